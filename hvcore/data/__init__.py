@@ -1,1 +1,20 @@
 """From a file to a table of series, and from there to series that are fit for analysis."""
+
+from hvcore.data.advice import Advice, advise
+from hvcore.data.example import macro_example
+from hvcore.data.options import AmbiguousInput
+from hvcore.data.preparation import Preparation
+from hvcore.data.preparing import Prepared, prepare
+from hvcore.data.reading import Reading, read_series
+
+__all__ = [
+    "Advice",
+    "AmbiguousInput",
+    "Preparation",
+    "Prepared",
+    "Reading",
+    "advise",
+    "macro_example",
+    "prepare",
+    "read_series",
+]

@@ -1,0 +1,164 @@
+"""Files that store typed cells: workbooks and Parquet."""
+
+import datetime
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from hvcore.data.cells import Column, Table, unique_names
+from hvcore.data.kinds import Kind, kind_of
+from hvcore.data.limits import MAX_UNPACKED_BYTES, check_shape, check_size
+from hvcore.data.options import Log, named, quoted
+from hvcore.errors import InputError
+
+_FILLED_CELL = re.compile(rb"""\sr=["']([A-Za-z]{1,9})(\d{1,18})["'][^<>/]*>""")
+
+
+def check_workbook(archive: zipfile.ZipFile) -> bool:
+    """Whether the archive is a workbook. One that is too large is refused before anything is built from it."""
+    names = set(archive.namelist())
+    if "xl/workbook.bin" in names:
+        raise InputError("Binary workbooks (.xlsb) cannot be read. Save it as .xlsx or CSV.")
+    if not names & {"xl/workbook.xml", "content.xml"}:
+        return False
+    check_size(sum(member.file_size for member in archive.infolist()), MAX_UNPACKED_BYTES, "unpacks to")
+    # A sheet is loaded as a full rectangle, so one stray cell far out can cost more memory than there is.
+    for name in names:
+        if name.lower().endswith(".xml"):
+            rows = columns = 0
+            with archive.open(name) as part:
+                rest = b""
+                while chunk := part.read(1 << 22):
+                    if cells := _FILLED_CELL.findall(rest + chunk):
+                        letters, digits = map(set, zip(*cells, strict=True))
+                        rows = max(rows, *map(int, digits))
+                        columns = max(columns, *map(_column_number, letters))
+                        check_shape(rows, columns)
+                    rest = chunk[-200:]
+    return True
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters.upper())))
+
+
+@contextmanager
+def _reading(kind: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except BaseException as error:
+        # Damaged files fail in many ways, among them a panic in Rust, which is no `Exception`.
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+            raise
+        raise InputError(
+            f"The file is no readable {kind}: it may be damaged or protected by a password. "
+            "Open it in the program that made it, and save it again or as CSV."
+        ) from None
+
+
+def read_workbook(data: bytes, log: Log) -> Table:
+    with _reading("workbook"), CalamineWorkbook.from_filelike(io.BytesIO(data)) as book:
+        sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+        log.sheets = tuple(sheet.name for sheet in sheets)
+        name = log.given.sheet
+        if name is None:
+            visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
+            name = _data_sheet(book, visible or list(log.sheets))
+        elif name not in log.sheets:
+            raise InputError(f"The workbook has no sheet {quoted(name)}. Use one of {named(log.sheets)}.")
+        rows = _rows(book, name)
+    if not rows:
+        raise InputError(f"The sheet {quoted(name)} is empty. Choose a sheet or a file that holds a table.")
+    log.used["sheet"] = name
+    if others := [other for other in log.sheets if other != name]:
+        log.note(f"Read the sheet {quoted(name)}. The workbook also has {named(others)}.")
+    return Table([_sheet_column(cells) for cells in zip(*rows, strict=True)], np.arange(len(rows)) + 1)
+
+
+def _rows(book: CalamineWorkbook, name: str, most: int | None = None) -> list[list[Any]]:
+    sheet = book.get_sheet_by_name(name)
+    if sheet.end is None:
+        return []
+    check_shape(sheet.end[0] + 1, sheet.end[1] + 1)
+    return sheet.to_python(skip_empty_area=False, nrows=most)
+
+
+def _data_sheet(book: CalamineWorkbook, names: list[str]) -> str:
+    """The first sheet with a fair share of numbers: covers, notes and summaries have few."""
+    if len(names) == 1:
+        return names[0]
+    counts = [
+        sum(kind_of(_text(cell)) == Kind.NUMBER for row in _rows(book, name, 200) for cell in row[:50])
+        for name in names
+    ]
+    return next(name for name, count in zip(names, counts, strict=True) if count >= max(counts) / 3)
+
+
+def _text(cell: Any) -> str:
+    if isinstance(cell, bool):
+        return str(cell).upper()
+    if isinstance(cell, float):
+        return repr(cell).removesuffix(".0")
+    if isinstance(cell, datetime.timedelta):
+        minutes, seconds = divmod(cell.total_seconds(), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+    return str(cell).strip()
+
+
+def _sheet_column(cells: tuple[Any, ...]) -> Column:
+    stored = np.array([cell if type(cell) in (float, int) else np.nan for cell in cells], dtype=np.float64)
+    return Column(pa.array(map(_text, cells), pa.string()), stored)
+
+
+def read_parquet(data: bytes, log: Log) -> Table:
+    import pyarrow.parquet as pq
+
+    with _reading("Parquet file"):
+        file = pq.ParquetFile(io.BytesIO(data))
+        meta = file.metadata
+        check_shape(meta.num_rows, meta.num_columns)
+        size = sum(meta.row_group(group).total_byte_size for group in range(meta.num_row_groups))
+        check_size(size, MAX_UNPACKED_BYTES, "unpacks to")
+        flat = [field.name for field in file.schema_arrow if not pa.types.is_nested(field.type)]
+        if nested := [name for name in file.schema_arrow.names if name not in flat]:
+            log.note(f"Left out, because the cells hold lists or records: {named(nested)}.")
+        # One long text, repeated, is small on disk and in its stated size, and huge once it is read.
+        batches, size = [], 0
+        for batch in file.iter_batches(batch_size=4096, columns=flat):
+            batches.append(batch)
+            size += batch.nbytes
+            check_size(size, MAX_UNPACKED_BYTES, "unpacks to")
+        if not batches or not flat:
+            raise InputError(
+                "The Parquet file has no rows of plain values. Choose a file that holds a table."
+            )
+        table = pa.Table.from_batches(batches)
+        columns = [
+            _parquet_column(cells.combine_chunks(), name)
+            for cells, name in zip(table.columns, unique_names(table.column_names), strict=True)
+        ]
+    return Table(columns, np.arange(table.num_rows) + 1)
+
+
+def _parquet_column(cells: pa.Array, name: str) -> Column:
+    if isinstance(cells, pa.ExtensionArray):
+        cells = pa.array(cells.to_pandas().astype(str), pa.string())  # pandas periods
+    stored = None
+    if pa.types.is_integer(cells.type) or pa.types.is_floating(cells.type) or pa.types.is_decimal(cells.type):
+        stored = cells.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
+    elif pa.types.is_duration(cells.type):
+        stored = cells.to_pandas().dt.total_seconds().to_numpy()
+        cells = pa.array(stored, from_pandas=True)
+    text = pc.utf8_trim_whitespace(cells.cast(pa.string())).fill_null("")
+    has_name = bool(name) and not name.startswith("__index_level_")
+    return Column(text, stored, name if has_name else f"index {name.strip('_')[12:]}".strip(), has_name)

@@ -1,0 +1,127 @@
+"""Numbers that are times: 20240131, a spreadsheet's day count, Unix time, and counters."""
+
+import numpy as np
+
+from hvcore.arrays import Floats, Ints
+from hvcore.data.cells import Column
+from hvcore.data.dates import NO_TIME, Stamps, as_duration, from_parts
+from hvcore.data.options import Log, quoted
+from hvcore.data.vocabulary import role_of
+
+
+def known(values: Floats) -> Floats:
+    return values[np.isfinite(values)]
+
+
+def whole_between(values: Floats, low: float, high: float) -> bool:
+    values = known(values)
+    return bool(len(values) and low <= values.min() and values.max() <= high and (values % 1 == 0).all())
+
+
+def as_ints(values: Floats) -> Ints:
+    """Missing values become 0, which is no valid year, month or day."""
+    return np.nan_to_num(values, posinf=0, neginf=0).astype(np.int64)
+
+
+def one_way_share(values: Floats) -> float:
+    """The share of the changes that go in the commoner direction."""
+    changes = np.diff(known(values))
+    changes = changes[changes != 0]
+    return float(max((changes > 0).mean(), (changes < 0).mean())) if len(changes) else 0.0
+
+
+def even_share(values: Floats, tolerance: float = 1e-6, repeats: bool = False) -> float:
+    """The share of the changes that equal the typical one. With `repeats`, standing still is not counted."""
+    changes = np.diff(known(values))
+    if repeats:
+        changes = changes[changes != 0]
+    if not len(changes) or (typical := np.quantile(changes, 0.5, method="higher")) == 0:
+        return 0.0
+    return float((np.abs(changes / typical - 1) <= tolerance).mean())
+
+
+def counts_rows(values: Floats) -> bool:
+    return (
+        whole_between(values, 0, 1e15)
+        and len(values) > 2
+        and (np.abs(np.diff(values)) == 1).mean() >= 0.9
+        and (one_way_share(values) >= 0.9)
+    )
+
+
+def are_decimal_years(values: Floats) -> bool:
+    values = known(values)
+    if len(values) < 8 or values.min() < 1600 or values.max() > 2200:
+        return False
+    # Evenly rising prices have any step; that of a calendar is a year divided by one of a few numbers.
+    per_year = (len(values) - 1) / max(float(np.ptp(values)), 1e-9)
+    is_calendar = any(abs(per_year / count - 1) < 0.06 for count in (2, 4, 12, 24, 26, 36, 52, 256, 365))
+    return is_calendar and even_share(values, 0.3) >= 0.95
+
+
+def calendar_numbers(column: Column, values: Floats, log: Log) -> Stamps | None:
+    """The dates that a column of numbers stands for, or None if it shows no sign of that."""
+    role, present = role_of(column.name), known(values)
+    is_named = role in ("date", "time", "day", "month", "quarter", "week", "year")
+    if len(present) < 2 or not (is_named or (len(present) >= 8 and one_way_share(values) >= 0.95)):
+        return None
+    for digits, pattern in (
+        (8, "YYYYMMDD"),
+        (6, "YYYYMM"),
+        (10, "YYYYMMDDhh"),
+        (12, "YYYYMMDDhhmm"),
+        (14, "YYYYMMDDhhmmss"),
+    ):
+        scale = 10 ** (digits - 4)
+        if role != "week" and whole_between(values, 1600 * scale, 2200 * scale):
+            stamps = _packed(values, digits)
+            # Any count of seconds has some values that pass for dates, so nearly all must.
+            if np.isnat(stamps[np.isfinite(values)]).mean() <= 0.02 * is_named + 0.05 * (role == "date"):
+                log.note(f"The numbers in {quoted(column.name)} were read as {pattern}.")
+                return stamps
+    if (parts := _year_point_part(column, values)) is not None:
+        log.note(f"The numbers in {quoted(column.name)} were read as a year with a month or a quarter.")
+        return parts
+    low, high = present.min(), present.max()
+    if role == "date" and low >= 3000 and high <= 80_000:
+        log.note(
+            f"The numbers in {quoted(column.name)} were read as a spreadsheet's day numbers (1900 system)."
+        )
+        return np.datetime64("1899-12-30", "us") + as_duration(np.rint(values * 86_400_000) / 1000)
+    for unit, per_second in (
+        ("seconds", 1),
+        ("milliseconds", 1e3),
+        ("microseconds", 1e6),
+        ("nanoseconds", 1e9),
+    ):
+        is_clock = role in ("date", "time") or even_share(values, 0.1) >= 0.9
+        if is_clock and low >= 3e8 * per_second and high <= 4e9 * per_second:
+            log.note(f"The numbers in {quoted(column.name)} were read as Unix time in {unit}, in UTC.")
+            return np.datetime64("1970-01-01", "us") + as_duration(values / per_second)
+    return None
+
+
+def _packed(values: Floats, digits: int) -> Stamps:
+    number = as_ints(values) * 10 ** (14 - digits)
+    month, day, hour, minute, second = (number // 10**power % 100 for power in (8, 6, 4, 2, 0))
+    days = from_parts(number // 10**10, month, day + (digits == 6))
+    stamps = days + as_duration(3600.0 * hour + 60 * minute + second)
+    return np.where((hour <= 24) & (minute < 60) & (second < 60), stamps, NO_TIME)
+
+
+def _year_point_part(column: Column, values: Floats) -> Stamps | None:
+    """1871.01 to 1871.12, 1960.1 to 1960.4, and 01.2020."""
+    present = known(values)
+    if present.min() >= 1 and present.max() < 13:
+        year, month = np.round(values % 1 * 10_000, 6), np.floor(values)
+        fits = whole_between(year, 1600, 2200) and len(np.unique(known(month))) > 3
+    elif present.min() >= 1600 and present.max() <= 2200:
+        year, month = np.floor(values), np.round(values % 1 * 100, 6)
+        if set(np.unique(known(month))) == {10, 20, 30, 40}:
+            month = month * 3 // 10 - 2
+        fits = whole_between(month, 1, 12) and len(np.unique(known(month))) > 3
+    else:
+        return None
+    return (
+        from_parts(as_ints(year), as_ints(month), np.ones(len(column.text), dtype=np.int64)) if fits else None
+    )
