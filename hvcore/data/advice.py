@@ -89,7 +89,7 @@ def advise(frame: pd.DataFrame) -> tuple[Advice, ...]:
 
 
 def _varies(values: Floats) -> bool:
-    return np.isfinite(values).sum() > 2 and np.nanstd(values) > 0
+    return bool(np.isfinite(values).sum() > 2 and np.nanstd(values) > 0)
 
 
 def _subject(names: Sequence[str], singular: str, plural: str) -> str:
@@ -164,7 +164,8 @@ def _collinear(frame: pd.DataFrame, series: dict[str, Floats], steps: Steps) -> 
     changes -= changes.mean(axis=0)
     changes /= np.maximum(np.linalg.norm(changes, axis=0), 1e-12)
     gram = changes.T @ changes
-    left, basis, copies, sentences = gram.copy(), [], [], []
+    basis: list[int] = []
+    left, copies, sentences = gram.copy(), [], []
     for place, name in enumerate(names):
         if (
             gram[place, place] < 0.5 or len(basis) > len(changes) / 3
@@ -232,9 +233,12 @@ def _drifting(series: dict[str, Floats], steps: Steps) -> Iterator[Advice]:
             continue
         centred = values - pd.Series(values).groupby(steps.trials).transform("mean").to_numpy()
         is_steep = np.nanvar(without_line(values, steps)) < 0.9 * np.nanvar(centred)
-        if line.p_value < 0.05 and abs(line.trend_t) > 3 and is_steep:
+        before, now = lag_rows(centred, steps, 1)[1].T
+        # With few rows the test seldom rejects anything, so the series must also be plainly persistent.
+        is_persistent = np.mean((now - before) ** 2) < 0.8 * np.nanvar(centred)
+        if line.p_value < 0.01 and abs(line.trend_t) > 3 and is_steep:
             trending.append(name)
-        elif min(level.p_value, 2 * line.p_value) > 0.05:
+        elif level.p_value > 0.05 and line.p_value >= 0.01 and is_persistent:
             wandering.append(name)
     if trending:
         message = (
@@ -260,8 +264,9 @@ def _grows_in_proportion(values: Floats, steps: Steps) -> bool:
     if np.nanmin(values) <= 0 or np.nanmax(values) < 2 * np.nanmin(values):
         return False
     now, before = lag_rows(values, steps, 1)[1].T
+    leeway = 1.25 if now[-1] > 2 * before[0] else 0.9  # growth is by custom taken in percent
     # The Gaussian likelihoods of the two kinds of change, with the logarithm's Jacobian.
-    return bool(np.log(now / before).std() * np.exp(np.log(now).mean()) < 0.95 * (now - before).std())
+    return bool(np.log(now / before).std() * np.exp(np.log(now).mean()) < leeway * (now - before).std())
 
 
 def _gaps(frame: pd.DataFrame, steps: Steps, skip: Sequence[str]) -> Iterator[Advice]:

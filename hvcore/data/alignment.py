@@ -62,8 +62,7 @@ def align(table: Table, log: Log) -> Table:
 
 
 def _spans(line: str) -> list[tuple[int, int]]:
-    spans = [word.span() for word in re.finditer(r"[^ \t]+", line.expandtabs())]
-    return spans
+    return [word.span() for word in re.finditer(r"[^ \t]+", line.expandtabs())]
 
 
 def check_widths(table: Table, names: Sequence[Name], header_width: int, log: Log) -> None:

@@ -14,7 +14,8 @@ from hvcore.data.limits import check_shape
 from hvcore.data.numerals import read_numbers
 from hvcore.data.options import Log, counted, named, quoted
 from hvcore.data.sentinels import blank_sentinels
-from hvcore.data.timeaxis import TimeAxis, find_time
+from hvcore.data.timeaxis import find_time
+from hvcore.data.timefinder import TimeAxis
 from hvcore.data.timegrid import time_label
 from hvcore.data.vocabulary import TOTAL, role_of
 from hvcore.errors import InputError
@@ -188,21 +189,22 @@ def _unstacked(
 def _order(
     times: NDArray[Any], trials: Ints | None, series: dict[str, Floats], log: Log, is_stacked: bool
 ) -> Ints:
-    """The rows to keep, oldest first within each trial, without those before the first value or after the last."""
+    """The rows to keep, oldest first within each trial."""
+    has_value = ~np.logical_and.reduce([np.isnan(values) for values in series.values()])
     order = np.arange(len(times))
     if trials is not None or not (times[1:] > times[:-1]).all():
-        order = np.argsort(times, kind="stable")
-        if trials is not None:
-            order = order[np.argsort(trials[order], kind="stable")]
-        same_trial = True if trials is None else np.diff(trials[order]) == 0
-        repeated = (times[order][1:] == times[order][:-1]) & same_trial
-        backwards = (np.diff(order) < 0) & same_trial
+        groups = np.zeros(len(times), dtype=np.int64) if trials is None else trials
+        keys = time_keys(times, trials)
+        # An announcement or a blank beside the row that has the values of that time.
+        if (idle := ~has_value & np.isin(keys, keys[has_value])).any():
+            log.note(f"Left out {counted(int(idle.sum()), 'row')} with no values and the time of another.")
+        order = np.lexsort((times, groups))
+        order = order[~idle[order]]
+        repeated = np.diff(keys[order]) == 0
+        backwards = (np.diff(order) < 0)[(np.diff(groups[order]) == 0) & ~repeated]
         if backwards.any() and not is_stacked and "row_order" not in log.used:
-            is_reversed = (backwards | repeated)[np.broadcast_to(same_trial, backwards.shape)].all()
             log.note(
-                "The rows ran newest first, and were turned round."
-                if is_reversed
-                else "The rows were sorted by time."
+                f"The rows {'ran newest first' if backwards.all() else 'were out of order'}, and were sorted."
             )
         if repeated.any():
             example = time_label(_index(times[order][1:][repeated][:1], "")[0])
@@ -210,14 +212,11 @@ def _order(
                 f"{counted(int(repeated.sum()), 'row')} had the same time as another, first at {example}. "
                 "All were kept; they must be averaged or told apart before an analysis."
             )
-    has_value = ~np.logical_and.reduce([np.isnan(values) for values in series.values()])[order]
-    start, stop = int(np.argmax(has_value)), len(order) - int(np.argmax(has_value[::-1]))
+    start, stop = int(np.argmax(has_value[order])), len(order) - int(np.argmax(has_value[order][::-1]))
     if trimmed := len(order) - (stop - start):
         log.note(f"Left out {counted(trimmed, 'time step')} before the first value or after the last.")
     if stop - start < 2:
-        raise InputError(
-            "The table has only one row of values. A series needs at least two, and far more to analyse."
-        )
+        raise InputError("The table has only one row of values. Choose a file with a row for each time.")
     return order[start:stop]
 
 

@@ -114,9 +114,10 @@ def _profile(table: Table, rows: Ints) -> _Profile:
     numbers = ~times & (number + measure > 0) & (number + measure >= text)
     # A column that is blank wherever the sample looked, apart from its name, may be sparse.
     for place in np.flatnonzero(known <= 1):
-        cells = table.columns[place].take(rows).sample(30)
+        cells = table.columns[int(place)].take(rows).sample(30)
         numbers[place] |= sum(kind_of(cell) == Kind.NUMBER for cell in cells) > len(cells) / 2
-    if not numbers.any():
+    is_prose = table.separator == " " and text.sum() > 0.7 * known.sum()
+    if not numbers.any() or is_prose:
         raise InputError(
             f"No column of numbers was found; the file begins with {quoted(table.row_text(rows[0]))}. "
             "Give a table with one row for each time and one column of numbers for each series."
@@ -165,7 +166,8 @@ def _largest_block(table: Table, rows: Ints, profile: _Profile, log: Log) -> Int
     seen, cuts = set(), [0]
     for position, cells in zip(odd, table.block(rows[odd]), strict=True):
         words = tuple(filter(None, cells))
-        if words not in seen and len(set(words)) >= max(2, profile.numbers.sum() / 2):
+        is_header = len(set(words)) >= max(2, profile.numbers.sum() / 2)
+        if is_header and (words not in seen or _starts_over(table, rows, int(position), profile)):
             cuts.append(int(position))
         seen.add(words)
     blocks = [block for block in np.split(rows, cuts) if len(block)]
@@ -180,6 +182,20 @@ def _largest_block(table: Table, rows: Ints, profile: _Profile, log: Log) -> Int
             "set the first and the last row to read another."
         )
     return best
+
+
+def _starts_over(table: Table, rows: Ints, position: int, profile: _Profile) -> bool:
+    """Names that come again head a new page of one table, unless a title is above and the time starts anew."""
+    around = rows[max(position - 4, 0) : position + 2]
+    if len(around) < 6 or not (profile.numbers | profile.times)[0]:
+        return False
+    usable = _judge(table, around, profile).usable
+    firsts = [cells[0] for cells in table.block(around)]
+    if usable[3] or not usable[5] or not usable[:3].any():
+        return False
+    before = firsts[np.flatnonzero(usable[:3])[-1]]
+    is_other_unit = before.isdigit() and len(before) - len(firsts[5]) > 1  # 202312, then 1927
+    return is_other_unit or pc.index(table.columns[0].text, firsts[5]).as_py() < rows[position]
 
 
 def _ends(table: Table, rows: Ints, profile: _Profile, log: Log) -> tuple[int, int]:
@@ -197,6 +213,8 @@ def _ends(table: Table, rows: Ints, profile: _Profile, log: Log) -> tuple[int, i
         start = int(np.argmax(head.clean if head.clean.any() else head.usable))
         while start and head.usable[start - 1]:
             start -= 1
+        if start > 1 and all(np.array(table.block(rows[start - 2 : start - 1])[0])[profile.numbers]):
+            start -= _is_flawed_row(table, rows[start - 1], rows[start], profile)
         if log.given.name_row is None and start + 1 < len(rows):
             start += _is_numeric_header(table, rows[start : start + 30], profile)
     # All the rows above, since a row of names may be what began this block.
@@ -208,6 +226,8 @@ def _ends(table: Table, rows: Ints, profile: _Profile, log: Log) -> tuple[int, i
             if usable.any():
                 stop = len(rows) - int(np.argmax(usable[::-1]))
                 break
+        if stop < len(rows):
+            stop += _is_flawed_row(table, rows[stop], rows[stop - 1], profile)
         if not is_across and profile.key is None:
             stop -= _total_rows(table, rows[start:stop])
     if stop <= start:
@@ -218,27 +238,42 @@ def _ends(table: Table, rows: Ints, profile: _Profile, log: Log) -> tuple[int, i
 def _is_numeric_header(table: Table, rows: Ints, profile: _Profile) -> bool:
     """Whether the first row names the columns with numbers: years, or 0, 1, 2 as programs do."""
     first, *others = table.block(rows)
-    if profile.key is not None:
+    cells = [cell for cell in first if kind_of(cell) == Kind.NUMBER]
+    above = table.block(rows[:1] - 1)[0] if rows[0] else []
+    names_above = {
+        cell for cell, is_number in zip(above, profile.numbers, strict=False) if is_number and cell
+    }
+    if profile.key is not None or len(names_above) >= max(2, len(cells)):
         return False
     if is_time_header(first):
-        return not is_time_header(others[0])
+        return not any(map(is_time_header, others[:3])) and not _years(others[:1])[0, profile.numbers].all()
     if table.separator == " " and table.widths is not None and table.widths[rows[0]] < 3:
         # A line that gives the table's size or its span of years.
-        return bool(table.widths[rows[0]] + 1 < table.widths[rows[1:]].min())
-    cells = [cell for cell in first if kind_of(cell) == Kind.NUMBER]
+        return bool(table.widths[rows[0]] + 1 < np.median(table.widths[rows[1:4]]))
     counts_up = any(cells == [str(n + base) for n in range(len(cells))] for base in (0, 1))
     rest = [cell for row in others for cell in row[1:] if kind_of(cell) == Kind.NUMBER]
     unlike_rest = len(cells) > 5 or sum(not cell.isdigit() for cell in rest) > 0.7 * len(rest)
-    has_names_above = rows[0] > 0 and sum(map(bool, table.block(rows[:1] - 1)[0])) >= len(cells)
-    return len(cells) > 1 and counts_up and unlike_rest and not has_names_above
+    return len(cells) > 1 and counts_up and unlike_rest
+
+
+def _is_flawed_row(table: Table, row: int, neighbour: int, profile: _Profile) -> bool:
+    """Whether a row at an end of an undated table is one of its own, with a word in place of a number."""
+    if profile.key is not None or abs(row - neighbour) > 1:
+        return False
+    own, other = (np.array(cells)[profile.numbers] for cells in table.block(np.array([row, neighbour])))
+    alike = sum(
+        kind_of(a) == Kind.NUMBER and abs(len(a) - len(b)) < 3 for a, b in zip(own, other, strict=True)
+    )
+    return alike >= len(own) / 2 and all(own) and not any(TOTAL.match(c) or c.endswith(":") for c in own)
 
 
 def _total_rows(table: Table, rows: Ints) -> int:
     """How many of the last rows are labelled as a total or an average, unlike any row before them."""
-    earlier = {cell for row in table.block(rows[:-6][-100:]) for cell in row}
+    block = table.block(rows[-100:])
     count = 0
-    for cells in reversed(table.block(rows[-6:])):
-        if not earlier or not any(TOTAL.match(cell) and cell not in earlier for cell in cells):
+    while len(block) > 2:
+        labels = {cell for cell in block.pop() if TOTAL.match(cell)}
+        if not labels or any(labels & set(cells) for cells in block):
             break
         count += 1
     return count

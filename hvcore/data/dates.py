@@ -67,9 +67,12 @@ def with_clock(days: Stamps, parts: pa.StructArray, log: Log) -> Stamps:
     seconds = np.nan_to_num(clock_seconds(parts))
     stamps = days + as_duration(seconds)
     codes, offsets = distinct(pc.struct_field(parts, "offset").fill_null(""))
-    if len(set(offsets) - {""}) > 1 and np.ptp(seconds) > 0:
-        log.note("The offset from UTC changes, as it does with daylight saving, so times are given in UTC.")
-        return stamps - as_duration(np.array([_offset_seconds(offset) for offset in offsets])[codes])
+    if len(set(offsets) - {""}) > 1:
+        universal = stamps - as_duration(np.array([_offset_seconds(offset) for offset in offsets])[codes])
+        # Daily rows at the same local hour are best left local.
+        if np.ptp(seconds) > 0 or len(np.unique(universal)) > len(np.unique(stamps)):
+            log.note("The offset from UTC changes, as it does with daylight saving, so times are in UTC.")
+            return universal
     if any(map(_offset_seconds, offsets)):
         log.note("Times are local, as written; their offset from UTC was dropped.")
     return stamps

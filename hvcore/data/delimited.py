@@ -73,6 +73,7 @@ def _comments(lines: pa.Array) -> Bools:
     rows = np.flatnonzero(flags(pc.is_in(first, pa.array(list("#%/`")))))
     starts = lines.take(rows)
     hashes = matches(starts, r'^[\s"]*(#|//|```)') & ~matches(starts, r'^[\s"]*#(N/?A|NV|[A-Z/0]+[!?]|#{3})')
+    hashes &= ~matches(starts, r'^"?#"?[,;\t]"?\pL')  # the name of a column of row numbers
     numbered = matches(starts, r'^[\s"]*#\d')
     if numbered.sum() > len(lines) / 2:  # labels such as #1, and no rows that were commented out
         hashes &= ~numbered
@@ -125,7 +126,8 @@ def _guess_separator(sample: list[str]) -> str:
     if best == "\t":
         ragged = len({len(cuts[best][row]) for row in valued}) > 1
         even = len({len(cuts[" "][row]) for row in valued}) == 1
-        return " " if (ragged and even) or scores[best] < 0.3 * scores[" "] * even else best
+        is_padding = ragged and scores[" "] >= scores[best]  # tabs that only line the columns up
+        return " " if even and (is_padding or scores[best] < 0.3 * scores[" "]) else best
     if best == "," and _commas_are_inside_numbers(cuts[","], cuts[" "], valued):
         if not otherwise and valued[0] == 0 and len(valued) == len(sample):
             choices = {",": "separate columns", "": "one column of numbers"}
@@ -154,11 +156,12 @@ def _uncomment_names(lines: pa.Array, is_comment: Bools, sample: list[str], sepa
     width = Counter(map(len, rows)).most_common(1)[0][0]
     first = int(np.argmin(is_comment))
     top = lines[:first].to_pylist()
-    for row in range(first - 1, max(first - 3, -1), -1):
+    worded = [row for row in range(max(first - 4, 0), first) if re.search(r"\w", top[row])]
+    for row in worded[:-3:-1]:
         # A lone first line such as "# of cases,date" is a row of names, to be kept as typed.
         line = top[row] if first == 1 and separator != " " else top[row].lstrip("#%/ \t")
         cells = split_line(line, separator)
-        if len(cells) != width or not re.search(r"\w", line) or re.match("(?i)sep=|```", line):
+        if len(cells) != width or re.match("(?i)sep=|```", line):
             break
         top[row], is_comment[row] = line, False
     return pa.concat_arrays([pa.array(top, pa.string()), lines[first:]])

@@ -1,10 +1,11 @@
 """The columns' names, from the rows above the values."""
 
 import re
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from hvcore.arrays import Bools, Ints
 from hvcore.data.cells import Table, is_empty, unique_names
@@ -16,8 +17,14 @@ from hvcore.errors import InputError
 
 _MOST_ROWS = 15
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|in .*|.*\d ?= ?\d.*|.{0,5}[%°/µ²³$€£].{0,5}|-+|[kmc]?[gmslvaw]|[hk]?pa|[km]wh?|ppm|ppb|m?bar|"
-    r"deg ?[cf]?|hz|k|usd|eur|gbp|units?|percent|index|number|count|volts?|avg|smp|(mill|bill)ions?.*|\d+[sdn]",
+    r"[(\[].*[)\]]|in .*|.*\d ?= ?\d.*|.{0,5}[%°/µ²³$€£].{0,5}|-+|[kmc]?[gmslvaw]|[hk]?pa|[km]wh?|pp[mb]|"
+    r"m?bar|deg ?[cft]?|hz|k|usd|eur|gbp|units?|percent|index|number|count|volts?|avg|smp|[mb]illions?.*|"
+    r"\d+[sdn]",
+    re.IGNORECASE,
+)
+_DETAIL_ROW = re.compile(
+    r"(units?|einheit|unité|dimension|multiplier|currency|source|quelle|frequency|stand|notes?|comments?|"
+    r"kommentar|category|kategorie|decimals|dezimalstellen|id\w*|.*code|(last|next) \w+)\b.{0,20}",
     re.IGNORECASE,
 )
 _NAMES_ROW = re.compile(r"(series )?(title|name|description|variable)s?", re.IGNORECASE)
@@ -53,7 +60,7 @@ def name_columns(
     if log.given.name_row is None:
         candidates = [row for row, cells in rows.items() if _could_name(cells, series, row == above[-1])]
     else:
-        candidates = list(rows)
+        candidates = [row for row in rows if table.lines[row] == log.given.name_row]
     if not candidates:
         log.used["name_row"] = 0
         log.note("No row of names was found, so the columns are named by their position.")
@@ -61,10 +68,19 @@ def name_columns(
 
     main = max(candidates, key=lambda row: (*_merit(rows[row], series), row))
     names, used = list(rows[main]), [main]
+    for upper, lower in pairwise(rows):
+        periods = [
+            f"{year} {part}" if part else ""
+            for year, part in zip(_spread(rows[upper]), rows[lower], strict=True)
+        ]
+        if sum(map(looks_like_time, periods)) > max(2, len(series) / 2) and not is_time_header(rows[lower]):
+            # Years above their months or quarters.
+            names = [p if looks_like_time(p) else c for p, c in zip(periods, rows[lower], strict=True)]
+            main, used = lower, [lower, upper]
     for row in sorted(rows, key=lambda row: abs(row - main))[1:]:
         cells = rows[row]
         if not _all_differ(names, series):
-            groups = list(accumulate(cells, lambda left, cell: cell or left))
+            groups = _spread(cells)
             parts = zip(*((groups, names) if row < main else (names, cells)), strict=True)
             joined = [" · ".join(filter(None, pair)) for pair in parts]
             if _all_differ(joined, series) and not _are_units(cells, series):
@@ -88,21 +104,26 @@ def name_columns(
     return [Name(text, bool(name)) for text, name in zip(unique, names, strict=True)], used
 
 
+def _spread(cells: list[str]) -> list[str]:
+    """A heading over several columns is written in the first of them only."""
+    return pd.Series([cell or None for cell in cells], dtype=object).ffill().fillna("").tolist()
+
+
 def _header_rows(table: Table, above: Ints, log: Log) -> Ints:
+    rows = above[-_MOST_ROWS:]
+    breaks = np.flatnonzero(np.diff(rows) > 1)
+    block = rows[breaks[-1] + 1 :] if len(breaks) else rows
+    # Below the names there may be a blank row and then a lone heading.
+    if any(any(cells[1:]) for cells in table.block(block)) or len(table.columns) == 1:
+        rows = block
     chosen = log.given.name_row
-    if chosen is None:
-        rows = above[-_MOST_ROWS:]
-        breaks = np.flatnonzero(np.diff(rows) > 1)
-        block = rows[breaks[-1] + 1 :] if len(breaks) else rows
-        # Below the names there may be a blank row and then a lone heading.
-        has_names = any(sum(map(bool, cells[1:])) for cells in table.block(block)) or len(table.columns) == 1
-        return block if has_names else rows
-    rows = above[table.lines[above] == chosen]
-    if chosen and not len(rows):
+    if chosen is None or chosen in table.lines[rows]:
+        return rows
+    if chosen and chosen not in table.lines[above]:
         raise InputError(
-            f"Row {chosen} is empty, a comment, or not above the values. Choose the row of names."
+            f"Row {chosen} is empty, a comment, or not above the values. Choose another for names."
         )
-    return rows
+    return above[table.lines[above] == chosen]
 
 
 def _cells(table: Table, row: int, values: Table) -> list[str]:
@@ -136,6 +157,7 @@ def _rises(cells: list[str]) -> bool:
 
 
 def _could_name(cells: list[str], series: Ints, is_last: bool) -> bool:
+    series = series if cells[0] or not series.any() else series[series > 0]  # row numbers need no name
     filled = sum(bool(cells[place].strip("-=_ ")) for place in series)
     if cells[0].endswith(":") and not is_last:
         return False
@@ -148,7 +170,8 @@ def _all_differ(cells: list[str], series: Ints) -> bool:
 
 
 def _are_units(cells: list[str], series: Ints) -> bool:
-    return sum(bool(_UNIT.fullmatch(cells[place])) for place in series) > len(series) / 2
+    own = [cells[place] for place in series if role_of(cells[place]) not in TIME_ROLES]
+    return sum(bool(_UNIT.fullmatch(cell)) for cell in own) > len(own) / 2
 
 
 def _merit(cells: list[str], series: Ints) -> tuple[bool, ...]:
@@ -159,7 +182,8 @@ def _merit(cells: list[str], series: Ints) -> tuple[bool, ...]:
     return (
         is_time_header(cells),
         len(filled) > len(series) / 2,
-        announced or not (has_values or _are_units(cells, series)),
+        announced or not (has_values or _are_units(cells, series) or _DETAIL_ROW.fullmatch(cells[0])),
         _all_differ(cells, series),
         announced,
+        not _are_units(cells, series),
     )

@@ -73,6 +73,9 @@ def telling_apart(keys: Ints, candidates: Sequence[Column]) -> tuple[list[Column
     for column in list(chosen):
         if count(others := [other for other in chosen if other is not column]) == reached:
             chosen = others
+    if chosen and all(is_empty(column.text).any() for column in chosen):
+        # A province may be blank where its country is not.
+        chosen += [c for c in candidates if not is_empty(c.text).any() and codes[c].any()][:1]
     return [column for column in candidates if column in chosen], reached / len(keys)
 
 
@@ -82,7 +85,7 @@ def trial_columns(table: Table, log: Log) -> list[Column]:
         return table.find(log.given.trial_column, "trial_column")
     given = log.given
     taken = {*(given.label_columns or ()), *(given.value_columns or ()), *(given.time_columns or ())}
-    found = []
+    found: list[Column] = []
     for column in table.columns:
         if role_of(column.name) == "trial" and column.name not in taken and given.layout != "long":
             codes, cells = _codes(column)

@@ -14,7 +14,7 @@ from hvcore.data.headers import is_time_header
 from hvcore.data.labels import is_text, joint_labels, telling_apart
 from hvcore.data.options import CHOICES, AmbiguousInput, Log, named
 from hvcore.data.spellings import CLOCK, looks_like_time, part_of_year, spell
-from hvcore.data.timeaxis import TimeFinder
+from hvcore.data.timefinder import TimeFinder
 from hvcore.data.vocabulary import role_of
 from hvcore.errors import InputError
 
@@ -22,7 +22,7 @@ _TITLE = re.compile(r"(?:series )?(?:title|name|item)\s*:\W*(.{1,200}?)[\W]*$", 
 
 
 def stacked(table: Table, log: Log) -> tuple[Table, Log]:
-    """The table with one row for each time, and a log whose overrides say which of its columns are which."""
+    """The table with time down the rows, and a log whose overrides say which column is which."""
     layout = log.given.layout
     result = _grid(table, log) if layout in (None, "grid") else None
     if result is None and layout in (None, "across"):
@@ -178,9 +178,14 @@ def _across(table: Table, log: Log) -> tuple[Table, Log] | None:
     if empty := [names[row] for row in np.setdiff1d(np.arange(len(table)), filled)]:
         log.note(f"Left out, because they have no values: {named(empty)}.")
     log.used["layout"] = "across"
+    seasons = np.array([row for row in filled[:20] if part_of_year(names[row])], dtype=np.int64)
+    if is_grid := len(seasons) >= max(4, 0.7 * len(filled)):
+        if sums := [names[row] for row in np.setdiff1d(filled, seasons)]:
+            log.note(f"Left out beside the grid: {named(sums)}.")
+        filled = seasons
     label = Column(pa.array(unique_names([names[row] for row in filled]), pa.string()), None, "series", True)
     long = _melt(table.take(filled), [column.take(filled) for column in spread], heads, [label])
-    if len(filled) >= 4 and all(part_of_year(names[row]) for row in filled):
+    if is_grid:
         log.note("The table is a grid with one column for each year. It was read as one run of time.")
         time = pc.binary_join_element_wise(long.columns[1].text, long.columns[0].text, " ")
         long = replace(long, columns=[replace(long.columns[1], text=time), long.columns[2]])

@@ -15,7 +15,7 @@ LIMITS = (
 _REMEDY = "Save only the rows and columns that you need."
 
 
-def check_size(size: int, limit: int = MAX_BYTES, verb: str = "is") -> None:
+def check_size(size: int, limit: int, verb: str = "is") -> None:
     if size > limit:
         raise InputError(f"The file {verb} more than the limit of {limit >> 20} MB. {_REMEDY}")
 

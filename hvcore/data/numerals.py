@@ -12,10 +12,13 @@ import pyarrow.compute as pc
 from hvcore.arrays import Bools, Floats, Ints
 from hvcore.data.cells import Column, Table, distinct, flags, is_empty, matches
 from hvcore.data.options import CHOICES, AmbiguousInput, Log, counted, named, quoted
+from hvcore.data.vocabulary import word_set
 from hvcore.progress import Monitor
 
-MISSING_MARKS = frozenset(
-    ["na", "n/a", "n.a.", "n.a", "n.d.", "nd", "nan", "-nan", "nat", "null", "none", "nil", "missing", ".", "..", "...", "....", "…", ":", "?", "x", "/", "--", "---", "----", "m", "k.a.", "n.v.", "(na)", "(x)", "(d)", "(s)", "<na>", "\\n", "inf", "-inf", "+inf", "infinity", "-infinity", "∞", "-∞", "#n/a", "#na", "#nv", "#value!", "#div/0!", "#ref!", "#num!", "#name?", "#null!", "#wert!", "#zahl!"]
+MISSING_MARKS = word_set(
+    "na n/a n.a. n.a n.d. nd nan -nan nat null none nil missing . .. ... .... … : ? x / -- --- ---- m "
+    "k.a. n.v. (na) (x) (d) (s) <na> \\n inf -inf +inf infinity -infinity ∞ -∞ #n/a #na #nv #value! "
+    "#div/0! #ref! #num! #name? #null! #wert! #zahl!"
 ) | {"#n/a n/a", "no data", "not available"}
 DASHES = frozenset({"-", "–", "—", "−", "$-", "$ -", "- €"})
 
@@ -119,7 +122,7 @@ def plain_numbers(column: Column) -> Floats | None:
         return None
     item = _parse(column)
     mark = item.votes.most_common(1)[0][0] if item.votes else "."
-    return item.by_mark[mark]
+    return np.where(np.isinf(item.by_mark[mark]), np.nan, item.by_mark[mark])
 
 
 def _parse(column: Column) -> _Parsed:

@@ -53,7 +53,10 @@ def prepare(frame: pd.DataFrame, preparation: Preparation) -> Prepared:
     index = frame.index
     if preparation.deseasonalise or preparation.detrend or preparation.difference:
         steps = steps_of(frame)
-        _deseasonalise(series, preparation, frame, steps, notes)
+        # The cycle of a wandering series shows far more precisely in its changes, so it is taken from those.
+        late = [name for name in preparation.deseasonalise if name in preparation.difference]
+        early = [name for name in preparation.deseasonalise if name not in late]
+        _deseasonalise({name: series[name] for name in early}, preparation.season, frame, steps, notes)
         for name in preparation.detrend:
             series[name][:] = without_line(series[name], steps)
         if preparation.detrend:
@@ -61,6 +64,7 @@ def prepare(frame: pd.DataFrame, preparation: Preparation) -> Prepared:
             notes.append(f"Subtracted a straight line{each} from {named(preparation.detrend)}.")
         if preparation.difference:
             _difference(series, preparation.difference, steps, notes)
+            _deseasonalise({name: series[name] for name in late}, preparation.season, frame, steps, notes)
             keep = np.concatenate([[False], np.diff(steps.trials) == 0])
             block, index = block[:, keep], index[keep]
     block.flags.writeable = False
@@ -127,19 +131,19 @@ def _take_logs(series: dict[str, Floats], names: Sequence[str], times: pd.Index,
 
 
 def _deseasonalise(
-    series: dict[str, Floats], preparation: Preparation, frame: pd.DataFrame, steps: Steps, notes: list[str]
+    series: dict[str, Floats], season: str | int | None, frame: pd.DataFrame, steps: Steps, notes: list[str]
 ) -> None:
-    if not preparation.deseasonalise:
+    if not series:
         return
-    cycles: Sequence[str | int] = [preparation.season] if preparation.season else possible_cycles(frame)
+    cycles: Sequence[str | int] = [season] if season else possible_cycles(frame)
     if not cycles:
         raise InputError(
             "No yearly, weekly or daily cycle fits these times twice. Give the length of the cycle in steps."
         )
     places = {cycle: positions(frame, cycle) for cycle in cycles}
     done = defaultdict(list)
-    for name in preparation.deseasonalise:
-        values, seen = series[name], np.isfinite(series[name])
+    for name, values in series.items():
+        seen = np.isfinite(values)
         showing = [
             cycle for cycle in cycles if len(cycles) > 1 and cycle_shows(values, steps, *places[cycle])
         ]
@@ -161,7 +165,7 @@ def _difference(series: dict[str, Floats], names: Sequence[str], steps: Steps, n
         values = series[name]
         changes = np.where(steps.follows, np.diff(values), np.nan)
         lost += int((np.isnan(changes) & ~np.isnan(values[1:]) & (np.diff(steps.trials) == 0)).sum())
-        values[1:] = changes
+        values[0], values[1:] = np.nan, changes
     first = "The first row of each trial" if steps.trials.any() else "The first row"
     after_gaps = f", and {counted(lost, 'value')} after a gap became missing" if lost else ""
     notes.append(

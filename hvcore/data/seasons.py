@@ -53,10 +53,10 @@ def positions(frame: pd.DataFrame, cycle: str | int) -> tuple[Ints | Floats, boo
     if cycle == "year":
         if count <= 12:
             return times.month.to_numpy(dtype=np.int64), True
-        return ((times.dayofyear - 1) / (365 + times.is_leap_year)).to_numpy(), False
+        return ((times.day_of_year - 1) / (365 + times.is_leap_year)).to_numpy(), False
     seconds = (3600 * times.hour + 60 * times.minute + times.second).to_numpy(dtype=np.int64)
     if cycle == "week":
-        weekdays = times.dayofweek.to_numpy(dtype=np.int64)
+        weekdays = times.day_of_week.to_numpy(dtype=np.int64)
         return (weekdays if step > 0.9 * UNITS["day"] else 24 * weekdays + seconds // 3600), True
     if count > _MOST_MEANS:
         return seconds / UNITS["day"], False

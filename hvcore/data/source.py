@@ -75,7 +75,7 @@ def _content(source: Source) -> bytes | str:
     elif isinstance(source, str | os.PathLike):
         try:
             path = Path(source).expanduser()
-            check_size(path.stat().st_size)
+            check_size(path.stat().st_size, MAX_BYTES)
             with path.open("rb") as file:
                 data = file.read(MAX_BYTES + 1)
         except InputError:
@@ -94,7 +94,7 @@ def _content(source: Source) -> bytes | str:
             raise InputError(f"The file cannot be read ({error}). Open it with mode 'rb'.") from None
     else:
         raise InputError(f"Cannot read a {type(source).__name__}. Give a path, bytes or an open file.")
-    check_size(len(data))
+    check_size(len(data), MAX_BYTES)
     return data if isinstance(data, str) else bytes(data)
 
 
@@ -113,7 +113,7 @@ def _unpacking() -> Iterator[None]:
 def _limited(file: IO[bytes]) -> bytes:
     with file:
         data = file.read(MAX_BYTES + 1)
-    check_size(len(data), verb="unpacks to")
+    check_size(len(data), MAX_BYTES, "unpacks to")
     return data
 
 
@@ -142,7 +142,7 @@ def _member(archive: zipfile.ZipFile, log: Log) -> bytes:
         name = tables[0]
     elif name not in log.sheets:
         raise InputError(f"The archive has no file {quoted(name)}. Use one of {named(log.sheets)}.")
-    check_size(archive.getinfo(name).file_size, verb="unpacks to")
+    check_size(archive.getinfo(name).file_size, MAX_BYTES, "unpacks to")
     log.used["sheet"] = name
     log.note(f"Read {quoted(name)} from the archive.")
     return _limited(archive.open(name))

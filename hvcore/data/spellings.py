@@ -4,18 +4,20 @@ import datetime
 import re
 from typing import NamedTuple
 
-from hvcore.data.vocabulary import MONTHS, folded
+from hvcore.data.vocabulary import MONTHS, folded, word_set
 
 CLOCK = (
-    r"^(?P<date>|.*?[^\d:])(?P<hour>\d{1,4}):(?P<minute>[0-5]\d)(?::(?P<second>[0-6]\d))?"
+    r"^(?P<date>|.*?[^\d:]|.*\d{4}:)(?P<hour>\d{1,3}):(?P<minute>[0-5]\d)(?::(?P<second>[0-6]\d))?"
     r"(?P<fraction>(?:[.,:]\d+)?)\s*(?P<half>(?:[aApP]\.? ?[mM]\.?)?)\s*(?:Uhr|[A-Z]{1,4})?\s*"
     r"(?P<offset>(?:[-+]\d\d?(?::?\d\d)?)?)(?: [A-Z]{3,4})?(?P<year>(?: \d{4})?)$"
 )
 """A time of day with what stands around it, for both Python's and Arrow's regular expressions."""
 _CLOCK = re.compile(CLOCK)
 
-_FILLERS = frozenset(
-    ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday", "mon", "tue", "tues", "wed", "thu", "thur", "thurs", "fri", "sat", "sun", "montag", "dienstag", "mittwoch", "donnerstag", "freitag", "samstag", "sonntag", "mo", "di", "mi", "do", "fr", "sa", "so", "st", "nd", "rd", "th", "er", "of", "de", "del", "at", "年", "日", "г"]
+_FILLERS = word_set(
+    "monday tuesday wednesday thursday friday saturday sunday mon tue tues wed thu thur thurs fri sat sun "
+    "montag dienstag mittwoch donnerstag freitag samstag sonntag mo di mi do fr sa so st nd rd th er of "
+    "de del at 年 日 г"
 )
 _MARKERS = {
     **dict.fromkeys(["q", "qtr", "quarter", "quartal", "t", "trim", "trimestre", "k", "kw"], "Q"),
@@ -54,7 +56,7 @@ def spell(cell: str, after_clock: bool = False) -> Spelling | None:
     """Understand a date without its time of day. Numbers are not yet checked against the calendar."""
     if len(cell) > 48:
         return None
-    cell = folded(cell).strip(" ,_" + "t" * after_clock)
+    cell = re.sub(r"(?<=\d)t$", "", folded(cell).strip(" ,_:-" if after_clock else " ,"))
     cell = re.sub(r"\s*\[yr\d{4}\]$|\s*[(\[][a-z][)\]]$|\*+$|(?<=^\d{4})\.0+$", "", cell)
     if not re.fullmatch(r"\w[\w\s.,/:'-]*", cell):
         return None
@@ -80,6 +82,8 @@ def _from_shape(shape: str, numbers: list[int], cell: str) -> Spelling | None:
     match shape, numbers:
         case (("Y" | "AY" | "YA"), [year]):
             return Spelling("year", year)
+        case "YnnYnn", [year, month, day, *_]:  # a span, such as a week, is dated by its start
+            return Spelling("day", year, month, day)
         case "YY", [year, following] if following == year + 1:
             return Spelling("year", year)
         case (("Ynn" | "YMn" | "YnPn" | "YPnDn" | "AYnn"), [year, month, day]):

@@ -14,12 +14,14 @@ import pyarrow.compute as pc
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from hvcore.data.cells import Column, Table, unique_names
+from hvcore.data.delimited import split_text
 from hvcore.data.kinds import Kind, kind_of
 from hvcore.data.limits import MAX_UNPACKED_BYTES, check_shape, check_size
 from hvcore.data.options import Log, named, quoted
 from hvcore.errors import InputError
 
 _FILLED_CELL = re.compile(rb"""\sr=["']([A-Za-z]{1,9})(\d{1,18})["'][^<>/]*>""")
+_UNSPLIT = re.compile(r";|,.*[,.]|[-/.].*,")
 
 
 def check_workbook(archive: zipfile.ZipFile) -> bool:
@@ -82,6 +84,9 @@ def read_workbook(data: bytes, log: Log) -> Table:
     log.used["sheet"] = name
     if others := [other for other in log.sheets if other != name]:
         log.note(f"Read the sheet {quoted(name)}. The workbook also has {named(others)}.")
+    if len(rows[0]) == 1 and np.mean([bool(_UNSPLIT.search(str(row[0]))) for row in rows[:200]]) > 0.8:
+        # A CSV file that a spreadsheet with another list separator opened, and so left in its first column.
+        return split_text("\n".join(_text(row[0]) for row in rows), log)
     return Table([_sheet_column(cells) for cells in zip(*rows, strict=True)], np.arange(len(rows)) + 1)
 
 

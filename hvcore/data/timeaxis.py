@@ -1,369 +1,22 @@
-"""Which columns hold the time, and what time each row has."""
+"""The time of each row, and the columns that only restate it."""
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-import pandas as pd
-import pyarrow.compute as pc
-from numpy.typing import NDArray
 
-from hvcore.arrays import Bools, Floats
 from hvcore.data import timenumbers as tn
-from hvcore.data.cells import Column, Table, distinct, is_empty
+from hvcore.data.cells import Column, Table
 from hvcore.data.dates import (
-    NO_TIME,
-    Stamps,
-    as_duration,
-    clock_seconds,
     from_parts,
-    full_years,
-    read_dates,
-    with_clock,
 )
+from hvcore.data.kinds import Kind, kind_of
 from hvcore.data.numerals import plain_numbers
-from hvcore.data.options import Log, named, quoted
-from hvcore.data.spellings import CLOCK, looks_like_time, part_of_year, spell
-from hvcore.data.vocabulary import TIME_ROLES, role_of
+from hvcore.data.options import AmbiguousInput, Log, named, quoted
+from hvcore.data.spellings import spell
+from hvcore.data.timefinder import TimeAxis, TimeFinder, is_row_names
+from hvcore.data.vocabulary import TIME_ROLES, mentions_time, role_of
 from hvcore.errors import InputError
-
-_RANGES = {
-    "month": (1, 13),
-    "quarter": (1, 4),
-    "week": (1, 53),
-    "day of year": (1, 366),
-    "day": (1, 31),
-    "hour": (0, 24),
-    "minute": (0, 59),
-    "second": (0, 60),
-}
-_MONTHS_IN = {"month": 1, "quarter": 3}
-
-
-@dataclass(frozen=True, eq=False)
-class TimeAxis:
-    times: NDArray[Any]
-    """Dates, durations or floats; NaT or NaN where a row has none."""
-    columns: Sequence[Column]
-    aside: Bools | None = None
-    """Rows that have no time here on purpose, with a note that says so."""
-
-
-class TimeFinder:
-    """Tries the ways in which a table can give its time, the most certain first."""
-
-    def __init__(self, columns: Sequence[Column], log: Log, chosen: bool = False) -> None:
-        self.columns, self.log, self.chosen = list(columns), log, chosen
-        self._numbers: dict[Column, Floats | None] = {}
-
-    def numbers(self, column: Column) -> Floats | None:
-        if column not in self._numbers:
-            self._numbers[column] = plain_numbers(column)
-        return self._numbers[column]
-
-    def find(self) -> TimeAxis | None:
-        for attempt in (
-            self._dates,
-            self._parts,
-            self._clock,
-            self._named_numbers,
-            self._years,
-            self._counter,
-        ):
-            if axis := attempt():
-                return axis
-        return None
-
-    def _with_role(self, *roles: str) -> list[Column]:
-        return [column for column in self.columns if role_of(column.name) in roles]
-
-    def _leading(self) -> list[Column]:
-        """The first column of numbers, and the second if the first only counts rows."""
-        found = []
-        for column in self.columns[:6]:
-            if (values := self.numbers(column)) is not None:
-                found.append(column)
-                if not tn.counts_rows(values) or tn.whole_between(values, 1600, 2200):
-                    break
-        return found[:2] if len(self.columns) > 1 or self.chosen else []
-
-    def _dates(self) -> TimeAxis | None:
-        written = [column for column in self.columns if _holds(column) == "dates"]
-        if self.log.given.date_format:
-            written = (
-                self.columns[:1] if self.chosen else written or self._with_role("date") or self.columns[:1]
-            )
-        if written:
-            # Dates of release or of download vary less than the time does.
-            column = max(written, key=lambda c: (len(set(c.sample(1000))), role_of(c.name) in TIME_ROLES))
-            stamps, aside = read_dates(column.text, self.log)
-            return self._with_time_of_day(stamps, [column], aside)
-        for column in dict.fromkeys([*self._with_role(*TIME_ROLES), *self._leading()]):
-            values = self.numbers(column)
-            if values is not None and (days := tn.calendar_numbers(column, values, self.log)) is not None:
-                return self._with_time_of_day(days, [column])
-        return None
-
-    def _with_time_of_day(self, days: Stamps, used: list[Column], aside: Bools | None = None) -> TimeAxis:
-        if (days != days.astype("datetime64[D]"))[~np.isnat(days)].any():
-            return TimeAxis(days, used, aside)
-        # A date that is written once for each day holds for the rows below it.
-        filled = np.where(is_empty(used[0].text), pd.Series(days).ffill().to_numpy(), days)
-        repeats = (filled[1:] == filled[:-1]).any() or self.chosen
-        for column in self.columns:
-            is_beside = self.columns.index(column) == self.columns.index(used[-1]) + 1
-            if (repeats or is_beside or pd.Index(filled).has_duplicates) and _holds(column) == "clock":
-                parts = pc.extract_regex(column.text, CLOCK)
-                stamps = with_clock(filled, parts, self.log)
-                unreadable = np.isnan(clock_seconds(parts))
-                return TimeAxis(np.where(unreadable, NO_TIME, stamps), [*used, column], aside)
-        if not repeats:
-            return TimeAxis(days, used, aside)
-        seconds, parts_used = np.zeros(len(days)), []
-        for role, length in (("hour", 3600), ("minute", 60), ("second", 1)):
-            if not (found := self._part(role, [*used, *parts_used])):
-                break
-            seconds += length * found[1]
-            parts_used.append(found[0])
-        for column in [] if parts_used else self._with_role("time", "hour"):
-            values = self.numbers(column)
-            if column in used or values is None or tn.one_way_share(values) < 0.7:
-                continue
-            if tn.whole_between(values, 0, 2400) and np.nanmax(values) > 100 and np.nanmax(values % 100) < 60:
-                seconds, parts_used = 3600 * (values // 100) + 60 * (values % 100), [column]
-            elif len(np.unique(filled)) == 1:
-                return TimeAxis(values, [column])
-            elif tn.whole_between(values, 0, 24):
-                seconds, parts_used = 3600 * values, [column]
-        if not parts_used:
-            return TimeAxis(days, used, aside)
-        return TimeAxis(filled + as_duration(seconds), used + parts_used, aside)
-
-    def _part(self, role: str, used: list[Column]) -> tuple[Column, Floats] | None:
-        """The column with one part of a date: by its name, or by counting along right after the part before."""
-        following = self.columns[self.columns.index(used[-1]) + 1 :][:1]
-        for column in [*self._with_role(role), *following]:
-            if column in used or (values := self.numbers(column)) is None:
-                continue
-            if not tn.whole_between(values, *_RANGES[role]):
-                continue
-            own = role_of(column.name)
-            if own == role or (role, own) == ("minute", "month"):  # "mm" is both
-                return column, values
-            cycles = tn.even_share(values, repeats=True) >= 0.7 or (
-                role == "minute" and self._is_dial(values)
-            )
-            is_month = role != "month" or np.nanmax(values) != 4 or np.nanmin(values) != 1
-            if own not in _RANGES and (cycles or self.chosen) and is_month and self._restarts(used[-1]):
-                return column, values
-        return None
-
-    @staticmethod
-    def _is_dial(values: Floats) -> bool:
-        return tn.even_share(np.concatenate([[0], np.cumsum(np.diff(values) % 60)])) >= 0.9
-
-    @staticmethod
-    def _restarts(column: Column) -> bool:
-        """Whether the coarser part stands still for some rows, so that a finer one is needed."""
-        head = column.text[:1000].to_pylist()
-        return sum(a == b or not b for a, b in zip(head, head[1:], strict=False)) >= 0.4 * len(head)
-
-    def _year(self) -> tuple[Column, Floats] | None:
-        for column in [*self._with_role("year"), *self._leading()]:
-            if (values := self.numbers(column)) is None:
-                continue
-            if role_of(column.name) == "year":
-                if tn.whole_between(values, 1000, 2999):
-                    return column, values
-                if tn.whole_between(values, 0, 99) and self._with_role("month", "quarter", "day of year"):
-                    values = full_years(tn.as_ints(pd.Series(values).ffill().to_numpy())).astype(np.float64)
-                    self.log.note(
-                        f"Years have two digits and were read as {values.min():.0f} to {values.max():.0f}."
-                    )
-                    return column, values
-            elif tn.whole_between(values, 1600, 2200):
-                changes = np.abs(np.diff(tn.known(values)))
-                steady = tn.even_share(values, repeats=True) >= 0.8 and np.median(changes) <= 10
-                one_year = not changes.any() and not column.has_name
-                if (
-                    self.chosen
-                    or role_of(column.name) in TIME_ROLES
-                    or one_year
-                    or (steady and len(changes) > 1)
-                ):
-                    return column, values
-        return None
-
-    def _parts(self) -> TimeAxis | None:
-        if not (year := self._year()):
-            return None
-        used = [year[0]]
-        years = tn.as_ints(pd.Series(year[1]).ffill().to_numpy())  # merged cells name each year once
-        ones = np.ones(len(years), dtype=np.int64)
-        aside = None
-        if worded := self._worded_months():
-            column, months, aside = worded
-        elif found := self._part("month", used):
-            column, months, aside = found[0], tn.as_ints(found[1]), found[1] == 13
-        elif (found := self._part("quarter", used)) and not self._with_role("week", "day of year"):
-            column, months = found[0], 3 * tn.as_ints(found[1]) - 2
-        else:
-            return self._counted_from_new_year(years, used)
-        if aside is not None and aside.any():
-            self.log.note(f"Left out {aside.sum():,} rows that sum up a year or a longer part of one.")
-        used.append(column)
-        if not (day := self._part("day", used)):
-            return TimeAxis(from_parts(years, months, ones), used, aside)
-        return self._with_time_of_day(from_parts(years, months, tn.as_ints(day[1])), [*used, day[0]], aside)
-
-    def _counted_from_new_year(self, years: NDArray[np.int64], used: list[Column]) -> TimeAxis | None:
-        new_year = from_parts(years, np.ones_like(years), np.ones_like(years))
-        days = [c for c in self._with_role("day") if tn.whole_between(self._or_empty(c), 1, 366)]
-        if not days and (week := self._part("week", used)) and not self._with_role("day of year"):
-            # ISO 8601: week 1 is the one with 4 January in it.
-            fourth = new_year + np.timedelta64(3, "D")
-            monday = fourth - ((fourth.astype("datetime64[D]").astype(np.int64) + 3) % 7).astype(
-                "timedelta64[D]"
-            )
-            return TimeAxis(monday + as_duration((week[1] - 1) * 7 * 86_400), [*used, week[0]])
-        if day := self._part("day of year", used) or (days and (days[0], self._or_empty(days[0]))):
-            return self._with_time_of_day(new_year + as_duration((day[1] - 1) * 86_400), [*used, day[0]])
-        return None
-
-    def _or_empty(self, column: Column) -> Floats:
-        values = self.numbers(column)
-        return np.empty(0) if values is None else values
-
-    def _worded_months(self) -> tuple[Column, NDArray[np.int64], Bools] | None:
-        for column in self.columns:
-            sample = column.sample(50)
-            if sample and sum(part_of_year(cell) is not None for cell in sample) >= 0.7 * len(sample):
-                codes, cells = distinct(column.text)
-                parts = [part_of_year(cell) for cell in cells]
-                kinds = [part.kind for part in parts if part]
-                kept = self.log.given.frequency or max(kinds, key=kinds.count)
-                if len(set(kinds)) > 1:
-                    self.log.used["frequency"] = kept
-                months = np.array([part.month if part and part.kind == kept else 0 for part in parts])
-                summary = [
-                    bool(p) or bool(re.match(r"(?i)[MQS]\d|ann|year|total|jahr", c))
-                    for p, c in zip(parts, cells, strict=True)
-                ]
-                return column, months[codes], (np.array(summary) & (months == 0))[codes]
-        return None
-
-    def _clock(self) -> TimeAxis | None:
-        for column in self.columns:
-            if _holds(column) == "clock":
-                seconds = clock_seconds(pc.extract_regex(column.text, CLOCK))
-                if tn.one_way_share(seconds) < 0.7 and not self.chosen:
-                    continue  # durations, such as lap times
-                changes = np.diff(pd.Series(seconds).ffill().to_numpy(), prepend=seconds[0])
-                days = np.cumsum(changes < -43_200) - np.cumsum(changes > 43_200)
-                if days.any():
-                    self.log.note(
-                        "The times have no date. Each pass through midnight was taken to begin a day."
-                    )
-                return TimeAxis(as_duration(seconds + 86_400 * (days - days.min())), [column])
-        return None
-
-    def _named_numbers(self) -> TimeAxis | None:
-        for column in self.columns[:1] if self.chosen else self._with_role("date", "time", "second"):
-            if (values := self.numbers(column)) is None:
-                continue
-            is_first = column is self.columns[0]
-            ordered = tn.one_way_share(values) >= (0.7 if is_first else 0.9)
-            if column.name == "T" or not is_first:  # T is also a temperature
-                ordered &= tn.even_share(values, 0.3, repeats=True) >= 0.6 or len(column.name) > 2
-            shuffled = is_first and tn.even_share(np.unique(values)) >= 0.9 and column.name != "T"
-            if ordered or shuffled or self.chosen:
-                is_years = tn.whole_between(values, 1600, 2200) and (self.chosen or self._year())
-                return self._as_years(column, values) if is_years else TimeAxis(values, [column])
-        return None
-
-    def _years(self) -> TimeAxis | None:
-        if year := self._year():
-            return self._as_years(*year)
-        for column in [*self._with_role("year"), *self._leading()]:
-            values = self._or_empty(column)
-            if tn.are_decimal_years(values) or (
-                role_of(column.name) == "year" and tn.one_way_share(values) >= 0.9
-            ):
-                return TimeAxis(values, [column])
-        return None
-
-    @staticmethod
-    def _as_years(column: Column, values: Floats) -> TimeAxis:
-        years = tn.as_ints(values)
-        return TimeAxis(from_parts(years, np.ones_like(years), np.ones_like(years)), [column])
-
-    def _counter(self) -> TimeAxis | None:
-        for column in self._with_role(*TIME_ROLES):
-            values = self._or_empty(column)
-            if tn.one_way_share(values) == 1 and tn.even_share(values, repeats=True) >= 0.8:
-                return TimeAxis(values, [column])
-        for column in reversed(self._leading()):
-            values = self._or_empty(column)
-            if not np.isfinite(values).all():
-                continue
-            is_index = role_of(column.name) == "row" or _is_row_names(column, self.columns)
-            if (
-                is_index
-                and (tn.counts_rows(values) or (np.diff(values) > 0).all())
-                and tn.even_share(values) >= 0.5
-            ):
-                return TimeAxis(values, [column])
-            if (
-                len(values) >= 8
-                and tn.even_share(values, 0.02) >= 0.9
-                and len(self._leading()) < len(self.columns)
-            ):
-                return TimeAxis(values, [column])
-        return None
-
-    def restates_time(self, column: Column, axis: TimeAxis | None) -> bool:
-        """Whether a further column only numbers the rows or repeats the time, and so is no series."""
-        role = role_of(column.name)
-        if not (role in TIME_ROLES or role == "row" or _rises_evenly(column)):
-            return _is_row_names(column, self.columns) and tn.whole_between(self._or_empty(column), 0, 1e15)
-        if (values := self.numbers(column)) is None:
-            return False
-        if role in TIME_ROLES:
-            is_whole = tn.whole_between(values, 0, 1e19)
-            if is_whole and role in ("year", "month", "quarter") and np.ptp(tn.known(values)) == 0:
-                return True
-            return tn.even_share(values, 0.3, repeats=True) >= (0.6 if is_whole else 0.9)
-        is_marked = role == "row" or _is_row_names(column, self.columns)
-        if tn.counts_rows(values) and (is_marked or (len(values) >= 20 and np.nanmin(values) <= 1)):
-            return True
-        if axis is None or axis.times.dtype.kind != "M":
-            return False
-        years = 1970 + (axis.times - np.datetime64("1970-01-01")) / np.timedelta64(1, "D") / 365.2425
-        return tn.are_decimal_years(values) and bool((np.abs(values - years) < 0.3).mean() > 0.9)
-
-
-def _is_row_names(column: Column, columns: Sequence[Column]) -> bool:
-    return column is columns[0] and not column.has_name and any(other.has_name for other in columns)
-
-
-def _rises_evenly(column: Column) -> bool:
-    """A quick look at the first rows, to spare most columns a second parse."""
-    head = plain_numbers(column.take(np.arange(min(len(column.text), 40))))
-    return head is not None and tn.even_share(head, 0.5) >= 0.8
-
-
-def _holds(column: Column) -> str:
-    """ "dates", "clock" for times of day, or ""."""
-    sample = column.sample(60)
-    times = [cell for cell in sample if looks_like_time(cell)]
-    years = sum(bool(re.fullmatch(r"[12]\d\d\d", cell)) for cell in sample)
-    needed = 0.5 if role_of(column.name) in TIME_ROLES else 0.8
-    if not times or len(times) + years < needed * len(sample) or len(times) < 0.1 * len(sample):
-        return ""
-    clocks = sum(bool((parts := re.fullmatch(CLOCK, cell)) and not parts["date"]) for cell in times)
-    return "clock" if clocks > len(times) / 2 else "dates"
 
 
 def find_time(table: Table, columns: Sequence[Column], log: Log) -> tuple[TimeAxis | None, list[Column]]:
@@ -374,6 +27,8 @@ def find_time(table: Table, columns: Sequence[Column], log: Log) -> tuple[TimeAx
         kept = log.given.value_columns or ()
         axis = TimeFinder([c for c in columns if c.name not in kept], log).find() if kept else finder.find()
         axis = axis or _declared_start(table, log)
+        if axis is None:
+            _require_no_dates(columns)
     elif wanted:
         axis = TimeFinder(table.find(wanted, "time_columns"), log, chosen=True).find()
         if axis is None or len(axis.columns) < len(wanted):
@@ -387,20 +42,68 @@ def find_time(table: Table, columns: Sequence[Column], log: Log) -> tuple[TimeAx
     log.used["time_columns"] = tuple(used)
     rest = [column for column in columns if column.name not in used]
     if log.given.value_columns is None:
-        idle = [column for column in rest if finder.restates_time(column, axis)]
+        idle = [column for column in rest if _is_no_series(finder, column, axis)]
         if idle and len(idle) < len(rest):
-            log.note(f"Left out, as row numbers or further forms of the time: {named(c.name for c in idle)}.")
+            log.note(
+                f"Left out, as row numbers, identifiers or further forms of the time: {named(c.name for c in idle)}."
+            )
             rest = [column for column in rest if column not in idle]
     return axis, rest
+
+
+def _require_no_dates(columns: Sequence[Column]) -> None:
+    """Dates in an unknown spelling may run newest first or have gaps, so they are not just passed over."""
+    for column in columns:
+        dates = [cell for cell in column.sample(20) if re.search(r"\d", cell) and kind_of(cell) == Kind.TEXT]
+        if role_of(column.name) in ("date", "time") and len(dates) > len(column.sample(20)) / 2:
+            raise AmbiguousInput(
+                f"{quoted(column.name)} seems to be the time, but {quoted(dates[0])} is in no known spelling. "
+                "Give a date_format, or do without it.",
+                "time_columns",
+                {(): "rows that are equally spaced, in the file's order"},
+            )
 
 
 def _declared_start(table: Table, log: Log) -> TimeAxis | None:
     """A line such as <1960 Q1> above the table, as JMulTi writes it."""
     for remark in table.remarks:
         start = spell(remark.strip()[1:-1]) if re.fullmatch("<.*>", remark.strip()) else None
-        months = {"year": 12, "half-year": 6, **_MONTHS_IN}.get(start.kind) if start else None
+        months = {"year": 12, "half-year": 6, "quarter": 3, "month": 1}.get(start.kind) if start else None
         if start and months and not start.short_year:
             log.note(f"The rows are {start.kind}s, counted from {quoted(remark.strip())} above the table.")
             count = start.month - 1 + months * np.arange(len(table))
             return TimeAxis(from_parts(start.year + count // 12, count % 12 + 1, np.ones_like(count)), [])
     return None
+
+
+def _is_no_series(finder: TimeFinder, column: Column, axis: TimeAxis | None) -> bool:
+    """Whether a further column only numbers the rows, identifies the source or repeats the time."""
+    role = role_of(column.name)
+    is_first = is_row_names(column, finder.columns)
+    is_identifier = role == "label" or bool(re.search(r"(?i)[\W_](id|no|nr|code)\.?$", column.name))
+    is_time = role in TIME_ROLES or mentions_time(column.name)
+    if not (is_time or is_first or is_identifier or role == "row" or _rises_evenly(column)):
+        return False
+    if (values := finder.numbers(column)) is None:
+        return False
+    is_whole = tn.whole_between(values, 0, 1e19)
+    if is_whole and np.ptp(tn.known(values)) == 0:
+        return is_identifier or role in ("year", "month", "quarter", "week", "day", "row")
+    if role in TIME_ROLES:
+        return tn.even_share(values, 0.3, repeats=True) >= (0.6 if is_whole else 0.9)
+    if is_time and tn.even_share(values, 0.01) >= 0.9:
+        return True
+    if is_first and is_whole:
+        return tn.one_way_share(values) >= 0.9 or (axis is not None and np.nanmax(values) <= len(values))
+    if tn.counts_rows(values) and (role == "row" or (len(values) >= 20 and np.nanmin(values) <= 1)):
+        return True
+    if axis is None or axis.times.dtype.kind != "M":
+        return False
+    years = 1970 + (axis.times - np.datetime64("1970-01-01")) / np.timedelta64(1, "D") / 365.2425
+    return tn.are_decimal_years(values) and bool((np.abs(values - years) < 0.3).mean() > 0.9)
+
+
+def _rises_evenly(column: Column) -> bool:
+    """A quick look at the first rows, to spare most columns a second parse."""
+    head = plain_numbers(column.take(np.arange(min(len(column.text), 40))))
+    return head is not None and tn.even_share(head, 0.5) >= 0.8

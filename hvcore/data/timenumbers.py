@@ -1,12 +1,14 @@
 """Numbers that are times: 20240131, a spreadsheet's day count, Unix time, and counters."""
 
+import re
+
 import numpy as np
 
 from hvcore.arrays import Floats, Ints
 from hvcore.data.cells import Column
 from hvcore.data.dates import NO_TIME, Stamps, as_duration, from_parts
 from hvcore.data.options import Log, quoted
-from hvcore.data.vocabulary import role_of
+from hvcore.data.vocabulary import mentions_time, role_of
 
 
 def known(values: Floats) -> Floats:
@@ -62,8 +64,11 @@ def are_decimal_years(values: Floats) -> bool:
 def calendar_numbers(column: Column, values: Floats, log: Log) -> Stamps | None:
     """The dates that a column of numbers stands for, or None if it shows no sign of that."""
     role, present = role_of(column.name), known(values)
-    is_named = role in ("date", "time", "day", "month", "quarter", "week", "year")
-    if len(present) < 2 or not (is_named or (len(present) >= 8 and one_way_share(values) >= 0.95)):
+    is_named = role in ("date", "time", "day", "month", "quarter", "week", "year") or mentions_time(
+        column.name
+    )
+    is_named |= all(re.fullmatch(r"[01]\d\.(19|20)\d\d", cell) for cell in column.sample(20))
+    if len(present) < 2 or not (is_named or (len(present) >= 4 and one_way_share(values) >= 0.95)):
         return None
     for digits, pattern in (
         (8, "YYYYMMDD"),
@@ -83,7 +88,7 @@ def calendar_numbers(column: Column, values: Floats, log: Log) -> Stamps | None:
         log.note(f"The numbers in {quoted(column.name)} were read as a year with a month or a quarter.")
         return parts
     low, high = present.min(), present.max()
-    if role == "date" and low >= 3000 and high <= 80_000:
+    if (role == "date" or "date" in column.name.lower().split("_")) and low >= 3000 and high <= 80_000:
         log.note(
             f"The numbers in {quoted(column.name)} were read as a spreadsheet's day numbers (1900 system)."
         )

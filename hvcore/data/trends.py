@@ -64,10 +64,10 @@ def unit_root_test(values: Floats, steps: Steps, trend: bool, lags: int | None =
     for size in range(len(fixed) + (lags or 0), len(fixed) + most + 1):
         inverse = np.linalg.pinv(gram[:size, :size], hermitian=True)
         weights = inverse @ moment[:size]
-        squares = max(total - weights @ moment[:size], 1e-14 * total, 1e-300)
+        squares = max(float(total - weights @ moment[:size]), 1e-14 * float(total), 1e-300)
         errors = np.sqrt(np.maximum(np.diag(inverse), 1e-300) * squares / (len(rows) - size))
         fits.append((len(rows) * np.log(squares) + size * np.log(len(rows)), weights / errors))
-    t = min(fits, key=lambda fit: fit[0])[1]
+    t = fits[int(np.argmin([score for score, _ in fits]))][1]
     return UnitRootTest(
         float(mackinnonp(t[0], regression="ct" if trend else "c")), float(t[2]) if trend else 0.0
     )

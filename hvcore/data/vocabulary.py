@@ -4,6 +4,11 @@ import re
 import unicodedata
 from functools import lru_cache
 
+
+def word_set(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
 _MONTH_NAMES = (
     "january januar janner janvier enero gennaio janeiro januari styczen январь января",
     "february februar feber fevrier febrero febbraio fevereiro februari luty февраль февраля",
@@ -27,7 +32,8 @@ MONTHS = {
 }
 
 _ROLES = {
-    "date": "date dates datum fecha data datetime timestamp zeitstempel zeitpunkt dato дата 日期 日付 ds",
+    "date": "date dates datum fecha data datetime timestamp zeitstempel zeitpunkt dato "
+    "дата 日期 日付 ds yyyymmdd yyyymm",
     "time": "time times t zeit uhrzeit temps heure tiempo hora ora tijd tid время 时间 period periode periodo "
     "timeline step timestep tick elapsed unix utc gmt seconds secs millis ms epoch mjd jd",
     "year": "year years yr yy yyyy jahr annee an ano anno jaar ar rok год 年",
@@ -44,13 +50,15 @@ _ROLES = {
     "trial": "trial run session subject subj recording participant episode replicate repetition rep sweep "
     "experiment versuch proband",
     "label": "series variable name indicator symbol ticker station site sensor channel code country region "
-    "item key group entity store unit",
+    "stations stn item key group entity store unit",
     "value": "value obsvalue wert valeur valor",
 }
 _ROLE_OF = {word: role for role, words in _ROLES.items() for word in words.split()}
 TIME_ROLES = frozenset(_ROLES) - {"row", "trial", "label", "value"}
-_QUALIFIERS = frozenset(
-    ["id", "no", "nr", "num", "number", "index", "name", "code", "of", "the", "s", "sec", "ms", "us", "ns", "min", "h", "local", "utc", "gmt", "cet", "mez", "est", "stamp", "start", "end", "ending", "beginning", "observation", "obs", "ref", "reference", "trade", "trading", "calendar", "fiscal", "decimal", "dec", "frac", "mess"]
+_QUALIFIERS = word_set(
+    "id no nr num number index name code of the s sec ms us ns min h local utc gmt cet mez est stamp "
+    "start end ending beginning observation obs ref reference trade trading calendar fiscal decimal dec "
+    "frac mess"
 )
 TOTAL = re.compile(
     r"\W*(grand |sub)?(totals?|totale|totaal|sum|summe|gesamt|insgesamt|mean|average|avg|mittel(wert)?|"
@@ -79,3 +87,8 @@ def role_of(name: str) -> str:
     if roles and set(roles) <= TIME_ROLES and len(set(roles)) > 1:
         return "date"  # "Date Time", "year_month"
     return roles[0] if len(set(roles)) == 1 else ""
+
+
+def mentions_time(name: str) -> bool:
+    """A weaker sign than a role, for names such as "open_time"."""
+    return bool(re.search(r"(?i)(^|[\W_])(time|timestamp|date)($|[\W_])", name))
