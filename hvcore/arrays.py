@@ -35,6 +35,12 @@ def whole_number(value: Any, name: str, low: int, high: int | None = None) -> in
     return int(value)
 
 
+def positive_number(value: Any, name: str) -> float:
+    if not isinstance(value, numbers.Real) or not 0 < float(value) < np.inf:
+        raise InputError(f"{name} is {value!r}. Use a number above 0.")
+    return float(value)
+
+
 def float_array(value: Any, name: str) -> Floats:
     """Return a float copy of `value`, or say which entry of the argument `name` is no finite number."""
     try:

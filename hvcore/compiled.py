@@ -7,8 +7,14 @@ import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+COMPILING = "Preparing the fast routines. The first time after installing, this takes up to a minute."
+
 # Sums may be reordered so that loops vectorise, but NaN and infinity keep their meaning.
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "arcp", "nsz"}}
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": {"reassoc", "contract", "arcp", "nsz"},
+}
 
 
 def _compile(function: Function, **options: bool) -> Function:

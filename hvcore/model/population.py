@@ -30,7 +30,9 @@ def autocovariances(system: System, max_lag: int = 3) -> Floats:
 
 def stacked_covariance(gamma: Floats, steps: int) -> Floats:
     """The covariance of (X_t, X_t-1, ..., X_t-steps+1), from the autocovariances."""
-    return np.block([[gamma[j - i] if j >= i else gamma[i - j].T for j in range(steps)] for i in range(steps)])
+    return np.block(
+        [[gamma[j - i] if j >= i else gamma[i - j].T for j in range(steps)] for i in range(steps)]
+    )
 
 
 def population_granger_lags(system: System, lags: int) -> Floats:

@@ -1,0 +1,1 @@
+"""Estimators of B: practical Granger, the paper's two algorithms, and the likelihood."""

@@ -1,0 +1,1 @@
+"""Algorithm 2: candidates for B from the autocovariances alone."""

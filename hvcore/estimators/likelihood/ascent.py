@@ -1,0 +1,90 @@
+"""Climb to a local maximum by BFGS.
+
+SciPy's BFGS cannot be told that a step left the stable region, nor have its curvature refreshed from the
+gradient's parts, which saves most of the steps here.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from hvcore.arrays import Floats
+from hvcore.estimators.likelihood.objective import Objective, Point
+
+_REFRESH_AT = frozenset({0, 1, 2, 4, 7, 12, 20, 40, 80, 160, 320})
+"""Far from the top the curvature changes quickly, so early steps measure it afresh."""
+
+
+@dataclass(frozen=True, eq=False)
+class Climb:
+    objective: Objective
+    point: Point
+    converged: bool
+
+    @property
+    def value(self) -> float:
+        return self.point.value
+
+    @property
+    def observed_effects(self) -> Floats:
+        """Same-step effects, then each lag, among the observed series, in the caller's order and units."""
+        k = self.objective.structure.observed
+        return self.objective.sample.effects(self.objective.structure.effects(self.point.theta)[:, :k, :k])
+
+
+def line_search(
+    objective: Objective, point: Point, direction: Floats, group: int | None = None
+) -> Point | None:
+    """The first step along `direction` that gains enough, or None."""
+    slope = point.gradient @ direction
+    length = min(1.0, 2 / np.abs(direction).max())
+    for _ in range(25):
+        trial = objective.at(point.theta + length * direction, group)
+        if trial is None:
+            length *= 0.3
+        elif trial.value >= point.value + 1e-4 * length * slope:
+            return trial
+        else:
+            vertex = 0.5 * slope * length / (point.value + slope * length - trial.value)
+            length *= min(0.5, max(0.1, vertex))
+    return None
+
+
+def stable_start(objective: Objective, theta: Floats, group: int | None = None) -> Point:
+    """The objective at θ, after shrinking its effects until the system is stable."""
+    theta, count = theta.copy(), objective.structure.n_effects
+    for attempt in range(60):
+        if (point := objective.at(theta, group)) is not None:
+            return point
+        theta[:count] *= 1 - min(0.5, 0.005 * 1.5**attempt)
+    raise FloatingPointError("The likelihood is not finite even without any effects.")
+
+
+def climb(
+    objective: Objective, theta: Floats, steps: int, tolerance: float, watch: Callable[[Climb], object]
+) -> Climb:
+    """Stop when a Newton step promises to gain less than `tolerance`, twice in a row, or after `steps`."""
+    group = max(3, min(12, len(objective.filter) // 100), len(objective.filter) // 2000)
+    point, inverse, calm = stable_start(objective, theta, group), np.eye(len(theta)), 0
+    for count in range(steps):
+        if count in _REFRESH_AT:
+            inverse = np.linalg.inv(objective.curvature_guess(point))
+        direction = inverse @ point.gradient
+        promise = 0.5 * point.gradient @ direction
+        calm = calm + 1 if promise < tolerance else 0
+        after = (
+            None
+            if calm == 2
+            else line_search(objective, point, direction, group if count + 1 in _REFRESH_AT else None)
+        )
+        if after is None:
+            return Climb(objective, point, bool(promise < tolerance))
+        step, change = after.theta - point.theta, point.gradient - after.gradient
+        if (bend := step @ change) > 1e-12:
+            moved = inverse @ change
+            inverse += np.outer(step, step) * (bend + change @ moved) / bend**2
+            inverse -= (np.outer(moved, step) + np.outer(step, moved)) / bend
+        point = after
+        watch(Climb(objective, point, False))
+    return Climb(objective, point, False)

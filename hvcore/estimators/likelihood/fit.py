@@ -1,0 +1,61 @@
+"""The recommended estimator, from end to end."""
+
+from collections.abc import Iterable, Sequence
+from threading import Event
+from typing import Any
+
+from hvcore.arrays import whole_number
+from hvcore.estimators.likelihood.result import LikelihoodFit
+from hvcore.estimators.likelihood.search import Search
+from hvcore.estimators.likelihood.specification import specify
+from hvcore.estimators.likelihood.summary import summarise
+from hvcore.estimators.sample import make_sample
+from hvcore.estimators.threads import Workers, serial_blas
+from hvcore.progress import Monitor, ProgressCallback
+
+
+def fit_likelihood(
+    x: Any,
+    n_hidden: int = 1,
+    lags: int = 1,
+    same_step: bool | Sequence[str] = False,
+    seed: int = 0,
+    *,
+    n_components: int = 2,
+    zeros: Iterable[Sequence[Any]] = (),
+    feedback: bool = True,
+    trials: Any = None,
+    n_starts: int = 8,
+    threads: int | None = None,
+    progress: ProgressCallback | None = None,
+    cancel: Event | None = None,
+) -> LikelihoodFit:
+    """Estimate the effects, with 95% intervals, by maximising the likelihood of the paper's model.
+
+    `x` is (rows, series), oldest first, and may have missing cells and missing time steps.
+    `same_step` allows acyclic effects within one step: True to find their order, or the names, causes first.
+    `zeros` fixes links at zero, each as (from, to) for every lag or (from, to, lag). `feedback=False` sets D = 0.
+    `trials` is the name of a column, or a label for each row, that marks separate recordings.
+    The result does not depend on `threads`.
+    """
+    monitor, sample = Monitor(progress, cancel), make_sample(x, trials)
+    specification = specify(sample.names, n_hidden, lags, same_step, n_components, zeros, feedback)
+    n_starts, seed = whole_number(n_starts, "n_starts", 1, 1000), whole_number(seed, "The seed", 0)
+    workers = Workers(threads, monitor)
+    with serial_blas():
+        monitor.report(0, "Starting")
+        search, unrestricted = Search(sample, specification, workers), None
+        if specification.is_restricted:
+            # Each model also starts from the other's best, so that the test compares tops and not luck.
+            wider = Search(sample, specification.unrestricted(), workers)
+            tops = wider.run(
+                n_starts, seed, monitor.part(0, 0.35, "Fitting without the fixed zeros, to test them")
+            )
+            climbs = search.run(n_starts, seed, monitor.part(0.35, 0.7), also_from=tops[:1])
+            again = wider.resume(climbs[:1], monitor.part(0.7, 0.75))
+            unrestricted = max(tops[0], again[0], key=lambda top: top.value)
+        else:
+            climbs = search.run(n_starts, seed, monitor.part(0, 0.75))
+        result = summarise(search, climbs, unrestricted, workers, monitor.part(0.75, 1))[0]
+    monitor.report(1, "Done", objective=result.log_likelihood, B=result.B)
+    return result

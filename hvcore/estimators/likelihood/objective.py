@@ -1,0 +1,115 @@
+"""What is maximised: the log-likelihood, plus penalties worth about one row that keep the fit regular."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from hvcore.arrays import Floats
+from hvcore.estimators.likelihood.filtering import Filter, Sweep
+from hvcore.estimators.likelihood.stationary import Stationary, Unstable
+from hvcore.estimators.likelihood.structure import Structure
+from hvcore.estimators.sample import Sample
+
+_WEIGHT_COUNT = 1.0
+"""Each component counts this many extra rows, so that none dies out."""
+_VARIANCE_COUNT, _VARIANCE_SHARE = 0.2, 0.1
+"""Each component counts this many extra rows, with this share of the channel's usual variance."""
+_HIDDEN_RIDGE = 1.0
+"""The precision of a normal prior on C, D and E, which are adrift when a hidden series is not needed."""
+_STABILITY = 0.05
+"""The price of each unit of stationary variance. The data's is 1, and it grows without bound near instability."""
+_GAUGE = 0.1
+"""Per row: holds each hidden noise at mean 0 and variance 1. The likelihood is indifferent to both."""
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """The objective at one θ."""
+
+    theta: Floats
+    value: float
+    gradient: Floats
+    log_likelihood: float
+    parts: Floats
+    """(groups, len(θ)): the gradient of the log-likelihood, split over runs of rows."""
+
+
+class Objective:
+    def __init__(
+        self,
+        sample: Sample,
+        structure: Structure,
+        usual_variance: Floats,
+        check: Callable[[], None] = lambda: None,
+    ) -> None:
+        """`usual_variance` is that of each observed series' one-step prediction error."""
+        self.sample, self.structure, self.usual_variance = sample, structure, usual_variance
+        self.filter = Filter(sample, structure, check)
+        k = structure.observed
+        self._reference = _VARIANCE_SHARE * np.r_[usual_variance, np.ones(structure.hidden)][:, None]
+        self._gauge = _GAUGE * len(self.filter)
+        _, to, source = np.nonzero(structure.free)
+        self._ridge = np.zeros(structure.size)
+        self._ridge[: structure.n_effects] = _HIDDEN_RIDGE * ((to >= k) | (source >= k))
+
+    def model(self, theta: Floats) -> tuple[Floats, Floats, Stationary]:
+        """The filter's inputs. Raises `Unstable`."""
+        coefficients, noise = self.structure.coefficients(theta), self.structure.noise(theta)
+        return coefficients, noise, Stationary(coefficients, noise, self.structure.observed)
+
+    def sweep(self, theta: Floats) -> Sweep:
+        return self.filter.sweep(*self.model(theta))
+
+    def at(self, theta: Floats, group: int | None = None) -> Point | None:
+        """None where the system is unstable, or the numbers overflow."""
+        if not np.abs(theta[self.structure.n_effects :]).max() < 200:
+            return None
+        try:
+            coefficients, noise, start = self.model(theta)
+        except (Unstable, np.linalg.LinAlgError):
+            return None
+        sweep = self.filter.sweep(coefficients, noise, start, group)
+        log_likelihood = float(sweep.log_densities.sum())
+        if not np.isfinite(log_likelihood + sweep.dnoise.sum() + sweep.dcoefficients.sum()):
+            return None
+        dcoefficients, dnoise = sweep.dcoefficients.sum(axis=0), sweep.dnoise.sum(axis=0)
+        penalty = self._penalise_noise(noise, dnoise) + 0.5 * self._ridge @ theta**2
+        penalty += _STABILITY * start.covariance[start.newest, start.newest].sum()
+        sweep.dstart_covariance[start.newest, start.newest] -= _STABILITY
+        start.pull_back(sweep.dstart_mean, sweep.dstart_covariance, dcoefficients, dnoise)
+        gradient = self.structure.chain(noise, dcoefficients[None], dnoise[None])[0] - self._ridge * theta
+        parts = self.structure.chain(noise, sweep.dcoefficients, sweep.dnoise) if group else gradient[None]
+        return Point(theta, log_likelihood - penalty, gradient, log_likelihood, parts)
+
+    def _penalise_noise(self, noise: Floats, dnoise: Floats) -> float:
+        k, count = self.structure.observed, self.structure.components
+        ratios = self._reference / noise[2, :, :-1]
+        mean, variance = noise[1:, k:, -1]
+        log_variance = np.log(variance)
+        dnoise[0, :, :-1] += _WEIGHT_COUNT
+        dnoise[2, :, :-1] += 0.5 * _VARIANCE_COUNT * (ratios - 1) / noise[2, :, :-1]
+        dnoise[1, k:, -1] -= self._gauge * mean
+        dnoise[2, k:, -1] -= self._gauge * log_variance / variance
+        return float(
+            0.5 * _VARIANCE_COUNT * (ratios - np.log(ratios) - 1).sum()
+            - _WEIGHT_COUNT * np.log(count * noise[0, :, :-1]).sum()
+            + 0.5 * self._gauge * (mean @ mean + log_variance @ log_variance)
+        )
+
+    def curvature_guess(self, point: Point) -> Floats:
+        """A cheap stand-in for minus the Hessian: the outer product of the gradient's parts, and the penalties."""
+        structure, noise = self.structure, self.structure.noise(point.theta)
+        k, h = structure.observed, structure.hidden
+        centred = point.parts - point.parts.mean(axis=0)
+        guess = centred.T @ centred
+        # With few parts per parameter the outer product is near singular, so its diagonal is trusted more.
+        guess += np.diag(np.diag(guess) * (1e-4 + 0.1 * structure.size / len(centred)) + 1)
+        if h:
+            seeds, each = np.zeros((2 * h, *noise.shape)), np.arange(h)
+            seeds[each, 1, k + each, -1], seeds[h + each, 2, k + each, -1] = 1, 1 / noise[2, k:, -1]
+            gauge = structure.chain(
+                noise, np.zeros((2 * h, *structure.coefficients(point.theta).shape)), seeds
+            )
+            guess += self._gauge * gauge.T @ gauge
+        return guess

@@ -1,0 +1,89 @@
+"""What `fit_likelihood` returns."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hvcore.arrays import Bools, Floats, Frozen
+from hvcore.estimators.granger import LaggedEstimate
+from hvcore.estimators.mixtures import Mixtures
+
+
+@dataclass(frozen=True, eq=False)
+class Optimum(Frozen):
+    """Another local maximum, whose effects lie outside the best one's intervals."""
+
+    B_lags: Floats
+    B_same_step: Floats
+    log_likelihood: float
+    is_rival: bool
+    """It fits about as well as the best one, so the reported intervals were widened to cover it."""
+
+
+@dataclass(frozen=True)
+class RestrictionTest:
+    """A likelihood-ratio test of the fixed zeros (D = 0 included) against the model without them."""
+
+    statistic: float
+    degrees_of_freedom: int
+    p_value: float
+
+    @property
+    def rejected(self) -> bool:
+        """Whether the data objects, at the 5% level."""
+        return self.p_value < 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class LikelihoodFit(LaggedEstimate):
+    """In the data's units. Each hidden series is scaled to noise of variance 1; D and E carry no guarantee."""
+
+    B_same_step: Floats
+    """Effects within one step, (K_X, K_X), as are the next two. All zero unless they were asked for."""
+    B_same_step_low: Floats
+    B_same_step_high: Floats
+    same_step_order: tuple[str, ...]
+    """Causes first. Empty without same-step effects."""
+    free: Bools
+    """(lags + 1, K_X, K_X): which effects, from lag 0 on, were estimated. The others are exactly zero."""
+    C: Floats
+    C_low: Floats
+    """NaN in the columns that Theorem 2 does not cover: those with under two clearly non-zero entries."""
+    C_high: Floats
+    D: Floats
+    E: Floats
+    z: Floats
+    """The smoothed hidden series: (rows, K_Z)."""
+    noise: Mixtures
+    residuals: Floats
+    """The observed series' noise, given the smoothed hidden series: (rows, K_X), NaN next to missing cells."""
+    draws: Floats
+    """Systems drawn from the estimate's uncertainty, rivals included: (draws, lags + 1, K, K), each holding
+    the same-step effects, then A, then the later lags. For bands on anything derived from the fit."""
+    spectral_radius: float
+    log_likelihood: float
+    n_parameters: int
+    converged: bool
+    other_optima: tuple[Optimum, ...]
+    at_floor: tuple[str, ...]
+    """The series with a noise component that only the variance floor keeps from collapsing."""
+    restriction_test: RestrictionTest | None
+    warnings: tuple[str, ...]
+    """Reasons to doubt this fit, in plain words."""
+
+    @property
+    def n_hidden(self) -> int:
+        return self.C.shape[1]
+
+    @property
+    def n_components(self) -> int:
+        return self.noise.weights.shape[1]
+
+    @property
+    def rivals(self) -> tuple[Optimum, ...]:
+        return tuple(optimum for optimum in self.other_optima if optimum.is_rival)
+
+    @property
+    def C_identifiable(self) -> Bools:
+        """For each hidden series, whether its column of C is identifiable."""
+        return ~np.isnan(self.C_low).any(axis=0)

@@ -1,0 +1,184 @@
+"""Look for the best optimum and its rivals: many short climbs, then a few to the top."""
+
+from collections.abc import Callable, Sequence
+from threading import Lock
+
+import numpy as np
+
+from hvcore.arrays import Floats, Ints
+from hvcore.compiled import COMPILING, is_loaded
+from hvcore.estimators.likelihood import kernels
+from hvcore.estimators.likelihood.ascent import Climb, climb
+from hvcore.estimators.likelihood.objective import Objective
+from hvcore.estimators.likelihood.specification import Specification
+from hvcore.estimators.likelihood.starts import (
+    ALL_ORDERS_UP_TO,
+    METHOD,
+    Starter,
+    candidate_orders,
+    carried_over,
+    sample_for_starts,
+)
+from hvcore.estimators.mixtures import rows_needed, variance_floors
+from hvcore.estimators.regression import regress
+from hvcore.estimators.sample import Sample
+from hvcore.estimators.threads import Workers
+from hvcore.progress import Monitor
+
+_TOLERANCE = 1e-3
+_ROUGH_TOLERANCE = 0.05
+_SCREENING_ROWS = 2000
+_SHORT_STEPS, _LONG_STEPS = 24, 500
+_FINALISTS, _MOST_FINALISTS = 2, 4
+_WITHIN_REACH = 15.0
+"""A short climb that is less than this far behind might still end on a rival optimum."""
+_SAME_ANSWER = 0.03
+"""Climbs whose standardised effects all agree to this are taken to be on one hill."""
+
+
+class Search:
+    """The search for one model of one sample."""
+
+    def __init__(self, sample: Sample, specification: Specification, workers: Workers) -> None:
+        self.sample, self.specification, self._workers = sample, specification, workers
+        k, lags = sample.n_series, specification.lags
+        regressors = k * lags + specification.same_step * (k // 2)
+        needed = rows_needed(k, specification.n_hidden, specification.n_components, regressors)
+        self._complete = sample_for_starts(sample, lags, needed)
+        self.regression = regress(self._complete, lags, needed, METHOD)
+        self._floors = variance_floors(sample, self.regression, specification.n_hidden)
+        self._usual_variance = self.regression.residuals.var(axis=0)
+        # Starts are screened on the first rows, unless those are too patchy to stand for the rest.
+        usable = np.flatnonzero(self._complete.has_history(lags))
+        enough = max(_SCREENING_ROWS, 10 * needed)
+        self._screened = int(usable[enough]) + 1 if len(usable) > 1.5 * enough else len(sample.values)
+        if (np.nanvar(self._complete.values[usable[:enough]], axis=0) < 1e-6).any():
+            self._screened = len(sample.values)
+        self._objectives: dict[tuple[int, ...], Objective] = {}
+        self._lock = Lock()
+        self._leader: Climb | None = None
+
+    def objective(self, order: Ints, rows: int | None = None) -> Objective:
+        rows = rows or len(self.sample.values)
+        key = (rows, *order.tolist())
+        if key not in self._objectives:
+            moved = np.argsort(self.sample.order)[order]
+            floors = np.r_[self._floors[moved], self._floors[len(order) :]]
+            structure = self.specification.structure(order, floors)
+            sample = self.sample.between(0, rows).in_order(order)
+            self._objectives[key] = Objective(
+                sample, structure, self._usual_variance[moved], self._workers.check
+            )
+        return self._objectives[key]
+
+    def run(self, n_starts: int, seed: int, monitor: Monitor, also_from: Sequence[Climb] = ()) -> list[Climb]:
+        """The optima that were reached, best first. `also_from` are fits of the same model with other zeros."""
+        specification, orders = self.specification, [self.sample.order]
+        if specification.order is not None:
+            orders = [specification.order]
+        elif specification.same_step:
+            orders = candidate_orders(self.sample, self.regression)
+        complete = self._complete.between(0, self._screened)
+        starters = [
+            Starter(self.objective(order, self._screened), complete.in_order(order), self._workers.check)
+            for order in orders
+        ]
+        each = n_starts if len(orders) <= 2 else -(-n_starts // 2)
+        plans = [(starter, index) for starter in starters for index in range(each)]
+
+        def begin(plan: tuple[Starter, int]) -> Climb:
+            theta = plan[0].draw(np.random.default_rng([seed, plan[1]]))
+            return climb(plan[0].objective, theta, _SHORT_STEPS, _ROUGH_TOLERANCE, self._watch)
+
+        climbs = self._workers.map(
+            begin, plans, self._reporter(monitor.part(0, 0.5), f"Trying {len(plans)} starts")
+        )
+        finalists = [*_finalists(climbs, _FINALISTS), *also_from]
+        climbs = self.resume(finalists, monitor.part(0.5, 0.7), self._screened)
+        if len(orders) > 1 and self.sample.n_series > ALL_ORDERS_UP_TO:
+            climbs = self._swap_neighbours(climbs, monitor.part(0.7, 0.8))
+        if self._screened < len(self.sample.values):
+            self._leader = None
+            climbs = self.resume(_finalists(climbs, 1), monitor.part(0.8, 1))
+        return climbs
+
+    def resume(self, climbs: Sequence[Climb], monitor: Monitor, rows: int | None = None) -> list[Climb]:
+        """Take each climb to the top, in this search's model. Best first."""
+        plans = [(past, self.objective(past.objective.sample.order, rows)) for past in climbs]
+        return self._continue(plans, _LONG_STEPS, monitor, "Refining the best starts")
+
+    def _continue(
+        self, plans: list[tuple[Climb, Objective]], steps: int, monitor: Monitor, message: str
+    ) -> list[Climb]:
+        def task(plan: tuple[Climb, Objective]) -> Climb:
+            theta = carried_over(plan[0].objective, plan[0].point.theta, plan[1])
+            return climb(plan[1], theta, steps, _TOLERANCE, self._watch)
+
+        return _best_first(self._workers.map(task, plans, self._reporter(monitor, message)))
+
+    def _swap_neighbours(self, climbs: list[Climb], monitor: Monitor) -> list[Climb]:
+        """Improve the order of the same-step effects, one swap at a time, while that helps."""
+        k = self.sample.n_series
+        for _ in range(k):
+            best, order = climbs[0], climbs[0].objective.sample.order
+            swaps = [order[np.r_[:i, i + 1, i, i + 2 : k]] for i in range(k - 1)]
+            plans = [(best, self.objective(swapped, self._screened)) for swapped in swaps]
+            tried = self._continue(plans, _SHORT_STEPS, monitor, "Trying other orders within the step")
+            close = [other for other in _finalists([best, *tried], 2) if other is not best]
+            climbs = _best_first([*climbs, *self.resume(close, monitor, self._screened)])
+            if climbs[0].value < best.value + 1:
+                break
+        return climbs
+
+    def _watch(self, current: Climb) -> None:
+        with self._lock:
+            if self._leader is None or current.value > self._leader.value:
+                self._leader = current
+
+    def _reporter(self, monitor: Monitor, message: str) -> Callable[[float], None]:
+        def report(fraction: float) -> None:
+            if (leader := self._leader) is None:
+                monitor.report(fraction, message if is_loaded(kernels.backward) else COMPILING)
+                return
+            # A screened climb has seen only the first rows. Scaled up, it shares an axis with the final ones.
+            share = len(leader.objective.sample.values) / len(self.sample.values)
+            value = in_data_units(leader) / share
+            monitor.report(fraction, message, objective=value, B=leader.observed_effects[1])
+
+        return report
+
+
+def in_data_units(result: Climb) -> float:
+    """The log-likelihood of the data as the caller gave it."""
+    sample = result.objective.sample
+    cells = (~np.isnan(sample.values)).sum(axis=0)
+    return result.point.log_likelihood - float(cells @ np.log(np.abs(sample.scale)))
+
+
+def _best_first(climbs: Sequence[Climb]) -> list[Climb]:
+    return sorted(climbs, key=lambda result: -result.value)
+
+
+def _standardised(result: Climb) -> Floats:
+    k = result.objective.structure.observed
+    return result.objective.sample.reordered(
+        result.objective.structure.effects(result.point.theta)[:, :k, :k]
+    )
+
+
+def is_new(result: Climb, others: Sequence[Climb]) -> bool:
+    return all(np.abs(_standardised(result) - _standardised(other)).max() > _SAME_ANSWER for other in others)
+
+
+def _finalists(climbs: Sequence[Climb], certain: int) -> list[Climb]:
+    """The best few, and any others within reach that promise a different answer."""
+    ranked = _best_first(climbs)
+    chosen = ranked[:certain]
+    for other in ranked[certain:]:
+        if (
+            len(chosen) < _MOST_FINALISTS
+            and other.value > ranked[0].value - _WITHIN_REACH
+            and is_new(other, chosen)
+        ):
+            chosen.append(other)
+    return chosen

@@ -1,0 +1,123 @@
+"""Which model is fitted, and how its free parameters map to the filter's coefficients and noise."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+
+from hvcore.arrays import Bools, Floats, Ints
+from hvcore.estimators.mixtures import Mixtures
+
+_MAX_BRANCHES = 9
+
+
+@dataclass(frozen=True, eq=False)
+class Structure:
+    """Effects are held as (lags + 1, K, K): those within a step, then A, then the later lags.
+
+    The vector θ holds the free effects, then the mixtures' log-odds against the first component, their means,
+    and the logarithms of their variances above the floor. Every θ therefore respects the floors.
+    """
+
+    observed: int
+    components: int
+    free: Bools
+    floors: Floats
+
+    @property
+    def channels(self) -> int:
+        return self.free.shape[1]
+
+    @property
+    def hidden(self) -> int:
+        return self.channels - self.observed
+
+    @property
+    def lags(self) -> int:
+        return len(self.free) - 1
+
+    @property
+    def depth(self) -> int:
+        """Rows that the window reaches back. A row holds Z_t-1, which D ties to X_t-2."""
+        return max(self.lags, 2 if self.hidden else 1)
+
+    @cached_property
+    def n_effects(self) -> int:
+        return int(self.free.sum())
+
+    @property
+    def size(self) -> int:
+        return self.n_effects + self.channels * (3 * self.components - 1)
+
+    @property
+    def n_parameters(self) -> int:
+        """Each hidden series' location and scale are conventions, not parameters."""
+        return self.size - 2 * self.hidden
+
+    @cached_property
+    def _in_window(self) -> Ints:
+        """Each free effect's position in the flat coefficients of the filter."""
+        lag, to, source = np.nonzero(self.free)
+        age = self.depth - (lag + (to >= self.observed) - (source >= self.observed))
+        return (to * (self.depth + 1) + age) * self.channels + source
+
+    @cached_property
+    def branches(self) -> Ints:
+        """For each branch, the component of each hidden channel; `components` stands for all of them merged.
+
+        Every combination gets a branch while they are few. Beyond that the count grows linearly: all in their
+        first component, or channel j is the first that is not, and the channels after it are merged.
+        """
+        h, count = self.hidden, self.components
+        if count**h <= _MAX_BRANCHES:
+            return np.array(list(product(range(count), repeat=h)), dtype=np.int64).reshape(count**h, h)
+        others = [[0] * j + [c] + [count] * (h - j - 1) for j in range(h) for c in range(1, count)]
+        return np.array([[0] * h, *others], dtype=np.int64)
+
+    def pack(self, effects: Floats, noise: Mixtures) -> Floats:
+        odds = np.log(noise.weights[:, 1:] / noise.weights[:, :1])
+        excess = np.maximum(noise.variances - self.floors[:, None], 1e-6 * self.floors[:, None])
+        return np.concatenate([effects[self.free], odds.ravel(), noise.means.ravel(), np.log(excess).ravel()])
+
+    def effects(self, theta: Floats) -> Floats:
+        """For one θ, or a stack of them."""
+        result = np.zeros((*theta.shape[:-1], *self.free.shape))
+        result[..., self.free] = theta[..., : self.n_effects]
+        return result
+
+    def mixtures(self, theta: Floats) -> Mixtures:
+        return Mixtures(*self.noise(theta)[:, :, :-1])
+
+    def coefficients(self, theta: Floats) -> Floats:
+        flat = np.zeros(self.channels**2 * (self.depth + 1))
+        flat[self._in_window] = theta[: self.n_effects]
+        return flat.reshape(self.channels, -1)
+
+    def noise(self, theta: Floats) -> Floats:
+        """As the filter takes it: (3, K, components + 1)."""
+        channels, count = self.channels, self.components
+        split = len(theta) - 2 * channels * count
+        result = np.ones((3, channels, count + 1))
+        weights, means, variances = result[:, :, :count]
+        weights[:, 1:] = np.exp(theta[self.n_effects : split].reshape(channels, count - 1))
+        weights /= weights.sum(axis=1, keepdims=True)
+        means[:], logs = theta[split:].reshape(2, channels, count)
+        variances[:] = self.floors[:, None] + np.exp(logs)
+        result[1, :, count] = mean = np.vecdot(weights, means)
+        result[2, :, count] = np.vecdot(weights, variances + (means - mean[:, None]) ** 2)
+        return result
+
+    def chain(self, noise: Floats, dcoefficients: Floats, dnoise: Floats) -> Floats:
+        """Derivatives by θ from those by the filter's inputs, for each entry of the first axis."""
+        weights, means, variances = noise[:, :, :-1]
+        apart = means - noise[1, :, -1:]
+        dmean, dvariance = dnoise[:, 1, :, -1:], dnoise[:, 2, :, -1:]
+        dlogs = dnoise[:, 0, :, :-1] + weights * (dmean * apart + dvariance * (variances + apart**2))
+        parts = (
+            dcoefficients.reshape(len(dnoise), -1)[:, self._in_window],
+            (dlogs - weights * dlogs.sum(axis=2, keepdims=True))[:, :, 1:],
+            dnoise[:, 1, :, :-1] + weights * (dmean + 2 * dvariance * apart),
+            (dnoise[:, 2, :, :-1] + weights * dvariance) * (variances - self.floors[:, None]),
+        )
+        return np.concatenate([part.reshape(len(dnoise), -1) for part in parts], axis=1)

@@ -1,0 +1,175 @@
+"""From the optima of a search to a result in the caller's terms."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import stats
+
+from hvcore.arrays import Floats
+from hvcore.errors import quoted
+from hvcore.estimators.granger import Z_95
+from hvcore.estimators.hidden import present_hidden
+from hvcore.estimators.likelihood.ascent import Climb
+from hvcore.estimators.likelihood.result import LikelihoodFit, Optimum, RestrictionTest
+from hvcore.estimators.likelihood.search import Search, in_data_units, is_new
+from hvcore.estimators.likelihood.uncertainty import Summit, fits_about_as_well, survey
+from hvcore.estimators.regression import gaussian_warnings
+from hvcore.estimators.sample import Sample
+from hvcore.estimators.threads import Workers
+from hvcore.model.system import System
+from hvcore.progress import Monitor
+
+_DRAWS = 200
+
+
+def at_edge_of_stability(radius: float, rows: int) -> bool:
+    """Whether a unit root cannot be ruled out: rows × (1 - radius) is short of Dickey and Fuller's 1% point."""
+    return rows * (1 - radius) < 20.7 and radius > 0.9 or rows * (1 - radius) < 8
+
+
+def summarise(
+    search: Search, climbs: Sequence[Climb], unrestricted: Climb | None, workers: Workers, monitor: Monitor
+) -> tuple[LikelihoodFit, Summit]:
+    """`climbs` are the search's optima, best first; `unrestricted` is the best without the fixed zeros."""
+    best = survey(climbs[0], workers, monitor.part(0, 0.7))
+    objective, theta = best.climb.objective, best.climb.point.theta
+    sample, structure, k = objective.sample, objective.structure, objective.structure.observed
+    estimate, reach = best.climb.observed_effects, Z_95 * best.observed_errors
+    low, high = estimate - reach, estimate + reach
+    free = sample.reordered(structure.free[:, :k, :k])
+
+    summits, others, seen = [best], [], [best.climb]
+    for other in climbs[1:]:
+        effects = other.observed_effects
+        if not (is_new(other, seen) and _differs(effects, estimate, best.observed_errors, sample)):
+            continue
+        seen.append(other)
+        others.append(
+            Optimum(effects[1:], effects[0], in_data_units(other), fits_about_as_well(other, best.climb))
+        )
+        if others[-1].is_rival:
+            summits.append(survey(other, workers, monitor.part(0.7, 1)))
+            reach = Z_95 * summits[-1].observed_errors
+            low, high = np.minimum(low, effects - reach), np.maximum(high, effects + reach)
+
+    effects, noise = structure.effects(theta), structure.mixtures(theta)
+    smoothed = objective.sweep(theta).smoothed
+    hidden = present_hidden(sample, effects[1], smoothed[objective.filter.real + 1], noise)
+    C_reach = Z_95 * np.abs(sample.columns((best.errors[1, :k, k:][:, hidden.order] * hidden.scale).T).T)
+    C_reach[:, ((np.abs(hidden.C) > C_reach).sum(axis=0) < 2) | (len(summits) > 1)] = np.nan
+    radius = System(
+        effects[1], k, later_lags=effects[2:, :k, :k], same_step=effects[0, :k, :k]
+    ).spectral_radius
+    rows = int((sample.positions >= 0).sum())
+    pinned = (noise.variances[:k] < 1.5 * structure.floors[:k, None]) & (noise.weights[:k] > 0.05)
+    at_floor = tuple(sorted(sample.name_of(i) for i in np.flatnonzero(pinned.any(axis=1))))
+    test = None if unrestricted is None else _test_restrictions(best, unrestricted)
+
+    warnings = []
+    if structure.hidden or search.specification.same_step:
+        warnings += gaussian_warnings(search.sample, search.regression, structure.components)
+    concerns = {
+        "Another answer fits about as well and gives different links. The intervals were widened to cover it.": len(
+            summits
+        )
+        > 1,
+        "The search did not settle on a top, so the estimate and its intervals are not final.": not best.climb.converged,
+        f"The fit is at the edge of stability (radius {radius:.3f}), as when series trend or wander. "
+        "Its intervals cannot be trusted there.": at_edge_of_stability(radius, rows),
+        f"Part of the noise of {quoted(at_floor)} is as narrow as is allowed, as with rounded or "
+        "repeated values. The intervals may be too tight.": bool(at_floor),
+    }
+    warnings += [text for text, applies in concerns.items() if applies]
+    if test is not None and test.rejected:
+        warnings.append(f"The data objects to the effects that were fixed at zero (p = {test.p_value:.2g}).")
+    result = LikelihoodFit(
+        names=sample.names,
+        B_lags=estimate[1:],
+        B_lags_low=low[1:],
+        B_lags_high=high[1:],
+        rows_used=rows,
+        notes=_notes(search),
+        B_same_step=estimate[0],
+        B_same_step_low=low[0],
+        B_same_step_high=high[0],
+        same_step_order=tuple(sample.names[i] for i in sample.order)
+        if search.specification.same_step
+        else (),
+        free=free,
+        C=hidden.C,
+        C_low=hidden.C - C_reach,
+        C_high=hidden.C + C_reach,
+        D=hidden.D,
+        E=hidden.E,
+        z=hidden.z,
+        noise=hidden.noise,
+        residuals=sample.rows(
+            sample.columns(_residuals(sample, effects, smoothed[objective.filter.real]) - noise.mean[:k])
+        ),
+        draws=np.concatenate([_draws(summit, _DRAWS // len(summits)) for summit in summits]),
+        spectral_radius=radius,
+        log_likelihood=in_data_units(best.climb),
+        n_parameters=structure.n_parameters,
+        converged=best.climb.converged,
+        other_optima=tuple(others),
+        at_floor=at_floor,
+        restriction_test=test,
+        warnings=tuple(warnings),
+    )
+    return result, best
+
+
+def _differs(effects: Floats, estimate: Floats, errors: Floats, sample: Sample) -> bool:
+    """Whether an effect lies outside the estimate's interval.
+
+    A same-step effect that the best order leaves out has no interval, and borrows that of its reverse: when
+    both are near zero, the two orders tell the same story.
+    """
+    units = sample.spreads(np.ones(errors.shape[1:]))
+    errors = errors.copy()
+    errors[0] = np.where(errors[0] > 0, errors[0], (errors[0] / units).T * units)
+    return bool((np.abs(effects - estimate) > Z_95 * errors).any())
+
+
+def _residuals(sample: Sample, effects: Floats, earlier_z: Floats) -> Floats:
+    k, lags = sample.n_series, len(effects) - 1
+    residuals = sample.values - earlier_z @ effects[1, :k, k:].T
+    for lag in range(lags + 1):
+        residuals -= np.roll(sample.values, lag, axis=0) @ effects[lag, :k, :k].T
+    residuals[~sample.has_history(lags)] = np.nan
+    return residuals
+
+
+def _draws(summit: Summit, count: int) -> Floats:
+    objective, used = summit.climb.objective, summit.climb.objective.structure.n_effects
+    sample, structure = objective.sample, objective.structure
+    variances, axes = np.linalg.eigh(summit.covariance[:used, :used])
+    root = (axes * np.sqrt(variances.clip(0))) @ axes.T
+    offsets = np.random.default_rng(0).standard_normal((count // 2, used)) @ root
+    effects = structure.effects(summit.climb.point.theta[:used] + np.vstack([offsets, -offsets]))
+    scale = np.r_[sample.scale, np.ones(structure.hidden)]
+    back = np.r_[np.argsort(sample.order), structure.observed : structure.channels]
+    return (effects * scale[:, None] / scale)[..., back[:, None], back]
+
+
+def _test_restrictions(restricted: Summit, unrestricted: Climb) -> RestrictionTest:
+    """The statistic is divided by the sandwich's inflation, which allows for noise that is no such mixture."""
+    freedom = max(1, unrestricted.objective.structure.size - restricted.climb.objective.structure.size)
+    statistic = max(0.0, 2 * (unrestricted.value - restricted.climb.value)) / max(1.0, restricted.inflation)
+    return RestrictionTest(statistic, freedom, float(stats.chi2.sf(statistic, freedom)))
+
+
+def _notes(search: Search) -> tuple[str, ...]:
+    sample, specification, notes = search.sample, search.specification, []
+    if holes := int(np.isnan(sample.values).sum()):
+        notes.append(f"The fit carried on through {holes:,} missing values. None was filled in.")
+    if len(sample.starts) > 1:
+        notes.append(
+            f"{len(sample.starts):,} separate trials or stretches share one system, and were never joined."
+        )
+    if specification.lags > 1 or specification.same_step:
+        notes.append(
+            "The paper's theorems cover one lag and no same-step effects. This model goes beyond them, and "
+            "rests on evidence from simulations."
+        )
+    return tuple(notes)

@@ -1,0 +1,112 @@
+"""How far the estimate may be from the truth, and whether another optimum fits about as well."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hvcore.arrays import Floats
+from hvcore.estimators.likelihood.ascent import Climb, line_search
+from hvcore.estimators.threads import Workers
+from hvcore.progress import Monitor
+
+_SETTLED = 0.05
+"""At a top, a Newton step with the measured Hessian promises less than this."""
+_LEAST_MARGIN = 3.0
+
+
+@dataclass(frozen=True, eq=False)
+class Summit:
+    """An optimum, with the covariance of its θ."""
+
+    climb: Climb
+    covariance: Floats
+    inflation: float
+    """How many times larger the effects' variances are than they would be if the model were exact."""
+    influence: Floats
+    """(groups, effects): how far each run of rows pulls each free effect."""
+
+    @property
+    def errors(self) -> Floats:
+        """Standard errors, shaped like the effects, in the sample's order and units."""
+        return self.climb.objective.structure.effects(np.sqrt(np.diag(self.covariance)))
+
+    @property
+    def observed_errors(self) -> Floats:
+        k = self.climb.objective.structure.observed
+        return self.climb.objective.sample.spreads(self.errors[:, :k, :k])
+
+
+def long_run_outer(parts: Floats, span: int) -> Floats:
+    """The covariance of the sum of serially dependent rows: Newey and West's estimate, by moving sums."""
+    padded = np.vstack(
+        [np.zeros((span, parts.shape[1])), parts - parts.mean(axis=0), np.zeros((span - 1, parts.shape[1]))]
+    )
+    running = np.cumsum(padded, axis=0)
+    sums = running[span:] - running[:-span]
+    return sums.T @ sums / span
+
+
+def _grouping(rows: int) -> tuple[int, int]:
+    """Rows per group, and groups per window, for a window of about 1.5 rows^(1/3)."""
+    group = max(1, rows // 2000)
+    return group, max(2, round(1.5 * rows ** (1 / 3) / group))
+
+
+def survey(top: Climb, workers: Workers, monitor: Monitor) -> Summit:
+    """Measure the curvature at a top, and turn it into a covariance that survives a wrong noise model.
+
+    The sandwich H⁻¹ J H⁻¹ stays valid when the noise is not the fitted mixture, but is itself noisy in short
+    samples. So each variance is the larger of the sandwich's and the model's, H⁻¹.
+    """
+    objective, theta = top.objective, top.point.theta
+    group, span = _grouping(len(objective.filter))
+    point = objective.at(theta, group)
+    assert point is not None
+    unit = 1 / np.sqrt(np.diag(objective.curvature_guess(point)))
+
+    def column(i: int) -> Floats:
+        for step in (1e-3, -1e-3, 1e-6, -1e-6):  # At the edge of stability only one side may exist.
+            moved = objective.at(theta + step * unit[i] * (np.arange(len(theta)) == i))
+            if moved is not None:
+                return (point.gradient - moved.gradient) * unit / step
+        return np.zeros(len(theta))
+
+    hessian = np.array(
+        workers.map(column, range(len(theta)), lambda done: monitor.report(done, "Measuring the uncertainty"))
+    )
+    curvatures, axes = np.linalg.eigh((hessian + hessian.T) / 2)
+    # A direction that curves the wrong way is as good as flat.
+    inverse = (axes / np.abs(curvatures).clip(1e-7)) @ axes.T * np.outer(unit, unit)
+    newton = inverse @ point.gradient
+    settled = bool(0.5 * point.gradient @ newton < _SETTLED)
+    final = (line_search(objective, point, newton) if settled else None) or point
+
+    influence = point.parts @ inverse
+    cells = np.count_nonzero(~np.isnan(objective.sample.values))
+    sandwich = long_run_outer(influence, span) * cells / max(cells - len(theta), 0.5 * cells)
+    # Taking the larger along each of their common axes would do the same for every direction, but over-covers.
+    ratios = np.diag(sandwich) / np.diag(inverse)
+    stretch = np.sqrt(np.maximum(ratios, 1))
+    structure = objective.structure
+    among_observed = structure.effects(ratios)[:, : structure.observed, : structure.observed]
+    inflation = float(among_observed[among_observed > 0].mean()) if among_observed.any() else 1.0
+    return Summit(
+        Climb(objective, final, settled),
+        inverse * np.outer(stretch, stretch),
+        inflation,
+        influence[:, : structure.n_effects],
+    )
+
+
+def fits_about_as_well(other: Climb, best: Climb) -> bool:
+    """Whether the best optimum's lead is within chance: Vuong's test at 5%, allowing for serial dependence."""
+    lead = best.value - other.value
+    if lead < _LEAST_MARGIN:
+        return True
+    gaps = (
+        best.objective.sweep(best.point.theta).log_densities
+        - other.objective.sweep(other.point.theta).log_densities
+    )
+    group, span = _grouping(len(gaps))
+    parts = np.add.reduceat(gaps, np.arange(0, len(gaps), group))
+    return bool(lead < 1.645 * np.sqrt(long_run_outer(parts[:, None], span).item()))

@@ -1,0 +1,74 @@
+"""Run independent starts on threads, with answers that do not depend on how many there are."""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from functools import cache
+from threading import Event, Lock
+from typing import Any, TypeVar
+
+from joblib import cpu_count
+from threadpoolctl import ThreadpoolController
+
+from hvcore.arrays import whole_number
+from hvcore.errors import Cancelled
+from hvcore.progress import Monitor
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_REPORT_EVERY = 0.1
+_lock = Lock()
+_limits: list[Any] = []
+
+
+@cache
+def _controller() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+@contextmanager
+def serial_blas() -> Iterator[None]:
+    """Hold BLAS to one thread, which fixes the order of its sums and leaves the cores to the starts.
+
+    The setting is process-wide, so the first fit to enter sets it and the last to leave restores it.
+    """
+    with _lock:
+        _limits.append(None if _limits else _controller().limit(limits=1, user_api="blas"))
+    try:
+        yield
+    finally:
+        with _lock:
+            if (limit := _limits.pop()) is not None:
+                limit.restore_original_limits()
+
+
+class Workers:
+    """A number of threads, and the check by which their tasks learn that they should stop."""
+
+    def __init__(self, threads: int | None, monitor: Monitor) -> None:
+        self.threads = min(cpu_count(), 8) if threads is None else whole_number(threads, "threads", 1)
+        self._monitor = monitor
+        self._abandoned = Event()
+
+    def check(self) -> None:
+        self._monitor.check()
+        if self._abandoned.is_set():
+            raise Cancelled
+
+    def map(
+        self, task: Callable[[Item], Result], items: Sequence[Item], report: Callable[[float], object]
+    ) -> list[Result]:
+        """Results in the order of `items`. Meanwhile the calling thread reports the share that is done."""
+        with ThreadPoolExecutor(self.threads) as pool:
+            futures = [pool.submit(task, item) for item in items]
+            try:
+                while waiting := wait(futures, _REPORT_EVERY).not_done:
+                    report(1 - len(waiting) / len(futures))
+                results = [future.result() for future in futures]
+                report(1)
+            except BaseException:
+                self._abandoned.set()
+                pool.shutdown(cancel_futures=True)
+                raise
+        return results
