@@ -43,7 +43,7 @@ class Advice:
     _changes: tuple[tuple[str, Any], ...] = field(default=(), repr=False)
 
     def apply(self, preparation: Preparation) -> Preparation:
-        """The preparation that gave the advised frame, with the remedy added. Equal to it if it has it already."""
+        """Add the remedy to the preparation that gave the advised frame. It may hold it already."""
         changes = dict(self._changes)
         if (
             "log" in changes
@@ -218,8 +218,9 @@ def _seasonal(frame: pd.DataFrame, steps: Steps) -> Iterator[Advice]:
     if names := [name for name in frame if any(name in group for group in showing.values())]:
         lengths = listing(f"each {cycle}" for cycle, group in showing.items() if group)
         message = (
-            f"{_subject(names, 'repeats', 'repeat')} a pattern {lengths}. A season that series share acts as a "
-            "hidden common cause, and makes links appear where there are none."
+            f"{_subject(names, 'repeats', 'repeat')} a pattern {lengths}. "
+            "A season that series share acts as a hidden common cause, and makes links appear where "
+            "there are none."
         )
         changes = (("deseasonalise", tuple(names)), ("season", None))
         yield Advice("seasonal", tuple(names), message, "Remove the seasonal cycle", True, changes)
@@ -251,8 +252,8 @@ def _drifting(series: dict[str, Floats], steps: Steps) -> Iterator[Advice]:
     if wandering:
         growing = tuple(name for name in wandering if _grows_in_proportion(series[name], steps))
         message = (
-            f"{_subject(wandering, 'shows', 'show')} no clear pull back to a steady level (a unit root cannot be "
-            f"ruled out), and such series seem linked whether they are or not. {DIFFERENCING}"
+            f"{_subject(wandering, 'shows', 'show')} no clear pull back to a steady level (a unit "
+            f"root cannot be ruled out), and such series seem linked whether they are or not. {DIFFERENCING}"
         )
         remedy = f"Take differences{f', of the logarithm for {named(growing)}' if growing else ''}"
         changes = (("log", growing), ("difference", tuple(wandering)))

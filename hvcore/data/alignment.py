@@ -66,7 +66,7 @@ def _spans(line: str) -> list[tuple[int, int]]:
 
 
 def check_widths(table: Table, names: Sequence[Name], header_width: int, log: Log) -> None:
-    """Refuse rows with numbers beyond the last column, as when 1,234 is not quoted in a comma-separated file."""
+    """Refuse rows with numbers beyond the last column, as when 1,234 stands unquoted between commas."""
     if table.widths is None or table.separator == " ":
         return
     widths = table.widths
@@ -81,9 +81,10 @@ def check_widths(table: Table, names: Sequence[Name], header_width: int, log: Lo
             is_unnamed_column = False  # the decimals of numbers that were cut at their commas
         if len(strays) and not is_unnamed_column:
             raise InputError(
-                f"Row {table.lines[strays[0]]:,} has {widths[strays[0]]} cells where {expected} are expected: "
-                f"{quoted(table.row_text(strays[0]))}. Put numbers and text that contain the separator in "
-                "quotation marks, or give every column a name."
+                f"Row {table.lines[strays[0]]:,} has {widths[strays[0]]} cells where {expected} are "
+                f"expected: {quoted(table.row_text(strays[0]))}. "
+                "Put numbers and text that contain the separator in quotation marks, or give every "
+                "column a name."
             )
     short = np.flatnonzero((widths < (last_named or expected)) & (widths > 1))
     if len(short):

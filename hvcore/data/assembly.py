@@ -9,10 +9,18 @@ from numpy.typing import NDArray
 
 from hvcore.arrays import Floats, Ints
 from hvcore.data.cells import Column, Table, is_empty, unique_names
-from hvcore.data.labels import crossed, joint_labels, series_columns, time_keys, trial_columns
+from hvcore.data.labels import (
+    crossed,
+    is_text,
+    joint_labels,
+    restarts,
+    series_columns,
+    time_keys,
+    trial_columns,
+)
 from hvcore.data.limits import check_shape
 from hvcore.data.numerals import read_numbers
-from hvcore.data.options import Log, counted, named, quoted
+from hvcore.data.options import CHOICES, AmbiguousInput, Log, counted, named, quoted
 from hvcore.data.sentinels import blank_sentinels
 from hvcore.data.timeaxis import find_time
 from hvcore.data.timefinder import TimeAxis
@@ -36,6 +44,7 @@ def assemble(table: Table, log: Log, monitor: Monitor, is_melted: bool) -> pd.Da
         marks, rest = (table.find([column.name for column in part], "") for part in (marks, rest))
     trials, trial_names = joint_labels(marks) if marks else (None, [])
     if axis is None:
+        _require_orientation(table, log)
         times = _row_numbers(len(table), trials, log)
     monitor.report(0.2, "Reading the numbers")
 
@@ -59,6 +68,9 @@ def assemble(table: Table, log: Log, monitor: Monitor, is_melted: bool) -> pd.Da
         series = _unstacked(table, series, keys, labels, times, log)
         firsts = np.unique(keys, return_index=True)[1]
         times, trials = times[firsts], None if trials is None else trials[firsts]
+    elif not marks and log.given.trial_column is None and (trials := restarts(times)) is not None:
+        trial_names = [str(number + 1) for number in range(trials[-1] + 1)]
+        del log.used["trial_column"]
     blank_sentinels(series, table.remarks, log)
     if empty := [name for name, values in series.items() if np.isnan(values).all()]:
         log.note(f"Left out, because they have no values: {named(empty)}.")
@@ -73,12 +85,13 @@ def assemble(table: Table, log: Log, monitor: Monitor, is_melted: bool) -> pd.Da
     index = _index(times[order], time_name if axis and not is_melted else "time" if axis else "row")
     if trials is not None:
         mark_names = [column.name for column in marks]
-        log.note(f"{named(mark_names)} marks {counted(len(trial_names), 'trial')}, which are kept apart.")
+        sign = named(mark_names) or "The time starts over, which"
+        log.note(f"{sign} marks {counted(len(trial_names), 'trial')}. They are kept apart.")
         level = pd.Index(trial_names)
         if all(name.isdecimal() and len(name) < 10 and str(int(name)) == name for name in trial_names):
             level = level.astype(np.int64)
         index = pd.MultiIndex.from_arrays(
-            [level[trials[order]], index], names=[" · ".join(mark_names), index.name]
+            [level[trials[order]], index], names=[" · ".join(mark_names) or "trial", index.name]
         )
     block = np.empty((len(series), len(index)))
     for place, values in enumerate(series.values()):
@@ -105,8 +118,10 @@ def _timed_rows(table: Table, axis: TimeAxis, rest: Sequence[Column], log: Log) 
             if not (TOTAL.search(text) or (not text and is_few)):
                 fault = f"{quoted(text)}, which is no valid time" if text else "values but no time"
                 raise InputError(
-                    f"Row {table.lines[row]:,} has {fault} (in {named(c.name for c in axis.columns)}). Correct "
-                    "the row, choose another time column, or give the order or the format of the dates."
+                    f"Row {table.lines[row]:,} has {fault} (in "
+                    f"{named(c.name for c in axis.columns)}). "
+                    "Correct the row, choose another time column, or give the order or the format of "
+                    "the dates."
                 )
         if len(odd):
             log.note(
@@ -115,6 +130,16 @@ def _timed_rows(table: Table, axis: TimeAxis, rest: Sequence[Column], log: Log) 
     if lacking.all():
         raise InputError("No row has a valid time. Choose another time column, or none.")
     return np.flatnonzero(~lacking)
+
+
+def _require_orientation(table: Table, log: Log) -> None:
+    is_wide = len(table.columns) >= max(10, 3 * len(table))
+    if is_wide and log.given.layout is None and is_text(table.columns[0]):
+        raise AmbiguousInput(
+            "The table has no times, and a few named rows with many numbers. Each row may be a series.",
+            "layout",
+            {layout: CHOICES["layout"][layout] for layout in ("across", "columns")},
+        )
 
 
 def _row_numbers(count: int, groups: Ints | None, log: Log) -> Floats:
@@ -175,9 +200,9 @@ def _unstacked(
         if clash.any():
             row = int(np.argmax(clash))
             raise InputError(
-                f"{quoted(names[groups[row]])} has two values for {time_label(_index(times[[row]], '')[0])}, in "
-                f"rows {table.lines[first[row]]:,} and {table.lines[row]:,}. Remove one, or choose further "
-                "columns that tell the series apart."
+                f"{quoted(names[groups[row]])} has two values for "
+                f"{time_label(_index(times[[row]], '')[0])}, in rows {table.lines[first[row]]:,} and "
+                f"{table.lines[row]:,}. Remove one, or choose further columns that tell the series apart."
             )
         wide = np.full((len(names), length), np.nan)
         wide[groups, keys] = values

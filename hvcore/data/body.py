@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from hvcore.arrays import Bools, Ints
 from hvcore.data.alignment import align, check_widths
-from hvcore.data.cells import Table, flags, is_empty, matches, spread, take
+from hvcore.data.cells import Table, edge_bytes, flags, is_empty, matches, spread, take
 from hvcore.data.headers import is_time_header, name_columns
 from hvcore.data.kinds import Kind, kind_of
 from hvcore.data.numerals import MISSING_MARKS
@@ -134,10 +134,12 @@ def _judge(table: Table, rows: Ints, profile: _Profile) -> _Verdicts:
     wrong = (profile.numbers | profile.times) & (kinds > Kind.MARK) & ~number & ~time
     good, bad = (number | time).sum(axis=1), wrong.sum(axis=1)
     if profile.key is not None:
-        usable = time[:, profile.key]
+        usable = time[:, profile.key] | (
+            time.any(axis=1) & (kinds[:, profile.key] == Kind.EMPTY) & (bad == 0)
+        )
     else:
-        # A lone letter marks a missing value in a row of numbers, and is a name in a row without any.
-        marks = [[len(cell) > 1 or not cell.isalpha() for cell in row] for row in block]
+        # A lone letter or dash marks a missing value among numbers, and is a name or a unit otherwise.
+        marks = [[len(cell) > 1 or cell in ".:?" for cell in row] for row in block]
         all_missing = (bad == 0) & ((kinds == Kind.MARK) & profile.numbers & marks).any(axis=1)
         is_detail = np.array([row[0].endswith(":") for row in block])
         leading = np.argmax(profile.numbers | profile.times)
@@ -151,7 +153,8 @@ def _judge(table: Table, rows: Ints, profile: _Profile) -> _Verdicts:
 def _rows_with_words(table: Table, rows: Ints, place: int) -> Ints:
     """Positions among `rows` that have a word in one column: a quick way to the few that need a look."""
     cells = take(table.columns[place].text, rows)
-    found = np.flatnonzero(flags(pc.greater_equal(cells, ":")) | flags(pc.starts_with(cells, "(")))
+    first = edge_bytes(cells)
+    found = np.flatnonzero((first > ord("9")) | (first == ord("(")))
     words = pc.utf8_lower(cells.take(found))
     return found[matches(words, r"\pL") & ~flags(pc.is_in(words, pa.array(MISSING_MARKS)))][:_MOST_ODD_ROWS]
 
@@ -178,14 +181,15 @@ def _largest_block(table: Table, rows: Ints, profile: _Profile, log: Log) -> Int
     best = blocks[int(np.argmax(sizes))]
     if sum(size >= 3 for size in sizes) > 1:
         log.note(
-            f"The file seems to hold several tables. The longest was read, from row {table.lines[best[0]]:,}; "
-            "set the first and the last row to read another."
+            "The file seems to hold several tables. "
+            f"The longest was read, from row {table.lines[best[0]]:,}; set the first and the last row "
+            "to read another."
         )
     return best
 
 
 def _starts_over(table: Table, rows: Ints, position: int, profile: _Profile) -> bool:
-    """Names that come again head a new page of one table, unless a title is above and the time starts anew."""
+    """Repeated names head a new page of one table, unless a title is above and the time starts anew."""
     around = rows[max(position - 4, 0) : position + 2]
     if len(around) < 6 or not (profile.numbers | profile.times)[0]:
         return False

@@ -62,6 +62,8 @@ def trial_rows(trials: Ints) -> list[Ints]:
 def steps_of(frame: pd.DataFrame) -> Steps:
     """Raises `InputError` for times that repeat or lie on no grid."""
     trials, times = trials_of(frame), times_of(frame)
+    if frame.index.nlevels == 1:
+        return Steps(trials, step_numbers(times))
     numbers = np.empty(len(frame), dtype=np.int64)
     for rows in trial_rows(trials):
         numbers[rows] = step_numbers(times[rows])
@@ -89,7 +91,7 @@ def has_clock(frame: pd.DataFrame) -> bool:
 
 def step_seconds(frame: pd.DataFrame) -> float | None:
     """The usual step. Numbers have one only if they are decimal years."""
-    lengths = intervals(frame)
+    lengths = intervals(frame.iloc[:100_000])
     if not len(lengths):
         return None
     usual = np.quantile(lengths, 0.4, method="lower")

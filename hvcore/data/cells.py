@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from hvcore.arrays import Bools, Floats, Ints
 from hvcore.data.options import named, quoted
@@ -29,7 +30,7 @@ class Column:
     def sample(self, count: int = 200) -> list[str]:
         """Non-empty cells from all over the column."""
         cells = [cell for cell in self.text.take(spread(len(self.text), count)).to_pylist() if cell]
-        if len(cells) < count // 10:
+        if len(cells) <= count // 10:
             filled = self.text.filter(pc.not_equal(self.text, ""))
             cells = filled.take(spread(len(filled), count)).to_pylist()
         return cells
@@ -69,7 +70,7 @@ class Table:
 
     def row_text(self, row: int) -> str:
         if self.raw is not None:
-            return self.raw[int(row)].as_py().strip(f" \t{self.separator}")
+            return self.raw[int(row)].as_py().strip(f" \t\r\n{self.separator}")
         return " ".join(filter(None, self.block(np.array([row]))[0]))
 
     def find(self, names: Sequence[str], option: str) -> list[Column]:
@@ -103,7 +104,30 @@ def matches(text: pa.Array, pattern: str) -> Bools:
 
 
 def is_empty(text: pa.Array) -> Bools:
-    return pc.binary_length(text).to_numpy() == 0
+    return _offsets(text)[1:] == _offsets(text)[:-1] if len(text) else np.zeros(0, dtype=bool)
+
+
+def _offsets(text: pa.Array) -> NDArray[np.int32]:
+    return np.frombuffer(text.buffers()[1], dtype=np.int32)[text.offset : text.offset + len(text) + 1]
+
+
+def byte_view(text: pa.Array) -> NDArray[np.uint8]:
+    """The bytes of all cells in a row, without a copy."""
+    if not len(text) or text.buffers()[2] is None:
+        return np.empty(0, dtype=np.uint8)
+    offsets = _offsets(text)
+    return np.frombuffer(text.buffers()[2], dtype=np.uint8)[offsets[0] : offsets[-1]]
+
+
+def edge_bytes(text: pa.Array, last: bool = False, empty: int = 0) -> NDArray[np.uint8]:
+    """The first or the last byte of each cell: many times faster than any pattern."""
+    data = byte_view(text)
+    if not len(data):
+        return np.full(len(text), empty, dtype=np.uint8)
+    offsets = _offsets(text) - _offsets(text)[0]
+    edges = data.take(offsets[1:] - 1 if last else offsets[:-1], mode="clip")
+    edges[offsets[1:] == offsets[:-1]] = empty
+    return edges
 
 
 def distinct(text: pa.Array) -> tuple[Ints, list[str]]:

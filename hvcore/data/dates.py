@@ -1,5 +1,6 @@
 """From a column of written dates to times. Day and month are told apart by evidence, or not at all."""
 
+import contextlib
 import datetime
 import re
 from collections import Counter
@@ -11,9 +12,9 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from hvcore.arrays import Bools, Floats, Ints
-from hvcore.data.cells import distinct, flags, is_empty, spread
+from hvcore.data.cells import distinct, flags, is_empty, matches, spread
 from hvcore.data.options import CHOICES, AmbiguousInput, Log, counted, listing, quoted
-from hvcore.data.spellings import CLOCK, Spelling, spell
+from hvcore.data.spellings import CLOCK, SPAN, Spelling, spell
 from hvcore.data.timegrid import step_numbers
 from hvcore.errors import InputError
 
@@ -28,11 +29,18 @@ def read_dates(text: pa.Array, log: Log) -> tuple[Stamps, Bools]:
     aside = np.zeros(len(text), dtype=bool)
     if log.given.date_format:
         return _by_format(text, log.given.date_format), aside
-    try:
-        filled = pc.if_else(pa.array(is_empty(text)), None, text)
-        return filled.cast(pa.timestamp("us")).to_numpy(zero_copy_only=False), aside
-    except pa.ArrowInvalid:
-        pass
+    empty = is_empty(text)
+    filled = pc.if_else(pa.array(empty), None, text) if empty.any() else text
+    in_utc = any(
+        pc.all(pc.ends_with(filled[:1], end)).as_py() and pc.all(pc.ends_with(filled, end)).as_py()
+        for end in ("Z", "+00:00")
+    )
+    iso = pa.timestamp("us", "UTC" if in_utc else None)
+    with contextlib.suppress(pa.ArrowInvalid):
+        filled[:1].cast(iso)  # fail early
+        return filled.cast(iso).to_numpy(zero_copy_only=False), aside
+    if matches(text[:100], SPAN).any():
+        text = pc.replace_substring_regex(text, SPAN, r"\1")
     if not pc.any(pc.match_substring(text, ":")).as_py():
         return _calendar_dates(text, log, after_clock=False)
     parts = pc.extract_regex(text, CLOCK)

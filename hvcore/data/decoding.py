@@ -1,4 +1,4 @@
-"""From bytes to text."""
+"""From text in any encoding to UTF-8."""
 
 import codecs
 import re
@@ -21,8 +21,13 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 _SAMPLE = 100_000
 
 
-def decode(data: bytes, log: Log) -> str:
+def as_utf8(data: bytes, log: Log) -> bytes:
     encoding = log.given.encoding or _marked(data)
+    if encoding is None and data.isascii():  # a large file is spared two copies
+        data = data.rstrip(b"\x00\x1a")
+        _require_text(data[:_SAMPLE].decode())
+        log.used["encoding"] = "utf-8"
+        return data
     if encoding is None:
         try:
             text, encoding = data.decode("utf-8"), "utf-8"
@@ -43,7 +48,7 @@ def decode(data: bytes, log: Log) -> str:
     text = text.rstrip("\x00\x1a")  # loggers pad their files, and DOS marked the end
     _require_text(text[:_SAMPLE])
     log.used["encoding"] = encoding
-    return text
+    return text.encode(errors="replace")
 
 
 def _marked(data: bytes) -> str | None:
@@ -78,7 +83,7 @@ def _code_page(data: bytes) -> str:
 
 
 def _oddities(text: str) -> int:
-    """Count what seldom occurs in real names: rare signs, signs inside words, capitals after small letters."""
+    """Count what is rare in real names: odd signs, signs inside words, capitals after small letters."""
     count = 0
     for before, char, after in zip(" " + text, text, text[1:] + " ", strict=False):
         if char.isascii() or char in "\xa0’–—":

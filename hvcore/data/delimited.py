@@ -1,6 +1,5 @@
 """From text to cells: lines, comments, the separator and quotes."""
 
-import csv
 import re
 from collections import Counter
 from statistics import mode
@@ -10,18 +9,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from hvcore.arrays import Bools, Ints
-from hvcore.data.cells import Column, Table, flags, matches, spread
+from hvcore.data.cells import Table, edge_bytes, matches, spread
+from hvcore.data.cutting import CUT, cut_lines, split_line
 from hvcore.data.kinds import Kind, is_value, kind_of
 from hvcore.data.limits import check_shape
 from hvcore.data.options import CHOICES, AmbiguousInput, Log, counted, quoted
 from hvcore.errors import InputError
 
-_CUT = "\x1f"
-"""Stands for the separator once quotes are resolved."""
-_LONGEST_CELL_LINES = 30
 
-
-def split_text(text: str, log: Log) -> Table:
+def split_text(text: bytes, log: Log) -> Table:
+    """`text` is valid UTF-8."""
     lines = _lines(text)
     numbers = np.arange(len(lines)) + 1
     is_comment = _comments(lines)
@@ -47,32 +44,37 @@ def split_text(text: str, log: Log) -> Table:
         raise InputError("The file has only comments. Choose a file that holds a table.")
     if separator == "|" and (rule := matches(lines, r"^\s*\|?[-:| ]*---[-:| ]*$")).any():
         lines, numbers = lines.filter(~rule), numbers[~rule]  # the rule under a Markdown table's names
-    if '"' in text:
-        lines, numbers = _join_broken_cells(lines, numbers, separator)
-    columns, widths = _columns(_cut(lines, separator, has_quotes='"' in text))
+    columns, widths, lines, numbers = cut_lines(lines, numbers, separator)
     return Table(columns, numbers, separator, widths, lines, remarks)
 
 
-def _lines(text: str) -> pa.Array:
-    if "\r" in text:
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    for invisible in ("\ufeff", "\u200b", "\u200e", "\u200f", "\x00", _CUT):
-        if invisible in text:
-            text = text.replace(invisible, "")
+def _lines(text: bytes) -> pa.Array:
+    """The lines with their line ends, which lets them share the file's memory."""
+    beyond_ascii = "" if text.isascii() else "\ufeff\u200b\u200e\u200f"
+    for invisible in f"\x00{CUT}{beyond_ascii}":
+        text = text.replace(invisible.encode(), b"") if invisible.encode() in text else text
     if not text or text.isspace():
         raise InputError("The file is empty. Choose a file that holds a table.")
-    check_shape(text.count("\n"), 1)
-    whole = pa.array([text.encode(errors="replace")], pa.binary()).view(pa.string())
-    lines = pc.split_pattern(whole, "\n").flatten()
-    return lines[:-1] if text.endswith("\n") else lines
+    data = np.frombuffer(text, dtype=np.uint8)
+    is_end = data == ord("\n")
+    if b"\r" in text and (data[-1] == ord("\r") or ((data[:-1] == ord("\r")) > is_end[1:]).any()):
+        return _lines(text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n"))
+    is_end[-1] = True
+    check_shape(int(np.count_nonzero(is_end)), 1)
+    offsets = np.concatenate([[0], np.flatnonzero(is_end) + 1]).astype(np.int32)
+    return pa.StringArray.from_buffers(len(offsets) - 1, pa.py_buffer(offsets), pa.py_buffer(text))
 
 
 def _comments(lines: pa.Array) -> Bools:
     found = np.zeros(len(lines), dtype=bool)
-    first = pc.utf8_slice_codeunits(pc.ascii_ltrim(lines, ' \t"'), 0, 1)
-    rows = np.flatnonzero(flags(pc.is_in(first, pa.array(list("#%/`")))))
+    first = edge_bytes(lines)
+    if np.isin(first, list(b' \t"')).any():
+        first = edge_bytes(pc.ascii_ltrim(lines, ' \t"'))
+    rows = np.flatnonzero(np.isin(first, list(b"#%/`")))
     starts = lines.take(rows)
-    hashes = matches(starts, r'^[\s"]*(#|//|```)') & ~matches(starts, r'^[\s"]*#(N/?A|NV|[A-Z/0]+[!?]|#{3})')
+    hashes = matches(starts, r'^[\s"]*(#|//|```\w*\s*$)') & ~matches(
+        starts, r'^[\s"]*#(N/?A|NV|[A-Z/0]+[!?]|#{3})'
+    )
     hashes &= ~matches(starts, r'^"?#"?[,;\t]"?\pL')  # the name of a column of row numbers
     numbered = matches(starts, r'^[\s"]*#\d')
     if numbered.sum() > len(lines) / 2:  # labels such as #1, and no rows that were commented out
@@ -89,23 +91,7 @@ def _sample(lines: pa.Array, content: Ints) -> list[str]:
     """The first lines and some from all over; fewer if they are long."""
     count = int(np.clip(100_000 * len(lines) // max(lines.nbytes, 1), 12, 150))
     rows = np.union1d(content[:count], content[spread(len(content), count)])
-    return pc.utf8_slice_codeunits(lines.take(rows), 0, 200_000).to_pylist()
-
-
-def split_line(line: str, separator: str) -> list[str]:
-    if '"' in line:
-        if separator == " ":
-            line = line.strip().replace("\t", " ")
-        try:
-            cells = next(csv.reader([line], delimiter=separator or _CUT, skipinitialspace=True), [])
-            return [cell.strip() for cell in cells]
-        except csv.Error:
-            raise InputError(
-                "A quoted cell is too long for a table. Check the file's quotation marks."
-            ) from None
-    if separator == " ":
-        return re.findall(r"[^ \t]+", line)
-    return [cell.strip() for cell in line.split(separator or _CUT)]
+    return [line[:200_000].rstrip("\r\n") for line in lines.take(rows).to_pylist()]
 
 
 def _guess_separator(sample: list[str]) -> str:
@@ -161,58 +147,7 @@ def _uncomment_names(lines: pa.Array, is_comment: Bools, sample: list[str], sepa
         # A lone first line such as "# of cases,date" is a row of names, to be kept as typed.
         line = top[row] if first == 1 and separator != " " else top[row].lstrip("#%/ \t")
         cells = split_line(line, separator)
-        if len(cells) != width or re.match("(?i)sep=|```", line):
+        if len(cells) != width or re.match(r"(?i)sep=|```\w*\s*$", line):
             break
         top[row], is_comment[row] = line, False
     return pa.concat_arrays([pa.array(top, pa.string()), lines[first:]])
-
-
-def _join_broken_cells(lines: pa.Array, numbers: Ints, separator: str) -> tuple[pa.Array, Ints]:
-    """Join the lines of a quoted cell that holds line breaks. A quote that never closes stays in its line."""
-    odd = np.flatnonzero(pc.count_substring(lines, '"').to_numpy() % 2)
-    if len(odd) < 2:
-        return lines, numbers
-    mark = f"\\x{ord(separator or _CUT):02x}"
-    opens = matches(lines.take(odd), f'(^|{mark}) *"([^"]|"")*$')
-    closes = matches(lines.take(odd), f'^([^"]|"")*" *({mark}|$)')
-    keep, changed, joined = np.ones(len(lines), dtype=bool), np.zeros(len(lines), dtype=bool), []
-    for first, last, fits in zip(odd, odd[1:], opens[:-1] & closes[1:], strict=False):
-        if fits and keep[first] and last - first < _LONGEST_CELL_LINES:
-            # Lines with an even count of quotes close one cell and open the next.
-            joined.append(" ".join(lines[first : last + 1].to_pylist()))
-            changed[first], keep[first + 1 : last + 1] = True, False
-    lines = pc.replace_with_mask(lines, pa.array(changed), pa.array(joined, pa.string()))
-    return lines.filter(keep), numbers[keep]
-
-
-def _cut(lines: pa.Array, separator: str, has_quotes: bool) -> pa.ListArray:
-    if separator == " ":
-        lines = pc.ascii_trim_whitespace(lines)
-    if not has_quotes:
-        if separator == " ":
-            return pc.ascii_split_whitespace(lines)
-        return pc.split_pattern(lines, separator or _CUT)
-    # Where quotes only wrap whole, simple cells they can just go. Other lines need a real parser.
-    mark = r"\s" if separator == " " else f"\\x{ord(separator or _CUT):02x}"
-    cell = f'("[^"{mark}]+"|[^"{mark}]*)' if separator == " " else f'( *"[^"{mark}]*" *|[^"{mark}]*)'
-    hard = ~matches(lines, f"^{cell}([{mark}]{cell})*$")
-    parsed = [_CUT.join(split_line(line, separator)) for line in lines.filter(hard).to_pylist()]
-    simple = pc.replace_substring(lines, '"', "")
-    if separator == " ":
-        simple = pc.replace_substring_regex(simple, r"\s+", _CUT)
-    elif separator:
-        simple = pc.replace_substring(simple, separator, _CUT)
-    return pc.split_pattern(pc.replace_with_mask(simple, pa.array(hard), pa.array(parsed, pa.string())), _CUT)
-
-
-def _columns(rows: pa.ListArray) -> tuple[list[Column], Ints]:
-    offsets = rows.offsets.to_numpy().astype(np.int64)
-    widths = np.diff(offsets)
-    # One wordy title must not widen a million rows.
-    width = int(widths.max() if len(rows) < 2000 else min(widths.max(), np.quantile(widths, 0.99) + 2))
-    check_shape(len(rows), width)
-    columns = []
-    for place in range(width):
-        cells = rows.values.take(pa.array(offsets[:-1] + place, mask=widths <= place))
-        columns.append(Column(pc.utf8_trim_whitespace(cells).fill_null("")))
-    return columns, widths

@@ -12,6 +12,7 @@ from hvcore.data.cells import Table, is_empty, unique_names
 from hvcore.data.kinds import Kind, kind_of
 from hvcore.data.options import Log, listing, named
 from hvcore.data.spellings import looks_like_time
+from hvcore.data.timenumbers import are_day_numbers
 from hvcore.data.vocabulary import TIME_ROLES, role_of
 from hvcore.errors import InputError
 
@@ -35,6 +36,10 @@ class Name(NamedTuple):
     is_given: bool
 
 
+def day_numbers(cells: list[str]) -> dict[str, float]:
+    return {cell: float(cell) for cell in cells if re.fullmatch(r"[1-5]\d{4}", cell)}
+
+
 def is_time_header(cells: list[str]) -> bool:
     """Whether a row is a run of years or dates, as above a table with time across the columns."""
     filled = [cell for cell in cells if cell]
@@ -44,6 +49,8 @@ def is_time_header(cells: list[str]) -> bool:
     dates = sum(map(looks_like_time, filled[-20:]))
     if dates >= max(3, len(filled[-20:]) / 2):
         return True
+    if len(serials := day_numbers(filled)) > max(3, len(filled) / 2):
+        return are_day_numbers(np.array(list(serials.values())), daily=len(serials) > 10)
     steps = np.diff(years)
     in_order = ((steps >= 0).all() or (steps <= 0).all()) and len(set(filled)) > len(filled) / 2
     numbers = sum(kind_of(cell) == Kind.NUMBER for cell in filled)
@@ -143,7 +150,9 @@ def _cells(table: Table, row: int, values: Table) -> list[str]:
         first, second = (values.columns[min(place, width - 1)].text[:50].to_pylist() for place in (0, 1))
         labels = all(kind_of(cell) != Kind.NUMBER for cell in first)
         if role_of(cells[0]) in TIME_ROLES:
-            if table.separator == " " and (kind_of(first[0]) == Kind.TEXT or ":" in second[0]):
+            if table.separator == " " and (
+                Kind.TEXT in map(kind_of, (first[0], second[0])) or ":" in second[0]
+            ):
                 cells = [cells[0], *[""] * lacking, *cells[1:]]  # one date, cut at its spaces
         elif lacking == 1 and (labels or _rises(first)):
             cells = ["", *cells]  # R and pandas give the column of row names no name

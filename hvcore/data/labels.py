@@ -13,6 +13,18 @@ from hvcore.data.kinds import Kind, kind_of
 from hvcore.data.options import AmbiguousInput, Log, quoted
 from hvcore.data.vocabulary import role_of
 
+_SERIES_WORDS = {
+    "series",
+    "variable",
+    "indicator",
+    "symbol",
+    "ticker",
+    "channel",
+    "sensor",
+    "station",
+    "country",
+}
+
 
 def is_text(column: Column) -> bool:
     kinds = [kind for cell in column.sample(60) if (kind := kind_of(cell)) != Kind.MARK]
@@ -106,13 +118,17 @@ def series_columns(table: Table, keys: Ints, candidates: Sequence[Column], log: 
         return table.find(log.given.label_columns, "label_columns")
     is_forced = log.given.layout == "long"
     times = int(keys.max()) + 1
-    if log.given.layout == "columns" or (times > 0.9 * len(keys) and not is_forced):
+    if log.given.layout == "columns":
         return []
 
     def recurs(column: Column) -> bool:
         return 1 < len(column.text.unique()) <= len(keys) / 2
 
     candidates = [column for column in candidates if column.name not in (log.given.value_columns or ())]
+    if times > 0.9 * len(keys):
+        # No time repeats, so only its name can show that a column tells series apart.
+        names = [c for c in candidates if is_forced or c.name.lower() in _SERIES_WORDS]
+        return [column for column in names if is_text(column) and recurs(column)][:1]
     worded = [column for column in candidates if is_text(column) and recurs(column)]
     coded = [column for column in candidates if _is_code(column) and recurs(column)]
     declared = [
@@ -131,6 +147,16 @@ def series_columns(table: Table, keys: Ints, candidates: Sequence[Column], log: 
                 {(column.name,): f"one series for each value of {quoted(column.name)}", (): "repeated times"},
             )
     return []
+
+
+def restarts(times: NDArray[Any]) -> Ints | None:
+    """Each row's recording, if the time runs over the same span again and again with nothing to mark that."""
+    forward = times[1:] > times[:-1]
+    back = times[1:] < times[:-1]
+    blocks = np.concatenate([[0], np.cumsum(back if forward.sum() >= back.sum() else forward)])
+    if not blocks[-1] or np.bincount(blocks).min() < 5 or not (forward | back).all():
+        return None
+    return blocks if len(np.unique(times)) <= 0.75 * len(times) else None
 
 
 def time_keys(times: NDArray[Any], trials: Ints | None) -> Ints:

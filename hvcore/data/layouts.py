@@ -1,4 +1,4 @@
-"""Tables that are not yet one row for each time: time across the columns, and grids of years by months."""
+"""Tables that are not yet one row for each time: time across the columns, grids, series side by side."""
 
 import re
 from collections.abc import Sequence
@@ -10,12 +10,13 @@ import pyarrow.compute as pc
 
 from hvcore.arrays import Ints
 from hvcore.data.cells import Column, Table, is_empty, unique_names
-from hvcore.data.headers import is_time_header
+from hvcore.data.headers import day_numbers, is_time_header
 from hvcore.data.labels import is_text, joint_labels, telling_apart
 from hvcore.data.options import CHOICES, AmbiguousInput, Log, named
 from hvcore.data.spellings import CLOCK, looks_like_time, part_of_year, spell
-from hvcore.data.timefinder import TimeFinder
-from hvcore.data.vocabulary import role_of
+from hvcore.data.timefinder import TimeFinder, holds
+from hvcore.data.timenumbers import from_day_numbers
+from hvcore.data.vocabulary import TIME_ROLES, role_of
 from hvcore.errors import InputError
 
 _TITLE = re.compile(r"(?:series )?(?:title|name|item)\s*:\W*(.{1,200}?)[\W]*$", re.IGNORECASE)
@@ -27,10 +28,13 @@ def stacked(table: Table, log: Log) -> tuple[Table, Log]:
     result = _grid(table, log) if layout in (None, "grid") else None
     if result is None and layout in (None, "across"):
         result = _across(table, log)
+    if result is None and layout is None and log.given.time_columns is None:
+        result = _side_by_side(table, log)
     if result is None and layout in ("grid", "across"):
         raise InputError(
             f"The table does not have {CHOICES['layout'][layout]}: its columns are "
-            f"{named(column.name for column in table.columns)}. Check the row of names, or choose another layout."
+            f"{named(column.name for column in table.columns)}. "
+            "Check the row of names, or choose another layout."
         )
     return result or (table, log)
 
@@ -86,7 +90,8 @@ def _labels(table: Table, keys: Ints, columns: Sequence[Column], log: Log) -> li
 
 
 def _grid(table: Table, log: Log) -> tuple[Table, Log] | None:
-    parts = {column: part for column in table.columns if (part := part_of_year(column.name))}
+    seasons = not any(part_of_year(column.name) for column in table.columns)
+    parts = {column: part for column in table.columns if (part := part_of_year(column.name, seasons))}
     kinds = [part.kind for part in parts.values()]
     kind = log.given.frequency if log.given.frequency in kinds else max(kinds, key=kinds.count, default="")
     spread = [column for column, part in parts.items() if part.kind == kind]
@@ -124,6 +129,8 @@ def _grid(table: Table, log: Log) -> tuple[Table, Log] | None:
     )
     if unused := [column.name for column in others if column is not time and column not in labels]:
         log.note(f"Left out beside the grid: {named(unused)}.")
+    if kind == "month" and seasons and spread[0] in parts:
+        heads = [f"M{parts[column].month}" for column in spread]
     long = _melt(table, spread, heads, [*labels, time])
     return _instructed(log, long, long.columns[-3:-1], long.columns[:-3])
 
@@ -153,6 +160,10 @@ def _across(table: Table, log: Log) -> tuple[Table, Log] | None:
         column for column in table.columns if looks_like_time(column.name) or _is_bare_time(column.name)
     ]
     heads = [column.name for column in spread]
+    serials = day_numbers([column.name for column in table.columns])
+    if not spread and is_time_header(list(serials)):
+        spread = [column for column in table.columns if column.name in serials]
+        heads = list(map(str, from_day_numbers(np.array(list(serials.values()))).astype("datetime64[D]")))
     if not (len(spread) >= 0.3 * len(table.columns) and is_time_header(heads)):
         if not is_forced:
             return None
@@ -190,8 +201,37 @@ def _across(table: Table, log: Log) -> tuple[Table, Log] | None:
         time = pc.binary_join_element_wise(long.columns[1].text, long.columns[0].text, " ")
         long = replace(long, columns=[replace(long.columns[1], text=time), long.columns[2]])
         return _instructed(log, long, long.columns[:1], [])
+    if spread[0].name in serials:
+        log.note("The names of the columns were read as a spreadsheet's day numbers (1900 system).")
     source = f", named by {named(column.name for column in labels)}" if labels else ""
     log.note(f"Time runs across the columns. Each row became a series{source}.")
+    return _instructed(log, long, long.columns[1:2], long.columns[:1])
+
+
+def _side_by_side(table: Table, log: Log) -> tuple[Table, Log] | None:
+    """Series that each have a date column of their own must be matched by date, and not by row."""
+    dates = [
+        column
+        for column in table.columns
+        if (not column.has_name or role_of(re.sub(r"[\W_]*\d+\W*$", "", column.name)) in TIME_ROLES)
+        and holds(column) == "dates"
+    ]
+    if len(dates) < 2 or all(column.text.equals(dates[0].text) for column in dates):
+        return None
+    owners: dict[Column, Column] = {}
+    owner = None
+    for column in table.columns:
+        if column in dates:
+            owner = column
+        elif owner is not None and not is_text(column):
+            owners[column] = owner
+    if set(owners.values()) != set(dates):
+        return None
+    log.note(f"Each series has its own dates, in {named(c.name for c in dates)}. They were matched by date.")
+    long = _melt(table, list(owners), [column.name for column in owners], [])
+    times = _melt(table, list(owners.values()), [""] * len(owners), []).columns[1]
+    label = replace(long.columns[0], name="series")
+    long = replace(long, columns=[label, replace(times, name="time"), long.columns[1]])
     return _instructed(log, long, long.columns[1:2], long.columns[:1])
 
 

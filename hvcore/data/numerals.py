@@ -3,6 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from hvcore.arrays import Bools, Floats, Ints
-from hvcore.data.cells import Column, Table, distinct, flags, is_empty, matches
+from hvcore.data.cells import Column, Table, byte_view, distinct, edge_bytes, flags, is_empty, matches, take
 from hvcore.data.options import CHOICES, AmbiguousInput, Log, counted, named, quoted
 from hvcore.data.vocabulary import word_set
 from hvcore.progress import Monitor
@@ -42,7 +43,7 @@ _POWERS = {
     **dict.fromkeys(["T", "tn"], 12),
 }
 _FLAG = re.compile(r"[*#†]+|[(\[].[)\]]|[bcdefinprsuz]{1,3}|[EPR]")
-_TRUTH = {"true": 1.0, "false": 0.0}
+_TRUTH = ("true", "false")
 
 
 @dataclass
@@ -69,13 +70,17 @@ class _Parsed:
 def read_numbers(table: Table, columns: Sequence[Column], log: Log, monitor: Monitor) -> dict[str, Floats]:
     """The values of those columns that hold numbers, by name."""
     parsed = []
-    for done, column in enumerate(columns):
-        monitor.report(done / len(columns), "Reading the numbers")
-        if (candidate := _parse(column)).is_numeric():
-            parsed.append(candidate)
+    pool = ThreadPoolExecutor(min(4, pa.cpu_count()))  # Arrow and NumPy work outside the interpreter's lock
+    try:
+        for done, candidate in enumerate((pool.map if len(table) > 20_000 else map)(_parse, columns)):
+            monitor.report(done / len(columns), "Reading the numbers")
+            if candidate.is_numeric():
+                parsed.append(candidate)
+    finally:
+        pool.shutdown(cancel_futures=True)
     voted = {column.votes.most_common(1)[0][0] for column in parsed if column.votes}
     dash_is_zero = _dash_is_zero(parsed, log)
-    values, remarks = {}, defaultdict(list)
+    values, remarks, examples = {}, defaultdict(list), []
     for item in parsed:
         mark = log.given.decimal or _decimal_mark(item, voted, table.separator)
         numbers = item.by_mark[mark]
@@ -85,34 +90,32 @@ def read_numbers(table: Table, columns: Sequence[Column], log: Log, monitor: Mon
                 item.remarks.append("Read with a decimal comma")
             if item.doubtful and not item.votes[mark]:
                 example = numbers[pc.index(item.column.text, item.doubtful).as_py()]
-                log.notes += [] if _noted(log) else [f"{quoted(item.doubtful)} {_READ_AS} {example:.12g}."]
+                examples.append(
+                    f"{quoted(item.doubtful)} in {quoted(item.column.name)} was read as {example:.12g}"
+                )
         if len(item.votes) > 1 and not log.given.decimal:
             numbers = np.where(np.isnan(numbers), item.by_mark["," if mark == "." else "."], numbers)
             item.remarks.append("Decimal points and decimal commas are mixed, and both were accepted")
         if (unread := np.flatnonzero(~np.isfinite(numbers) & ~item.missing)).size:
             log.note(
-                f"In {quoted(item.column.name)}, {counted(len(unread), 'cell')} could not be read as a number "
-                f"and {'is' if len(unread) == 1 else 'are'} treated as missing, such as "
+                f"In {quoted(item.column.name)}, {counted(len(unread), 'cell')} could not be read as "
+                f"a number and {'is' if len(unread) == 1 else 'are'} treated as missing, such as "
                 f"{quoted(item.column.text[unread[0]].as_py())} in row {table.lines[unread[0]]:,}."
             )
-        numbers = np.where(np.isfinite(numbers), numbers, np.nan)
+            numbers[unread] = np.nan
+        numbers[item.missing] = np.nan
         if dash_is_zero:
             numbers[item.dashes] = 0.0
         values[item.column.name] = numbers
         for remark in item.remarks:
             remarks[remark].append(item.column.name)
+    if examples:
+        log.note(f"A mark before three digits can set off decimals or thousands. {examples[0]}.")
     for remark, names in remarks.items():
         log.note(f"{remark}: {named(names)}.")
     if marks := dict.fromkeys(mark for item in parsed for mark in item.marks):
         log.note(f"Read as missing: {named(marks)}.")
     return values
-
-
-_READ_AS = "and numbers like it could be meant in two ways. It was read as"
-
-
-def _noted(log: Log) -> bool:
-    return any(_READ_AS in sentence for sentence in log.notes)
 
 
 def plain_numbers(column: Column) -> Floats | None:
@@ -127,51 +130,55 @@ def plain_numbers(column: Column) -> Floats | None:
 
 def _parse(column: Column) -> _Parsed:
     text = column.text
-    missing = is_empty(text)
     values = np.full(len(text), np.nan) if column.stored is None else column.stored.copy()
-    item = _Parsed(column, {".": values, ",": values}, missing, np.zeros(len(text), dtype=bool))
-    rows = np.flatnonzero(~missing & ~np.isfinite(values))
-    if not len(rows):
-        return item
-    cells = text if len(rows) == len(text) else text.take(rows)
-    if _parse_plain(item, cells, rows):
-        return item
-
-    cells = cells if pc.all(pc.string_is_ascii(cells)).as_py() else pc.utf8_normalize(cells, "NFKC")
-    lower = pc.utf8_lower(cells)
-    dashes = flags(pc.is_in(cells, pa.array(DASHES)))
-    marks = flags(pc.is_in(lower, pa.array(MISSING_MARKS))) | matches(cells, r"^(\*+|: [a-z]+)$")
-    item.marks = cells.filter(marks).unique().to_pylist()[:20]
-    item.dashes[rows] = dashes
-    item.missing[rows] = marks | dashes
-    rest = ~(marks | dashes)
-    cells, lower, rows = cells.filter(rest), lower.filter(rest), rows[rest]
+    item = _Parsed(column, {".": values, ",": values}, is_empty(text), np.zeros(len(text), dtype=bool))
+    pending = ~item.missing & ~np.isfinite(values)
+    # No mark for a missing value ends in a digit, so few cells need the closer look.
+    last = edge_bytes(text, last=True)
+    if len(odd := np.flatnonzero(pending & ((last < ord("0")) | (last > ord("9"))))):
+        cells = take(text, odd)
+        item.dashes[odd] = flags(pc.is_in(cells, pa.array(DASHES)))
+        marks = flags(pc.is_in(pc.utf8_lower(cells), pa.array(MISSING_MARKS)))
+        marks |= matches(cells, r"^(\*+|: [a-z]+)$")
+        item.marks = cells.filter(marks).unique().to_pylist()[:20]
+        item.missing[odd] = marks | item.dashes[odd]
+    rows = np.flatnonzero(pending & ~item.missing)
+    cells = take(text, rows)
     if not len(rows) or _parse_plain(item, cells, rows):
         return item
-    if pc.all(pc.is_in(lower, pa.array(_TRUTH))).as_py():
+    if pc.all(pc.is_in(lower := pc.utf8_lower(cells), pa.array(_TRUTH))).as_py():
         values[rows] = flags(pc.equal(lower, "true"))
         item.remarks.append("True was read as 1 and false as 0")
     else:
-        _parse_dressed(item, cells, rows)
+        _parse_dressed(
+            item, cells if byte_view(cells).max() < 128 else pc.utf8_normalize(cells, "NFKC"), rows
+        )
     return item
 
 
 def _parse_plain(item: _Parsed, cells: pa.Array, rows: Ints) -> bool:
-    """The fast path, for cells that all are numbers as programs write them and show that by their points."""
+    """The fast path, for bare numbers whose first rows show that their one mark is the decimal mark."""
+    data = byte_view(cells)
+    marks = [mark for mark in ".," if (data == ord(mark)).any()]
+    if len(marks) == 2:
+        return False
+    if marks:
+        head = cells[:1000].filter(pc.match_substring(cells[:1000], marks[0]))
+        if not (certain := int((~matches(head, r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$")).sum())):
+            return False
     try:
-        numbers = cells.cast(pa.float64()).to_numpy()
+        numbers = (pc.replace_substring(cells, ",", ".") if marks == [","] else cells).cast(pa.float64())
     except pa.ArrowInvalid:
         return False
-    if not np.isfinite(numbers).all():
-        return False
-    dotted = cells.filter(pc.match_substring(cells, "."))
-    if len(dotted):
-        if not (certain := (~matches(dotted[:1000], r"^[-+]?[1-9]\d{0,2}\.\d{3}$")).sum()):
-            return False
-        item.votes["."] = int(certain)
-        item.by_mark[","] = item.by_mark["."].copy()
-        item.by_mark[","][rows] = np.where(numbers == np.rint(numbers), numbers, np.nan)
-    item.by_mark["."][rows] = numbers
+    numbers = numbers.to_numpy()
+    where = slice(None) if len(rows) == len(item.missing) else rows
+    if marks:
+        item.votes[marks[0]] = certain
+        other = "," if marks == ["."] else "."
+        item.by_mark[other] = item.by_mark[other].copy()
+        np.copyto(whole := numbers.copy(), np.nan, where=numbers != np.rint(numbers))
+        item.by_mark[other][where] = whole
+    item.by_mark[marks[0] if marks else "."][where] = numbers
     return True
 
 
@@ -267,7 +274,7 @@ def _decimal_mark(item: _Parsed, voted: set[str], separator: str | None) -> str:
 
 
 def _dash_is_zero(parsed: Sequence[_Parsed], log: Log) -> bool:
-    """Statistical offices write a dash for exactly zero. That shows when they mark missing values otherwise."""
+    """Statistical offices write a dash for exactly zero, and then have another mark for missing values."""
     dashed = [item for item in parsed if item.dashes.any()]
     if not dashed:
         return False

@@ -34,7 +34,7 @@ class Prepared(Frozen):
 
 
 def prepare(frame: pd.DataFrame, preparation: Preparation) -> Prepared:
-    """Apply the steps in the order of `Preparation`'s fields. `frame` is left as it is, and nothing is filled."""
+    """Apply the steps in the order of `Preparation`'s fields, to a copy. Nothing is filled in."""
     if not isinstance(preparation, Preparation):
         raise InputError(f"preparation is a {type(preparation).__name__}. Use a Preparation.")
     notes: list[str] = []
@@ -72,7 +72,7 @@ def prepare(frame: pd.DataFrame, preparation: Preparation) -> Prepared:
 
 
 def series_frame(frame: pd.DataFrame, columns: Sequence[str] | None = None) -> pd.DataFrame:
-    """The columns as floats, with each trial's rows together, after the checks that any caller's frame needs."""
+    """A caller's frame, checked: the columns as floats, and each trial's rows together."""
     if not isinstance(frame, pd.DataFrame):
         raise InputError(
             f"frame is a {type(frame).__name__}. Use a DataFrame, such as read_series(...).frame."
@@ -123,8 +123,9 @@ def _take_logs(series: dict[str, Floats], names: Sequence[str], times: pd.Index,
         if (values <= 0).any():
             row = int(np.argmax(values <= 0))
             raise InputError(
-                f"{quoted(name)} is {values[row]:g} at {time_label(times[row])}, and only positive numbers have "
-                "a logarithm. Do not take its logarithm, or choose a time range in which it is positive."
+                f"{quoted(name)} is {values[row]:g} at {time_label(times[row])}, and only positive "
+                "numbers have a logarithm. "
+                "Do not take its logarithm, or choose a time range in which it is positive."
             )
         np.log(values, out=values)
     notes.append(f"Took the natural logarithm of {named(names)}.")

@@ -67,7 +67,7 @@ def read_series(
     progress: ProgressCallback | None = None,
     cancel: Event | None = None,
 ) -> Reading:
-    """Read the series in delimited text, a workbook or a Parquet file, given as a path, bytes or an open file.
+    """Read the series in delimited text, a workbook or Parquet, from a path, bytes or an open file.
 
     Every keyword overrides a guess, and None leaves it to the reader. What the file cannot settle raises
     `AmbiguousInput`, and any other bad input `InputError`. Missing values are never filled.
@@ -83,7 +83,7 @@ def read_series(
         decimal: "." or ",".
         dash: What a lone "-" means: "missing" or "zero".
         missing_values: The numbers that stand for a missing value; [] for none.
-        layout: "columns", "long" (stacked series), "across" (a row for each series) or "grid" (years by months).
+        layout: "columns", "long" (stacked), "across" (a row for each series) or "grid" (years by months).
         time_columns: The column with the time, or several with its parts; [] for none.
         date_order: "dmy", "mdy" or "ymd".
         date_format: A `strptime` pattern, for a spelling that is not recognised.

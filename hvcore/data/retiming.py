@@ -34,7 +34,8 @@ def within(
     if not keep.all():
         kept = times[keep]
         notes.append(
-            f"Kept the {keep.sum():,} of {len(frame):,} rows from {time_label(kept.min())} to {time_label(kept.max())}."
+            f"Kept the {keep.sum():,} of {len(frame):,} rows from {time_label(kept.min())} to "
+            f"{time_label(kept.max())}."
         )
     return frame[keep]
 
@@ -78,7 +79,8 @@ def resampled(frame: pd.DataFrame, step: str | float, how: str, notes: list[str]
     lengths = intervals(frame)
     if len(lengths) and length < 0.85 * np.quantile(lengths, 0.2):
         raise InputError(
-            f"A step of {step} is shorter than the data's own, and values are never made up. Choose a longer step."
+            f"A step of {step} is shorter than the data's own, and values are never made up. "
+            "Choose a longer step."
         )
     groups = _grouped(frame, starts)
     result = getattr(groups, how)()
@@ -87,7 +89,8 @@ def resampled(frame: pd.DataFrame, step: str | float, how: str, notes: list[str]
     size = f"one {step}" if step in UNITS else step
     notes.append(
         f"Resampled to steps of {size}, each {_WORDS[how]} of its rows and dated by its start: "
-        f"{len(frame):,} rows became {len(result):,}. Effects that are faster than a step can no longer be timed."
+        f"{len(frame):,} rows became {len(result):,}. "
+        "Effects that are faster than a step can no longer be timed."
     )
     if how == "sum":
         # A sum over part of a step would pass for a sudden fall.

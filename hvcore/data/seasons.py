@@ -78,7 +78,7 @@ def fitted_cycle(values: Floats, places: Ints | Floats, is_whole: bool) -> tuple
 def cycle_shows(values: Floats, steps: Steps, places: Ints | Floats, is_whole: bool) -> bool:
     """Whether a fixed cycle is both beyond chance and large enough to matter.
 
-    Slow wandering mimics a cycle, so the F test is made after an AR(2) filter, fitted to what the cycle leaves.
+    Slow wandering mimics a cycle, so the F test follows an AR(2) filter, fitted to what the cycle leaves.
     """
     from scipy.special import fdtrc
 

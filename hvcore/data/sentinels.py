@@ -47,6 +47,8 @@ def _sentinels(values: Floats, declared: list[float]) -> list[float]:
         return []
     codes = np.concatenate([_CUSTOMARY, declared])
     ends = np.array([np.nanmin(values), np.nanmax(values)])
+    if ends[0] <= -100 and ends[0] % 100 == 0 and (values == ends[0]).sum() >= 3:
+        codes = np.append(codes, ends[0])  # a round number that recurs, such as -200
     if not (np.isin(ends, codes) | (np.abs(ends) >= _HUGE)).any():
         return []
     suspect = np.isin(values, codes) | (np.abs(values) >= _HUGE)

@@ -1,4 +1,4 @@
-"""From a path, bytes or a file object to cells. The content tells the kind of file; its name plays no part."""
+"""From a path, bytes or a file object to cells. The kind of file is told by content, never by name."""
 
 import bz2
 import gzip
@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from hvcore.data.cells import Table
-from hvcore.data.decoding import decode
+from hvcore.data.decoding import as_utf8
 from hvcore.data.delimited import split_text
 from hvcore.data.limits import MAX_BYTES, check_size
 from hvcore.data.options import AmbiguousInput, Log, named, quoted
@@ -59,11 +59,12 @@ def read_cells(source: Source, log: Log) -> Table:
         for signature, kind in _OTHER_KINDS.items():
             if data.startswith(signature):
                 raise InputError(f"This is {kind}, which cannot be read as a table. {SAVE_AS}")
-    text = decode(data, log) if isinstance(data, bytes) else data
+    text = as_utf8(data, log) if isinstance(data, bytes) else data.encode(errors="replace")
     del data
-    if _MARKUP.match(text[:200]):
+    start = text[:200].decode(errors="ignore").lstrip("\ufeff")
+    if _MARKUP.match(start):
         raise InputError(f"This is a web page or an XML file, and no table. {SAVE_AS}")
-    if _JSON.match(text[:200]):
+    if _JSON.match(start):
         raise InputError(f"This is a JSON file, and no table. {SAVE_AS}")
     return split_text(text, log)
 

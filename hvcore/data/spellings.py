@@ -13,17 +13,20 @@ CLOCK = (
 )
 """A time of day with what stands around it, for both Python's and Arrow's regular expressions."""
 _CLOCK = re.compile(CLOCK)
+SPAN = r"^(.{7,}\d) [-–] \d+[./-]\d+[./-].*$"
+"""From one date to another. It is dated by its start."""
+_SEASONS = {"djfmamjjasondj"[month : month + 3]: month + 1 for month in range(12)}
 
 _FILLERS = word_set(
     "monday tuesday wednesday thursday friday saturday sunday mon tue tues wed thu thur thurs fri sat sun "
     "montag dienstag mittwoch donnerstag freitag samstag sonntag mo di mi do fr sa so st nd rd th er of "
-    "de del at 年 日 г"
+    "de del at 年 日 년 일 г"
 )
 _MARKERS = {
     **dict.fromkeys(["q", "qtr", "quarter", "quartal", "t", "trim", "trimestre", "k", "kw"], "Q"),
     **dict.fromkeys(["w", "wk", "week", "kw"], "W"),
     **dict.fromkeys(["h", "s", "half", "halbjahr"], "H"),
-    **dict.fromkeys(["m", "mm", "月"], "P"),
+    **dict.fromkeys(["m", "mm", "月", "월"], "P"),
     **dict.fromkeys(["x", "y", "yr", "fy", "cy", "f", "a", "year"], "A"),
     "d": "D",
 }
@@ -45,6 +48,8 @@ class Spelling(NamedTuple):
 
 def looks_like_time(cell: str) -> bool:
     """Whether a cell is a date, a period or a time of day, and could not be a plain number."""
+    if span := re.fullmatch(SPAN, cell):
+        cell = span[1]
     if ":" in cell and (clock := _CLOCK.fullmatch(cell)):
         return not clock["date"] or spell(clock["date"] + clock["year"], after_clock=True) is not None
     if re.fullmatch(r"[-+]?\d*[.,]?\d*([eE][-+]?\d+)?|\d{1,3}([., ]\d{3})+([.,]\d+)?", cell):
@@ -117,8 +122,13 @@ def _from_shape(shape: str, numbers: list[int], cell: str) -> Spelling | None:
     return None
 
 
-def part_of_year(cell: str) -> Spelling | None:
-    """A month, quarter or half-year that is named without its year, such as March, Q2 or M07."""
+def part_of_year(cell: str, seasons: bool = False) -> Spelling | None:
+    """A month, quarter or half-year that is named without its year, such as March, Q2 or M07.
+
+    With `seasons`, three running months such as DJF count as their middle month.
+    """
+    if seasons and cell.lower() in _SEASONS:
+        return Spelling("month", 2000, _SEASONS[cell.lower()])
     if not re.search(r"[^\W\d]", cell):
         return None
     spelling = spell(f"2000 {cell}")

@@ -25,17 +25,19 @@ _UNSPLIT = re.compile(r";|,.*[,.]|[-/.].*,")
 
 
 def check_workbook(archive: zipfile.ZipFile) -> bool:
-    """Whether the archive is a workbook. One that is too large is refused before anything is built from it."""
+    """Whether the archive is a workbook. One that is too large is refused before it is loaded."""
     names = set(archive.namelist())
     if "xl/workbook.bin" in names:
         raise InputError("Binary workbooks (.xlsb) cannot be read. Save it as .xlsx or CSV.")
     if not names & {"xl/workbook.xml", "content.xml"}:
         return False
     check_size(sum(member.file_size for member in archive.infolist()), MAX_UNPACKED_BYTES, "unpacks to")
+    if "content.xml" in names:
+        _check_repeats(archive.read("content.xml"))
     # A sheet is loaded as a full rectangle, so one stray cell far out can cost more memory than there is.
     for name in names:
         if name.lower().endswith(".xml"):
-            rows = columns = 0
+            rows = columns = filled = 0
             with archive.open(name) as part:
                 rest = b""
                 while chunk := part.read(1 << 22):
@@ -43,9 +45,31 @@ def check_workbook(archive: zipfile.ZipFile) -> bool:
                         letters, digits = map(set, zip(*cells, strict=True))
                         rows = max(rows, *map(int, digits))
                         columns = max(columns, *map(_column_number, letters))
+                        filled += len(cells)
                         check_shape(rows, columns)
                     rest = chunk[-200:]
+            if rows * columns > max(2_000_000, 50 * filled):
+                raise InputError(
+                    f"A sheet reaches to row {rows:,} and column {columns:,}, and is almost empty. "
+                    "Delete the stray cells far from the table."
+                )
     return True
+
+
+def _check_repeats(content: bytes) -> None:
+    """OpenDocument can repeat a row or a cell a million times with one attribute."""
+    for sheet in content.split(b"<table:table ")[1:]:
+        row = column = rows = columns = 0
+        for tag in re.finditer(rb"<table:(?:covered-)?table-(row|cell)(\s[^<>]*)?/?>", sheet):
+            repeated = re.search(rb"""-repeated=["'](\d{1,18})""", tag[0])
+            count = int(repeated[1]) if repeated else 1
+            if tag[1] == b"row":
+                row, column = row + count, 0
+            else:
+                column += count
+                if b"value" in tag[0]:
+                    rows, columns = row, max(columns, column)
+        check_shape(rows, columns)
 
 
 def _column_number(letters: bytes) -> int:
@@ -86,7 +110,7 @@ def read_workbook(data: bytes, log: Log) -> Table:
         log.note(f"Read the sheet {quoted(name)}. The workbook also has {named(others)}.")
     if len(rows[0]) == 1 and np.mean([bool(_UNSPLIT.search(str(row[0]))) for row in rows[:200]]) > 0.8:
         # A CSV file that a spreadsheet with another list separator opened, and so left in its first column.
-        return split_text("\n".join(_text(row[0]) for row in rows), log)
+        return split_text("\n".join(_text(row[0]) for row in rows).encode(errors="replace"), log)
     return Table([_sheet_column(cells) for cells in zip(*rows, strict=True)], np.arange(len(rows)) + 1)
 
 
@@ -138,21 +162,24 @@ def read_parquet(data: bytes, log: Log) -> Table:
         if nested := [name for name in file.schema_arrow.names if name not in flat]:
             log.note(f"Left out, because the cells hold lists or records: {named(nested)}.")
         # One long text, repeated, is small on disk and in its stated size, and huge once it is read.
-        batches, size = [], 0
-        for batch in file.iter_batches(batch_size=4096, columns=flat):
-            batches.append(batch)
-            size += batch.nbytes
-            check_size(size, MAX_UNPACKED_BYTES, "unpacks to")
-        if not batches or not flat:
+        table = pq.ParquetFile(io.BytesIO(data), read_dictionary=flat).read(columns=flat)
+        size = sum(_text_bytes(chunk) for cells in table.columns for chunk in cells.chunks)
+        check_size(size, MAX_UNPACKED_BYTES, "unpacks to")
+        if not table.num_rows or not flat:
             raise InputError(
                 "The Parquet file has no rows of plain values. Choose a file that holds a table."
             )
-        table = pa.Table.from_batches(batches)
         columns = [
             _parquet_column(cells.combine_chunks(), name)
             for cells, name in zip(table.columns, unique_names(table.column_names), strict=True)
         ]
     return Table(columns, np.arange(table.num_rows) + 1)
+
+
+def _text_bytes(cells: pa.Array) -> int:
+    if not pa.types.is_dictionary(cells.type):
+        return 0
+    return pc.sum(pc.binary_length(cells.dictionary.cast(pa.string())).take(cells.indices)).as_py() or 0
 
 
 def _parquet_column(cells: pa.Array, name: str) -> Column:

@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
+import pyarrow.compute as pc
 
 from hvcore.data import timenumbers as tn
 from hvcore.data.cells import Column, Table
@@ -21,6 +23,8 @@ from hvcore.errors import InputError
 
 def find_time(table: Table, columns: Sequence[Column], log: Log) -> tuple[TimeAxis | None, list[Column]]:
     """The time of each row if the table has one, and the columns that are left to be series or labels."""
+    columns = [_with_colons(column, columns) for column in columns]
+    table = replace(table, columns=columns)
     finder = TimeFinder(columns, log)
     wanted = log.given.time_columns
     if wanted is None:
@@ -45,10 +49,20 @@ def find_time(table: Table, columns: Sequence[Column], log: Log) -> tuple[TimeAx
         idle = [column for column in rest if _is_no_series(finder, column, axis)]
         if idle and len(idle) < len(rest):
             log.note(
-                f"Left out, as row numbers, identifiers or further forms of the time: {named(c.name for c in idle)}."
+                "Left out, as row numbers, identifiers or further forms of the time: "
+                f"{named(c.name for c in idle)}."
             )
             rest = [column for column in rest if column not in idle]
     return axis, rest
+
+
+def _with_colons(column: Column, columns: Sequence[Column]) -> Column:
+    """Beside a date, 18.00.00 is a time of day."""
+    if role_of(column.name) != "time" or not any(role_of(other.name) == "date" for other in columns):
+        return column
+    if all(re.fullmatch(r"[012]?\d\.[0-5]\d\.[0-5]\d", cell) for cell in column.sample(60)):
+        return replace(column, text=pc.replace_substring(column.text, ".", ":"))
+    return column
 
 
 def _require_no_dates(columns: Sequence[Column]) -> None:
@@ -57,8 +71,8 @@ def _require_no_dates(columns: Sequence[Column]) -> None:
         dates = [cell for cell in column.sample(20) if re.search(r"\d", cell) and kind_of(cell) == Kind.TEXT]
         if role_of(column.name) in ("date", "time") and len(dates) > len(column.sample(20)) / 2:
             raise AmbiguousInput(
-                f"{quoted(column.name)} seems to be the time, but {quoted(dates[0])} is in no known spelling. "
-                "Give a date_format, or do without it.",
+                f"{quoted(column.name)} seems to be the time, but {quoted(dates[0])} is in no known "
+                "spelling. Give a date_format, or do without it.",
                 "time_columns",
                 {(): "rows that are equally spaced, in the file's order"},
             )
@@ -90,11 +104,14 @@ def _is_no_series(finder: TimeFinder, column: Column, axis: TimeAxis | None) -> 
     if is_whole and np.ptp(tn.known(values)) == 0:
         return is_identifier or role in ("year", "month", "quarter", "week", "day", "row")
     if role in TIME_ROLES:
-        return tn.even_share(values, 0.3, repeats=True) >= (0.6 if is_whole else 0.9)
+        is_even = tn.even_share(values, 0.3, repeats=True) >= (0.6 if is_whole else 0.9)
+        return is_even or (is_whole and tn.goes_round(values))
     if is_time and tn.even_share(values, 0.01) >= 0.9:
         return True
     if is_first and is_whole:
-        return tn.one_way_share(values) >= 0.9 or (axis is not None and np.nanmax(values) <= len(values))
+        return tn.one_way_share(values) >= 0.9 or (
+            axis is not None and bool(np.nanmax(values) <= len(values))
+        )
     if tn.counts_rows(values) and (role == "row" or (len(values) >= 20 and np.nanmin(values) <= 1)):
         return True
     if axis is None or axis.times.dtype.kind != "M":

@@ -65,6 +65,7 @@ class TimeFinder:
     def find(self) -> TimeAxis | None:
         for attempt in (
             self._dates,
+            self._split_date,
             self._parts,
             self._clock,
             self._named_numbers,
@@ -89,7 +90,7 @@ class TimeFinder:
         return found[:2] if len(self.columns) > 1 or self.chosen else []
 
     def _dates(self) -> TimeAxis | None:
-        written = [column for column in self.columns if _holds(column) == "dates"]
+        written = [column for column in self.columns if holds(column) == "dates"]
         if self.log.given.date_format:
             written = (
                 self.columns[:1] if self.chosen else written or self._with_role("date") or self.columns[:1]
@@ -102,7 +103,7 @@ class TimeFinder:
             if (
                 role_of(column.name)
                 or self.chosen
-                or all(len(set(c.sample(1000))) <= variety for c in rivals if not _holds(c))
+                or all(len(set(c.sample(1000))) <= variety for c in rivals if not holds(c))
             ):
                 stamps, aside = read_dates(column.text, self.log)
                 return self._with_time_of_day(stamps, [column], aside)
@@ -112,15 +113,27 @@ class TimeFinder:
                 return self._with_time_of_day(days, [column])
         return None
 
+    def _split_date(self) -> TimeAxis | None:
+        """Jan 2 2020 in text that was cut at its spaces."""
+        for count in (3, 2):
+            pieces = self.columns[:count]
+            is_loose = len(pieces) == count and not any(column.has_name for column in pieces[1:])
+            if is_loose and any(part_of_year(cell) for column in pieces for cell in column.sample(2)):
+                joined = Column(pc.binary_join_element_wise(*(column.text for column in pieces), " "))
+                if holds(joined) == "dates" and re.search(r"\b\d{4}$", joined.sample(1)[0]):
+                    stamps, aside = read_dates(joined.text, self.log)
+                    return self._with_time_of_day(stamps, pieces, aside)
+        return None
+
     def _with_time_of_day(self, days: Stamps, used: list[Column], aside: Bools | None = None) -> TimeAxis:
-        if (days != days.astype("datetime64[D]"))[~np.isnat(days)].any():
+        if (days[~np.isnat(days)].view(np.int64) % (86_400 * 10**6)).any():
             return TimeAxis(days, used, aside)
         # A date that is written once for each day holds for the rows below it.
         filled = np.where(is_empty(used[0].text), pd.Series(days).ffill().to_numpy(), days)
         repeats = (filled[1:] == filled[:-1]).any() or self.chosen
         for column in self.columns:
             is_beside = self.columns.index(column) == self.columns.index(used[-1]) + 1
-            if (repeats or is_beside or pd.Index(filled).has_duplicates) and _holds(column) == "clock":
+            if (repeats or is_beside or pd.Index(filled).has_duplicates) and holds(column) == "clock":
                 parts = pc.extract_regex(column.text, CLOCK)
                 stamps = with_clock(filled, parts, self.log)
                 unreadable = np.isnan(clock_seconds(parts))
@@ -159,9 +172,7 @@ class TimeFinder:
             own = role_of(column.name)
             if own == role or (role, own) == ("minute", "month"):  # "mm" is both
                 return column, values
-            cycles = tn.even_share(values, repeats=True) >= 0.7 or (
-                role == "minute" and self._is_dial(values)
-            )
+            cycles = tn.goes_round(values) or (role == "minute" and self._is_dial(values))
             is_month = role != "month" or np.nanmax(values) != 4 or np.nanmin(values) != 1
             if own not in _RANGES and (cycles or self.chosen) and is_month and self._restarts(used[-1]):
                 return column, values
@@ -246,9 +257,11 @@ class TimeFinder:
     def _worded_months(self) -> tuple[Column, NDArray[np.int64], Bools] | None:
         for column in self.columns:
             sample = column.sample(50)
-            if sample and sum(part_of_year(cell) is not None for cell in sample) >= 0.7 * len(sample):
+            if sample and sum(part_of_year(cell, seasons=True) is not None for cell in sample) >= 0.7 * len(
+                sample
+            ):
                 codes, cells = distinct(column.text)
-                parts = [part_of_year(cell) for cell in cells]
+                parts = [part_of_year(cell, seasons=True) for cell in cells]
                 kinds = [part.kind for part in parts if part]
                 kept = self.log.given.frequency or max(kinds, key=kinds.count)
                 if len(set(kinds)) > 1:
@@ -263,7 +276,7 @@ class TimeFinder:
 
     def _clock(self) -> TimeAxis | None:
         for column in self.columns:
-            if _holds(column) == "clock":
+            if holds(column) == "clock":
                 seconds = clock_seconds(pc.extract_regex(column.text, CLOCK))
                 dial = (np.diff(tn.known(seconds)) + 43_200) % 86_400 - 43_200
                 if tn.one_way_share(np.cumsum([0, *dial[:10_000]])) < 0.7 and not self.chosen:
@@ -308,13 +321,18 @@ class TimeFinder:
         return TimeAxis(from_parts(years, np.ones_like(years), np.ones_like(years)), [column])
 
     def _counter(self) -> TimeAxis | None:
-        for column in self._with_role(*TIME_ROLES):
+        timelike = self._with_role(*TIME_ROLES)
+        for column in timelike:
             values = self.or_empty(column)
-            if tn.one_way_share(values) == 1 and tn.even_share(values, repeats=True) >= 0.8:
+            if len(timelike) > 1 and not np.diff(values).all():
+                continue  # the month of a month and day without a year
+            # Months 1 to 12 without a year go round, and must not be sorted.
+            needed = 1 if tn.whole_between(values, 0, 366) else 0.9
+            if tn.one_way_share(values) >= needed and tn.even_share(values, 0.3, repeats=True) >= 0.8:
                 return TimeAxis(values, [column])
         for column in reversed(self._leading()):
             values = self.or_empty(column)
-            if not np.isfinite(values).all():
+            if not np.isfinite(values).all() or role_of(column.name) in _RANGES:
                 continue
             is_index = role_of(column.name) == "row" or is_row_names(column, self.columns)
             if (
@@ -332,8 +350,8 @@ def is_row_names(column: Column, columns: Sequence[Column]) -> bool:
     return column is columns[0] and not column.has_name and any(other.has_name for other in columns)
 
 
-def _holds(column: Column) -> str:
-    """ "dates", "clock" for times of day, or ""."""
+def holds(column: Column) -> str:
+    """What is written in a column: "dates", "clock" for times of day, or neither."""
     sample = column.sample(60)
     times = [cell for cell in sample if looks_like_time(cell)]
     years = sum(bool(re.fullmatch(r"[12]\d\d\d", cell)) for cell in sample)

@@ -30,6 +30,8 @@ def step_numbers(index: pd.Index) -> Ints:
     ticks = _ticks(times)
     intervals = np.diff(ticks)
     _require_ascending(times, intervals)
+    if (intervals == intervals[0]).all():
+        return np.arange(len(times), dtype=np.int64)
     if isinstance(times, pd.PeriodIndex) and times.freqstr == "D":
         times = times.to_timestamp()
     jumps = _calendar_jumps(times) if isinstance(times, pd.DatetimeIndex) else _even_jumps(intervals)

@@ -42,6 +42,17 @@ def even_share(values: Floats, tolerance: float = 1e-6, repeats: bool = False) -
     return float((np.abs(changes / typical - 1) <= tolerance).mean())
 
 
+def goes_round(values: Floats) -> bool:
+    """Whether the values count along and start again, as months and hours do."""
+    changes = np.diff(known(values))
+    changes = changes[changes != 0]
+    if not len(changes):
+        return False
+    step = np.quantile(np.abs(changes), 0.5, method="lower")
+    wrap = np.ptp(known(values)) / 2
+    return any(((way * changes == step) | (way * changes < -wrap)).mean() >= 0.75 for way in (1, -1))
+
+
 def counts_rows(values: Floats) -> bool:
     return (
         whole_between(values, 0, 1e15)
@@ -59,6 +70,19 @@ def are_decimal_years(values: Floats) -> bool:
     per_year = (len(values) - 1) / max(float(np.ptp(values)), 1e-9)
     is_calendar = any(abs(per_year / count - 1) < 0.06 for count in (2, 4, 12, 24, 26, 36, 52, 256, 365))
     return is_calendar and even_share(values, 0.3) >= 0.95
+
+
+def are_day_numbers(values: Floats, daily: bool) -> bool:
+    """Dates that a spreadsheet shows as numbers betray themselves by the lengths of their steps."""
+    if len(values) < 3 or not whole_between(values, 15_000, 60_000):
+        return False
+    steps = np.diff(np.unique(values))
+    calendars = [(7,), (28, 29, 30, 31), (89, 90, 91, 92), (365, 366), *([(1, 2, 3, 4)] if daily else [])]
+    return len(steps) > 1 and any(np.isin(steps, lengths).mean() >= 0.9 for lengths in calendars)
+
+
+def from_day_numbers(values: Floats) -> Stamps:
+    return np.datetime64("1899-12-30", "us") + as_duration(np.rint(values * 86_400_000) / 1000)
 
 
 def calendar_numbers(column: Column, values: Floats, log: Log) -> Stamps | None:
@@ -88,11 +112,13 @@ def calendar_numbers(column: Column, values: Floats, log: Log) -> Stamps | None:
         log.note(f"The numbers in {quoted(column.name)} were read as a year with a month or a quarter.")
         return parts
     low, high = present.min(), present.max()
-    if (role == "date" or "date" in column.name.lower().split("_")) and low >= 3000 and high <= 80_000:
+    is_date = role == "date" or "date" in column.name.lower().split("_")
+    earliest = 30_000 if "stamp" in column.name.lower() else 3000  # a device's clock starts at 0
+    if (is_date and low >= earliest and high <= 80_000) or are_day_numbers(present, daily=role == "day"):
         log.note(
             f"The numbers in {quoted(column.name)} were read as a spreadsheet's day numbers (1900 system)."
         )
-        return np.datetime64("1899-12-30", "us") + as_duration(np.rint(values * 86_400_000) / 1000)
+        return from_day_numbers(values)
     for unit, per_second in (
         ("seconds", 1),
         ("milliseconds", 1e3),

@@ -33,12 +33,12 @@ MONTHS = {
 
 _ROLES = {
     "date": "date dates datum fecha data datetime timestamp zeitstempel zeitpunkt dato "
-    "дата 日期 日付 ds yyyymmdd yyyymm",
-    "time": "time times t zeit uhrzeit temps heure tiempo hora ora tijd tid время 时间 period periode periodo "
-    "timeline step timestep tick elapsed unix utc gmt seconds secs millis ms epoch mjd jd",
+    "дата 日期 日付 날짜 ds yyyymmdd yyyymm",
+    "time": "time times t zeit uhrzeit temps heure tiempo hora ora tijd tid время 时间 period "
+    "periode periodo timeline step timestep tick elapsed unix utc gmt seconds secs millis ms epoch mjd jd",
     "year": "year years yr yy yyyy jahr annee an ano anno jaar ar rok год 年",
     "quarter": "quarter qtr quartal trimestre kwartaal",
-    "month": "month mon mo mm mn monat mois mes mese maand месяц 月",
+    "month": "month mnth mon mo mm mn monat mois mes mese maand месяц 月",
     "week": "week wk woche kw semaine semana",
     "day": "day dy dd tag jour dia giorno dag день 日",
     "day of year": "doy dayofyear yday jday",
@@ -71,7 +71,8 @@ def folded(text: str) -> str:
     """Lower case, without accents."""
     if text.isascii():
         return text.lower()
-    return "".join(c for c in unicodedata.normalize("NFKD", text.lower()) if not unicodedata.combining(c))
+    bare = "".join(c for c in unicodedata.normalize("NFKD", text.lower()) if not unicodedata.combining(c))
+    return unicodedata.normalize("NFC", bare)  # Korean syllables come apart too
 
 
 @lru_cache(maxsize=8192)

@@ -145,3 +145,16 @@ def test_a_damaged_file_is_read_or_refused(name, edits):
         at = int(place * len(text))
         text = text[:at] + piece + text[at + cut :]
     read_or_refuse(text.encode())
+
+
+@pytest.mark.parametrize("flaw", ["", "\r\n", "# pause\r\n", "time;a;b\r\n"])
+@pytest.mark.parametrize(
+    "style", [{}, {"decimal": ","}, {"quoting": csv.QUOTE_ALL}, {"float_format": "%9.3f"}]
+)
+def test_a_long_file_reads_the_same_on_the_fast_path_and_off_it(style, flaw):
+    times = pd.date_range("2020-01-01", periods=2600, freq="h", name="time")
+    expected = pd.DataFrame(np.random.default_rng(0).normal(size=(2600, 2)).round(3), times, ["a", "b"])
+    expected.iloc[1200, 0] = np.nan
+    lines = expected.to_csv(sep=";", na_rep="NA", lineterminator="\r\n", **style).splitlines(keepends=True)
+    text = "".join(["Title;;;;;;\r\n", *lines[:1300], flaw, *lines[1300:], "Source: a logger"])
+    pd.testing.assert_frame_equal(read_series(text.encode()).frame, expected, check_freq=False)

@@ -132,6 +132,7 @@ def test_bad_preparations_are_refused(options, message):
         prepare(monthly(a=np.arange(14)), Preparation(**options))
 
 
+@pytest.mark.filterwarnings("ignore:adfuller currently returns:FutureWarning")
 @pytest.mark.parametrize("trend", [False, True])
 def test_the_unit_root_test_agrees_with_statsmodels(trend):
     from statsmodels.tsa.stattools import adfuller

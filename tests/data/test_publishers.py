@@ -17,7 +17,8 @@ FILES = {
         "2019-10-01", "2020-07-01", {"Q,PC,AT": [4.5, 4.6, 5.4, 5.8], "Q,PC,BE": [NAN, 5.1, NAN, 6.5]},
     ),
     "Eurostat, old and newest first": (
-        "unit,geo\\time\t2020M03 \t2020M02 \t2020M01 \nI15,DE\t105.7 \t105.6 \t105.2 \nI15,FR\t1.3 \t1.2 \t1.1 \n",
+        "unit,geo\\time\t2020M03 \t2020M02 \t2020M01 \nI15,DE\t105.7 \t105.6 \t105.2 \n"
+        "I15,FR\t1.3 \t1.2 \t1.1 \n",
         "2020-01-01", "2020-03-01", {"I15,DE": [105.2, 105.6, 105.7], "I15,FR": [1.1, 1.2, 1.3]},
     ),
     "SDMX": (
@@ -49,7 +50,8 @@ FILES = {
         "1997-01-31", "1997-03-31", {"HICP (ICP.M.U2)": [2, 1.8, 1.6]},
     ),
     "Bundesbank": (
-        '"";BBK01.SU0101;BBK01.SU0101_FLAGS\n"";Geldmarktsätze / Tagesgeld;\nEinheit;% p.a.;\nDimension;Eins;\n'
+        '"";BBK01.SU0101;BBK01.SU0101_FLAGS\n"";Geldmarktsätze / Tagesgeld;\n'
+        "Einheit;% p.a.;\nDimension;Eins;\n"
         "Stand vom;01.06.2012 09:15:10 Uhr;\n1960-01;3,50;\n1960-02;.;Kein Wert vorhanden\n1960-03;4,13;\n"
         '"";Bemerkung: Die Reihe endet.;\n',
         "1960-01-01", "1960-03-01", {"Geldmarktsätze / Tagesgeld": [3.5, NAN, 4.13]},
@@ -58,13 +60,22 @@ FILES = {
         "Date,Open,Adj Close,Volume\n2020-01-02,74.06,73.06,135480400\n2020-01-03,null,null,null\n"
         "2020-01-06,73.45,72.93,118387200\n",
         "2020-01-02", "2020-01-06",
-        {"Open": [74.06, NAN, 73.45], "Adj Close": [73.06, NAN, 72.93], "Volume": [135480400, NAN, 118387200]},
+        {
+            "Open": [74.06, NAN, 73.45],
+            "Adj Close": [73.06, NAN, 72.93],
+            "Volume": [135480400, NAN, 118387200],
+        },
     ),
     "yfinance, two tickers": (
         "Price,Close,Close,Volume,Volume\nTicker,AA,BB,AA,BB\nDate,,,,\n"
         "2020-03-06 00:00:00-05:00,1.5,2.5,10,20\n2020-03-09 00:00:00-04:00,1.6,2.4,11,21\n",
         "2020-03-06", "2020-03-09",
-        {"Close · AA": [1.5, 1.6], "Close · BB": [2.5, 2.4], "Volume · AA": [10, 11], "Volume · BB": [20, 21]},
+        {
+            "Close · AA": [1.5, 1.6],
+            "Close · BB": [2.5, 2.4],
+            "Volume · AA": [10, 11],
+            "Volume · BB": [20, 21],
+        },
     ),
     "yfinance, one ticker": (
         "Price,Close,Volume\nTicker,AA,AA\nDate,,\n2020-03-06,1.5,10\n2020-03-09,1.6,11\n",
@@ -88,7 +99,8 @@ FILES = {
     "Fama and French": (
         "This file was created using the 202312 database.\nThe 1-month return is from a vendor, Inc.\n\n"
         ",Mkt-RF,SMB\n" + "".join(f"1926{m:02},    {m}.50,   -{m}.25\n" for m in range(7, 13))
-        + "\n Annual Factors: January-December \n,Mkt-RF,SMB\n  1927,   29.47,   -2.04\n  1928,   35.39,    4.51\n"
+        + "\n Annual Factors: January-December \n,Mkt-RF,SMB\n  1927,   29.47,   -2.04\n"
+        "  1928,   35.39,    4.51\n"
         "\nCopyright 2023\n",
         "1926-07-01", "1926-12-01",
         {"Mkt-RF": np.arange(7, 13) + 0.5, "SMB": -np.arange(7, 13) - 0.25},
@@ -129,17 +141,25 @@ FILES = {
         "Country Name,Country Code,Series Name,Series Code,2000 [YR2000],2001 [YR2001],2002 [YR2002]\n"
         "Chad,TCD,GDP,NY.1,1.5,..,2.5\nChad,TCD,CPI,FP.1,3,4,5\nPeru,PER,GDP,NY.1,6,7,8\n,,,,,,\n"
         "Data from database: World Development Indicators,,,,,,\nLast Updated: 12/18/2023,,,,,,\n",
-        "2000-01-01", "2002-01-01", {"Chad · GDP": [1.5, NAN, 2.5], "Chad · CPI": [3, 4, 5], "Peru · GDP": [6, 7, 8]},
+        "2000-01-01", "2002-01-01",
+        {"Chad · GDP": [1.5, NAN, 2.5], "Chad · CPI": [3, 4, 5], "Peru · GDP": [6, 7, 8]},
     ),
     "Our World in Data": (
-        "Entity,Code,Year,co2,gdp\nChad,TCD,2000,1.5,10\nChad,TCD,2001,1.6,12\nWorld,,2000,7.5,70\nWorld,,2001,7.7,75\n",
+        "Entity,Code,Year,co2,gdp\nChad,TCD,2000,1.5,10\nChad,TCD,2001,1.6,12\nWorld,,2000,7.5,70\n"
+        "World,,2001,7.7,75\n",
         "2000-01-01", "2001-01-01",
-        {"Chad · co2": [1.5, 1.6], "World · co2": [7.5, 7.7], "Chad · gdp": [10, 12], "World · gdp": [70, 75]},
+        {
+            "Chad · co2": [1.5, 1.6],
+            "World · co2": [7.5, 7.7],
+            "Chad · gdp": [10, 12],
+            "World · gdp": [70, 75],
+        },
     ),
     "case counts with dates across": (
         "Province/State,Country/Region,Lat,Long,1/22/20,1/23/20,1/24/20,1/25/20\n"
         ",Chad,15.4,18.7,0,1,3,7\nBC,Canada,53.7,-127.6,2,2,5,6\nON,Canada,51.2,-85.3,1,4,4,9\n",
-        "2020-01-22", "2020-01-25", {"Chad": [0, 1, 3, 7], "BC · Canada": [2, 2, 5, 6], "ON · Canada": [1, 4, 4, 9]},
+        "2020-01-22", "2020-01-25",
+        {"Chad": [0, 1, 3, 7], "BC · Canada": [2, 2, 5, 6], "ON · Canada": [1, 4, 4, 9]},
     ),
     "Statistics Canada": (
         '"REF_DATE","GEO","Products","UOM_ID","VECTOR","COORDINATE","VALUE","STATUS","DECIMALS"\n'
@@ -150,15 +170,18 @@ FILES = {
         "2020-01-01", "2020-03-01", {"Food": [101.5, 102.5, 103.5], "Shelter": [201.5, 202.5, 203.5]},
     ),
     "INSEE": (
-        '"Libellé";"Indice des prix";"Codes"\n"idBank";"001759970";""\n"Dernière mise à jour";"12/01/2024 08:45";""\n'
+        '"Libellé";"Indice des prix";"Codes"\n"idBank";"001759970";""\n'
+        '"Dernière mise à jour";"12/01/2024 08:45";""\n'
         '"Période";"";""\n"2023-T3";"118.2";"A"\n"2023-T2";"117.9";"A"\n"2023-T1";"116.1";"A"\n',
         "2023-01-01", "2023-07-01", {"Indice des prix": [116.1, 117.9, 118.2]},
     ),
     "Campbell logger": (
-        '"TOA5","Mast","CR1000","1234","Std.32","CPU:a.CR1","5678","Table1"\n"TIMESTAMP","RECORD","BattV","AirT"\n'
+        '"TOA5","Mast","CR1000","1234","Std.32","CPU:a.CR1","5678","Table1"\n'
+        '"TIMESTAMP","RECORD","BattV","AirT"\n'
         '"TS","RN","Volts","Deg C"\n"","","Min","Avg"\n"2021-06-01 23:30:00",7,12.8,"NAN"\n'
         '"2021-06-01 24:00:00",8,12.7,14.5\n"2021-06-02 00:30:00",9,12.9,14.1\n',
-        "2021-06-01 23:30:00", "2021-06-02 00:30:00", {"BattV": [12.8, 12.7, 12.9], "AirT": [NAN, 14.5, 14.1]},
+        "2021-06-01 23:30:00", "2021-06-02 00:30:00",
+        {"BattV": [12.8, 12.7, 12.9], "AirT": [NAN, 14.5, 14.1]},
     ),
     "HOBO logger": (
         '"Plot Title: 1023"\n"#","Date Time, GMT-04:00","Temp, °F (LGR S/N: 1023)","Stopped"\n'
@@ -168,7 +191,8 @@ FILES = {
     "German logger": (
         "Datum;Uhrzeit;Temperatur;Feuchte\n30.01.2024;23:50;20,5 °C;45 %\n31.01.2024;00:00;-0,5 °C;46 %\n"
         ";00:10;19,0 °C;47 %\n",
-        "2024-01-30 23:50:00", "2024-01-31 00:10:00", {"Temperatur": [20.5, -0.5, 19], "Feuchte": [45, 46, 47]},
+        "2024-01-30 23:50:00", "2024-01-31 00:10:00",
+        {"Temperatur": [20.5, -0.5, 19], "Feuchte": [45, 46, 47]},
     ),
     "DWD": (
         "STATIONS_ID;MESS_DATUM;QN_9;TT_TU;eor\n"
@@ -183,22 +207,26 @@ FILES = {
     "buoy": (
         "#YY  MM DD hh mm WDIR WSPD\n#yr  mo dy hr mn degT m/s\n2023 12 31 23 40 120  5.0\n"
         "2023 12 31 23 50 999 99.0\n2024 01 01 00 00 130  6.1\n2024 01 01 00 10 150  MM\n",
-        "2023-12-31 23:40:00", "2024-01-01 00:10:00", {"WDIR": [120, NAN, 130, 150], "WSPD": [5, NAN, 6.1, NAN]},
+        "2023-12-31 23:40:00", "2024-01-01 00:10:00",
+        {"WDIR": [120, NAN, 130, 150], "WSPD": [5, NAN, 6.1, NAN]},
     ),
     "USGS": (
         "# Data for 1 site\nagency_cd\tsite_no\tdatetime\t149_00060\t149_00060_cd\n5s\t15s\t20d\t14n\t10s\n"
-        "USGS\t01646500\t2020-01-01\t9800\tA\nUSGS\t01646500\t2020-01-02\tIce\tA\nUSGS\t01646500\t2020-01-03\t9100\tP\n",
+        "USGS\t01646500\t2020-01-01\t9800\tA\nUSGS\t01646500\t2020-01-02\tIce\tA\n"
+        "USGS\t01646500\t2020-01-03\t9100\tP\n",
         "2020-01-01", "2020-01-03", {"149_00060": [9800, NAN, 9100]},
     ),
     "NASA POWER": (
-        "-BEGIN HEADER-\nDates (month/day/year): 01/01/2020 through 12/31/2020\nValue for missing data: -999\n"
+        "-BEGIN HEADER-\nDates (month/day/year): 01/01/2020 through 12/31/2020\n"
+        "Value for missing data: -999\n"
         "-END HEADER-\nYEAR,DOY,T2M\n2020,365,1.5\n2020,366,-999\n2021,1,2.5\n",
         "2020-12-30", "2021-01-01", {"T2M": [1.5, NAN, 2.5]},
     ),
     "Open-Meteo": (
         "latitude,longitude,elevation,timezone\n52.52,13.42,38.0,GMT\n\ntime,temperature (°C),rain (mm)\n"
         "2024-01-01T00:00,4.5,0.00\n2024-01-01T01:00,4.1,0.20\n2024-01-01T02:00,3.9,0.10\n",
-        "2024-01-01", "2024-01-01 02:00:00", {"temperature (°C)": [4.5, 4.1, 3.9], "rain (mm)": [0, 0.2, 0.1]},
+        "2024-01-01", "2024-01-01 02:00:00",
+        {"temperature (°C)": [4.5, 4.1, 3.9], "rain (mm)": [0, 0.2, 0.1]},
     ),
     "Met Office station": (
         "Oxford\nLocation: 450900E 207200N, Lat 51.761 Lon -1.262, 63 metres amsl\n"
@@ -208,7 +236,10 @@ FILES = {
         "2022-11-01", "2023-01-01", {"tmax": [12.4, NAN, 8.4], "rain": [62.8, 29.3, 25.9]},
     ),
     "sunspots": (
-        "".join(f"{1749 + m // 12};{m % 12 + 1:02};{1749 + (m + 0.5) / 12:.3f}; {m * m % 17}.5\n" for m in range(14)),
+        "".join(
+            f"{1749 + m // 12};{m % 12 + 1:02};{1749 + (m + 0.5) / 12:.3f}; {m * m % 17}.5\n"
+            for m in range(14)
+        ),
         "1749-01-01", "1750-02-01", {"column 4": np.arange(14) ** 2 % 17 + 0.5},
     ),
     "Shiller's months": (
@@ -229,7 +260,8 @@ FILES = {
         "2020-01-02 06:00:00", "2020-01-02 07:00:00", {"<CLOSE>": [1.1212, 1.1209]},
     ),
     "French Excel": (
-        "Mois;Ventes;Marge\njanv.-20;1\u202f234,50 €;12,5%\nfévr.-20;987,00 €;-3,0%\nmars-20;2\u00a0001,25 €;4,0%\n",
+        "Mois;Ventes;Marge\njanv.-20;1\u202f234,50 €;12,5%\nfévr.-20;987,00 €;-3,0%\n"
+        "mars-20;2\u00a0001,25 €;4,0%\n",
         "2020-01-01", "2020-03-01", {"Ventes": [1234.5, 987, 2001.25], "Marge": [12.5, -3, 4]},
     ),
     "Swiss and Indian grouping": (
@@ -253,12 +285,45 @@ FILES = {
         + "Total,66,210,354\n",
         "2018-01-01", "2020-12-01", {"value": np.arange(36)},
     ),
+    "day numbers across": (
+        "name,43831,43862,43891,43922,43952\na,1.5,2,3,4,6\nb,5.5,4,2,1,0\n",
+        "2020-01-01", "2020-05-01", {"a": [1.5, 2, 3, 4, 6], "b": [5.5, 4, 2, 1, 0]},
+    ),
+    "months as day numbers": (
+        "Month,a\n43831,1.5\n43862,2\n43891,0\n", "2020-01-01", "2020-03-01", {"a": [1.5, 2, 0]},
+    ),
+    "series side by side, each with its own dates": (
+        "Date,Gold,,Date,Oil\n2020-01-02,1.5,,2020-01-01,7\n2020-01-03,1.6,,2020-01-02,8\n"
+        "2020-01-04,1.4,,2020-01-04,6\n,,,2020-01-05,5\n",
+        "2020-01-01", "2020-01-05", {"Gold": [NAN, 1.5, 1.6, 1.4, NAN], "Oil": [7, 8, NAN, 6, 5]},
+    ),
+    "a clock with dots, and -200 for missing": (
+        "Date;Time;CO\n"
+        + "".join(f"13/03/2004;{h}.00.00;{v}\n" for h, v in enumerate(["2,6", *["-200"] * 3, "1,2"], 18)),
+        "2004-03-13 18:00:00", "2004-03-13 22:00:00", {"CO": [2.6, NAN, NAN, NAN, 1.2]},
+    ),
+    "ENTSO-E": (
+        "MTU,Price\n13.01.2020 00:00 - 13.01.2020 01:00,41.5\n13.01.2020 01:00 - 13.01.2020 02:00,38.6\n",
+        "2020-01-13", "2020-01-13 01:00:00", {"Price": [41.5, 38.6]},
+    ),
+    "running seasons": (
+        "SEAS  YR  ANOM\n OND 1950 -0.60\n NDJ 1950 -0.80\n DJF 1951 -0.82\n",
+        "1950-11-01", "1951-01-01", {"ANOM": [-0.6, -0.8, -0.82]},
+    ),
+    "year, month and day without names": (
+        "2000 12 30 1.5\n2000 12 31 0.5\n2001 1 1 2.5\n2001 1 2 0.25\n2001 1 3 4.5\n",
+        "2000-12-30", "2001-01-03", {"column 4": [1.5, 0.5, 2.5, 0.25, 4.5]},
+    ),
+    "a worded date cut at its spaces": (
+        "Date Open\n3 Jan 2020 1.5\n2 Jan 2020 1.6\n", "2020-01-02", "2020-01-03", {"Open": [1.6, 1.5]},
+    ),
     "hours across": (
         "date,00:00,06:00,12:00,18:00\n2020-01-01,1,2,3,4\n2020-01-02,5,6,7,9\n",
         "2020-01-01", "2020-01-02 18:00:00", {"value": [1, 2, 3, 4, 5, 6, 7, 9]},
     ),
     "maturities stacked": (
-        "date,tenor,yield\n" + "".join(f"2020-01-0{d},{t},{d}.{k}\n" for d in (1, 2) for k, t in enumerate(["3M", "1Y"])),
+        "date,tenor,yield\n"
+        + "".join(f"2020-01-0{d},{t},{d}.{k}\n" for d in (1, 2) for k, t in enumerate(["3M", "1Y"])),
         "2020-01-01", "2020-01-02", {"3M": [1, 2], "1Y": [1.1, 2.1]},
     ),
     "maturities as names": (
@@ -270,14 +335,16 @@ FILES = {
         "1", "3", {"gas rate": [0.5, NAN, 0.25], "co2": [53.8, 53.6, 53.5]},
     ),
     "pandas without names": (
-        ",0,1\n0,0.5,1.25\n1,0.75,-1.5\n2,0.125,2.5\n", "0", "2", {"0": [0.5, 0.75, 0.125], "1": [1.25, -1.5, 2.5]},
+        ",0,1\n0,0.5,1.25\n1,0.75,-1.5\n2,0.125,2.5\n", "0", "2",
+        {"0": [0.5, 0.75, 0.125], "1": [1.25, -1.5, 2.5]},
     ),
     "NumPy savetxt": (
         "# t x y\n0.0e+00 1.5e+00 2.0e-01\n5.0e-01 1.2e+00 -3.0e-01\n1.0e+00 1.9e+00 1.0D-01\n",
         "0", "1", {"x": [1.5, 1.2, 1.9], "y": [0.2, -0.3, 0.1]},
     ),
     "fixed width with a blank cell": (
-        "Year   Real GDP   Prices\n2001      101.5      3.5\n2002                 2.5\n2003      104.0      2.0\n",
+        "Year   Real GDP   Prices\n2001      101.5      3.5\n2002                 2.5\n"
+        "2003      104.0      2.0\n",
         "2001-01-01", "2003-01-01", {"Real GDP": [101.5, NAN, 104], "Prices": [3.5, 2.5, 2]},
     ),
     "date and time cut at the space": (

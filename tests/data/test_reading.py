@@ -109,6 +109,7 @@ def test_missing_codes_can_be_overridden():
         (["3 de enero de 2020", "4 de enero de 2020"], "2020-01-03", "2020-01-04"),
         (["March 1st, 2020", "March 2nd, 2020"], "2020-03-01", "2020-03-02"),
         (["31OCT2020:10:00:00", "01NOV2020:10:00:00"], "2020-10-31 10:00", "2020-11-01 10:00"),
+        (["2020년 1월", "2020년 2월"], "2020-01-01", "2020-02-01"),
         (["Dec-49", "Jan-50"], "1949-12-01", "1950-01-01"),
         (["01.02.2020", "02.02.2020"], "2020-02-01", "2020-02-02"),
         (["1659-01", "1659-02"], "1659-01-01", "1659-02-01"),
@@ -304,6 +305,29 @@ def test_trials_within_subjects_without_a_time_column():
     rows = [f"{s},{trial},{n * n % 5}.5" for s in "ab" for trial in (1, 2) for n in range(4)]
     index = read("subject,trial,v", *rows).frame.index
     assert index.tolist() == [(f"{s} · {trial}", n) for s in "ab" for trial in (1, 2) for n in range(4)]
+
+
+def test_a_time_that_starts_over_marks_trials():
+    lines = ["t,v", *(f"{n % 10},{n}.5" for n in range(30))]
+    assert read(*lines).frame.loc[(2, 0), "v"] == 10.5
+    assert read(*lines, trial_column=[]).frame.index.tolist() == sorted(n % 10 for n in range(30))
+
+
+def test_months_without_a_year_keep_their_order():
+    frame = read("month,v", *(f"{n % 12 + 1},{n * n}.5" for n in range(36))).frame
+    assert frame.to_dict("list") == {"v": [n * n + 0.5 for n in range(36)]}
+
+
+def test_stacked_series_without_times_are_not_run_together():
+    frame = read("variable,v", *(f"{name},{n * n}.5" for name in "ab" for n in range(5))).frame
+    assert (list(frame.columns), len(frame)) == (["a", "b"], 5)
+
+
+def test_rows_that_may_be_series_are_asked_about():
+    lines = ["name," + ",".join(f"s{n}" for n in range(12)), *(name + ",1.5,2.5" * 6 for name in "pq")]
+    with pytest.raises(AmbiguousInput, match="Each row may be a series"):
+        read(*lines)
+    assert read(*lines, layout="across").frame["q"].tolist() == [1.5, 2.5] * 6
 
 
 def test_trials_of_stacked_series():

@@ -135,6 +135,37 @@ def test_a_stray_cell_far_out_is_refused_before_the_sheet_is_built():
         read_series(data)
 
 
+def test_an_almost_empty_sheet_is_refused():
+    with pytest.raises(InputError, match="stray cells"):
+        read_series(workbook({"S": TABLE}, lambda book: book["S"].cell(1_000_000, 50, 1)))
+
+
+def spreadsheet(rows):
+    """An OpenDocument file from (repeats down, repeats across, number) for each row."""
+    body = "".join(
+        f'<table:table-row table:number-rows-repeated="{down}"><table:table-cell office:value-type="float" '
+        f'office:value="{number}" table:number-columns-repeated="{across}"/></table:table-row>'
+        for down, across, number in rows
+    )
+    return archive(
+        {
+            "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
+            "META-INF/manifest.xml": "<manifest:manifest/>",
+            "content.xml": f'<table:table table:name="S">{body}</table:table>',
+        }
+    )
+
+
+def test_opendocument():
+    assert read_series(spreadsheet([(2, 1, 1.5), (1, 1, 0.25)])).frame["column 1"].tolist() == [
+        1.5,
+        1.5,
+        0.25,
+    ]
+    with pytest.raises(InputError, match="limit"):
+        read_series(spreadsheet([(1_000_000, 90, 1.5)]))
+
+
 def test_a_formatted_but_empty_cell_far_out_does_no_harm():
     def style(book):
         book["S"].cell(1_048_576, 4000).number_format = "0.00"
