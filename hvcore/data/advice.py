@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from hvcore.arrays import Floats
-from hvcore.data.cadence import UNITS, Steps, has_clock, intervals, steps_of, times_of
+from hvcore.data.cadence import UNITS, Steps, intervals, step_seconds, step_words, steps_of, times_of
 from hvcore.data.options import counted, listing, named, quoted
 from hvcore.data.preparation import PER_COLUMN, Preparation
 from hvcore.data.preparing import DIFFERENCING, series_frame
+from hvcore.data.retiming import longer_steps
 from hvcore.data.seasons import cycle_shows, positions, possible_cycles
 from hvcore.data.timegrid import time_label
 from hvcore.data.trends import lag_rows, unit_root_test, without_line
@@ -19,12 +20,7 @@ from hvcore.errors import InputError
 
 _MOST_ROWS = 50_000
 """Tests on the dynamics look at this many rows; more would add time and no power that matters."""
-_STEPS = [
-    *(f"{count} seconds" for count in (0.001, 0.01, 0.1, 0.5)),
-    *(f"{n} {unit}s" if n > 1 else unit for unit in ("second", "minute") for n in (1, 2, 5, 10, 15, 30)),
-    *("hour", "2 hours", "3 hours", "6 hours", "12 hours", "day", "2 days", "week", "2 weeks"),
-    *("month", "quarter", "year", "2 years", "5 years", "10 years", "50 years"),
-]
+_PERIODS = {"one hour": "h", "one day": "D", "one month": "M", "one quarter": "Q", "one year": "Y"}
 
 
 @dataclass(frozen=True)
@@ -32,9 +28,10 @@ class Advice:
     """One problem, the series that have it, and its remedy."""
 
     kind: str
-    """"repeated times", "uneven times", "gaps", "sparse", "constant", "binary", "collinear", "noiseless",
-    "seasonal", "trend" or "unit root"."""
+    """One of: repeated times, uneven times, sparse, constant, binary, collinear, noiseless, seasonal,
+    trend, unit root, gaps."""
     columns: tuple[str, ...]
+    """Empty for a problem of the time itself."""
     message: str
     remedy: str
     """What `apply` does, short enough for a button."""
@@ -105,18 +102,7 @@ def _leave_out(frame: pd.DataFrame, kind: str, names: Sequence[str], message: st
 
 def _longer_step(frame: pd.DataFrame, at_least: float) -> tuple[str, tuple[tuple[str, Any], ...]]:
     """A round step of at least the given length, as a remedy."""
-    step: str | float
-    if has_clock(frame):
-
-        def seconds(words: str) -> float:
-            count, _, unit = words.rpartition(" ")
-            return float(count or 1) * UNITS[unit.removesuffix("s")]
-
-        step = next((words for words in _STEPS if seconds(words) >= 0.97 * at_least), _STEPS[-1])
-    else:
-        power = 10.0 ** np.floor(np.log10(at_least))
-        step = float(f"{next(power * n for n in (1, 2, 5, 10) if power * n >= 0.97 * at_least):.1g}")
-        step = int(step) if step >= 1 else step
+    step = longer_steps(frame, at_least)[0]
     return f"Average over steps of {'one ' * (step in UNITS)}{step}", (("resample", step),)
 
 
@@ -256,6 +242,8 @@ def _drifting(series: dict[str, Floats], steps: Steps) -> Iterator[Advice]:
             f"root cannot be ruled out), and such series seem linked whether they are or not. {DIFFERENCING}"
         )
         remedy = f"Take differences{f', of the logarithm for {named(growing)}' if growing else ''}"
+        if len(growing) == len(wandering):
+            remedy = "Take differences of the logarithms (growth rates)"
         changes = (("log", growing), ("difference", tuple(wandering)))
         yield Advice("unit root", tuple(wandering), message, remedy, True, changes)
 
@@ -297,7 +285,14 @@ def _gaps(frame: pd.DataFrame, steps: Steps, skip: Sequence[str]) -> Iterator[Ad
         remedy = f"Keep only the longest complete stretch, {time_label(first)} to {time_label(last)}"
         if isinstance(first, pd.Period):
             first, last = first.start_time, last.start_time
-        changes = (("start", first), ("end", last))
+        # A row of resampled data stands for a whole period, which the range must not cut short.
+        period = (
+            _PERIODS.get(step_words(step_seconds(frame) or 1.0)) if isinstance(last, pd.Timestamp) else None
+        )
+        changes = (
+            ("start", first),
+            ("end", str(last.tz_localize(None).to_period(period)) if period else last),
+        )
     else:
         remedy, changes = _longer_step(frame, 2 * float(np.quantile(lengths, 0.4)))
     yield Advice("gaps", names, message, remedy, bool(joined.sum() < 0.5 * len(frame)), changes)

@@ -67,6 +67,8 @@ def prepare(frame: pd.DataFrame, preparation: Preparation) -> Prepared:
             _deseasonalise({name: series[name] for name in late}, preparation.season, frame, steps, notes)
             keep = np.concatenate([[False], np.diff(steps.trials) == 0])
             block, index = block[:, keep], index[keep]
+            if len(index) < 2:
+                raise InputError("Too few rows are left after differencing. Choose a longer time range.")
     block.flags.writeable = False
     return Prepared(pd.DataFrame(block.T, index=index, columns=frame.columns, copy=False), tuple(notes))
 

@@ -12,6 +12,12 @@ from hvcore.data.timegrid import time_label
 from hvcore.errors import InputError
 
 _MONTHS = {"month": 1, "quarter": 3, "year": 12}
+_STEPS = [
+    *(f"{count} seconds" for count in (0.001, 0.01, 0.1, 0.5)),
+    *(f"{n} {unit}s" if n > 1 else unit for unit in ("second", "minute") for n in (1, 2, 5, 10, 15, 30)),
+    *("hour", "2 hours", "3 hours", "6 hours", "12 hours", "day", "2 days", "week", "2 weeks"),
+    *("month", "quarter", "year", "2 years", "5 years", "10 years", "50 years"),
+]
 _WORDS = {"mean": "the mean", "sum": "the sum", "last": "the last"}
 
 
@@ -72,6 +78,20 @@ def averaged(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     if len(result) < len(frame):
         notes.append(f"Rows with the same time were averaged, which left {len(result):,} of {len(frame):,}.")
     return result
+
+
+def longer_steps(frame: pd.DataFrame, at_least: float | None = None) -> list[str | float]:
+    """Round values for `Preparation.resample`, from the given length or else from the data's usual step."""
+    if at_least is None:
+        lengths = intervals(frame.iloc[:100_000])
+        at_least = float(np.median(lengths)) if len(lengths) else 1.0
+    if not has_clock(frame):
+        power = int(np.floor(np.log10(at_least)))
+        numbers = [float(f"{digit}e{power + more}") for more in range(3) for digit in (1, 2, 5)]
+        return [int(step) if step >= 1 else step for step in numbers if step >= 0.97 * at_least]
+    parts = [words.rpartition(" ") for words in _STEPS]
+    seconds = [float(count or 1) * UNITS[unit.removesuffix("s")] for count, _, unit in parts]
+    return [words for words, n in zip(_STEPS, seconds, strict=True) if n >= 0.97 * at_least] or [_STEPS[-1]]
 
 
 def resampled(frame: pd.DataFrame, step: str | float, how: str, notes: list[str]) -> pd.DataFrame:

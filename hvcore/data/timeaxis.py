@@ -38,7 +38,7 @@ def find_time(table: Table, columns: Sequence[Column], log: Log) -> tuple[TimeAx
         if axis is None or len(axis.columns) < len(wanted):
             raise InputError(
                 f"{named(wanted)} cannot be read as the time. Choose a column of dates or numbers, or year, "
-                "month and day in that order, or give a date_format."
+                "month and day in that order, or give the dates' pattern."
             )
     else:
         axis = None
@@ -72,7 +72,7 @@ def _require_no_dates(columns: Sequence[Column]) -> None:
         if role_of(column.name) in ("date", "time") and len(dates) > len(column.sample(20)) / 2:
             raise AmbiguousInput(
                 f"{quoted(column.name)} seems to be the time, but {quoted(dates[0])} is in no known "
-                "spelling. Give a date_format, or do without it.",
+                "spelling. Give the dates' pattern, or do without them.",
                 "time_columns",
                 {(): "rows that are equally spaced, in the file's order"},
             )

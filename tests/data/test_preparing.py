@@ -194,6 +194,14 @@ def test_sound_series_seldom_draw_advice_and_random_walks_mostly_do():
     assert walks.get("seasonal", 0) <= 1
 
 
+def test_cutting_resampled_data_at_a_gap_keeps_its_last_step_whole():
+    frame = monthly(a=np.where(TIME // 3 == 100, NAN, noise(1)))
+    plan = Preparation(resample="quarter")
+    before = prepare(frame, plan).frame
+    (advice,) = advise(before)
+    pd.testing.assert_frame_equal(prepare(frame, advice.apply(plan)).frame, before.iloc[:100])
+
+
 def test_leaving_a_series_out_drops_its_other_steps():
     frame = monthly(a=noise(1), b=TIME)
     plan = Preparation(difference=["b"])

@@ -1,0 +1,96 @@
+"""Bring a file, see how it was understood, and prepare its series."""
+
+from functools import partial
+
+import streamlit as st
+
+from hvcore.data import Prepared
+from hvcore.data.limits import LIMITS
+from hvcore.report.figures.series import MOST_PANELS, series_figure
+from pages.ui import actions, navigation, upload_preparing, upload_reading, widgets
+from pages.ui.text import bullets, escape
+from pages.ui.upload_state import Desk, Request
+
+PREVIEW_ROWS, PREVIEW_SERIES = 1000, 300
+
+workspace = navigation.begin(
+    "Upload", "Bring a table of series over time, just as its source gave it to you."
+)
+desk: Desk = workspace.drafts.setdefault("upload", Desk())
+desk.follow(workspace.data.origin if workspace.data else None)
+
+
+def take_file(key: str) -> None:
+    if (file := st.session_state[key]) is not None:
+        desk.waiting = Request(file.name, file.getvalue())
+        st.session_state["uploads"] += 1  # a fresh uploader takes the same file again, once it is corrected
+
+
+def take_cells() -> None:
+    desk.waiting = Request("pasted.txt", st.session_state["pasted"].encode(errors="replace"))
+
+
+file_tab, paste_tab, example_tab = st.tabs(["A file", "Pasted cells", "An example"])
+with file_tab:
+    uploader = f"upload_{st.session_state.setdefault('uploads', 0)}"
+    st.file_uploader("CSV, text, Excel or Parquet", key=uploader, on_change=take_file, args=(uploader,))
+    st.caption(f"Up to {LIMITS}.")
+with paste_tab, st.form("paste", border=False):
+    st.text_area(
+        "Copy cells in a spreadsheet, with their names, and paste them here", key="pasted", height=150
+    )
+    st.form_submit_button("Read the cells", on_click=take_cells)
+with example_tab:
+    st.markdown("Fifty years of the US economy, by quarter: income, spending, prices and interest rates.")
+    st.button("Load the US economy", on_click=desk.open_example)
+
+status = st.empty()
+desk.read_waiting(lambda report: status.progress(report.fraction, report.message))
+status.empty()
+with st.container():
+    upload_reading.failure(desk)
+if (draft := desk.draft) is None:
+    st.stop()
+
+st.subheader(escape(draft.title), anchor=False)
+summary, *notes = draft.reading.notes
+st.markdown(f"**{escape(summary)}**")
+st.markdown(bullets([*notes, *filter(None, [draft.reading.credit])]))
+with st.expander("See the table as it was read"):
+    frame = draft.reading.frame
+    st.dataframe(
+        frame.iloc[:PREVIEW_ROWS, :PREVIEW_SERIES].rename_axis([None] * frame.index.nlevels), height=280
+    )
+    if len(frame) > PREVIEW_ROWS or frame.shape[1] > PREVIEW_SERIES:
+        st.caption(f"At most the first {PREVIEW_ROWS:,} rows and {PREVIEW_SERIES} series are shown.")
+with st.container():
+    if draft.request is not None and desk.failure is None:
+        upload_reading.overrides(desk, draft.request, draft.reading)
+
+st.subheader("Choose and prepare the series", anchor=False)
+upload_reading.bound(
+    st.multiselect,
+    "Series to analyse",
+    "prepare_columns",
+    list(draft.chosen),
+    partial(desk.change, "columns"),
+    options=list(frame.columns),
+)
+outcome = draft.outcome
+with st.container():
+    if isinstance(outcome, Prepared):
+        widgets.chart(series_figure(outcome.frame), "series")
+        if outcome.frame.shape[1] > MOST_PANELS:
+            st.caption(f"The first {MOST_PANELS} of the chosen series are drawn.")
+        if outcome.frame.index.nlevels > 1:
+            st.caption("The trials are drawn end to end. The analysis keeps them apart.")
+        st.markdown(f"**Applied:**\n{bullets(outcome.notes)}" if outcome.notes else "**Applied:** nothing.")
+    else:
+        st.error(escape(outcome))
+upload_preparing.undo_buttons(desk, draft)
+with st.container():
+    if isinstance(outcome, Prepared):
+        with st.spinner("Looking at the series"):
+            upload_preparing.advice(desk, draft, len(outcome.frame))
+upload_preparing.controls(desk, draft)
+actions.offer_analysis(workspace, draft.dataset, disabled=not isinstance(outcome, Prepared))
