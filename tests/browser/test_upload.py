@@ -1,0 +1,154 @@
+"""The Upload page, used as an analyst uses it."""
+
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from benchmarks.dashboard import ROOT, click, open_page, settle
+
+pytestmark = pytest.mark.browser
+
+MESSY = ROOT.parent / "shared" / "data" / "messy"
+READINGS = {
+    "fred_dots.csv": "4 series with 514 rows, from 1979-08-01 to 2022-05-01, one month apart. "
+    "Missing: 28 values",
+    "noaa_co2.txt": "4 series with 719 rows, from 1958-03-01",
+    "worldbank_wide.csv": "252 series with 55 rows, from 1961-01-01 to 2015-01-01",
+    "destatis_cpi.csv": "3 series with 366 rows, from 1991-01-01",
+    "gkd_kempten.csv": "3 series with 1,095 rows, from 2017-01-01",
+    "jmulti_e1.dat": "3 series with 92 rows, from 1960-01-01",
+    "r_write_csv.csv": "4 series with 1,860 rows, from 1991.49",
+    "long_stocks.csv": "5 series with 123 rows, from 2000-01-01 to 2010-03-01, one month apart. "
+    "Missing: 55 values",
+    "bls_title_rows.xlsx": "1 series with 130 rows, from 2012-01-01",
+    "cr_line_ends.csv": "2 series with 296 rows",
+}
+
+
+def upload(page, name, content):
+    page.locator("input[type=file]").set_input_files(
+        {"name": name, "mimeType": "text/plain", "buffer": content}
+    )
+    expect(main(page).locator("h3, [role=alert]").filter(has_text=name).first).to_be_visible()
+    expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+
+
+def main(page):
+    return page.get_by_test_id("stMain")
+
+
+def pick(page, label, option):
+    box = page.get_by_role("combobox", name=label)
+    box.click()
+    box.fill(option)
+    page.get_by_role("option", name=option, exact=True).click()
+    box.blur()
+    settle(page)
+
+
+def type_into(page, label, text):
+    page.get_by_label(label, exact=True).fill(text)
+    page.keyboard.press("Enter")
+    settle(page)
+
+
+def plotted(page):
+    """The names in the chart."""
+    chart = page.locator(".js-plotly-plot").first
+    expect(chart).to_be_visible()
+    return chart.locator(".annotation-text").all_text_contents()
+
+
+def walks(names):
+    values = np.random.default_rng(0).normal(0.3, size=(200, len(names))).cumsum(axis=0).round(3)
+    return pd.DataFrame(values, pd.date_range("2000-01-01", periods=200, freq="MS", name="date"), names)
+
+
+@pytest.mark.skipif(not MESSY.is_dir(), reason="the real data files are not beside the checkout")
+def test_real_files_read_with_no_options(visit):
+    page = visit("upload")
+    for name, summary in READINGS.items():
+        upload(page, name, (MESSY / name).read_bytes())
+        expect(main(page)).to_contain_text(summary)
+        assert plotted(page)
+
+
+def test_a_remedy_survives_a_failed_upload_a_page_switch_and_a_reload(visit):
+    page = visit("upload")
+    upload(page, "walks.csv", walks(["a", "b"]).to_csv().encode())
+    expect(main(page)).to_contain_text("Differencing changes the question")
+    click(page, "Take differences")
+    applied = "Replaced “a” and “b” by the change"
+    expect(main(page)).to_contain_text("No trend, season, gap or redundant series")
+
+    upload(page, "scan.pdf", b"%PDF-1.7")
+    expect(main(page)).to_contain_text("This is a PDF document")
+    expect(main(page)).to_contain_text(applied)
+    open_page(page, "Check")
+    open_page(page, "Upload")
+    expect(main(page)).to_contain_text(applied)
+    page.reload()
+    settle(page)
+    expect(main(page)).to_contain_text(applied)
+    click(page, "Undo")
+    expect(main(page)).to_contain_text("Applied: nothing")
+
+
+def test_pasted_cells_with_an_open_date_order_ask_and_then_read(visit):
+    page = visit("upload", width=390, scheme="dark")
+    page.get_by_role("tab", name="Pasted cells").click()
+    page.get_by_label("Copy cells").fill("day\tflow\n01/02/2020\t1,5\n01/03/2020\t2,5\n01/04/2020\t0,5")
+    click(page, "Read the cells")
+    expect(main(page)).to_contain_text("can be read in more than one way")
+    click(page, "day, month, year")
+    expect(main(page)).to_contain_text("1 series with 3 rows, from 2020-02-01 to 2020-04-01, one month apart")
+    assert main(page).evaluate("main => main.scrollWidth <= main.clientWidth")
+
+
+def test_guesses_can_be_overridden_and_a_bad_override_loses_nothing(visit):
+    with pd.ExcelWriter(file := io.BytesIO()) as book:
+        walks(["a"]).to_excel(book, sheet_name="First")
+        walks(["c", "d"]).to_excel(book, sheet_name="Second")
+    page = visit("upload")
+    upload(page, "book.xlsx", file.getvalue())
+    page.get_by_text("Change how the file is read").click()
+    pick(page, "Sheet", "Second")
+    type_into(page, "Last row of values", "101")
+    expect(main(page)).to_contain_text("2 series with 100 rows")
+    pick(page, "Columns of values", "d")
+    expect(main(page)).to_contain_text("1 series with 100 rows")
+    type_into(page, "Numbers that mean missing", "abc")
+    expect(main(page)).to_contain_text("Use a list of numbers")
+    expect(main(page)).to_contain_text("1 series with 100 rows")
+
+
+def test_the_example_is_prepared_by_hand_and_the_results_say_how(visit):
+    page = visit("upload")
+    page.get_by_role("tab", name="An example").click()
+    click(page, "Load the US economy")
+    assert plotted(page) == ["Disposable income", "Consumption", "Investment"]
+    page.get_by_text("Prepare the series yourself").click()
+    type_into(page, "From", "2050")
+    expect(main(page)).to_contain_text("The time range leaves 0 rows")
+    expect(page.get_by_role("button", name="Analyse this data")).to_be_disabled()
+    type_into(page, "From", "1970")
+    pick(page, "Series to analyse", "Unemployment rate")
+    click(page, "Choose a method myself")
+    expect(page.get_by_test_id("stSidebar")).to_contain_text("US economy, 1959 to 2009 (4 series, 158 rows)")
+    expect(main(page)).to_contain_text("Took the natural logarithm of")
+
+
+def test_names_appear_as_typed_and_cause_no_request(visit):
+    names = ["![i](probe.png)", "<img src=probe.png>", "**b** $x^2$", "=1+1", "007", ":red[x] :smile:"]
+    page = visit("upload")
+    requests = []
+    page.on("request", lambda request: requests.append(request.url))
+    upload(page, "_n_ $a$.csv", walks(names).to_csv().encode())
+    click(page, "Take differences")
+    assert plotted(page) == names
+    shown = main(page).get_by_role("listitem").filter(has_text="Replaced").inner_text().replace("\u2060", "")
+    assert all(f"“{name}”" in shown for name in names)
+    assert not [url for url in requests if "probe" in url]
