@@ -1,1 +1,44 @@
-"""Hidden VAR Lab's numerical core: see, and undo, hidden confounding in time series."""
+"""Hidden VAR Lab's numerical core: see, and undo, hidden confounding in time series.
+
+`B[i, j]` is the effect of series j at t - 1 on series i at t. Data is (rows, series), oldest first.
+Only the names below, and those that `hvcore.data` lists, are public.
+"""
+
+from hvcore.data import Preparation, prepare, read_series
+from hvcore.diagnostics.analysis import analyze
+from hvcore.diagnostics.checks import check_model
+from hvcore.errors import Cancelled, InputError
+from hvcore.estimators.covariance.fit import fit_autocovariances, fit_covariance
+from hvcore.estimators.granger import fit_granger
+from hvcore.estimators.likelihood.fit import fit_likelihood
+from hvcore.estimators.vem.fit import fit_vem
+from hvcore.model.assumptions import check_assumptions
+from hvcore.model.ensembles import random_system, worked_example
+from hvcore.model.noise import Noise
+from hvcore.model.population import autocovariances, generalized_residual, population_granger
+from hvcore.model.simulation import simulate
+from hvcore.model.system import System
+
+__all__ = [
+    "Cancelled",
+    "InputError",
+    "Noise",
+    "Preparation",
+    "System",
+    "analyze",
+    "autocovariances",
+    "check_assumptions",
+    "check_model",
+    "fit_autocovariances",
+    "fit_covariance",
+    "fit_granger",
+    "fit_likelihood",
+    "fit_vem",
+    "generalized_residual",
+    "population_granger",
+    "prepare",
+    "random_system",
+    "read_series",
+    "simulate",
+    "worked_example",
+]

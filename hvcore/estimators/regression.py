@@ -28,7 +28,8 @@ def by_lag(side_by_side: Floats) -> Floats:
 
 
 def regress(sample: Sample, lags: int, needed: int, method: str) -> Regression:
-    present, past = sample.lagged(lags, needed, method)
+    rows = sample.require_rows(lags, needed, method)
+    present, past = sample.values[rows], np.hstack([sample.values[rows - lag] for lag in range(1, lags + 1)])
     present -= present.mean(axis=0)
     past -= past.mean(axis=0)
     variances, axes = np.linalg.eigh(past.T @ past)

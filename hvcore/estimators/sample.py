@@ -52,10 +52,9 @@ class Sample(Frozen):
             result[back:] &= continues[: len(complete) - back]
         return result
 
-    def lagged(self, lags: int, needed: int, method: str) -> tuple[Floats, Floats]:
-        """(X_t, [X_t-1, ..., X_t-lags]) over the complete stretches, which must give `needed` such rows."""
-        usable = self.has_history(lags)
-        rows = np.flatnonzero(usable)
+    def require_rows(self, lags: int, needed: int, method: str) -> Ints:
+        """The rows that `has_history` marks, of which `method` needs so many."""
+        rows = np.flatnonzero(self.has_history(lags))
         if len(rows) < needed:
             have = f"there are {len(self.positions):,}"
             if len(rows) < len(self.positions) - lags:
@@ -66,7 +65,7 @@ class Sample(Frozen):
                 f"Too few rows: {method} needs at least {needed + lags:,} consecutive complete rows for "
                 f"{self.n_series} series, and {have}. Add rows, or use fewer series or lags."
             )
-        return self.values[rows], np.hstack([self.values[rows - lag] for lag in range(1, lags + 1)])
+        return rows
 
     def stretch_notes(self, lags: int) -> tuple[str, ...]:
         """Say how many rows a method that needs complete stretches was left with."""

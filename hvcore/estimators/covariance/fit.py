@@ -11,7 +11,6 @@ from hvcore.arrays import Bools, Floats, Frozen, float_array
 from hvcore.errors import InputError
 from hvcore.estimators.covariance.equation import (
     WINDOW,
-    population_moments,
     sample_moments,
     solve_coefficients,
 )
@@ -21,6 +20,7 @@ from hvcore.estimators.regression import regress
 from hvcore.estimators.sample import Sample, make_sample
 from hvcore.estimators.threads import serial_blas
 from hvcore.model.assumptions import companion, has_repeated
+from hvcore.model.population import stacked_covariance
 from hvcore.model.system import check_hidden_count, default_names, spectral_radius
 from hvcore.progress import Monitor, ProgressCallback
 
@@ -80,8 +80,7 @@ def fit_covariance(
     _check_size(sample.n_series)
     needed = WINDOW * sample.n_series + 2
     with serial_blas():
-        if sample.has_history(WINDOW - 1).sum() < needed:
-            sample.lagged(WINDOW - 1, needed, "Algorithm 2")
+        sample.require_rows(WINDOW - 1, needed, "Algorithm 2")
         regress(sample, 1, needed, "Algorithm 2")  # Refuses series without noise.
         return _fit(sample, *sample_moments(sample), n_hidden, monitor)
 
@@ -93,13 +92,15 @@ def fit_autocovariances(gamma: ArrayLike, n_hidden: int | None = None) -> Covari
         raise InputError(f"gamma has the shape {matrices.shape}. Give four square matrices, for lags 0 to 3.")
     k = matrices.shape[1]
     _check_size(k)
-    if np.linalg.eigvalsh(population_moments(matrices))[0] <= 0:
+    if np.linalg.eigvalsh(stacked_covariance(matrices, WINDOW))[0] <= 0:
         raise InputError(
             "No process with noise has these autocovariances. Check their order and orientation."
         )
     scale, none = np.sqrt(np.diag(matrices[0])), np.zeros(0, dtype=np.int64)
     units = Sample(np.zeros((0, k)), none, default_names(k), np.arange(k), scale, none)
-    return _fit(units, population_moments(matrices / np.outer(scale, scale)), None, n_hidden, Monitor())
+    return _fit(
+        units, stacked_covariance(matrices / np.outer(scale, scale), WINDOW), None, n_hidden, Monitor()
+    )
 
 
 def _check_size(k: int) -> None:
@@ -115,7 +116,8 @@ def _fit(
 ) -> CovarianceFit:
     notes = list(sample.stretch_notes(WINDOW - 1) if rows else ())
     given = None if n_hidden is None else check_hidden_count(n_hidden, sample.n_series)
-    U1, U2, n_hidden = solve_coefficients(moments, rows, given)
+    solution = solve_coefficients(moments, sample.n_series, rows, given)
+    U1, U2, n_hidden = solution.U1, solution.U2, solution.n_hidden
     if given is None:
         notes.append(f"The correlations show {n_hidden or 'no'} hidden series; a weak one could go unseen.")
     # An error of 1/√rows in U moves a double root by about its square root.

@@ -56,6 +56,6 @@ def fit_likelihood(
             unrestricted = max(tops[0], again[0], key=lambda top: top.value)
         else:
             climbs = search.run(n_starts, seed, monitor.part(0, 0.75))
-        result = summarise(search, climbs, unrestricted, workers, monitor.part(0.75, 1))[0]
+        result = summarise(search, climbs, unrestricted, workers, monitor.part(0.75, 1))
     monitor.report(1, "Done", objective=result.log_likelihood, B=result.B)
     return result

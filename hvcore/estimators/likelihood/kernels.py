@@ -27,14 +27,14 @@ _HALF_LOG_2PI = 0.5 * float(np.log(2 * np.pi))
 # the covariance, then each component's posterior share and precision.
 INNOVATION, SPREAD, _GAIN, _SHRINK, RECORD = 0, 1, 2, 3, 4
 # A row's sizes: the state's before and after it, the cells that leave, the hidden series, the components and
-# the branches. The usual row (one hidden series, two components, no gap) is passed these as constants, so
-# that the compiler unrolls its loops.
-_USUAL = (1, 1, 0, 1, 2, 2)
+# the branches. The usual rows (one or two hidden series, two components, no gap) are passed these as
+# constants, so that the compiler unrolls their loops. That halves their cost.
+_ONE_HIDDEN, _TWO_HIDDEN = (1, 1, 0, 1, 2, 2), (2, 2, 0, 2, 2, 4)
 
 
 @step
-def _is_usual(sizes: tuple[int, int, int, int, int, int]) -> bool:
-    return sizes[1] == 1 and sizes[3] == 1 and sizes[4] == 2
+def _is_usual(sizes: tuple[int, int, int, int, int, int], hidden: int) -> bool:
+    return sizes[1] == hidden and sizes[3] == hidden and sizes[4] == 2
 
 
 @step
@@ -396,9 +396,13 @@ def forward(
             _copy(start_mean, start_covariance, vectors[0], matrices[0], before)
         sizes = (before, after, leaving, hidden, noise.shape[2] - 1, len(branches))
         work = (columns, vectors, matrices, tape[places[n] :], records[n])
-        if _is_usual(sizes):
+        if _is_usual(sizes, 1):
             log_densities[n] = _forward_row(
-                _USUAL, table, missing, rows[n], coefficients, noise, branches, *work
+                _ONE_HIDDEN, table, missing, rows[n], coefficients, noise, branches, *work
+            )
+        elif _is_usual(sizes, 2):
+            log_densities[n] = _forward_row(
+                _TWO_HIDDEN, table, missing, rows[n], coefficients, noise, branches, *work
             )
         else:
             log_densities[n] = _forward_row(
@@ -422,8 +426,10 @@ def backward(
             columns, vectors, matrices, tape[places[n] :], records[n], dcoefficients[groups[n]],
             dnoise[groups[n]], smoothed[n],
         )  # fmt: skip
-        if _is_usual(sizes):
-            _backward_row(_USUAL, table, missing, rows[n], coefficients, noise, branches, *work)
+        if _is_usual(sizes, 1):
+            _backward_row(_ONE_HIDDEN, table, missing, rows[n], coefficients, noise, branches, *work)
+        elif _is_usual(sizes, 2):
+            _backward_row(_TWO_HIDDEN, table, missing, rows[n], coefficients, noise, branches, *work)
         else:
             _backward_row(sizes, table, missing, rows[n], coefficients, noise, branches, *work)
         if opens[n]:

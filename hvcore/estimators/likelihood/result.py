@@ -57,6 +57,10 @@ class LikelihoodFit(LaggedEstimate):
     noise: Mixtures
     residuals: Floats
     """The observed series' noise, given the smoothed hidden series: (rows, K_X), NaN next to missing cells."""
+    innovations: Floats
+    """Each value's surprise, (rows, K_X): independent and standard normal if the model is right."""
+    halves: Floats
+    """`all_effects` for the first and for the second half of the rows, one Newton step from the whole's."""
     draws: Floats
     """Systems drawn from the estimate's uncertainty, rivals included: (draws, lags + 1, K, K), each holding
     the same-step effects, then A, then the later lags. For bands on anything derived from the fit."""
@@ -70,6 +74,19 @@ class LikelihoodFit(LaggedEstimate):
     restriction_test: RestrictionTest | None
     warnings: tuple[str, ...]
     """Reasons to doubt this fit, in plain words."""
+
+    @property
+    def all_effects(self) -> Floats:
+        """(lags + 1, K_X, K_X): same-step effects, then each lag. The next two are its interval."""
+        return np.concatenate([self.B_same_step[None], self.B_lags])
+
+    @property
+    def all_low(self) -> Floats:
+        return np.concatenate([self.B_same_step_low[None], self.B_lags_low])
+
+    @property
+    def all_high(self) -> Floats:
+        return np.concatenate([self.B_same_step_high[None], self.B_lags_high])
 
     @property
     def n_hidden(self) -> int:

@@ -71,7 +71,14 @@ class Search:
             )
         return self._objectives[key]
 
-    def run(self, n_starts: int, seed: int, monitor: Monitor, also_from: Sequence[Climb] = ()) -> list[Climb]:
+    def run(
+        self,
+        n_starts: int,
+        seed: int,
+        monitor: Monitor,
+        also_from: Sequence[Climb] = (),
+        steps: int = _LONG_STEPS,
+    ) -> list[Climb]:
         """The optima that were reached, best first. `also_from` are fits of the same model with other zeros."""
         specification, orders = self.specification, [self.sample.order]
         if specification.order is not None:
@@ -94,18 +101,20 @@ class Search:
             begin, plans, self._reporter(monitor.part(0, 0.5), f"Trying {len(plans)} starts")
         )
         finalists = [*_finalists(climbs, _FINALISTS), *also_from]
-        climbs = self.resume(finalists, monitor.part(0.5, 0.7), self._screened)
+        climbs = self.resume(finalists, monitor.part(0.5, 0.7), self._screened, steps)
         if len(orders) > 1 and self.sample.n_series > ALL_ORDERS_UP_TO:
             climbs = self._swap_neighbours(climbs, monitor.part(0.7, 0.8))
         if self._screened < len(self.sample.values):
             self._leader = None
-            climbs = self.resume(_finalists(climbs, 1), monitor.part(0.8, 1))
+            climbs = self.resume(_finalists(climbs, 1), monitor.part(0.8, 1), steps=steps)
         return climbs
 
-    def resume(self, climbs: Sequence[Climb], monitor: Monitor, rows: int | None = None) -> list[Climb]:
+    def resume(
+        self, climbs: Sequence[Climb], monitor: Monitor, rows: int | None = None, steps: int = _LONG_STEPS
+    ) -> list[Climb]:
         """Take each climb to the top, in this search's model. Best first."""
         plans = [(past, self.objective(past.objective.sample.order, rows)) for past in climbs]
-        return self._continue(plans, _LONG_STEPS, monitor, "Refining the best starts")
+        return self._continue(plans, steps, monitor, "Refining the best starts")
 
     def _continue(
         self, plans: list[tuple[Climb, Objective]], steps: int, monitor: Monitor, message: str
@@ -114,7 +123,7 @@ class Search:
             theta = carried_over(plan[0].objective, plan[0].point.theta, plan[1])
             return climb(plan[1], theta, steps, _TOLERANCE, self._watch)
 
-        return _best_first(self._workers.map(task, plans, self._reporter(monitor, message)))
+        return best_first(self._workers.map(task, plans, self._reporter(monitor, message)))
 
     def _swap_neighbours(self, climbs: list[Climb], monitor: Monitor) -> list[Climb]:
         """Improve the order of the same-step effects, one swap at a time, while that helps."""
@@ -125,7 +134,7 @@ class Search:
             plans = [(best, self.objective(swapped, self._screened)) for swapped in swaps]
             tried = self._continue(plans, _SHORT_STEPS, monitor, "Trying other orders within the step")
             close = [other for other in _finalists([best, *tried], 2) if other is not best]
-            climbs = _best_first([*climbs, *self.resume(close, monitor, self._screened)])
+            climbs = best_first([*climbs, *self.resume(close, monitor, self._screened)])
             if climbs[0].value < best.value + 1:
                 break
         return climbs
@@ -155,7 +164,7 @@ def in_data_units(result: Climb) -> float:
     return result.point.log_likelihood - float(cells @ np.log(np.abs(sample.scale)))
 
 
-def _best_first(climbs: Sequence[Climb]) -> list[Climb]:
+def best_first(climbs: Sequence[Climb]) -> list[Climb]:
     return sorted(climbs, key=lambda result: -result.value)
 
 
@@ -172,7 +181,7 @@ def is_new(result: Climb, others: Sequence[Climb]) -> bool:
 
 def _finalists(climbs: Sequence[Climb], certain: int) -> list[Climb]:
     """The best few, and any others within reach that promise a different answer."""
-    ranked = _best_first(climbs)
+    ranked = best_first(climbs)
     chosen = ranked[:certain]
     for other in ranked[certain:]:
         if (

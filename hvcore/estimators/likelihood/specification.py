@@ -51,6 +51,13 @@ class Specification:
         return Structure(k, self.n_components, free, floors)
 
 
+def check_series_count(k: int) -> None:
+    if k > MAX_SERIES:
+        raise InputError(
+            f"There are {k:,} series, and the model takes at most {MAX_SERIES}. Choose fewer columns."
+        )
+
+
 def specify(
     names: tuple[str, ...],
     n_hidden: int,
@@ -61,10 +68,7 @@ def specify(
     feedback: bool = True,
 ) -> Specification:
     k = len(names)
-    if k > MAX_SERIES:
-        raise InputError(
-            f"The likelihood takes at most {MAX_SERIES} series, and there are {k}. Choose fewer."
-        )
+    check_series_count(k)
     lags = whole_number(lags, "lags", 1, MAX_LAGS)
     order = None
     if not isinstance(same_step, bool | np.bool_):

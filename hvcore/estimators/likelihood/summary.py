@@ -10,6 +10,7 @@ from hvcore.errors import quoted
 from hvcore.estimators.granger import Z_95
 from hvcore.estimators.hidden import present_hidden
 from hvcore.estimators.likelihood.ascent import Climb
+from hvcore.estimators.likelihood.innovations import normal_scores
 from hvcore.estimators.likelihood.result import LikelihoodFit, Optimum, RestrictionTest
 from hvcore.estimators.likelihood.search import Search, in_data_units, is_new
 from hvcore.estimators.likelihood.uncertainty import Summit, fits_about_as_well, survey
@@ -20,16 +21,17 @@ from hvcore.model.system import System
 from hvcore.progress import Monitor
 
 _DRAWS = 200
+_DICKEY_FULLER = 20.7
 
 
 def at_edge_of_stability(radius: float, rows: int) -> bool:
     """Whether a unit root cannot be ruled out: rows × (1 - radius) is short of Dickey and Fuller's 1% point."""
-    return rows * (1 - radius) < 20.7 and radius > 0.9 or rows * (1 - radius) < 8
+    return rows * (1 - radius) < _DICKEY_FULLER * rows / (rows + 12)  # The point is nearer in short samples.
 
 
 def summarise(
     search: Search, climbs: Sequence[Climb], unrestricted: Climb | None, workers: Workers, monitor: Monitor
-) -> tuple[LikelihoodFit, Summit]:
+) -> LikelihoodFit:
     """`climbs` are the search's optima, best first; `unrestricted` is the best without the fixed zeros."""
     best = survey(climbs[0], workers, monitor.part(0, 0.7))
     objective, theta = best.climb.objective, best.climb.point.theta
@@ -82,7 +84,8 @@ def summarise(
     warnings += [text for text, applies in concerns.items() if applies]
     if test is not None and test.rejected:
         warnings.append(f"The data objects to the effects that were fixed at zero (p = {test.p_value:.2g}).")
-    result = LikelihoodFit(
+    shift = 2 * sample.effects(structure.effects(best.first_half_pull)[:, :k, :k])
+    return LikelihoodFit(
         names=sample.names,
         B_lags=estimate[1:],
         B_lags_low=low[1:],
@@ -106,6 +109,8 @@ def summarise(
         residuals=sample.rows(
             sample.columns(_residuals(sample, effects, smoothed[objective.filter.real]) - noise.mean[:k])
         ),
+        innovations=sample.rows(sample.columns(normal_scores(objective, theta) / np.abs(sample.scale))),
+        halves=np.array([estimate + shift, estimate - shift]),
         draws=np.concatenate([_draws(summit, _DRAWS // len(summits)) for summit in summits]),
         spectral_radius=radius,
         log_likelihood=in_data_units(best.climb),
@@ -116,7 +121,6 @@ def summarise(
         restriction_test=test,
         warnings=tuple(warnings),
     )
-    return result, best
 
 
 def _differs(effects: Floats, estimate: Floats, errors: Floats, sample: Sample) -> bool:

@@ -22,8 +22,8 @@ class Summit:
     covariance: Floats
     inflation: float
     """How many times larger the effects' variances are than they would be if the model were exact."""
-    influence: Floats
-    """(groups, effects): how far each run of rows pulls each free effect."""
+    first_half_pull: Floats
+    """How far the first half of the rows pulls θ. The second half pulls as far the other way."""
 
     @property
     def errors(self) -> Floats:
@@ -84,7 +84,6 @@ def survey(top: Climb, workers: Workers, monitor: Monitor) -> Summit:
     influence = point.parts @ inverse
     cells = np.count_nonzero(~np.isnan(objective.sample.values))
     sandwich = long_run_outer(influence, span) * cells / max(cells - len(theta), 0.5 * cells)
-    # Taking the larger along each of their common axes would do the same for every direction, but over-covers.
     ratios = np.diag(sandwich) / np.diag(inverse)
     stretch = np.sqrt(np.maximum(ratios, 1))
     structure = objective.structure
@@ -94,7 +93,7 @@ def survey(top: Climb, workers: Workers, monitor: Monitor) -> Summit:
         Climb(objective, final, settled),
         inverse * np.outer(stretch, stretch),
         inflation,
-        influence[:, : structure.n_effects],
+        (influence - influence.mean(axis=0))[: len(influence) // 2].sum(axis=0),
     )
 
 

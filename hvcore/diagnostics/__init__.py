@@ -1,0 +1,1 @@
+"""Whether to believe a fit: model checks, model choice and the verdict."""

@@ -1,0 +1,67 @@
+"""A status for each link, from the estimate and Granger's."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from hvcore.arrays import Floats
+from hvcore.estimators.granger import Z_95, GrangerFit
+from hvcore.estimators.likelihood.result import LikelihoodFit
+
+NEGLIGIBLE = 0.15
+"""In standard deviations. "none" needs an interval that rules out anything larger."""
+
+
+def link_table(
+    fit: LikelihoodFit,
+    granger: GrangerFit | None,
+    deviations: Floats,
+    others: Sequence[LikelihoodFit] = (),
+    caution: float = 1.0,
+    trusted: bool = False,
+) -> pd.DataFrame:
+    """One row for each estimated link. Every status is "unclear" unless the fit is `trusted`.
+
+    The intervals also cover those of `others`, the fits of models that the data leaves open. For an effect to
+    count, its interval must still exclude zero when widened for the number of links (Bonferroni), and then
+    `caution` times more.
+    """
+    estimate, low, high = fit.all_effects, fit.all_low, fit.all_high
+    for other in others:
+        ends = np.zeros((2, max(len(low), other.lags + 1), *low.shape[1:]))
+        ends[:, : other.lags + 1] = other.all_low, other.all_high
+        low, high = np.minimum(low, ends[0, : len(low)]), np.maximum(high, ends[1, : len(low)])
+    level = 0.05 / max(1, fit.free.sum())
+    widen = stats.norm.isf(level / 2) / Z_95
+    naive, found = np.full(low.shape, np.nan), np.zeros(low.shape, dtype=bool)
+    if granger is not None:
+        naive[1:], found[1:] = granger.B_lags, granger.p_values_lags < level
+
+    def covers(value: Floats | float, factor: float) -> np.ndarray:
+        return (estimate - factor * (estimate - low) <= value) & (
+            value <= estimate + factor * (high - estimate)
+        )
+
+    real, holds_zero = ~covers(0, widen * caution), covers(0, 1)
+    is_small = np.maximum(-low, high) * deviations / deviations[:, None] < NEGLIGIBLE
+    rules = {
+        "effect": real & (np.isnan(naive) | (found & (naive * estimate > 0))),
+        "masked": real,
+        "spurious": found & holds_zero & ~covers(naive, widen),
+        "none": ~found & holds_zero & is_small,
+    }
+    status = np.select([rule & trusted for rule in rules.values()], list(rules), "unclear")
+    lag, source, to = np.nonzero(fit.free.transpose(0, 2, 1))
+    names, at = np.array(fit.names, dtype=object), (lag, to, source)
+    numbers = {"granger": naive[at], "estimate": estimate[at], "low": low[at], "high": high[at]}
+    return pd.DataFrame({"from": names[source], "to": names[to], "lag": lag, **numbers, "status": status[at]})
+
+
+def shared_drivers(fit: LikelihoodFit) -> tuple[tuple[str, ...], ...]:
+    """For each identifiable column of C, the series that this hidden series clearly acts on (Theorem 2)."""
+    clear = (fit.C_low > 0) | (fit.C_high < 0)
+    return tuple(
+        tuple(fit.names[i] for i in np.flatnonzero(column)) for column in clear.T[fit.C_identifiable]
+    )

@@ -1,0 +1,70 @@
+"""What every figure shares: safe text, short labels, and the frame."""
+
+import html
+from collections.abc import Sequence
+from typing import Any
+
+import plotly.graph_objects as go
+
+NEUTRAL = "#7d8794"
+ALARM = "#e0443e"
+SERIES_COLOURS = ("#2b86c5", "#dd7a12", "#1b9e77", "#9a6bd0", "#d05fa2", "#a08c1c")
+
+# The longest name that fits a phone's screen, by the number of series.
+_ROOM = {1: 18, 2: 16, 3: 11, 4: 8, 5: 6, 6: 4}
+
+
+def as_text(text: str) -> str:
+    """Users' text for Plotly, which would otherwise read tags, TeX between dollars, and %{templates}."""
+    return html.escape(text, quote=False).replace("$", "&#36;").replace("%", "&#37;")
+
+
+def is_numbered(names: Sequence[str]) -> bool:
+    """Whether figures show numbers, because the names would not fit."""
+    return max(map(len, names), default=0) > _ROOM.get(len(names), 3)
+
+
+def labels(names: Sequence[str]) -> list[str]:
+    """Safe labels for axes and nodes: the names, or numbers that `key` explains."""
+    return (
+        [f"#{i + 1}" for i in range(len(names))] if is_numbered(names) else [as_text(name) for name in names]
+    )
+
+
+def key(names: Sequence[str]) -> str:
+    """Plain text that explains numbered labels. Empty when the figures show the names."""
+    return "; ".join(f"#{i + 1} {name}" for i, name in enumerate(names)) if is_numbered(names) else ""
+
+
+def shortened(text: str, room: int = 40) -> str:
+    return as_text(text if len(text) <= room else text[: room - 1] + "…")
+
+
+def finish(figure: go.Figure, height: int, title: str = "", **layout: Any) -> go.Figure:
+    """`title` must be safe already."""
+    settings: dict[str, Any] = {
+        "template": "none",  # The page supplies the theme, and an empty template is quicker to send.
+        "height": height,
+        "margin": {"l": 8, "r": 8, "t": 36 if title else 12, "b": 8},
+        "title": {
+            "text": title,
+            "x": 0,
+            "xref": "container",
+            "y": 1,
+            "yanchor": "top",
+            "pad": {"t": 8, "l": 4},
+            "font": {"size": 15},
+        },
+        "legend": {
+            "orientation": "h",
+            "x": 0,
+            "xref": "container",
+            "y": 0,
+            "yref": "container",
+            "yanchor": "bottom",
+        },
+        "paper_bgcolor": "rgba(0,0,0,0)",
+        "plot_bgcolor": "rgba(0,0,0,0)",
+    }
+    figure.update_layout(settings | layout)
+    return figure.update_xaxes(automargin=True).update_yaxes(automargin=True)
