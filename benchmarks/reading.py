@@ -52,7 +52,7 @@ def main() -> None:
         path = Path(folder) / "clean.csv"
         for rows in SIZES:
             size = path.write_bytes("".join(lines[: rows + 1]).encode())
-            ours, theirs = np.min([[seconds(reader, path) for reader in READERS] for _ in range(3)], axis=0)
+            ours, theirs = np.min([[seconds(reader, path) for reader in READERS] for _ in range(7)], axis=0)
             memory = [peak_bytes(reader, path) for reader in READERS]
             print(
                 f"| {rows:,} | {size / 2**20:.0f} | {ours:.2f} | {theirs:.2f} | {ours / theirs:.2f} "

@@ -95,7 +95,7 @@ def assemble(table: Table, log: Log, monitor: Monitor, is_melted: bool) -> pd.Da
         )
     block = np.empty((len(series), len(index)))
     for place, values in enumerate(series.values()):
-        block[place] = values[order]
+        np.take(values, order, out=block[place], mode="clip")
     block.flags.writeable = False
     return pd.DataFrame(block.T, index=index, columns=list(series), copy=False)
 

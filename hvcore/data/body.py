@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from hvcore.arrays import Bools, Ints
 from hvcore.data.alignment import align, check_widths
-from hvcore.data.cells import Table, edge_bytes, flags, is_empty, matches, spread, take
+from hvcore.data.cells import Table, byte_view, edge_bytes, flags, is_empty, matches, spread, take
 from hvcore.data.headers import is_time_header, name_columns
 from hvcore.data.kinds import Kind, kind_of
 from hvcore.data.numerals import MISSING_MARKS
@@ -39,6 +39,8 @@ class _Verdicts:
     """Rows of values, perhaps with a cell that is no number."""
     wordy: Bools
     """Rows with words where the numbers belong, and no numbers."""
+    has_words: Bools
+    """Rows with a word or a lone letter where a number belongs."""
 
 
 def find_body(table: Table, log: Log) -> Table:
@@ -133,6 +135,7 @@ def _judge(table: Table, rows: Ints, profile: _Profile) -> _Verdicts:
     time = profile.times & ((kinds == Kind.TIME) | _years(block))
     wrong = (profile.numbers | profile.times) & (kinds > Kind.MARK) & ~number & ~time
     good, bad = (number | time).sum(axis=1), wrong.sum(axis=1)
+    letters = np.array([[len(cell) == 1 and cell.isalpha() for cell in row] for row in block])
     if profile.key is not None:
         usable = time[:, profile.key] | (
             time.any(axis=1) & (kinds[:, profile.key] == Kind.EMPTY) & (bad == 0)
@@ -147,12 +150,15 @@ def _judge(table: Table, rows: Ints, profile: _Profile) -> _Verdicts:
     if table.widths is not None and (profile.numbers | profile.times).sum() > 1:
         usable &= table.widths[rows] > 1
     wordy = ~usable & ~number.any(axis=1) & (wrong & profile.numbers).any(axis=1)
-    return _Verdicts(usable & (bad == 0) & number.any(axis=1), usable, wordy)
+    has_words = (bad > 0) | ((kinds == Kind.MARK) & profile.numbers & letters).any(axis=1)
+    return _Verdicts(usable & (bad == 0) & number.any(axis=1), usable, wordy, has_words)
 
 
 def _rows_with_words(table: Table, rows: Ints, place: int) -> Ints:
     """Positions among `rows` that have a word in one column: a quick way to the few that need a look."""
     cells = take(table.columns[place].text, rows)
+    if byte_view(cells).max(initial=0) <= ord(":"):
+        return np.empty(0, dtype=np.int64)
     first = edge_bytes(cells)
     found = np.flatnonzero((first > ord("9")) | (first == ord("(")))
     words = pc.utf8_lower(cells.take(found))
@@ -217,6 +223,8 @@ def _ends(table: Table, rows: Ints, profile: _Profile, log: Log) -> tuple[int, i
         start = int(np.argmax(head.clean if head.clean.any() else head.usable))
         while start and head.usable[start - 1]:
             start -= 1
+        if start == 0 and profile.key is None and head.has_words[0] and head.usable[1:].any():
+            start = 1  # names of which some look like numbers
         if start > 1 and all(np.array(table.block(rows[start - 2 : start - 1])[0])[profile.numbers]):
             start -= _is_flawed_row(table, rows[start - 1], rows[start], profile)
         if log.given.name_row is None and start + 1 < len(rows):

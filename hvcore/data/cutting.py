@@ -64,6 +64,8 @@ def _cut_regular(lines: pa.Array, separator: str) -> tuple[list[Column], Ints] |
 
 def _trimmed(cells: pa.Array) -> pa.Array:
     # Read as signed, the bytes of spaces beyond ASCII are negative.
+    if byte_view(cells).view(np.int8).min(initial=127) > 32:
+        return cells
     if any((edge_bytes(cells, last, empty=ord("0")).view(np.int8) <= 32).any() for last in (False, True)):
         return pc.utf8_trim_whitespace(cells)
     return cells

@@ -12,9 +12,12 @@ from hvcore.arrays import Bools, Ints
 from hvcore.data.cells import Table, edge_bytes, matches, spread
 from hvcore.data.cutting import CUT, cut_lines, split_line
 from hvcore.data.kinds import Kind, is_value, kind_of
-from hvcore.data.limits import check_shape
+from hvcore.data.limits import MAX_ROWS, check_shape
 from hvcore.data.options import CHOICES, AmbiguousInput, Log, counted, quoted
 from hvcore.errors import InputError
+
+_BLOCK = 1 << 19
+"""Bytes that are searched at a time, few enough to stay in the cache."""
 
 
 def split_text(text: bytes, log: Log) -> Table:
@@ -56,12 +59,20 @@ def _lines(text: bytes) -> pa.Array:
     if not text or text.isspace():
         raise InputError("The file is empty. Choose a file that holds a table.")
     data = np.frombuffer(text, dtype=np.uint8)
-    is_end = data == ord("\n")
-    if b"\r" in text and (data[-1] == ord("\r") or ((data[:-1] == ord("\r")) > is_end[1:]).any()):
+    ends, count, returns = [], 0, 0
+    for start in range(0, len(data), _BLOCK):
+        block = data[start : start + _BLOCK]
+        ends.append(np.flatnonzero(block == ord("\n")) + (start + 1))
+        if text.find(b"\r", start, start + _BLOCK) >= 0:
+            returns += int(np.count_nonzero(block == ord("\r")))
+        count += len(ends[-1])
+        if count > MAX_ROWS:
+            check_shape(text.count(b"\n"), 1)
+    offsets = np.concatenate([[0], *ends]).astype(np.int32)
+    if returns and returns != np.count_nonzero(data[np.maximum(offsets[1:] - 2, 0)] == ord("\r")):
         return _lines(text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n"))
-    is_end[-1] = True
-    check_shape(int(np.count_nonzero(is_end)), 1)
-    offsets = np.concatenate([[0], np.flatnonzero(is_end) + 1]).astype(np.int32)
+    if offsets[-1] < len(data):
+        offsets = np.append(offsets, np.int32(len(data)))
     return pa.StringArray.from_buffers(len(offsets) - 1, pa.py_buffer(offsets), pa.py_buffer(text))
 
 

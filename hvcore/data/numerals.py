@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
@@ -69,10 +70,10 @@ class _Parsed:
 
 def read_numbers(table: Table, columns: Sequence[Column], log: Log, monitor: Monitor) -> dict[str, Floats]:
     """The values of those columns that hold numbers, by name."""
-    parsed = []
+    parsed, parse = [], partial(_parse, given=log.given.decimal)
     pool = ThreadPoolExecutor(min(4, pa.cpu_count()))  # Arrow and NumPy work outside the interpreter's lock
     try:
-        for done, candidate in enumerate((pool.map if len(table) > 20_000 else map)(_parse, columns)):
+        for done, candidate in enumerate((pool.map if len(table) > 20_000 else map)(parse, columns)):
             monitor.report(done / len(columns), "Reading the numbers")
             if candidate.is_numeric():
                 parsed.append(candidate)
@@ -128,7 +129,7 @@ def plain_numbers(column: Column) -> Floats | None:
     return np.where(np.isinf(item.by_mark[mark]), np.nan, item.by_mark[mark])
 
 
-def _parse(column: Column) -> _Parsed:
+def _parse(column: Column, given: str | None = None) -> _Parsed:
     text = column.text
     values = np.full(len(text), np.nan) if column.stored is None else column.stored.copy()
     item = _Parsed(column, {".": values, ",": values}, is_empty(text), np.zeros(len(text), dtype=bool))
@@ -144,7 +145,7 @@ def _parse(column: Column) -> _Parsed:
         item.missing[odd] = marks | item.dashes[odd]
     rows = np.flatnonzero(pending & ~item.missing)
     cells = take(text, rows)
-    if not len(rows) or _parse_plain(item, cells, rows):
+    if not len(rows) or _parse_plain(item, cells, rows, given):
         return item
     if pc.all(pc.is_in(lower := pc.utf8_lower(cells), pa.array(_TRUTH))).as_py():
         values[rows] = flags(pc.equal(lower, "true"))
@@ -156,29 +157,25 @@ def _parse(column: Column) -> _Parsed:
     return item
 
 
-def _parse_plain(item: _Parsed, cells: pa.Array, rows: Ints) -> bool:
+def _parse_plain(item: _Parsed, cells: pa.Array, rows: Ints, given: str | None) -> bool:
     """The fast path, for bare numbers whose first rows show that their one mark is the decimal mark."""
-    data = byte_view(cells)
-    marks = [mark for mark in ".," if (data == ord(mark)).any()]
-    if len(marks) == 2:
+    head = cells[:1000]
+    marks = [mark for mark in ".," if pc.any(pc.match_substring(head, mark)).as_py()]
+    # After a cast that succeeds, only a point can have gone unseen.
+    if len(marks) == 2 or (marks != ["."] and (byte_view(cells) == ord(".")).any()):
         return False
+    certain = 0
     if marks:
-        head = cells[:1000].filter(pc.match_substring(cells[:1000], marks[0]))
-        if not (certain := int((~matches(head, r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$")).sum())):
+        head = head.filter(pc.match_substring(head, marks[0]))
+        certain = int((~matches(head, r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$")).sum())
+        if not certain or given not in (None, marks[0]):
             return False
     try:
         numbers = (pc.replace_substring(cells, ",", ".") if marks == [","] else cells).cast(pa.float64())
     except pa.ArrowInvalid:
         return False
-    numbers = numbers.to_numpy()
-    where = slice(None) if len(rows) == len(item.missing) else rows
-    if marks:
-        item.votes[marks[0]] = certain
-        other = "," if marks == ["."] else "."
-        item.by_mark[other] = item.by_mark[other].copy()
-        np.copyto(whole := numbers.copy(), np.nan, where=numbers != np.rint(numbers))
-        item.by_mark[other][where] = whole
-    item.by_mark[marks[0] if marks else "."][where] = numbers
+    item.votes.update(dict.fromkeys(marks, certain))
+    item.by_mark["."][slice(None) if len(rows) == len(item.missing) else rows] = numbers.to_numpy()
     return True
 
 

@@ -86,6 +86,13 @@ def test_an_open_decimal_mark_is_asked(cells, separator, point, comma):
     assert answers == [point, comma]
 
 
+def test_a_mark_far_down_a_column_of_whole_numbers_is_not_missed():
+    def last(cell, **options):
+        return read("v;w", *["987;1"] * 1500, f"{cell};1", **options).frame["v"].iloc[-1]
+
+    assert (last("1,5"), last("1.5"), last("1.012", decimal=",")) == (1.5, 1.5, 1012)
+
+
 def test_missing_codes_can_be_overridden():
     cells = ["3", "-999", "0", "-", "4"]
     np.testing.assert_array_equal(dated(cells, missing_values=[], dash="zero").frame["v"], [3, -999, 0, 0, 4])
@@ -197,6 +204,10 @@ def test_prices_that_pass_for_years_stay_a_series():
 def test_names_stay_as_typed(names):
     rows = [f"2020-01-0{day}," + ",".join([f"{day}.5"] * len(names)) for day in (1, 2, 3)]
     assert list(read("date," + ",".join(names), *rows).frame.columns) == names
+
+
+def test_names_that_partly_look_like_numbers_need_no_date_column():
+    assert list(read("1,2.5,x", "0.5,3,4", "1.5,1,2", "0.25,7,3").frame.columns) == ["1", "2.5", "x"]
 
 
 def test_repeated_and_blank_names():
