@@ -105,6 +105,12 @@ def trial_columns(table: Table, log: Log) -> list[Column]:
             counts = np.bincount(codes)
             in_blocks = blocks <= len(codes) / 3 and (blocks <= 1.5 * len(cells) or bool(found))
             takes_turns = counts.min() >= 3 and (codes[len(cells) :] == codes[: -len(cells)]).mean() > 0.9
+            # Trials that take turns share their times, unlike the sessions of a day.
+            takes_turns = takes_turns and all(
+                other.text[0] == other.text[1]
+                for other in table.columns
+                if role_of(other.name) in ("date", "time")
+            )
             # The OECD's "subject" is the indicator, and comes with its other dimensions.
             is_dimension = {"location", "measure"} <= {other.name.lower() for other in table.columns}
             if len(cells) > 1 and (in_blocks or takes_turns) and not is_dimension:

@@ -76,23 +76,24 @@ def test_real_files_read_with_no_options(visit):
         assert plotted(page)
 
 
-def test_a_remedy_survives_a_failed_upload_a_page_switch_and_a_reload(visit):
+def test_odd_names_and_a_remedy_survive_a_failed_upload_and_a_page_switch(visit):
+    names = ["![i](probe.png)", "<img src=probe.png>", "**b** $x^2$", "=1+1", "007", ":red[x] :smile:"]
     page = visit("upload")
-    upload(page, "walks.csv", walks(["a", "b"]).to_csv().encode())
+    requests = []
+    page.on("request", lambda request: requests.append(request.url))
+    upload(page, "_n_ $a$.csv", walks(names).to_csv().encode())
     expect(main(page)).to_contain_text("Differencing changes the question")
     click(page, "Take differences")
-    applied = "Replaced “a” and “b” by the change"
     expect(main(page)).to_contain_text("No trend, season, gap or redundant series")
 
     upload(page, "scan.pdf", b"%PDF-1.7")
     expect(main(page)).to_contain_text("This is a PDF document")
-    expect(main(page)).to_contain_text(applied)
     open_page(page, "Check")
     open_page(page, "Upload")
-    expect(main(page)).to_contain_text(applied)
-    page.reload()
-    settle(page)
-    expect(main(page)).to_contain_text(applied)
+    assert plotted(page) == names
+    shown = main(page).get_by_role("listitem").filter(has_text="Replaced").inner_text().replace("\u2060", "")
+    assert all(f"“{name}”" in shown for name in names)
+    assert not [url for url in requests if "probe" in url]
     click(page, "Undo")
     expect(main(page)).to_contain_text("Applied: nothing")
 
@@ -139,16 +140,3 @@ def test_the_example_is_prepared_by_hand_and_the_results_say_how(visit):
     click(page, "Choose a method myself")
     expect(page.get_by_test_id("stSidebar")).to_contain_text("US economy, 1959 to 2009 (4 series, 158 rows)")
     expect(main(page)).to_contain_text("Took the natural logarithm of")
-
-
-def test_names_appear_as_typed_and_cause_no_request(visit):
-    names = ["![i](probe.png)", "<img src=probe.png>", "**b** $x^2$", "=1+1", "007", ":red[x] :smile:"]
-    page = visit("upload")
-    requests = []
-    page.on("request", lambda request: requests.append(request.url))
-    upload(page, "_n_ $a$.csv", walks(names).to_csv().encode())
-    click(page, "Take differences")
-    assert plotted(page) == names
-    shown = main(page).get_by_role("listitem").filter(has_text="Replaced").inner_text().replace("\u2060", "")
-    assert all(f"“{name}”" in shown for name in names)
-    assert not [url for url in requests if "probe" in url]

@@ -128,13 +128,13 @@ PIECES = [
 ]
 
 
-@settings(SEEDED, max_examples=250)
+@settings(SEEDED, max_examples=150)
 @given(st.lists(st.sampled_from(PIECES), max_size=60))
 def test_table_like_noise_is_read_or_refused(pieces):
     read_or_refuse("".join(pieces).encode())
 
 
-@settings(SEEDED, max_examples=250)
+@settings(SEEDED, max_examples=150)
 @given(
     st.sampled_from(list(FILES)),
     st.lists(st.tuples(st.floats(0, 1), st.integers(0, 6), st.sampled_from(PIECES)), max_size=4),

@@ -318,6 +318,15 @@ def test_trials_within_subjects_without_a_time_column():
     assert index.tolist() == [(f"{s} · {trial}", n) for s in "ab" for trial in (1, 2) for n in range(4)]
 
 
+def test_labels_that_take_turns_are_trials_only_if_they_share_times():
+    def levels(times):
+        return read(
+            "t,session,v", *(f"{t},{'ab'[n % 2]},{n * n % 7}.5" for n, t in enumerate(times))
+        ).frame.index.nlevels
+
+    assert (levels(range(20)), levels(np.arange(20) // 2)) == (1, 2)
+
+
 def test_a_time_that_starts_over_marks_trials():
     lines = ["t,v", *(f"{n % 10},{n}.5" for n in range(30))]
     assert read(*lines).frame.loc[(2, 0), "v"] == 10.5
