@@ -18,6 +18,8 @@ from hvcore.model.noise import Noise
 from hvcore.model.population import autocovariances, generalized_residual, population_granger
 from hvcore.model.simulation import simulate
 from hvcore.model.system import System
+from hvcore.studies.hidden_column import hide_column
+from hvcore.studies.rmse import rmse_study
 
 __all__ = [
     "Cancelled",
@@ -35,10 +37,12 @@ __all__ = [
     "fit_likelihood",
     "fit_vem",
     "generalized_residual",
+    "hide_column",
     "population_granger",
     "prepare",
     "random_system",
     "read_series",
+    "rmse_study",
     "simulate",
     "worked_example",
 ]

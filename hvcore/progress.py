@@ -48,6 +48,10 @@ class Monitor:
             self._progress(Progress(self._fraction, message, **details))
             self.check()
 
+    def relay(self, report: Progress) -> None:
+        """A `progress` callback that passes another call's reports on."""
+        self.report(report.fraction, report.message, objective=report.objective, B=report.B)
+
     def part(self, start: float, end: float, label: str = "") -> "Monitor":
         """A monitor for a step that fills this one's range from `start` to `end`."""
 

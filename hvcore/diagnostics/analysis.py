@@ -106,7 +106,7 @@ def analyze(
         notes.append(
             f"The model was chosen on {len(part.positions):,} rows, and a link too small to show in that many counts as unclear."
         )
-    result = judge(
+    result = _judge(
         sample, fit, seed, monitor.part(0.95, 1), others, caution, tuple(notes), _model_table(tried)
     )
     monitor.report(1, "Done", B=fit.B)
@@ -134,7 +134,7 @@ def _model_table(tried: list[Trial]) -> pd.DataFrame:
     )
 
 
-def judge(
+def _judge(
     sample: Sample,
     fit: LikelihoodFit,
     seed: int,
@@ -149,7 +149,7 @@ def judge(
         seed,
         fit=fit,
         cancel=monitor.cancel,
-        progress=lambda at: monitor.report(at.fraction, "Checking the model"),
+        progress=monitor.relay,
     )
     found = checks.by_name().values()
     against = [check.meaning for check in found if check.outcome == "rejected"]
@@ -176,9 +176,7 @@ def judge(
         with suppress(InputError):  # Too many series, or too few complete rows.
             candidates = fit_covariance(sample, cancel=monitor.cancel)
     trusted = verdict == "supported"
-    links = link_table(
-        fit, granger, np.abs(sample.columns(np.ones(sample.n_series))), others, caution, trusted
-    )
+    links = link_table(fit, granger, sample.deviations, others, caution, trusted)
     notes = (*notes, *fit.notes, *(f"Granger: {note}" for note in (granger.notes if granger else ())))
     drivers = shared_drivers(fit) if trusted else ()
     return Analysis(verdict, tuple(reasons), drivers, fit, granger, checks, candidates, notes, links, models)

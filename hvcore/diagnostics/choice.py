@@ -152,7 +152,8 @@ def contenders(trials: list[Trial]) -> list[Trial]:
     """Other structures that the data leaves open, and whose answer a link must therefore survive too.
 
     BIC is slow to admit a hidden series, and a missed one invents links. So a model with one more also stays
-    in if it fits significantly better.
+    in if it fits significantly better, or about as well without some lag or same-step effect, since those
+    are what a missed hidden series looks like.
     """
     best, found = trials[0], []
     for trial in trials[1:]:
@@ -160,6 +161,14 @@ def contenders(trials: list[Trial]) -> list[Trial]:
             continue
         gain, extra = 2 * (trial.credited - best.credited), trial.n_parameters - best.n_parameters
         is_nested = trial.model == replace(best.model, n_hidden=best.model.n_hidden + 1)
-        if trial.criterion < best.criterion + _CLOSE or (is_nested and stats.chi2.sf(gain, extra) < 0.001):
+        is_simpler_in_time = (
+            trial.model.lags < best.model.lags or trial.model.same_step < best.model.same_step
+        )
+        stands_in = trial.model.n_hidden > best.model.n_hidden and is_simpler_in_time and gain > -_CLOSE
+        if (
+            trial.criterion < best.criterion + _CLOSE
+            or stands_in
+            or (is_nested and stats.chi2.sf(gain, extra) < 0.001)
+        ):
             found.append(trial)
     return found[:_MOST_CONTENDERS]

@@ -17,11 +17,11 @@ _BLOCKS, _SHORTEST_BLOCK, _FLIPS = 150, 4, 4999
 _JOINT_FEATURES = 16
 
 
-def spread_rows(rows: Ints) -> Ints:
-    """At most `MOST_ROWS` of them, in long runs from all over the sample."""
-    if len(rows) <= MOST_ROWS:
+def spread_rows(rows: Ints, most: int = MOST_ROWS) -> Ints:
+    """At most `most` of them, in long runs from all over the sample."""
+    if len(rows) <= most:
         return rows
-    return np.concatenate([part[: MOST_ROWS // _RUNS] for part in np.array_split(rows, _RUNS)])
+    return np.concatenate([part[: most // _RUNS] for part in np.array_split(rows, _RUNS)])
 
 
 def standardised(columns: Floats) -> Floats:

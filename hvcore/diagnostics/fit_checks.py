@@ -18,10 +18,13 @@ from hvcore.diagnostics.dependence import (
 from hvcore.errors import quoted
 from hvcore.estimators.granger import Z_95
 from hvcore.estimators.likelihood.result import LikelihoodFit
-from hvcore.estimators.likelihood.summary import at_edge_of_stability
+from hvcore.estimators.likelihood.summary import edge_of_stability
 from hvcore.estimators.sample import Sample
 
 _LONGEST_LAG = 24
+# The filter is approximate, so even a true model leaves faint patterns, which enough rows would expose. The
+# nulls therefore allow each series a correlation of this size, and the kernel test sees only so many rows.
+_TOLERATED, _KERNEL_ROWS = 0.05, 4000
 _NOTHING = "Nothing to do."
 
 
@@ -45,8 +48,10 @@ def check_innovations(sample: Sample, fit: LikelihoodFit, rng: np.random.Generat
     within = np.array([z[:, 0, i, j] for i, j in pairs])
     z[:, 0] *= 1 - np.eye(sample.n_series)
 
+    tolerated = len(rows) * sample.n_series * (_TOLERATED if fit.n_hidden else _TOLERATED / 2) ** 2
+
     def portmanteau(values: Floats) -> float:
-        return float(stats.chi2.sf((values**2).sum(), values.size)) if values.size else 1.0
+        return float(stats.ncx2.sf((values**2).sum(), values.size, tolerated)) if values.size else 1.0
 
     def early_or_late(values: Floats) -> float:
         return smallest_of([portmanteau(values[1:4]), portmanteau(values[1:])])
@@ -106,7 +111,7 @@ def _hidden_period(values: Floats) -> float:
 
 
 def _nonlinearity(sample: Sample, scores: Floats, rng: np.random.Generator) -> float:
-    rows = spread_rows(np.flatnonzero(sample.has_history(1)))
+    rows = spread_rows(np.flatnonzero(sample.has_history(1)), _KERNEL_ROWS)
     if len(rows) < LEAST_ROWS:
         return 1.0
     return sign_flip_test(features(scores[rows]), standardised(features(sample.values[rows - 1])), rng)[0]
@@ -115,7 +120,7 @@ def _nonlinearity(sample: Sample, scores: Floats, rng: np.random.Generator) -> f
 def check_stability(fit: LikelihoodFit) -> Check:
     """Evidence: the spectral radius."""
     title, radius = "Disturbances die away", fit.spectral_radius
-    if not at_edge_of_stability(radius, fit.rows_used):
+    if radius <= edge_of_stability(fit.rows_used):
         meaning = (
             f"A disturbance keeps at most {radius:.0%} of its size each step, so the series settle back."
         )

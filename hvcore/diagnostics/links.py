@@ -6,12 +6,18 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from hvcore.arrays import Floats
+from hvcore.arrays import Bools, Floats
 from hvcore.estimators.granger import Z_95, GrangerFit
 from hvcore.estimators.likelihood.result import LikelihoodFit
 
 NEGLIGIBLE = 0.15
 """In standard deviations. "none" needs an interval that rules out anything larger."""
+
+
+def clear_of_zero(estimate: Floats, low: Floats, high: Floats, tested: int, caution: float = 1.0) -> Bools:
+    """Whether a 95% interval still excludes zero once it is widened for so many links (Bonferroni)."""
+    factor = caution * stats.norm.isf(0.025 / max(1, tested)) / Z_95
+    return (estimate - factor * (estimate - low) > 0) | (estimate + factor * (high - estimate) < 0)
 
 
 def link_table(
@@ -33,23 +39,18 @@ def link_table(
         ends = np.zeros((2, max(len(low), other.lags + 1), *low.shape[1:]))
         ends[:, : other.lags + 1] = other.all_low, other.all_high
         low, high = np.minimum(low, ends[0, : len(low)]), np.maximum(high, ends[1, : len(low)])
-    level = 0.05 / max(1, fit.free.sum())
-    widen = stats.norm.isf(level / 2) / Z_95
+    tested = int(fit.free.sum())
     naive, found = np.full(low.shape, np.nan), np.zeros(low.shape, dtype=bool)
     if granger is not None:
-        naive[1:], found[1:] = granger.B_lags, granger.p_values_lags < level
+        naive[1:] = granger.B_lags
+        found[1:] = clear_of_zero(granger.B_lags, granger.B_lags_low, granger.B_lags_high, tested)
 
-    def covers(value: Floats | float, factor: float) -> np.ndarray:
-        return (estimate - factor * (estimate - low) <= value) & (
-            value <= estimate + factor * (high - estimate)
-        )
-
-    real, holds_zero = ~covers(0, widen * caution), covers(0, 1)
+    real, holds_zero = clear_of_zero(estimate, low, high, tested, caution), (low <= 0) & (high >= 0)
     is_small = np.maximum(-low, high) * deviations / deviations[:, None] < NEGLIGIBLE
     rules = {
         "effect": real & (np.isnan(naive) | (found & (naive * estimate > 0))),
         "masked": real,
-        "spurious": found & holds_zero & ~covers(naive, widen),
+        "spurious": found & holds_zero & clear_of_zero(estimate - naive, low - naive, high - naive, tested),
         "none": ~found & holds_zero & is_small,
     }
     status = np.select([rule & trusted for rule in rules.values()], list(rules), "unclear")

@@ -17,6 +17,7 @@ class Regression:
     coefficients: Floats
     """(K_X, lags * K_X): the lags side by side."""
     standard_errors: Floats
+    inverse_gram: Floats
     residuals: Floats
     """(rows used, K_X)."""
 
@@ -44,7 +45,7 @@ def regress(sample: Sample, lags: int, needed: int, method: str) -> Regression:
     noise = np.einsum("ti,ti->i", residuals, residuals) / (len(past) - past.shape[1] - 1)
     if noise.min() < 1e-14:
         raise _no_noise(sample, {int(noise.argmin())})
-    return Regression(coefficients, np.sqrt(np.outer(noise, np.diag(inverse))), residuals)
+    return Regression(coefficients, np.sqrt(np.outer(noise, np.diag(inverse))), inverse, residuals)
 
 
 def _no_noise(sample: Sample, columns: set[int]) -> InputError:

@@ -38,6 +38,11 @@ class Sample(Frozen):
     def n_series(self) -> int:
         return len(self.names)
 
+    @property
+    def deviations(self) -> Floats:
+        """Each series' standard deviation, in the caller's order."""
+        return np.abs(self.scale)[np.argsort(self.order)]
+
     def name_of(self, column: int) -> str:
         return self.names[self.order[column]]
 

@@ -106,6 +106,11 @@ class System(Frozen):
         return np.concatenate([self.B[None], self.later_lags])
 
     @property
+    def all_effects(self) -> Floats:
+        """Among the observed series, (lags + 1, K_X, K_X): within the step, then at each lag."""
+        return np.concatenate([self.same_step[None], self.B_lags])
+
+    @property
     def is_first_order(self) -> bool:
         """Whether this is the paper's model: one lag, and no same-step effect."""
         return not (self.later_lags.any() or self.same_step.any())

@@ -24,9 +24,9 @@ _DRAWS = 200
 _DICKEY_FULLER = 20.7
 
 
-def at_edge_of_stability(radius: float, rows: int) -> bool:
-    """Whether a unit root cannot be ruled out: rows × (1 - radius) is short of Dickey and Fuller's 1% point."""
-    return rows * (1 - radius) < _DICKEY_FULLER * rows / (rows + 12)  # The point is nearer in short samples.
+def edge_of_stability(rows: int) -> float:
+    """The radius above which a unit root cannot be ruled out: Dickey and Fuller's 1% point, with a mean."""
+    return 1 - _DICKEY_FULLER / (rows + 8)  # The 8 brings in the tabulated values for short samples.
 
 
 def summarise(
@@ -77,7 +77,7 @@ def summarise(
         > 1,
         "The search did not settle on a top, so the estimate and its intervals are not final.": not best.climb.converged,
         f"The fit is at the edge of stability (radius {radius:.3f}), as when series trend or wander. "
-        "Its intervals cannot be trusted there.": at_edge_of_stability(radius, rows),
+        "Its intervals cannot be trusted there.": radius > edge_of_stability(rows),
         f"Part of the noise of {quoted(at_floor)} is as narrow as is allowed, as with rounded or "
         "repeated values. The intervals may be too tight.": bool(at_floor),
     }

@@ -1,10 +1,15 @@
 """Series over time."""
 
+from contextlib import suppress
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
 from hvcore.arrays import Floats, Ints
+from hvcore.data.timegrid import step_numbers
+from hvcore.errors import InputError
 from hvcore.report.figures.style import NEUTRAL, SERIES_COLOURS, finish, shortened
 from hvcore.report.methods import METHODS
 
@@ -32,17 +37,31 @@ def _times(index: pd.Index) -> pd.Index:
     return index if is_drawable else pd.RangeIndex(len(index))  # Trials are laid end to end.
 
 
+def _breaks(index: pd.Index) -> Ints:
+    """The rows that begin a trial or follow a gap."""
+    if isinstance(index, pd.MultiIndex):
+        return np.flatnonzero(np.diff(index.codes[0])) + 1
+    with suppress(InputError):
+        if len(index) <= MOST_POINTS:
+            return np.flatnonzero(np.diff(step_numbers(index)) > 1) + 1
+    return np.zeros(0, dtype=np.int64)
+
+
 def series_figure(frame: pd.DataFrame, hidden: int = 0) -> go.Figure:
     """One panel for each of the first `MOST_PANELS` columns. The last `hidden` columns are drawn as hidden."""
     count, times = min(frame.shape[1], MOST_PANELS), _times(frame.index)
-    figure, layout, titles = go.Figure(), {}, []
+    figure, titles, breaks = go.Figure(), [], _breaks(frame.index)
+    layout: dict[str, Any] = {}
     for i in range(count):
         values = frame.iloc[:, i].to_numpy(dtype=float)
         kept, is_hidden = thinned(values), i >= frame.shape[1] - hidden
         name = shortened(str(frame.columns[i])) + (" (hidden)" if is_hidden else "")
         colour = NEUTRAL if is_hidden else SERIES_COLOURS[i % len(SERIES_COLOURS)]
+        at, drawn = times[kept], values[kept]
+        if len(kept) == len(values) and len(breaks):  # A repeated time with no value lifts the pen.
+            at, drawn = times[np.insert(kept, breaks, breaks)], np.insert(drawn, breaks, np.nan)
         figure.add_scatter(
-            x=times[kept], y=values[kept], yaxis=f"y{i + 1}", mode="lines", line={"color": colour, "width": 1.2},
+            x=at, y=drawn, yaxis=f"y{i + 1}", mode="lines", line={"color": colour, "width": 1.2},
             name=name, hovertemplate="%{x}: %{y:.5g}<extra></extra>",
         )  # fmt: skip
         top = 1 - (i + 0.24) / count

@@ -68,3 +68,8 @@ def finish(figure: go.Figure, height: int, title: str = "", **layout: Any) -> go
     }
     figure.update_layout(settings | layout)
     return figure.update_xaxes(automargin=True).update_yaxes(automargin=True)
+
+
+def translucent(colour: str, opacity: float = 0.18) -> str:
+    red, green, blue = bytes.fromhex(colour.removeprefix("#"))
+    return f"rgba({red},{green},{blue},{opacity})"

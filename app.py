@@ -1,0 +1,5 @@
+"""Hidden VAR Lab: `streamlit run app.py`."""
+
+from pages.ui.navigation import route
+
+route().run()

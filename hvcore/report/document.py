@@ -1,0 +1,109 @@
+"""A report as one HTML file that needs no network."""
+
+from collections.abc import Iterable
+from html import escape
+
+import pandas as pd
+import plotly.graph_objects as go
+from plotly.offline import get_plotlyjs
+
+from hvcore.estimators.likelihood.result import LikelihoodFit
+from hvcore.report import findings
+from hvcore.report.comparison import compare, links_of
+from hvcore.report.dataset import Dataset
+from hvcore.report.figures import answers
+from hvcore.report.figures.checks import check_figure
+from hvcore.report.figures.errors import interval_figure, method_bars
+from hvcore.report.figures.series import series_figure
+from hvcore.report.figures.style import key
+from hvcore.report.outcome import Outcome
+
+# The policy makes the browser itself refuse every request, whatever a name contains.
+_HEAD = """<!doctype html><html lang="en"><meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy"
+ content="default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; img-src data: blob:">
+<style>
+body {font: 16px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 70rem; margin: 2rem auto;
+ padding: 0 1rem; overflow-wrap: anywhere}
+.row {display: grid; grid-template-columns: repeat(auto-fit, minmax(min(21rem, 100%), 1fr)); gap: 1rem}
+.verdict {padding: .8rem 1rem; border-left: .4rem solid #b98900; background: #f5f5f5; font-weight: 600}
+.supported {border-color: #1b9e77} .rejected {border-color: #e0443e} .small {color: #555; font-size: .9rem}
+.table {overflow-x: auto; overflow-wrap: normal} table {border-collapse: collapse}
+td, th {padding: .2rem .7rem; border-bottom: 1px solid #ddd; text-align: left}
+</style>"""
+
+
+def _list(lines: Iterable[str]) -> str:
+    return "<ul>" + "".join(f"<li>{escape(line)}</li>" for line in lines) + "</ul>"
+
+
+def _small(text: str) -> str:
+    return f'<p class="small">{escape(text)}</p>'
+
+
+def _table(table: pd.DataFrame) -> str:
+    with pd.option_context("display.max_colwidth", None):
+        html = table.to_html(index=False, border=0, escape=True, na_rep="", float_format="{:.5g}".format)
+    return f'<div class="table">{html}</div>'
+
+
+def _row(figures: Iterable[go.Figure | None]) -> str:
+    config = {"displaylogo": False, "responsive": True, "modeBarButtons": [["toImage"]]}
+    cells = (
+        figure.to_html(full_html=False, include_plotlyjs=False, config=config) for figure in figures if figure
+    )
+    return f'<div class="row">{"".join(cells)}</div>'
+
+
+def html_report(data: Dataset, outcome: Outcome) -> str:
+    comparison, analysis = compare(data, outcome, standardise=data.truth is None), outcome.analysis
+    rows, series = data.frame.shape
+    parts = [
+        _HEAD,
+        f"<title>Hidden VAR Lab: {escape(data.title)}</title><script>{get_plotlyjs()}</script>",
+        f"<h1>{escape(data.title)}</h1>",
+        _small(
+            f"Hidden VAR Lab report on {series} {'simulated ' if data.truth else ''}series of {rows:,} rows."
+        ),
+        f'<p class="verdict {escape(analysis.verdict) if analysis else ""}">{escape(findings.headline(outcome))}</p>',
+        _list(findings.sentences(outcome)),
+    ]
+    for lag in comparison.lags:
+        parts += [
+            f"<h2>Links {findings.lag_name(lag)}</h2>",
+            _small(
+                " ".join(
+                    [key(data.names), "" if data.truth else "Figures show effects in standard deviations."]
+                )
+            ),
+            _row(
+                answers.answer_graph(data, outcome, comparison, answer, lag) for answer in comparison.answers
+            ),
+            _row(answers.effect_heatmaps(comparison, lag)),
+            _row([interval_figure(comparison, lag)]),
+        ]
+    if comparison.errors:
+        parts.append(_row([method_bars(comparison.errors, "Error against the truth (RMSE)")]))
+    parts += ["<h2>All links, in the data's units</h2>", _table(links_of(data, outcome))]
+    parts.append(_small("; ".join(f"{status}: {meaning}" for status, meaning in findings.STATUSES.items())))
+    if hidden := answers.hidden_figures(data, outcome):
+        parts += ["<h2>Hidden series</h2>", _small("Their scale, sign and order carry no guarantee.")]
+        parts += [_row(answers.loading_heatmaps(data, outcome)), *(_row([figure]) for figure in hidden)]
+    if outcome.checks:
+        fit = outcome.fit if isinstance(outcome.fit, LikelihoodFit) else None
+        parts.append("<h2>Checks</h2>")
+        for name, check in outcome.checks.by_name().items():
+            parts.append(f"<h3>{escape(check.title)}: {findings.CHECK_OUTCOMES[check.outcome]}</h3>")
+            parts += [
+                f"<p>{escape(check.meaning)} {escape(check.next_step)}</p>",
+                _row([check_figure(name, check, data.names, fit)]),
+            ]
+    if analysis:
+        parts += ["<h2>Models compared</h2>", _small("The smallest criterion wins."), _table(analysis.models)]
+    parts += [
+        "<h2>Data and method</h2>",
+        _list([*data.notes, *findings.notes(outcome)]),
+        _row([series_figure(data.frame)]),
+    ]
+    return "\n".join([*parts, "</html>"])

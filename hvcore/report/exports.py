@@ -1,0 +1,120 @@
+"""CSV files that are safe to open in a spreadsheet, plain JSON, and a script that repeats an analysis."""
+
+import csv
+from dataclasses import fields
+from typing import Any
+
+import pandas as pd
+
+from hvcore.data import Preparation
+from hvcore.model.noise import Noise
+from hvcore.report import findings
+from hvcore.report.comparison import links_of
+from hvcore.report.dataset import Dataset, Origin, Recipe
+from hvcore.report.outcome import CALLS, Outcome
+
+
+def _inert(cell: Any) -> Any:
+    """A spreadsheet runs text that starts like a formula. An apostrophe in front keeps it text."""
+    is_formula = isinstance(cell, str) and (
+        cell.lstrip().startswith(tuple("=+-@＝＋－＠")) or cell.startswith(("\t", "\r"))
+    )
+    return f"'{cell}" if is_formula else cell
+
+
+def safe_csv(table: pd.DataFrame) -> bytes:
+    """Text is quoted, so that no locale's separator can start a new cell inside a name."""
+    columns = [column.map(_inert) if column.dtype.kind == "O" else column for _, column in table.items()]
+    header = [_inert(str(name)) for name in table.columns]
+    text = pd.concat(columns, axis=1).to_csv(index=False, header=header, quoting=csv.QUOTE_NONNUMERIC)
+    return text.encode("utf-8-sig")
+
+
+def series_csv(data: Dataset) -> bytes:
+    frame = data.frame
+    defaults = ["trial", "time"][-frame.index.nlevels :]
+    names = [name or default for name, default in zip(frame.index.names, defaults, strict=True)]
+    return safe_csv(frame.rename_axis(names).reset_index(allow_duplicates=True))
+
+
+def links_csv(data: Dataset, outcome: Outcome) -> bytes:
+    verdict = outcome.analysis.verdict if outcome.analysis else "no verdict"
+    return safe_csv(links_of(data, outcome).assign(verdict=verdict))
+
+
+def analysis_json(data: Dataset, outcome: Outcome) -> dict[str, Any]:
+    analysis = outcome.analysis
+    assert analysis is not None
+
+    def records(table: pd.DataFrame) -> list[dict[str, Any]]:
+        return table.astype(object).where(table.notna(), None).to_dict("records")
+
+    return {
+        "verdict": analysis.verdict,
+        "reasons": list(analysis.reasons),
+        "summary": findings.sentences(outcome),
+        "series": list(data.names),
+        "n_hidden": analysis.n_hidden,
+        "lags": analysis.fit.lags,
+        "links": records(analysis.links),
+        "shared_drivers": [list(names) for names in analysis.shared_drivers],
+        "checks": {
+            name: {key: getattr(check, key) for key in ("outcome", "p_value", "meaning", "next_step")}
+            for name, check in analysis.checks.by_name().items()
+        },
+        "candidates": [B.tolist() for B in analysis.candidates.candidates] if analysis.candidates else [],
+        "models": records(analysis.models),
+        "notes": [*data.notes, *analysis.notes],
+    }
+
+
+def _arguments(options: dict[str, Any]) -> str:
+    """Users' text enters a script through `repr` alone, and a keyword only if it is a plain name."""
+    return "".join(f", {key}={value!r}" for key, value in options.items() if key.isidentifier())
+
+
+def _simulate(recipe: Recipe) -> list[str]:
+    system = recipe.system
+    noise = {
+        f.name: value for f in fields(Noise)[1:] if (value := getattr(system.noise, f.name)) != f.default
+    }
+    extras = {
+        name: part.tolist()
+        for name in ("later_lags", "same_step")
+        if (part := getattr(system, name)).any() or (name == "later_lags" and part.size)
+    }
+    return [
+        f"noise = hvcore.Noise({system.noise.family!r}{_arguments(noise)})",
+        f"system = hvcore.System({system.A.tolist()!r}, {system.n_observed}, noise{_arguments(extras)})",
+        f"sample = hvcore.simulate(system, {recipe.length}, seed={recipe.seed}, missing={recipe.missing!r})",
+        f"x = pd.DataFrame(sample.x, columns={list(recipe.observed_names)!r})",
+    ]
+
+
+def _read(origin: Origin) -> list[str]:
+    lines = ["x = hvcore.data.macro_example().frame"]
+    if origin.file_name is not None:
+        lines = [
+            "# Run this in the folder that holds the file. Save pasted cells there under this name.",
+            f"x = hvcore.read_series({origin.file_name!r}{_arguments(origin.options)}).frame",
+        ]
+    return lines + [f"x = hvcore.prepare(x, hvcore.{origin.preparation!r}).frame"] * (
+        origin.preparation != Preparation()
+    )
+
+
+def script(data: Dataset, outcome: Outcome) -> str:
+    source = data.recipe or data.origin
+    assert source is not None
+    lines = ['"""Repeats an analysis from Hidden VAR Lab."""', "", "import hvcore"]
+    lines += (
+        ["import pandas as pd", "", *_simulate(source)]
+        if isinstance(source, Recipe)
+        else ["", *_read(source)]
+    )
+    lines.append(f"result = hvcore.{CALLS[outcome.call].__name__}(x{_arguments(outcome.options)})")
+    if outcome.analysis:
+        lines += ["B = result.fit.B", "print(result.verdict, *result.reasons, result.links, sep='\\n')"]
+    else:
+        lines += ["B = result.B", f"print({findings.NO_VERDICT!r}, *result.warnings, sep='\\n')"]
+    return "\n".join([*lines, "print('B[to, from] =', B, sep='\\n')", ""])

@@ -1,0 +1,128 @@
+"""How far estimates are from the truth, or from each other."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import plotly.graph_objects as go
+
+from hvcore.report.comparison import Comparison
+from hvcore.report.figures.style import NEUTRAL, finish, labels, translucent
+from hvcore.report.methods import METHODS
+from hvcore.studies.rmse import Study
+
+MOST_LINKS = 20
+
+
+def method_bars(
+    values: Mapping[str, float], title: str, span: tuple[float, float] | None = None
+) -> go.Figure:
+    """One bar for each method."""
+    styles, low, high = [METHODS[method] for method in values], min(0, *values.values()), max(values.values())
+    bars = go.Bar(
+        x=list(values.values()), y=[style.name for style in styles], orientation="h", cliponaxis=False,
+        marker_color=[style.colour for style in styles], texttemplate="%{x:.3f}", textposition="outside", hoverinfo="skip",
+    )  # fmt: skip
+    xaxis = {"range": span or (1.3 * low, 1.3 * high or 1), "zeroline": True, "zerolinecolor": NEUTRAL}
+    return finish(go.Figure(bars), 80 + 44 * len(values), title, xaxis=xaxis, yaxis={"autorange": "reversed"})
+
+
+def interval_figure(comparison: Comparison, lag: int) -> go.Figure:
+    """Each link's 95% interval against Granger's: all links, or the `MOST_LINKS` where the two differ most."""
+    names, estimate, granger = labels(comparison.names), comparison.estimate, comparison.granger
+    source, to = np.indices((len(names),) * 2).reshape(2, -1)
+    gap = np.abs(estimate.effects[lag] - (granger.effects[lag] if granger else 0))[to, source]
+    kept = np.sort(np.argsort(-gap, kind="stable")[:MOST_LINKS])
+    source, to, figure = source[kept], to[kept], go.Figure()
+    for answer in comparison.answers:
+        if answer is granger and lag == 0:
+            continue
+        style, values = METHODS[answer.method], answer.effects[lag, to, source]
+        bars = None
+        if answer.low is not None and answer.high is not None:
+            ends = {
+                "array": answer.high[lag, to, source] - values,
+                "arrayminus": values - answer.low[lag, to, source],
+            }
+            bars = {**ends, "color": style.colour, "width": 3}
+        shift = {"truth": 0, "granger": -0.22}.get(answer.method, 0.22)
+        figure.add_scatter(
+            x=values, y=np.arange(len(kept)) + shift, error_x=bars, mode="markers", name=style.name,
+            marker={"color": style.colour, "symbol": style.marker, "size": 8}, hovertemplate="%{x:.4g}",
+        )  # fmt: skip
+    joint = "<br>" if max(map(len, names)) > 6 else " "
+    ticks = [f"from {names[j]}{joint}to {names[i]}" for i, j in zip(to, source, strict=True)]
+    yaxis = {
+        "tickvals": list(range(len(ticks))),
+        "ticktext": ticks,
+        "range": [len(ticks) - 0.5, -0.5],
+        "zeroline": False,
+        "tickfont": {"size": 11},
+    }
+    return finish(
+        figure,
+        110 + len(ticks) * (48 if len(ticks) < 10 else 32),
+        "Each link, with its 95% interval",
+        yaxis=yaxis,
+        xaxis={"zeroline": True, "zerolinecolor": NEUTRAL},
+        showlegend=True,
+    )
+
+
+def study_figure(study: Study, published: Mapping[str, Sequence[float]] | None = None) -> go.Figure:
+    """RMSE against length. The band holds the middle half of the runs."""
+    figure, table, lengths = go.Figure(), study.table.dropna(), study.design.lengths
+    for method in study.design.methods:
+        style, rows = METHODS[method], table[table["method"] == method]
+        figure.add_scatter(
+            x=[*rows["length"], *rows["length"][::-1]], y=[*rows["upper"], *rows["lower"][::-1]], fill="toself", mode="none",
+            fillcolor=translucent(style.colour), hoverinfo="skip", showlegend=False, legendgroup=method,
+        )  # fmt: skip
+        marker = {"symbol": style.marker, "size": 9}
+        figure.add_scatter(
+            x=rows["length"],
+            y=rows["rmse"],
+            name=style.name,
+            mode="lines+markers",
+            line_color=style.colour,
+            marker=marker,
+            legendgroup=method,
+        )
+        if published and method in published:
+            figure.add_scatter(
+                x=lengths, y=published[method], name=f"{style.name.split(',')[0]}, as published", mode="lines+markers",
+                line={"color": style.colour, "dash": "dot", "width": 1}, marker=marker | {"symbol": f"{style.marker}-open"},
+            )  # fmt: skip
+    ticks = [
+        f"{n // 10**6}M" if n % 10**6 == 0 else f"{n // 1000}k" if n % 1000 == 0 else str(n) for n in lengths
+    ]
+    xaxis = {
+        "type": "log",
+        "title": "Rows of data",
+        "tickvals": lengths,
+        "ticktext": ticks,
+        "range": np.log10([lengths[0] / 1.3, lengths[-1] * 1.3]),
+    }
+    return finish(
+        figure,
+        470,
+        xaxis=xaxis,
+        yaxis={
+            "type": "log",
+            "title": "Error (RMSE)",
+            "dtick": "D2",
+            "tickformat": ".3~g",
+            "minorloglabels": "complete",
+        },
+        showlegend=True,
+    )
+
+
+def trace_figure(values: Sequence[float], title: str, method: str) -> go.Figure:
+    """The objective as a fit goes on."""
+    line = go.Scatter(
+        y=list(values),
+        mode="lines",
+        line_color=METHODS[method].colour,
+        hovertemplate="%{y:.2f}<extra></extra>",
+    )
+    return finish(go.Figure(line), 225, title, xaxis={"showticklabels": False}, yaxis={"tickformat": ",~f"})

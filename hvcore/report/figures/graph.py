@@ -1,0 +1,101 @@
+"""Who acts on whom, as arrows. A series' effect on its own future is not drawn."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from hvcore.arrays import Bools, Floats
+from hvcore.report.figures.matrices import cell_text
+from hvcore.report.figures.style import ALARM, NEUTRAL, as_text, finish, labels
+
+_CLEARANCE = 0.15
+_MOST_LABELLED = 4
+
+
+def _positions(observed: int, hidden: int) -> np.ndarray:
+    """As complex numbers. Observed series keep their places whatever is hidden, so that graphs compare."""
+    if observed <= 2:
+        below = np.array([-0.8j]) if observed == 1 else np.array([-0.85, 0.85]) - 0.55j
+        return np.r_[below, 0.85j + (np.linspace(-0.6, 0.6, hidden) if hidden > 1 else np.zeros(hidden))]
+    ring = np.exp(1j * np.radians(np.linspace(165, 375, observed)))
+    return np.r_[ring, np.exp(1j * np.radians(np.linspace(155, 25, hidden + 2)[1:-1]))]
+
+
+def _curve(start: complex, end: complex, bend: float) -> np.ndarray:
+    t = np.linspace(0, 1, 41)
+    points = (1 - t) * start + t * end + 4 * t * (1 - t) * bend * 1j * (end - start)
+    clearance = min(_CLEARANCE, abs(end - start) / 4)
+    return points[(np.abs(points - start) > clearance) & (np.abs(points - end) > clearance)]
+
+
+def graph(
+    effects: Floats,
+    arrows: Bools,
+    names: Sequence[str],
+    title: str,
+    colour: str,
+    *,
+    hidden_names: Sequence[str] = (),
+    false: Bools | None = None,
+    tentative: bool = False,
+    scale: float = 1.0,
+    number_hidden: bool = True,
+) -> go.Figure:
+    """`effects` and `arrows` cover the observed series and then the hidden ones; `false` only the observed.
+
+    A false link is red and says so. A `tentative` graph is dashed throughout.
+    Without `number_hidden`, arrows from hidden series carry no number, since their scale is arbitrary.
+    """
+    k, hidden = len(names), len(hidden_names)
+    places, every = _positions(k, hidden), [*names, *(f"{name} (hidden)" for name in hidden_names)]
+    arrows = arrows & ~np.eye(k + hidden, dtype=bool)
+    labelled = k + hidden <= 3 or arrows.sum() <= _MOST_LABELLED - 2
+    traces: list[dict[str, Any]] = []
+    notes = []
+    for to, source in np.argwhere(arrows):
+        value, unseen = effects[to, source], max(to, source) >= k
+        is_false = false is not None and not unseen and bool(false[to, source])
+        points = _curve(places[source], places[to], 0.14 if arrows[source, to] or not unseen else 0)
+        shade, width = (
+            ALARM if is_false else NEUTRAL if unseen else colour,
+            1.2 + (7 if k <= 3 else 3) * min(1, abs(value) / scale),
+        )
+        heads = np.r_[np.zeros(len(points) - 1), 9 + 1.6 * width]
+        traces.append({
+            "x": points.real.round(3), "y": points.imag.round(3), "mode": "lines+markers",
+            "line": {"color": shade, "width": width, "dash": "dot" if unseen else "dash" if tentative else "solid", "backoff": 0},
+            "marker": {"symbol": "triangle-up", "angleref": "previous", "size": heads, "color": shade, "opacity": 1, "line": {"width": 0}},
+            "hoverinfo": "text", "hovertext": f"from {as_text(every[source])}<br>to {as_text(every[to])}: {value:.3g}",
+        })  # fmt: skip
+        if labelled and (number_hidden or not unseen):
+            middle, text = points[len(points) // 2], cell_text(value, False)
+            font = {"color": "white", "size": 12}
+            notes.append(
+                {
+                    "x": middle.real,
+                    "y": middle.imag,
+                    "text": f"false: {text}" if is_false else text,
+                    "showarrow": False,
+                    "bgcolor": shade,
+                    "font": font,
+                    "borderpad": 2,
+                }
+            )
+
+    short = hidden == 1 and len(hidden_names[0]) <= 20
+    shown = labels(names) + [
+        f"{as_text(name)} (hidden)" if short else f"z{j + 1}" for j, name in enumerate(hidden_names)
+    ]
+    traces.append({
+        "x": places.real, "y": places.imag, "mode": "markers+text", "text": shown, "textfont": {"size": 13 if k <= 3 else 11},
+        "textposition": ["top center" if place.imag > 0.1 else "bottom center" if k <= 6 or place.imag < -0.8 else "middle left" if place.real < 0 else "middle right" for place in places],
+        "marker": {"size": 22 if k <= 4 else 14, "symbol": ["circle"] * k + ["square-open"] * hidden, "color": [colour] * k + [NEUTRAL] * hidden, "line": {"width": [0] * k + [2] * hidden}},
+        "hoverinfo": "text", "hovertext": list(map(as_text, every)), "cliponaxis": False,
+    })  # fmt: skip
+    bare = {"visible": False, "fixedrange": True}
+    return finish(
+        go.Figure(traces), 290 if k <= 4 else 350, as_text(title), showlegend=False, annotations=notes,
+        xaxis=bare | {"range": [-1.4, 1.4]}, yaxis=bare | {"range": [-1.25 if k > 2 else -1.1, 1.25]},
+    )  # fmt: skip

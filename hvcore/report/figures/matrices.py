@@ -1,0 +1,67 @@
+"""Matrices as heatmaps: rows are "to", columns are "from"."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import plotly.graph_objects as go
+
+from hvcore.arrays import Floats
+from hvcore.report.figures.style import as_text, finish, labels
+
+_DIVERGING = [[0, "#b2182b"], [0.25, "#ef9b7b"], [0.5, "#f2f2f2"], [0.75, "#7db8d9"], [1, "#1a5ea6"]]
+
+
+def shared_scale(*matrices: Floats) -> float:
+    """One colour range for heatmaps that are compared."""
+    return max(0.05, *(float(np.abs(matrix).max(initial=0)) for matrix in matrices))
+
+
+def cell_text(value: float, tight: bool) -> str:
+    """`tight` cells have room for four characters."""
+    size = abs(value)
+    if size >= 1000:
+        return f"{value:.0e}".replace("e+0", "e").replace("e+", "e").replace("-", "−")
+    text = f"{size:.{0 if size >= 9.95 else 1 if tight and size >= 0.995 else 2}f}"
+    if float(text) == 0:
+        return "0"
+    return ("−" if value < 0 else "") + (text.removeprefix("0") if tight else text)
+
+
+def heatmap(
+    matrix: Floats,
+    to: Sequence[str],
+    title: str,
+    scale: float,
+    source: Sequence[str] | None = None,
+    ticks: tuple[Sequence[str], Sequence[str]] | None = None,
+) -> go.Figure:
+    """`source` names the columns, if they are not the rows' series. `ticks` are safe labels for rows and columns."""
+    rows, columns = matrix.shape
+    tight, source = columns > 5, to if source is None else source
+    hover = [[f"from {as_text(b)}<br>to {as_text(a)}" for b in source] for a in to]
+    trace = go.Heatmap(
+        z=matrix, text=[[cell_text(value, tight) for value in row] for row in matrix], customdata=hover,
+        texttemplate="%{text}", textfont={"size": 10 if tight else 14}, hovertemplate="%{customdata}: %{z:.4g}<extra></extra>",
+        zmin=-scale, zmax=scale, colorscale=_DIVERGING, showscale=False, xgap=1 if tight else 2, ygap=1 if tight else 2,
+    )  # fmt: skip
+
+    def axis(ticks: list[str], name: str) -> dict[str, object]:
+        font = {"size": 10 if tight else 11}
+        title = {"text": name, "standoff": 4, "font": {"size": 12}}
+        return {
+            "tickvals": list(range(len(ticks))),
+            "ticktext": ticks,
+            "tickfont": font,
+            "title": title,
+            "showgrid": False,
+            "zeroline": False,
+            "fixedrange": True,
+        }
+
+    down, across = (
+        [label.replace(" ", "<br>", 1) for label in side] for side in ticks or (labels(to), labels(source))
+    )
+    return finish(
+        go.Figure(trace), 105 + rows * (29 if tight else 60 if rows < 4 else 44), as_text(title),
+        xaxis=axis(across, "from") | {"tickangle": 0}, yaxis=axis(down, "to") | {"autorange": "reversed"},
+    )  # fmt: skip

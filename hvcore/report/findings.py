@@ -1,0 +1,123 @@
+"""Results in plain sentences, in the series' own names. All of it is plain text: callers escape it."""
+
+from typing import Any
+
+import pandas as pd
+
+from hvcore.diagnostics.analysis import Analysis
+from hvcore.errors import quoted
+from hvcore.estimators.likelihood.result import LikelihoodFit
+from hvcore.report.comparison import links_of
+from hvcore.report.dataset import Dataset
+from hvcore.report.methods import METHODS
+from hvcore.report.outcome import Outcome
+from hvcore.studies.hidden_column import HiddenColumn
+
+VERDICTS = {
+    "supported": "Supported: the checks found nothing against the model. That is not proof.",
+    "ambiguous": "Ambiguous: this data cannot single out the links, so none of them is a finding.",
+    "rejected": "Rejected: the model does not describe this data, so none of its links is a finding.",
+}
+NO_VERDICT = "No verdict: this is one method's raw estimate, so none of its links is a finding."
+CHECK_OUTCOMES = {"passed": "passed", "ambiguous": "in doubt", "rejected": "failed"}
+STATUSES = {
+    "effect": "a real link",
+    "spurious": "Granger finds it, but it is not there",
+    "masked": "real, and Granger misses it or gets its sign wrong",
+    "none": "no link worth the name",
+    "unclear": "the data does not settle it",
+}
+_MOST_SENTENCES = 6
+
+
+def headline(outcome: Outcome) -> str:
+    return VERDICTS[outcome.analysis.verdict] if outcome.analysis else NO_VERDICT
+
+
+def lag_name(lag: int) -> str:
+    return "within the same step" if lag == 0 else "one step later" if lag == 1 else f"{lag} steps later"
+
+
+def _link_sentence(link: dict[str, Any]) -> str:
+    source, to, when = f"'{link['from']}'", f"'{link['to']}'", lag_name(link["lag"])
+    span = f"95% interval {link['low']:.2g} to {link['high']:.2g}"
+    if link["status"] == "spurious":
+        return f"Granger's link from {source} to {to} ({link['granger']:.2g}, {when}) is spurious: the estimate is {link['estimate']:.2g} ({span})."
+    verb = "raises" if link["estimate"] > 0 else "lowers"
+    sentence = f"A rise of 1 in {source} {verb} {to} by {abs(link['estimate']):.2g} {when} ({span})."
+    return sentence + (
+        f" Granger misses this, and reports {link['granger']:.2g}." if link["status"] == "masked" else ""
+    )
+
+
+def analysis_sentences(analysis: Analysis) -> list[str]:
+    """What was found if the verdict is "supported", and otherwise why nothing was."""
+    if analysis.verdict != "supported":
+        return list(analysis.reasons)
+    links = analysis.links
+    between = links[links["from"] != links["to"]]
+    told = pd.concat([between[between["status"] == status] for status in ("spurious", "masked", "effect")])
+    sentences = [_link_sentence(link) for link in told.head(_MOST_SENTENCES).to_dict("records")]
+    if len(told) > _MOST_SENTENCES:
+        sentences.append(f"The table of links has {len(told) - _MOST_SENTENCES} more.")
+    if told.empty and not between.empty:
+        sentences.append("No series shows a clear effect on another.")
+    sentences += [f"{quoted(names)} share a hidden driver." for names in analysis.shared_drivers]
+    if analysis.n_hidden == 0:
+        sentences.append("The data shows no sign of a hidden driver.")
+    if unclear := int((between["status"] == "unclear").sum()):
+        sentences.append(f"The data leaves {unclear} of the {len(between)} links between series unclear.")
+    return sentences
+
+
+def sentences(outcome: Outcome) -> list[str]:
+    if outcome.analysis:
+        return analysis_sentences(outcome.analysis)
+    fit = outcome.fit
+    found = list(fit.warnings)
+    if outcome.checks:
+        found += [check.meaning for check in outcome.checks.by_name().values() if check.outcome == "rejected"]
+    if isinstance(fit, LikelihoodFit) and (test := fit.restriction_test) and not test.rejected:
+        found.append(
+            f"The data does not object to the effects that were fixed at zero (p = {test.p_value:.2g})."
+        )
+    return found
+
+
+def notes(outcome: Outcome) -> tuple[str, ...]:
+    """What was done along the way."""
+    if outcome.analysis:
+        return outcome.analysis.notes
+    of_granger = outcome.granger.notes if outcome.granger else ("Gaps leave Granger too few complete rows.",)
+    return (*outcome.fit.notes, *(f"Granger: {note}" for note in of_granger))
+
+
+def as_plain_text(data: Dataset, outcome: Outcome) -> str:
+    """The whole result, for a terminal."""
+    checks = outcome.checks.by_name().values() if outcome.checks else ()
+    sections = {
+        headline(outcome): sentences(outcome),
+        "Next steps:": [check.next_step for check in checks if not check.passed],
+        "Notes:": [*data.notes, *notes(outcome)],
+    }
+    first, *rest = (
+        "\n".join([title, *(f"- {line}" for line in lines)])
+        for title, lines in sections.items()
+        if lines or title == headline(outcome)
+    )
+    table = links_of(data, outcome).to_string(index=False, float_format="{:.4g}".format, na_rep="-")
+    return "\n\n".join([first, table, *rest])
+
+
+def hidden_column_sentence(result: HiddenColumn) -> str:
+    errors = result.rmse
+    winner = min(errors, key=errors.__getitem__)
+    if winner == "granger":
+        return (
+            f"With '{result.column}' hidden, plain Granger stays closest to the reference (RMSE "
+            f"{errors[winner]:.3f}). Modelling a hidden series does not help on this data."
+        )
+    return (
+        f"With '{result.column}' hidden, {METHODS[winner].name} comes closest to the reference (RMSE "
+        f"{errors[winner]:.3f}, against Granger's {errors['granger']:.3f})."
+    )

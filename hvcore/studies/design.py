@@ -1,0 +1,116 @@
+"""What an RMSE study runs, and one run of it."""
+
+from dataclasses import asdict, dataclass, field
+from threading import Event
+from typing import Any
+
+import numpy as np
+
+from hvcore.arrays import Floats, whole_number
+from hvcore.errors import InputError
+from hvcore.estimators.covariance.fit import CovarianceFit, fit_covariance
+from hvcore.estimators.granger import fit_granger
+from hvcore.estimators.likelihood.fit import fit_likelihood
+from hvcore.estimators.sample import make_sample
+from hvcore.estimators.threads import serial_blas
+from hvcore.estimators.vem.fit import fit_vem
+from hvcore.model.ensembles import random_system
+from hvcore.model.noise import Noise, as_noise
+from hvcore.model.simulation import MAX_LENGTH, simulate
+from hvcore.model.system import System
+
+METHODS = ("granger", "likelihood", "vem", "covariance", "covariance_nearest")
+"""The last is the candidate of Algorithm 2 that is nearest to the truth, as in the paper's Figure 2."""
+
+Record = dict[str, Any]
+"""One run: its `length`, its `run` number, and under `errors` each method's RMSE, or the reason it has none."""
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """Each run draws a system (or takes `system`), simulates it at each length, and fits every method."""
+
+    lengths: tuple[int, ...] = (100, 500, 1000, 5000)
+    methods: tuple[str, ...] = ("granger", "likelihood")
+    runs: int = 20
+    seed: int = 0
+    system: System | None = None
+    """If given, the rest is ignored."""
+    ensemble: str = "paper"
+    n_observed: int = 2
+    n_hidden: int = 1
+    noise: Noise = field(default_factory=Noise)
+    feedback: bool = True
+
+    def __post_init__(self) -> None:
+        if (
+            np.ndim(self.lengths) != 1
+            or np.ndim(self.methods) != 1
+            or not len(self.lengths) * len(self.methods)
+        ):
+            raise InputError(
+                "A study needs a list of lengths and a list of methods. Give at least one of each."
+            )
+        for method in self.methods:
+            if method not in METHODS:
+                raise InputError(f"There is no method {method!r}. Choose from: {', '.join(METHODS)}.")
+        if not isinstance(self.system, System | None):
+            raise InputError("system is no System. Wrap the matrix: System(A, n_observed, noise).")
+        settled = {
+            "lengths": tuple(sorted({whole_number(n, "A length", 5, MAX_LENGTH) for n in self.lengths})),
+            "methods": tuple(method for method in METHODS if method in self.methods),
+            "runs": whole_number(self.runs, "The number of runs", 1, 100_000),
+            "seed": whole_number(self.seed, "The seed", 0),
+            "noise": as_noise(self.noise),
+        }
+        for name, value in settled.items():
+            object.__setattr__(self, name, value)
+        self.system_of(0).require_stable()
+
+    def _seed(self, *path: int) -> int:
+        """Seeds depend on the run alone, never on where or when it runs."""
+        return int(np.random.SeedSequence(self.seed, spawn_key=path).generate_state(1)[0])
+
+    def system_of(self, run: int) -> System:
+        if self.system is not None:
+            return self.system
+        settings: dict[str, Any] = {"ensemble": self.ensemble, "noise": self.noise, "feedback": self.feedback}
+        return random_system(self.n_observed, self.n_hidden, seed=self._seed(run), **settings)
+
+    def signature(self) -> dict[str, Any]:
+        """All that a run's result depends on, besides its length and number."""
+        plain = asdict(self)
+        del plain["lengths"], plain["runs"]
+        return plain
+
+    def run(self, length: int, run: int, cancel: Event | None = None) -> Record:
+        system = self.system_of(run)
+        errors: dict[str, float | str] = {}
+        covariance: CovarianceFit | None = None
+
+        def estimate(method: str) -> Floats:
+            nonlocal covariance
+            hidden, lags = system.n_hidden, len(system.B_lags)
+            if method == "granger":
+                return fit_granger(sample, lags).B
+            if method == "likelihood":
+                return fit_likelihood(
+                    sample, hidden, lags, bool(system.same_step.any()), threads=1, cancel=cancel
+                ).B
+            if method == "vem":
+                return fit_vem(sample, hidden, cancel=cancel).B
+            covariance = covariance or fit_covariance(sample, hidden, cancel=cancel)
+            return covariance.candidates[0 if method == "covariance" else covariance.nearest_to(system.B)]
+
+        with serial_blas():
+            sample = make_sample(simulate(system, length, seed=self._seed(run, length), cancel=cancel).x)
+            for method in self.methods:
+                try:
+                    errors[method] = rmse(estimate(method), system.B)
+                except InputError as refusal:
+                    errors[method] = str(refusal)
+        return {"length": length, "run": run, "errors": errors}
+
+
+def rmse(estimate: Floats, truth: Floats) -> float:
+    return float(np.sqrt(np.mean((estimate - truth) ** 2)))

@@ -1,0 +1,108 @@
+"""Whether to believe the model: the checks, the models that were compared, and the hide-a-column experiment."""
+
+from functools import partial
+
+import streamlit as st
+
+from hvcore.estimators.likelihood.result import LikelihoodFit
+from hvcore.report import findings
+from hvcore.report.figures.checks import check_figure
+from hvcore.report.figures.errors import method_bars
+from hvcore.report.figures.matrices import heatmap, shared_scale
+from hvcore.report.methods import METHODS
+from hvcore.studies.hidden_column import hide_column
+from pages.ui import navigation, running, widgets
+from pages.ui.text import bullets, escape
+
+BADGES = {
+    "passed": ":green-badge[✓ passed]",
+    "ambiguous": ":orange-badge[? in doubt]",
+    "rejected": ":red-badge[✗ failed]",
+}
+MODEL_COLUMNS = {
+    "n_hidden": "hidden series",
+    "n_components": "noise parts",
+    "same_step": "same step",
+    "log_likelihood": "log-likelihood",
+}
+
+workspace = navigation.begin("Check")
+data = widgets.require_data(workspace)
+
+
+def model_checks() -> None:
+    outcome = widgets.choose_outcome(workspace)
+    widgets.verdict(outcome)
+    if outcome.checks is None:
+        st.info(
+            "There are too few complete rows to check the model. Get more rows, or drop the column with the most gaps."
+        )
+        return
+    fit = outcome.fit if isinstance(outcome.fit, LikelihoodFit) else None
+    checks = outcome.checks.by_name()
+    if outcome.analysis and not outcome.is_supported:
+        told = {check.meaning for check in checks.values()}
+        st.markdown(bullets([reason for reason in outcome.analysis.reasons if reason not in told]))
+    widgets.name_key(data.names)
+    for name, check in sorted(checks.items(), key=lambda item: item[1].passed):
+        words, picture = st.container(border=True).columns([2, 3])
+        words.markdown(f"{BADGES[check.outcome]} **{escape(check.title)}**\n\n{escape(check.meaning)}")
+        words.markdown(f"**Next:** {escape(check.next_step)}")
+        if figure := check_figure(name, check, data.names, fit):
+            with picture:
+                widgets.chart(figure, f"check_{name}")
+    if outcome.analysis:
+        st.subheader("The models that were compared", anchor=False)
+        st.caption(
+            "The first was chosen. The criterion (BIC) rewards fit and charges for each parameter; smaller is better."
+        )
+        widgets.table(outcome.analysis.models.rename(columns=MODEL_COLUMNS).round(1))
+    navigation.links(
+        what_if="Try an intervention",
+        **({"build": "Change the system"} if data.truth else {"upload": "Prepare the data differently"}),
+    )
+
+
+def hidden_column() -> None:
+    st.markdown(
+        "Real data has no known truth. So take Granger on **all** the columns as a reference, hide one column, and see which "
+        "method comes closest to the reference without it. **The reference is not the truth:** other things may be hidden too."
+    )
+    if len(data.names) < 2:
+        st.info("This needs data with at least two series.")
+        navigation.links(upload="Upload a file")
+        return
+    column = widgets.remembered(
+        st.selectbox, "Column to hide", "hidden_name", data.names[-1], options=data.names
+    )
+    if not running.watch(workspace, "hidden_column") and st.button("Hide it and compare", type="primary"):
+        workspace.start("hidden_column", partial(hide_column, data.frame, column))
+        st.rerun()
+    if (result := workspace.results.get("hidden_column")) is None:
+        return
+    st.markdown(f"**{escape(findings.hidden_column_sentence(result))}**")
+    widgets.chart(method_bars(result.rmse, "Distance from the reference (RMSE)"), "hidden_rmse")
+    matrices = dict(zip(("reference", *result.methods), (result.reference, *result.estimates), strict=True))
+    scale = shared_scale(*matrices.values())
+    figures = [heatmap(B, result.names, METHODS[method].name, scale) for method, B in matrices.items()]
+    widgets.charts(figures, "hidden_column", 3 if len(result.names) <= 3 else 2)
+    widgets.name_key(result.names)
+    st.caption(
+        escape(
+            " ".join(["Effects one step later, in standard deviations. None is a finding.", *result.notes])
+        )
+    )
+
+
+VIEWS = {"Model checks": model_checks, "Hide a column": hidden_column}
+VIEWS[
+    widgets.remembered(
+        st.segmented_control,
+        "View",
+        "check_view",
+        "Model checks",
+        options=list(VIEWS),
+        required=True,
+        label_visibility="collapsed",
+    )
+]()

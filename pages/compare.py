@@ -1,0 +1,129 @@
+"""The verdict, then the estimate beside Granger and, when it is known, the truth."""
+
+import streamlit as st
+
+from hvcore.estimators.covariance.fit import CovarianceFit
+from hvcore.estimators.likelihood.result import LikelihoodFit
+from hvcore.estimators.vem.fit import VEMFit
+from hvcore.report import findings
+from hvcore.report.comparison import DRAWN_FROM, compare, links_of
+from hvcore.report.figures import answers
+from hvcore.report.figures.checks import noise_figure
+from hvcore.report.figures.errors import MOST_LINKS, interval_figure, method_bars, trace_figure
+from hvcore.report.figures.matrices import heatmap, shared_scale
+from hvcore.report.outcome import CALLS
+from pages.ui import navigation, widgets
+from pages.ui.candidates import choose_candidate
+from pages.ui.text import bullets, escape
+
+workspace = navigation.begin("Compare")
+data = widgets.require_data(workspace)
+outcome = widgets.choose_outcome(workspace)
+if workspace.drafts.get("awaited") not in (*workspace.jobs, *workspace.errors):
+    workspace.drafts.pop("awaited", None)  # Seen, so Estimate need not lead here again.
+fit, analysis, k = outcome.fit, outcome.analysis, len(data.names)
+per_row = 3 if k <= 3 else 2
+
+widgets.verdict(outcome)
+st.markdown(bullets(findings.sentences(outcome)))
+if analysis is None:
+    navigation.links(estimate="Run the full analysis for a verdict")
+elif not outcome.is_supported:
+    navigation.links(check="See the checks, and what to try next")
+
+candidate = choose_candidate(fit, data) if isinstance(fit, CovarianceFit) else 0
+standardise = data.truth is None and not widgets.remembered(
+    st.toggle, "Draw effects in the data's own units, not in standard deviations", "own_units", False
+)
+comparison = compare(data, outcome, standardise, candidate)
+lag = 1
+if len(comparison.lags) > 1:
+    lag = widgets.remembered(
+        st.radio,
+        "Show the effects",
+        "lag",
+        1,
+        options=comparison.lags,
+        format_func=findings.lag_name,
+        horizontal=True,
+    )
+
+st.subheader("Who acts on whom", anchor=False)
+widgets.charts(
+    [answers.answer_graph(data, outcome, comparison, answer, lag) for answer in comparison.answers],
+    "graph",
+    per_row,
+)
+widgets.name_key(data.names)
+rule = "Arrows show effects that are clearly not zero."
+if not isinstance(fit, LikelihoodFit):
+    rule = f"This method has no intervals, so its arrows show every effect above {DRAWN_FROM} standard deviations."
+st.caption(f"{rule} Red ones are false. A series' effect on itself is not drawn.")
+
+st.subheader("The size of each link", anchor=False)
+widgets.charts(answers.effect_heatmaps(comparison, lag), "effects", per_row)
+widgets.chart(interval_figure(comparison, lag), "intervals")
+if k * k > MOST_LINKS:
+    st.caption(f"These are the {MOST_LINKS} links where the two methods differ most.")
+with st.expander("All links as a table, in the data's own units"):
+    widgets.table(links_of(data, outcome))
+    st.caption(escape("; ".join(f"{status}: {meaning}" for status, meaning in findings.STATUSES.items())))
+
+if differences := answers.error_heatmaps(comparison, lag):
+    st.subheader("Errors" if data.truth else "Where the methods differ", anchor=False)
+    widgets.charts(differences, "errors", 2)
+if data.truth:
+    others = [compare(data, result).errors for slot, result in workspace.results.items() if slot in CALLS]
+    errors = {method: error for found in (*others, comparison.errors) for method, error in found.items()}
+    widgets.chart(method_bars(dict(sorted(errors.items())), "Typical error over all links (RMSE)"), "rmse")
+else:
+    st.caption(
+        "Real data has no known truth to measure errors against. On the Check page, hiding a column gives a stand-in."
+    )
+
+if analysis and analysis.candidates:
+    st.subheader("Candidates that the correlations allow", anchor=False)
+    st.caption(
+        escape(
+            " ".join(
+                ["These assume that no observed series acts on a hidden one.", *analysis.candidates.warnings]
+            )
+        )
+    )
+    B = analysis.candidates.candidates[choose_candidate(analysis.candidates, data)]
+    B = B * data.deviations / data.deviations[:, None] if standardise else B
+    widgets.charts(
+        [heatmap(B, data.names, "Algorithm 2", shared_scale(B, comparison.estimate.effects))], "candidate"
+    )
+
+if loadings := answers.loading_heatmaps(data, outcome):
+    st.subheader("The hidden series", anchor=False)
+    widgets.charts(loadings, "loadings", 2)
+    st.caption(
+        "How each hidden series acts on the observed ones (C), scaled so that its largest effect is 1. Only this pattern can "
+        "be recovered, and only where it reaches two or more series. The hidden series' scale, sign, order and own dynamics carry no guarantee."
+    )
+    if isinstance(fit, LikelihoodFit) and (
+        loose := [f"z{j + 1}" for j in range(fit.n_hidden) if not fit.C_identifiable[j]]
+    ):
+        st.caption(f"The data does not pin down the pattern of {', '.join(loose)}.")
+    rows = slice(None)
+    if len(data.frame) > 300 and not widgets.remembered(
+        st.toggle, "Show all rows, not the first 300", "all_rows", False
+    ):
+        rows = slice(300)
+    for j, figure in enumerate(answers.hidden_figures(data, outcome, rows)):
+        widgets.chart(figure, f"hidden_{j + 1}")
+
+if isinstance(fit, LikelihoodFit):
+    st.subheader("The fitted noise", anchor=False)
+    widgets.charts([noise_figure(fit, i) for i in range(k)], "noise")
+    st.caption(
+        "The line should roughly follow the bars. With a hidden series, the residuals come out a little narrower than the noise."
+    )
+with st.expander("How this was computed"):
+    st.markdown(bullets([f"{fit.rows_used:,} rows were used.", *findings.notes(outcome)]))
+    if isinstance(fit, VEMFit):
+        st.markdown(f"Stopped after {len(fit.bound_history):,} rounds: {fit.stop_reason}.")
+        widgets.chart(trace_figure(fit.bound_history.tolist(), "The bound, round by round", "vem"), "bound")
+navigation.links(check="Check the model", what_if="Try an intervention", export="Save or export")

@@ -1,0 +1,115 @@
+"""Each method's error against the length of the data, over many simulated runs."""
+
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from hvcore.model.ensembles import ENSEMBLES
+from hvcore.model.noise import Noise
+from hvcore.report.figures.errors import study_figure
+from hvcore.report.links import LARGEST_SEED
+from hvcore.report.methods import METHODS as STYLES
+from hvcore.studies.design import METHODS, Design
+from hvcore.studies.presets import PRESETS, published_points
+from hvcore.studies.rmse import Study, run_design
+from pages.ui import navigation, running, widgets
+from pages.ui.builder import NOISES, Builder
+from pages.ui.jobs import Job
+from pages.ui.text import bullets
+
+LENGTHS = [10, 100, 200, 500, 1000, 2000, 5000, 10_000, 100_000, 1_000_000]
+SOURCES = {
+    "paper": "Random systems, weak effects",
+    "strong": "Random systems, strong effects",
+    "own": "My system from the Build page",
+}
+
+workspace = navigation.begin(
+    "Study",
+    "Does more data help? Simulate many datasets of each length, and measure each method's error in the links.",
+)
+
+
+def start(design: Design, key: str | None = None) -> None:
+    def work(threads: int | None, **control: Any) -> Study:
+        # One core, so that a study leaves the server to its other visitors. `hvcore study` uses them all.
+        return run_design(design, jobs=1, **control)
+
+    workspace.clear("study")
+    workspace.start("study", work, key, is_long=True)
+    st.rerun()
+
+
+def draw(study: Study) -> None:
+    widgets.chart(study_figure(study, published_points(study.design)), "study")
+
+
+def keep_partial(job: Job) -> None:
+    if job.latest and job.latest.partial:
+        workspace.results["study"] = job.latest.partial
+
+
+with st.container(horizontal=True):
+    for name, preset in PRESETS.items():
+        if st.button(preset.title, type="primary" if name == "quick" else "secondary"):
+            start(preset.design, name)
+
+with st.expander("Design your own"):
+    source = widgets.remembered(
+        st.radio, "Systems", "study_source", "paper", options=list(SOURCES), format_func=SOURCES.get
+    )
+    family = "spiky"
+    if source in ENSEMBLES:
+        family = widgets.remembered(
+            st.selectbox, "Noise", "study_noise", "spiky", options=list(NOISES)[:-1], format_func=NOISES.get
+        )
+    methods = widgets.remembered(
+        st.multiselect,
+        "Methods",
+        "study_methods",
+        ["granger", "likelihood"],
+        options=METHODS,
+        format_func=lambda method: STYLES[method].name,
+    )
+    lengths = widgets.remembered(
+        st.multiselect,
+        "Rows of data",
+        "study_lengths",
+        [100, 500, 2000],
+        options=LENGTHS,
+        format_func="{:,}".format,
+    )
+    runs = widgets.remembered(
+        st.number_input, "Runs at each length", "study_runs", 10, min_value=1, max_value=500
+    )
+    seed = widgets.remembered(st.number_input, "Seed", "study_seed", 0, min_value=0, max_value=LARGEST_SEED)
+    if st.button("Run this study"):
+        with widgets.friendly_errors():
+            design = Design(lengths, methods, runs, seed, noise=Noise(family))
+            start(
+                replace(design, ensemble=source)
+                if source in ENSEMBLES
+                else replace(design, system=Builder(workspace).recipe().system)
+            )
+
+if running.watch(
+    workspace, "study", lambda job: draw(job.latest.partial) if job.latest else None, keep_partial
+):
+    st.stop()
+if (study := workspace.results.get("study")) is None:
+    st.info(
+        "Press **Quick look** to see the errors fill in. It takes well under a minute; the paper's figures take a few."
+    )
+    st.stop()
+if not study.is_complete:
+    st.warning("This study was cancelled. The chart shows the runs that had finished.")
+draw(study)
+st.caption(
+    "Lower is better. Each line is the error over all runs, which a few bad runs can rule; its band holds the middle half "
+    "of the runs. Dotted lines, if any, are the points that Geiger et al. (2015) published."
+)
+st.markdown(bullets(study.notes))
+table = study.table
+widgets.table(table.assign(method=[STYLES[method].name for method in table["method"]]))
+navigation.links(build="Build a system to study", export="Save this workspace")

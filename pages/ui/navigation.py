@@ -1,0 +1,91 @@
+"""The list of pages, and what every page begins with."""
+
+from pathlib import Path
+
+import streamlit as st
+from streamlit.navigation.page import StreamlitPage
+
+from pages.ui import visitors
+from pages.ui.jobs import Job
+from pages.ui.text import escape
+from pages.ui.workspace import Workspace
+
+_FOLDER = Path(__file__).resolve().parent.parent
+# A page's address is its file's stem. Any other would give "Page not found" on a cold server.
+# Pages have no icons, because the browser would fetch the current one from a font server as its tab's.
+_SECTIONS = {
+    "Learn": {"start": "Start", "lessons": "Lessons"},
+    "Get data": {"build": "Build", "upload": "Upload"},
+    "Find the links": {"estimate": "Estimate", "compare": "Compare", "check": "Check", "what_if": "What if"},
+    "Go further": {"study": "Study", "export": "Save and export"},
+}
+_STYLE = """<style>
+[data-testid="stMainBlockContainer"] {padding-top: 3rem; max-width: 78rem}
+@media (min-width: 700px) {[data-testid="stMainBlockContainer"] {padding-left: 3rem; padding-right: 3rem}}
+[data-testid="stMarkdownContainer"], [data-testid="stCaptionContainer"] {overflow-wrap: anywhere}
+.st-key-cookie, div:has(> .st-key-cookie) {display: none}
+</style>"""
+
+
+def page(stem: str) -> StreamlitPage:
+    title = next(section[stem] for section in _SECTIONS.values() if stem in section)
+    return st.Page(_FOLDER / f"{stem}.py", title=title, default=stem == "start")
+
+
+def route() -> StreamlitPage:
+    st.session_state["_routed"] = True
+    return st.navigation(
+        {name: [page(stem) for stem in stems] for name, stems in _SECTIONS.items()}, expanded=True
+    )
+
+
+def begin(title: str, lead: str = "") -> Workspace:
+    """The first call of every page. `title` and `lead` are Markdown."""
+    if not st.session_state.get("_routed"):
+        # A deep link to a cold server runs the page without app.py. Routing once ends that mode.
+        route()
+        st.rerun()
+    st.set_page_config(page_title="Hidden VAR Lab", layout="wide")
+    workspace = visitors.workspace()
+    workspace.collect()
+    with st.container(key="cookie"):
+        st.html(_STYLE)
+        visitors.leave_cookie()
+    with st.sidebar:
+        st.caption(f"**Loaded:** {describe_data(workspace)}")
+        if workspace.jobs:
+            _running(tuple(workspace.jobs.values()))
+    st.header(title, anchor=False)
+    if lead:
+        st.markdown(lead)
+    return workspace
+
+
+@st.fragment(run_every=1)
+def _running(jobs: tuple[Job, ...]) -> None:
+    """Keeps a run in sight on every page, and refreshes the page when it ends."""
+    for job in jobs:
+        if job.done.is_set():
+            st.rerun()
+        st.progress(
+            job.latest.fraction if job.latest else 0, "Working" if job.started else "Waiting for a turn"
+        )
+
+
+def describe_data(workspace: Workspace) -> str:
+    """Markdown."""
+    if (data := workspace.data) is None:
+        return "no data yet. Build or upload some."
+    rows, series = data.frame.shape
+    return f"{escape(data.title)} ({'simulated, ' if data.truth else ''}{series} series, {rows:,} rows)"
+
+
+def links(**labels: str) -> None:
+    """A row of ways on, by page."""
+    with st.container(horizontal=True):
+        for stem, label in labels.items():
+            st.page_link(page(stem), label=f"**{label}** →")
+
+
+def go(stem: str) -> None:
+    st.switch_page(page(stem))

@@ -1,0 +1,138 @@
+"""Small pieces that several pages share."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from hvcore.errors import InputError
+from hvcore.report import findings
+from hvcore.report.dataset import Dataset
+from hvcore.report.figures import style
+from hvcore.report.methods import METHODS
+from hvcore.report.outcome import CALLS, Outcome
+from pages.ui import navigation, visitors
+from pages.ui.text import bullets, escape
+from pages.ui.workspace import Workspace
+
+
+def chart(figure: go.Figure, key: str) -> None:
+    """The camera button saves the figure, in the format chosen on the export page."""
+    as_svg = visitors.workspace().settings.get("image_format") == "SVG"
+    image = {"format": "svg" if as_svg else "png", "filename": key, "scale": 1 if as_svg else 2}
+    config = {
+        "displaylogo": False,
+        "modeBarButtons": [["toImage", "resetScale2d"]],
+        "toImageButtonOptions": image,
+    }
+    st.plotly_chart(figure, key=key, config=config)
+
+
+def charts(figures: Sequence[go.Figure], key: str, per_row: int = 3) -> None:
+    """Side by side, or stacked on a narrow screen."""
+    for start in range(0, len(figures), per_row):
+        for i, column in enumerate(st.columns(min(per_row, max(2, len(figures)))), start):
+            if i < len(figures):
+                with column:
+                    chart(figures[i], f"{key}_{i + 1}")
+
+
+def name_key(names: Sequence[str]) -> None:
+    """Explain the numbers that figures show in place of names that do not fit."""
+    if text := style.key(names):
+        st.caption(escape(text))
+
+
+@contextmanager
+def friendly_errors() -> Iterator[None]:
+    """Show bad input as a message, and carry on below the block."""
+    try:
+        yield
+    except InputError as error:
+        st.error(escape(error))
+
+
+def remembered(widget: Callable[..., Any], label: str, key: str, default: Any, **options: Any) -> Any:
+    """A widget whose value survives a page switch and a reload, and is saved with the workspace."""
+    settings = visitors.workspace().settings
+    wanted = st.session_state.get(key, settings.get(key, default))
+    value = wanted if _is_allowed(wanted, default, options) else default
+    if key not in st.session_state or value is not wanted:
+        st.session_state[key] = value
+    settings[key] = widget(label, key=key, **options)
+    return settings[key]
+
+
+def _is_allowed(value: Any, default: Any, options: dict[str, Any]) -> bool:
+    """A remembered value may come from other data, or from a file."""
+    if "options" in options:
+        if isinstance(value, list) != isinstance(default, list):
+            return False
+        return all(
+            item in list(options["options"]) for item in (value if isinstance(value, list) else [value])
+        )
+    if type(value) is not type(default):
+        return False
+    return bool(options.get("min_value", value) <= value <= options.get("max_value", value))
+
+
+def set_values(**values: Any) -> None:
+    """Change remembered widgets, from a callback or before they are drawn."""
+    visitors.workspace().settings.update(values)
+    st.session_state.update(values)
+
+
+def require_data(workspace: Workspace) -> Dataset:
+    """The loaded data. Without any, the page ends here by saying how to get some."""
+    if workspace.data is None:
+        st.info("There is no data yet. Simulate a system, or bring your own file.")
+        navigation.links(build="Build a system", upload="Upload a file", start="See the one-minute example")
+        st.stop()
+    st.caption(f"**Data:** {navigation.describe_data(workspace)}")
+    if workspace.data.notes:
+        st.caption(bullets(workspace.data.notes))
+    return workspace.data
+
+
+def choose_outcome(workspace: Workspace) -> Outcome:
+    """One of the results for the loaded data, by default the newest. Without any, the page ends here."""
+    outcomes = {slot: result for slot, result in workspace.results.items() if slot in CALLS}
+    if any(slot in workspace.jobs for slot in CALLS):
+        st.info("A run is under way. This page refreshes when it ends.")
+    if not outcomes:
+        if not any(slot in workspace.jobs for slot in CALLS):
+            st.info("Nothing has been estimated for this data yet.")
+        navigation.links(estimate="Go to Estimate")
+        st.stop()
+    newest = list(outcomes)[-1]
+    if len(outcomes) == 1:
+        return outcomes[newest]
+    if workspace.drafts.get("newest") != id(outcomes[newest]):
+        workspace.drafts["newest"] = id(outcomes[newest])
+        set_values(shown=newest)
+    options = [slot for slot in CALLS if slot in outcomes]
+    return outcomes[
+        remembered(
+            st.radio, "Result", "shown", newest, options=options, format_func=call_name, horizontal=True
+        )
+    ]
+
+
+def call_name(call: str) -> str:
+    return "Full analysis" if call == "analysis" else METHODS[call].name
+
+
+def verdict(outcome: Outcome) -> None:
+    alert = {"supported": st.success, "ambiguous": st.warning, "rejected": st.error}
+    (alert[outcome.analysis.verdict] if outcome.analysis else st.info)(
+        f"**{escape(findings.headline(outcome))}**"
+    )
+
+
+def table(frame: pd.DataFrame) -> None:
+    """The grid draws its cells as plain text."""
+    numbers = {name: st.column_config.NumberColumn(format="%.5g") for name in frame.select_dtypes(float)}
+    st.dataframe(frame, hide_index=True, column_config=numbers, placeholder="")
