@@ -47,7 +47,8 @@ def model_checks() -> None:
     for name, check in sorted(checks.items(), key=lambda item: item[1].passed):
         words, picture = st.container(border=True).columns([2, 3])
         words.markdown(f"{BADGES[check.outcome]} **{escape(check.title)}**\n\n{escape(check.meaning)}")
-        words.markdown(f"**Next:** {escape(check.next_step)}")
+        if not check.passed:
+            words.markdown(f"**Next:** {escape(check.next_step)}")
         if figure := check_figure(name, check, data.names, fit):
             with picture:
                 widgets.chart(figure, f"check_{name}")

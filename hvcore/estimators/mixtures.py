@@ -9,6 +9,7 @@ from scipy import stats
 from hvcore.arrays import Floats, Frozen
 from hvcore.estimators.regression import Regression
 from hvcore.estimators.sample import Sample
+from hvcore.model.noise import draw_mixture
 
 MAX_COMPONENTS = 8
 HIDDEN_FLOOR = 1e-4
@@ -31,6 +32,11 @@ class Mixtures(Frozen):
     @property
     def variance(self) -> Floats:
         return (self.weights * (self.variances + (self.means - self.mean[:, None]) ** 2)).sum(axis=1)
+
+    def draw(self, rng: np.random.Generator, rows: int) -> Floats:
+        """(rows, channels)."""
+        parts = zip(self.weights, self.means, np.sqrt(self.variances), strict=True)
+        return np.column_stack([draw_mixture(rng, rows, *part) for part in parts])
 
     def density(self, channel: int, points: ArrayLike) -> Floats:
         each = stats.norm.pdf(

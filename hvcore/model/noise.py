@@ -119,9 +119,7 @@ class Noise:
         if self.family == "gaussian":
             return rng.standard_normal(shape) @ np.linalg.cholesky(self.covariance(channels)).T
         if self._is_mixture:
-            weights, means, deviations = self._components()
-            chosen = np.searchsorted(np.cumsum(weights)[:-1], rng.random(shape))
-            values = means[chosen] + deviations[chosen] * rng.standard_normal(shape)
+            values = draw_mixture(rng, shape, *self._components())
         elif self.family == "laplace":
             values = rng.laplace(scale=np.sqrt(0.5), size=shape)
         elif self.family == "uniform":
@@ -129,6 +127,13 @@ class Noise:
         else:
             values = rng.standard_t(self.df, shape) * np.sqrt(1 - 2 / self.df)
         return values * np.asarray(self.scale)
+
+
+def draw_mixture(
+    rng: np.random.Generator, shape: int | tuple[int, int], weights: Floats, means: Floats, deviations: Floats
+) -> Floats:
+    chosen = np.searchsorted(np.cumsum(weights)[:-1], rng.random(shape))
+    return means[chosen] + deviations[chosen] * rng.standard_normal(shape)
 
 
 def as_noise(noise: "Noise | str") -> Noise:

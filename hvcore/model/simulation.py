@@ -29,7 +29,7 @@ class Simulation(Frozen):
 
 
 @kernel
-def _recurse(transition: Floats, state: Floats, shocks: Floats) -> None:
+def recurse(transition: Floats, state: Floats, shocks: Floats) -> None:
     """Overwrite each shock with the state that it leads to.
 
     The plain recursion is exact for any matrix. An eigendecomposition is not: the worked example has none.
@@ -80,7 +80,7 @@ def simulate(
 
     def advance(rows: int) -> Floats:
         states = system.noise.draw(rng, rows, size) @ loading.T
-        _recurse(transition, state, states)
+        recurse(transition, state, states)
         return states
 
     advance(run_in)

@@ -28,9 +28,7 @@ class Climb:
 
     @property
     def observed_effects(self) -> Floats:
-        """Same-step effects, then each lag, among the observed series, in the caller's order and units."""
-        k = self.objective.structure.observed
-        return self.objective.sample.effects(self.objective.structure.effects(self.point.theta)[:, :k, :k])
+        return self.objective.observed_effects(self.point.theta)
 
 
 def line_search(

@@ -58,6 +58,11 @@ class Objective:
         coefficients, noise = self.structure.coefficients(theta), self.structure.noise(theta)
         return coefficients, noise, Stationary(coefficients, noise, self.structure.observed)
 
+    def observed_effects(self, theta: Floats) -> Floats:
+        """Same-step effects, then each lag, among the observed series, in the caller's order and units."""
+        k = self.structure.observed
+        return self.sample.effects(self.structure.effects(theta)[:, :k, :k])
+
     def sweep(self, theta: Floats) -> Sweep:
         return self.filter.sweep(*self.model(theta))
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from hvcore.arrays import Bools, Floats, Ints
 from hvcore.estimators.mixtures import Mixtures
+from hvcore.model.system import System
 
 _MAX_BRANCHES = 9
 
@@ -85,6 +86,11 @@ class Structure:
         result = np.zeros((*theta.shape[:-1], *self.free.shape))
         result[..., self.free] = theta[..., : self.n_effects]
         return result
+
+    def system(self, theta: Floats) -> System:
+        """The effects alone: its noise is not the fitted one."""
+        effects, k = self.effects(theta), self.observed
+        return System(effects[1], k, later_lags=effects[2:, :k, :k], same_step=effects[0, :k, :k])
 
     def mixtures(self, theta: Floats) -> Mixtures:
         return Mixtures(*self.noise(theta)[:, :, :-1])

@@ -17,7 +17,6 @@ from hvcore.estimators.likelihood.uncertainty import Summit, fits_about_as_well,
 from hvcore.estimators.regression import gaussian_warnings
 from hvcore.estimators.sample import Sample
 from hvcore.estimators.threads import Workers
-from hvcore.model.system import System
 from hvcore.progress import Monitor
 
 _DRAWS = 200
@@ -36,7 +35,7 @@ def summarise(
     best = survey(climbs[0], workers, monitor.part(0, 0.7))
     objective, theta = best.climb.objective, best.climb.point.theta
     sample, structure, k = objective.sample, objective.structure, objective.structure.observed
-    estimate, reach = best.climb.observed_effects, Z_95 * best.observed_errors
+    estimate, reach = objective.observed_effects(best.theta), Z_95 * best.observed_errors
     low, high = estimate - reach, estimate + reach
     free = sample.reordered(structure.free[:, :k, :k])
 
@@ -54,14 +53,12 @@ def summarise(
             reach = Z_95 * summits[-1].observed_errors
             low, high = np.minimum(low, effects - reach), np.maximum(high, effects + reach)
 
-    effects, noise = structure.effects(theta), structure.mixtures(theta)
+    effects, noise = structure.effects(best.theta), structure.mixtures(theta)
     smoothed = objective.sweep(theta).smoothed
     hidden = present_hidden(sample, effects[1], smoothed[objective.filter.real + 1], noise)
     C_reach = Z_95 * np.abs(sample.columns((best.errors[1, :k, k:][:, hidden.order] * hidden.scale).T).T)
     C_reach[:, ((np.abs(hidden.C) > C_reach).sum(axis=0) < 2) | (len(summits) > 1)] = np.nan
-    radius = System(
-        effects[1], k, later_lags=effects[2:, :k, :k], same_step=effects[0, :k, :k]
-    ).spectral_radius
+    radius = structure.system(best.theta).spectral_radius
     rows = int((sample.positions >= 0).sum())
     pinned = (noise.variances[:k] < 1.5 * structure.floors[:k, None]) & (noise.weights[:k] > 0.05)
     at_floor = tuple(sorted(sample.name_of(i) for i in np.flatnonzero(pinned.any(axis=1))))
@@ -84,7 +81,7 @@ def summarise(
     warnings += [text for text, applies in concerns.items() if applies]
     if test is not None and test.rejected:
         warnings.append(f"The data objects to the effects that were fixed at zero (p = {test.p_value:.2g}).")
-    shift = 2 * sample.effects(structure.effects(best.first_half_pull)[:, :k, :k])
+    shift = 2 * objective.observed_effects(best.first_half_pull)
     return LikelihoodFit(
         names=sample.names,
         B_lags=estimate[1:],
@@ -150,7 +147,7 @@ def _draws(summit: Summit, count: int) -> Floats:
     variances, axes = np.linalg.eigh(summit.covariance[:used, :used])
     root = (axes * np.sqrt(variances.clip(0))) @ axes.T
     offsets = np.random.default_rng(0).standard_normal((count // 2, used)) @ root
-    effects = structure.effects(summit.climb.point.theta[:used] + np.vstack([offsets, -offsets]))
+    effects = structure.effects(summit.theta[:used] + np.vstack([offsets, -offsets]))
     scale = np.r_[sample.scale, np.ones(structure.hidden)]
     back = np.r_[np.argsort(sample.order), structure.observed : structure.channels]
     return (effects * scale[:, None] / scale)[..., back[:, None], back]

@@ -6,6 +6,7 @@ import numpy as np
 
 from hvcore.arrays import Floats
 from hvcore.estimators.likelihood.ascent import Climb, line_search
+from hvcore.estimators.likelihood.bias import copies_needed, mean_gradient
 from hvcore.estimators.threads import Workers
 from hvcore.progress import Monitor
 
@@ -19,6 +20,8 @@ class Summit:
     """An optimum, with the covariance of its θ."""
 
     climb: Climb
+    theta: Floats
+    """The estimate: the optimum, less the filter's bias where that was measured."""
     covariance: Floats
     inflation: float
     """How many times larger the effects' variances are than they would be if the model were exact."""
@@ -32,8 +35,7 @@ class Summit:
 
     @property
     def observed_errors(self) -> Floats:
-        k = self.climb.objective.structure.observed
-        return self.climb.objective.sample.spreads(self.errors[:, :k, :k])
+        return np.abs(self.climb.objective.observed_effects(np.sqrt(np.diag(self.covariance))))
 
 
 def long_run_outer(parts: Floats, span: int) -> Floats:
@@ -72,7 +74,9 @@ def survey(top: Climb, workers: Workers, monitor: Monitor) -> Summit:
         return np.zeros(len(theta))
 
     hessian = np.array(
-        workers.map(column, range(len(theta)), lambda done: monitor.report(done, "Measuring the uncertainty"))
+        workers.map(
+            column, range(len(theta)), lambda done: monitor.report(0.7 * done, "Measuring the uncertainty")
+        )
     )
     curvatures, axes = np.linalg.eigh((hessian + hessian.T) / 2)
     # A direction that curves the wrong way is as good as flat.
@@ -89,8 +93,15 @@ def survey(top: Climb, workers: Workers, monitor: Monitor) -> Summit:
     structure = objective.structure
     among_observed = structure.effects(ratios)[:, : structure.observed, : structure.observed]
     inflation = float(among_observed[among_observed > 0].mean()) if among_observed.any() else 1.0
+    top, estimate = Climb(objective, final, settled), final.theta
+    if settled and (copies := copies_needed(top)):
+        estimate = estimate - inverse @ mean_gradient(top, copies, workers, monitor.part(0.7, 1))
+        stretch *= np.sqrt(1 + 1 / copies)  # The simulation has its own chance error.
+        if objective.structure.system(estimate).spectral_radius >= 1:
+            estimate = final.theta
     return Summit(
-        Climb(objective, final, settled),
+        top,
+        estimate,
         inverse * np.outer(stretch, stretch),
         inflation,
         (influence - influence.mean(axis=0))[: len(influence) // 2].sum(axis=0),

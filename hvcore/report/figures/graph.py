@@ -57,7 +57,10 @@ def graph(
     for to, source in np.argwhere(arrows):
         value, unseen = effects[to, source], max(to, source) >= k
         is_false = false is not None and not unseen and bool(false[to, source])
-        points = _curve(places[source], places[to], 0.14 if arrows[source, to] or not unseen else 0)
+        bend = 0.14 if arrows[source, to] or not unseen else 0
+        if k == 2 and not unseen:  # Both arrows stay above the names.
+            bend = 0.22 if to > source and (arrows[source, to] or not hidden) else 0
+        points = _curve(places[source], places[to], bend)
         shade, width = (
             ALARM if is_false else NEUTRAL if unseen else colour,
             1.2 + (7 if k <= 3 else 3) * min(1, abs(value) / scale),

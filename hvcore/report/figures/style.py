@@ -63,8 +63,6 @@ def finish(figure: go.Figure, height: int, title: str = "", **layout: Any) -> go
             "yref": "container",
             "yanchor": "bottom",
         },
-        "paper_bgcolor": "rgba(0,0,0,0)",
-        "plot_bgcolor": "rgba(0,0,0,0)",
     }
     figure.update_layout(settings | layout)
     return figure.update_xaxes(automargin=True).update_yaxes(automargin=True)

@@ -1,0 +1,46 @@
+"""`python -m benchmarks [table ...]` measures the tables of docs/benchmarks.md, and writes them into it."""
+
+import argparse
+import re
+from collections.abc import Callable
+
+from benchmarks import accuracy, peers, reading, serving, speed, verdicts
+from benchmarks.common import ROOT
+
+_MEASURES: list[Callable[[], str | None]] = [
+    accuracy.figure1,
+    accuracy.figure2,
+    accuracy.candidates,
+    accuracy.likelihood,
+    accuracy.options,
+    verdicts.checks,
+    verdicts.verdicts,
+    verdicts.real_files,
+    peers.peers,
+    speed.speed,
+    reading.reading,
+    serving.responsiveness,
+    serving.classroom,
+    serving.million_rows,
+]
+TABLES = {measure.__name__: measure for measure in _MEASURES}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("tables", nargs="*", help=f"by default all of: {', '.join(TABLES)}")
+    names = parser.parse_args().tables or list(TABLES)
+    if unknown := set(names) - set(TABLES):
+        parser.error(f"no such table: {', '.join(unknown)}")
+    page = ROOT / "docs" / "benchmarks.md"
+    for name in names:
+        table = TABLES[name]()
+        print(f"{name}\n{table or 'skipped: its files are absent'}\n", flush=True)
+        if table:
+            before, rest = page.read_text(encoding="utf-8").split(f"<!-- {name} -->")
+            after = re.sub(r"^.*?<!-- end -->", "", rest, count=1, flags=re.DOTALL)
+            page.write_text(f"{before}<!-- {name} -->\n{table}\n<!-- end -->{after}", encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main()

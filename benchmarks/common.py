@@ -1,0 +1,71 @@
+"""What the benchmarks share."""
+
+import time
+import zlib
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from threading import Event, Thread
+from typing import Any
+
+import numpy as np
+import psutil
+from joblib import Parallel, delayed
+
+from hvcore.arrays import Floats
+
+ROOT = Path(__file__).resolve().parent.parent
+RUNS = 40
+
+
+def markdown(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+    lines = [header, ["---"] * len(header), *rows]
+    return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
+
+
+def seeds(cell: object, runs: int = RUNS) -> range:
+    """Seeds follow from the cell's name, so that nobody picks them, and no two cells share any."""
+    first = zlib.crc32(repr(cell).encode()) * 1000
+    return range(first, first + runs)
+
+
+def repeat(run: Callable[..., Any], *arguments: Any, runs: int = RUNS) -> list[Any]:
+    """run(seed, *arguments) for each of the cell's seeds, on all cores."""
+    return list(
+        Parallel(-1)(delayed(run)(seed, *arguments) for seed in seeds((run.__name__, arguments), runs))
+    )
+
+
+def pooled(errors: Floats) -> float:
+    """The RMSE over all runs, from each run's own."""
+    return float(np.sqrt(np.mean(np.square(errors))))
+
+
+def seconds(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def best_of(count: int, *works: Callable[[], object]) -> list[float]:
+    """Each one's least time. They take turns, so that a busy machine slows them alike."""
+    return np.min([[seconds(work) for work in works] for _ in range(count)], axis=0).tolist()
+
+
+@contextmanager
+def peak_memory(pid: int) -> Iterator[list[float]]:
+    """Yields a list whose one entry is the process's peak resident size so far, in GB."""
+    peak, stop, process = [0.0], Event(), psutil.Process(pid)
+
+    def sample() -> None:
+        while not stop.wait(0.02):
+            try:
+                peak[0] = max(peak[0], process.memory_info().rss / 1e9)
+            except psutil.NoSuchProcess:
+                return
+
+    Thread(target=sample, daemon=True).start()
+    try:
+        yield peak
+    finally:
+        stop.set()

@@ -1,0 +1,53 @@
+"""Measure the filter's own bias, by simulating from the fit.
+
+The filter merges Gaussians, so its gradient at the true parameters is not quite zero on average. On the
+worked example that moves B by about 0.005: nothing beside chance in short samples, but more than an interval's
+width in very long ones.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hvcore.arrays import Floats
+from hvcore.estimators.likelihood.ascent import Climb
+from hvcore.estimators.likelihood.filtering import Filter
+from hvcore.estimators.threads import Workers
+from hvcore.model.simulation import recurse
+from hvcore.progress import Monitor
+
+FROM_ROWS = 10_000
+_MOST_COPIES, _MOST_ROWS, _RUN_IN = 20, 2_000_000, 5000
+
+
+def copies_needed(top: Climb) -> int:
+    """How many samples to simulate. None while the bias cannot matter, or the filter is exact."""
+    sample, structure = top.objective.sample, top.objective.structure
+    is_exact = structure.components == 1 or not (structure.hidden or np.isnan(sample.values).any())
+    if (
+        is_exact
+        or len(sample.values) < FROM_ROWS
+        or structure.system(top.point.theta).spectral_radius > 0.999
+    ):
+        return 0
+    return int(np.clip(_MOST_ROWS // len(sample.values), 1, _MOST_COPIES))
+
+
+def mean_gradient(top: Climb, copies: int, workers: Workers, monitor: Monitor) -> Floats:
+    """The log-likelihood's gradient at the fit, averaged over samples from the fit with the data's own gaps."""
+    objective, theta = top.objective, top.point.theta
+    sample, structure = objective.sample, objective.structure
+    mixtures, model = structure.mixtures(theta), objective.model(theta)
+    transition, loading = structure.system(theta).state_space()
+
+    def gradient(copy: int) -> Floats:
+        states = mixtures.draw(np.random.default_rng([copy, 2]), _RUN_IN + len(sample.values)) @ loading.T
+        recurse(transition, np.zeros(len(transition)), states)
+        values = np.where(np.isnan(sample.values), np.nan, states[_RUN_IN:, : structure.observed])
+        del states
+        sweep = Filter(replace(sample, values=values), structure, workers.check).sweep(*model)
+        return structure.chain(model[1], sweep.dcoefficients, sweep.dnoise)[0]
+
+    return np.mean(
+        workers.map(gradient, range(copies), lambda done: monitor.report(done, "Measuring the bias")), axis=0
+    )
