@@ -1,10 +1,11 @@
 """Run independent starts on threads, with answers that do not depend on how many there are."""
 
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from concurrent.futures import Future, wait
+from contextlib import contextmanager, suppress
 from functools import cache
-from threading import Event, Lock
+from threading import Event, Lock, Thread
 from typing import Any, TypeVar
 
 from joblib import cpu_count
@@ -60,15 +61,31 @@ class Workers:
         self, task: Callable[[Item], Result], items: Sequence[Item], report: Callable[[float], object]
     ) -> list[Result]:
         """Results in the order of `items`. Meanwhile the calling thread reports the share that is done."""
-        with ThreadPoolExecutor(self.threads) as pool:
-            futures = [pool.submit(task, item) for item in items]
-            try:
-                while waiting := wait(futures, _REPORT_EVERY).not_done:
-                    report(1 - len(waiting) / len(futures))
-                results = [future.result() for future in futures]
-                report(1)
-            except BaseException:
-                self._abandoned.set()
-                pool.shutdown(cancel_futures=True)
-                raise
+        futures: list[Future[Result]] = [Future() for _ in items]
+        queue = deque(zip(items, futures, strict=True))
+
+        def serve() -> None:
+            with suppress(IndexError):  # The queue is empty.
+                while not self._abandoned.is_set():
+                    item, future = queue.popleft()
+                    try:
+                        future.set_result(task(item))
+                    except BaseException as error:
+                        future.set_exception(error)
+
+        # Daemon threads, because a busy ThreadPoolExecutor holds up the interpreter's exit.
+        threads = [Thread(target=serve, daemon=True) for _ in range(min(self.threads, len(items)))]
+        for thread in threads:
+            thread.start()
+        try:
+            while waiting := wait(futures, _REPORT_EVERY).not_done:
+                report(1 - len(waiting) / len(futures))
+            results = [future.result() for future in futures]
+            report(1)
+        except BaseException:
+            self._abandoned.set()
+            raise
+        finally:
+            for thread in threads:
+                thread.join()
         return results

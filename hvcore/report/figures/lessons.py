@@ -54,7 +54,11 @@ def shrinking_intervals(intervals: Floats) -> go.Figure:
 
 
 def surprise_cloud(surprises: Surprises, names: tuple[str, ...]) -> go.Figure:
-    points, reach = surprises.points.round(2), 8
+    # Dots that would be drawn on top of each other are drawn once, which keeps the slider quick.
+    points, reach = (
+        surprises.points[np.unique((5 * surprises.points).round(), axis=0, return_index=True)[1]].round(2),
+        8,
+    )
     marker = {"color": translucent(SERIES_COLOURS[0], 0.55), "size": 4}
     figure = go.Figure(
         go.Scatter(x=points[:, 0], y=points[:, 1], mode="markers", marker=marker, hoverinfo="skip")
