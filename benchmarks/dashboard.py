@@ -82,3 +82,20 @@ def open_page(page: Page, title: str) -> None:
 def click(page: Page, label: str) -> None:
     page.get_by_role("button", name=label).first.click()
     settle(page)
+
+
+def choose(page: Page, label: str, option: str) -> None:
+    page.get_by_test_id("stSelectbox").filter(has_text=label).get_by_role("combobox").click()
+    page.get_by_role("option", name=option).click()
+    settle(page)
+
+
+def screenshot(page: Page, path: Path) -> None:
+    """The whole page. Streamlit scrolls inside the window, so the window has to grow."""
+    size = page.viewport_size
+    assert size is not None
+    height = page.get_by_test_id("stMainBlockContainer").evaluate("element => element.scrollHeight")
+    page.set_viewport_size({"width": size["width"], "height": max(size["height"], height)})
+    settle(page)
+    page.screenshot(path=path)
+    page.set_viewport_size(size)

@@ -21,6 +21,8 @@ from pages.ui.lesson_texts import FLAW_NAMES
 from pages.ui.text import bullets
 from pages.ui.workspace import Workspace
 
+FAILURE_OPTIONS = {"max_hidden": 1, "max_lags": 2}
+
 
 def _steps(low: float, high: float, step: float) -> list[float]:
     return [round(value, 2) + 0.0 for value in np.arange(low, high + step / 2, step).tolist()]
@@ -108,8 +110,9 @@ def _failure(flaw: str, workspace: Workspace) -> None:
         widgets.verdict(outcome)
         st.markdown(bullets(findings.sentences(outcome)))
     elif not running.watch(workspace, slot) and st.button("Run the analysis", type="primary"):
-        options = {"max_hidden": 1, "max_lags": 2}
-        workspace.start(slot, lambda **control: run_method(data, "analysis", options, **control), key=slot)
+        workspace.start(
+            slot, lambda **control: run_method(data, "analysis", FAILURE_OPTIONS, **control), key=slot
+        )
         st.rerun()
 
 

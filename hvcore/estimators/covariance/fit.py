@@ -62,6 +62,7 @@ class CovarianceFit(Frozen):
         return int(np.argmin([np.linalg.norm(candidate - truth) for candidate in self.candidates]))
 
 
+@serial_blas()
 def fit_covariance(
     x: Any,
     n_hidden: int | None = None,
@@ -79,12 +80,12 @@ def fit_covariance(
     sample = make_sample(x, trials)
     _check_size(sample.n_series)
     needed = WINDOW * sample.n_series + 2
-    with serial_blas():
-        sample.require_rows(WINDOW - 1, needed, "Algorithm 2")
-        regress(sample, 1, needed, "Algorithm 2")  # Refuses series without noise.
-        return _fit(sample, *sample_moments(sample), n_hidden, monitor)
+    sample.require_rows(WINDOW - 1, needed, "Algorithm 2")
+    regress(sample, 1, needed, "Algorithm 2")  # Refuses series without noise.
+    return _fit(sample, *sample_moments(sample), n_hidden, monitor)
 
 
+@serial_blas()
 def fit_autocovariances(gamma: ArrayLike, n_hidden: int | None = None) -> CovarianceFit:
     """Algorithm 2 on exact autocovariances Γ_0 to Γ_3, as `autocovariances` gives them."""
     matrices = float_array(gamma, "gamma")

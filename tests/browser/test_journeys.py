@@ -1,0 +1,231 @@
+"""What a teacher, an analyst and a class do, in a real browser."""
+
+import re
+import signal
+
+import pytest
+from playwright.sync_api import expect
+
+import hvcore
+from benchmarks.dashboard import choose, click, open_page, serve, settle
+from hvcore.report.dataset import Recipe
+from hvcore.report.links import encode_recipe
+from pages.ui.lesson_texts import LESSONS
+
+END_OF_COMPARE = "How this was computed"
+
+
+def built(recipe):
+    return f"build?system={encode_recipe(recipe)}"
+
+
+def main(page):
+    return page.get_by_test_id("stMain")
+
+
+def shows(page, text):
+    expect(main(page).get_by_text(text).first).to_be_visible()
+
+
+def chart(page, title):
+    return page.get_by_test_id("stPlotlyChart").filter(has_text=title).first
+
+
+def download(page, label, folder):
+    with page.expect_download() as event:
+        page.get_by_role("button", name=label).click()
+    event.value.save_as(path := folder / event.value.suggested_filename)
+    return path
+
+
+def run(page, method):
+    open_page(page, "Estimate")
+    page.get_by_test_id("stRadio").get_by_text(method, exact=True).click()
+    settle(page)
+    page.get_by_role("button", name="Run", exact=True).click()
+
+
+def test_one_click_removes_the_false_arrow(visit):
+    page = visit()
+    expect(chart(page, "What Granger reports")).to_contain_text("false: 0.35")
+    page.get_by_role("slider").press("ArrowLeft")
+    expect(chart(page, "What Granger reports")).to_contain_text("false: 0.30")
+    page.get_by_role("slider").press("ArrowRight")
+    settle(page)
+    click(page, "Recover the truth")
+    shows(page, "The false arrow is gone")
+    expect(chart(page, "What the method recovers")).not_to_contain_text("false")
+    expect(chart(page, "Hot weather: correlation 0.9")).to_be_visible()
+    assert not re.search(r"[Α-ω]|matrix", main(page).inner_text())
+    open_page(page, "Compare")
+    shows(page, "is spurious")
+    open_page(page, "Check")
+    expect(main(page).get_by_text("✓ passed")).to_have_count(6)
+    open_page(page, "What if")
+    shows(page, "Truth: 0")
+
+
+def test_every_lesson_asks_reveals_and_answers_its_control(visit):
+    page = visit("lessons")
+    for name, lesson in LESSONS.items():
+        expect(page).to_have_url(re.compile(f"lesson={name}"))
+        expect(main(page)).not_to_contain_text(lesson.explanation)
+        page.get_by_text(lesson.choices[lesson.right], exact=True).click()
+        click(page, "Reveal the answer")
+        shows(page, "Right.")
+        if name == "failure":
+            page.get_by_text("The series wander").click()
+            settle(page)
+            click(page, "Run the analysis")
+            shows(page, "Ambiguous:")
+        else:
+            numbers = (
+                main(page)
+                .locator("p")
+                .filter(has_text=re.compile("The truth:|Correlation:|Your system carries"))
+            )
+            before = numbers.inner_text()
+            page.get_by_role("slider").press("End")
+            expect(numbers).not_to_have_text(before)
+            settle(page)
+            click(page, "Next lesson")
+
+
+def test_share_links_open_on_a_cold_server_which_then_stops_on_ctrl_c(visit):
+    recipe = Recipe(hvcore.System([[0.3, 0, 0.5], [0.77, 0.1, 0.8], [0, 0, 0.5]], 2, "laplace"), 1234, 56)
+    with serve() as cold:
+        page = visit(built(recipe), at=cold)
+        expect(chart(page, "The matrix A")).to_contain_text("0.77")
+        expect(page.get_by_label("Rows", exact=True)).to_have_value("1234")
+        expect(page.get_by_label("Seed", exact=True)).to_have_value("56")
+        expect(page.get_by_test_id("stSidebarNav")).to_contain_text("Save and export")
+        assert page.url.endswith(built(recipe))
+        shows(visit("lessons?lesson=invents&value=1.0", at=cold), "0.35")
+        shows(visit(built(recipe)[:-9], at=cold), "This link is damaged")
+        shows(visit("lessons?lesson=nonsense", at=cold), "link is damaged")
+        open_page(page, "Study")
+        click(page, "Figure 1")
+        cold.process.send_signal(signal.SIGINT)
+        assert cold.process.wait(60) == 0
+
+
+def test_editing_the_matrix_and_rescaling_an_unstable_one(visit):
+    page = visit("build")
+    grid = page.get_by_test_id("stDataFrame").first.bounding_box()
+    page.mouse.dblclick(grid["x"] + 0.25 * grid["width"], grid["y"] + 52)
+    page.locator(".gdg-input").fill("1.5")
+    page.keyboard.press("Enter")
+    shows(page, "This system is unstable")
+    open_page(page, "Study")
+    open_page(page, "Build")
+    expect(chart(page, "The matrix A")).to_contain_text("1.50")
+    click(page, "Scale all effects down")
+    shows(page, "at most 95% of its size")
+    choose(page, "Start from an example", "Bell-curve noise")
+    shows(page, "The noise is Gaussian (A1 fails)")
+
+
+def test_a_run_survives_a_page_switch_and_a_reload_and_can_be_cancelled(visit):
+    page = visit(built(Recipe(hvcore.random_system(8, 2), 100_000)))
+    click(page, "Analyse this data")
+    expect(chart(page, "The links so far")).to_be_visible()
+    open_page(page, "Build")
+    expect(page.get_by_test_id("stSidebar")).to_contain_text("Working")
+    open_page(page, "Estimate")
+    page.reload()
+    shows(page, "is running")
+    shows(page, "8 series, 100,000 rows")
+    click(page, "Cancel")
+    shows(page, "The run was cancelled")
+    run(page, "Algorithm 2")
+    shows(page, "at most 6 series")
+    shows(page, "8 series, 100,000 rows")
+
+
+def test_the_dairy_file_through_both_algorithms_and_hidden_from_other_visitors(visit, known):
+    page = visit("upload")
+    page.locator("input[type=file]").set_input_files(known / "dairy_near_paper.csv")
+    click(page, "Choose a method myself")
+    for method in ("Algorithm 1", "Algorithm 2"):
+        run(page, method)
+        expect(chart(page, f"{method} minus Granger")).to_contain_text("cheese")
+        shows(page, "No verdict")
+    shows(page, "ranked from the data alone")
+    open_page(page, "Check")
+    page.get_by_text("Hide a column").click()
+    click(page, "Hide it and compare")
+    shows(page, "With 'milk' hidden")
+
+
+def test_visitors_cannot_see_each_other_and_old_results_go_with_their_data(visit):
+    mine = visit("upload")
+    rows = "".join(f"{a},{b}\n" for a, b in hvcore.simulate(hvcore.worked_example(), 300).x)
+    mine.locator("input[type=file]").set_input_files(
+        {"name": "private.csv", "mimeType": "text/csv", "buffer": f"salary,bonus\n{rows}".encode()}
+    )
+    click(mine, "Choose a method myself")
+    run(mine, "Algorithm 2")
+    shows(mine, END_OF_COMPARE)
+    assert mine.url.endswith("/compare")
+    other = visit("compare")
+    shows(other, "There is no data yet")
+    open_page(other, "Upload")
+    assert not re.search("private|salary", other.locator("body").inner_text())
+    open_page(mine, "Build")
+    click(mine, "Choose a method myself")
+    open_page(mine, "Compare")
+    shows(mine, "Nothing has been estimated for this data")
+
+
+NAMES = ("![a](http://127.0.0.1:9/a.png)", "<img src=//127.0.0.1:9/b>", "$x^2$ :smile: a -> **b**", "z")
+
+
+def test_odd_names_then_save_open_and_the_report_offline(visit, browser, tmp_path):
+    system = hvcore.System([[0.5, 0, 0, 0.5], [0.3, 0.2, 0, 0.8], [0, 0.4, 0.1, 0], [0, 0, 0, 0.7]])
+    page = visit(built(Recipe(system, 600, names=NAMES)))
+    click(page, "Analyse this data")
+    shows(page, END_OF_COMPARE)
+    settle(page)
+    before = main(page).inner_text()
+    for title in ("Compare", "Check", "Build", "What if"):
+        open_page(page, title)
+        text = main(page).inner_text().replace("\u2060", "")
+        assert all(name in text for name in (NAMES[:3:2] if title == "What if" else NAMES[:3])), title
+        assert main(page).locator("img, .katex").count() == 0
+
+    open_page(page, "Save and export")
+    workspace, report = (download(page, label, tmp_path) for label in ("Save the workspace", "Report (HTML)"))
+    page.get_by_text("SVG", exact=True).click()
+    settle(page)
+    open_page(page, "What if")
+    page.get_by_test_id("stPlotlyChart").hover()
+    with page.expect_download() as figure:
+        page.locator(".modebar-btn").first.click()
+    assert figure.value.path().read_text().startswith("<svg")
+
+    other = visit("export")
+    other.locator("input[type=file]").set_input_files(report)
+    shows(other, "not a Hidden VAR Lab workspace")
+    other.locator("input[type=file]").set_input_files(workspace)
+    shows(other, "The workspace is open")
+    open_page(other, "Compare")
+    expect(main(other)).to_have_text(before, use_inner_text=True)
+
+    with browser.new_context(offline=True) as offline:
+        paper, trouble = offline.new_page(), []
+        paper.on("request", lambda request: request.url.startswith("http") and trouble.append(request.url))
+        paper.on("pageerror", trouble.append)
+        paper.goto(report.as_uri())
+        expect(paper.locator(".js-plotly-plot")).to_have_count(paper.locator(".plotly-graph-div").count())
+        assert all(name in paper.locator("table").first.inner_text() for name in NAMES[:3])
+        assert not trouble
+
+
+@pytest.mark.parametrize("preset", ["Figure 1", "Figure 2"])
+def test_a_study_fills_in_over_the_published_points_and_can_be_cancelled(visit, preset):
+    page = visit("study")
+    click(page, preset)
+    shows(page, re.compile(r"[2-9] of \d+ runs|\d\d of \d+ runs"))
+    expect(chart(page, "Granger, as published")).to_be_visible()
+    click(page, "Cancel")
+    shows(page, "The chart shows the runs that had finished")

@@ -1,0 +1,137 @@
+import csv
+import io
+import json
+from dataclasses import replace
+from html.parser import HTMLParser
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import hvcore
+from hvcore.cli import main
+from hvcore.report import exports, findings
+from hvcore.report.comparison import compare
+from hvcore.report.dataset import Recipe, simulated
+from hvcore.report.document import html_report
+from hvcore.report.figures import answers
+from hvcore.report.figures.series import thinned
+from hvcore.report.outcome import CALLS, run_method
+
+
+def cells(content):
+    return list(csv.reader(io.StringIO(content.decode("utf-8-sig")), quoting=csv.QUOTE_NONNUMERIC))
+
+
+def test_csv_files_keep_names_as_text_and_numbers_as_numbers(upload, outcomes):
+    data = upload[0]
+    header, *rows = cells(exports.series_csv(data))
+    assert header == ["'@day", data.names[0], f"'{data.names[1]}"]
+    np.testing.assert_array_equal([row[1:] for row in rows], data.frame)
+    header, *rows = cells(exports.links_csv(data, outcomes["analysis"]))
+    assert {row[0] for row in rows} == {data.names[0], f"'{data.names[1]}"}
+    assert [row[header.index("estimate")] for row in rows] == outcomes["analysis"].result.links[
+        "estimate"
+    ].tolist()
+
+
+def run_script(data, outcome):
+    variables = {}
+    exec(exports.script(data, outcome), variables)
+    return variables["B"]
+
+
+@pytest.mark.parametrize("call", CALLS)
+def test_the_script_gives_the_same_b_for_a_file(upload, outcomes, call, monkeypatch):
+    monkeypatch.chdir(upload[1])
+    np.testing.assert_array_equal(run_script(upload[0], outcomes[call]), outcomes[call].fit.B)
+
+
+def test_the_script_gives_the_same_b_for_a_simulation():
+    noise = hvcore.Noise("mixture", weights=(3, 1), deviations=(0.2, 1), means=(0, 1))
+    system = hvcore.System(
+        hvcore.worked_example().A / 2, 2, noise, later_lags=[[0.1, 0], [0, 0]], same_step=[[0, 0], [0.5, 0]]
+    )
+    data = simulated(Recipe(system, 400, 3, 0.1, ('a"\n', "b\\", "c")), "")
+    outcome = run_method(data, "likelihood", {"n_starts": 2})
+    np.testing.assert_array_equal(run_script(data, outcome), outcome.fit.B)
+
+
+@pytest.mark.parametrize("call", CALLS)
+def test_the_report_keeps_names_as_text(upload, outcomes, call):
+    tags, text = [], []
+    parser = HTMLParser()
+    parser.handle_starttag, parser.handle_data = (
+        lambda tag, attributes: tags.append((tag, dict(attributes))),
+        text.append,
+    )
+    parser.feed(html_report(upload[0], outcomes[call]))
+    assert not [
+        tag
+        for tag, attributes in tags
+        if tag in ("img", "b", "a") or "src" in attributes or "href" in attributes
+    ]
+    assert {*upload[0].names, upload[0].title} <= set(text)
+
+
+def test_without_a_supported_verdict_nothing_is_a_finding(upload, outcomes):
+    data, analysis = upload[0], outcomes["analysis"]
+    assert "is spurious" in " ".join(findings.sentences(analysis))
+    doubted = replace(analysis, result=replace(analysis.result, verdict="ambiguous"))
+    for outcome in (doubted, outcomes["likelihood"], outcomes["vem"], outcomes["covariance"]):
+        assert "is a finding" in findings.headline(outcome)
+        assert not {"raises", "lowers", "spurious:"} & set(" ".join(findings.sentences(outcome)).split())
+        comparison = compare(data, outcome)
+        figure = answers.answer_graph(data, outcome, comparison, comparison.estimate, 1)
+        assert "not a finding" in figure.layout.title.text
+        assert all(trace.line.dash != "solid" for trace in figure.data)
+
+
+def test_heatmaps_share_one_scale_and_run_from_columns_to_rows():
+    data = simulated(Recipe(hvcore.worked_example(), 500), "")
+    figures = answers.effect_heatmaps(compare(data, run_method(data, "covariance", {})), 1)
+    assert len({(figure.data[0].zmin, figure.data[0].zmax) for figure in figures}) == 1
+    truth = figures[0].data[0]
+    assert (truth.z[1][0], truth.customdata[1][0]) == (0.1, "from x1<br>to x2")
+
+
+@given(st.integers(1, 50_000), st.integers(0, 1000))
+def test_thinning_keeps_the_extremes(length, seed):
+    values = np.random.default_rng(seed).standard_cauchy(length)
+    values[1::7] = np.nan
+    kept = thinned(values)
+    assert len(kept) <= 2000
+    assert {0, length - 1, np.nanargmin(values), np.nanargmax(values)} <= set(kept)
+
+
+def test_the_command_prints_text_or_json_and_writes_a_report(tmp_path, capsys):
+    path, report = tmp_path / "data.csv", tmp_path / "out.html"
+    x = hvcore.simulate([[0.6, 0, 0], [0.4, 0.3, 0], [0, 0, 0.1]], 400, 3).x
+    np.savetxt(path, x, delimiter=",", header="rain,river,other", comments="")
+    assert main(["analyze", str(path), "--columns", "rain", "river", "--json", "--report", str(report)]) == 0
+    printed = json.loads(capsys.readouterr().out)
+    assert (printed["verdict"], printed["series"], printed["n_hidden"]) == ("supported", ["rain", "river"], 0)
+    assert [link["status"] for link in printed["links"]] == ["effect", "effect", "none", "effect"]
+    assert "Supported:" in report.read_text(encoding="utf-8")
+    assert main(["analyze", str(path), "--columns", "rain", "river", "--read", "separator=,"]) == 0
+    assert "A rise of 1 in 'rain' raises 'river'" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["analyze", "absent.csv"], "absent.csv"),
+        (["analyze", "short.csv"], "Too few rows"),
+        (["analyze", "short.csv", "--columns", "c"], "c"),
+        (["analyze", "short.csv", "--report", "short.csv"], "report cannot go"),
+        (["analyze", "short.csv", "--read", "colour=red"], "KEYWORD=VALUE"),
+        (["study", "--runs", "0"], "number of runs is 0"),
+        (["--port", "70000"], "port is 70000"),
+    ],
+)
+def test_bad_input_exits_with_status_2(arguments, message, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "short.csv").write_text("a,b\n1.5,2\n0.3,7\n4,1\n2,2.5\n")
+    assert main(arguments) == 2
+    assert message in capsys.readouterr().err

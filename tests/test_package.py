@@ -1,0 +1,40 @@
+"""The package as it is installed and documented."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import hvcore
+
+ROOT = Path(__file__).resolve().parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def test_importing_loads_no_plotting_or_dashboard():
+    code = "import sys, hvcore; print(*{'plotly', 'statsmodels', 'streamlit'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).strip() == ""
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if "```python" in page.read_text(encoding="utf-8")],
+    ids=lambda page: page.name,
+)
+def test_the_examples_in_the_docs_run(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    variables = {}
+    for example in re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL):
+        exec(example, variables)
+        printed = capsys.readouterr().out
+        assert all(promised in printed for promised in re.findall(r"# prints: (.*)", example))
+
+
+def test_the_docs_link_to_files_that_exist_and_cover_every_public_name():
+    for page in PAGES:
+        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8")):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"
+    reference = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
+    assert [name for name in hvcore.__all__ if f"`{name}" not in reference] == []
