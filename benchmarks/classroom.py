@@ -7,6 +7,7 @@ Streamlit's own protocol instead, and poll as a browser does.
 import asyncio
 import re
 import time
+from collections.abc import Sequence
 from typing import Any
 from urllib.parse import urlencode
 
@@ -116,6 +117,10 @@ async def _class(url: str) -> tuple[list[Any], list[float], float]:
         return await students, waits, time.perf_counter() - start
 
 
+def _spread(seconds: Sequence[float]) -> str:
+    return f"{np.median(seconds):.2f} s, {max(seconds):.2f} s"
+
+
 def hold_class(url: str) -> dict[str, str]:
     results, waits, took = asyncio.run(_class(url))
     texts, crashed, queued, pressed = zip(*results, strict=True)
@@ -127,7 +132,7 @@ def hold_class(url: str) -> dict[str, str]:
         "Got the result that `analyze` gives for their seed": f"{right} of {VISITORS}",
         "Saw an error": str(sum(crashed)),
         "Were shown their place in the queue": str(sum(queued)),
-        "From the press to the progress bar: median, slowest": f"{np.median(pressed):.1f} s, {max(pressed):.1f} s",
-        f"Another visitor's {len(waits)} page loads meanwhile: median, slowest": f"{np.median(waits):.2f} s, {max(waits):.2f} s",
+        "From the press to the progress bar: median, slowest": _spread(pressed),
+        f"Another visitor's {len(waits)} page loads meanwhile: median, slowest": _spread(waits),
         "Until the last result": f"{took:.0f} s",
     }

@@ -1,4 +1,5 @@
-"""Our estimators beside other packages. lingam pins an older SciPy, so those peers get their own environment."""
+"""Our estimators beside other packages. lingam pins an older SciPy, so those peers get their own
+environment."""
 
 import json
 import subprocess

@@ -19,9 +19,10 @@ from benchmarks.common import markdown, peak_memory, seconds
 _SLIDE = """key => new Promise(resolve => {
     const drawn = () => JSON.stringify([...document.querySelectorAll('.js-plotly-plot')].at(-1)?.data);
     const before = drawn(), start = performance.now();
-    const slider = document.querySelector('[data-testid=stSlider] input, [data-testid=stSlider] [role=slider]');
+    const slider = document.querySelector('[data-testid=stSlider] :is(input, [role=slider])');
     slider.focus();
-    for (const type of ['keydown', 'keyup']) slider.dispatchEvent(new KeyboardEvent(type, {key, bubbles: true}));
+    for (const type of ['keydown', 'keyup'])
+        slider.dispatchEvent(new KeyboardEvent(type, {key, bubbles: true}));
     const look = () => performance.now() - start > 5000 || (drawn() && drawn() !== before)
         ? requestAnimationFrame(() => resolve(performance.now() - start)) : requestAnimationFrame(look);
     look();
@@ -42,8 +43,10 @@ _PAGES = (
 _SWITCH = """title => new Promise(resolve => {
     const heading = () => document.querySelector('[data-testid=stMain] h2')?.textContent;
     const before = heading(), start = performance.now();
-    [...document.querySelectorAll('[data-testid=stSidebarNavLink]')].find(link => link.textContent === title).click();
-    const look = () => heading() && heading() !== before ? resolve(performance.now() - start) : requestAnimationFrame(look);
+    [...document.querySelectorAll('[data-testid=stSidebarNavLink]')]
+        .find(link => link.textContent === title).click();
+    const look = () => heading() && heading() !== before
+        ? resolve(performance.now() - start) : requestAnimationFrame(look);
     look();
 })"""
 

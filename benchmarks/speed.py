@@ -96,7 +96,8 @@ def speed() -> str:
 
     study = partial(hvcore.rmse_study, (500, 2000), ("granger", "likelihood", "vem"), 16)
     study(jobs=2)  # Starts the workers.
-    versus("A study on two cores", "on one", *best_of(2, partial(study, jobs=2), partial(study, jobs=1)))
+    two, one = best_of(2, partial(study, jobs=2), partial(study, jobs=1))
+    versus("A study on two cores", "on one", two, one)
 
     with (
         subprocess.Popen([sys.executable, "-c", _LARGE_FIT], cwd=ROOT) as child,

@@ -34,7 +34,7 @@ def _data(seed: int, case: str, noise: str) -> tuple[Floats, Floats]:
             "one series, 0.95": hvcore.System([[0.95]], 1, noise),
             "third lag": hvcore.System(_MILD, 2, noise, later_lags=[np.zeros((2, 2)), np.diag([0.5, 0.4])]),
         }[case]
-    return hvcore.simulate(system, LENGTH, seed=seed).x, system.all_effects.any(axis=0)
+    return hvcore.simulate(system, LENGTH, seed=seed).x, np.abs(system.all_effects).sum(axis=0)
 
 
 def _check(seed: int, case: str, noise: str) -> list[float | None]:

@@ -17,11 +17,12 @@ _OPTIONS: dict[str, Any] = {
 }
 
 
-def _compile(function: Function, **options: bool) -> Function:
+def _compile(function: Function, **options: Any) -> Function:
+    njit: Any = numba.njit  # Its type stub lacks `_nrt`.
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS, **options)(function))
+        return cast(Function, njit(cache=True, **_OPTIONS, **options)(function))
     except RuntimeError:  # No folder is writable: compile in each process instead.
-        return cast(Function, numba.njit(**_OPTIONS, **options)(function))
+        return cast(Function, njit(**_OPTIONS, **options)(function))
 
 
 def kernel(function: Function) -> Function:
@@ -34,7 +35,7 @@ def kernel(function: Function) -> Function:
 
 
 def step(function: Function) -> Function:
-    """A small kernel that is inlined into the kernels of its own file."""
+    """A small kernel that is inlined. Keep it in its callers' file: the cache only notices edits there."""
     return _compile(function, _nrt=False, forceinline=True)
 
 

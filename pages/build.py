@@ -42,7 +42,8 @@ builder.size_controls()
 
 draft, (observed, hidden) = builder.draft, builder.size
 st.markdown(
-    f"**Effects {lag_name(1)}.** Each cell is the effect of its column on its row. Double-click one to change it."
+    f"**Effects {lag_name(1)}.** Each cell is the effect of its column on its row. Double-click one to "
+    "change it."
 )
 draft["A"] = builder.matrix_editor("A", draft["A"])
 for lag, matrix in enumerate(draft["later_lags"], 2):
@@ -84,8 +85,8 @@ st.query_params["system"] = st.session_state["_build_address"] = links.encode_re
 with pictures:
     if not system.is_stable:
         st.error(
-            f"**This system is unstable.** Each step multiplies a disturbance by about {system.spectral_radius:.3g}, so the "
-            "series would never settle. That factor must be below 1."
+            "**This system is unstable.** Each step multiplies a disturbance by about "
+            f"{system.spectral_radius:.3g}, so the series would never settle. That factor must be below 1."
         )
         st.button(
             "Scale all effects down to make it stable",
@@ -94,8 +95,10 @@ with pictures:
         )
     widgets.charts(system_figures(system, tuple(builder.names)), "system", per_row=2)
     st.caption(
-        "B holds the links among the observed series, which the methods try to recover. C is how hidden series act on "
-        "observed ones, D the reverse, and E how hidden series act on each other. The graph leaves out each series' effect on itself."
+        "B holds the links among the observed series, which the methods try to recover. C is how hidden "
+        "series act on "
+        "observed ones, D the reverse, and E how hidden series act on each other. The graph leaves out each "
+        "series' effect on itself."
     )
 if not system.is_stable:
     st.stop()
@@ -106,7 +109,8 @@ st.caption("To share this system, with its noise, length and seed, copy the addr
 st.subheader("What can be recovered", anchor=False)
 assumptions = check_assumptions(system)
 st.markdown(
-    f"The system is stable: a disturbance keeps at most {system.spectral_radius:.0%} of its size each step, in the long run."
+    f"The system is stable: a disturbance keeps at most {system.spectral_radius:.0%} of its size each step, "
+    "in the long run."
 )
 st.markdown(
     "\n".join(
@@ -116,7 +120,8 @@ st.markdown(
 )
 if not system.is_first_order:
     st.caption(
-        "The likelihood still handles this system. The evidence for that is from simulations, in docs/benchmarks.md."
+        "The likelihood still handles this system. The evidence for that is from simulations, in "
+        "docs/benchmarks.md."
     )
 with st.expander("The paper's assumptions, one by one"):
     each = (assumptions.A1, assumptions.A2, assumptions.A3, assumptions.G1, assumptions.G2)

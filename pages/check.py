@@ -1,4 +1,5 @@
-"""Whether to believe the model: the checks, the models that were compared, and the hide-a-column experiment."""
+"""Whether to believe the model: the checks, the models that were compared, and the hide-a-column
+experiment."""
 
 from functools import partial
 
@@ -35,7 +36,8 @@ def model_checks() -> None:
     widgets.verdict(outcome)
     if outcome.checks is None:
         st.info(
-            "There are too few complete rows to check the model. Get more rows, or drop the column with the most gaps."
+            "There are too few complete rows to check the model. Get more rows, or drop the column with the "
+            "most gaps."
         )
         return
     fit = outcome.fit if isinstance(outcome.fit, LikelihoodFit) else None
@@ -55,7 +57,8 @@ def model_checks() -> None:
     if outcome.analysis:
         st.subheader("The models that were compared", anchor=False)
         st.caption(
-            "The first was chosen. The criterion (BIC) rewards fit and charges for each parameter; smaller is better."
+            "The first was chosen. The criterion (BIC) rewards fit and charges for each parameter; smaller "
+            "is better."
         )
         widgets.table(outcome.analysis.models.rename(columns=MODEL_COLUMNS).round(1))
     navigation.links(
@@ -66,8 +69,10 @@ def model_checks() -> None:
 
 def hidden_column() -> None:
     st.markdown(
-        "Real data has no known truth. So take Granger on **all** the columns as a reference, hide one column, and see which "
-        "method comes closest to the reference without it. **The reference is not the truth:** other things may be hidden too."
+        "Real data has no known truth. So take Granger on **all** the columns as a reference, hide one "
+        "column, and see which "
+        "method comes closest to the reference without it. **The reference is not the truth:** other things "
+        "may be hidden too."
     )
     if len(data.names) < 2:
         st.info("This needs data with at least two series.")

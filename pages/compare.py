@@ -57,7 +57,10 @@ widgets.charts(
 widgets.name_key(data.names)
 rule = "Arrows show effects that are clearly not zero."
 if not isinstance(fit, LikelihoodFit):
-    rule = f"This method has no intervals, so its arrows show every effect above {DRAWN_FROM} standard deviations."
+    rule = (
+        f"This method has no intervals, so its arrows show every effect above {DRAWN_FROM} standard "
+        "deviations."
+    )
 st.caption(f"{rule} Red ones are false. A series' effect on itself is not drawn.")
 
 st.subheader("The size of each link", anchor=False)
@@ -78,7 +81,8 @@ if data.truth:
     widgets.chart(method_bars(dict(sorted(errors.items())), "Typical error over all links (RMSE)"), "rmse")
 else:
     st.caption(
-        "Real data has no known truth to measure errors against. On the Check page, hiding a column gives a stand-in."
+        "Real data has no known truth to measure errors against. On the Check page, hiding a column gives a "
+        "stand-in."
     )
 
 if analysis and analysis.candidates:
@@ -100,8 +104,10 @@ if loadings := answers.loading_heatmaps(data, outcome):
     st.subheader("The hidden series", anchor=False)
     widgets.charts(loadings, "loadings", 2)
     st.caption(
-        "How each hidden series acts on the observed ones (C), scaled so that its largest effect is 1. Only this pattern can "
-        "be recovered, and only where it reaches two or more series. The hidden series' scale, sign, order and own dynamics carry no guarantee."
+        "How each hidden series acts on the observed ones (C), scaled so that its largest effect is 1. Only "
+        "this pattern can "
+        "be recovered, and only where it reaches two or more series. The hidden series' scale, sign, order "
+        "and own dynamics carry no guarantee."
     )
     if isinstance(fit, LikelihoodFit) and (
         loose := [f"z{j + 1}" for j in range(fit.n_hidden) if not fit.C_identifiable[j]]
@@ -119,7 +125,8 @@ if isinstance(fit, LikelihoodFit):
     st.subheader("The fitted noise", anchor=False)
     widgets.charts([noise_figure(fit, i) for i in range(k)], "noise")
     st.caption(
-        "The line should roughly follow the bars. With a hidden series, the residuals come out a little narrower than the noise."
+        "The line should roughly follow the bars. With a hidden series, the residuals come out a little "
+        "narrower than the noise."
     )
 with st.expander("How this was computed"):
     st.markdown(bullets([f"{fit.rows_used:,} rows were used.", *findings.notes(outcome)]))

@@ -12,8 +12,12 @@ from pages.ui.method_options import OPTIONS
 DESCRIPTIONS = {
     "analysis": "Recommended. Chooses the model, fits it by likelihood, checks it and gives a verdict.",
     "likelihood": "The recommended estimator, with intervals, for a model that you specify.",
-    "vem": "The paper's variational EM. It has a small bias that more data does not remove, and no intervals.",
-    "covariance": "The paper's covariance method. It works with bell-curve noise, but gives several candidates.",
+    "vem": (
+        "The paper's variational EM. It has a small bias that more data does not remove, and no intervals."
+    ),
+    "covariance": (
+        "The paper's covariance method. It works with bell-curve noise, but gives several candidates."
+    ),
 }
 
 workspace = navigation.begin("Estimate")

@@ -10,7 +10,8 @@ workspace = navigation.begin("Save and export")
 
 st.subheader("The whole workspace", anchor=False)
 st.markdown(
-    "One file with the data, its preparation, the settings and the results. The server keeps none of this for long."
+    "One file with the data, its preparation, the settings and the results. The server keeps none of this "
+    "for long."
 )
 snapshot = saved.Saved(workspace.data, dict(workspace.settings), dict(workspace.results))
 st.download_button(

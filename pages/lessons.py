@@ -16,13 +16,19 @@ if asked is not None and (asked, value) != st.session_state.get("_lesson_address
         widgets.set_values(lesson=asked, **({f"value_{asked}": values[value]} if value in values else {}))
     if not values or value not in (None, *values):
         st.error(
-            "This lesson link is damaged, so it may not show what was shared. Ask for it again, or choose a lesson below."
+            "This lesson link is damaged, so it may not show what was shared. Ask for it again, or choose a "
+            "lesson below."
         )
 
 name = widgets.remembered(
-    st.selectbox, "Lesson", "lesson", names[0], options=names, label_visibility="collapsed",
+    st.selectbox,
+    "Lesson",
+    "lesson",
+    names[0],
+    options=names,
+    label_visibility="collapsed",
     format_func=lambda name: f"{names.index(name) + 1}. {LESSONS[name].title}",
-)  # fmt: skip
+)
 lesson = LESSONS[name]
 st.markdown(lesson.idea)
 with st.container(border=True):

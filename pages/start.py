@@ -18,8 +18,10 @@ WAYS_ON = {"build": "Build your own", "upload": "Upload your data", "lessons": "
 
 workspace = navigation.begin(
     "Does ice cream warm the lake?",
-    "A **simulated** town records two things each day: its lake's temperature and its ice cream sales. Nobody "
-    "records the weather, which drives both. The usual analysis, called **Granger**, asks what predicts what.",
+    "A **simulated** town records two things each day: its lake's temperature and its ice cream sales. "
+    "Nobody "
+    "records the weather, which drives both. The usual analysis, called **Granger**, asks what predicts "
+    "what.",
 )
 
 
@@ -81,8 +83,11 @@ def tell() -> None:
     )
     fit = outcome.fit
     if outcome.is_supported and not comparison.estimate.arrows[1][FALSE_LINK]:
+        opening = (
+            "The false arrow is gone." if false_link >= VISIBLE else "The method finds no false link either."
+        )
         st.success(
-            f"**{'The false arrow is gone.' if false_link >= VISIBLE else 'The method finds no false link either.'}** Allowing for something unrecorded, the effect of ice cream on the lake comes out "
+            f"**{opening}** Allowing for something unrecorded, the effect of ice cream on the lake comes out "
             f"between {fit.B_low[FALSE_LINK]:.2f} and {fit.B_high[FALSE_LINK]:.2f}. The truth is 0."
         )
     else:

@@ -27,7 +27,8 @@ SOURCES = {
 
 workspace = navigation.begin(
     "Study",
-    "Does more data help? Simulate many datasets of each length, and measure each method's error in the links.",
+    "Does more data help? Simulate many datasets of each length, and measure each method's error in the "
+    "links.",
 )
 
 
@@ -99,15 +100,16 @@ if running.watch(
     st.stop()
 if (study := workspace.results.get("study")) is None:
     st.info(
-        "Press **Quick look** to see the errors fill in. It takes well under a minute; the paper's figures take a few."
+        "Press **Quick look** to see the errors fill in. It takes well under a minute; the paper's figures "
+        "take a few."
     )
     st.stop()
 if not study.is_complete:
     st.warning("This study was cancelled. The chart shows the runs that had finished.")
 draw(study)
 st.caption(
-    "Lower is better. Each line is the error over all runs, which a few bad runs can rule; its band holds the middle half "
-    "of the runs. Dotted lines, if any, are the points that Geiger et al. (2015) published."
+    "Lower is better. Each line is the error over all runs, which a few bad runs can rule; its band holds "
+    "the middle half of the runs. Dotted lines, if any, are the points that Geiger et al. (2015) published."
 )
 st.markdown(bullets(study.notes))
 table = study.table

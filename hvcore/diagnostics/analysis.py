@@ -56,8 +56,8 @@ class Analysis:
 
     @property
     def models(self) -> pd.DataFrame:
-        """The models that were compared, the chosen one first. `criterion` is the BIC, with an allowance for the
-        filter's approximation; smaller is better."""
+        """The models that were compared, the chosen one first. `criterion` is the BIC, with an allowance for
+        the filter's approximation; smaller is better."""
         return self._models.copy()
 
     @property
@@ -104,7 +104,8 @@ def analyze(
     caution = float(np.sqrt(len(sample.positions) / len(part.positions)))
     if is_long:
         notes.append(
-            f"The model was chosen on {len(part.positions):,} rows, and a link too small to show in that many counts as unclear."
+            f"The model was chosen on {len(part.positions):,} rows, and a link too small to show in that "
+            "many counts as unclear."
         )
     result = _judge(
         sample, fit, seed, monitor.part(0.95, 1), others, caution, tuple(notes), _model_table(tried)
@@ -161,7 +162,8 @@ def _judge(
         )
     if fit.n_components == 1 and checks.gaussianity.passed:
         doubts.append(
-            "The noise is too near a bell curve for the fit to use the difference, so different links fit equally well."
+            "The noise is too near a bell curve for the fit to use the difference, so different links fit "
+            "equally well."
         )
     verdict: Verdict = "rejected" if against else "ambiguous" if doubts else "supported"
     reasons = against + doubts or [

@@ -22,7 +22,8 @@ from hvcore.progress import Monitor, ProgressCallback
 @dataclass(frozen=True, eq=False)
 class ModelCheck:
     independence: Check
-    """Null: the generalized residual is independent of the earlier past. A small p-value rejects the model."""
+    """Null: the generalized residual is independent of the earlier past. A small p-value rejects the
+    model."""
     gaussianity: Check
     """Null: some series is Gaussian. A small p-value is what Theorem 1 needs."""
     innovations: Check | None = None

@@ -1,4 +1,5 @@
-"""Choose the hidden series, lags, mixture size and same-step effects by the Bayesian information criterion."""
+"""Choose the hidden series, lags, mixture size and same-step effects by the Bayesian information
+criterion."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -53,7 +54,8 @@ class Trial:
     search: Search
     climbs: list[Climb]
     allowance: float = 0.0
-    """The log-likelihood that a further hidden series or component could gain from the filter's error alone."""
+    """The log-likelihood that a further hidden series or component could gain from the filter's error
+    alone."""
 
     @property
     def log_likelihood(self) -> float:
@@ -65,7 +67,8 @@ class Trial:
 
     @property
     def credited(self) -> float:
-        """The log-likelihood, less the allowance for each hidden series after the first and a third component."""
+        """The log-likelihood, less the allowance for each hidden series after the first and a third
+        component."""
         model = self.model
         extras = model.n_hidden - 1 + (model.n_components > 2) if model.n_hidden else 0
         return self.log_likelihood - extras * self.allowance
@@ -78,7 +81,8 @@ class Trial:
 
 
 def _neighbours(model: Model) -> Iterator[Model]:
-    """One change at a time, and the swaps by which a hidden series stands in for a lag or a same-step effect."""
+    """One change at a time, and the swaps by which a hidden series stands in for a lag or a same-step
+    effect."""
     h, p = model.n_hidden, model.lags
     for step in (1, -1):
         yield replace(model, n_hidden=h + step)
@@ -92,8 +96,8 @@ def _neighbours(model: Model) -> Iterator[Model]:
 
 
 def _allowance(tried: dict[Model, Trial | None]) -> float:
-    """The filter merges Gaussians, and so falls short of the exact likelihood, the more so the more the hidden
-    series matters. Spare hidden series and components win some of that back without being real: on the
+    """The filter merges Gaussians, and so falls short of the exact likelihood, the more so the more the
+    hidden series matters. Spare hidden series and components win some of that back without being real: on the
     worked example, up to 4% of what the first hidden series gains, or 0.025 a row."""
     none, one = tried.get(Model()), tried.get(Model(n_hidden=1))
     if none is None or one is None:

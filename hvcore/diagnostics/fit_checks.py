@@ -65,7 +65,8 @@ def check_innovations(sample: Sample, fit: LikelihoodFit, rng: np.random.Generat
         ),
         (
             "hit several series at once",
-            "The series share shocks faster than they are measured. Use finer time steps, or add the common cause as a column.",
+            "The series share shocks faster than they are measured. Use finer time steps, or add the common "
+            "cause as a column.",
         ): portmanteau(within),
         (
             "depend on the last values in a way that is not linear",
@@ -86,7 +87,10 @@ def check_innovations(sample: Sample, fit: LikelihoodFit, rng: np.random.Generat
     failed = sorted(
         (key for key, p in findings.items() if p * len(findings) < LEVEL), key=findings.__getitem__
     )
-    meaning = f"The model's errors {', and '.join(found for found, _ in failed)} ({format_p(p_value)}), so it misses something."
+    meaning = (
+        f"The model's errors {', and '.join(found for found, _ in failed)} ({format_p(p_value)}), so it "
+        "misses something."
+    )
     return Check(title, "rejected", p_value, meaning, failed[0][1], evidence)
 
 
@@ -126,8 +130,8 @@ def check_stability(fit: LikelihoodFit) -> Check:
         )
         return Check(title, "passed", None, meaning, _NOTHING, np.array([radius]))
     meaning = (
-        f"A disturbance keeps {radius:.1%} of its size each step, which {fit.rows_used:,} rows cannot tell from "
-        "never fading. Series that trend, wander or cycle forever look linked when they are not."
+        f"A disturbance keeps {radius:.1%} of its size each step, which {fit.rows_used:,} rows cannot tell "
+        "from never fading. Series that trend, wander or cycle forever look linked when they are not."
     )
     step = "Remove the trend or the seasonal cycle, or take differences."
     return Check(title, "ambiguous", None, meaning, step, np.array([radius]))
@@ -143,7 +147,10 @@ def check_optima(fit: LikelihoodFit) -> Check:
     elif not fit.converged:
         meaning, step = "The search for the best fit did not settle.", "Try fewer hidden series or lags."
     elif fit.at_floor:
-        meaning = f"The fit leans on rounded or exactly repeated values in {quoted(fit.at_floor)}, which makes it look surer than it is."
+        meaning = (
+            f"The fit leans on rounded or exactly repeated values in {quoted(fit.at_floor)}, which makes it "
+            "look surer than it is."
+        )
         step = "Use data with more digits, or resample to a coarser step."
     else:
         meaning = "No other set of links that the search found fits nearly as well."
@@ -162,7 +169,10 @@ def check_drift(fit: LikelihoodFit) -> Check:
     z = np.divide(fit.halves[1] - fit.halves[0], widths / Z_95, out=np.zeros(widths.shape), where=fit.free)
     p_value = min(1.0, float(max(fit.free.sum(), 1) * 2 * stats.norm.sf(np.abs(z).max())))
     if p_value >= LEVEL:
-        meaning = f"The first and the second half of the data give the same links, within chance ({format_p(p_value)})."
+        meaning = (
+            "The first and the second half of the data give the same links, within chance "
+            f"({format_p(p_value)})."
+        )
         return Check(title, "passed", p_value, meaning, _NOTHING, z)
     _, to, source = np.unravel_index(np.abs(z).argmax(), z.shape)
     meaning = (

@@ -74,7 +74,10 @@ def check_independence(sample: Sample, lags: int, rng: np.random.Generator) -> C
     p_value, evidence = min(weighted, key=lambda test: test[0])
     p_value = min(1.0, p_value)
     if p_value >= LEVEL:
-        meaning = f"Once the last few steps are accounted for, the earlier past adds nothing that shows ({format_p(p_value)})."
+        meaning = (
+            "Once the last few steps are accounted for, the earlier past adds nothing that shows "
+            f"({format_p(p_value)})."
+        )
         return Check(title, "passed", p_value, meaning, "Nothing to do.", evidence)
     if evidence is linear[1]:
         found, step = (
@@ -92,8 +95,9 @@ def check_independence(sample: Sample, lags: int, rng: np.random.Generator) -> C
 def check_gaussianity(sample: Sample) -> Check:
     """Is every series non-Gaussian? The null is that at least one is Gaussian, so a small p-value is good.
 
-    A test on the levels would be invalid, since they depend on each other. The errors of a long autoregression
-    do not, and are Gaussian if the series are: D'Agostino and Pearson's test is applied to those.
+    A test on the levels would be invalid, since they depend on each other. The errors of a long
+    autoregression do not, and are Gaussian if the series are: D'Agostino and Pearson's test is applied to
+    those.
     Evidence: (`QUANTILES`, K_X), the quantiles of each series' standardised errors.
     """
     title, k = "The noise is not a bell curve", sample.n_series
@@ -107,12 +111,18 @@ def check_gaussianity(sample: Sample) -> Check:
     p_values = np.nan_to_num(stats.normaltest(errors).pvalue, nan=1.0)
     p_value, evidence = float(p_values.max()), np.quantile(errors, QUANTILES, axis=0)
     if p_value < LEVEL:
-        meaning = f"Every series' noise differs from a bell curve ({format_p(p_value)}), which is what lets the method tell real links from a hidden driver."
+        meaning = (
+            f"Every series' noise differs from a bell curve ({format_p(p_value)}), which is what lets the "
+            "method tell real links from a hidden driver."
+        )
         return Check(title, "passed", p_value, meaning, "Nothing to do.", evidence)
     plain = quoted(name for name, p in zip(sample.names, p_values, strict=True) if p >= LEVEL)
     meaning = (
         f"The noise of {plain} cannot be told from a bell curve ({format_p(p_value)}). With such noise, "
         "different links can explain the data equally well."
     )
-    step = "More rows, or finer time steps, may reveal a difference. Otherwise Algorithm 2 narrows the links down to a few candidates."
+    step = (
+        "More rows, or finer time steps, may reveal a difference. Otherwise Algorithm 2 narrows the links "
+        "down to a few candidates."
+    )
     return Check(title, "ambiguous", p_value, meaning, step, evidence)

@@ -16,7 +16,7 @@ def as_frame(x: Any) -> pd.DataFrame:
     if isinstance(x, pd.Series):
         return x.to_frame("x1" if x.name is None else x.name)
     try:
-        array = np.asarray(x.astype(float).filled(np.nan) if np.ma.isMaskedArray(x) else x)
+        array = np.asarray(np.ma.filled(x.astype(float), np.nan) if np.ma.isMaskedArray(x) else x)
     except (TypeError, ValueError):
         raise InputError("The data's rows differ in length. Give every row one value per series.") from None
     if array.ndim not in (1, 2):

@@ -43,12 +43,12 @@ class Sample(Frozen):
         """Each series' standard deviation, in the caller's order."""
         return np.abs(self.scale)[np.argsort(self.order)]
 
-    def name_of(self, column: int) -> str:
+    def name_of(self, column: int | np.integer) -> str:
         return self.names[self.order[column]]
 
     def has_history(self, lags: int) -> Bools:
         """Which rows are complete, and follow `lags` complete rows of the same segment."""
-        complete = ~np.isnan(self.values).any(axis=1)
+        complete = ~np.isnan(self.values.sum(axis=1))
         continues = complete.copy()
         continues[1:] &= complete[:-1]
         continues[self.starts] = False
@@ -63,7 +63,10 @@ class Sample(Frozen):
         if len(rows) < needed:
             have = f"there are {len(self.positions):,}"
             if len(rows) < len(self.positions) - lags:
-                have = f"missing values (NaN), gaps and trial starts leave {len(rows) + lags * bool(len(rows)):,}"
+                have = (
+                    "missing values (NaN), gaps and trial starts leave "
+                    f"{len(rows) + lags * bool(len(rows)):,}"
+                )
                 holes = np.isnan(self.values[self.positions[self.positions >= 0]]).sum(axis=0)
                 have += f" ('{self.name_of(holes.argmax())}' lacks the most)" if holes.any() else ""
             raise InputError(
@@ -136,7 +139,7 @@ def make_sample(x: Any, trials: Any = None) -> Sample:
     _check_collinear(values, [names[i] for i in order])
 
     positions, starts, offset = np.full(len(frame), -1), [], 0
-    has_value = ~np.isnan(values).all(axis=1)
+    has_value = (~np.isnan(values)).sum(axis=1) > 0
     for rows in sorted(groups, key=lambda rows: energy[rows].sum()):
         steps = _steps(frame.index, rows, len(groups))[has_value[rows]]
         if len(steps):

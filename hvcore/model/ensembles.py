@@ -14,7 +14,8 @@ _DRAWS = 1000
 
 
 def worked_example(noise: Noise | str = "spiky") -> System:
-    """Two observed series and a hidden driver of both. Granger finds a link from x2 to x1 that is not there."""
+    """Two observed series and a hidden driver of both. Granger finds a link from x2 to x1 that is not
+    there."""
     return System([[0.9, 0, 0.5], [0.1, 0.1, 0.8], [0, 0, 0.9]], 2, noise)
 
 

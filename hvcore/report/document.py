@@ -22,10 +22,11 @@ from hvcore.report.outcome import Outcome
 _HEAD = """<!doctype html><html lang="en"><meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy"
- content="default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; img-src data: blob:">
+ content="default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval';
+ style-src 'unsafe-inline'; img-src data: blob:">
 <style>
-body {font: 16px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 70rem; margin: 2rem auto;
- padding: 0 1rem; overflow-wrap: anywhere}
+body {font: 16px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 70rem;
+ margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere}
 .row {display: grid; grid-template-columns: repeat(auto-fit, minmax(min(21rem, 100%), 1fr)); gap: 1rem}
 .verdict {padding: .8rem 1rem; border-left: .4rem solid #b98900; background: #f5f5f5; font-weight: 600}
 .supported {border-color: #1b9e77} .rejected {border-color: #e0443e} .small {color: #555; font-size: .9rem}
@@ -58,6 +59,7 @@ def _row(figures: Iterable[go.Figure | None]) -> str:
 
 def html_report(data: Dataset, outcome: Outcome) -> str:
     comparison, analysis = compare(data, outcome, standardise=data.truth is None), outcome.analysis
+    verdict = escape(analysis.verdict) if analysis else ""
     rows, series = data.frame.shape
     parts = [
         _HEAD,
@@ -66,7 +68,7 @@ def html_report(data: Dataset, outcome: Outcome) -> str:
         _small(
             f"Hidden VAR Lab report on {series} {'simulated ' if data.truth else ''}series of {rows:,} rows."
         ),
-        f'<p class="verdict {escape(analysis.verdict) if analysis else ""}">{escape(findings.headline(outcome))}</p>',
+        f'<p class="verdict {verdict}">{escape(findings.headline(outcome))}</p>',
         _list(findings.sentences(outcome)),
     ]
     for lag in comparison.lags:

@@ -42,7 +42,10 @@ def _link_sentence(link: dict[str, Any]) -> str:
     source, to, when = f"'{link['from']}'", f"'{link['to']}'", lag_name(link["lag"])
     span = f"95% interval {link['low']:.2g} to {link['high']:.2g}"
     if link["status"] == "spurious":
-        return f"Granger's link from {source} to {to} ({link['granger']:.2g}, {when}) is spurious: the estimate is {link['estimate']:.2g} ({span})."
+        return (
+            f"Granger's link from {source} to {to} ({link['granger']:.2g}, {when}) is spurious: the estimate "
+            f"is {link['estimate']:.2g} ({span})."
+        )
     verb = "raises" if link["estimate"] > 0 else "lowers"
     sentence = f"A rise of 1 in {source} {verb} {to} by {abs(link['estimate']):.2g} {when} ({span})."
     return sentence + (

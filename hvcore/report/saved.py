@@ -74,7 +74,8 @@ class Saved:
 
 
 def save(workspace: Saved) -> bytes:
-    buffer, written = io.BytesIO(), {}
+    buffer = io.BytesIO()
+    written: dict[int, str] = {}
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
 
         def member(value: np.ndarray | pd.DataFrame) -> str:
@@ -126,8 +127,8 @@ def load(content: bytes) -> Saved:
         raise InputError(str(refusal)) from None
     except Exception:  # Any part of a foreign file can be wrong, in whatever way its reader likes to fail.
         raise InputError(
-            "This is not a Hidden VAR Lab workspace, or it is damaged. Choose a .hvlab file that was saved from "
-            "this page. Data files go on the Upload page."
+            "This is not a Hidden VAR Lab workspace, or it is damaged. Choose a .hvlab file that was saved "
+            "from this page. Data files go on the Upload page."
         ) from None
 
 

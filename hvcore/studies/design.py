@@ -1,5 +1,6 @@
 """What an RMSE study runs, and one run of it."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from threading import Event
 from typing import Any
@@ -23,15 +24,16 @@ METHODS = ("granger", "likelihood", "vem", "covariance", "covariance_nearest")
 """The last is the candidate of Algorithm 2 that is nearest to the truth, as in the paper's Figure 2."""
 
 Record = dict[str, Any]
-"""One run: its `length`, its `run` number, and under `errors` each method's RMSE, or the reason it has none."""
+"""One run: its `length`, its `run` number, and under `errors` each method's RMSE, or the reason it has
+none."""
 
 
 @dataclass(frozen=True, eq=False)
 class Design:
     """Each run draws a system (or takes `system`), simulates it at each length, and fits every method."""
 
-    lengths: tuple[int, ...] = (100, 500, 1000, 5000)
-    methods: tuple[str, ...] = ("granger", "likelihood")
+    lengths: Sequence[int] = (100, 500, 1000, 5000)
+    methods: Sequence[str] = ("granger", "likelihood")
     runs: int = 20
     seed: int = 0
     system: System | None = None

@@ -1,5 +1,6 @@
 """The paper's real-data experiment: hide one measured series, and see who gets back what it showed."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from threading import Event
 from typing import Any
@@ -59,7 +60,7 @@ def hide_column(
     sample, deviations = make_sample(frame.iloc[:, kept]), whole.deviations[kept]
     units = deviations / deviations[:, None]
     reference = fit_granger(whole).B[np.ix_(kept, kept)] * units
-    calls = {
+    calls: dict[str, Callable[..., Any]] = {
         "granger": lambda **_: fit_granger(sample),
         "likelihood": lambda **control: fit_likelihood(sample, seed=seed, threads=threads, **control),
         "vem": lambda **control: fit_vem(sample, seed=seed, **control),

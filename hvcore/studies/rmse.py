@@ -32,7 +32,8 @@ class Study:
 
     @property
     def runs(self) -> pd.DataFrame:
-        """`method`, `length`, `run` and `rmse` over the entries of B, which is NaN where the method refused."""
+        """`method`, `length`, `run` and `rmse` over the entries of B, which is NaN where the method
+        refused."""
         rows = [
             (method, record["length"], record["run"], np.nan if isinstance(error, str) else error)
             for record in self._records
@@ -43,8 +44,8 @@ class Study:
 
     @property
     def table(self) -> pd.DataFrame:
-        """For each `method` and `length`: the `rmse` over all runs; the `median`, `lower` and `upper` quartile
-        of the runs' own RMSEs; and the number of `runs` that gave one."""
+        """For each `method` and `length`: the `rmse` over all runs; the `median`, `lower` and `upper`
+        quartile of the runs' own RMSEs; and the number of `runs` that gave one."""
         groups = self.runs.groupby(["method", "length"])["rmse"]
         columns = {
             "rmse": groups.agg(lambda errors: np.sqrt((errors**2).mean())),
@@ -126,5 +127,5 @@ def rmse_study(
     """
     design = Design(
         lengths, methods, runs, seed, system, ensemble, n_observed, n_hidden, as_noise(noise), feedback
-    )  # type: ignore[arg-type]
+    )
     return run_design(design, jobs, output, progress, cancel)

@@ -38,7 +38,8 @@ def masking(pull: float) -> System:
 
 @cache
 def granger_by_length() -> Floats:
-    """Granger's false link in the story on ever more of one sample: (lengths, 3) of estimate, low and high."""
+    """Granger's false link in the story on ever more of one sample: (lengths, 3) of estimate, low and
+    high."""
     x = simulate(story(1), LENGTHS[-1]).x
     fits = [fit_granger(x[:length]) for length in LENGTHS]
     return np.array([[part[FALSE_LINK] for part in (fit.B, fit.B_low, fit.B_high)] for fit in fits])

@@ -35,7 +35,8 @@ def estimate(workspace: Workspace, call: str, **options: Any) -> None:
 
 
 def offer_analysis(workspace: Workspace, make_data: Callable[[], Dataset], disabled: bool = False) -> None:
-    """The two ways on from Build and Upload. `make_data` runs on a click; if it fails, nothing is replaced."""
+    """The two ways on from Build and Upload. `make_data` runs on a click; if it fails, nothing is
+    replaced."""
     with st.container(horizontal=True):
         automatic = st.button("Analyse this data", type="primary", disabled=disabled)
         by_hand = st.button("Choose a method myself", disabled=disabled)

@@ -51,8 +51,8 @@ PRESETS = {
         ),
         5000,
     ),
-    "An effect after two steps": Recipe(System(_MILDER, later_lags=[[0, 0], [0.4, 0]]), 2000),
-    "An effect within the step": Recipe(System(_MILDER, same_step=[[0, 0], [0.6, 0]]), 2000),
+    "An effect after two steps": Recipe(System(_MILDER, later_lags=np.array([[0, 0], [0.4, 0]])), 2000),
+    "An effect within the step": Recipe(System(_MILDER, same_step=np.array([[0, 0], [0.6, 0]])), 2000),
     "Gaps in the data": Recipe(worked_example(), 3000, missing=0.1),
 }
 

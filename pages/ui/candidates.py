@@ -29,6 +29,7 @@ def choose_candidate(fit: CovarianceFit, data: Dataset) -> int:
         format_func=describe,
     )
     st.caption(
-        f"Misfit {fit.misfits[chosen]:.2g} (smaller is better); residual in the equation {fit.residuals[chosen]:.1g}."
+        f"Misfit {fit.misfits[chosen]:.2g} (smaller is better); residual in the equation "
+        f"{fit.residuals[chosen]:.1g}."
     )
     return chosen

@@ -36,7 +36,8 @@ CONTROLS: dict[str, tuple[str, list[Any], Any]] = {
     "bell-curve": ("How much carries over by itself", _steps(0, 0.7, 0.05), 0.3),
     "failure": ("What is broken", list(teaching.FLAWS), "none"),
 }
-"""Label, values and default. A lesson's address holds one of the values, so they may be added to but not removed."""
+"""Label, values and default. A lesson's address holds one of the values, so they may be added to but not
+removed."""
 
 
 def control(lesson: str) -> Any:
@@ -59,7 +60,8 @@ def control(lesson: str) -> Any:
 def _invents(strength: float, _: Workspace) -> None:
     system = teaching.story(strength)
     st.markdown(
-        f"Granger's effect of ice cream on the lake: **{abs(population_granger(system)[teaching.FALSE_LINK]):.2f}**. The truth: **0**."
+        "Granger's effect of ice cream on the lake: "
+        f"**{abs(population_granger(system)[teaching.FALSE_LINK]):.2f}**. The truth: **0**."
     )
     widgets.charts(figures.story_graphs(system), "lesson")
 
@@ -68,7 +70,8 @@ def _masks(taken: float, _: Workspace) -> None:
     system = teaching.masking(-taken)
     values = {"truth": system.B[0, 1], "granger": population_granger(system)[0, 1]}
     st.markdown(
-        f"Granger's effect of adverts on sales: **{values['granger']:.2f}**. The truth: **{values['truth']:.2f}**."
+        f"Granger's effect of adverts on sales: **{values['granger']:.2f}**. The truth: "
+        f"**{values['truth']:.2f}**."
     )
     widgets.chart(method_bars(values, "Effect of adverts on sales", (-0.45, 0.35)), "lesson")
 
@@ -76,7 +79,8 @@ def _masks(taken: float, _: Workspace) -> None:
 def _more_data(days: int, _: Workspace) -> None:
     intervals = teaching.granger_by_length()[: teaching.LENGTHS.index(days) + 1]
     st.markdown(
-        f"After {days:,} days, Granger puts the effect between **{intervals[-1, 1]:.2f}** and **{intervals[-1, 2]:.2f}**. The truth: **0**."
+        f"After {days:,} days, Granger puts the effect between **{intervals[-1, 1]:.2f}** and "
+        f"**{intervals[-1, 2]:.2f}**. The truth: **0**."
     )
     widgets.chart(figures.shrinking_intervals(intervals), "lesson")
 
@@ -84,7 +88,8 @@ def _more_data(days: int, _: Workspace) -> None:
 def _spikes(spikiness: float, _: Workspace) -> None:
     found = teaching.surprises(spikiness)
     st.markdown(
-        f"Large surprises that lie on one of the three rays: **{found.on_rays:.0%}**. Correlation: **{found.correlation:.2f}**."
+        f"Large surprises that lie on one of the three rays: **{found.on_rays:.0%}**. Correlation: "
+        f"**{found.correlation:.2f}**."
     )
     widgets.chart(figures.surprise_cloud(found, teaching.STORY_NAMES), "lesson")
 
@@ -94,7 +99,8 @@ def _bell_curve(carried: float, _: Workspace) -> None:
         teaching.autocorrelations(system) for system in (teaching.ORIGINAL_TWIN, teaching.twin(carried))
     )
     st.markdown(
-        f"Your system carries over **{carried:.2f}**, and the true one **{teaching.ORIGINAL_TWIN.B.item():.2f}**. "
+        f"Your system carries over **{carried:.2f}**, and the true one "
+        f"**{teaching.ORIGINAL_TWIN.B.item():.2f}**. "
         f"Largest difference in their correlations: **{np.abs(original - other).max():.6f}**."
     )
     widgets.chart(figures.twin_bars(original, other), "lesson")

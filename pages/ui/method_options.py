@@ -71,8 +71,8 @@ def _likelihood(data: Dataset) -> Options:
         st.checkbox, "The observed series cannot act on the hidden ones (D = 0)", "no_feedback", False
     )
     st.caption(
-        "Gaps and trials are handled as the data has them. Further lags and same-step effects go beyond the paper's "
-        "theorems; the evidence for them is from simulations, in docs/benchmarks.md."
+        "Gaps and trials are handled as the data has them. Further lags and same-step effects go beyond the "
+        "paper's theorems; the evidence for them is from simulations, in docs/benchmarks.md."
     )
     return options
 

@@ -15,7 +15,8 @@ BOUND_TO_DATA = (*CALLS, "hidden_column")
 
 
 class Workspace:
-    """Work runs in named slots. A slot has at most one job, and keeps its last result until a new one ends."""
+    """Work runs in named slots. A slot has at most one job, and keeps its last result until a new one
+    ends."""
 
     def __init__(self, queue: Queue) -> None:
         self.queue = queue

@@ -1,4 +1,5 @@
-"""Fixtures for tests in a real Chromium. Its helpers (`settle`, `click`, `open_page`) are in benchmarks.dashboard."""
+"""Fixtures for tests in a real Chromium. Its helpers (`settle`, `click`, `open_page`) are in
+benchmarks.dashboard."""
 
 import os
 
@@ -27,7 +28,8 @@ def server(browser):
 
 @pytest.fixture
 def visit(browser, server):
-    """visit(path) is a new visitor's page. At the end, none may show a traceback or have asked another host."""
+    """visit(path) is a new visitor's page. At the end, none may show a traceback or have asked another
+    host."""
     pages, strays = [], []
 
     def new_visitor(path="", *, at=None, width=1366, height=900, scheme="light"):

@@ -1,4 +1,5 @@
-"""No figure's text is clipped or overlaps other text. Set SCREENSHOTS to a folder to keep every page's picture."""
+"""No figure's text is clipped or overlaps other text. Set SCREENSHOTS to a folder to keep every page's
+picture."""
 
 import os
 from pathlib import Path
@@ -30,15 +31,16 @@ FAULTS = """() => [...document.querySelectorAll('.js-plotly-plot')].flatMap(plot
     const frame = plot.getBoundingClientRect();
     const texts = [...plot.querySelectorAll('svg text')].filter(text => text.textContent.trim()
         && getComputedStyle(text).opacity !== '0' && !text.closest('.hoverlayer'))
-        .map(text => ({name: text.textContent, box: text.getBoundingClientRect()})).filter(({box}) => box.width);
+        .map(text => ({name: text.textContent, box: text.getBoundingClientRect()}))
+        .filter(({box}) => box.width);
     const shared = (a, b, low, high) => Math.min(a[high], b[high]) - Math.max(a[low], b[low]);
     return texts.flatMap(({name, box}, i) => [
-        ...(shared(box, frame, 'left', 'right') < box.width - 2 || shared(box, frame, 'top', 'bottom') < box.height - 3
-            ? [`clipped: ${name}`] : []),
+        ...(shared(box, frame, 'left', 'right') < box.width - 2
+            || shared(box, frame, 'top', 'bottom') < box.height - 3 ? [`clipped: ${name}`] : []),
         ...texts.slice(0, i).filter(other => shared(box, other.box, 'left', 'right') > 1
             && shared(box, other.box, 'top', 'bottom') > 3).map(other => `${name} overlaps ${other.name}`),
     ]);
-}).concat(document.querySelector('[data-testid=stMain]').scrollWidth > innerWidth ? ['the page is too wide'] : [])"""
+}).concat(document.querySelector('[data-testid=stMain]').scrollWidth > innerWidth ? ['too wide'] : [])"""
 
 
 @pytest.fixture(scope="module", params=[2, 10])

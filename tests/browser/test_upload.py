@@ -9,8 +9,6 @@ from playwright.sync_api import expect
 
 from benchmarks.dashboard import ROOT, click, open_page, settle
 
-pytestmark = pytest.mark.browser
-
 MESSY = ROOT.parent / "shared" / "data" / "messy"
 READINGS = {
     "fred_dots.csv": "4 series with 514 rows, from 1979-08-01 to 2022-05-01, one month apart. "

@@ -133,7 +133,7 @@ def _fit(
 
     # With D = 0 every root of B is a root of A, so an unstable candidate cannot be the truth.
     unstable = np.array([spectral_radius(solvent.matrix) > 1 + 10 / (rows or np.inf) for solvent in solvents])
-    order = np.lexsort((scores, unstable))
+    order = np.lexsort((np.array(scores), unstable))
     solvents, misfits = [solvents[i] for i in order], np.array(scores)[order]
     n_tied = ties(misfits[unstable[order] == unstable.min()], rows)
     roots = np.linalg.eigvals(companion(U1, U2)).astype(complex)

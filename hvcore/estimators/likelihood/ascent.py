@@ -35,8 +35,8 @@ def line_search(
     objective: Objective, point: Point, direction: Floats, group: int | None = None
 ) -> Point | None:
     """The first step along `direction` that gains enough, or None."""
-    slope = point.gradient @ direction
-    length = min(1.0, 2 / np.abs(direction).max())
+    slope = float(point.gradient @ direction)
+    length = min(1.0, 2 / float(np.abs(direction).max(initial=1e-300)))
     for _ in range(25):
         trial = objective.at(point.theta + length * direction, group)
         if trial is None:
@@ -64,7 +64,8 @@ def climb(
 ) -> Climb:
     """Stop when a Newton step promises to gain less than `tolerance`, twice in a row, or after `steps`."""
     group = max(3, min(12, len(objective.filter) // 100), len(objective.filter) // 2000)
-    point, inverse, calm = stable_start(objective, theta, group), np.eye(len(theta)), 0
+    point, calm = stable_start(objective, theta, group), 0
+    inverse: np.ndarray = np.eye(len(theta))
     for count in range(steps):
         if count in _REFRESH_AT:
             inverse = np.linalg.inv(objective.curvature_guess(point))

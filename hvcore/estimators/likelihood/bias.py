@@ -1,8 +1,8 @@
 """Measure the filter's own bias, by simulating from the fit.
 
 The filter merges Gaussians, so its gradient at the true parameters is not quite zero on average. On the
-worked example that moves B by about 0.005: nothing beside chance in short samples, but more than an interval's
-width in very long ones.
+worked example that moves B by about 0.005: nothing beside chance in short samples, but more than an
+interval's width in very long ones.
 """
 
 from dataclasses import replace
@@ -34,7 +34,8 @@ def copies_needed(top: Climb) -> int:
 
 
 def mean_gradient(top: Climb, copies: int, workers: Workers, monitor: Monitor) -> Floats:
-    """The log-likelihood's gradient at the fit, averaged over samples from the fit with the data's own gaps."""
+    """The log-likelihood's gradient at the fit, averaged over samples from the fit with the data's own
+    gaps."""
     objective, theta = top.objective, top.point.theta
     sample, structure = objective.sample, objective.structure
     mixtures, model = structure.mixtures(theta), objective.model(theta)

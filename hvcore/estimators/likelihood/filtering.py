@@ -7,7 +7,7 @@ from threading import local
 
 import numpy as np
 
-from hvcore.arrays import Floats, Ints
+from hvcore.arrays import Bools, Floats, Ints
 from hvcore.estimators.likelihood import kernels
 from hvcore.estimators.likelihood.stationary import Stationary
 from hvcore.estimators.likelihood.structure import Structure
@@ -16,6 +16,8 @@ from hvcore.estimators.sample import Sample
 _TAPE_BUDGET = 2**22
 """Numbers on the tape at once (32 MB). Longer samples are filtered twice: once to mark, once to record."""
 _spare = local()
+_Model = tuple[Floats, Floats, Ints, Floats, Floats]
+"""Coefficients, noise, branches, and the start's mean and covariance."""
 
 
 def _scratch(size: int) -> Floats:
@@ -81,7 +83,7 @@ class Filter:
         return np.zeros(longest, np.int64), np.zeros((7, longest)), np.zeros((4, self._widest, self._widest))
 
     def _forward(
-        self, index: int, model: tuple[Floats, ...], work: tuple[Ints, Floats, Floats], log_densities: Floats
+        self, index: int, model: _Model, work: tuple[Ints, Floats, Floats], log_densities: Floats
     ) -> tuple[Floats, Floats]:
         self._check()
         part, places = self._chunks[index]
@@ -91,7 +93,7 @@ class Filter:
         kernels.forward(*self._layout(index), *model, *work, tape, records, log_densities[part])
         return tape, records
 
-    def _layout(self, index: int) -> tuple[np.ndarray, ...]:
+    def _layout(self, index: int) -> tuple[Floats, Bools, Ints, Bools, Ints]:
         part, places = self._chunks[index]
         return self._table, self._missing, self._rows[part], self._opens[part], places
 
@@ -127,7 +129,8 @@ class Filter:
     def predictions(
         self, coefficients: Floats, noise: Floats, start: Stationary
     ) -> Iterator[tuple[Floats, Floats]]:
-        """Chunk by chunk, the innovation of each (row, branch, channel), and the state's part of its variance.
+        """Chunk by chunk, the innovation of each (row, branch, channel), and the state's part of its
+        variance.
 
         Both are NaN for a missing cell.
         """

@@ -34,7 +34,8 @@ def fit_likelihood(
 
     `x` is (rows, series), oldest first, and may have missing cells and missing time steps.
     `same_step` allows acyclic effects within one step: True to find their order, or the names, causes first.
-    `zeros` fixes links at zero, each as (from, to) for every lag or (from, to, lag). `feedback=False` sets D = 0.
+    `zeros` fixes links at zero, each as (from, to) for every lag or (from, to, lag). `feedback=False` sets D
+    = 0.
     `trials` is the name of a column, or a label for each row, that marks separate recordings.
     The result does not depend on `threads`.
     """

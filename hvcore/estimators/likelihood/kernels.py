@@ -95,7 +95,8 @@ def _clear(m: Floats, P: Floats, n: int) -> None:
 
 @step
 def _mix(noise: Floats, count: int, i: int, e: float, spread: float, record: Floats) -> tuple[float, float]:
-    """Weigh channel i's components given the innovation e. The density of e is factor × exp(exponent) / √2π."""
+    """Weigh channel i's components given the innovation e. The density of e is factor × exp(exponent) /
+    √2π."""
     exponent = -np.inf
     for c in range(count):
         precision = 1 / (spread + noise[2, i, c])
@@ -384,9 +385,9 @@ def _backward_row(
 
 @kernel
 def forward(
-    table: Floats, missing: Bools, rows: Ints, opens: Bools, places: Ints, coefficients: Floats, noise: Floats,
-    branches: Ints, start_mean: Floats, start_covariance: Floats, columns: Ints, vectors: Floats,
-    matrices: Floats, tape: Floats, records: Floats, log_densities: Floats,
+    table: Floats, missing: Bools, rows: Ints, opens: Bools, places: Ints, coefficients: Floats,
+    noise: Floats, branches: Ints, start_mean: Floats, start_covariance: Floats, columns: Ints,
+    vectors: Floats, matrices: Floats, tape: Floats, records: Floats, log_densities: Floats,
 ) -> None:  # fmt: skip
     """Filter `rows`. A row that `opens` a segment starts afresh; row n's tape begins at places[n]."""
     hidden, depth = branches.shape[1], coefficients.shape[1] // len(coefficients) - 1
@@ -412,10 +413,10 @@ def forward(
 
 @kernel
 def backward(
-    table: Floats, missing: Bools, rows: Ints, opens: Bools, places: Ints, coefficients: Floats, noise: Floats,
-    branches: Ints, dstart_mean: Floats, dstart_covariance: Floats, columns: Ints, vectors: Floats,
-    matrices: Floats, tape: Floats, records: Floats, groups: Ints, dcoefficients: Floats, dnoise: Floats,
-    smoothed: Floats,
+    table: Floats, missing: Bools, rows: Ints, opens: Bools, places: Ints, coefficients: Floats,
+    noise: Floats, branches: Ints, dstart_mean: Floats, dstart_covariance: Floats, columns: Ints,
+    vectors: Floats, matrices: Floats, tape: Floats, records: Floats, groups: Ints, dcoefficients: Floats,
+    dnoise: Floats, smoothed: Floats,
 ) -> None:  # fmt: skip
     """Add row n's part of the gradient to entry groups[n] of `dcoefficients` and `dnoise`, and smooth Z."""
     hidden, depth = branches.shape[1], coefficients.shape[1] // len(coefficients) - 1

@@ -18,7 +18,8 @@ _VARIANCE_COUNT, _VARIANCE_SHARE = 0.2, 0.1
 _HIDDEN_RIDGE = 1.0
 """The precision of a normal prior on C, D and E, which are adrift when a hidden series is not needed."""
 _STABILITY = 0.05
-"""The price of each unit of stationary variance. The data's is 1, and it grows without bound near instability."""
+"""The price of each unit of stationary variance. The data's is 1, and it grows without bound near
+instability."""
 _GAUGE = 0.1
 """Per row: holds each hidden noise at mean 0 and variance 1. The likelihood is indifferent to both."""
 
@@ -79,7 +80,7 @@ class Objective:
         if not np.isfinite(log_likelihood + sweep.dnoise.sum() + sweep.dcoefficients.sum()):
             return None
         dcoefficients, dnoise = sweep.dcoefficients.sum(axis=0), sweep.dnoise.sum(axis=0)
-        penalty = self._penalise_noise(noise, dnoise) + 0.5 * self._ridge @ theta**2
+        penalty = self._penalise_noise(noise, dnoise) + 0.5 * float(self._ridge @ theta**2)
         penalty += _STABILITY * start.covariance[start.newest, start.newest].sum()
         sweep.dstart_covariance[start.newest, start.newest] -= _STABILITY
         start.pull_back(sweep.dstart_mean, sweep.dstart_covariance, dcoefficients, dnoise)
@@ -103,7 +104,8 @@ class Objective:
         )
 
     def curvature_guess(self, point: Point) -> Floats:
-        """A cheap stand-in for minus the Hessian: the outer product of the gradient's parts, and the penalties."""
+        """A cheap stand-in for minus the Hessian: the outer product of the gradient's parts, and the
+        penalties."""
         structure, noise = self.structure, self.structure.noise(point.theta)
         k, h = structure.observed, structure.hidden
         centred = point.parts - point.parts.mean(axis=0)

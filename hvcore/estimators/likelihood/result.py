@@ -36,7 +36,8 @@ class RestrictionTest:
 
 @dataclass(frozen=True, eq=False)
 class LikelihoodFit(LaggedEstimate):
-    """In the data's units. Each hidden series is scaled to noise of variance 1; D and E carry no guarantee."""
+    """In the data's units. Each hidden series is scaled to noise of variance 1; D and E carry no
+    guarantee."""
 
     B_same_step: Floats
     """Effects within one step, (K_X, K_X), as are the next two. All zero unless they were asked for."""
@@ -56,7 +57,8 @@ class LikelihoodFit(LaggedEstimate):
     """The smoothed hidden series: (rows, K_Z)."""
     noise: Mixtures
     residuals: Floats
-    """The observed series' noise, given the smoothed hidden series: (rows, K_X), NaN next to missing cells."""
+    """The observed series' noise, given the smoothed hidden series: (rows, K_X), NaN next to missing
+    cells."""
     innovations: Floats
     """Each value's surprise, (rows, K_X): independent and standard normal if the model is right."""
     halves: Floats
@@ -103,4 +105,4 @@ class LikelihoodFit(LaggedEstimate):
     @property
     def C_identifiable(self) -> Bools:
         """For each hidden series, whether its column of C is identifiable."""
-        return ~np.isnan(self.C_low).any(axis=0)
+        return ~np.isnan(self.C_low[0])

@@ -79,7 +79,8 @@ class Search:
         also_from: Sequence[Climb] = (),
         steps: int = _LONG_STEPS,
     ) -> list[Climb]:
-        """The optima that were reached, best first. `also_from` are fits of the same model with other zeros."""
+        """The optima that were reached, best first. `also_from` are fits of the same model with other
+        zeros."""
         specification, orders = self.specification, [self.sample.order]
         if specification.order is not None:
             orders = [specification.order]

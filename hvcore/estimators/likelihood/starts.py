@@ -37,9 +37,10 @@ def sample_for_starts(sample: Sample, lags: int, needed: int) -> Sample:
     if pairs.min() < _LEAST_PAIRS:
         to, source = np.unravel_index(pairs.argmin(), pairs.shape)
         raise InputError(
-            f"Missing values leave {pairs.min():.0f} steps at which '{sample.name_of(int(source))}' is followed by "
-            f"'{sample.name_of(int(to))}', and at least {_LEAST_PAIRS} are needed. Resample to a coarser step, "
-            "or drop the sparse column."
+            f"Missing values leave {pairs.min():.0f} steps at which '{sample.name_of(int(source))}' is "
+            "followed by "
+            f"'{sample.name_of(int(to))}', and at least {_LEAST_PAIRS} are needed. Resample to a coarser "
+            "step, or drop the sparse column."
         )
     return replace(sample, values=pd.DataFrame(sample.values).interpolate(limit_direction="both").to_numpy())
 
@@ -53,7 +54,8 @@ def candidate_orders(sample: Sample, regression: Regression) -> list[Ints]:
 
 
 def _causes_first(residuals: Floats) -> list[int]:
-    """DirectLiNGAM's greedy order: take the series that looks least like an effect, regress it out, repeat."""
+    """DirectLiNGAM's greedy order: take the series that looks least like an effect, regress it out,
+    repeat."""
 
     def negentropy(u: Floats) -> Floats:  # Hyvärinen's (1998) approximation, for each column.
         u = u / u.std(axis=0)
@@ -102,7 +104,8 @@ class Starter:
             run.coefficients[:, :known].reshape(structure.channels, -1, k).swapaxes(0, 1)
         )
         effects[1, :, k:] = run.coefficients[:, known:]
-        # Mean-field EM shrinks the narrow components towards the floor, where the likelihood is too flat to climb.
+        # Mean-field EM shrinks the narrow components towards the floor, where the likelihood is too flat to
+        # climb.
         noise = run.noise
         lifted = np.maximum(noise.variances, np.maximum(0.03 * noise.variance, 2 * structure.floors)[:, None])
         return _standard_form(

@@ -34,7 +34,7 @@ class Stationary:
 
         # Σ T^n Q T'^n, by doubling. It converges exactly when the system is stable.
         covariance, power = (G * self._variances) @ G.T, T
-        self._powers = []
+        self._powers: list[Floats] = []
         while not (remainder := np.vdot(power, power)) < 1e-14:
             if len(self._powers) == _MAX_DOUBLINGS or not remainder < 1e30:
                 raise Unstable
@@ -53,6 +53,6 @@ class Stationary:
         dT = (2 * total @ self._T @ self.covariance + drift[:, None] * self.mean)[self.newest]
         dG = (2 * loaded * self._variances + drift[:, None] * self._means)[self.newest]
         dnoise[1, :, -1] += drift @ self._G
-        dnoise[2, :, -1] += np.vecdot(self._G, loaded, axis=0)
+        dnoise[2, :, -1] += (self._G * loaded).sum(axis=0)
         dcoefficients[:, self._columns] += self._solved.T @ dT
         dcoefficients[:, self._past :] += self._solved.T @ (dT @ self._T[self.newest].T + dG @ self._solved.T)

@@ -64,21 +64,28 @@ def summarise(
     at_floor = tuple(sorted(sample.name_of(i) for i in np.flatnonzero(pinned.any(axis=1))))
     test = None if unrestricted is None else _test_restrictions(best, unrestricted)
 
-    warnings = []
+    warnings: list[str] = []
     if structure.hidden or search.specification.same_step:
         warnings += gaussian_warnings(search.sample, search.regression, structure.components)
-    concerns = {
-        "Another answer fits about as well and gives different links. The intervals were widened to cover it.": len(
-            summits
+    if len(summits) > 1:
+        warnings.append(
+            "Another answer fits about as well and gives different links. The intervals were widened to "
+            "cover it."
         )
-        > 1,
-        "The search did not settle on a top, so the estimate and its intervals are not final.": not best.climb.converged,
-        f"The fit is at the edge of stability (radius {radius:.3f}), as when series trend or wander. "
-        "Its intervals cannot be trusted there.": radius > edge_of_stability(rows),
-        f"Part of the noise of {quoted(at_floor)} is as narrow as is allowed, as with rounded or "
-        "repeated values. The intervals may be too tight.": bool(at_floor),
-    }
-    warnings += [text for text, applies in concerns.items() if applies]
+    if not best.climb.converged:
+        warnings.append(
+            "The search did not settle on a top, so the estimate and its intervals are not final."
+        )
+    if radius > edge_of_stability(rows):
+        warnings.append(
+            f"The fit is at the edge of stability (radius {radius:.3f}), as when series trend or wander. Its "
+            "intervals cannot be trusted there."
+        )
+    if at_floor:
+        warnings.append(
+            f"Part of the noise of {quoted(at_floor)} is as narrow as is allowed, as with rounded or "
+            "repeated values. The intervals may be too tight."
+        )
     if test is not None and test.rejected:
         warnings.append(f"The data objects to the effects that were fixed at zero (p = {test.p_value:.2g}).")
     shift = 2 * objective.observed_effects(best.first_half_pull)
@@ -154,7 +161,8 @@ def _draws(summit: Summit, count: int) -> Floats:
 
 
 def _test_restrictions(restricted: Summit, unrestricted: Climb) -> RestrictionTest:
-    """The statistic is divided by the sandwich's inflation, which allows for noise that is no such mixture."""
+    """The statistic is divided by the sandwich's inflation, which allows for noise that is no such
+    mixture."""
     freedom = max(1, unrestricted.objective.structure.size - restricted.climb.objective.structure.size)
     statistic = max(0.0, 2 * (unrestricted.value - restricted.climb.value)) / max(1.0, restricted.inflation)
     return RestrictionTest(statistic, freedom, float(stats.chi2.sf(statistic, freedom)))

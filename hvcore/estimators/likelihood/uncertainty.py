@@ -109,7 +109,8 @@ def survey(top: Climb, workers: Workers, monitor: Monitor) -> Summit:
 
 
 def fits_about_as_well(other: Climb, best: Climb) -> bool:
-    """Whether the best optimum's lead is within chance: Vuong's test at 5%, allowing for serial dependence."""
+    """Whether the best optimum's lead is within chance: Vuong's test at 5%, allowing for serial
+    dependence."""
     lead = best.value - other.value
     if lead < _LEAST_MARGIN:
         return True

@@ -68,7 +68,7 @@ class Run:
         for block in self._blocks:  # The first q(z) takes each channel's noise as one Gaussian.
             block.precision[:] = block.active / noise.variance[:, None]
             block.pull[:] = block.precision * noise.mean[:, None]
-        self._pairs = np.triu_indices(2 * hidden)
+        self._pairs = np.array(np.triu_indices(2 * hidden))
         self._openers = np.flatnonzero(problem.active == 0)
         self._band = np.zeros((2 * hidden, (rows + 1) * hidden))
         self._mean = np.zeros((rows + 1) * hidden)

@@ -123,7 +123,8 @@ def error_heatmaps(comparison: Comparison, lag: int) -> list[go.Figure]:
 
 
 def loading_heatmaps(data: Dataset, outcome: Outcome) -> list[go.Figure]:
-    """C for standardised series, each column scaled so that its largest entry is 1: no more is identifiable."""
+    """C for standardised series, each column scaled so that its largest entry is 1: no more is
+    identifiable."""
     fit = outcome.fit
     if isinstance(fit, CovarianceFit) or not fit.C.size:
         return []

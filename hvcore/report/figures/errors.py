@@ -19,15 +19,22 @@ def method_bars(
     """One bar for each method."""
     styles, low, high = [METHODS[method] for method in values], min(0, *values.values()), max(values.values())
     bars = go.Bar(
-        x=list(values.values()), y=[style.name for style in styles], orientation="h", cliponaxis=False,
-        marker_color=[style.colour for style in styles], texttemplate="%{x:.3f}", textposition="outside", hoverinfo="skip",
-    )  # fmt: skip
+        x=list(values.values()),
+        y=[style.name for style in styles],
+        orientation="h",
+        cliponaxis=False,
+        marker_color=[style.colour for style in styles],
+        texttemplate="%{x:.3f}",
+        textposition="outside",
+        hoverinfo="skip",
+    )
     xaxis = {"range": span or (1.3 * low, 1.3 * high or 1), "zeroline": True, "zerolinecolor": NEUTRAL}
     return finish(go.Figure(bars), 80 + 44 * len(values), title, xaxis=xaxis, yaxis={"autorange": "reversed"})
 
 
 def interval_figure(comparison: Comparison, lag: int) -> go.Figure:
-    """Each link's 95% interval against Granger's: all links, or the `MOST_LINKS` where the two differ most."""
+    """Each link's 95% interval against Granger's: all links, or the `MOST_LINKS` where the two differ
+    most."""
     names, estimate, granger = labels(comparison.names), comparison.estimate, comparison.granger
     source, to = np.indices((len(names),) * 2).reshape(2, -1)
     gap = np.abs(estimate.effects[lag] - (granger.effects[lag] if granger else 0))[to, source]
@@ -46,9 +53,14 @@ def interval_figure(comparison: Comparison, lag: int) -> go.Figure:
             bars = {**ends, "color": style.colour, "width": 3}
         shift = {"truth": 0, "granger": -0.22}.get(answer.method, 0.22)
         figure.add_scatter(
-            x=values, y=np.arange(len(kept)) + shift, error_x=bars, mode="markers", name=style.name,
-            marker={"color": style.colour, "symbol": style.marker, "size": 8}, hovertemplate="%{x:.4g}",
-        )  # fmt: skip
+            x=values,
+            y=np.arange(len(kept)) + shift,
+            error_x=bars,
+            mode="markers",
+            name=style.name,
+            marker={"color": style.colour, "symbol": style.marker, "size": 8},
+            hovertemplate="%{x:.4g}",
+        )
     joint = "<br>" if max(map(len, names)) > 6 else " "
     ticks = [f"from {names[j]}{joint}to {names[i]}" for i, j in zip(to, source, strict=True)]
     yaxis = {
@@ -74,9 +86,15 @@ def study_figure(study: Study, published: Mapping[str, Sequence[float]] | None =
     for method in study.design.methods:
         style, rows = METHODS[method], table[table["method"] == method]
         figure.add_scatter(
-            x=[*rows["length"], *rows["length"][::-1]], y=[*rows["upper"], *rows["lower"][::-1]], fill="toself", mode="none",
-            fillcolor=translucent(style.colour), hoverinfo="skip", showlegend=False, legendgroup=method,
-        )  # fmt: skip
+            x=[*rows["length"], *rows["length"][::-1]],
+            y=[*rows["upper"], *rows["lower"][::-1]],
+            fill="toself",
+            mode="none",
+            fillcolor=translucent(style.colour),
+            hoverinfo="skip",
+            showlegend=False,
+            legendgroup=method,
+        )
         marker = {"symbol": style.marker, "size": 9}
         figure.add_scatter(
             x=rows["length"],
@@ -89,9 +107,13 @@ def study_figure(study: Study, published: Mapping[str, Sequence[float]] | None =
         )
         if published and method in published:
             figure.add_scatter(
-                x=lengths, y=published[method], name=f"{style.name.split(',')[0]}, as published", mode="lines+markers",
-                line={"color": style.colour, "dash": "dot", "width": 1}, marker=marker | {"symbol": f"{style.marker}-open"},
-            )  # fmt: skip
+                x=lengths,
+                y=published[method],
+                name=f"{style.name.split(',')[0]}, as published",
+                mode="lines+markers",
+                line={"color": style.colour, "dash": "dot", "width": 1},
+                marker=marker | {"symbol": f"{style.marker}-open"},
+            )
     ticks = [
         f"{n // 10**6}M" if n % 10**6 == 0 else f"{n // 1000}k" if n % 1000 == 0 else str(n) for n in lengths
     ]

@@ -66,12 +66,29 @@ def graph(
             1.2 + (7 if k <= 3 else 3) * min(1, abs(value) / scale),
         )
         heads = np.r_[np.zeros(len(points) - 1), 9 + 1.6 * width]
-        traces.append({
-            "x": points.real.round(3), "y": points.imag.round(3), "mode": "lines+markers",
-            "line": {"color": shade, "width": width, "dash": "dot" if unseen else "dash" if tentative else "solid", "backoff": 0},
-            "marker": {"symbol": "triangle-up", "angleref": "previous", "size": heads, "color": shade, "opacity": 1, "line": {"width": 0}},
-            "hoverinfo": "text", "hovertext": f"from {as_text(every[source])}<br>to {as_text(every[to])}: {value:.3g}",
-        })  # fmt: skip
+        traces.append(
+            {
+                "x": points.real.round(3),
+                "y": points.imag.round(3),
+                "mode": "lines+markers",
+                "line": {
+                    "color": shade,
+                    "width": width,
+                    "dash": "dot" if unseen else "dash" if tentative else "solid",
+                    "backoff": 0,
+                },
+                "marker": {
+                    "symbol": "triangle-up",
+                    "angleref": "previous",
+                    "size": heads,
+                    "color": shade,
+                    "opacity": 1,
+                    "line": {"width": 0},
+                },
+                "hoverinfo": "text",
+                "hovertext": f"from {as_text(every[source])}<br>to {as_text(every[to])}: {value:.3g}",
+            }
+        )
         if labelled and (number_hidden or not unseen):
             middle, text = points[len(points) // 2], cell_text(value, False)
             font = {"color": "white", "size": 12}
@@ -91,14 +108,41 @@ def graph(
     shown = labels(names) + [
         f"{as_text(name)} (hidden)" if short else f"z{j + 1}" for j, name in enumerate(hidden_names)
     ]
-    traces.append({
-        "x": places.real, "y": places.imag, "mode": "markers+text", "text": shown, "textfont": {"size": 13 if k <= 3 else 11},
-        "textposition": ["top center" if place.imag > 0.1 else "bottom center" if k <= 6 or place.imag < -0.8 else "middle left" if place.real < 0 else "middle right" for place in places],
-        "marker": {"size": 22 if k <= 4 else 14, "symbol": ["circle"] * k + ["square-open"] * hidden, "color": [colour] * k + [NEUTRAL] * hidden, "line": {"width": [0] * k + [2] * hidden}},
-        "hoverinfo": "text", "hovertext": list(map(as_text, every)), "cliponaxis": False,
-    })  # fmt: skip
+    traces.append(
+        {
+            "x": places.real,
+            "y": places.imag,
+            "mode": "markers+text",
+            "text": shown,
+            "textfont": {"size": 13 if k <= 3 else 11},
+            "textposition": [
+                "top center"
+                if place.imag > 0.1
+                else "bottom center"
+                if k <= 6 or place.imag < -0.8
+                else "middle left"
+                if place.real < 0
+                else "middle right"
+                for place in places
+            ],
+            "marker": {
+                "size": 22 if k <= 4 else 14,
+                "symbol": ["circle"] * k + ["square-open"] * hidden,
+                "color": [colour] * k + [NEUTRAL] * hidden,
+                "line": {"width": [0] * k + [2] * hidden},
+            },
+            "hoverinfo": "text",
+            "hovertext": list(map(as_text, every)),
+            "cliponaxis": False,
+        }
+    )
     bare = {"visible": False, "fixedrange": True}
     return finish(
-        go.Figure(traces), 290 if k <= 4 else 350, as_text(title), showlegend=False, annotations=notes,
-        xaxis=bare | {"range": [-1.4, 1.4]}, yaxis=bare | {"range": [-1.25 if k > 2 else -1.1, 1.25]},
-    )  # fmt: skip
+        go.Figure(traces),
+        290 if k <= 4 else 350,
+        as_text(title),
+        showlegend=False,
+        annotations=notes,
+        xaxis=bare | {"range": [-1.4, 1.4]},
+        yaxis=bare | {"range": [-1.25 if k > 2 else -1.1, 1.25]},
+    )

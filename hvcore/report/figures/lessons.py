@@ -39,9 +39,13 @@ def shrinking_intervals(intervals: Floats) -> go.Figure:
         name="Truth: no link",
     )
     figure.add_scatter(
-        x=LENGTHS[: len(estimate)], y=estimate, mode="markers", marker={"color": granger.colour, "symbol": granger.marker, "size": 9},
-        error_y={"array": high - estimate, "arrayminus": estimate - low, "color": granger.colour}, name="Granger, with its 95% interval",
-    )  # fmt: skip
+        x=LENGTHS[: len(estimate)],
+        y=estimate,
+        mode="markers",
+        marker={"color": granger.colour, "symbol": granger.marker, "size": 9},
+        error_y={"array": high - estimate, "arrayminus": estimate - low, "color": granger.colour},
+        name="Granger, with its 95% interval",
+    )
     xaxis = {
         "type": "log",
         "title": "Days of data",

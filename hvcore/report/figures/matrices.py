@@ -35,15 +35,25 @@ def heatmap(
     source: Sequence[str] | None = None,
     ticks: tuple[Sequence[str], Sequence[str]] | None = None,
 ) -> go.Figure:
-    """`source` names the columns, if they are not the rows' series. `ticks` are safe labels for rows and columns."""
+    """`source` names the columns, if they are not the rows' series. `ticks` are safe labels for rows and
+    columns."""
     rows, columns = matrix.shape
     tight, source = columns > 5, to if source is None else source
     hover = [[f"from {as_text(b)}<br>to {as_text(a)}" for b in source] for a in to]
     trace = go.Heatmap(
-        z=matrix, text=[[cell_text(value, tight) for value in row] for row in matrix], customdata=hover,
-        texttemplate="%{text}", textfont={"size": 10 if tight else 14}, hovertemplate="%{customdata}: %{z:.4g}<extra></extra>",
-        zmin=-scale, zmax=scale, colorscale=_DIVERGING, showscale=False, xgap=1 if tight else 2, ygap=1 if tight else 2,
-    )  # fmt: skip
+        z=matrix,
+        text=[[cell_text(value, tight) for value in row] for row in matrix],
+        customdata=hover,
+        texttemplate="%{text}",
+        textfont={"size": 10 if tight else 14},
+        hovertemplate="%{customdata}: %{z:.4g}<extra></extra>",
+        zmin=-scale,
+        zmax=scale,
+        colorscale=_DIVERGING,
+        showscale=False,
+        xgap=1 if tight else 2,
+        ygap=1 if tight else 2,
+    )
 
     def axis(ticks: list[str], name: str) -> dict[str, object]:
         font = {"size": 10 if tight else 11}
@@ -62,6 +72,9 @@ def heatmap(
         [label.replace(" ", "<br>", 1) for label in side] for side in ticks or (labels(to), labels(source))
     )
     return finish(
-        go.Figure(trace), 105 + rows * (29 if tight else 60 if rows < 4 else 44), as_text(title),
-        xaxis=axis(across, "from") | {"tickangle": 0}, yaxis=axis(down, "to") | {"autorange": "reversed"},
-    )  # fmt: skip
+        go.Figure(trace),
+        105 + rows * (29 if tight else 60 if rows < 4 else 44),
+        as_text(title),
+        xaxis=axis(across, "from") | {"tickangle": 0},
+        yaxis=axis(down, "to") | {"autorange": "reversed"},
+    )

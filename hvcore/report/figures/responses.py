@@ -11,15 +11,22 @@ from hvcore.report.methods import METHODS
 
 
 def response_figure(paths: Mapping[str, Floats], bands: Mapping[str, Floats]) -> go.Figure:
-    """`paths` holds each method's response by step; `bands` the (2, steps) ends of its 95% band, if it has one."""
+    """`paths` holds each method's response by step; `bands` the (2, steps) ends of its 95% band, if it has
+    one."""
     figure = go.Figure()
     for method, path in paths.items():
         style, steps = METHODS[method], np.arange(len(path))
         if method in bands:
             figure.add_scatter(
-                x=np.r_[steps, steps[::-1]], y=np.r_[bands[method][0], bands[method][1][::-1]], fill="toself", mode="none",
-                fillcolor=translucent(style.colour), hoverinfo="skip", showlegend=False, legendgroup=method,
-            )  # fmt: skip
+                x=np.r_[steps, steps[::-1]],
+                y=np.r_[bands[method][0], bands[method][1][::-1]],
+                fill="toself",
+                mode="none",
+                fillcolor=translucent(style.colour),
+                hoverinfo="skip",
+                showlegend=False,
+                legendgroup=method,
+            )
         line = {"color": style.colour, "width": 5 if method == "truth" else 2}
         marker = {"symbol": style.marker, "size": 7, "maxdisplayed": 11}
         figure.add_scatter(

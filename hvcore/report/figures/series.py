@@ -48,7 +48,8 @@ def _breaks(index: pd.Index) -> Ints:
 
 
 def series_figure(frame: pd.DataFrame, hidden: int = 0) -> go.Figure:
-    """One panel for each of the first `MOST_PANELS` columns. The last `hidden` columns are drawn as hidden."""
+    """One panel for each of the first `MOST_PANELS` columns. The last `hidden` columns are drawn as
+    hidden."""
     count, times = min(frame.shape[1], MOST_PANELS), _times(frame.index)
     figure, titles, breaks = go.Figure(), [], _breaks(frame.index)
     layout: dict[str, Any] = {}
@@ -61,9 +62,14 @@ def series_figure(frame: pd.DataFrame, hidden: int = 0) -> go.Figure:
         if len(kept) == len(values) and len(breaks):  # A repeated time with no value lifts the pen.
             at, drawn = times[np.insert(kept, breaks, breaks)], np.insert(drawn, breaks, np.nan)
         figure.add_scatter(
-            x=at, y=drawn, yaxis=f"y{i + 1}", mode="lines", line={"color": colour, "width": 1.2},
-            name=name, hovertemplate="%{x}: %{y:.5g}<extra></extra>",
-        )  # fmt: skip
+            x=at,
+            y=drawn,
+            yaxis=f"y{i + 1}",
+            mode="lines",
+            line={"color": colour, "width": 1.2},
+            name=name,
+            hovertemplate="%{x}: %{y:.5g}<extra></extra>",
+        )
         top = 1 - (i + 0.24) / count
         layout[f"yaxis{i + 1}"] = {
             "domain": [max(0, 1 - (i + 1) / count), top],
