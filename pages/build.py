@@ -96,9 +96,8 @@ with pictures:
     widgets.charts(system_figures(system, tuple(builder.names)), "system", per_row=2)
     st.caption(
         "B holds the links among the observed series, which the methods try to recover. C is how hidden "
-        "series act on "
-        "observed ones, D the reverse, and E how hidden series act on each other. The graph leaves out each "
-        "series' effect on itself."
+        "series act on observed ones, D the reverse, and E how hidden series act on each other. The graph "
+        "leaves out each series' effect on itself."
     )
 if not system.is_stable:
     st.stop()

@@ -70,9 +70,8 @@ def model_checks() -> None:
 def hidden_column() -> None:
     st.markdown(
         "Real data has no known truth. So take Granger on **all** the columns as a reference, hide one "
-        "column, and see which "
-        "method comes closest to the reference without it. **The reference is not the truth:** other things "
-        "may be hidden too."
+        "column, and see which method comes closest to the reference without it. **The reference is not the "
+        "truth:** other things may be hidden too."
     )
     if len(data.names) < 2:
         st.info("This needs data with at least two series.")

@@ -105,9 +105,8 @@ if loadings := answers.loading_heatmaps(data, outcome):
     widgets.charts(loadings, "loadings", 2)
     st.caption(
         "How each hidden series acts on the observed ones (C), scaled so that its largest effect is 1. Only "
-        "this pattern can "
-        "be recovered, and only where it reaches two or more series. The hidden series' scale, sign, order "
-        "and own dynamics carry no guarantee."
+        "this pattern can be recovered, and only where it reaches two or more series. The hidden series' "
+        "scale, sign, order and own dynamics carry no guarantee."
     )
     if isinstance(fit, LikelihoodFit) and (
         loose := [f"z{j + 1}" for j in range(fit.n_hidden) if not fit.C_identifiable[j]]

@@ -19,9 +19,8 @@ WAYS_ON = {"build": "Build your own", "upload": "Upload your data", "lessons": "
 workspace = navigation.begin(
     "Does ice cream warm the lake?",
     "A **simulated** town records two things each day: its lake's temperature and its ice cream sales. "
-    "Nobody "
-    "records the weather, which drives both. The usual analysis, called **Granger**, asks what predicts "
-    "what.",
+    "Nobody records the weather, which drives both. The usual analysis, called **Granger**, asks what "
+    "predicts what.",
 )
 
 

@@ -66,8 +66,8 @@ def experiment() -> None:
 
 experiment()
 st.caption(
-    "Bands are 95% intervals, where a method has them. From the second step on, an effect can travel through "
-    "a hidden series. "
-    "That path rests on the blocks D and E, which carry no guarantee, so trust the first step most."
+    "Bands are 95% intervals, where a method has them. From the second step on, an effect can travel "
+    "through a hidden series. That path rests on the blocks D and E, which carry no guarantee, so trust the "
+    "first step most."
 )
 navigation.links(export="Save or export", compare="Back to the comparison")

@@ -87,6 +87,8 @@ class Sample(Frozen):
 
     def between(self, start: int, stop: int) -> "Sample":
         """The same columns and units, for a range of the rows of `values`."""
+        if (start, stop) == (0, len(self.values)):
+            return self  # It keeps its place for each of the caller's empty rows.
         inner = self.starts[(self.starts > start) & (self.starts < stop)] - start
         kept = self.positions[(self.positions >= start) & (self.positions < stop)] - start
         return replace(self, values=self.values[start:stop], starts=np.r_[0, inner], positions=kept)

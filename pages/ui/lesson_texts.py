@@ -22,12 +22,10 @@ LESSONS = {
         ("Nothing", "It warms the lake", "It cools the lake"),
         1,
         "High sales today reveal a hot spell, and the spell goes on warming the lake tomorrow. So sales "
-        "predict "
-        "the lake without affecting it.",
+        "predict the lake without affecting it.",
         r"With recorded series $X$ and hidden series $Z$, the truth is $X_t = B X_{t-1} + C Z_{t-1} + N_t$. "
         r"Regressing on $X_{t-1}$ alone gives $B + C\,\mathrm{cov}(Z, X)\,\mathrm{cov}(X)^{-1}$. The second "
-        r"term "
-        r"is the invented part.",
+        r"term is the invented part.",
     ),
     "masks": Lesson(
         "It can also hide a link, or reverse it",
@@ -37,11 +35,9 @@ LESSONS = {
         ("They raise sales", "They raise sales even more", "Nothing, or even harm"),
         2,
         "Adverts come with the rival, and get the blame for the rival's damage. A moderate rival cancels "
-        "their "
-        "benefit; a strong one makes them look harmful.",
+        "their benefit; a strong one makes them look harmful.",
         r"The bias $C\,\mathrm{cov}(Z, X)\,\mathrm{cov}(X)^{-1}$ takes the sign of the product of the "
-        r"driver's "
-        r"two effects, so it can cancel an entry of $B$ or outweigh it.",
+        r"driver's two effects, so it can cancel an entry of $B$ or outweigh it.",
     ),
     "more-data": Lesson(
         "More data does not rescue Granger",
@@ -57,51 +53,42 @@ LESSONS = {
     "spikes": Lesson(
         "Rare shocks give the answer away",
         "Each dot is one day's surprise in the lake and in the sales. A shock can hit the lake alone, the "
-        "sales "
-        "alone, or the weather and so both (the dotted line).",
+        "sales alone, or the weather and so both (the dotted line).",
         "If shocks become rare and large, what happens to the cloud?",
         ("It only grows", "It splits into rays", "It becomes round"),
         1,
-        "Rare shocks come one at a time, so each source draws its own ray. A third ray is the fingerprint of "
-        "a "
-        "hidden driver. The correlation, which is all that Granger uses, hardly changes.",
-        r"The surprises are a linear mixture of independent sources. If no source is Gaussian, the mixture's "
-        r"columns are unique up to scale and order, even with more sources than series. The paper's Theorems "
-        r"1 "
-        r"and 2 apply this to $R_t = X_t - U_1 X_{t-1} - U_2 X_{t-2}$, and read $B$ and $C$ from the "
-        r"columns.",
+        "Rare shocks come one at a time, so each source draws its own ray. A third ray is the fingerprint "
+        "of a hidden driver. The correlation, which is all that Granger uses, hardly changes.",
+        r"The surprises are a linear mixture of independent sources. If no source is Gaussian, the "
+        r"mixture's columns are unique up to scale and order, even with more sources than series. The "
+        r"paper's Theorems 1 and 2 apply this to $R_t = X_t - U_1 X_{t-1} - U_2 X_{t-2}$, and read $B$ and "
+        r"$C$ from the columns.",
     ),
     "bell-curve": Lesson(
         "With bell-curve noise, several systems fit equally well",
-        "One series is recorded, and all its shocks follow a bell curve. Choose how much of each day carries "
-        "over "
-        "by itself; a hidden series is adjusted to make up the rest.",
+        "One series is recorded, and all its shocks follow a bell curve. Choose how much of each day "
+        "carries over by itself; a hidden series is adjusted to make up the rest.",
         "Can enough data tell your system from the true one?",
         ("Yes, easily", "Yes, with a great deal of it", "No, never"),
         2,
         "Bell-curve data is fully described by its correlations, and these are identical. No method can "
-        "choose, so "
-        "an honest one says that the answer is ambiguous.",
+        "choose, so an honest one says that the answer is ambiguous.",
         r"One recorded and one hidden Gaussian series make an ARMA(2, 1) process with four parameters, but "
-        r"the system has five: $B$, $E$, the product $CD$ and two variances. Assuming $D = 0$ leaves at most "
-        r"two "
-        r"candidates (Theorem 3), which Algorithm 2 lists.",
+        r"the system has five: $B$, $E$, the product $CD$ and two variances. Assuming $D = 0$ leaves at "
+        r"most two candidates (Theorem 3), which Algorithm 2 lists.",
     ),
     "failure": Lesson(
         "How the method fails, and how the checks notice",
         "The method assumes fixed, straight-line effects that fade, and noise that is no bell curve. Break "
-        "one "
-        "assumption, and run the full analysis.",
+        "one assumption, and run the full analysis.",
         "When an assumption is broken, what should the analysis do?",
         ("Report links as usual", "Refuse to call any link a finding"),
         1,
         "It still computes numbers, but the checks see what the model failed to explain, and the verdict is "
-        "no "
-        "longer supported. Checks can only find faults: passing them is not proof.",
+        "no longer supported. Checks can only find faults: passing them is not proof.",
         r"The checks test that $R_t$ is independent of $X_{t-2}, X_{t-3}, X_{t-4}$, that no series is "
-        r"Gaussian, "
-        r"that the fitted model's errors are independent, that its largest root is clearly below 1, that no "
-        r"rival optimum fits as well, and that both halves of the data agree.",
+        r"Gaussian, that the fitted model's errors are independent, that its largest root is clearly below "
+        r"1, that no rival optimum fits as well, and that both halves of the data agree.",
     ),
 }
 

@@ -100,8 +100,8 @@ def _bell_curve(carried: float, _: Workspace) -> None:
     )
     st.markdown(
         f"Your system carries over **{carried:.2f}**, and the true one "
-        f"**{teaching.ORIGINAL_TWIN.B.item():.2f}**. "
-        f"Largest difference in their correlations: **{np.abs(original - other).max():.6f}**."
+        f"**{teaching.ORIGINAL_TWIN.B.item():.2f}**. Largest difference in their correlations: "
+        f"**{np.abs(original - other).max():.6f}**."
     )
     widgets.chart(figures.twin_bars(original, other), "lesson")
 

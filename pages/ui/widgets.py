@@ -28,7 +28,7 @@ def chart(figure: go.Figure, key: str) -> None:
         "modeBarButtons": [["toImage", "resetScale2d"]],
         "toImageButtonOptions": image,
     }
-    st.plotly_chart(figure, key=key, config=config)
+    st.plotly_chart(figure, key=f"chart_{key}", config=config)
 
 
 def charts(figures: Sequence[go.Figure], key: str, per_row: int = 3) -> None:

@@ -10,6 +10,7 @@ import hvcore
 from benchmarks.dashboard import choose, click, open_page, serve, settle
 from hvcore.report.dataset import Recipe
 from hvcore.report.links import encode_recipe
+from hvcore.studies.teaching import story
 from pages.ui.lesson_texts import LESSONS
 
 END_OF_COMPARE = "How this was computed"
@@ -49,7 +50,8 @@ def test_one_click_removes_the_false_arrow(visit):
     page = visit()
     expect(chart(page, "What Granger reports")).to_contain_text("false: 0.35")
     page.get_by_role("slider").press("ArrowLeft")
-    expect(chart(page, "What Granger reports")).to_contain_text("false: 0.30")
+    weaker = hvcore.population_granger(story(0.9))[0, 1]
+    expect(chart(page, "What Granger reports")).to_contain_text(f"false: {weaker:.2f}")
     page.get_by_role("slider").press("ArrowRight")
     settle(page)
     click(page, "Recover the truth")

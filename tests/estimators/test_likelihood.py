@@ -92,6 +92,7 @@ def test_missing_steps_count_as_missing_cells_and_nothing_is_filled_in():
     blanked, dropped = hvcore.fit_likelihood(frame), hvcore.fit_likelihood(frame.dropna(how="all"))
     assert_recovers(blanked, System(MILD), 0.05)
     np.testing.assert_allclose(dropped.B, blanked.B, atol=1e-6)
+    np.testing.assert_allclose(blanked.z[~np.isnan(x).all(axis=1)], dropped.z, atol=1e-4)
     assert f"{np.isnan(x).sum():,} missing values" in blanked.notes[0]
 
 

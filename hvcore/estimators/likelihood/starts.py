@@ -38,9 +38,8 @@ def sample_for_starts(sample: Sample, lags: int, needed: int) -> Sample:
         to, source = np.unravel_index(pairs.argmin(), pairs.shape)
         raise InputError(
             f"Missing values leave {pairs.min():.0f} steps at which '{sample.name_of(int(source))}' is "
-            "followed by "
-            f"'{sample.name_of(int(to))}', and at least {_LEAST_PAIRS} are needed. Resample to a coarser "
-            "step, or drop the sparse column."
+            f"followed by '{sample.name_of(int(to))}', and at least {_LEAST_PAIRS} are needed. Resample to "
+            "a coarser step, or drop the sparse column."
         )
     return replace(sample, values=pd.DataFrame(sample.values).interpolate(limit_direction="both").to_numpy())
 
