@@ -176,6 +176,7 @@ class Builder:
             str(j): st.column_config.NumberColumn(f"from {label}", required=True, step=0.0001, format="%g")
             for j, label in enumerate(shown)
         }
+        config["_index"] = st.column_config.Column("", width=min(260, 30 + 7 * max(map(len, frame.index))))
         edited = st.data_editor(frame, key=self.key(name), column_config=config, height="content")
         return edited.fillna(0).to_numpy().tolist()
 

@@ -1,6 +1,7 @@
 import subprocess
 import sys
 import time
+from pathlib import Path
 from threading import Event
 
 import numpy as np
@@ -103,3 +104,13 @@ def test_a_method_that_refuses_a_length_says_why():
     study = hvcore.rmse_study([10], ["granger", "vem"], 2, jobs=1)
     assert study.table["runs"].tolist() == [2, 0]
     assert "Algorithm 1 needs at least" in study.notes[0]
+
+
+def test_a_version_1_file_resumes_and_its_seeds_still_give_its_numbers(tmp_path):
+    path = tmp_path / "study.jsonl"
+    path.write_bytes(Path(__file__).with_name("version_1.jsonl").read_bytes())
+    resumed, fresh = (
+        hvcore.rmse_study([100], ["granger"], 3, jobs=1, output=output) for output in (path, None)
+    )
+    pd.testing.assert_frame_equal(resumed.runs, fresh.runs)
+    assert len(path.read_text().splitlines()) == 1 + 3

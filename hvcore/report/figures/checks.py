@@ -111,7 +111,7 @@ def _optima(check: Check, fit: LikelihoodFit) -> go.Figure:
         "title": "How much worse it fits",
         "range": [min(-1, 1.2 * check.evidence.min(initial=0)), max(10, 1.1 * check.evidence.max(initial=0))],
     }
-    return finish(go.Figure(dots), 110 + 30 * len(others), xaxis=xaxis, yaxis={"autorange": "reversed"})
+    return finish(go.Figure(dots), 170 + 30 * len(others), xaxis=xaxis, yaxis={"autorange": "reversed"})
 
 
 def _drift(check: Check, fit: LikelihoodFit) -> go.Figure:

@@ -11,7 +11,7 @@ from hvcore.report.figures.matrices import cell_text
 from hvcore.report.figures.style import ALARM, NEUTRAL, as_text, finish, labels
 
 _CLEARANCE = 0.15
-_MOST_LABELLED = 4
+_MOST_ARROWS, _MOST_LABELLED = 16, 2
 
 
 def _positions(observed: int, hidden: int) -> np.ndarray:
@@ -51,9 +51,21 @@ def graph(
     k, hidden = len(names), len(hidden_names)
     places, every = _positions(k, hidden), [*names, *(f"{name} (hidden)" for name in hidden_names)]
     arrows = arrows & ~np.eye(k + hidden, dtype=bool)
-    labelled = k + hidden <= 3 or arrows.sum() <= _MOST_LABELLED - 2
+    labelled = k + hidden <= 3 or arrows.sum() <= _MOST_LABELLED
     traces: list[dict[str, Any]] = []
-    notes = []
+    notes: list[dict[str, Any]] = []
+    if (count := int(arrows.sum())) > _MOST_ARROWS:
+        strongest = np.argsort(-np.abs(effects * arrows), axis=None, kind="stable")[:_MOST_ARROWS]
+        arrows = np.isin(np.arange(arrows.size), strongest).reshape(arrows.shape)
+        corner = {
+            "xref": "paper",
+            "yref": "paper",
+            "x": 0,
+            "y": 1.04,
+            "showarrow": False,
+            "font": {"size": 11},
+        }
+        notes.append({"text": f"The strongest {_MOST_ARROWS} of {count} arrows", **corner})
     for to, source in np.argwhere(arrows):
         value, unseen = effects[to, source], max(to, source) >= k
         is_false = false is not None and not unseen and bool(false[to, source])
@@ -75,7 +87,6 @@ def graph(
                     "color": shade,
                     "width": width,
                     "dash": "dot" if unseen else "dash" if tentative else "solid",
-                    "backoff": 0,
                 },
                 "marker": {
                     "symbol": "triangle-up",
@@ -144,5 +155,5 @@ def graph(
         showlegend=False,
         annotations=notes,
         xaxis=bare | {"range": [-1.4, 1.4]},
-        yaxis=bare | {"range": [-1.25 if k > 2 else -1.1, 1.25]},
+        yaxis=bare | {"range": [-1.25 if k > 2 else -1.1, 1.25 if k <= 3 else 1.45]},
     )

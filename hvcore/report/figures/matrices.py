@@ -6,9 +6,10 @@ import numpy as np
 import plotly.graph_objects as go
 
 from hvcore.arrays import Floats
-from hvcore.report.figures.style import as_text, finish, labels
+from hvcore.report.figures.style import as_text, finish, labels, on_two_lines
 
-_DIVERGING = [[0, "#b2182b"], [0.25, "#ef9b7b"], [0.5, "#f2f2f2"], [0.75, "#7db8d9"], [1, "#1a5ea6"]]
+# Light enough, even at its ends, for dark numbers in every cell.
+_DIVERGING = [[0, "#e8705f"], [0.5, "#f2f2f2"], [1, "#4f9fdb"]]
 
 
 def shared_scale(*matrices: Floats) -> float:
@@ -45,7 +46,7 @@ def heatmap(
         text=[[cell_text(value, tight) for value in row] for row in matrix],
         customdata=hover,
         texttemplate="%{text}",
-        textfont={"size": 10 if tight else 14},
+        textfont={"size": 10 if tight else 14, "color": "#111111"},
         hovertemplate="%{customdata}: %{z:.4g}<extra></extra>",
         zmin=-scale,
         zmax=scale,
@@ -68,9 +69,7 @@ def heatmap(
             "fixedrange": True,
         }
 
-    down, across = (
-        [label.replace(" ", "<br>", 1) for label in side] for side in ticks or (labels(to), labels(source))
-    )
+    down, across = ([on_two_lines(label) for label in side] for side in ticks or (labels(to), labels(source)))
     return finish(
         go.Figure(trace),
         105 + rows * (29 if tight else 60 if rows < 4 else 44),

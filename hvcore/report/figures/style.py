@@ -31,13 +31,20 @@ def labels(names: Sequence[str]) -> list[str]:
     )
 
 
+def on_two_lines(label: str) -> str:
+    spaces = [i for i, character in enumerate(label) if character == " "]
+    cut = min(spaces, key=lambda i: abs(2 * i - len(label)), default=None)
+    return label if cut is None else f"{label[:cut]}<br>{label[cut + 1 :]}"
+
+
 def key(names: Sequence[str]) -> str:
     """Plain text that explains numbered labels. Empty when the figures show the names."""
     return "; ".join(f"#{i + 1} {name}" for i, name in enumerate(names)) if is_numbered(names) else ""
 
 
 def shortened(text: str, room: int = 40) -> str:
-    return as_text(text if len(text) <= room else text[: room - 1] + "…")
+    """Safe text that keeps both ends, since long names often differ only in the last word."""
+    return as_text(text if len(text) <= room else text[: room // 2] + "…" + text[1 - room // 2 :])
 
 
 def finish(figure: go.Figure, height: int, title: str = "", **layout: Any) -> go.Figure:
