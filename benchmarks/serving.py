@@ -14,6 +14,7 @@ import hvcore
 from benchmarks import dashboard
 from benchmarks.classroom import hold_class
 from benchmarks.common import markdown, peak_memory, seconds
+from pages.ui.navigation import TITLES
 
 # Resolves with the milliseconds from a key press on the slider until the last chart has drawn new data.
 _SLIDE = """key => new Promise(resolve => {
@@ -27,18 +28,6 @@ _SLIDE = """key => new Promise(resolve => {
         ? requestAnimationFrame(() => resolve(performance.now() - start)) : requestAnimationFrame(look);
     look();
 })"""
-_PAGES = (
-    "Lessons",
-    "Build",
-    "Upload",
-    "Estimate",
-    "Compare",
-    "Check",
-    "What if",
-    "Study",
-    "Save and export",
-    "Start",
-)
 # Resolves with the milliseconds from a click in the navigation until that page's heading shows.
 _SWITCH = """title => new Promise(resolve => {
     const heading = () => document.querySelector('[data-testid=stMain] h2')?.textContent;
@@ -75,7 +64,7 @@ def responsiveness() -> str:
         dashboard.click(page, "Recover the truth")
         page.get_by_text("It also reconstructs").wait_for(timeout=120_000)
         switches = []
-        for title in _PAGES:
+        for title in [*list(TITLES.values())[1:], "Start"]:
             switches.append(page.evaluate(_SWITCH, title))
             dashboard.settle(page)
             if title == "What if":

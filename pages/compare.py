@@ -87,13 +87,7 @@ else:
 
 if analysis and analysis.candidates:
     st.subheader("Candidates that the correlations allow", anchor=False)
-    st.caption(
-        escape(
-            " ".join(
-                ["These assume that no observed series acts on a hidden one.", *analysis.candidates.warnings]
-            )
-        )
-    )
+    st.caption(escape(findings.about_candidates(analysis.candidates)))
     B = analysis.candidates.candidates[choose_candidate(analysis.candidates, data)]
     B = B * data.deviations / data.deviations[:, None] if standardise else B
     widgets.charts(

@@ -5,6 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import hvcore
@@ -25,6 +26,10 @@ def test_importing_loads_no_plotting_or_dashboard():
 )
 def test_the_examples_in_the_docs_run(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
+    prices = 5 + hvcore.simulate(hvcore.worked_example(), 300).x
+    pd.DataFrame(prices, pd.date_range("1990", periods=300, freq="MS"), ["milk", "butter"]).to_csv(
+        "prices.csv"
+    )
     variables = {}
     for example in re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL):
         exec(example, variables)

@@ -15,6 +15,7 @@ from hvcore.studies.design import rmse
 
 DRAWN_FROM = 0.05
 """A method without intervals gets an arrow for each standardised effect of at least this size."""
+_MOST_CANDIDATES = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +64,14 @@ def links_of(data: Dataset, outcome: Outcome) -> pd.DataFrame:
     naive = outcome.granger.B[to, source] if outcome.granger else np.nan
     numbers = {"granger": naive, "estimate": fit.B[to, source], "low": np.nan, "high": np.nan}
     return pd.DataFrame({"from": names[source], "to": names[to], "lag": 1, **numbers, "status": "unclear"})
+
+
+def candidate_table(fit: CovarianceFit) -> pd.DataFrame:
+    """One row for each link, and one column for each of Algorithm 2's first few candidates."""
+    source, to = np.indices(fit.B.shape).reshape(2, -1)
+    names, shown = np.array(fit.names, dtype=object), fit.candidates[:_MOST_CANDIDATES]
+    columns = {f"candidate {i + 1} of {len(fit.candidates)}": B[to, source] for i, B in enumerate(shown)}
+    return pd.DataFrame({"from": names[source], "to": names[to], **columns})
 
 
 def compare(data: Dataset, outcome: Outcome, standardise: bool = False, candidate: int = 0) -> Comparison:

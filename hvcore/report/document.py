@@ -9,7 +9,7 @@ from plotly.offline import get_plotlyjs
 
 from hvcore.estimators.likelihood.result import LikelihoodFit
 from hvcore.report import findings
-from hvcore.report.comparison import compare, links_of
+from hvcore.report.comparison import candidate_table, compare, links_of
 from hvcore.report.dataset import Dataset
 from hvcore.report.figures import answers
 from hvcore.report.figures.checks import check_figure
@@ -74,11 +74,8 @@ def html_report(data: Dataset, outcome: Outcome) -> str:
     for lag in comparison.lags:
         parts += [
             f"<h2>Links {findings.lag_name(lag)}</h2>",
-            _small(
-                " ".join(
-                    [key(data.names), "" if data.truth else "Figures show effects in standard deviations."]
-                )
-            ),
+            _small(key(data.names)),
+            _small("" if data.truth else "Figures show effects in standard deviations."),
             _row(
                 answers.answer_graph(data, outcome, comparison, answer, lag) for answer in comparison.answers
             ),
@@ -89,6 +86,12 @@ def html_report(data: Dataset, outcome: Outcome) -> str:
         parts.append(_row([method_bars(comparison.errors, "Error against the truth (RMSE)")]))
     parts += ["<h2>All links, in the data's units</h2>", _table(links_of(data, outcome))]
     parts.append(_small("; ".join(f"{status}: {meaning}" for status, meaning in findings.STATUSES.items())))
+    if analysis and analysis.candidates:
+        parts += [
+            "<h2>Candidates that the correlations allow</h2>",
+            _small(findings.about_candidates(analysis.candidates)),
+        ]
+        parts.append(_table(candidate_table(analysis.candidates)))
     if hidden := answers.hidden_figures(data, outcome):
         parts += ["<h2>Hidden series</h2>", _small("Their scale, sign and order carry no guarantee.")]
         parts += [_row(answers.loading_heatmaps(data, outcome)), *(_row([figure]) for figure in hidden)]

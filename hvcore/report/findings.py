@@ -6,8 +6,9 @@ import pandas as pd
 
 from hvcore.diagnostics.analysis import Analysis
 from hvcore.errors import quoted
+from hvcore.estimators.covariance.fit import CovarianceFit
 from hvcore.estimators.likelihood.result import LikelihoodFit
-from hvcore.report.comparison import links_of
+from hvcore.report.comparison import candidate_table, links_of
 from hvcore.report.dataset import Dataset
 from hvcore.report.methods import METHODS
 from hvcore.report.outcome import Outcome
@@ -95,6 +96,12 @@ def notes(outcome: Outcome) -> tuple[str, ...]:
     return (*outcome.fit.notes, *(f"Granger: {note}" for note in of_granger))
 
 
+def about_candidates(fit: CovarianceFit) -> str:
+    return " ".join(
+        ["Algorithm 2's candidates assume that no observed series acts on a hidden one.", *fit.warnings]
+    )
+
+
 def as_plain_text(data: Dataset, outcome: Outcome) -> str:
     """The whole result, for a terminal."""
     checks = outcome.checks.by_name().values() if outcome.checks else ()
@@ -108,8 +115,14 @@ def as_plain_text(data: Dataset, outcome: Outcome) -> str:
         for title, lines in sections.items()
         if lines or title == headline(outcome)
     )
-    table = links_of(data, outcome).to_string(index=False, float_format="{:.4g}".format, na_rep="-")
-    return "\n\n".join([first, table, *rest])
+    tables = [_plain_table(links_of(data, outcome))]
+    if outcome.analysis and (candidates := outcome.analysis.candidates):
+        tables += [about_candidates(candidates), _plain_table(candidate_table(candidates))]
+    return "\n\n".join([first, *tables, *rest])
+
+
+def _plain_table(table: pd.DataFrame) -> str:
+    return table.to_string(index=False, float_format="{:.4g}".format, na_rep="-")
 
 
 def hidden_column_sentence(result: HiddenColumn) -> str:

@@ -19,6 +19,7 @@ _SECTIONS = {
     "Find the links": {"estimate": "Estimate", "compare": "Compare", "check": "Check", "what_if": "What if"},
     "Go further": {"study": "Study", "export": "Save and export"},
 }
+TITLES = {stem: title for section in _SECTIONS.values() for stem, title in section.items()}
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] {padding-top: 3rem; max-width: 78rem}
 @media (min-width: 700px) {[data-testid="stMainBlockContainer"] {padding-left: 3rem; padding-right: 3rem}}
@@ -28,8 +29,7 @@ _STYLE = """<style>
 
 
 def page(stem: str) -> StreamlitPage:
-    title = next(section[stem] for section in _SECTIONS.values() if stem in section)
-    return st.Page(_FOLDER / f"{stem}.py", title=title, default=stem == "start")
+    return st.Page(_FOLDER / f"{stem}.py", title=TITLES[stem], default=stem == "start")
 
 
 def route() -> StreamlitPage:

@@ -13,19 +13,8 @@ from hvcore.report.dataset import Recipe, simulated
 from hvcore.report.links import recipe_as_plain
 from hvcore.report.outcome import run_method
 from hvcore.studies.teaching import STORY_NAMES
+from pages.ui.navigation import TITLES
 
-PAGES = (
-    "Start",
-    "Lessons",
-    "Build",
-    "Upload",
-    "Estimate",
-    "Compare",
-    "Check",
-    "What if",
-    "Study",
-    "Save and export",
-)
 LONG_NAMES = (*(f"Seasonally adjusted index of region number {i + 1}" for i in range(10)), "Weather")
 FAULTS = """() => [...document.querySelectorAll('.js-plotly-plot')].flatMap(plot => {
     const frame = plot.getBoundingClientRect();
@@ -66,9 +55,9 @@ def test_every_page_is_readable(visit, workspace, width, scheme):
     page.locator("input[type=file]").set_input_files(workspace)
     page.get_by_text("The workspace is open").wait_for()
     faults = {}
-    for title in PAGES:
+    for title in TITLES.values():
         open_page(page, title)
         if folder := os.environ.get("SCREENSHOTS"):
             screenshot(page, Path(folder, f"{title}-{workspace.stem}-{width}-{scheme}.png"))
         faults[title] = page.evaluate(FAULTS)
-    assert faults == {title: [] for title in PAGES}
+    assert faults == {title: [] for title in TITLES.values()}

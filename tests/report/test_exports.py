@@ -88,6 +88,14 @@ def test_without_a_supported_verdict_nothing_is_a_finding(upload, outcomes):
         assert all(trace.line.dash != "solid" for trace in figure.data)
 
 
+def test_an_ambiguous_verdict_lists_algorithm_2s_candidates():
+    data = simulated(Recipe(hvcore.System([[0.3, 2], [0, 0.6]], 1, "gaussian"), 1000), "")
+    outcome = run_method(data, "analysis", {"max_hidden": 1, "max_lags": 1})
+    first = outcome.analysis.candidates.B.item()
+    assert f"{first:.4g}" in findings.as_plain_text(data, outcome)
+    assert f"<td>{first:.5g}</td>" in html_report(data, outcome)
+
+
 def test_heatmaps_share_one_scale_and_run_from_columns_to_rows():
     data = simulated(Recipe(hvcore.worked_example(), 500), "")
     figures = answers.effect_heatmaps(compare(data, run_method(data, "covariance", {})), 1)

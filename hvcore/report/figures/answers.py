@@ -28,7 +28,7 @@ def system_graph(system: System, names: tuple[str, ...], title: str) -> go.Figur
 def system_figures(system: System, names: tuple[str, ...]) -> list[go.Figure]:
     """A with its four blocks marked, then a graph for each lag that has effects."""
     k, size = system.n_observed, len(system.A)
-    ticks = [*labels(names[:k]), *default_names(size - k, "z")]
+    ticks = [*labels(names[:k], 0), *default_names(size - k, "z")]
     matrix = heatmap(system.A, names, "The matrix A", shared_scale(system.A), ticks=(ticks, ticks))
     spans = {False: (-0.5, k - 0.5), True: (k - 0.5, size - 0.5)}
     for letter, (to, source) in zip(
@@ -138,7 +138,7 @@ def loading_heatmaps(data: Dataset, outcome: Outcome) -> list[go.Figure]:
         shape = np.divide(standard, largest, out=np.zeros(C.shape), where=largest != 0)
         hidden = default_names(C.shape[1], "z")
         figures.append(
-            heatmap(shape, data.names, METHODS[method].name, 1, hidden, (labels(data.names), hidden))
+            heatmap(shape, data.names, METHODS[method].name, 1, hidden, (labels(data.names, 0), hidden))
         )
     return figures
 

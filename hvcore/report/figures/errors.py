@@ -6,7 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from hvcore.report.comparison import Comparison
-from hvcore.report.figures.style import NEUTRAL, finish, labels, translucent
+from hvcore.report.figures.style import NEUTRAL, band, finish, labels
 from hvcore.report.methods import METHODS
 from hvcore.studies.rmse import Study
 
@@ -85,15 +85,8 @@ def study_figure(study: Study, published: Mapping[str, Sequence[float]] | None =
     figure, table, lengths = go.Figure(), study.table.dropna(), study.design.lengths
     for method in study.design.methods:
         style, rows = METHODS[method], table[table["method"] == method]
-        figure.add_scatter(
-            x=[*rows["length"], *rows["length"][::-1]],
-            y=[*rows["upper"], *rows["lower"][::-1]],
-            fill="toself",
-            mode="none",
-            fillcolor=translucent(style.colour),
-            hoverinfo="skip",
-            showlegend=False,
-            legendgroup=method,
+        figure.add_trace(
+            band(rows["length"].tolist(), rows["lower"].tolist(), rows["upper"].tolist(), method)
         )
         marker = {"symbol": style.marker, "size": 9}
         figure.add_scatter(

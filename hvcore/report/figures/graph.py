@@ -116,7 +116,7 @@ def graph(
             )
 
     short = hidden == 1 and len(hidden_names[0]) <= 20
-    shown = labels(names) + [
+    shown = labels(names, 16 if k <= 2 else 11) + [
         f"{as_text(name)} (hidden)" if short else f"z{j + 1}" for j, name in enumerate(hidden_names)
     ]
     traces.append(

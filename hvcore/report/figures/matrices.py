@@ -6,7 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from hvcore.arrays import Floats
-from hvcore.report.figures.style import as_text, finish, labels, on_two_lines
+from hvcore.report.figures.style import as_text, finish, labels
 
 # Light enough, even at its ends, for dark numbers in every cell.
 _DIVERGING = [[0, "#e8705f"], [0.5, "#f2f2f2"], [1, "#4f9fdb"]]
@@ -69,7 +69,7 @@ def heatmap(
             "fixedrange": True,
         }
 
-    down, across = ([on_two_lines(label) for label in side] for side in ticks or (labels(to), labels(source)))
+    down, across = map(list, ticks or (labels(to, 0), labels(source, 0)))
     return finish(
         go.Figure(trace),
         105 + rows * (29 if tight else 60 if rows < 4 else 44),

@@ -6,7 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from hvcore.arrays import Floats
-from hvcore.report.figures.style import NEUTRAL, finish, translucent
+from hvcore.report.figures.style import NEUTRAL, band, finish
 from hvcore.report.methods import METHODS
 
 
@@ -17,16 +17,7 @@ def response_figure(paths: Mapping[str, Floats], bands: Mapping[str, Floats]) ->
     for method, path in paths.items():
         style, steps = METHODS[method], np.arange(len(path))
         if method in bands:
-            figure.add_scatter(
-                x=np.r_[steps, steps[::-1]],
-                y=np.r_[bands[method][0], bands[method][1][::-1]],
-                fill="toself",
-                mode="none",
-                fillcolor=translucent(style.colour),
-                hoverinfo="skip",
-                showlegend=False,
-                legendgroup=method,
-            )
+            figure.add_trace(band(steps, bands[method][0], bands[method][1], method))
         line = {"color": style.colour, "width": 5 if method == "truth" else 2}
         marker = {"symbol": style.marker, "size": 7, "maxdisplayed": 11}
         figure.add_scatter(

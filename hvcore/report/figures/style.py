@@ -4,14 +4,18 @@ import html
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import plotly.graph_objects as go
+from numpy.typing import ArrayLike
+
+from hvcore.report.methods import METHODS
 
 NEUTRAL = "#7d8794"
 ALARM = "#e0443e"
 SERIES_COLOURS = ("#2b86c5", "#dd7a12", "#1b9e77", "#9a6bd0", "#d05fa2", "#a08c1c")
 
-# The longest name that fits a phone's screen, by the number of series.
-_ROOM = {1: 18, 2: 16, 3: 11, 4: 8, 5: 6, 6: 4}
+# The longest line of a name that fits a phone's screen, by the number of series, and the longest whole name.
+_ROOM, _LONGEST = {1: 18, 2: 16, 3: 11, 4: 8, 5: 6, 6: 4}, 22
 
 
 def as_text(text: str) -> str:
@@ -19,22 +23,24 @@ def as_text(text: str) -> str:
     return html.escape(text, quote=False).replace("$", "&#36;").replace("%", "&#37;")
 
 
+def _lines(name: str) -> list[str]:
+    """A name, broken at the space nearest its middle."""
+    spaces = [i for i, character in enumerate(name) if character == " "]
+    cut = min(spaces, key=lambda i: abs(2 * i + 1 - len(name)), default=None)
+    return [name] if cut is None else [name[:cut], name[cut + 1 :]]
+
+
 def is_numbered(names: Sequence[str]) -> bool:
-    """Whether figures show numbers, because the names would not fit."""
-    return max(map(len, names), default=0) > _ROOM.get(len(names), 3)
+    """Whether figures show numbers, because the names would not fit even on two lines."""
+    room = _ROOM.get(len(names), 3)
+    return any(len(name) > _LONGEST or max(map(len, _lines(name))) > room for name in names)
 
 
-def labels(names: Sequence[str]) -> list[str]:
+def labels(names: Sequence[str], break_over: int = _LONGEST) -> list[str]:
     """Safe labels for axes and nodes: the names, or numbers that `key` explains."""
-    return (
-        [f"#{i + 1}" for i in range(len(names))] if is_numbered(names) else [as_text(name) for name in names]
-    )
-
-
-def on_two_lines(label: str) -> str:
-    spaces = [i for i, character in enumerate(label) if character == " "]
-    cut = min(spaces, key=lambda i: abs(2 * i - len(label)), default=None)
-    return label if cut is None else f"{label[:cut]}<br>{label[cut + 1 :]}"
+    if is_numbered(names):
+        return [f"#{i + 1}" for i in range(len(names))]
+    return ["<br>".join(map(as_text, _lines(name) if len(name) > break_over else [name])) for name in names]
 
 
 def key(names: Sequence[str]) -> str:
@@ -78,3 +84,10 @@ def finish(figure: go.Figure, height: int, title: str = "", **layout: Any) -> go
 def translucent(colour: str, opacity: float = 0.18) -> str:
     red, green, blue = bytes.fromhex(colour.removeprefix("#"))
     return f"rgba({red},{green},{blue},{opacity})"
+
+
+def band(x: ArrayLike, low: ArrayLike, high: ArrayLike, method: str) -> go.Scatter:
+    """The area between two lines, in a method's colour. It hides and shows with that method's line."""
+    around = {"x": np.r_[x, np.flip(x)], "y": np.r_[low, np.flip(high)], "fill": "toself", "mode": "none"}
+    colour = translucent(METHODS[method].colour)
+    return go.Scatter(**around, fillcolor=colour, hoverinfo="skip", showlegend=False, legendgroup=method)
