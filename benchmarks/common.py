@@ -16,6 +16,8 @@ from hvcore.arrays import Floats
 
 ROOT = Path(__file__).resolve().parent.parent
 RUNS = 40
+_GENERATION = 2
+"""Raise this after studying a benchmark's runs to improve the code: they are then no fair test of it."""
 
 
 def markdown(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
@@ -25,7 +27,7 @@ def markdown(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
 
 def seeds(cell: object, runs: int = RUNS) -> range:
     """Seeds follow from the cell's name, so that nobody picks them, and no two cells share any."""
-    first = zlib.crc32(repr(cell).encode()) * 1000
+    first = zlib.crc32(repr((_GENERATION, cell)).encode()) * 1000
     return range(first, first + runs)
 
 

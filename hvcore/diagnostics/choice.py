@@ -11,6 +11,7 @@ from hvcore.errors import InputError
 from hvcore.estimators.likelihood.ascent import Climb
 from hvcore.estimators.likelihood.search import Search, best_first, in_data_units
 from hvcore.estimators.likelihood.specification import specify
+from hvcore.estimators.likelihood.summary import edge_of_stability
 from hvcore.estimators.sample import Sample
 from hvcore.estimators.threads import Workers
 from hvcore.progress import Monitor
@@ -64,6 +65,12 @@ class Trial:
     @property
     def n_parameters(self) -> int:
         return self.climbs[0].objective.structure.n_parameters
+
+    @property
+    def is_at_the_edge(self) -> bool:
+        top = self.climbs[0]
+        radius = top.objective.structure.system(top.point.theta).spectral_radius
+        return radius > edge_of_stability(len(self.search.sample.positions))
 
     @property
     def credited(self) -> float:
@@ -144,6 +151,10 @@ def compare_models(
         attempt(model)
     while True:
         best = ranked()[0]
+        if (
+            best.is_at_the_edge
+        ):  # The verdict will be a doubt, and larger models of such data are slow to fit.
+            return ranked()
         for model in _neighbours(best.model):
             attempt(model)
             if ranked()[0].model != best.model:

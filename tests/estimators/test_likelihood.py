@@ -42,8 +42,8 @@ def test_one_gaussian_series_is_statsmodels_exact_autoregression():
     )
     assert fit.B.item() == pytest.approx(reference.arparams[0], abs=1e-3)
     assert fit.log_likelihood == pytest.approx(reference.llf, abs=0.02)
-    # The error is the larger of the model's and Newey and West's, here over 15 rows.
-    robust = OLS(x[1:], add_constant(x[:-1])).fit(cov_type="HAC", cov_kwds={"maxlags": 14}).bse[1]
+    # The error is the larger of the model's and Newey and West's, here over 8 rows.
+    robust = OLS(x[1:], add_constant(x[:-1])).fit(cov_type="HAC", cov_kwds={"maxlags": 7}).bse[1]
     assert (fit.B_high - fit.B).item() / 1.96 == pytest.approx(max(robust, reference.bse[1]), rel=0.02)
 
 
@@ -54,6 +54,21 @@ def test_intervals_cover_when_the_noise_is_no_mixture():
         fit = hvcore.fit_likelihood(hvcore.simulate(system, 1000, seed=seed).x, n_starts=4)
         covered.append((fit.B_low <= system.B) & (fit.B_high >= system.B))
     assert np.mean(covered) >= 0.88  # 0.95, less three standard errors.
+
+
+def test_starts_escape_the_optimum_that_em_prefers():
+    system = System([[0.38, 0.49, 0.84], [-0.09, 0.66, -0.26], [0.61, 0.27, 0.7]], 2, "mild")
+    for seed in range(3):
+        assert rmse(hvcore.fit_likelihood(hvcore.simulate(system, 3000, seed=seed).x).B, system.B) < 0.1
+
+
+def test_a_persistent_hidden_series_does_not_inflate_the_intervals():
+    system = System([[0.22, 0.45, 0.6], [-0.3, 0.2, -0.6], [0, 0, 0.98]])
+    fits = [
+        hvcore.fit_likelihood(hvcore.simulate(system, 3000, seed=seed).x, n_starts=4) for seed in range(12)
+    ]
+    stated = np.mean([fit.B_high - fit.B for fit in fits]) / 1.96
+    assert 0.6 < stated / rmse(np.array([fit.B for fit in fits]), system.B) < 1.6
 
 
 def test_long_samples_lose_the_filters_bias(monkeypatch):

@@ -59,11 +59,17 @@ def stable_start(objective: Objective, theta: Floats, group: int | None = None) 
     raise FloatingPointError("The likelihood is not finite even without any effects.")
 
 
+def group_size(objective: Objective) -> int:
+    """Rows for each part of the gradient, when its parts are to give a guess at the curvature."""
+    rows = len(objective.filter)
+    return max(3, min(12, rows // 100), rows // 2000)
+
+
 def climb(
     objective: Objective, theta: Floats, steps: int, tolerance: float, watch: Callable[[Climb], object]
 ) -> Climb:
     """Stop when a Newton step promises to gain less than `tolerance`, twice in a row, or after `steps`."""
-    group = max(3, min(12, len(objective.filter) // 100), len(objective.filter) // 2000)
+    group = group_size(objective)
     point, calm = stable_start(objective, theta, group), 0
     inverse: np.ndarray = np.eye(len(theta))
     for count in range(steps):

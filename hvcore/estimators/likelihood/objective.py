@@ -31,9 +31,14 @@ class Point:
     theta: Floats
     value: float
     gradient: Floats
-    log_likelihood: float
+    log_densities: Floats
+    """Of each filtered row, given the earlier ones."""
     parts: Floats
-    """(groups, len(θ)): the gradient of the log-likelihood, split over runs of rows."""
+    """(groups, len(θ)): the gradient of the log-likelihood, split by the runs of rows in which θ was used."""
+
+    @property
+    def log_likelihood(self) -> float:
+        return float(self.log_densities.sum())
 
 
 class Objective:
@@ -76,9 +81,11 @@ class Objective:
         except (Unstable, np.linalg.LinAlgError):
             return None
         sweep = self.filter.sweep(coefficients, noise, start, group)
-        log_likelihood = float(sweep.log_densities.sum())
-        if not np.isfinite(log_likelihood + sweep.dnoise.sum() + sweep.dcoefficients.sum()):
+        if not all(
+            np.isfinite(part).all() for part in (sweep.log_densities, sweep.dnoise, sweep.dcoefficients)
+        ):
             return None
+        log_likelihood = float(sweep.log_densities.sum())
         dcoefficients, dnoise = sweep.dcoefficients.sum(axis=0), sweep.dnoise.sum(axis=0)
         penalty = self._penalise_noise(noise, dnoise) + 0.5 * float(self._ridge @ theta**2)
         penalty += _STABILITY * start.covariance[start.newest, start.newest].sum()
@@ -86,7 +93,7 @@ class Objective:
         start.pull_back(sweep.dstart_mean, sweep.dstart_covariance, dcoefficients, dnoise)
         gradient = self.structure.chain(noise, dcoefficients[None], dnoise[None])[0] - self._ridge * theta
         parts = self.structure.chain(noise, sweep.dcoefficients, sweep.dnoise) if group else gradient[None]
-        return Point(theta, log_likelihood - penalty, gradient, log_likelihood, parts)
+        return Point(theta, log_likelihood - penalty, gradient, sweep.log_densities, parts)
 
     def _penalise_noise(self, noise: Floats, dnoise: Floats) -> float:
         k, count = self.structure.observed, self.structure.components

@@ -95,7 +95,7 @@ class Search:
         plans = [(starter, index) for starter in starters for index in range(each)]
 
         def begin(plan: tuple[Starter, int]) -> Climb:
-            theta = plan[0].draw(np.random.default_rng([seed, plan[1]]))
+            theta = plan[0].draw(seed, plan[1])
             return climb(plan[0].objective, theta, _SHORT_STEPS, _ROUGH_TOLERANCE, self._watch)
 
         climbs = self._workers.map(

@@ -18,7 +18,9 @@ from hvcore.estimators.vem.steps import Run
 
 METHOD = "the likelihood"
 ALL_ORDERS_UP_TO = 3
-_EM_ROUNDS = 15
+# EM leads most starts to one optimum, which is not always the best. So starts take turns among these
+# (rounds of EM, spread of the random T in `_entangle`).
+_KINDS = ((15, 0.0), (15, 1.0), (3, 0.0), (8, 0.6))
 _LEAST_PAIRS = 10
 
 
@@ -88,12 +90,16 @@ class Starter:
         self._problem = make_problem(complete, self._lags, free, structure.floors)
         self._regression = regress(complete, structure.lags, k * structure.lags + 2, METHOD)
 
-    def draw(self, rng: np.random.Generator) -> Floats:
+    def draw(self, seed: int, index: int) -> Floats:
+        rng, (rounds, shift) = np.random.default_rng([seed, index]), _KINDS[index % len(_KINDS)]
         structure, regression = self._structure, self._regression
         if 0 in self._lags and (not structure.hidden or rng.random() < 0.5):
             regression = _with_same_step(regression)  # The other starts leave the correlation to Z.
-        run = Run(self._problem, *random_start(regression, self._problem, structure.components, rng))
-        for _ in range(_EM_ROUNDS):
+        coefficients, noise = random_start(regression, self._problem, structure.components, rng)
+        spread = shift / np.sqrt(structure.observed * self.objective.usual_variance)
+        _entangle(coefficients, spread * rng.standard_normal((structure.hidden, structure.observed)))
+        run = Run(self._problem, coefficients, noise)
+        for _ in range(rounds):
             self._check()
             run.iterate()
 
@@ -112,6 +118,17 @@ class Starter:
             effects,
             Mixtures(0.96 * noise.weights + 0.04 / structure.components, noise.means, lifted),
         )
+
+
+def _entangle(coefficients: Floats, T: Floats) -> None:
+    """Rewrite the system, in place, for the hidden series Z + T X. It predicts as before, but with B - C T.
+
+    That is the direction in which Granger is wrong, and in which rival optima lie.
+    """
+    hidden, k = T.shape
+    on_hidden = slice(coefficients.shape[1] - hidden, None)
+    coefficients[:, :k] -= coefficients[:, on_hidden] @ T
+    coefficients[k:] += T @ coefficients[:k]
 
 
 def _with_same_step(regression: Regression) -> Regression:

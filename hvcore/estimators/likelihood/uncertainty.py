@@ -5,13 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from hvcore.arrays import Floats
-from hvcore.estimators.likelihood.ascent import Climb, line_search
+from hvcore.estimators.likelihood.ascent import Climb, group_size, line_search, stable_start
 from hvcore.estimators.likelihood.bias import copies_needed, mean_gradient
+from hvcore.estimators.likelihood.objective import Objective, Point
 from hvcore.estimators.threads import Workers
 from hvcore.progress import Monitor
 
 _SETTLED = 0.05
 """At a top, a Newton step with the measured Hessian promises less than this."""
+_SURVEYS, _NEWTON_STEPS = 3, 4
 _LEAST_MARGIN = 3.0
 
 
@@ -48,10 +50,43 @@ def long_run_outer(parts: Floats, span: int) -> Floats:
     return sums.T @ sums / span
 
 
-def _grouping(rows: int) -> tuple[int, int]:
-    """Rows per group, and groups per window, for a window of about 1.5 rows^(1/3)."""
-    group = max(1, rows // 2000)
-    return group, max(2, round(1.5 * rows ** (1 / 3) / group))
+def _grouped(values: Floats) -> Floats:
+    """Sums over runs of rows, of which there are at most about 4,000."""
+    return np.add.reduceat(values, np.arange(0, len(values), max(1, len(values) // 2000)))
+
+
+def _window(rows: int) -> int:
+    """In groups of `_grouped`: the usual 0.75 rows^(1/3)."""
+    return max(1, round(0.75 * rows ** (1 / 3) / max(1, rows // 2000)))
+
+
+def _curvature(
+    objective: Objective, point: Point, workers: Workers, monitor: Monitor
+) -> tuple[Floats, Floats]:
+    """The inverse of minus the Hessian, and the score of each run of rows, from one small step in each
+    parameter.
+
+    The gradient's own parts will not do for scores. They credit a row with its bearing on later rows, so with
+    a persistent hidden series they are large and cancel only over long stretches.
+    """
+    theta = point.theta
+    unit = 1 / np.sqrt(np.diag(objective.curvature_guess(point)))
+
+    def column(i: int) -> tuple[Floats, Floats]:
+        for step in (1e-3, -1e-3, 1e-6, -1e-6):  # At the edge of stability only one side may exist.
+            moved = objective.at(theta + step * unit[i] * (np.arange(len(theta)) == i))
+            if moved is not None:
+                scores = _grouped(moved.log_densities - point.log_densities) / (step * unit[i])
+                return (point.gradient - moved.gradient) * unit / step, scores
+        return np.zeros(len(theta)), 0 * _grouped(point.log_densities)
+
+    columns = workers.map(
+        column, range(len(theta)), lambda done: monitor.report(done, "Measuring the uncertainty")
+    )
+    hessian, scores = map(np.array, zip(*columns, strict=True))
+    curvatures, axes = np.linalg.eigh((hessian + hessian.T) / 2)
+    # A direction that curves the wrong way is as good as flat.
+    return (axes / np.abs(curvatures).clip(1e-7)) @ axes.T * np.outer(unit, unit), scores.T
 
 
 def survey(top: Climb, workers: Workers, monitor: Monitor) -> Summit:
@@ -60,34 +95,21 @@ def survey(top: Climb, workers: Workers, monitor: Monitor) -> Summit:
     The sandwich H⁻¹ J H⁻¹ stays valid when the noise is not the fitted mixture, but is itself noisy in short
     samples. So each variance is the larger of the sandwich's and the model's, H⁻¹.
     """
-    objective, theta = top.objective, top.point.theta
-    group, span = _grouping(len(objective.filter))
-    point = objective.at(theta, group)
-    assert point is not None
-    unit = 1 / np.sqrt(np.diag(objective.curvature_guess(point)))
+    objective, final, span = top.objective, top.point, _window(len(top.objective.filter))
+    for _ in range(_SURVEYS):
+        point = stable_start(objective, final.theta, group_size(objective))
+        inverse, scores = _curvature(objective, point, workers, monitor.part(0, 0.7))
+        settled, final = bool(0.5 * point.gradient @ inverse @ point.gradient < _SETTLED), point
+        # BFGS can stop early on a long ridge. Newton's steps then finish the climb, and the survey is
+        # repeated.
+        for _ in range(1 if settled else _NEWTON_STEPS):
+            final = line_search(objective, final, inverse @ final.gradient) or final
+        if settled:
+            break
 
-    def column(i: int) -> Floats:
-        for step in (1e-3, -1e-3, 1e-6, -1e-6):  # At the edge of stability only one side may exist.
-            moved = objective.at(theta + step * unit[i] * (np.arange(len(theta)) == i))
-            if moved is not None:
-                return (point.gradient - moved.gradient) * unit / step
-        return np.zeros(len(theta))
-
-    hessian = np.array(
-        workers.map(
-            column, range(len(theta)), lambda done: monitor.report(0.7 * done, "Measuring the uncertainty")
-        )
-    )
-    curvatures, axes = np.linalg.eigh((hessian + hessian.T) / 2)
-    # A direction that curves the wrong way is as good as flat.
-    inverse = (axes / np.abs(curvatures).clip(1e-7)) @ axes.T * np.outer(unit, unit)
-    newton = inverse @ point.gradient
-    settled = bool(0.5 * point.gradient @ newton < _SETTLED)
-    final = (line_search(objective, point, newton) if settled else None) or point
-
-    influence = point.parts @ inverse
+    influence = scores @ inverse
     cells = np.count_nonzero(~np.isnan(objective.sample.values))
-    sandwich = long_run_outer(influence, span) * cells / max(cells - len(theta), 0.5 * cells)
+    sandwich = long_run_outer(influence, span) * cells / max(cells - len(inverse), 0.5 * cells)
     ratios = np.diag(sandwich) / np.diag(inverse)
     stretch = np.sqrt(np.maximum(ratios, 1))
     structure = objective.structure
@@ -114,10 +136,5 @@ def fits_about_as_well(other: Climb, best: Climb) -> bool:
     lead = best.value - other.value
     if lead < _LEAST_MARGIN:
         return True
-    gaps = (
-        best.objective.sweep(best.point.theta).log_densities
-        - other.objective.sweep(other.point.theta).log_densities
-    )
-    group, span = _grouping(len(gaps))
-    parts = np.add.reduceat(gaps, np.arange(0, len(gaps), group))
-    return bool(lead < 1.645 * np.sqrt(long_run_outer(parts[:, None], span).item()))
+    gaps = best.point.log_densities - other.point.log_densities
+    return bool(lead < 1.645 * np.sqrt(long_run_outer(_grouped(gaps)[:, None], _window(len(gaps))).item()))
