@@ -23,7 +23,7 @@ from hvcore.report.findings import sentences
 from hvcore.report.links import encode_recipe
 from hvcore.report.outcome import run_method
 
-VISITORS, LENGTH, TIME_LIMIT = 30, 2000, 900
+VISITORS, LENGTH, TIME_LIMIT = 30, 2000, 480
 _ARRIVE_WITHIN = 15.0
 
 
@@ -47,12 +47,14 @@ class Visitor:
         if press:
             button = next(e.button for e in self.elements if e.button.label == press)
             state.widget_states.widgets.add(id=button.id, trigger_value=True)
+        if not fragment:
+            self.elements, self.polls = [], {}
         await self._socket.send(message.SerializeToString())
         while True:
             reply = ForwardMsg.FromString(await self._socket.recv(decode=False))
             kind = reply.WhichOneof("type")
-            if kind == "new_session" and not reply.new_session.fragment_ids_this_run:
-                self.elements, self.polls = [], {}
+            if reply.script_finished == ForwardMsg.FINISHED_EARLY_FOR_RERUN:
+                self.elements, self.polls = [], {}  # A whole new page follows.
             elif kind == "navigation":
                 self._page = reply.navigation.page_script_hash
             elif kind == "auto_rerun":
@@ -60,7 +62,7 @@ class Visitor:
             elif kind == "delta":
                 self.elements.append(reply.delta.new_element)
                 self.crashed |= reply.delta.new_element.HasField("exception")
-            elif kind == "script_finished" and reply.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN:
+            elif kind == "script_finished":
                 return time.perf_counter() - start
 
     @property

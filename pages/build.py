@@ -82,6 +82,11 @@ except InputError as error:
 system = recipe.system
 st.query_params["system"] = st.session_state["_build_address"] = links.encode_recipe(recipe)
 
+# Before the pictures are made, so that a press does not wait for them.
+if system.is_stable:
+    actions.offer_analysis(workspace, lambda: simulated(recipe, "Your system"))
+    st.caption("To share this system, with its noise, length and seed, copy the address from the browser.")
+
 with pictures:
     if not system.is_stable:
         st.error(
@@ -101,9 +106,6 @@ with pictures:
     )
 if not system.is_stable:
     st.stop()
-
-actions.offer_analysis(workspace, lambda: simulated(recipe, "Your system"))
-st.caption("To share this system, with its noise, length and seed, copy the address from the browser.")
 
 st.subheader("What can be recovered", anchor=False)
 assumptions = check_assumptions(system)
