@@ -62,6 +62,12 @@ def test_starts_escape_the_optimum_that_em_prefers():
         assert rmse(hvcore.fit_likelihood(hvcore.simulate(system, 3000, seed=seed).x).B, system.B) < 0.1
 
 
+def test_a_far_optimum_that_wins_by_chance_is_a_rival_and_not_the_estimate():
+    system = hvcore.random_system(seed=525)
+    fit = hvcore.fit_likelihood(hvcore.simulate(system, 100, seed=525).x)
+    assert rmse(fit.B, system.B) < 0.05 < rmse(fit.rivals[0].B_lags[0], system.B)
+
+
 def test_a_persistent_hidden_series_does_not_inflate_the_intervals():
     system = System([[0.22, 0.45, 0.6], [-0.3, 0.2, -0.6], [0, 0, 0.98]])
     fits = [

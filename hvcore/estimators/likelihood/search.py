@@ -169,7 +169,7 @@ def best_first(climbs: Sequence[Climb]) -> list[Climb]:
     return sorted(climbs, key=lambda result: -result.value)
 
 
-def _standardised(result: Climb) -> Floats:
+def standardised(result: Climb) -> Floats:
     k = result.objective.structure.observed
     return result.objective.sample.reordered(
         result.objective.structure.effects(result.point.theta)[:, :k, :k]
@@ -177,7 +177,7 @@ def _standardised(result: Climb) -> Floats:
 
 
 def is_new(result: Climb, others: Sequence[Climb]) -> bool:
-    return all(np.abs(_standardised(result) - _standardised(other)).max() > _SAME_ANSWER for other in others)
+    return all(np.abs(standardised(result) - standardised(other)).max() > _SAME_ANSWER for other in others)
 
 
 def _finalists(climbs: Sequence[Climb], certain: int) -> list[Climb]:

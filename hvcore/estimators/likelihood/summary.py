@@ -12,14 +12,16 @@ from hvcore.estimators.hidden import present_hidden
 from hvcore.estimators.likelihood.ascent import Climb
 from hvcore.estimators.likelihood.innovations import normal_scores
 from hvcore.estimators.likelihood.result import LikelihoodFit, Optimum, RestrictionTest
-from hvcore.estimators.likelihood.search import Search, in_data_units, is_new
-from hvcore.estimators.likelihood.uncertainty import Summit, fits_about_as_well, survey
+from hvcore.estimators.likelihood.search import Search, in_data_units, is_new, standardised
+from hvcore.estimators.likelihood.uncertainty import LEAST_MARGIN, Summit, fits_about_as_well, survey
 from hvcore.estimators.regression import gaussian_warnings
 from hvcore.estimators.sample import Sample
 from hvcore.estimators.threads import Workers
 from hvcore.progress import Monitor
 
 _DRAWS = 200
+_USUAL_BIAS = 0.2
+"""The size of Granger's error in a standardised link, under strong confounding."""
 _DICKEY_FULLER = 20.7
 
 
@@ -32,6 +34,7 @@ def summarise(
     search: Search, climbs: Sequence[Climb], unrestricted: Climb | None, workers: Workers, monitor: Monitor
 ) -> LikelihoodFit:
     """`climbs` are the search's optima, best first; `unrestricted` is the best without the fixed zeros."""
+    climbs = _break_ties(search, climbs)
     best = survey(climbs[0], workers, monitor.part(0, 0.7))
     objective, theta = best.climb.objective, best.climb.point.theta
     sample, structure, k = objective.sample, objective.structure, objective.structure.observed
@@ -125,6 +128,23 @@ def summarise(
         restriction_test=test,
         warnings=tuple(warnings),
     )
+
+
+def _break_ties(search: Search, climbs: Sequence[Climb]) -> Sequence[Climb]:
+    """Of different answers that fit equally well, lead with the one that needs less confounding.
+
+    Short samples have far-off optima that win by chance. The others stay rivals, so the intervals cover them.
+    """
+    if search.specification.lags > 1 or search.specification.same_step:
+        return climbs
+    naive = search.sample.reordered(search.regression.coefficients)
+
+    def merit(climb: Climb) -> float:
+        distance = np.linalg.norm(standardised(climb)[1] - naive) / _USUAL_BIAS
+        return climb.value - min(LEAST_MARGIN, 0.5 * float(distance) ** 2)
+
+    leader = max([climbs[0], *(other for other in climbs[1:] if is_new(other, climbs[:1]))], key=merit)
+    return [leader, *(other for other in climbs if other is not leader)]
 
 
 def _differs(effects: Floats, estimate: Floats, errors: Floats, sample: Sample) -> bool:

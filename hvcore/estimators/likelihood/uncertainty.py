@@ -14,7 +14,7 @@ from hvcore.progress import Monitor
 _SETTLED = 0.05
 """At a top, a Newton step with the measured Hessian promises less than this."""
 _SURVEYS, _NEWTON_STEPS = 3, 4
-_LEAST_MARGIN = 3.0
+LEAST_MARGIN = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,7 +134,7 @@ def fits_about_as_well(other: Climb, best: Climb) -> bool:
     """Whether the best optimum's lead is within chance: Vuong's test at 5%, allowing for serial
     dependence."""
     lead = best.value - other.value
-    if lead < _LEAST_MARGIN:
+    if lead < LEAST_MARGIN:
         return True
     gaps = best.point.log_densities - other.point.log_densities
     return bool(lead < 1.645 * np.sqrt(long_run_outer(_grouped(gaps)[:, None], _window(len(gaps))).item()))
