@@ -12,6 +12,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 import numpy as np
+from joblib import Parallel, delayed
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.asyncio.client import ClientConnection, connect
@@ -119,6 +120,10 @@ async def _class(url: str) -> tuple[list[Any], list[float], float]:
         return await students, waits, time.perf_counter() - start
 
 
+def _expected(seed: int) -> list[str]:
+    return sentences(run_method(simulated(_recipe(seed), ""), "analysis", {}, threads=1))
+
+
 def _spread(seconds: Sequence[float]) -> str:
     return f"{np.median(seconds):.2f} s, {max(seconds):.2f} s"
 
@@ -126,9 +131,7 @@ def _spread(seconds: Sequence[float]) -> str:
 def hold_class(url: str) -> dict[str, str]:
     results, waits, took = asyncio.run(_class(url))
     texts, crashed, queued, pressed = zip(*results, strict=True)
-    expected = (
-        sentences(run_method(simulated(_recipe(seed), ""), "analysis", {})) for seed in range(VISITORS)
-    )
+    expected = Parallel(-1)(delayed(_expected)(seed) for seed in range(VISITORS))
     right = sum(all(sentence in text for sentence in own) for own, text in zip(expected, texts, strict=True))
     return {
         "Got the result that `analyze` gives for their seed": f"{right} of {VISITORS}",
