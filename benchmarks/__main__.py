@@ -4,10 +4,13 @@ import argparse
 import re
 from collections.abc import Callable
 
-from benchmarks import accuracy, peers, reading, serving, speed, verdicts
+from benchmarks import accuracy, grades, peers, reading, serving, speed, verdicts
 from benchmarks.common import ROOT
 
 _MEASURES: list[Callable[[], str | None]] = [
+    grades.real_links,
+    grades.simulated_links,
+    grades.weighing_speed,
     accuracy.figure1,
     accuracy.figure2,
     accuracy.candidates,

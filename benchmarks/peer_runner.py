@@ -8,47 +8,45 @@ from typing import Any
 
 import numpy as np
 
-LEVEL = 0.05
+PEERS = ("VARLiNGAM", "PCMCI+", "LPCMCI")
 
 
-def varlingam(x: Any) -> tuple[bool, Any]:
-    import lingam
+def _run(peer: str, x: Any, lags: int, level: float) -> tuple[Any, Any]:
+    """Whether series j is said to act on series i, at any lag, and the lag-1 matrix if there is one."""
+    if peer == "VARLiNGAM":
+        import lingam
 
-    model = lingam.VARLiNGAM(lags=1, criterion=None, random_state=0).fit(x)
-    return bool(model.adjacency_matrices_[:, 0, 1].any()), model.adjacency_matrices_[1].tolist()
-
-
-def _tigramite(x: Any, latent: bool) -> tuple[bool, None]:
+        matrices = lingam.VARLiNGAM(lags=lags, criterion=None, random_state=0).fit(x).adjacency_matrices_
+        return matrices.any(axis=0), matrices[1].tolist()
     from tigramite.data_processing import DataFrame
     from tigramite.independence_tests.parcorr import ParCorr
     from tigramite.lpcmci import LPCMCI
     from tigramite.pcmci import PCMCI
 
-    run = (
-        LPCMCI(DataFrame(x), ParCorr()).run_lpcmci if latent else PCMCI(DataFrame(x), ParCorr()).run_pcmciplus
-    )
-    return bool((run(tau_max=2, pc_alpha=LEVEL)["graph"][1, 0] == "-->").any()), None
+    data = DataFrame(x)
+    run = LPCMCI(data, ParCorr()).run_lpcmci if peer == "LPCMCI" else PCMCI(data, ParCorr()).run_pcmciplus
+    return (run(tau_max=lags, pc_alpha=level)["graph"] == "-->").any(axis=2).T, None
 
 
-PEERS = {
-    "VARLiNGAM": varlingam,
-    "PCMCI+": lambda x: _tigramite(x, False),
-    "LPCMCI": lambda x: _tigramite(x, True),
-}
+def false_link(peer: str, samples: list[Any]) -> list[Any]:
+    """For each sample: whether x2 is said to act on x1, B, and the seconds."""
+    lags, found = 1 if peer == "VARLiNGAM" else 2, []
+    for x in [samples[0], *samples]:
+        start = time.perf_counter()
+        links, B = _run(peer, x, lags, 0.05)
+        found.append([bool(links[0, 1]), B, time.perf_counter() - start])
+    return found[1:]  # Imports and compilation are not timed.
 
 
-def main(source: str, target: str) -> None:
+def all_links(peer: str, samples: list[Any]) -> list[Any]:
+    return [_run(peer, x, 2 if peer == "LPCMCI" else 3, 0.01)[0].tolist() for x in samples]
+
+
+def main(task: str, source: str, target: str) -> None:
     warnings.simplefilter("ignore")
-    samples, answers = np.load(source), {}
-    for name, peer in PEERS.items():
-        peer(samples[0])  # Imports and compilation are not timed.
-        found = []
-        for x in samples:
-            start = time.perf_counter()
-            found.append([*peer(x), time.perf_counter() - start])
-        answers[name] = found
+    work, samples = {"false_link": false_link, "all_links": all_links}[task], list(np.load(source).values())
     with open(target, "w") as file:
-        json.dump(answers, file)
+        json.dump({peer: work(peer, samples) for peer in PEERS}, file)
 
 
 if __name__ == "__main__":

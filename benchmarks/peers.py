@@ -6,7 +6,7 @@ import subprocess
 import tempfile
 import time
 import venv
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -59,7 +59,8 @@ _HERE: dict[str, Callable[[Floats], Answer]] = {
 }
 
 
-def _elsewhere(samples: Floats) -> dict[str, list[Any]]:
+def in_own_environment(task: str, samples: Sequence[Floats]) -> dict[str, list[Any]]:
+    """Each peer's answers to one of peer_runner.py's tasks."""
     python = _FOLDER / ".peers" / "bin" / "python"
     if not python.exists():
         venv.create(python.parents[1], with_pip=True)
@@ -67,9 +68,9 @@ def _elsewhere(samples: Floats) -> dict[str, list[Any]]:
         [python, "-m", "pip", "install", "-q", "-r", _FOLDER / "peers-requirements.txt"], check=True
     )
     with tempfile.TemporaryDirectory() as folder:
-        source, target = Path(folder, "samples.npy"), Path(folder, "answers.json")
-        np.save(source, samples)
-        subprocess.run([python, "-I", _FOLDER / "peer_runner.py", source, target], check=True)
+        source, target = Path(folder, "samples.npz"), Path(folder, "answers.json")
+        np.savez(source, *samples)
+        subprocess.run([python, "-I", _FOLDER / "peer_runner.py", task, source, target], check=True)
         return json.loads(target.read_text())
 
 
@@ -88,7 +89,7 @@ def peers() -> str:
             start = time.perf_counter()
             answers[name].append([*method(x), time.perf_counter() - start])
     rows = []
-    for name, found in (answers | _elsewhere(samples)).items():
+    for name, found in (answers | in_own_environment("false_link", list(samples))).items():
         cells = []
         for i, system in enumerate(_CASES.values()):
             links, matrices, _ = zip(*found[i * RUNS : (i + 1) * RUNS], strict=True)

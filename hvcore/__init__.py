@@ -20,6 +20,7 @@ from hvcore.model.simulation import simulate
 from hvcore.model.system import System
 from hvcore.studies.hidden_column import hide_column
 from hvcore.studies.rmse import rmse_study
+from hvcore.weighing.weigh import weigh_links
 
 __all__ = [
     "Cancelled",
@@ -44,5 +45,6 @@ __all__ = [
     "read_series",
     "rmse_study",
     "simulate",
+    "weigh_links",
     "worked_example",
 ]

@@ -1,4 +1,4 @@
-"""The verdict, then the estimate beside Granger and, when it is known, the truth."""
+"""The grades, then the model's verdict and its estimate beside Granger and, when it is known, the truth."""
 
 import streamlit as st
 
@@ -11,16 +11,29 @@ from hvcore.report.figures import answers
 from hvcore.report.figures.checks import noise_figure
 from hvcore.report.figures.errors import MOST_LINKS, interval_figure, method_bars, trace_figure
 from hvcore.report.figures.matrices import heatmap, shared_scale
-from hvcore.report.outcome import CALLS
-from pages.ui import navigation, widgets
+from hvcore.report.outcome import CALLS, Outcome, weighing_of
+from pages.ui import fitting, grade_views, navigation, widgets
 from pages.ui.candidates import choose_candidate
 from pages.ui.text import bullets, escape
 
 workspace = navigation.begin("Compare")
 data = widgets.require_data(workspace)
-outcome = widgets.choose_outcome(workspace)
+outcome = widgets.choose_result(workspace)
 if workspace.drafts.get("awaited") not in (*workspace.jobs, *workspace.errors):
     workspace.drafts.pop("awaited", None)  # Seen, so Estimate need not lead here again.
+if weighing := weighing_of(outcome):
+    grade_views.show(weighing)
+    st.subheader("The hidden-series model", anchor=False)
+    st.caption(
+        "A slower look that assumes more. If it passes its checks, it can confirm a link or rule it out."
+    )
+if not isinstance(outcome, Outcome):
+    if not fitting.watch(workspace, data, "analysis"):
+        fitting.say_if_cancelled()
+        navigation.links(estimate="Run the model", export="Save or export")
+    st.stop()
+if "analysis" in workspace.errors:
+    st.error(escape(workspace.errors["analysis"]))
 fit, analysis, k = outcome.fit, outcome.analysis, len(data.names)
 per_row = 3 if k <= 3 else 2
 
@@ -48,7 +61,7 @@ if len(comparison.lags) > 1:
         horizontal=True,
     )
 
-st.subheader("Who acts on whom", anchor=False)
+st.subheader("Who acts on whom, in the model", anchor=False)
 widgets.charts(
     [answers.answer_graph(data, outcome, comparison, answer, lag) for answer in comparison.answers],
     "graph",

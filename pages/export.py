@@ -49,17 +49,17 @@ data = widgets.require_data(workspace)
 st.download_button(
     "Series (CSV)", lambda: exports.series_csv(data), "series.csv", "text/csv", on_click="ignore"
 )
-outcome = widgets.choose_outcome(workspace)
+result = widgets.choose_result(workspace)
 with st.container(horizontal=True):
     st.download_button(
-        "Report (HTML)", lambda: html_report(data, outcome), "report.html", "text/html", on_click="ignore"
+        "Report (HTML)", lambda: html_report(data, result), "report.html", "text/html", on_click="ignore"
     )
     st.download_button(
-        "Links (CSV)", lambda: exports.links_csv(data, outcome), "links.csv", "text/csv", on_click="ignore"
+        "Links (CSV)", lambda: exports.links_csv(data, result), "links.csv", "text/csv", on_click="ignore"
     )
     st.download_button(
         "Script (Python)",
-        lambda: exports.script(data, outcome),
+        lambda: exports.script(data, result),
         "analysis.py",
         "text/x-python",
         on_click="ignore",

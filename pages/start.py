@@ -24,6 +24,11 @@ workspace = navigation.begin(
 )
 
 
+def ways_on() -> None:
+    actions.offer_example(workspace, "flights")
+    navigation.links(**WAYS_ON)
+
+
 @st.fragment
 def tell() -> None:
     """A fragment, so that the slider redraws nothing else."""
@@ -59,7 +64,7 @@ def tell() -> None:
             st.caption(
                 f"The method sees {STORY_LENGTH:,} days of the lake and the sales, and never the weather."
             )
-        navigation.links(**WAYS_ON)
+        ways_on()
         widgets.chart(series_figure(simulated(recipe, TITLE).frame[DAYS]), "story_series")
         return
 
@@ -97,7 +102,7 @@ def tell() -> None:
     for figure in answers.hidden_figures(data, outcome, DAYS):
         st.markdown("It also reconstructs the weather, which it never saw:")
         widgets.chart(figure, "story_weather")
-    navigation.links(**WAYS_ON)
+    ways_on()
 
 
 tell()

@@ -5,6 +5,7 @@ from functools import partial
 import streamlit as st
 
 from hvcore.data import Prepared
+from hvcore.data.examples.catalogue import EXAMPLES
 from hvcore.data.limits import LIMITS
 from hvcore.report.figures.series import MOST_PANELS, series_figure
 from pages.ui import actions, navigation, upload_preparing, upload_reading, widgets
@@ -17,7 +18,7 @@ workspace = navigation.begin(
     "Upload", "Bring a table of series over time, just as its source gave it to you."
 )
 desk: Desk = workspace.drafts.setdefault("upload", Desk())
-desk.follow(workspace.data.origin if workspace.data else None)
+desk.follow(workspace.data)
 
 
 def take_file(key: str) -> None:
@@ -41,8 +42,9 @@ with paste_tab, st.form("paste", border=False):
     )
     st.form_submit_button("Read the cells", on_click=take_cells)
 with example_tab:
-    st.markdown("Fifty years of the US economy, by quarter: income, spending, prices and interest rates.")
-    st.button("Load the US economy", on_click=desk.open_example)
+    for column, (name, example) in zip(st.columns(len(EXAMPLES)), EXAMPLES.items(), strict=True):
+        column.markdown(f"**{example.title}**\n\n{example.about}")
+        column.button(example.button, on_click=desk.open_example, args=(name,))
 
 status = st.empty()
 desk.read_waiting(lambda report: status.progress(report.fraction, report.message))
@@ -55,6 +57,7 @@ if (draft := desk.draft) is None:
 st.subheader(escape(draft.title), anchor=False)
 summary, *notes = draft.reading.notes
 st.markdown(f"**{escape(summary)}**")
+ways_on = st.container()  # The grades need no preparation, so the way to them comes first.
 st.markdown(bullets([*notes, *filter(None, [draft.reading.credit])]))
 with st.expander("See the table as it was read"):
     frame = draft.reading.frame
@@ -76,6 +79,16 @@ upload_reading.bound(
     partial(desk.change, "columns"),
     options=list(frame.columns),
 )
+upload_reading.bound(
+    st.multiselect,
+    "Of these, allow for but do not explain",
+    "prepare_controls",
+    draft.chosen_controls,
+    desk.set_controls,
+    options=list(draft.chosen),
+    placeholder="None",
+    help="Such as holidays, or a driver that you already know. Links are weighed without its effect.",
+)
 outcome = draft.outcome
 with st.container():
     if isinstance(outcome, Prepared):
@@ -93,4 +106,5 @@ with st.container():
         with st.spinner("Looking at the series"):
             upload_preparing.advice(desk, draft, len(outcome.frame))
 upload_preparing.controls(desk, draft)
-actions.offer_analysis(workspace, draft.dataset, disabled=not isinstance(outcome, Prepared))
+with ways_on:
+    actions.offer_analysis(workspace, draft.dataset, disabled=not isinstance(outcome, Prepared))

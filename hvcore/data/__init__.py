@@ -1,7 +1,8 @@
 """From a file to a table of series, and from there to series that are fit for analysis."""
 
 from hvcore.data.advice import Advice, advise
-from hvcore.data.example import macro_example
+from hvcore.data.examples.catalogue import load_example
+from hvcore.data.examples.economy import macro_example
 from hvcore.data.options import AmbiguousInput
 from hvcore.data.preparation import Preparation
 from hvcore.data.preparing import Prepared, prepare
@@ -14,6 +15,7 @@ __all__ = [
     "Prepared",
     "Reading",
     "advise",
+    "load_example",
     "macro_example",
     "prepare",
     "read_series",

@@ -1,7 +1,8 @@
-"""`analyze`: choose a model, fit it, check it, and say whether to believe it."""
+"""`analyze`: weigh the links, choose a model, fit it, check it, and say whether to believe it."""
 
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from threading import Event
 from typing import Any, Literal
 
@@ -9,18 +10,24 @@ import numpy as np
 import pandas as pd
 
 from hvcore.arrays import whole_number
+from hvcore.diagnostics.check import LEVEL, format_p
 from hvcore.diagnostics.checks import ModelCheck, check_model
 from hvcore.diagnostics.choice import STARTS, Trial, compare_models, contenders
+from hvcore.diagnostics.controls import without_controls
 from hvcore.diagnostics.links import link_table, shared_drivers
-from hvcore.errors import InputError
+from hvcore.diagnostics.pairs import join_levels
+from hvcore.errors import InputError, quoted
 from hvcore.estimators.covariance.fit import CovarianceFit, fit_covariance
 from hvcore.estimators.granger import GrangerFit, fit_granger
 from hvcore.estimators.likelihood.result import LikelihoodFit
-from hvcore.estimators.likelihood.specification import MAX_LAGS, check_series_count
+from hvcore.estimators.likelihood.specification import MAX_LAGS, check_series_count, specify
 from hvcore.estimators.likelihood.summary import summarise
-from hvcore.estimators.sample import Sample, make_sample
+from hvcore.estimators.sample import Sample
 from hvcore.estimators.threads import Workers, serial_blas
 from hvcore.progress import Monitor, ProgressCallback
+from hvcore.weighing.recording import make_recording
+from hvcore.weighing.result import Weighing
+from hvcore.weighing.weigh import weigh_links
 
 Verdict = Literal["supported", "ambiguous", "rejected"]
 
@@ -47,6 +54,14 @@ class Analysis:
     notes: tuple[str, ...]
     _links: pd.DataFrame
     _models: pd.DataFrame
+    weighing: Weighing
+    """The weighed links, with the model's word on them if it is supported."""
+
+    @property
+    def pairs(self) -> pd.DataFrame:
+        """`from`, `to`, `grade`, `score` and `reason`, whatever the verdict. Only a supported model gives
+        the grades "effect" and "spurious"."""
+        return self.weighing.pairs
 
     @property
     def links(self) -> pd.DataFrame:
@@ -72,25 +87,41 @@ def analyze(
     max_hidden: int = 3,
     max_lags: int = 4,
     trials: Any = None,
+    controls: Any = None,
+    zeros: Iterable[Sequence[Any]] = (),
     threads: int | None = None,
     progress: ProgressCallback | None = None,
     cancel: Event | None = None,
 ) -> Analysis:
-    """The whole analysis of `x`, which is (rows, series), oldest first, and may have gaps."""
-    monitor, sample = Monitor(progress, cancel), make_sample(x, trials)
+    """The whole analysis of `x`, which is (rows, series), oldest first, and may have gaps.
+
+    `controls` are allowed for but not explained, as in `weigh_links`. `zeros` fixes links at zero, each as
+    (from, to) or (from, to, lag).
+    """
+    monitor, recording = Monitor(progress, cancel), make_recording(x, controls, trials, take_logs=False)
+    sample, zeros = recording.sample, list(zeros)
     check_series_count(sample.n_series)
     seed, max_hidden = whole_number(seed, "The seed", 0), whole_number(max_hidden, "max_hidden", 1)
     max_lags, workers = whole_number(max_lags, "max_lags", 1, MAX_LAGS), Workers(threads, monitor)
+    specify(sample.names, 0, max_lags, True, 1, zeros)  # Refuses bad zeros before any work.
+    weighing = weigh_links(x, controls, trials, cancel=cancel)
+    if recording.control_names:
+        with serial_blas():
+            sample = without_controls(recording)
     part = _for_choice(sample)
     is_long = part is not sample
     split = 0.4 if is_long else 0.75
     with serial_blas():
-        tried = compare_models(part, max_hidden, max_lags, seed, workers, monitor.part(0, split))
+        tried = compare_models(part, max_hidden, max_lags, zeros, seed, workers, monitor.part(0, split))
         best, close = tried[0], contenders(tried)
         finishing = monitor.part(split, 0.8, f"Finishing the model with {best.model.describe()}")
-        search = best.model.search(sample, workers) if is_long else best.search
+        search = best.model.search(sample, workers, zeros) if is_long else best.search
         climbs = search.run(STARTS, seed, finishing) if is_long else search.resume(best.climbs, finishing)
-        fit = summarise(search, climbs, None, workers, monitor.part(0.8, 0.9))
+        free = None
+        if search.specification.is_restricted:
+            testing = monitor.part(0.8, 0.85, "Fitting without the fixed zeros, to test them")
+            free = best.model.search(sample, workers).run(STARTS, seed, testing, also_from=climbs[:1])[0]
+        fit = summarise(search, climbs, free, workers, monitor.part(0.8, 0.9))
         others = [
             summarise(other.search, other.climbs, None, workers, monitor.part(0.9, 0.95)) for other in close
         ]
@@ -107,11 +138,20 @@ def analyze(
             f"The model was chosen on {len(part.positions):,} rows, and a link too small to show in that "
             "many counts as unclear."
         )
+    if recording.control_names:
+        notes.append(f"The model saw the series without the effect of {quoted(recording.control_names)}.")
     result = _judge(
-        sample, fit, seed, monitor.part(0.95, 1), others, caution, tuple(notes), _model_table(tried)
+        sample, fit, seed, monitor.part(0.95, 1), others, caution, tuple(notes), _model_table(tried), weighing
     )
+    ruled_out = {(str(zero[0]), str(zero[1])) for zero in zeros if len(zero) == 2}
+    result = with_joined_levels(result, ruled_out)
     monitor.report(1, "Done", B=fit.B)
     return result
+
+
+def with_joined_levels(analysis: Analysis, ruled_out: Collection[tuple[str, str]] = ()) -> Analysis:
+    links = analysis.links if analysis.verdict == "supported" else None
+    return replace(analysis, weighing=join_levels(analysis.weighing, links, analysis.n_hidden, ruled_out))
 
 
 def _for_choice(sample: Sample) -> Sample:
@@ -144,6 +184,7 @@ def _judge(
     caution: float,
     notes: tuple[str, ...],
     models: pd.DataFrame,
+    weighing: Weighing,
 ) -> Analysis:
     checks = check_model(
         sample,
@@ -154,6 +195,8 @@ def _judge(
     )
     found = checks.by_name().values()
     against = [check.meaning for check in found if check.outcome == "rejected"]
+    if (test := fit.restriction_test) and test.p_value < LEVEL:
+        against.append(f"The data objects to the links that were fixed at zero ({format_p(test.p_value)}).")
     doubts = list(dict.fromkeys(check.meaning for check in found if check.outcome == "ambiguous"))
     needed = max(LEAST_ROWS, -(-CELLS_PER_PARAMETER * fit.n_parameters // sample.n_series))
     if fit.rows_used < needed:
@@ -181,4 +224,6 @@ def _judge(
     links = link_table(fit, granger, sample.deviations, others, caution, trusted)
     notes = (*notes, *fit.notes, *(f"Granger: {note}" for note in (granger.notes if granger else ())))
     drivers = shared_drivers(fit) if trusted else ()
-    return Analysis(verdict, tuple(reasons), drivers, fit, granger, checks, candidates, notes, links, models)
+    return Analysis(
+        verdict, tuple(reasons), drivers, fit, granger, checks, candidates, notes, links, models, weighing
+    )

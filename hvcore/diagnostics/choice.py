@@ -1,8 +1,9 @@
 """Choose the hidden series, lags, mixture size and same-step effects by the Bayesian information
 criterion."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy import stats
@@ -15,6 +16,8 @@ from hvcore.estimators.likelihood.summary import edge_of_stability
 from hvcore.estimators.sample import Sample
 from hvcore.estimators.threads import Workers
 from hvcore.progress import Monitor
+
+Zeros = Sequence[Sequence[Any]]
 
 STARTS = 6
 MOST_COMPONENTS = 3
@@ -32,12 +35,12 @@ class Model:
     n_components: int = 2
     same_step: bool = False
 
-    def search(self, sample: Sample, workers: Workers) -> Search:
-        return Search(
-            sample,
-            specify(sample.names, self.n_hidden, self.lags, self.same_step, self.n_components),
-            workers,
-        )
+    def search(self, sample: Sample, workers: Workers, zeros: Zeros = ()) -> Search:
+        """Of the `zeros` that name a lag, those that this model lacks are zero already."""
+        lags = range(0 if self.same_step else 1, self.lags + 1)
+        own = [zero for zero in zeros if len(zero) == 2 or zero[2] in lags]
+        shape = (self.n_hidden, self.lags, self.same_step, self.n_components)
+        return Search(sample, specify(sample.names, *shape, own), workers)
 
     def describe(self) -> str:
         lags = f"{self.lags} lag{'s' * (self.lags > 1)}"
@@ -114,7 +117,13 @@ def _allowance(tried: dict[Model, Trial | None]) -> float:
 
 
 def compare_models(
-    sample: Sample, max_hidden: int, max_lags: int, seed: int, workers: Workers, monitor: Monitor
+    sample: Sample,
+    max_hidden: int,
+    max_lags: int,
+    zeros: Zeros,
+    seed: int,
+    workers: Workers,
+    monitor: Monitor,
 ) -> list[Trial]:
     """Walk from the simplest models to whichever neighbour is better, until none is. Best first."""
     tried: dict[Model, Trial | None] = {}
@@ -128,7 +137,7 @@ def compare_models(
         done = 1 - 0.87 ** len(tried)
         part = monitor.part(done, done + 0.13 * (1 - done), f"Trying {model.describe()}" if tried else "")
         try:
-            search = model.search(sample, workers)
+            search = model.search(sample, workers, zeros)
         except InputError:
             if not tried:
                 raise

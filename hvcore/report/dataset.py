@@ -1,5 +1,6 @@
 """The data under study, with where it came from."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -8,9 +9,12 @@ import numpy as np
 import pandas as pd
 
 from hvcore.arrays import Floats, Frozen
-from hvcore.data import Preparation
+from hvcore.data import Preparation, Prepared, load_example, prepare
+from hvcore.data.examples.catalogue import EXAMPLES
+from hvcore.errors import quoted
 from hvcore.model.simulation import simulate
 from hvcore.model.system import System, default_names
+from hvcore.weighing.recording import split_controls
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,12 +42,14 @@ class Origin:
     """How real data was read and prepared."""
 
     file_name: str | None
-    """None for the built-in example. Pasted cells go by the name "pasted.txt"."""
+    """None for a built-in example. Pasted cells go by the name "pasted.txt"."""
     as_read: pd.DataFrame
     """The frame before the preparation."""
     options: dict[str, Any] = field(default_factory=dict)
     """The keywords that `read_series` was given, as plain values."""
     preparation: Preparation = field(default_factory=Preparation)
+    example: str = "economy"
+    """Which built-in example, if there is no file."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +63,8 @@ class Dataset(Frozen):
     recipe: Recipe | None = None
     z: Floats | None = None
     """The true hidden series, when simulated."""
+    controls: pd.DataFrame | None = None
+    """Columns to allow for but not to explain, row for row with `frame`."""
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -70,6 +78,27 @@ class Dataset(Frozen):
     def deviations(self) -> Floats:
         """Each series' standard deviation."""
         return np.nanstd(self.frame.to_numpy(), axis=0)
+
+
+def from_origin(
+    title: str, origin: Origin, prepared: Prepared, notes: Sequence[str] = (), controls: Sequence[str] = ()
+) -> Dataset:
+    """`notes` come after the preparation's. `controls` are among the prepared columns."""
+    frame, notes = prepared.frame, (*prepared.notes, *filter(None, notes))
+    if not controls:
+        return Dataset(title, frame, notes, origin)
+    series, extra = split_controls(frame, controls)
+    note = (
+        f"The grades and the full analysis allow for {quoted(extra.columns)}. Other methods ignore controls."
+    )
+    return Dataset(title, series, (*notes, note), origin, controls=extra)
+
+
+def example_dataset(name: str) -> Dataset:
+    reading = load_example(name)
+    notes = [EXAMPLES[name].about, reading.credit]
+    origin = Origin(None, reading.frame, preparation=reading.suggested, example=name)
+    return from_origin(EXAMPLES[name].title, origin, prepare(reading.frame, reading.suggested), notes)
 
 
 def simulated(recipe: Recipe, title: str) -> Dataset:

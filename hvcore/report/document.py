@@ -8,15 +8,19 @@ import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
 from hvcore.estimators.likelihood.result import LikelihoodFit
-from hvcore.report import findings
+from hvcore.report import findings, grades
 from hvcore.report.comparison import candidate_table, compare, links_of
 from hvcore.report.dataset import Dataset
 from hvcore.report.figures import answers
 from hvcore.report.figures.checks import check_figure
 from hvcore.report.figures.errors import interval_figure, method_bars
+from hvcore.report.figures.grades import ABOUT_GRAPHS, drawn_names, evidence_figure, grade_graphs
 from hvcore.report.figures.series import series_figure
 from hvcore.report.figures.style import key
-from hvcore.report.outcome import Outcome
+from hvcore.report.outcome import Outcome, Result, weighing_of
+from hvcore.weighing.result import Weighing
+
+_MOST_PAIRS, _MOST_EVIDENCE = 132, 6
 
 # The policy makes the browser itself refuse every request, whatever a name contains.
 _HEAD = """<!doctype html><html lang="en"><meta charset="utf-8">
@@ -28,6 +32,7 @@ _HEAD = """<!doctype html><html lang="en"><meta charset="utf-8">
 body {font: 16px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 70rem;
  margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere}
 .row {display: grid; grid-template-columns: repeat(auto-fit, minmax(min(21rem, 100%), 1fr)); gap: 1rem}
+.answer {font-size: 1.25rem; font-weight: 600}
 .verdict {padding: .8rem 1rem; border-left: .4rem solid #b98900; background: #f5f5f5; font-weight: 600}
 .supported {border-color: #1b9e77} .rejected {border-color: #e0443e} .small {color: #555; font-size: .9rem}
 .table {overflow-x: auto; overflow-wrap: normal} table {border-collapse: collapse}
@@ -57,17 +62,48 @@ def _row(figures: Iterable[go.Figure | None]) -> str:
     return f'<div class="row">{"".join(cells)}</div>'
 
 
-def html_report(data: Dataset, outcome: Outcome) -> str:
-    comparison, analysis = compare(data, outcome, standardise=data.truth is None), outcome.analysis
-    verdict = escape(analysis.verdict) if analysis else ""
-    rows, series = data.frame.shape
+def html_report(data: Dataset, result: Result) -> str:
+    (rows, series), weighing = data.frame.shape, weighing_of(result)
+    kind = "simulated series" if data.truth else "series"
     parts = [
         _HEAD,
         f"<title>Hidden VAR Lab: {escape(data.title)}</title><script>{get_plotlyjs()}</script>",
         f"<h1>{escape(data.title)}</h1>",
-        _small(
-            f"Hidden VAR Lab report on {series} {'simulated ' if data.truth else ''}series of {rows:,} rows."
-        ),
+        _small(f"Hidden VAR Lab report on {series} {kind} of {rows:,} rows."),
+        *(_grades(weighing) if weighing else ()),
+        *(_model(data, result) if isinstance(result, Outcome) else ()),
+        "<h2>Data and method</h2>",
+        _list([*data.notes, *(findings.notes(result) if isinstance(result, Outcome) else result.notes)]),
+        _row([series_figure(data.frame)]),
+    ]
+    return "\n".join([*parts, "</html>"])
+
+
+def _grades(weighing: Weighing) -> list[str]:
+    parts = [f'<p class="answer">{escape(grades.headline(weighing))}</p>', _list(grades.doubts(weighing))]
+    if len(weighing.names) < 2:
+        return parts
+    table = grades.grade_table(weighing)
+    links = grades.notable(table)
+    parts += [_row(grade_graphs(weighing)), _small(key(drawn_names(weighing)))]
+    parts += map(_small, [ABOUT_GRAPHS, *grades.caveats(weighing)])
+    shown = table if len(table) <= _MOST_PAIRS else links
+    parts += ["<h2>Grades</h2>", _table(shown[["from", "to", "grade", "reason"]]), _small(grades.LEGEND)]
+    if shown is links:
+        parts.append(_small("Pairs with no sign of a link, or too few rows, are left out. The CSV has them."))
+    if len(links):
+        parts += ["<h2>The evidence for the strongest links</h2>", _small(grades.ABOUT_STRENGTH)]
+    for link in links.head(_MOST_EVIDENCE).to_dict("records"):
+        parts.append(f"<h3>{escape('From {from} to {to}: {grade}'.format_map(link))}</h3>")
+        parts.append(_row([evidence_figure(weighing, link["from"], link["to"])]))
+    return parts
+
+
+def _model(data: Dataset, outcome: Outcome) -> list[str]:
+    comparison, analysis = compare(data, outcome, standardise=data.truth is None), outcome.analysis
+    verdict = escape(analysis.verdict) if analysis else ""
+    parts = [
+        "<h2>The hidden-series model</h2>",
         f'<p class="verdict {verdict}">{escape(findings.headline(outcome))}</p>',
         _list(findings.sentences(outcome)),
     ]
@@ -106,9 +142,4 @@ def html_report(data: Dataset, outcome: Outcome) -> str:
             ]
     if analysis:
         parts += ["<h2>Models compared</h2>", _small("The smallest criterion wins."), _table(analysis.models)]
-    parts += [
-        "<h2>Data and method</h2>",
-        _list([*data.notes, *findings.notes(outcome)]),
-        _row([series_figure(data.frame)]),
-    ]
-    return "\n".join([*parts, "</html>"])
+    return parts

@@ -8,10 +8,10 @@ import pandas as pd
 
 from hvcore.data import Preparation
 from hvcore.model.noise import Noise
-from hvcore.report import findings
+from hvcore.report import findings, grades
 from hvcore.report.comparison import links_of
 from hvcore.report.dataset import Dataset, Origin, Recipe
-from hvcore.report.outcome import CALLS, Outcome
+from hvcore.report.outcome import CALLS, Outcome, Result, weighing_of
 
 
 def _inert(cell: Any) -> Any:
@@ -37,34 +37,56 @@ def series_csv(data: Dataset) -> bytes:
     return safe_csv(frame.rename_axis(names).reset_index(allow_duplicates=True))
 
 
-def links_csv(data: Dataset, outcome: Outcome) -> bytes:
-    verdict = outcome.analysis.verdict if outcome.analysis else "no verdict"
-    return safe_csv(links_of(data, outcome).assign(verdict=verdict))
+def links_csv(data: Dataset, result: Result) -> bytes:
+    """A row for each of the model's links, with its pair's grade. Without a model, a row for each pair."""
+    if not isinstance(result, Outcome):
+        return safe_csv(grades.grade_table(result))
+    table = links_of(data, result)
+    if analysis := result.analysis:
+        pairs = analysis.pairs
+        listed = pairs.set_index(["from", "to"]).index.isin(table.set_index(["from", "to"]).index)
+        table = pd.concat([table.merge(pairs, "left", ["from", "to"]), pairs[~listed]], ignore_index=True)
+    table.insert(
+        table.columns.tolist().index("status") + 1, "verdict", analysis.verdict if analysis else "no verdict"
+    )
+    return safe_csv(table)
 
 
-def analysis_json(data: Dataset, outcome: Outcome) -> dict[str, Any]:
+def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    return table.astype(object).where(table.notna(), None).to_dict("records")
+
+
+def analysis_json(data: Dataset, result: Result) -> dict[str, Any]:
+    weighing = weighing_of(result)
+    assert weighing is not None
+    found = {
+        "answer": [grades.headline(weighing), *grades.doubts(weighing), *grades.caveats(weighing)],
+        "series": list(data.names),
+        "controls": list(weighing.controls),
+        "pairs": _records(grades.grade_table(weighing)),
+        "together": _records(weighing.together),
+        "notes": [*data.notes, *(findings.notes(result) if isinstance(result, Outcome) else result.notes)],
+    }
+    return found | _model_json(result) if isinstance(result, Outcome) else found
+
+
+def _model_json(outcome: Outcome) -> dict[str, Any]:
     analysis = outcome.analysis
     assert analysis is not None
-
-    def records(table: pd.DataFrame) -> list[dict[str, Any]]:
-        return table.astype(object).where(table.notna(), None).to_dict("records")
-
     return {
         "verdict": analysis.verdict,
         "reasons": list(analysis.reasons),
         "summary": findings.sentences(outcome),
-        "series": list(data.names),
         "n_hidden": analysis.n_hidden,
         "lags": analysis.fit.lags,
-        "links": records(analysis.links),
+        "links": _records(analysis.links),
         "shared_drivers": [list(names) for names in analysis.shared_drivers],
         "checks": {
             name: {key: getattr(check, key) for key in ("outcome", "p_value", "meaning", "next_step")}
             for name, check in analysis.checks.by_name().items()
         },
         "candidates": [B.tolist() for B in analysis.candidates.candidates] if analysis.candidates else [],
-        "models": records(analysis.models),
-        "notes": [*data.notes, *analysis.notes],
+        "models": _records(analysis.models),
     }
 
 
@@ -92,7 +114,7 @@ def _simulate(recipe: Recipe) -> list[str]:
 
 
 def _read(origin: Origin) -> list[str]:
-    lines = ["x = hvcore.data.macro_example().frame"]
+    lines = [f"x = hvcore.data.load_example({origin.example!r}).frame"]
     if origin.file_name is not None:
         lines = [
             "# Run this in the folder that holds the file. Save pasted cells there under this name.",
@@ -103,7 +125,7 @@ def _read(origin: Origin) -> list[str]:
     )
 
 
-def script(data: Dataset, outcome: Outcome) -> str:
+def script(data: Dataset, result: Result) -> str:
     source = data.recipe or data.origin
     assert source is not None
     lines = ['"""Repeats an analysis from Hidden VAR Lab."""', "", "import hvcore"]
@@ -112,9 +134,19 @@ def script(data: Dataset, outcome: Outcome) -> str:
         if isinstance(source, Recipe)
         else ["", *_read(source)]
     )
-    lines.append(f"result = hvcore.{CALLS[outcome.call].__name__}(x{_arguments(outcome.options)})")
-    if outcome.analysis:
+    return "\n".join([*lines, *_run(data, result), ""])
+
+
+def _run(data: Dataset, result: Result) -> list[str]:
+    controls = {} if data.controls is None else {"controls": list(data.controls.columns)}
+    show_grades = "print(result.pairs.to_string(index=False))"
+    if not isinstance(result, Outcome):
+        return [f"result = hvcore.weigh_links(x{_arguments(controls)})", show_grades]
+    if result.analysis:
+        lines = [f"result = hvcore.analyze(x{_arguments(controls | result.options)})", show_grades]
         lines += ["B = result.fit.B", "print(result.verdict, *result.reasons, result.links, sep='\\n')"]
     else:
+        lines = [f"x = x.drop(columns={names!r})" for names in controls.values()]
+        lines.append(f"result = hvcore.{CALLS[result.call].__name__}(x{_arguments(result.options)})")
         lines += ["B = result.B", f"print({findings.NO_VERDICT!r}, *result.warnings, sep='\\n')"]
-    return "\n".join([*lines, "print('B[to, from] =', B, sep='\\n')", ""])
+    return [*lines, "print('B[to, from] =', B, sep='\\n')"]

@@ -8,15 +8,17 @@ from hvcore.diagnostics.analysis import Analysis
 from hvcore.errors import quoted
 from hvcore.estimators.covariance.fit import CovarianceFit
 from hvcore.estimators.likelihood.result import LikelihoodFit
+from hvcore.report import grades
 from hvcore.report.comparison import candidate_table, links_of
 from hvcore.report.dataset import Dataset
 from hvcore.report.methods import METHODS
-from hvcore.report.outcome import Outcome
+from hvcore.report.outcome import Outcome, Result, weighing_of
 from hvcore.studies.hidden_column import HiddenColumn
+from hvcore.weighing.result import Weighing
 
 VERDICTS = {
     "supported": "Supported: the checks found nothing against the model. That is not proof.",
-    "ambiguous": "Ambiguous: this data cannot single out the links, so none of them is a finding.",
+    "ambiguous": "Ambiguous: the model cannot single out the links, so none of its links is a finding.",
     "rejected": "Rejected: the model does not describe this data, so none of its links is a finding.",
 }
 NO_VERDICT = "No verdict: this is one method's raw estimate, so none of its links is a finding."
@@ -91,7 +93,7 @@ def sentences(outcome: Outcome) -> list[str]:
 def notes(outcome: Outcome) -> tuple[str, ...]:
     """What was done along the way."""
     if outcome.analysis:
-        return outcome.analysis.notes
+        return (*outcome.analysis.weighing.notes, *outcome.analysis.notes)
     of_granger = outcome.granger.notes if outcome.granger else ("Gaps leave Granger too few complete rows.",)
     return (*outcome.fit.notes, *(f"Granger: {note}" for note in of_granger))
 
@@ -102,8 +104,26 @@ def about_candidates(fit: CovarianceFit) -> str:
     )
 
 
-def as_plain_text(data: Dataset, outcome: Outcome) -> str:
+def as_plain_text(data: Dataset, result: Result) -> str:
     """The whole result, for a terminal."""
+    parts = [_grades_as_text(weighing)] if (weighing := weighing_of(result)) else []
+    if isinstance(result, Outcome):
+        return "\n\n".join([*parts, _model_as_text(data, result)])
+    return "\n\n".join([*parts, _section("Notes:", [*data.notes, *result.notes])])
+
+
+def _section(title: str, lines: list[str]) -> str:
+    return "\n".join([title, *(f"- {line}" for line in lines)])
+
+
+def _grades_as_text(weighing: Weighing) -> str:
+    summary = _section(grades.headline(weighing), grades.doubts(weighing) + grades.caveats(weighing))
+    links = grades.notable(grades.grade_table(weighing))
+    reasons = [f"{grade}: {reason}" for grade, reason in zip(links["grade"], links["reason"], strict=True)]
+    return f"{summary}\n\n{_section('Link by link:', reasons)}" if reasons else summary
+
+
+def _model_as_text(data: Dataset, outcome: Outcome) -> str:
     checks = outcome.checks.by_name().values() if outcome.checks else ()
     sections = {
         headline(outcome): sentences(outcome),
@@ -111,9 +131,7 @@ def as_plain_text(data: Dataset, outcome: Outcome) -> str:
         "Notes:": [*data.notes, *notes(outcome)],
     }
     first, *rest = (
-        "\n".join([title, *(f"- {line}" for line in lines)])
-        for title, lines in sections.items()
-        if lines or title == headline(outcome)
+        _section(title, lines) for title, lines in sections.items() if lines or title == headline(outcome)
     )
     tables = [_plain_table(links_of(data, outcome))]
     if outcome.analysis and (candidates := outcome.analysis.candidates):

@@ -16,6 +16,7 @@ from hvcore.estimators.sample import make_sample
 from hvcore.estimators.vem.fit import VEMFit, fit_vem
 from hvcore.progress import ProgressCallback
 from hvcore.report.dataset import Dataset
+from hvcore.weighing.result import Weighing
 
 CALLS: dict[str, Any] = {
     "analysis": analyze,
@@ -58,6 +59,16 @@ class Outcome:
         return self.analysis is not None and self.analysis.verdict == "supported"
 
 
+Result = Outcome | Weighing
+"""The grades alone are a result too: the model may still run, or have been cancelled."""
+
+
+def weighing_of(result: Result) -> Weighing | None:
+    if isinstance(result, Weighing):
+        return result
+    return result.analysis.weighing if result.analysis else None
+
+
 def run_method(
     data: Dataset,
     call: str,
@@ -66,11 +77,13 @@ def run_method(
     progress: ProgressCallback | None = None,
     cancel: Event | None = None,
 ) -> Outcome:
-    sample = make_sample(data.frame)
-    threaded = {"threads": threads} if call in ("analysis", "likelihood") else {}
+    if call == "analysis":
+        found = analyze(
+            data.frame, controls=data.controls, **options, threads=threads, progress=progress, cancel=cancel
+        )
+        return Outcome(call, options, found, found.granger, found.checks)
+    sample, threaded = make_sample(data.frame), {"threads": threads} if call == "likelihood" else {}
     result = CALLS[call](sample, **options, **threaded, progress=progress, cancel=cancel)
-    if isinstance(result, Analysis):
-        return Outcome(call, options, result, result.granger, result.checks)
     granger = checks = None
     fit = result if isinstance(result, LikelihoodFit) else None
     with suppress(InputError):  # Both may need more complete rows than the method did.

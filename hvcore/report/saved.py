@@ -9,7 +9,7 @@ other change needs a new version and a migration.
 import io
 import json
 import zipfile
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,8 @@ import pandas as pd
 import pyarrow.parquet as pq
 
 from hvcore.data import Preparation
-from hvcore.diagnostics.analysis import Analysis
+from hvcore.data.examples.catalogue import EXAMPLES
+from hvcore.diagnostics.analysis import Analysis, with_joined_levels
 from hvcore.diagnostics.check import Check
 from hvcore.diagnostics.checks import ModelCheck
 from hvcore.errors import InputError
@@ -28,14 +29,17 @@ from hvcore.estimators.mixtures import Mixtures
 from hvcore.estimators.vem.fit import VEMFit
 from hvcore.model.noise import Noise
 from hvcore.model.system import System
+from hvcore.report import grades
 from hvcore.report.comparison import compare
 from hvcore.report.dataset import Dataset, Origin, Recipe
-from hvcore.report.outcome import CALLS, Outcome
+from hvcore.report.outcome import CALLS, Outcome, weighing_of
 from hvcore.studies.design import Design
 from hvcore.studies.hidden_column import HiddenColumn
 from hvcore.studies.rmse import Study
+from hvcore.weighing.result import Weighing
+from hvcore.weighing.weigh import weigh_links
 
-VERSION = 1
+VERSION = 2
 MOST_BYTES = 2**30
 """Unpacked."""
 _FORMAT, _MANIFEST = "hidden-var-lab", "workspace.json"
@@ -60,9 +64,14 @@ _RECORDS: dict[str, Any] = {
     "study": Study,
     "system": System,
     "vem_fit": VEMFit,
+    "weighing": Weighing,
 }
 _TAGS = {record: tag for tag, record in _RECORDS.items()}
-RESULTS: dict[str, type] = dict.fromkeys(CALLS, Outcome) | {"hidden_column": HiddenColumn, "study": Study}
+RESULTS: dict[str, type] = dict.fromkeys(CALLS, Outcome) | {
+    "grades": Weighing,
+    "hidden_column": HiddenColumn,
+    "study": Study,
+}
 """The results that a workspace can hold, by name."""
 
 
@@ -158,7 +167,11 @@ class _Reader:
             raise ValueError
         if manifest["version"] > VERSION:
             raise _Refusal("This workspace was saved by a newer Hidden VAR Lab. Update this one to open it.")
-        return Saved(*(self._decode(manifest[name]) for name in ("data", "settings", "results")))
+        is_ungraded = manifest["version"] == 1 and "analysis" in manifest["results"]["items"]
+        if is_ungraded:
+            manifest["results"]["items"]["analysis"]["fields"]["result"]["fields"]["weighing"] = None
+        workspace = Saved(*(self._decode(manifest[name]) for name in ("data", "settings", "results")))
+        return _with_grades(workspace) if is_ungraded else workspace
 
     def _member(self, name: str) -> Any:
         if name not in self._members:
@@ -185,6 +198,14 @@ class _Reader:
         return record(**{names[name]: self._decode(item) for name, item in value["fields"].items()})
 
 
+def _with_grades(workspace: Saved) -> Saved:
+    """Version 1 has no grades, so its data is weighed now. Its model stays as it was saved."""
+    assert workspace.data is not None
+    outcome = workspace.results["analysis"]
+    analysis = with_joined_levels(replace(outcome.result, weighing=weigh_links(workspace.data.frame)))
+    return replace(workspace, results=workspace.results | {"analysis": replace(outcome, result=analysis)})
+
+
 def _checked(workspace: Saved) -> Saved:
     """Fail now, and not on some page later, if the parts do not belong together."""
     data = workspace.data
@@ -193,6 +214,8 @@ def _checked(workspace: Saved) -> Saved:
         isinstance(data, Dataset) and (data.recipe or data.origin) and data.deviations.size
     ):
         raise ValueError
+    if data and data.origin and data.origin.example not in EXAMPLES:
+        raise ValueError
     for name, result in workspace.results.items():
         if not isinstance(result, RESULTS[name]):
             raise ValueError
@@ -200,4 +223,8 @@ def _checked(workspace: Saved) -> Saved:
             if data is None or (result.call, result.fit.names) != (name, data.names):
                 raise ValueError
             compare(data, result)
+        if isinstance(result, Outcome | Weighing) and (weighing := weighing_of(result)):
+            if data is None or weighing.names != data.names:
+                raise ValueError
+            grades.doubts(weighing)
     return workspace

@@ -1,10 +1,12 @@
 """Each method's settings, in plain words. Each function draws them and returns the call's keywords."""
 
 from collections.abc import Callable
+from itertools import permutations
 from typing import Any
 
 import streamlit as st
 
+from hvcore.estimators.likelihood.specification import MAX_SERIES
 from hvcore.estimators.mixtures import MAX_COMPONENTS
 from hvcore.report.dataset import Dataset
 from hvcore.report.links import LARGEST_SEED
@@ -27,7 +29,22 @@ def _analysis(data: Dataset) -> Options:
         "max_hidden": _number("Most hidden series to try", "max_hidden", 3, 1, 6),
         "max_lags": _number("Most lags to try", "max_lags", 4, 1, _MOST_LAGS),
         "seed": _seed(),
-    }
+    } | ({"zeros": zeros} if (zeros := _zeros(data)) else {})
+
+
+def _zeros(data: Dataset) -> list[list[str]]:
+    if not 1 < len(data.names) <= MAX_SERIES:
+        return []
+    pairs = {f"from {source} to {to}": [source, to] for source, to in permutations(data.names, 2)}
+    ruled_out = remembered(
+        st.multiselect,
+        "Links that you know to be impossible",
+        "zeros",
+        [],
+        options=list(pairs),
+        help="They are fixed at zero, and the result says whether the data objects.",
+    )
+    return [pairs[label] for label in ruled_out]
 
 
 def _vem(data: Dataset) -> Options:
@@ -57,16 +74,7 @@ def _likelihood(data: Dataset) -> Options:
             options["same_step"] = remembered(
                 st.multiselect, "All the series, causes first", "order", names, options=names
             )
-        pairs = {f"from {source} to {to}": [source, to] for source in names for to in names if source != to}
-        ruled_out = remembered(
-            st.multiselect,
-            "Links that you know to be impossible",
-            "zeros",
-            [],
-            options=list(pairs),
-            help="They are fixed at zero, and the result says whether the data objects.",
-        )
-        options["zeros"] = [pairs[label] for label in ruled_out]
+        options["zeros"] = _zeros(data)
     options["feedback"] = not remembered(
         st.checkbox, "The observed series cannot act on the hidden ones (D = 0)", "no_feedback", False
     )

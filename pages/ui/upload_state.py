@@ -7,12 +7,13 @@ from typing import Any
 
 import pandas as pd
 
-from hvcore.data import Advice, Preparation, Prepared, Reading, advise, macro_example, prepare, read_series
+from hvcore.data import Advice, Preparation, Prepared, Reading, advise, load_example, prepare, read_series
 from hvcore.data.cadence import describe
+from hvcore.data.examples.catalogue import EXAMPLES
 from hvcore.data.preparation import PER_COLUMN
 from hvcore.errors import InputError
 from hvcore.progress import ProgressCallback
-from hvcore.report.dataset import Dataset, Origin
+from hvcore.report.dataset import Dataset, Origin, from_origin
 
 MOST_AT_FIRST = 8
 """A file with more series than this starts with a few of them chosen."""
@@ -46,16 +47,23 @@ class Draft:
     preparation: Preparation
     options: dict[str, Any] = field(default_factory=dict)
     request: Request | None = None
-    """None where there is no file to read again: the example, and data from a saved workspace."""
+    """None where there is no file to read again: an example, and data from a saved workspace."""
+    example: str = "economy"
+    controls: tuple[str, ...] = ()
+    """Those of them that are `chosen` are allowed for, and not explained."""
 
     @property
     def title(self) -> str:
-        return self.file_name or "US economy, 1959 to 2009"
+        return self.file_name or EXAMPLES[self.example].title
 
     @property
     def chosen(self) -> tuple[str, ...]:
         columns = self.preparation.columns
         return tuple(self.reading.frame.columns) if columns is None else columns
+
+    @property
+    def chosen_controls(self) -> list[str]:
+        return [name for name in self.controls if name in self.chosen]
 
     @cached_property
     def outcome(self) -> Prepared | InputError:
@@ -71,9 +79,8 @@ class Draft:
     def dataset(self) -> Dataset:
         if isinstance(self.outcome, InputError):
             raise self.outcome
-        notes = (*self.outcome.notes, *filter(None, [self.reading.credit]))
-        origin = Origin(self.file_name, self.reading.frame, self.options, self.preparation)
-        return Dataset(self.title, self.outcome.frame, notes, origin)
+        origin = Origin(self.file_name, self.reading.frame, self.options, self.preparation, self.example)
+        return from_origin(self.title, origin, self.outcome, [self.reading.credit], self.chosen_controls)
 
 
 @dataclass(eq=False)
@@ -102,25 +109,31 @@ class Desk:
                 InputError("The reader met a fault of its own. Save the table as plain CSV."),
             )
         else:
-            preparation, old = _first_preparation(reading.frame), self.draft
+            preparation, controls, old = _first_preparation(reading.frame), tuple[str, ...](), self.draft
             is_same_file = old and old.request and old.request.content is request.content
             if old and is_same_file and old.reading.frame.columns.equals(reading.frame.columns):
-                preparation = old.preparation
-            self._open(Draft(request.name, reading, preparation, request.options, request))
+                preparation, controls = old.preparation, old.controls
+            self._open(Draft(request.name, reading, preparation, request.options, request, controls=controls))
         self.waiting = None
 
-    def open_example(self) -> None:
-        example = macro_example()
-        self._open(Draft(None, example, example.suggested))
+    def open_example(self, name: str) -> None:
+        reading = load_example(name)
+        self._open(Draft(None, reading, reading.suggested, example=name))
 
-    def follow(self, origin: Origin | None) -> None:
+    def follow(self, data: Dataset | None) -> None:
         """Take up real data that was loaded elsewhere, as from a saved workspace."""
+        origin = data.origin if data else None
         is_new, self.seen = origin is not self.seen, origin
         if origin is None or not is_new or (self.draft and self.draft.reading.frame is origin.as_read):
             return
-        credit = macro_example().credit if origin.file_name is None else ""
+        credit = load_example(origin.example).credit if origin.file_name is None else ""
         reading = Reading(origin.as_read, (describe(origin.as_read),), credit=credit)
-        self._open(Draft(origin.file_name, reading, origin.preparation, origin.options))
+        controls = () if data is None or data.controls is None else tuple(data.controls.columns)
+        self._open(
+            Draft(
+                origin.file_name, reading, origin.preparation, origin.options, None, origin.example, controls
+            )
+        )
 
     def _open(self, draft: Draft) -> None:
         self.draft, self.failure, self.earlier = draft, None, []
@@ -137,6 +150,10 @@ class Desk:
             for other in PER_COLUMN if step == "columns" else ():
                 changes[other] = [name for name in getattr(self.draft.preparation, other) if name in value]
             self.set_preparation(replace(self.draft.preparation, **changes))
+
+    def set_controls(self, names: list[str]) -> None:
+        if self.draft:
+            self.draft = replace(self.draft, controls=tuple(names))
 
     def undo(self) -> None:
         if self.draft and self.earlier:

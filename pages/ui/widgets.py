@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -13,10 +13,13 @@ from hvcore.report import findings
 from hvcore.report.dataset import Dataset
 from hvcore.report.figures import style
 from hvcore.report.methods import METHODS
-from hvcore.report.outcome import CALLS, Outcome
+from hvcore.report.outcome import CALLS, Outcome, Result
+from hvcore.weighing.result import Weighing
 from pages.ui import navigation, visitors
 from pages.ui.text import bullets, escape
 from pages.ui.workspace import Workspace
+
+Shown = TypeVar("Shown", bound=Result)
 
 
 def chart(figure: go.Figure, key: str) -> None:
@@ -98,23 +101,42 @@ def require_data(workspace: Workspace) -> Dataset:
 
 
 def choose_outcome(workspace: Workspace) -> Outcome:
-    """One of the results for the loaded data, by default the newest. Without any, the page ends here."""
-    outcomes = {slot: result for slot, result in workspace.results.items() if slot in CALLS}
-    if any(slot in workspace.jobs for slot in CALLS):
+    """One of the methods' results for the loaded data. Without any, the page ends here."""
+    return _choose(workspace, {slot: result for slot, result in workspace.results.items() if slot in CALLS})
+
+
+def choose_result(workspace: Workspace) -> Result:
+    """The same, but the grades stand in for a full analysis that has not ended."""
+    results: dict[str, Result] = {}
+    for slot, result in workspace.results.items():
+        if slot in CALLS or (slot == "grades" and "analysis" not in workspace.results):
+            results["analysis" if slot == "grades" else slot] = result
+    return _choose(workspace, results, told=isinstance(results.get("analysis"), Weighing))
+
+
+def _choose(workspace: Workspace, results: dict[str, Shown], told: bool = False) -> Shown:
+    """By default the newest. With `told`, the page itself shows that the analysis is running."""
+    is_running = any(slot in workspace.jobs for slot in CALLS)
+    if is_running and not (told and "analysis" in workspace.jobs):
         st.info("A run is under way. This page refreshes when it ends.")
-    if not outcomes:
-        if not any(slot in workspace.jobs for slot in CALLS):
-            st.info("Nothing has been estimated for this data yet.")
+    if not results:
+        if not is_running:
+            graded = "grades" in workspace.results
+            st.info(
+                "This page needs a model, and none has been fitted."
+                if graded
+                else "Nothing has been estimated for this data yet."
+            )
         navigation.links(estimate="Go to Estimate")
         st.stop()
-    newest = list(outcomes)[-1]
-    if len(outcomes) == 1:
-        return outcomes[newest]
-    if workspace.drafts.get("newest") != id(outcomes[newest]):
-        workspace.drafts["newest"] = id(outcomes[newest])
+    newest = list(results)[-1]
+    if len(results) == 1:
+        return results[newest]
+    if workspace.drafts.get("newest") != id(results[newest]):
+        workspace.drafts["newest"] = id(results[newest])
         set_values(shown=newest)
-    options = [slot for slot in CALLS if slot in outcomes]
-    return outcomes[
+    options = [slot for slot in CALLS if slot in results]
+    return results[
         remembered(
             st.radio, "Result", "shown", newest, options=options, format_func=call_name, horizontal=True
         )

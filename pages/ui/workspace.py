@@ -10,7 +10,7 @@ from hvcore.report.outcome import CALLS
 from hvcore.report.saved import Saved
 from pages.ui.jobs import Job, Queue, Work
 
-BOUND_TO_DATA = (*CALLS, "hidden_column")
+BOUND_TO_DATA = (*CALLS, "grades", "hidden_column")
 """The slots whose jobs and results are dropped with the data that they belong to."""
 
 
@@ -43,6 +43,12 @@ class Workspace:
                 self.cancel(slot)
             self.data, self.settings, self.results = saved.data, dict(saved.settings), dict(saved.results)
             self.drafts, self.errors = {}, {}
+
+    def keep(self, data: Dataset, slot: str, result: Any) -> None:
+        """A result that was no job. Another tab may have loaded other data meanwhile."""
+        with self._lock:
+            if self.data is data:
+                self.results[slot] = result
 
     def clear(self, slot: str) -> None:
         with self._lock:

@@ -11,7 +11,7 @@ from hvcore.report.figures.matrices import cell_text
 from hvcore.report.figures.style import ALARM, NEUTRAL, as_text, finish, labels
 
 _CLEARANCE = 0.15
-_MOST_ARROWS, _MOST_LABELLED = 16, 2
+_MOST_ARROWS, _MOST_LABELLED, _MOST_TIES = 16, 2, 10
 
 
 def _positions(observed: int, hidden: int) -> np.ndarray:
@@ -23,11 +23,36 @@ def _positions(observed: int, hidden: int) -> np.ndarray:
     return np.r_[ring, np.exp(1j * np.radians(np.linspace(155, 25, hidden + 2)[1:-1]))]
 
 
+def _ring(count: int) -> np.ndarray:
+    if count == 2:
+        return np.array([-0.85, 0.85]) - 0.1j
+    return np.exp(1j * np.radians(90 + 180 / count - 360 * np.arange(count) / count))
+
+
 def _curve(start: complex, end: complex, bend: float) -> np.ndarray:
     t = np.linspace(0, 1, 41)
     points = (1 - t) * start + t * end + 4 * t * (1 - t) * bend * 1j * (end - start)
     clearance = min(_CLEARANCE, abs(end - start) / 4)
     return points[(np.abs(points - start) > clearance) & (np.abs(points - end) > clearance)]
+
+
+def _tie_lines(ties: Floats, places: np.ndarray, names: Sequence[str]) -> list[dict[str, Any]]:
+    closest = sorted(np.argwhere(ties).tolist(), key=lambda at: -abs(ties[at[0], at[1]]))[:_MOST_TIES]
+    lines = []
+    for first, second in closest:
+        points, value = _curve(places[first], places[second], 0), ties[first, second]
+        pair = f"{as_text(names[first])} and {as_text(names[second])}"
+        lines.append(
+            {
+                "x": points.real.round(3),
+                "y": points.imag.round(3),
+                "mode": "lines",
+                "line": {"color": NEUTRAL, "width": 1 + 2 * abs(value), "dash": "dot"},
+                "hoverinfo": "text",
+                "hovertext": f"{pair}<br>move together: {value:.2f}",
+            }
+        )
+    return lines
 
 
 def graph(
@@ -42,17 +67,23 @@ def graph(
     tentative: bool = False,
     scale: float = 1.0,
     number_hidden: bool = True,
+    numbers: bool = True,
+    ties: Floats | None = None,
+    room_above: bool = True,
 ) -> go.Figure:
     """`effects` and `arrows` cover the observed series and then the hidden ones; `false` only the observed.
 
     A false link is red and says so. A `tentative` graph is dashed throughout.
     Without `number_hidden`, arrows from hidden series carry no number, since their scale is arbitrary.
+    Without `numbers` none does. `ties` are correlations, drawn as lines without a direction.
+    Without `room_above` for hidden series, the observed ones take the whole figure.
     """
     k, hidden = len(names), len(hidden_names)
-    places, every = _positions(k, hidden), [*names, *(f"{name} (hidden)" for name in hidden_names)]
+    places = _positions(k, hidden) if room_above else _ring(k)
+    every = [*names, *(f"{name} (hidden)" for name in hidden_names)]
     arrows = arrows & ~np.eye(k + hidden, dtype=bool)
     labelled = k + hidden <= 3 or arrows.sum() <= _MOST_LABELLED
-    traces: list[dict[str, Any]] = []
+    traces = [] if ties is None else _tie_lines(ties, places, names)
     notes: list[dict[str, Any]] = []
     if (count := int(arrows.sum())) > _MOST_ARROWS:
         strongest = np.argsort(-np.abs(effects * arrows), axis=None, kind="stable")[:_MOST_ARROWS]
@@ -100,14 +131,14 @@ def graph(
                 "hovertext": f"from {as_text(every[source])}<br>to {as_text(every[to])}: {value:.3g}",
             }
         )
-        if labelled and (number_hidden or not unseen):
+        if labelled and (number_hidden or not unseen) and (numbers or is_false):
             middle, text = points[len(points) // 2], cell_text(value, False)
             font = {"color": "white", "size": 12}
             notes.append(
                 {
                     "x": middle.real,
                     "y": middle.imag,
-                    "text": f"false: {text}" if is_false else text,
+                    "text": text if not is_false else f"false: {text}" if numbers else "false",
                     "showarrow": False,
                     "bgcolor": shade,
                     "font": font,
@@ -155,5 +186,5 @@ def graph(
         showlegend=False,
         annotations=notes,
         xaxis=bare | {"range": [-1.4, 1.4]},
-        yaxis=bare | {"range": [-1.25 if k > 2 else -1.1, 1.25 if k <= 3 else 1.45]},
+        yaxis=bare | {"range": [-1.25 if k > 2 else -1.1, 1.25 if k <= 3 or not room_above else 1.45]},
     )

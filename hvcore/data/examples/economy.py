@@ -1,4 +1,4 @@
-"""A real example that needs no file."""
+"""The US economy, from the data that statsmodels ships."""
 
 import pandas as pd
 

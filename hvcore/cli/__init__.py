@@ -1,0 +1,38 @@
+"""The `hvcore` command. Each module here is one command, with its options."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+
+from hvcore.cli import analyze, dashboard, study
+from hvcore.errors import InputError
+
+_COMMANDS = {
+    "analyze": (analyze, "analyse a file, and say which links to believe"),
+    "study": (study, "measure the methods' error against the length of the data"),
+}
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="hvcore", description="See, and undo, hidden confounding. With no command, start the dashboard."
+    )
+    dashboard.add_options(parser)
+    parser.set_defaults(run=dashboard.run)
+    commands = parser.add_subparsers(title="commands")
+    for name, (module, words) in _COMMANDS.items():
+        command = commands.add_parser(name, help=words)
+        module.add_options(command)
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = _parser().parse_args(argv)
+    try:
+        return int(arguments.run(arguments))
+    except InputError as error:
+        print(f"hvcore: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130

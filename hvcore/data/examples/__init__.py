@@ -1,0 +1,1 @@
+"""Real data that needs no file: the catalogue, the tables, and the script that makes them."""

@@ -1,0 +1,91 @@
+"""Join the two levels of evidence: the weighed links, and what a supported model says of them."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from hvcore.weighing.result import Weighing
+
+Row = dict[Any, Any]
+
+
+def join_levels(
+    weighing: Weighing, links: pd.DataFrame | None, n_hidden: int, ruled_out: Collection[tuple[str, str]] = ()
+) -> Weighing:
+    """`links` are the model's, or None unless it is supported. `ruled_out` holds the (from, to) that the
+    caller fixed at zero for every lag."""
+    by_pair = {} if links is None else dict(list(links.groupby(["from", "to"])))
+    pairs, details = weighing.pairs, weighing.details
+    rows = (pairs.to_dict("records"), details.to_dict("records"))
+    joined = []
+    for row in (pair | detail for pair, detail in zip(*rows, strict=True)):
+        ends = row["from"], row["to"]
+        if ends in ruled_out:
+            row |= _ruled_out(row)
+        elif ends in by_pair:
+            row |= _by_the_model(row, by_pair[ends], n_hidden)
+        joined.append(row)
+    pairs, details = (pd.DataFrame(joined, columns=t.columns).astype(t.dtypes) for t in (pairs, details))
+    return replace(weighing, _pairs=pairs, _details=details)
+
+
+def _fallen(row: Row, grade: str, challenge: str, because: str, reason: str) -> Row:
+    score = row["score"] % 1 if grade == "doubtful" else 0
+    unmeasured = dict.fromkeys(("delay", "size", "low", "high", "robustness"))
+    return {
+        "grade": grade,
+        "score": score,
+        "challenge": challenge,
+        "because": because,
+        "reason": reason,
+    } | unmeasured
+
+
+def _ruled_out(row: Row) -> Row:
+    if row["grade"] != "likely":
+        return {}
+    reason = (
+        f"'{row['from']}' predicts '{row['to']}' through every challenge, but you ruled this link out. "
+        "Something that is not in the data must then explain it."
+    )
+    return _fallen(row, "doubtful", "zeros", "you ruled the link out", reason)
+
+
+def _by_the_model(row: Row, lags: pd.DataFrame, n_hidden: int) -> Row:
+    source, to = f"'{row['from']}'", f"'{row['to']}'"
+    real = lags[lags["status"].isin(["effect", "masked"])]
+    if len(real):
+        link = real.to_dict("records")[int(real["estimate"].abs().argmax())]
+        size, lag = link["estimate"], link["lag"]
+        low, high = sorted((abs(link["low"]), abs(link["high"])))
+        when = "within the same step" if lag == 0 else "one step later" if lag == 1 else f"{lag} steps later"
+        reason = (
+            f"{source} drives {to}: a rise of 1 in the first {'raises' if size > 0 else 'lowers'} the second "
+            f"by {abs(size):.2g}, {when} (95% interval {low:.2g} to {high:.2g}). "
+            "The model that finds this allows for hidden drivers, and passed its checks."
+        ) + " The challenges alone could not show it." * (row["grade"] != "likely")
+        sizes = {"delay": lag, "size": size, "low": link["low"], "high": link["high"]}
+        return {
+            "grade": "effect",
+            "score": 2 + row["score"] % 1,
+            "challenge": "",
+            "because": "",
+            "reason": reason,
+        } | sizes
+
+    # The model says nothing of a delay that is longer than its own.
+    if row["delay"] > lags["lag"].max() or not ((lags["low"] <= 0) & (lags["high"] >= 0)).all():
+        return {}
+    cause = "a hidden driver" if n_hidden else "what acts within a step"
+    if (lags["status"] == "spurious").any():
+        reason = (
+            f"{source} predicts {to}, but does not drive it. Once {cause} is allowed for, by a model that "
+            "passed its checks, the link is gone."
+        )
+        return _fallen(row, "spurious", "model", f"{cause} explains the link", reason) | {"granger": True}
+    if row["grade"] == "likely" and n_hidden:
+        because = "a model with a hidden driver, which passed its checks, can do without the link"
+        return _fallen(row, "doubtful", "model", because, f"{source} predicts {to}, but {because}.")
+    return {}

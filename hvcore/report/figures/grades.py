@@ -1,0 +1,89 @@
+"""What Granger claims beside what stands, and one link's evidence, challenge by challenge."""
+
+from functools import partial
+
+import numpy as np
+import plotly.graph_objects as go
+
+from hvcore.report.figures.graph import graph
+from hvcore.report.figures.style import ALARM, NEUTRAL, finish
+from hvcore.report.grades import STANDING, grade_table
+from hvcore.report.methods import METHODS
+from hvcore.weighing.result import Weighing
+
+MOST_DRAWN = 10
+ABOUT_GRAPHS = "Thicker arrows are stronger. Dotted lines join other series that move together."
+_CHALLENGES = {
+    "granger": "Granger's claim",
+    "wild": "Without wild values",
+    "trend": "Allowing for trends",
+    "controls": "… for the controls",
+    "cycles": "… for cycles",
+    "memory": "… for longer memory",
+    "storms": "… for stormy spells",
+    "stretch": "Without its best third",
+    "driver": "Beyond other causes",
+}
+_LAST_STEP = ("route", "echo", "stand-in", "model")
+
+
+def drawn_names(weighing: Weighing) -> tuple[str, ...]:
+    """All the series or, of many, those with the strongest links."""
+    ends = grade_table(weighing)[["from", "to"]].to_numpy().ravel()
+    chosen = list(dict.fromkeys([*ends, *weighing.names]))[:MOST_DRAWN]
+    return tuple(name for name in weighing.names if name in chosen)
+
+
+def grade_graphs(weighing: Weighing) -> list[go.Figure]:
+    names = drawn_names(weighing)
+    place, shape = {name: i for i, name in enumerate(names)}, (len(names),) * 2
+    claimed, stands, false = np.zeros((3, *shape), dtype=bool)
+    before, after, ties = np.zeros((3, *shape))
+    table, evidence = grade_table(weighing), weighing.evidence
+    for link in table[table["from"].isin(names) & table["to"].isin(names)].to_dict("records"):
+        at = place[link["to"]], place[link["from"]]
+        claimed[at], stands[at], false[at] = (
+            link["granger"],
+            link["grade"] in STANDING,
+            link["grade"] == "spurious",
+        )
+        after[at] = link["strength"]
+    for source, to, _, strength in evidence[evidence["challenge"] == "granger"].itertuples(index=False):
+        if source in place and to in place:
+            before[place[to], place[source]] = strength
+    for first, second, correlation in weighing.together.itertuples(index=False):
+        if first in place and second in place:
+            ties[place[first], place[second]] = correlation
+    draw, ties = partial(graph, numbers=False, room_above=False), ties * ~(stands | stands.T)
+    return [
+        draw(before, claimed, names, "What Granger claims", METHODS["granger"].colour, false=false),
+        draw(after, stands, names, "What stands", METHODS["grades"].colour, ties=ties),
+    ]
+
+
+def evidence_figure(weighing: Weighing, source: str, to: str) -> go.Figure | None:
+    """None for a pair that had too few rows to be challenged."""
+    steps, link = (t[(t["from"] == source) & (t["to"] == to)] for t in (weighing.evidence, weighing.details))
+    if len(steps) < 2:
+        return None
+    failed = link["challenge"].item()
+    fails = (steps["challenge"] == ("driver" if failed in _LAST_STEP else failed)).to_numpy()
+    colours = np.where(fails, ALARM, NEUTRAL).tolist()
+    colours[0] = METHODS["granger"].colour
+    if link["delay"].notna().item():
+        colours[-1] = METHODS["grades"].colour
+    bars = go.Bar(
+        x=steps["strength"],
+        y=steps["challenge"].map(_CHALLENGES),
+        orientation="h",
+        marker_color=colours,
+        text=[
+            f"{value:.2f}{' ✗ fails' * int(bad)}" for value, bad in zip(steps["strength"], fails, strict=True)
+        ],
+        textposition="outside",
+        cliponaxis=False,
+        hoverinfo="skip",
+    )
+    xaxis = {"range": [0, 1.5 * max(steps["strength"].max(), 0.1)], "visible": False}
+    title = "Strength after each challenge"
+    return finish(go.Figure(bars), 50 + 28 * len(steps), title, xaxis=xaxis, yaxis={"autorange": "reversed"})

@@ -1,0 +1,104 @@
+"""The grades in a few plain sentences. All of it is plain text: callers escape it."""
+
+import pandas as pd
+
+from hvcore.data.options import counted
+from hvcore.errors import quoted
+from hvcore.weighing.reasons import NOT_RULED_OUT
+from hvcore.weighing.result import Weighing
+
+STANDING = ("effect", "likely")
+GRADES = {
+    "effect": "a model that passed its checks finds the link",
+    "likely": "the link survives every challenge, which is evidence and not proof",
+    "doubtful": "it predicts, but something else explains that, or could",
+    "spurious": "a model that passed its checks rules Granger's link out",
+    "none": "no sign of a link",
+    "unclear": "the data is too short or too patchy to say",
+}
+LEGEND = "; ".join(f"{grade}: {meaning}" for grade, meaning in GRADES.items()) + f". {NOT_RULED_OUT}"
+ABOUT_STRENGTH = (
+    "Strength runs from 0 to 1, and says how much one series' past adds to predicting the other. Each "
+    "challenge is added to those above it."
+)
+_MOST_SOURCES, _MOST_NAMES, _MOST_DOUBTS = 3, 4, 3
+
+
+def grade_table(weighing: Weighing) -> pd.DataFrame:
+    """Every pair with its details: what stands first, then Granger's other links, each by its score."""
+    table = weighing.pairs.join(weighing.details.drop(columns=["from", "to"]))
+    is_notable = table["granger"] | table["grade"].isin([*STANDING, "doubtful"])
+    order = table.assign(notable=is_notable).sort_values(["notable", "score"], ascending=False, kind="stable")
+    return table.loc[order.index].reset_index(drop=True)
+
+
+def notable(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows of a `grade_table` that have a link to talk about."""
+    return table[table["granger"] | table["grade"].isin([*STANDING, "doubtful"])]
+
+
+def _some(names: list[str]) -> str:
+    if len(names) <= _MOST_NAMES:
+        return quoted(names)
+    told = [quoted([name]) for name in names[: _MOST_NAMES - 1]]
+    return f"{', '.join(told)} and {len(names) - len(told)} more"
+
+
+def headline(weighing: Weighing) -> str:
+    table = grade_table(weighing)
+    if table.empty:
+        return "There is only one series, so there is no link between series to weigh."
+    stands, claimed = table["grade"].isin(STANDING), int(table["granger"].sum())
+    if (table["grade"] == "unclear").all():
+        return "The data is too short or too patchy to say which series acts on which."
+    kept = int((stands & table["granger"]).sum())
+    if not claimed:
+        tally = "Granger finds no link" + ("." if stands.any() else ", and neither does a closer look.")
+    elif claimed == 1:
+        tally = f"Granger finds one link, and it {'stands' if kept else 'does not stand'}."
+    else:
+        standing = "none" if not kept else "all" if kept == claimed else f"{kept:,}"
+        tally = f"Granger finds {claimed:,} links, and {standing} of them stand{'s' * (kept < 2)}."
+    if missed := int(stands.sum()) - kept:
+        tally += f" It misses {counted(missed, 'link')}."
+    groups = list(table[stands].groupby(["grade", "from"], sort=False))
+    found = [
+        f"'{source}' {'drives' if grade == 'effect' else 'likely drives'} {_some(rows['to'].tolist())}"
+        for (grade, source), rows in groups[:_MOST_SOURCES]
+    ]
+    if more := sum(len(rows) for _, rows in groups[_MOST_SOURCES:]):
+        found.append(f"the table has {more:,} more")
+    return f"{'; '.join(found)}. {tally}" if found else tally
+
+
+def doubts(weighing: Weighing) -> list[str]:
+    """Why Granger's other links do not stand, the commonest cause first."""
+    table = grade_table(weighing)
+    fallen = table[table["granger"] & table["grade"].isin(["doubtful", "spurious"])]
+    groups = sorted(fallen.groupby(["grade", "because"], sort=False), key=lambda group: -len(group[1]))
+    lines = []
+    for (grade, because), rows in groups[:_MOST_DOUBTS]:
+        ends = list(zip(rows["from"], rows["to"], strict=True))
+        names = [name for name in weighing.names if any(name in pair for pair in ends)]
+        if len(ends) > 2 or (len(ends), len(names)) == (2, 2):
+            links = f"{len(ends):,} links {'among' if len(names) > 2 else 'between'} {_some(names)}"
+        else:
+            links = f"link{'s' * (len(ends) > 1)} " + " and ".join(f"from '{a}' to '{b}'" for a, b in ends)
+        lines.append(f"Granger's {links} {'are' if len(ends) > 1 else 'is'} {grade}: {because}.")
+    if more := sum(len(rows) for _, rows in groups[_MOST_DOUBTS:]):
+        lines.append(f"The table gives the reasons against {more:,} more.")
+    if 0 < (unclear := int((table["grade"] == "unclear").sum())) < len(table):
+        lines.append(f"The data is too short or too patchy to grade {unclear:,} of the {len(table):,} pairs.")
+    return lines
+
+
+def caveats(weighing: Weighing) -> list[str]:
+    """What "likely" leaves open, and which series move together."""
+    lines, together = [], weighing.together
+    if (weighing.pairs["grade"] == "likely").any():
+        lines.append(f"“Likely” is evidence, not proof. {NOT_RULED_OUT}")
+    if len(together):
+        told = [f"'{a}' and '{b}' ({r:.2f})" for a, b, r in together.head(3).itertuples(index=False)]
+        more = f", and {counted(len(together) - 3, 'more pair')}" if len(together) > 3 else ""
+        lines.append(f"Moving together within a step, which gives no direction: {', '.join(told)}{more}.")
+    return lines

@@ -1,0 +1,50 @@
+"""What `weigh_links` returns."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Weighing:
+    """A grade for each ordered pair of series. A strength is a partial correlation, from 0 to 1: its square
+    is the share of the target's surprises that the source's past explains."""
+
+    names: tuple[str, ...]
+    controls: tuple[str, ...]
+    notes: tuple[str, ...]
+    """What was done with the data, in plain words."""
+    _pairs: pd.DataFrame
+    _details: pd.DataFrame
+    _evidence: pd.DataFrame
+    _together: pd.DataFrame
+
+    @property
+    def pairs(self) -> pd.DataFrame:
+        """`from`, `to`, `grade`, `score` and `reason`. A higher score is stronger evidence: "likely" lies
+        between 1 and 2, "effect" above, and all else below."""
+        return self._pairs.copy()
+
+    @property
+    def details(self) -> pd.DataFrame:
+        """Row for row with `pairs`: `from`, `to`, `granger` (whether Granger claims the link), `challenge`
+        (the one that it fails, or ""), `because` (that in a few words) and `strength`.
+
+        A link that stands also has a `delay` in steps; a `size` with a 95% interval from `low` to `high`,
+        which is the change in `to` that a surprise of 1 in `from` brings after that delay; and `robustness`,
+        the share of both series' surprises that a hidden driver must explain to remove it (Cinelli and
+        Hazlett 2020).
+        """
+        return self._details.copy()
+
+    @property
+    def evidence(self) -> pd.DataFrame:
+        """`from`, `to`, `challenge` and the `strength` that is left after it, in the order of the
+        challenges."""
+        return self._evidence.copy()
+
+    @property
+    def together(self) -> pd.DataFrame:
+        """`first`, `second` and `correlation`: the series whose surprises move together within a step, the
+        closest first. No direction follows from that."""
+        return self._together.copy()

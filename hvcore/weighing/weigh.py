@@ -1,0 +1,156 @@
+"""`weigh_links`, from the data to a grade for each ordered pair of series."""
+
+from itertools import permutations
+from threading import Event
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hvcore.data.options import counted
+from hvcore.errors import InputError, quoted
+from hvcore.estimators.granger import Z_95
+from hvcore.estimators.threads import serial_blas
+from hvcore.progress import Monitor, ProgressCallback
+from hvcore.weighing.design import Design, make_design
+from hvcore.weighing.evidence import Evidence, gather
+from hvcore.weighing.grading import rule
+from hvcore.weighing.measuring import challenge_all, granger_tests
+from hvcore.weighing.reasons import Reasons
+from hvcore.weighing.recording import Recording, make_recording
+from hvcore.weighing.result import Weighing
+
+MOST_SERIES = 300
+_PAIRS = {"from": str, "to": str, "grade": str, "score": float, "reason": str}
+_DETAILS = {"from": str, "to": str, "granger": bool, "challenge": str, "because": str} | dict.fromkeys(
+    ("strength", "delay", "size", "low", "high", "robustness"), float
+)
+_EVIDENCE = {"from": str, "to": str, "challenge": str, "strength": float}
+_TOGETHER = {"first": str, "second": str, "correlation": float}
+
+
+def weigh_links(
+    x: Any,
+    controls: Any = None,
+    trials: Any = None,
+    *,
+    progress: ProgressCallback | None = None,
+    cancel: Event | None = None,
+) -> Weighing:
+    """Challenge each of Granger's links, and grade every ordered pair of series. No preparation is needed.
+
+    `x` is (rows, series), oldest first, and may have gaps. `controls` are allowed for but not explained:
+    names of columns, or a table with the same rows. `trials` is the name of a column, or a label for each
+    row. Nothing is random.
+    """
+    monitor = Monitor(progress, cancel)
+    monitor.report(0, "Looking for trends and cycles")
+    with serial_blas():
+        weighing = _weigh(make_recording(x, controls, trials), monitor)
+    monitor.report(1, "Done")
+    return weighing
+
+
+def _weigh(recording: Recording, monitor: Monitor) -> Weighing:
+    if (k := recording.sample.n_series) > MOST_SERIES:
+        raise InputError(
+            f"There are {k:,} series, and at most {MOST_SERIES} can be weighed. Choose fewer columns or, if "
+            "time runs along the columns, transpose the table."
+        )
+    design = make_design(recording)
+    if design is None:
+        return _unweighed(recording)
+    granger = granger_tests(design)
+    into = challenge_all(design, granger, monitor.part(0.2, 0.95))
+    return _graded(recording, design, gather(design, granger, into))
+
+
+def _table(rows: list[Any], columns: dict[str, Any]) -> pd.DataFrame:
+    return pd.DataFrame(rows, columns=list(columns)).astype(columns)
+
+
+def _graded(recording: Recording, design: Design, evidence: Evidence) -> Weighing:
+    sample, reasons = recording.sample, Reasons(recording, design, evidence)
+    units, places = sample.scale * design.scale, np.argsort(sample.order).tolist()
+    pairs, paths, together = [], [], []
+    for source, to in permutations(places, 2):
+        ends, at = {"from": sample.name_of(source), "to": sample.name_of(to)}, (to, source)
+        ruling, strength, target = rule(evidence, *at), evidence.strength[at], evidence.into[to]
+        bar = ruling.rival.bar if ruling.rival else 1
+        pair = ends | {
+            "grade": ruling.grade,
+            "score": (ruling.grade == "likely") + strength**2 / (strength + bar + 1e-300),
+            "granger": evidence.granger.claimed[at],
+            "challenge": ruling.challenge,
+            "because": reasons.because(*at, ruling),
+            "strength": strength,
+        }
+        if target and ruling.grade == "likely":
+            fit, ratio = target.fit, units[to] / units[source]
+            size, reach = fit.size[source] * ratio, Z_95 * fit.size_error[source] * abs(ratio)
+            sizes, delay, needed = [size, size - reach, size + reach], fit.delay[source], robustness(strength)
+            pair |= dict(zip(("size", "low", "high"), sizes, strict=True))
+            pair |= {
+                "delay": delay,
+                "robustness": needed,
+                "reason": reasons.likely(*at, delay, sizes, needed),
+            }
+        else:
+            pair["reason"] = reasons.without_link(*at, ruling)
+        pairs.append(pair)
+
+        path = evidence.path(*at)
+        if target:
+            path["stretch"] = strength * min(1, max(0, target.fit.slope_elsewhere[source]))
+            explained = 1 if ruling.challenge == "stand-in" else min(1, bar / (strength + 1e-300))
+            path["driver"] = path["stretch"] * (1 - explained**2) ** 0.5
+        if not recording.control_names:
+            path.pop("controls", None)
+        paths += [(*ends.values(), *step) for step in path.items()]
+        if evidence.move_together(*at) and sample.order[source] < sample.order[to]:
+            together.append((*ends.values(), evidence.together[at] * np.sign(units[to] * units[source])))
+    return Weighing(
+        sample.names,
+        recording.control_names,
+        _notes(recording, design, evidence),
+        _table(pairs, _PAIRS),
+        _table(pairs, _DETAILS),
+        _table(paths, _EVIDENCE),
+        _table(sorted(together, key=lambda row: -abs(row[2])), _TOGETHER),
+    )
+
+
+def robustness(strength: float) -> float:
+    """Cinelli and Hazlett's robustness value, for a partial correlation."""
+    return 2 * strength / (strength + (4 - 3 * strength**2) ** 0.5)
+
+
+def _unweighed(recording: Recording) -> Weighing:
+    reason = "Hardly any row follows directly on another, so nothing can be told. Add rows, or resample."
+    names = recording.sample.names
+    pairs = [
+        {"from": source, "to": to, "grade": "unclear", "score": 0, "reason": reason, "granger": False}
+        | {"challenge": "", "because": ""}
+        for source, to in permutations(names, 2)
+    ]
+    tables = _table(pairs, _PAIRS), _table(pairs, _DETAILS), _table([], _EVIDENCE), _table([], _TOGETHER)
+    return Weighing(names, recording.control_names, (), *tables)
+
+
+def _notes(recording: Recording, design: Design, evidence: Evidence) -> tuple[str, ...]:
+    spread = ", in stretches from all over the data" if design.is_part else ""
+    notes = [
+        f"The links were weighed on {counted(len(design.rows), 'row')}{spread}. A delay of more than "
+        f"{counted(design.lags, 'step')} would be missed. Granger's claims are its usual test at "
+        f"{counted(evidence.granger.lags, 'lag')}, chosen by BIC, with Bonferroni's correction."
+    ]
+    if allowed := [*(quoted([name]) for name in recording.control_names), *design.cycles]:
+        notes.append(f"Allowed for, beside trends: {', '.join(allowed)}.")
+    if recording.in_logs:
+        notes.append(
+            f"Weighed in logarithms, as the changes grow with the level: {quoted(recording.in_logs)}. Sizes "
+            "hold at the median level."
+        )
+    if wild := int(np.count_nonzero(design.excess)):
+        notes.append(f"The weighing set aside {counted(wild, 'extreme value')}.")
+    return tuple(notes)

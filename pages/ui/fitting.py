@@ -1,0 +1,42 @@
+"""Show a method while it fits the loaded data."""
+
+import streamlit as st
+
+from hvcore.report.dataset import Dataset
+from hvcore.report.figures.errors import trace_figure
+from hvcore.report.figures.matrices import heatmap, shared_scale
+from pages.ui import running, widgets
+from pages.ui.jobs import Job
+from pages.ui.workspace import Workspace
+
+
+def watch(workspace: Workspace, data: Dataset, call: str) -> bool:
+    """Progress, the links so far and Cancel, or how the run ended. Returns whether it still runs."""
+
+    def live(job: Job) -> None:
+        if job.latest is None or job.latest.B is None:
+            return
+        B = job.latest.B if data.truth else job.latest.B * data.deviations / data.deviations[:, None]
+        figures = [heatmap(B, data.names, "The links so far", shared_scale(B))]
+        if len(job.trace) > 1:
+            title = "The bound: higher fits better" if call == "vem" else "Log-likelihood: higher fits better"
+            figures.append(
+                trace_figure(
+                    job.trace[:: 1 + len(job.trace) // 500], title, "vem" if call == "vem" else "likelihood"
+                )
+            )
+        widgets.charts(figures, "live")
+        widgets.name_key(data.names)
+
+    def cancelled(_: Job) -> None:
+        workspace.drafts.pop("awaited", None)
+        st.session_state["_cancelled"] = True
+
+    if call in workspace.jobs:
+        st.markdown(f"**{widgets.call_name(call)}** is running. You can visit other pages meanwhile.")
+    return running.watch(workspace, call, live, cancelled)
+
+
+def say_if_cancelled() -> None:
+    if st.session_state.pop("_cancelled", False):
+        st.info("The run was cancelled. Your data, its grades and earlier results are unchanged.")
