@@ -58,7 +58,7 @@ def real_links() -> str | None:
     return markdown(["impossible links claimed, certain links found", "of", *scores], [*rows, total])
 
 
-def _simulated(seed: int, fault: str) -> list[int]:
+def _weighed(seed: int, fault: str) -> list[int]:
     case = sparse_case(fault, seed)
     ours = counts(case, standing(hvcore.weigh_links(case.frame).pairs))
     return [len(case.absent), len(case.present), *ours, *_scored(case, granger(_filled(case)))]
@@ -67,7 +67,7 @@ def _simulated(seed: int, fault: str) -> list[int]:
 def simulated_links() -> str:
     rows = []
     for fault in FAULTS:
-        absent, present, *found = np.sum(repeat(_simulated, fault, runs=RUNS), axis=0)
+        absent, present, *found = np.sum(repeat(_weighed, fault, runs=RUNS), axis=0)
         shares = np.array(found) / [absent, present, absent, present]
         rows.append([fault, f"{absent:,}, {present:,}", *(f"{share:.1%}" for share in shares)])
     header = [

@@ -127,7 +127,9 @@ def _working_day_jumps(days: NDArray[np.datetime64]) -> Ints | None:
     weekdays = (days.astype(np.int64) + 3) % 7  # Monday is 0, and 1970-01-01 was a Thursday
     counts = np.bincount(weekdays, minlength=7)
     closed = counts <= 0.03 * counts.max()  # some markets open on a rare weekend day
-    closed[:4] = False
+    # A clock in another zone moves the weekend, so any two days in a row may be one.
+    if not (counts.max() >= 4 and closed.sum() == 2 and (closed & np.roll(closed, 1)).any()):
+        closed[:4] = False
     # One absent Sunday in a short series is a gap; it takes several to show a six-day week.
     if not closed.any() or (closed.sum() == 1 and counts.max() < 4):
         return None

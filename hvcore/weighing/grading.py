@@ -19,8 +19,8 @@ _MOST_OF_IT = np.sqrt(0.5)
 """A strength that falls to this share has lost half of what it explained."""
 _ROUTE = 1.5
 """If all is faster than the recording, a route through a third series looks like a link of about the product
-of its two legs over twice the series' persistence. Strengths only approximate sizes, so the bar is three
-times that."""
+of its two legs over twice the series' persistence. That is the bar where the legs include what moves
+together within a step. Their lagged parts alone understate them, and get three times as much."""
 _SLOW = 0.9
 """A correlation with the step before."""
 _UNEVEN = 3.0
@@ -112,8 +112,12 @@ def _strongest_rival(evidence: Evidence, to: int, source: int) -> Rival:
 
     routes = legs[to] * legs[:, source]
     is_fast = are_together[to] | are_together[source] | are_together[to, source]
+    ties = np.hypot(legs, evidence.together * are_together)
     persistence = (evidence.persistence + evidence.persistence[[to, source]].sum()) / 3
-    routes = routes * np.maximum(is_fast * _ROUTE / np.maximum(persistence, 0.1), margin * (strength < WEAK))
+    fast = (
+        is_fast * np.maximum(_ROUTE * routes, ties[to] * ties[:, source] / 2) / np.maximum(persistence, 0.1)
+    )
+    routes = np.maximum(fast, routes * margin * (strength < WEAK))
     rivals.append(Rival("route", routes.max(), int(routes.argmax())))
     if strength < WEAK:
         rivals.append(Rival("echo", margin * echo))

@@ -44,16 +44,18 @@ class RobustFit:
 def fit_robustly(table: Floats, target: Floats, weights: Floats, squares: Squares, groups: Ints) -> RobustFit:
     """`squares` are those of the rows times their `weights`, and `groups` the columns of each source:
     (sources, lags). `table` is overwritten."""
-    is_stormy, clip, looseness = bool(np.ptp(weights)), not is_made_of_events(target), 1.0
+    is_stormy, clip = bool(np.ptp(weights)), not is_made_of_events(target)
+    shares = np.ones(len(target))
     table *= weights[:, None]
     target = target * weights
     if clip:
         squares, shares = _huber(table, target, squares)
-        # Weights that depend on the errors make a fit look more precise than it is (Huber 1981, 7.6).
-        looseness = float(shares.mean() / np.mean(shares == 1)) ** 2
         table *= np.sqrt(shares)[:, None]
         target, weights = target * np.sqrt(shares), weights * np.sqrt(shares)
     errors, lags = target - table @ squares.coefficients, groups.shape[1]
+
+    # Weights that depend on the errors make a fit look more precise than it is.
+    looseness = float(shares.mean() / np.mean(shares == 1)) ** 2
 
     # What each source adds to the prediction, beyond all that the other columns can imitate.
     parts, own, gains = squares.own_parts(groups), squares.coefficients[groups], squares.gains(groups)
@@ -62,9 +64,10 @@ def fit_robustly(table: Floats, target: Floats, weights: Floats, squares: Square
     agreement = added * errors[:, None]
     signal_, shift, noise = (np.add.reduceat(a, starts[:-1]) for a in (added**2, agreement, agreement**2))
     # White's variance along that one direction, over the usual one. A full sandwich for 24 lags is too
-    # noisy to invert when errors have heavy tails.
+    # noisy to invert when errors have heavy tails. It is never taken to be less than even errors give.
     usual = signal_.sum(axis=0) * np.mean(errors**2)
-    looseness_by_source = looseness * np.maximum(noise.sum(axis=0) / (usual + 1e-300), 1)
+    if_even = np.average(errors**2, weights=shares) / (np.mean(errors**2) + 1e-300)
+    looseness_by_source = looseness * np.maximum(noise.sum(axis=0) / (usual + 1e-300), if_even)
 
     signal_, shift, noise = map(_outside_each_stretch, (signal_, shift, noise))
     worst = np.argmin((signal_ + shift) / np.sqrt(signal_ + 1e-300), axis=0)

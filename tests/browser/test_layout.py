@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import hvcore
-from benchmarks.dashboard import open_page, screenshot
+from benchmarks.dashboard import open_page, screenshot, settle
 from hvcore.report import saved
 from hvcore.report.dataset import Recipe, simulated
 from hvcore.report.links import recipe_as_plain
@@ -39,6 +39,7 @@ def workspace(request, tmp_path_factory):
     data = simulated(recipe, "A system")
     results = {
         "likelihood": run_method(data, "likelihood", {"n_starts": 2}),
+        "grades": hvcore.weigh_links(data.frame),
         "study": hvcore.rmse_study([100, 1000], ["granger", "covariance", "covariance_nearest"], 3, jobs=1),
     }
     path = tmp_path_factory.mktemp("layout") / f"{request.param}-series.hvlab"
@@ -60,4 +61,9 @@ def test_every_page_is_readable(visit, workspace, width, scheme):
         if folder := os.environ.get("SCREENSHOTS"):
             screenshot(page, Path(folder, f"{title}-{workspace.stem}-{width}-{scheme}.png"))
         faults[title] = page.evaluate(FAULTS)
+        if title == "Compare":  # It opens on the grades. The pages after it show the model.
+            page.get_by_test_id("stRadio").get_by_text("Likelihood").dispatch_event("click")
+            page.get_by_text("How this was computed").wait_for()
+            settle(page)
+            faults[title] += page.evaluate(FAULTS)
     assert faults == {title: [] for title in TITLES.values()}

@@ -158,3 +158,15 @@ def test_settings_that_no_longer_fit_fall_back(workspace):
 
 def test_escaping_leaves_no_bare_punctuation():
     assert escape("![a](b) <i>$x$\n\n# `c`") == r"\!\[a\]\(b\) \<i\>\$x\$ \# \`c\`"
+
+
+def test_data_that_the_model_refuses_still_gets_its_grades(workspace):
+    x = np.random.default_rng(0).normal(size=(500, 31))
+    x[1:, 1] += x[:-1, 0]
+    workspace.load(real(pd.DataFrame(x).rename(columns=str)))
+    ran(labelled(opened("estimate").button, "Run").click())
+    assert all(job.done.wait(120) for job in list(workspace.jobs.values()))
+    app = opened("compare")
+    assert escape("'0' likely drives '1'") in " ".join(text.value for text in app.markdown)
+    assert "at most 30" in app.error[0].value
+    assert len(opened("export").get("download_button")) == 5

@@ -83,6 +83,27 @@ def test_a_version_1_file_opens_whole():
     assert all("lake" in html_report(data, results[call]) for call in CALLS)
 
 
+def test_a_version_1_analysis_gains_its_grades():
+    workspace = saved.load(VERSION_1.read_bytes())
+    analysis, weighing = workspace.results["analysis"].result, hvcore.weigh_links(workspace.data.frame)
+    pd.testing.assert_frame_equal(analysis.weighing.evidence, weighing.evidence)
+    assert list(analysis.pairs["grade"]) == ["doubtful", "doubtful"]
+    assert_same(workspace, saved.load(saved.save(workspace)))
+
+
+def test_a_version_2_file_opens_whole():
+    workspace = saved.load(VERSION_1.with_name("version_2.hvlab").read_bytes())
+    data, results = workspace.data, workspace.results
+    assert (data.names, list(data.controls), data.origin.example) == (
+        ("Delay", "Rain"),
+        ["Visibility"],
+        "flights",
+    )
+    assert results["grades"].controls == results["analysis"].result.weighing.controls == ("Visibility",)
+    assert list(results["grades"].pairs["grade"]) == ["none", "likely"]
+    assert all("Delay" in html_report(data, result) for result in results.values())
+
+
 def rewritten(change):
     buffer = io.BytesIO()
     with zipfile.ZipFile(VERSION_1) as source, zipfile.ZipFile(buffer, "w") as target:
@@ -104,7 +125,7 @@ def pickled(manifest, members):
     [
         (lambda: b"", "not a Hidden VAR Lab workspace"),
         (lambda: VERSION_1.read_bytes()[:5000], "damaged"),
-        (lambda: rewritten(lambda manifest, _: manifest.update(version=2)), "newer"),
+        (lambda: rewritten(lambda manifest, _: manifest.update(version=saved.VERSION + 1)), "newer"),
         (lambda: rewritten(lambda manifest, _: manifest.update(data=None)), "damaged"),
         (lambda: rewritten(lambda manifest, _: manifest["data"].update(type="os.system")), "damaged"),
         (lambda: rewritten(pickled), "damaged"),

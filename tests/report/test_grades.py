@@ -1,0 +1,118 @@
+"""Every export, and the command, carries the grades that `weigh_links` gives."""
+
+import io
+import json
+from html import escape
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import hvcore
+from hvcore.cli import main
+from hvcore.report import exports, findings, grades, saved
+from hvcore.report.dataset import Origin, example_dataset, from_origin
+from hvcore.report.document import html_report
+from hvcore.report.figures.grades import drawn_names, evidence_figure, grade_graphs
+from hvcore.report.outcome import run_method, weighing_of
+
+
+@pytest.fixture
+def rivers(tmp_path, monkeypatch):
+    """Rain feeds two rivers, as does a storm that nobody recorded."""
+    monkeypatch.chdir(tmp_path)
+    A = [[0.2, 0, 0, 0], [0.8, 0.5, 0, 0.8], [0.8, 0, 0.2, 0.8], [0, 0, 0, 0.8]]
+    x = 30 + hvcore.simulate(hvcore.System(A, 3, "gaussian"), 900).x
+    frame = pd.DataFrame(x, pd.date_range("2020", periods=900, name="day"), ["rain", "north", "south"])
+    frame.assign(holiday=1 * (np.random.default_rng(0).random(900) < 0.1)).to_csv("rivers.csv")
+    frame = hvcore.read_series("rivers.csv").frame
+    prepared = hvcore.prepare(frame, hvcore.Preparation())
+    return from_origin("rivers", Origin("rivers.csv", frame), prepared, controls=["holiday"])
+
+
+def test_the_summary_says_what_stands_and_why_not_the_rest(rivers):
+    weighing = hvcore.weigh_links(rivers.frame)
+    assert grades.headline(weighing).startswith("'rain' likely drives '")
+    assert grades.headline(weighing).endswith("Granger finds 4 links, and 2 of them stand.")
+    assert grades.doubts(weighing) == [
+        "Granger's 2 links between 'north' and 'south' are doubtful: the series move together within a step, "
+        "as they would under a shared hidden driver."
+    ]
+    assert "reaches one series before the other" in grades.caveats(weighing)[0]
+    arrows = [[t for t in figure.data if t.mode == "lines+markers"] for figure in grade_graphs(weighing)]
+    assert [len(arrows[0]), *sorted(arrow.hovertext[:21] for arrow in arrows[1])] == [
+        4,
+        "from rain<br>to north",
+        "from rain<br>to south",
+    ]
+    assert evidence_figure(weighing, "north", "south").data[0].text[-1] == "0.00 ✗ fails"
+
+
+@pytest.mark.parametrize("shape", [(5, 2), (300, 1), (300, 2), (600, 40)])
+def test_any_data_has_a_summary_and_a_report(shape):
+    frame = pd.DataFrame(np.random.default_rng(0).normal(size=shape)).rename(columns=str)
+    weighing = hvcore.weigh_links(frame)
+    words = {(5, 2): "too short", (300, 1): "only one series"}.get(shape, "Granger finds no link")
+    data = from_origin("", Origin("x.csv", frame), hvcore.prepare(frame, hvcore.Preparation()))
+    assert words in grades.headline(weighing)
+    assert words in html_report(data, weighing)
+    assert len(drawn_names(weighing)) == min(10, shape[1])
+
+
+@pytest.mark.parametrize("with_model", [False, True])
+def test_every_export_carries_the_same_answer(rivers, with_model):
+    result = hvcore.weigh_links(rivers.frame, rivers.controls)
+    if with_model:
+        result = run_method(
+            rivers, "analysis", {"max_hidden": 1, "max_lags": 1, "zeros": [["north", "rain"]]}
+        )
+    pairs = weighing_of(result).pairs
+    expected = set(pairs[["from", "to", "grade", "reason"]].itertuples(index=False))
+
+    def same(table):
+        return set(table[["from", "to", "grade", "reason"]].dropna().itertuples(index=False)) == expected
+
+    table = pd.read_csv(io.BytesIO(exports.links_csv(rivers, result)))
+    assert same(table)
+    assert same(pd.DataFrame(exports.analysis_json(rivers, result)["pairs"]))
+    exec(exports.script(rivers, result), variables := {})
+    assert same(variables["result"].pairs)
+    slot = "analysis" if with_model else "grades"
+    opened = saved.load(saved.save(saved.Saved(rivers, {}, {slot: result})))
+    assert same(weighing_of(opened.results[slot]).pairs)
+    assert list(opened.data.controls) == ["holiday"]
+    report, text = html_report(rivers, result), findings.as_plain_text(rivers, result)
+    assert all(escape(reason, quote=False) in report for reason in pairs["reason"])
+    assert text.startswith(grades.headline(weighing_of(result)))
+
+
+def test_an_examples_script_runs_without_a_file():
+    data = example_dataset("airports")
+    weighing = hvcore.weigh_links(data.frame)
+    exec(exports.script(data, weighing), variables := {})
+    pd.testing.assert_frame_equal(variables["result"].pairs, weighing.pairs)
+    assert "CC0" in " ".join(data.notes)
+
+
+def test_the_command_prepares_and_grades(rivers, capsys):
+    options = "--columns rain north --controls holiday --start 2020-03 --log --detrend north --resample week"
+    assert main(["analyze", "rivers.csv", "--grades-only", "--json", *options.split()]) == 0
+    printed = json.loads(capsys.readouterr().out)
+    plan = hvcore.Preparation(
+        ("rain", "north", "holiday"), "2020-03", resample="week", log=("rain", "north"), detrend="north"
+    )
+    expected = hvcore.weigh_links(hvcore.prepare(rivers.origin.as_read, plan).frame, "holiday").pairs
+    assert sorted(pair["score"] for pair in printed["pairs"]) == sorted(expected["score"])
+    assert (printed["series"], printed["controls"], "verdict" in printed) == (
+        ["rain", "north"],
+        ["holiday"],
+        False,
+    )
+    assert main(["analyze", "rivers.csv", "--grades-only", "--deseasonalise", "rain", "--season", "7"]) == 0
+    assert "the average cycle over 7 steps" in capsys.readouterr().out
+
+
+def test_the_command_points_to_the_grades_where_the_model_cannot_run(tmp_path, capsys):
+    np.savetxt(tmp_path / "wide.csv", np.random.default_rng(0).normal(size=(500, 31)), delimiter=",")
+    assert main(["analyze", str(tmp_path / "wide.csv")]) == 2
+    assert "With --grades-only" in capsys.readouterr().err
