@@ -91,7 +91,8 @@ def test_a_shared_level(rng, level):
 
 
 def test_random_walks_rarely_give_a_link():
-    assert standing(lambda rng: (0.5 + rng.normal(size=(400, 2))).cumsum(axis=0), 150) <= 2
+    """Of 1,200 absent links the tests' level passes 5, and more than 11 once in 200 times."""
+    assert standing(lambda rng: (0.5 + rng.normal(size=(400, 4))).cumsum(axis=0), 100) <= 11
 
 
 def test_compound_growth_rarely_gives_a_link():

@@ -55,7 +55,7 @@ def test_a_control_is_chosen_on_upload(visit):
     page = visit("upload")
     page.get_by_role("tab", name="An example").click()
     click(page, "Load the flights")
-    page.get_by_role("combobox", name="allow for but do not explain").click()
+    page.get_by_role("combobox", name="allow for but do not explain").fill("Visibility")
     page.get_by_role("option", name="Visibility", exact=True).click()
     page.keyboard.press("Escape")
     settle(page)
