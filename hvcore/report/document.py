@@ -38,6 +38,8 @@ body {font: 16px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-w
 .table {overflow-x: auto; overflow-wrap: normal} table {border-collapse: collapse}
 td, th {padding: .2rem .7rem; border-bottom: 1px solid #ddd; text-align: left}
 </style>"""
+# A row's first figure is drawn before the others exist, and so takes the whole width.
+_REFIT = "<script>document.querySelectorAll('.js-plotly-plot').forEach(Plotly.Plots.resize)</script>"
 
 
 def _list(lines: Iterable[str]) -> str:
@@ -76,7 +78,7 @@ def html_report(data: Dataset, result: Result) -> str:
         _list([*data.notes, *(findings.notes(result) if isinstance(result, Outcome) else result.notes)]),
         _row([series_figure(data.frame)]),
     ]
-    return "\n".join([*parts, "</html>"])
+    return "\n".join([*parts, _REFIT, "</html>"])
 
 
 def _grades(weighing: Weighing) -> list[str]:

@@ -31,6 +31,8 @@ def advice(desk: Desk, draft: Draft, rows: int) -> None:
         )
     elif not draft.advice:
         st.success("No trend, season, gap or redundant series was found.")
+    if draft.advice:
+        st.caption("The grades allow for trends, seasons, gaps and on/off series. The model needs more care:")
     for finding in draft.advice:
         heading = f"**{finding.kind.capitalize()}.**"
         (st.warning if finding.is_serious else st.info)(f"{heading} {escape(finding.message)}")

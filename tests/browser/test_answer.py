@@ -55,7 +55,10 @@ def test_a_control_is_chosen_on_upload(visit):
     page = visit("upload")
     page.get_by_role("tab", name="An example").click()
     click(page, "Load the flights")
-    page.get_by_role("combobox", name="allow for but do not explain").fill("Visibility")
+    box = page.get_by_role("combobox", name="allow for but do not explain")
+    box.scroll_into_view_if_needed()  # Scrolling closes an open list.
+    settle(page)
+    box.click()
     page.get_by_role("option", name="Visibility", exact=True).click()
     page.keyboard.press("Escape")
     settle(page)

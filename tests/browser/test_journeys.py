@@ -220,6 +220,10 @@ def test_odd_names_then_save_open_and_the_report_offline(visit, browser, tmp_pat
         paper.goto(report.as_uri())
         expect(paper.locator(".js-plotly-plot")).to_have_count(paper.locator(".plotly-graph-div").count())
         assert all(name in paper.locator("table").first.inner_text() for name in NAMES[:3])
+        paper.wait_for_function(
+            "() => [...document.querySelectorAll('.js-plotly-plot')]"
+            ".every(plot => plot.querySelector('svg').clientWidth <= plot.clientWidth + 1)"
+        )
         assert not trouble
 
 
