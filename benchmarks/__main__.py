@@ -4,8 +4,10 @@ import argparse
 import re
 from collections.abc import Callable
 
-from benchmarks import accuracy, grades, peers, reading, serving, speed, verdicts
+from benchmarks import accuracy, grades, reading, speed, verdicts
 from benchmarks.common import ROOT
+from benchmarks.dashboard import serving
+from benchmarks.peers import estimators
 
 _MEASURES: list[Callable[[], str | None]] = [
     grades.real_links,
@@ -19,7 +21,7 @@ _MEASURES: list[Callable[[], str | None]] = [
     verdicts.checks,
     verdicts.verdicts,
     verdicts.real_files,
-    peers.peers,
+    estimators.peers,
     speed.speed,
     reading.reading,
     serving.responsiveness,

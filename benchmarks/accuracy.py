@@ -8,7 +8,7 @@ import hvcore
 from benchmarks.common import markdown, pooled, repeat, seeds
 from hvcore.arrays import Floats
 from hvcore.estimators.likelihood.result import LikelihoodFit
-from hvcore.report.methods import METHODS
+from hvcore.report.methods import STYLES
 from hvcore.studies.design import rmse
 from hvcore.studies.presets import PRESETS
 from hvcore.studies.rmse import run_design
@@ -22,7 +22,7 @@ def _figure(name: str, runs: int) -> str:
         own = table[table["method"] == method]
         rows.append(
             [
-                METHODS[method].name,
+                STYLES[method].name,
                 *(f"{a:.4f} ({b:.4f})" for a, b in zip(own["rmse"], own["median"], strict=True)),
             ]
         )

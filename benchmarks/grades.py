@@ -12,7 +12,7 @@ from statsmodels.tsa.api import VAR
 import hvcore
 from benchmarks.cases import FAULTS, TRUTH, Case, counts, real_cases, sparse_case, standing
 from benchmarks.common import best_of, markdown, repeat, seconds
-from benchmarks.peers import in_own_environment
+from benchmarks.peers.environment import in_own_environment
 from hvcore.arrays import Bools, Floats
 
 RUNS, MOST_LAGS = 200, 12

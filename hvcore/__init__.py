@@ -4,9 +4,9 @@
 Only the names below, and those that `hvcore.data` lists, are public.
 """
 
+from hvcore.analysis.analyze import analyze
+from hvcore.checks.check_model import check_model
 from hvcore.data import Preparation, prepare, read_series
-from hvcore.diagnostics.analysis import analyze
-from hvcore.diagnostics.checks import check_model
 from hvcore.errors import Cancelled, InputError
 from hvcore.estimators.covariance.fit import fit_autocovariances, fit_covariance
 from hvcore.estimators.granger import fit_granger

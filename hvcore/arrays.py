@@ -1,13 +1,9 @@
-"""Array types, argument checks, and the base that makes results immutable."""
+"""Array types, and the base that makes results immutable."""
 
-import numbers
 from dataclasses import dataclass, fields
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-
-from hvcore.errors import InputError
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -26,34 +22,6 @@ class Frozen:
                     item.flags.writeable = False
 
 
-def whole_number(value: Any, name: str, low: int, high: int | None = None) -> int:
-    """Return `value` as an int, or say which range the argument `name` must lie in."""
-    is_whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
-    if not is_whole or value < low or (high is not None and value > high):
-        allowed = f"of at least {low:,}" if high is None else f"from {low:,} to {high:,}"
-        raise InputError(f"{name} is {value!r}. Use a whole number {allowed}.")
-    return int(value)
-
-
-def positive_number(value: Any, name: str) -> float:
-    if not isinstance(value, numbers.Real) or not 0 < float(value) < np.inf:
-        raise InputError(f"{name} is {value!r}. Use a number above 0.")
-    return float(value)
-
-
-def float_array(value: Any, name: str) -> Floats:
-    """Return a float copy of `value`, or say which entry of the argument `name` is no finite number."""
-    try:
-        if np.iscomplexobj(value):
-            raise TypeError("it has complex entries")
-        array = np.array(value, dtype=np.float64)
-    except (TypeError, ValueError) as error:
-        raise InputError(
-            f"{name} is not a table of real numbers ({error}). Give every row the same count of numbers."
-        ) from None
-    bad = np.argwhere(~np.isfinite(np.atleast_1d(array)))
-    if len(bad):
-        place = [int(i) + 1 for i in bad[0]]
-        where = f"row {place[-2]}, column {place[-1]}" if len(place) > 1 else f"position {place[0]}"
-        raise InputError(f"{name} has {np.atleast_1d(array)[tuple(bad[0])]} at {where}. Use a finite number.")
-    return array
+def in_deviations(effects: Floats, deviations: Floats) -> Floats:
+    """Effects among series, (..., to, from), in standard deviations of both."""
+    return effects * (deviations / deviations[:, None])

@@ -7,13 +7,13 @@ import streamlit as st
 
 from hvcore.errors import InputError
 from hvcore.model.assumptions import check_assumptions
-from hvcore.report import links
-from hvcore.report.dataset import simulated
 from hvcore.report.figures.answers import system_figures
 from hvcore.report.figures.series import series_figure
 from hvcore.report.findings import lag_name
+from hvcore.workspace import sharing
+from hvcore.workspace.dataset import simulated
+from pages.parts.builder import SYSTEMS, Builder
 from pages.ui import actions, navigation, widgets
-from pages.ui.builder import PRESETS, Builder
 from pages.ui.text import bullets, escape
 
 PREVIEW_ROWS = 5000
@@ -25,17 +25,17 @@ builder = Builder(workspace)
 shared = st.query_params.get("system")
 if shared is not None and shared != st.session_state.get("_build_address"):
     with widgets.friendly_errors():
-        builder.replace(links.decode_recipe(shared))
+        builder.replace(sharing.decode_recipe(shared))
 
 
 def use_preset() -> None:
-    builder.replace(PRESETS[st.session_state["preset"]])
+    builder.replace(SYSTEMS[st.session_state["preset"]])
     st.session_state["preset"] = None
 
 
 with st.container(horizontal=True, vertical_alignment="bottom"):
     st.selectbox(
-        "Start from an example", PRESETS, None, key="preset", on_change=use_preset, placeholder="Choose one"
+        "Start from an example", SYSTEMS, None, key="preset", on_change=use_preset, placeholder="Choose one"
     )
     st.button("Draw a random system", on_click=builder.draw)
 builder.size_controls()
@@ -56,9 +56,11 @@ noise, length, seed = st.columns(3)
 with noise:
     builder.noise_controls()
 with length:
-    builder.field(st.number_input, "Rows", draft, "length", min_value=10, max_value=links.MOST_ROWS, step=500)
+    builder.field(
+        st.number_input, "Rows", draft, "length", min_value=10, max_value=sharing.MOST_SHARED_ROWS, step=500
+    )
 with seed:
-    builder.field(st.number_input, "Seed", draft, "seed", min_value=0, max_value=links.LARGEST_SEED)
+    builder.field(st.number_input, "Seed", draft, "seed", min_value=0, max_value=sharing.LARGEST_SEED)
 with st.expander("Names, effects within a step, and gaps"):
     builder.names_editor()
     st.markdown(f"**Effects {lag_name(0)}.** They must not form a loop.")
@@ -69,7 +71,7 @@ with st.expander("Names, effects within a step, and gaps"):
         draft,
         "missing",
         min_value=0.0,
-        max_value=links.MOST_MISSING,
+        max_value=sharing.MOST_MISSING,
         step=0.05,
     )
 
@@ -80,7 +82,7 @@ except InputError as error:
     st.query_params.clear()
     st.stop()
 system = recipe.system
-st.query_params["system"] = st.session_state["_build_address"] = links.encode_recipe(recipe)
+st.query_params["system"] = st.session_state["_build_address"] = sharing.encode_recipe(recipe)
 
 # Before the pictures are made, so that a press does not wait for them.
 if system.is_stable:

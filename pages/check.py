@@ -10,7 +10,7 @@ from hvcore.report import findings
 from hvcore.report.figures.checks import check_figure
 from hvcore.report.figures.errors import method_bars
 from hvcore.report.figures.matrices import heatmap, shared_scale
-from hvcore.report.methods import METHODS
+from hvcore.report.methods import STYLES
 from hvcore.studies.hidden_column import hide_column
 from pages.ui import navigation, running, widgets
 from pages.ui.text import bullets, escape
@@ -61,7 +61,7 @@ def model_checks() -> None:
             "is better."
         )
         widgets.table(outcome.analysis.models.rename(columns=MODEL_COLUMNS).round(1))
-    navigation.links(
+    navigation.ways_on(
         what_if="Try an intervention",
         **({"build": "Change the system"} if data.truth else {"upload": "Prepare the data differently"}),
     )
@@ -75,7 +75,7 @@ def hidden_column() -> None:
     )
     if len(data.names) < 2:
         st.info("This needs data with at least two series.")
-        navigation.links(upload="Upload a file")
+        navigation.ways_on(upload="Upload a file")
         return
     column = widgets.remembered(
         st.selectbox, "Column to hide", "hidden_name", data.names[-1], options=data.names
@@ -89,7 +89,7 @@ def hidden_column() -> None:
     widgets.chart(method_bars(result.rmse, "Distance from the reference (RMSE)"), "hidden_rmse")
     matrices = dict(zip(("reference", *result.methods), (result.reference, *result.estimates), strict=True))
     scale = shared_scale(*matrices.values())
-    figures = [heatmap(B, result.names, METHODS[method].name, scale) for method, B in matrices.items()]
+    figures = [heatmap(B, result.names, STYLES[method].name, scale) for method, B in matrices.items()]
     widgets.charts(figures, "hidden_column", 3 if len(result.names) <= 3 else 2)
     widgets.name_key(result.names)
     st.caption(

@@ -6,14 +6,15 @@ from hvcore.estimators.covariance.fit import CovarianceFit
 from hvcore.estimators.likelihood.result import LikelihoodFit
 from hvcore.estimators.vem.fit import VEMFit
 from hvcore.report import findings
-from hvcore.report.comparison import DRAWN_FROM, compare, links_of
 from hvcore.report.figures import answers
 from hvcore.report.figures.checks import noise_figure
 from hvcore.report.figures.errors import MOST_LINKS, interval_figure, method_bars, trace_figure
 from hvcore.report.figures.matrices import heatmap, shared_scale
-from hvcore.report.outcome import CALLS, Outcome, weighing_of
-from pages.ui import fitting, grade_views, navigation, widgets
-from pages.ui.candidates import choose_candidate
+from hvcore.workspace.comparison import DRAWN_FROM, compare, links_of
+from hvcore.workspace.outcome import CALLS, Outcome, weighing_of
+from pages.parts import grade_views
+from pages.parts.candidates import choose_candidate
+from pages.ui import fitting, navigation, widgets
 from pages.ui.text import bullets, escape
 
 workspace = navigation.begin("Compare")
@@ -28,9 +29,9 @@ if weighing := weighing_of(outcome):
         "A slower look that assumes more. If it passes its checks, it can confirm a link or rule it out."
     )
 if not isinstance(outcome, Outcome):
-    if not fitting.watch(workspace, data, "analysis"):
+    if not fitting.show_run(workspace, data, "analysis"):
         fitting.say_if_cancelled()
-        navigation.links(estimate="Run the model", export="Save or export")
+        navigation.ways_on(estimate="Run the model", export="Save or export")
     st.stop()
 if "analysis" in workspace.errors:
     st.error(escape(workspace.errors["analysis"]))
@@ -40,9 +41,9 @@ per_row = 3 if k <= 3 else 2
 widgets.verdict(outcome)
 st.markdown(bullets(findings.sentences(outcome)))
 if analysis is None:
-    navigation.links(estimate="Run the full analysis for a verdict")
+    navigation.ways_on(estimate="Run the full analysis for a verdict")
 elif not outcome.is_supported:
-    navigation.links(check="See the checks, and what to try next")
+    navigation.ways_on(check="See the checks, and what to try next")
 
 candidate = choose_candidate(fit, data) if isinstance(fit, CovarianceFit) else 0
 standardise = data.truth is None and not widgets.remembered(
@@ -102,7 +103,7 @@ if analysis and analysis.candidates:
     st.subheader("Candidates that the correlations allow", anchor=False)
     st.caption(escape(findings.about_candidates(analysis.candidates)))
     B = analysis.candidates.candidates[choose_candidate(analysis.candidates, data)]
-    B = B * data.deviations / data.deviations[:, None] if standardise else B
+    B = data.in_deviations(B) if standardise else B
     widgets.charts(
         [heatmap(B, data.names, "Algorithm 2", shared_scale(B, comparison.estimate.effects))], "candidate"
     )
@@ -139,4 +140,4 @@ with st.expander("How this was computed"):
     if isinstance(fit, VEMFit):
         st.markdown(f"Stopped after {len(fit.bound_history):,} rounds: {fit.stop_reason}.")
         widgets.chart(trace_figure(fit.bound_history.tolist(), "The bound, round by round", "vem"), "bound")
-navigation.links(check="Check the model", what_if="Try an intervention", export="Save or export")
+navigation.ways_on(check="Check the model", what_if="Try an intervention", export="Save or export")

@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from hvcore.report.outcome import CALLS
+from hvcore.workspace.outcome import CALLS
+from pages.parts.method_options import OPTIONS
 from pages.ui import actions, fitting, navigation, widgets
-from pages.ui.method_options import OPTIONS
 
 DESCRIPTIONS = {
     "analysis": "Recommended. Grades every link at once, then chooses, fits and checks a model.",
@@ -20,7 +20,7 @@ DESCRIPTIONS = {
 workspace = navigation.begin("Estimate")
 data = widgets.require_data(workspace)
 awaited = workspace.drafts.get("awaited")
-if awaited and fitting.watch(workspace, data, awaited):
+if awaited and fitting.show_run(workspace, data, awaited):
     st.stop()
 if awaited in workspace.results and awaited not in workspace.errors:
     del workspace.drafts["awaited"]
@@ -44,4 +44,4 @@ if st.button("Run", type="primary"):
     actions.estimate(workspace, call, **options)
     st.rerun()
 if any(slot in workspace.results for slot in (*CALLS, "grades")):
-    navigation.links(compare="See the results so far")
+    navigation.ways_on(compare="See the results so far")

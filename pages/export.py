@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from hvcore.report import exports, saved
+from hvcore.report import exports
 from hvcore.report.document import html_report
+from hvcore.workspace import saved
 from pages.ui import navigation, widgets
 
 workspace = navigation.begin("Save and export")
@@ -32,7 +33,7 @@ if file := st.file_uploader("Open a saved workspace, in place of this one", key=
         st.rerun()
 if st.session_state.pop("_opened", False):
     st.success("The workspace is open.")
-    navigation.links(compare="See its results")
+    navigation.ways_on(compare="See its results")
 
 st.subheader("Figures", anchor=False)
 widgets.remembered(

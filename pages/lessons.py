@@ -2,9 +2,9 @@
 
 import streamlit as st
 
+from pages.parts.lesson_texts import GLOSSARY, LESSONS
+from pages.parts.lesson_views import CONTROLS, VIEWS, control
 from pages.ui import navigation, widgets
-from pages.ui.lesson_texts import GLOSSARY, LESSONS
-from pages.ui.lesson_views import CONTROLS, VIEWS, control
 
 workspace = navigation.begin("Lessons")
 names = list(LESSONS)
@@ -57,7 +57,7 @@ experiment()
 if name != names[-1]:
     st.button("Next lesson", on_click=widgets.set_values, kwargs={"lesson": names[names.index(name) + 1]})
 else:
-    navigation.links(build="Build your own system", upload="Upload your data")
+    navigation.ways_on(build="Build your own system", upload="Upload your data")
 st.caption(
     "All data here is simulated. To share this lesson as it stands, copy the address from the browser."
 )

@@ -4,12 +4,12 @@ import streamlit as st
 
 from hvcore.model.population import population_granger
 from hvcore.report import findings
-from hvcore.report.comparison import compare
-from hvcore.report.dataset import Recipe, simulated
 from hvcore.report.figures import answers
 from hvcore.report.figures.lessons import story_graphs
 from hvcore.report.figures.series import series_figure
 from hvcore.studies.teaching import FALSE_LINK, STORY_LENGTH, STORY_NAMES, VISIBLE, story
+from hvcore.workspace.comparison import compare
+from hvcore.workspace.dataset import Recipe, simulated
 from pages.ui import actions, navigation, running, widgets
 from pages.ui.text import bullets
 
@@ -24,9 +24,9 @@ workspace = navigation.begin(
 )
 
 
-def ways_on() -> None:
+def what_next() -> None:
     actions.offer_example(workspace, "flights")
-    navigation.links(**WAYS_ON)
+    navigation.ways_on(**WAYS_ON)
 
 
 @st.fragment
@@ -64,7 +64,7 @@ def tell() -> None:
             st.caption(
                 f"The method sees {STORY_LENGTH:,} days of the lake and the sales, and never the weather."
             )
-        ways_on()
+        what_next()
         widgets.chart(series_figure(simulated(recipe, TITLE).frame[DAYS]), "story_series")
         return
 
@@ -102,7 +102,7 @@ def tell() -> None:
     for figure in answers.hidden_figures(data, outcome, DAYS):
         st.markdown("It also reconstructs the weather, which it never saw:")
         widgets.chart(figure, "story_weather")
-    ways_on()
+    what_next()
 
 
 tell()

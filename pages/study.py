@@ -8,14 +8,14 @@ import streamlit as st
 from hvcore.model.ensembles import ENSEMBLES
 from hvcore.model.noise import Noise
 from hvcore.report.figures.errors import study_figure
-from hvcore.report.links import LARGEST_SEED
-from hvcore.report.methods import METHODS as STYLES
+from hvcore.report.methods import STYLES as STYLES
 from hvcore.studies.design import METHODS, Design
 from hvcore.studies.presets import PRESETS, published_points
 from hvcore.studies.rmse import Study, run_design
+from hvcore.workspace.sharing import LARGEST_SEED
+from pages.parts.builder import NOISES, Builder
+from pages.server.jobs import Job
 from pages.ui import navigation, running, widgets
-from pages.ui.builder import NOISES, Builder
-from pages.ui.jobs import Job
 from pages.ui.text import bullets
 
 LENGTHS = [10, 100, 200, 500, 1000, 2000, 5000, 10_000, 100_000, 1_000_000]
@@ -114,4 +114,4 @@ st.caption(
 st.markdown(bullets(study.notes))
 table = study.table
 widgets.table(table.assign(method=[STYLES[method].name for method in table["method"]]))
-navigation.links(build="Build a system to study", export="Save this workspace")
+navigation.ways_on(build="Build a system to study", export="Save this workspace")

@@ -6,11 +6,12 @@ import streamlit as st
 
 from hvcore.data import Prepared
 from hvcore.data.examples.catalogue import EXAMPLES
-from hvcore.data.limits import LIMITS
+from hvcore.data.reading.limits import LIMITS
 from hvcore.report.figures.series import MOST_PANELS, series_figure
-from pages.ui import actions, navigation, upload_preparing, upload_reading, widgets
+from pages.parts import upload_preparing, upload_reading
+from pages.parts.upload_state import Desk, Request
+from pages.ui import actions, navigation, widgets
 from pages.ui.text import bullets, escape
-from pages.ui.upload_state import Desk, Request
 
 PREVIEW_ROWS, PREVIEW_SERIES = 1000, 300
 
@@ -89,22 +90,22 @@ upload_reading.bound(
     placeholder="None",
     help="Such as holidays, or a driver that you already know. Links are weighed without its effect.",
 )
-outcome = draft.outcome
+prepared = draft.prepared
 with st.container():
-    if isinstance(outcome, Prepared):
-        widgets.chart(series_figure(outcome.frame), "series")
-        if outcome.frame.shape[1] > MOST_PANELS:
+    if isinstance(prepared, Prepared):
+        widgets.chart(series_figure(prepared.frame), "series")
+        if prepared.frame.shape[1] > MOST_PANELS:
             st.caption(f"The first {MOST_PANELS} of the chosen series are drawn.")
-        if outcome.frame.index.nlevels > 1:
+        if prepared.frame.index.nlevels > 1:
             st.caption("The trials are drawn end to end. The analysis keeps them apart.")
-        st.markdown(f"**Applied:**\n{bullets(outcome.notes)}" if outcome.notes else "**Applied:** nothing.")
+        st.markdown(f"**Applied:**\n{bullets(prepared.notes)}" if prepared.notes else "**Applied:** nothing.")
     else:
-        st.error(escape(outcome))
+        st.error(escape(prepared))
 upload_preparing.undo_buttons(desk, draft)
 with st.container():
-    if isinstance(outcome, Prepared):
+    if isinstance(prepared, Prepared):
         with st.spinner("Looking at the series"):
-            upload_preparing.advice(desk, draft, len(outcome.frame))
+            upload_preparing.advice(desk, draft, len(prepared.frame))
 upload_preparing.controls(desk, draft)
 with ways_on:
-    actions.offer_analysis(workspace, draft.dataset, disabled=not isinstance(outcome, Prepared))
+    actions.offer_analysis(workspace, draft.dataset, disabled=not isinstance(prepared, Prepared))

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from hvcore.report.figures.responses import response_figure
-from hvcore.report.methods import METHODS
+from hvcore.report.methods import STYLES
 from hvcore.report.what_if import systems_of
 from pages.ui import navigation, widgets
 from pages.ui.text import bullets, escape
@@ -52,7 +52,7 @@ def experiment() -> None:
         )
     )
     lines = [
-        f"{METHODS[method].name}: {path[step]:.2g}"
+        f"{STYLES[method].name}: {path[step]:.2g}"
         + (
             f" (between {bands[method][0, step]:.2g} and {bands[method][1, step]:.2g})"
             if method in bands
@@ -70,4 +70,4 @@ st.caption(
     "through a hidden series. That path rests on the blocks D and E, which carry no guarantee, so trust the "
     "first step most."
 )
-navigation.links(export="Save or export", compare="Back to the comparison")
+navigation.ways_on(export="Save or export", compare="Back to the comparison")

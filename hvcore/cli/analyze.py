@@ -10,13 +10,13 @@ from typing import Any
 
 from hvcore.cli.terminal import progress_bar, say
 from hvcore.data import AmbiguousInput, Preparation, prepare, read_series
-from hvcore.data.preparation import PER_COLUMN
+from hvcore.data.preparing.plan import PER_COLUMN
 from hvcore.errors import InputError
 from hvcore.report import findings
-from hvcore.report.dataset import Dataset, Origin, from_origin
 from hvcore.report.exports import analysis_json
-from hvcore.report.outcome import Result, run_method
 from hvcore.weighing.weigh import weigh_links
+from hvcore.workspace.dataset import Dataset, Origin, from_origin
+from hvcore.workspace.outcome import Result, run_method
 
 _STEPS = {
     "log": "take logarithms",

@@ -1,12 +1,12 @@
 """From a file to a table of series, and from there to series that are fit for analysis."""
 
-from hvcore.data.advice import Advice, advise
 from hvcore.data.examples.catalogue import load_example
 from hvcore.data.examples.economy import macro_example
-from hvcore.data.options import AmbiguousInput
-from hvcore.data.preparation import Preparation
-from hvcore.data.preparing import Prepared, prepare
-from hvcore.data.reading import Reading, read_series
+from hvcore.data.preparing.advice import Advice, advise
+from hvcore.data.preparing.plan import Preparation
+from hvcore.data.preparing.prepare import Prepared, prepare
+from hvcore.data.reading.options import AmbiguousInput
+from hvcore.data.reading.read import Reading, read_series
 
 __all__ = [
     "Advice",

@@ -1,1 +1,4 @@
-"""Estimators of B: practical Granger, the paper's two algorithms, and the likelihood."""
+"""From data to effects. Each estimator has a module or a folder, and the rest is what they share.
+
+Nothing here judges a fit or chooses among models.
+"""

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from hvcore.arrays import Floats, Frozen, whole_number
+from hvcore.arguments import whole_number
+from hvcore.arrays import Floats, Frozen
 from hvcore.estimators.regression import by_lag, regress
 from hvcore.estimators.sample import make_sample
 

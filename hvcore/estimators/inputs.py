@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hvcore.arrays import Floats, Ints
+from hvcore.data.timeline.steps import trial_rows
 from hvcore.errors import InputError
 from hvcore.model.system import default_names
 
@@ -47,8 +48,7 @@ def split_trials(frame: pd.DataFrame, trials: Any) -> tuple[pd.DataFrame, list[I
     codes = pd.factorize(pd.Series(labels))[0]
     if (codes < 0).any():
         raise InputError(f"Row {np.argmin(codes) + 1:,} has no trial label. Label it, or drop the row.")
-    order = np.argsort(codes, kind="stable")
-    return frame, np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
+    return frame, trial_rows(codes)
 
 
 def float_columns(frame: pd.DataFrame) -> tuple[tuple[str, ...], Floats]:

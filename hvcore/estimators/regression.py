@@ -6,8 +6,9 @@ import numpy as np
 from scipy import stats
 
 from hvcore.arrays import Floats
-from hvcore.errors import InputError, quoted
+from hvcore.errors import InputError
 from hvcore.estimators.sample import Sample
+from hvcore.words import quoted
 
 
 @dataclass(frozen=True, eq=False)

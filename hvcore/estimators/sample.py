@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from hvcore.arrays import Bools, Floats, Frozen, Ints
-from hvcore.data.timegrid import step_numbers
-from hvcore.errors import InputError, quoted
+from hvcore.data.timeline.grid import step_numbers
+from hvcore.errors import InputError
 from hvcore.estimators.inputs import as_frame, float_columns, split_trials
+from hvcore.words import quoted
 
 # After this many empty steps a new segment starts. That loses a little of what the past could say,
 # and keeps memory in proportion to the rows that exist.

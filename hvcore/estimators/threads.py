@@ -11,12 +11,12 @@ from typing import Any, TypeVar
 from joblib import cpu_count
 from threadpoolctl import ThreadpoolController
 
-from hvcore.arrays import whole_number
+from hvcore.arguments import whole_number
 from hvcore.errors import Cancelled
 from hvcore.progress import Monitor
 
 Item = TypeVar("Item")
-Result = TypeVar("Result")
+Output = TypeVar("Output")
 
 _REPORT_EVERY = 0.1
 _lock = Lock()
@@ -58,10 +58,10 @@ class Workers:
             raise Cancelled
 
     def map(
-        self, task: Callable[[Item], Result], items: Sequence[Item], report: Callable[[float], object]
-    ) -> list[Result]:
+        self, task: Callable[[Item], Output], items: Sequence[Item], report: Callable[[float], object]
+    ) -> list[Output]:
         """Results in the order of `items`. Meanwhile the calling thread reports the share that is done."""
-        futures: list[Future[Result]] = [Future() for _ in items]
+        futures: list[Future[Output]] = [Future() for _ in items]
         queue = deque(zip(items, futures, strict=True))
 
         def serve() -> None:

@@ -1,1 +1,1 @@
-"""The system that generates the data, and what follows from it without any sample."""
+"""Known systems: their matrices and noise, simulation, and exact population quantities. No data comes in."""

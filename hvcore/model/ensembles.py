@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hvcore.arrays import whole_number
+from hvcore.arguments import whole_number
 from hvcore.errors import InputError
 from hvcore.model.noise import Noise
 from hvcore.model.system import System, check_hidden_count

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hvcore.arrays import Floats, float_array
+from hvcore.arguments import float_array
+from hvcore.arrays import Floats
 from hvcore.errors import InputError
 
 FAMILIES = ("spiky", "mild", "gaussian", "laplace", "uniform", "student", "mixture")

@@ -4,7 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import solve_discrete_lyapunov
 
-from hvcore.arrays import Floats, float_array, whole_number
+from hvcore.arguments import float_array, whole_number
+from hvcore.arrays import Floats
 from hvcore.errors import InputError
 from hvcore.model.system import System
 

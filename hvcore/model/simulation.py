@@ -6,7 +6,8 @@ from threading import Event
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hvcore.arrays import Floats, Frozen, whole_number
+from hvcore.arguments import whole_number
+from hvcore.arrays import Floats, Frozen
 from hvcore.compiled import kernel
 from hvcore.errors import InputError
 from hvcore.model.noise import Noise

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from hvcore.arrays import Floats, Frozen, float_array, whole_number
+from hvcore.arguments import float_array, whole_number
+from hvcore.arrays import Floats, Frozen
 from hvcore.errors import InputError
 from hvcore.model.noise import Noise, as_noise
 

@@ -1,1 +1,1 @@
-"""What users see and keep: figures, findings in words, exports and the saved file."""
+"""How results are shown and exported: sentences, figures, documents. It holds no state."""

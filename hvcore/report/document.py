@@ -9,16 +9,16 @@ from plotly.offline import get_plotlyjs
 
 from hvcore.estimators.likelihood.result import LikelihoodFit
 from hvcore.report import findings, grades
-from hvcore.report.comparison import candidate_table, compare, links_of
-from hvcore.report.dataset import Dataset
 from hvcore.report.figures import answers
 from hvcore.report.figures.checks import check_figure
 from hvcore.report.figures.errors import interval_figure, method_bars
 from hvcore.report.figures.grades import ABOUT_GRAPHS, drawn_names, evidence_figure, grade_graphs
 from hvcore.report.figures.series import series_figure
 from hvcore.report.figures.style import key
-from hvcore.report.outcome import Outcome, Result, weighing_of
 from hvcore.weighing.result import Weighing
+from hvcore.workspace.comparison import candidate_table, compare, links_of
+from hvcore.workspace.dataset import Dataset
+from hvcore.workspace.outcome import Outcome, Result, weighing_of
 
 _MOST_PAIRS, _MOST_EVIDENCE = 132, 6
 
@@ -106,7 +106,7 @@ def _model(data: Dataset, outcome: Outcome) -> list[str]:
     verdict = escape(analysis.verdict) if analysis else ""
     parts = [
         "<h2>The hidden-series model</h2>",
-        f'<p class="verdict {verdict}">{escape(findings.headline(outcome))}</p>',
+        f'<p class="verdict {verdict}">{escape(findings.verdict_sentence(outcome))}</p>',
         _list(findings.sentences(outcome)),
     ]
     for lag in comparison.lags:

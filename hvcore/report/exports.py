@@ -9,9 +9,9 @@ import pandas as pd
 from hvcore.data import Preparation
 from hvcore.model.noise import Noise
 from hvcore.report import findings, grades
-from hvcore.report.comparison import links_of
-from hvcore.report.dataset import Dataset, Origin, Recipe
-from hvcore.report.outcome import CALLS, Outcome, Result, weighing_of
+from hvcore.workspace.comparison import links_of
+from hvcore.workspace.dataset import Dataset, Origin, Recipe
+from hvcore.workspace.outcome import CALLS, Outcome, Result, weighing_of
 
 
 def _inert(cell: Any) -> Any:

@@ -4,17 +4,17 @@ from typing import Any
 
 import pandas as pd
 
-from hvcore.diagnostics.analysis import Analysis
-from hvcore.errors import quoted
+from hvcore.analysis.analyze import Analysis
 from hvcore.estimators.covariance.fit import CovarianceFit
 from hvcore.estimators.likelihood.result import LikelihoodFit
 from hvcore.report import grades
-from hvcore.report.comparison import candidate_table, links_of
-from hvcore.report.dataset import Dataset
-from hvcore.report.methods import METHODS
-from hvcore.report.outcome import Outcome, Result, weighing_of
+from hvcore.report.methods import STYLES
 from hvcore.studies.hidden_column import HiddenColumn
 from hvcore.weighing.result import Weighing
+from hvcore.words import quoted
+from hvcore.workspace.comparison import candidate_table, links_of
+from hvcore.workspace.dataset import Dataset
+from hvcore.workspace.outcome import Outcome, Result, weighing_of
 
 VERDICTS = {
     "supported": "Supported: the checks found nothing against the model. That is not proof.",
@@ -33,7 +33,7 @@ STATUSES = {
 _MOST_SENTENCES = 6
 
 
-def headline(outcome: Outcome) -> str:
+def verdict_sentence(outcome: Outcome) -> str:
     return VERDICTS[outcome.analysis.verdict] if outcome.analysis else NO_VERDICT
 
 
@@ -126,12 +126,14 @@ def _grades_as_text(weighing: Weighing) -> str:
 def _model_as_text(data: Dataset, outcome: Outcome) -> str:
     checks = outcome.checks.by_name().values() if outcome.checks else ()
     sections = {
-        headline(outcome): sentences(outcome),
+        verdict_sentence(outcome): sentences(outcome),
         "Next steps:": [check.next_step for check in checks if not check.passed],
         "Notes:": [*data.notes, *notes(outcome)],
     }
     first, *rest = (
-        _section(title, lines) for title, lines in sections.items() if lines or title == headline(outcome)
+        _section(title, lines)
+        for title, lines in sections.items()
+        if lines or title == verdict_sentence(outcome)
     )
     tables = [_plain_table(links_of(data, outcome))]
     if outcome.analysis and (candidates := outcome.analysis.candidates):
@@ -152,6 +154,6 @@ def hidden_column_sentence(result: HiddenColumn) -> str:
             f"{errors[winner]:.3f}). Modelling a hidden series does not help on this data."
         )
     return (
-        f"With '{result.column}' hidden, {METHODS[winner].name} comes closest to the reference (RMSE "
+        f"With '{result.column}' hidden, {STYLES[winner].name} comes closest to the reference (RMSE "
         f"{errors[winner]:.3f}, against Granger's {errors['granger']:.3f})."
     )

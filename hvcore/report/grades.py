@@ -2,10 +2,9 @@
 
 import pandas as pd
 
-from hvcore.data.options import counted
-from hvcore.errors import quoted
 from hvcore.weighing.reasons import NOT_RULED_OUT
 from hvcore.weighing.result import Weighing
+from hvcore.words import counted, quoted
 
 STANDING = ("effect", "likely")
 GRADES = {

@@ -4,19 +4,19 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Method:
+class Style:
     name: str
     colour: str
     marker: str
 
 
-METHODS = {
-    "truth": Method("Truth", "#7d8794", "diamond"),
-    "reference": Method("Reference", "#7d8794", "diamond"),
-    "granger": Method("Granger", "#dd7a12", "square"),
-    "grades": Method("Grades", "#12919c", "circle"),
-    "likelihood": Method("Likelihood", "#2b86c5", "circle"),
-    "vem": Method("Algorithm 1", "#1b9e77", "triangle-up"),
-    "covariance": Method("Algorithm 2", "#9a6bd0", "triangle-down"),
-    "covariance_nearest": Method("Algorithm 2, nearest (uses the truth)", "#d05fa2", "star"),
+STYLES = {
+    "truth": Style("Truth", "#7d8794", "diamond"),
+    "reference": Style("Reference", "#7d8794", "diamond"),
+    "granger": Style("Granger", "#dd7a12", "square"),
+    "grades": Style("Grades", "#12919c", "circle"),
+    "likelihood": Style("Likelihood", "#2b86c5", "circle"),
+    "vem": Style("Algorithm 1", "#1b9e77", "triangle-up"),
+    "covariance": Style("Algorithm 2", "#9a6bd0", "triangle-down"),
+    "covariance_nearest": Style("Algorithm 2, nearest (uses the truth)", "#d05fa2", "star"),
 }

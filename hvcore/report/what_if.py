@@ -8,9 +8,9 @@ from hvcore.arrays import Floats
 from hvcore.estimators.covariance.fit import CovarianceFit
 from hvcore.estimators.likelihood.result import LikelihoodFit
 from hvcore.estimators.sample import make_sample
-from hvcore.report.dataset import Dataset
-from hvcore.report.outcome import Fit, Outcome
 from hvcore.studies.interventions import granger_draws, response, stacked
+from hvcore.workspace.dataset import Dataset
+from hvcore.workspace.outcome import Fit, Outcome
 
 
 @dataclass(frozen=True, eq=False)

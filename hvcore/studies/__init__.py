@@ -1,1 +1,1 @@
-"""Experiments that are built from the estimators."""
+"""Experiments that run the estimators many times or on known systems: RMSE, hiding a column, the lessons."""

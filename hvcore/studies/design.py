@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from hvcore.arrays import Floats, whole_number
+from hvcore.arguments import whole_number
+from hvcore.arrays import Floats
 from hvcore.errors import InputError
 from hvcore.estimators.covariance.fit import CovarianceFit, fit_covariance
 from hvcore.estimators.granger import fit_granger

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from hvcore.arrays import Floats, Frozen
+from hvcore.arrays import Floats, Frozen, in_deviations
 from hvcore.errors import InputError
 from hvcore.estimators.covariance.fit import fit_covariance
 from hvcore.estimators.granger import fit_granger
@@ -58,8 +58,7 @@ def hide_column(
         raise InputError("Hiding the only column leaves nothing. Use data with at least two series.")
     kept = np.flatnonzero([name != str(column) for name in whole.names])
     sample, deviations = make_sample(frame.iloc[:, kept]), whole.deviations[kept]
-    units = deviations / deviations[:, None]
-    reference = fit_granger(whole).B[np.ix_(kept, kept)] * units
+    reference = in_deviations(fit_granger(whole).B[np.ix_(kept, kept)], deviations)
     calls: dict[str, Callable[..., Any]] = {
         "granger": lambda **_: fit_granger(sample),
         "likelihood": lambda **control: fit_likelihood(sample, seed=seed, threads=threads, **control),
@@ -70,7 +69,7 @@ def hide_column(
     for i, (method, call) in enumerate(calls.items()):
         part = monitor.part(i / len(calls), (i + 1) / len(calls))
         try:
-            estimates[method] = call(progress=part.relay, cancel=cancel).B * units
+            estimates[method] = in_deviations(call(progress=part.relay, cancel=cancel).B, deviations)
         except InputError as refusal:
             notes.append(str(refusal))
     monitor.report(1, "Done")

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
 
-from hvcore.arrays import whole_number
+from hvcore.arguments import whole_number
 from hvcore.model.noise import Noise, as_noise
 from hvcore.model.system import System
 from hvcore.progress import Monitor, ProgressCallback

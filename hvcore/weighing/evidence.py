@@ -6,8 +6,8 @@ import numpy as np
 from scipy import stats
 
 from hvcore.arrays import Bools, Floats, Ints
-from hvcore.weighing.design import Design
-from hvcore.weighing.measuring import Challenged, Granger, bonferroni
+from hvcore.weighing.measuring import Challenged, GrangerClaims, bonferroni
+from hvcore.weighing.regressors.table import Regressors
 
 _LOOSEST = 0.005
 """Among few series, Bonferroni's level alone would pass one absent link in forty."""
@@ -18,7 +18,7 @@ _NOTICEABLE, _BINS = 0.1, 10
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    granger: Granger
+    granger: GrangerClaims
     into: list[Challenged | None]
     level: float
     strength: Floats
@@ -31,7 +31,7 @@ class Evidence:
     rows: Ints
     """In which the pair could be tested."""
     surprises: Floats
-    """(steps of the recording, series), NaN where unknown."""
+    """(steps of the panel, series), NaN where unknown."""
     persistence: Floats
 
     def move_together(self, first: int, second: int) -> bool:
@@ -66,17 +66,17 @@ class Evidence:
         )
 
 
-def gather(design: Design, granger: Granger, into: list[Challenged | None]) -> Evidence:
+def gather(regressors: Regressors, granger: GrangerClaims, into: list[Challenged | None]) -> Evidence:
     k = len(into)
     level, between = min(bonferroni(k), _LOOSEST), ~np.eye(k, dtype=bool)
     strength, p_value = np.zeros((k, k)), np.ones((k, k))
-    weighted, known = np.zeros((2, len(design.rows), k))
-    surprises = np.full((len(design.excess), k), np.nan)
+    weighted, known = np.zeros((2, len(regressors.rows), k))
+    surprises = np.full((len(regressors.excess), k), np.nan)
     for i, target in enumerate(into):
         if target:
             strength[i], p_value[i] = target.fit.strength, target.fit.p_value
             weighted[target.rows, i], known[target.rows, i] = target.fit.errors * target.fit.weights, 1
-            surprises[design.rows[target.rows], i] = target.fit.errors
+            surprises[regressors.rows[target.rows], i] = target.fit.errors
     shared, sums = known.T @ known, (weighted**2).T @ known
     together = weighted.T @ weighted / np.sqrt(sums * sums.T + 1e-300) * between
     return Evidence(
@@ -89,5 +89,5 @@ def gather(design: Design, granger: Granger, into: list[Challenged | None]) -> E
         are_together=np.abs(together) * np.sqrt(shared) > stats.norm.isf(level / 2),
         rows=shared.astype(np.int64),
         surprises=surprises,
-        persistence=design.persistence,
+        persistence=regressors.persistence,
     )

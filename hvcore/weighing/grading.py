@@ -12,7 +12,7 @@ from hvcore.weighing.measuring import FEWEST_SPARE
 
 FAINT, WEAK, STRONG = 0.05, 0.15, 0.3
 """Strengths. No regression describes real data closely enough to vouch for a faint link. A weak one needs
-twice the margin over each rival explanation. A strong one that runs one way needs only half."""
+twice the margin over each alternative. A strong one that runs one way needs only half."""
 _ONE_WAY = 0.2
 """The opposite link is under this share of a link that runs one way."""
 _MOST_OF_IT = np.sqrt(0.5)
@@ -28,7 +28,7 @@ _UNEVEN = 3.0
 
 
 @dataclass(frozen=True)
-class Rival:
+class Alternative:
     """Another explanation of what is left of a link."""
 
     challenge: str
@@ -42,7 +42,7 @@ class Ruling:
     grade: str
     challenge: str = ""
     """The one that the link fails."""
-    rival: Rival | None = None
+    alternative: Alternative | None = None
     """One that suffices, or else the strongest."""
     remnant: bool = False
     """Whether something beyond chance was left after that challenge."""
@@ -57,13 +57,16 @@ def rule(evidence: Evidence, to: int, source: int) -> Ruling:
     if not (evidence.granger.claimed[at] or (is_significant and strength >= FAINT)):
         return Ruling("none" if could_tell else "unclear")
 
-    rival, (blamed, kept) = _strongest_rival(evidence, to, source), _greatest_loss(evidence.path(*at))
+    alternative, (blamed, kept) = (
+        _strongest_alternative(evidence, to, source),
+        _greatest_loss(evidence.path(*at)),
+    )
     if not is_significant:
         failed = "chance"
     elif target.fit.slope_elsewhere[source] < 0.5 or target.fit.z_elsewhere[source] < 2:
         failed = "stretch"
-    elif strength < rival.bar:
-        failed = rival.challenge
+    elif strength < alternative.bar:
+        failed = alternative.challenge
     elif strength < FAINT:
         failed = "faint"
     elif strength < WEAK and blamed in ("wild", "trend", "storms") and kept < 0.5:
@@ -71,15 +74,15 @@ def rule(evidence: Evidence, to: int, source: int) -> Ruling:
     elif _is_stand_in(evidence, to, source):
         failed = "stand-in"
     else:
-        return Ruling("likely", rival=rival)
+        return Ruling("likely", alternative=alternative)
 
     # The reason is whatever took most of the link, and not the last straw.
     is_dwarfed = kept > 0.5 and abs(evidence.together[at]) > 2 * max(evidence.path(*at).values())
     if kept < _MOST_OF_IT and not is_dwarfed:
-        return Ruling("doubtful", blamed, rival, is_significant)
-    if failed in ("chance", "faint", "stretch") and FAINT < rival.bar > strength:
-        failed = rival.challenge
-    return Ruling("doubtful" if could_tell or failed != "chance" else "unclear", failed, rival)
+        return Ruling("doubtful", blamed, alternative, is_significant)
+    if failed in ("chance", "faint", "stretch") and FAINT < alternative.bar > strength:
+        failed = alternative.challenge
+    return Ruling("doubtful" if could_tell or failed != "chance" else "unclear", failed, alternative)
 
 
 @cache
@@ -94,7 +97,7 @@ def _greatest_loss(path: dict[str, float]) -> tuple[str, float]:
     return max(losses, key=losses.__getitem__), path["storms"] / max(*path.values(), 1e-300)
 
 
-def _strongest_rival(evidence: Evidence, to: int, source: int) -> Rival:
+def _strongest_alternative(evidence: Evidence, to: int, source: int) -> Alternative:
     strength, back = evidence.strength[to, source], evidence.strength[source, to]
     legs, are_together = evidence.strength * evidence.significant, evidence.are_together
     echo, margin = legs[source, to], 2 if strength < WEAK else 1
@@ -108,7 +111,7 @@ def _strongest_rival(evidence: Evidence, to: int, source: int) -> Rival:
         shared = np.hypot(shared, echo)
     # A slow driver adds up over many steps, so between slow series a weak link can outdo what shows in one.
     is_slow = are_together[to, source] and evidence.persistence[[to, source]].min() > _SLOW
-    rivals = [Rival("driver", margin * shared if is_slow else shared)]
+    alternatives = [Alternative("driver", margin * shared if is_slow else shared)]
 
     routes = legs[to] * legs[:, source]
     is_fast = are_together[to] | are_together[source] | are_together[to, source]
@@ -118,16 +121,16 @@ def _strongest_rival(evidence: Evidence, to: int, source: int) -> Rival:
         is_fast * np.maximum(_ROUTE * routes, ties[to] * ties[:, source] / 2) / np.maximum(persistence, 0.1)
     )
     routes = np.maximum(fast, routes * margin * (strength < WEAK))
-    rivals.append(Rival("route", routes.max(), int(routes.argmax())))
+    alternatives.append(Alternative("route", routes.max(), int(routes.argmax())))
     if strength < WEAK:
-        rivals.append(Rival("echo", margin * echo))
+        alternatives.append(Alternative("echo", margin * echo))
     # Of those that suffice, the plainest is named.
     is_plain = are_together[to, source] and abs(evidence.together[to, source]) > echo
-    if is_plain and rivals[0].bar > strength:
-        return rivals[0]
-    if strength < WEAK and rivals[-1].bar > strength:
-        return rivals[-1]
-    return max(rivals, key=lambda rival: rival.bar)
+    if is_plain and alternatives[0].bar > strength:
+        return alternatives[0]
+    if strength < WEAK and alternatives[-1].bar > strength:
+        return alternatives[-1]
+    return max(alternatives, key=lambda alternative: alternative.bar)
 
 
 def _is_stand_in(evidence: Evidence, to: int, source: int) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 
 from hvcore.arrays import Bools, Floats, Ints
 from hvcore.progress import Monitor
-from hvcore.weighing.design import Design
+from hvcore.weighing.regressors.table import Regressors
 from hvcore.weighing.robust import RobustFit, fit_robustly, storm_weights
 from hvcore.weighing.squares import Squares, squares_by_target
 
@@ -28,13 +28,13 @@ class Challenged:
     cycles: list[str]
     """The cycle that takes most from each link."""
     rows: Ints
-    """Of the design, which `fit` used."""
+    """Of the regressors, which `fit` used."""
     lags: int
     fit: RobustFit
 
 
 @dataclass(frozen=True, eq=False)
-class Granger:
+class GrangerClaims:
     """The usual test, at the order that BIC picks. Entry [i, j] is from series j to series i."""
 
     lags: int
@@ -57,13 +57,13 @@ def _places(columns: Ints, wanted: Ints) -> Ints:
     return order[np.searchsorted(columns, wanted.T, sorter=order)]
 
 
-def granger_tests(design: Design) -> Granger:
+def granger_tests(regressors: Regressors) -> GrangerClaims:
     """On the values as they came, with nothing but a constant beside them."""
-    (longest, k), table = design.past.shape, design.table.take(_joined(0, design.past), axis=1)
-    if design.excess.any():
-        back = np.maximum(design.rows[:, None] - np.arange(1, longest + 1), 0)
-        table[:, 1:] += design.excess[back].reshape(len(table), -1)
-    data = table, design.present + design.excess[design.rows], design.usable
+    (longest, k), table = regressors.past.shape, regressors.table.take(_joined(0, regressors.past), axis=1)
+    if regressors.excess.any():
+        back = np.maximum(regressors.rows[:, None] - np.arange(1, longest + 1), 0)
+        table[:, 1:] += regressors.excess[back].reshape(len(table), -1)
+    data = table, regressors.present + regressors.excess[regressors.rows], regressors.usable
     ends, criterion = k * np.arange(1, longest + 1), np.zeros(longest)
     targets = list(squares_by_target(*data))
     for squares in targets:
@@ -77,46 +77,48 @@ def granger_tests(design: Design) -> Granger:
             chosen = squares.only(np.arange(1 + k * lags))
             gains = chosen.gains(groups)
             strength[i], p_value[i] = chosen.strengths(gains, lags), chosen.p_values(gains, lags)
-    return Granger(lags, strength, (p_value < bonferroni(k)) & ~np.eye(k, dtype=bool))
+    return GrangerClaims(lags, strength, (p_value < bonferroni(k)) & ~np.eye(k, dtype=bool))
 
 
-def challenge_all(design: Design, granger: Granger, monitor: Monitor) -> list[Challenged | None]:
+def challenge_all(
+    regressors: Regressors, granger: GrangerClaims, monitor: Monitor
+) -> list[Challenged | None]:
     """For each series, the links into it. None where it has too few rows."""
-    usable, results = design.usable & design.calm[:, None], []
-    for i, squares in enumerate(squares_by_target(design.table, design.present, usable)):
+    usable, results = regressors.usable & regressors.calm[:, None], []
+    for i, squares in enumerate(squares_by_target(regressors.table, regressors.present, usable)):
         monitor.report(i / usable.shape[1], "Challenging the links")
-        results.append(_challenge(design, i, squares, usable[:, i], granger))
+        results.append(_challenge(regressors, i, squares, usable[:, i], granger))
     return results
 
 
 def _challenge(
-    design: Design, target: int, plain: Squares, usable: Bools, granger: Granger
+    regressors: Regressors, target: int, plain: Squares, usable: Bools, granger: GrangerClaims
 ) -> Challenged | None:
-    past, controls, waves = design.past, design.controls, _joined([], *design.cycles.values())
-    fixed, rows = _joined(0, design.trend, waves, controls[0]), np.flatnonzero(usable)
+    past, controls, waves = regressors.past, regressors.controls, _joined([], *regressors.cycles.values())
+    fixed, rows = _joined(0, regressors.trend, waves, controls[0]), np.flatnonzero(usable)
     if len(rows) < len(fixed) + past.shape[1] + controls.shape[1] + FEWEST_SPARE:
         return None
 
     # The weights come first: among errors of very uneven size, a few rows would choose the lags.
-    values, short = design.present[rows, target], _joined(fixed, past[: granger.lags])
-    errors = values - (design.table.take(short, axis=1) @ plain.only(short).coefficients)[rows]
+    values, short = regressors.present[rows, target], _joined(fixed, past[: granger.lags])
+    errors = values - (regressors.table.take(short, axis=1) @ plain.only(short).coefficients)[rows]
     weighted, weights = plain, storm_weights(errors)
     if np.ptp(weights):
-        weighted = Squares.of(design.table[rows] * weights[:, None], values * weights)
-    lags, own_lags = _orders(design, target, weighted, fixed)
+        weighted = Squares.of(regressors.table[rows] * weights[:, None], values * weights)
+    lags, own_lags = _orders(regressors, target, weighted, fixed)
 
     # A wandering source gets one more lag, which is not tested. Without it, tests on random walks find
     # links too often (Toda and Yamamoto 1995). An unpredicted source of a steady target needs none.
-    is_tied = granger.claimed.any(axis=1) | design.wanders[target]
-    wandering = design.wanders & is_tied & (np.arange(past.shape[1]) != target)
-    lags = min(lags, max(1, design.lags - int(wandering.any())))
+    is_tied = granger.claimed.any(axis=1) | regressors.wanders[target]
+    wandering = regressors.wanders & is_tied & (np.arange(past.shape[1]) != target)
+    lags = min(lags, max(1, regressors.lags - int(wandering.any())))
 
     def strengths(*beside: Any, lags: int = granger.lags) -> Floats:
         columns = _joined(*beside, past[:lags])
         chosen = plain.only(columns)
         return chosen.strengths(chosen.gains(_places(columns, past[:lags])), lags)
 
-    level = _joined(0, design.trend, past[granger.lags : granger.lags + 1, wandering])
+    level = _joined(0, regressors.trend, past[granger.lags : granger.lags + 1, wandering])
     known = _joined(level, controls[: max(lags, granger.lags) + 1])
     beside = _joined(
         fixed, controls[1 : lags + 1], past[lags:own_lags, target], past[lags : lags + 1, wandering]
@@ -125,25 +127,25 @@ def _challenge(
     found["controls"] = strengths(known) if controls.size else found["trend"]
     found["cycles"] = strengths(known, waves) if waves.size else found["controls"]
     found["memory"] = strengths(beside, lags=lags)
-    singly = {name: strengths(known, columns) for name, columns in design.cycles.items()}
+    singly = {name: strengths(known, columns) for name, columns in regressors.cycles.items()}
     cycles = [min(singly, key=lambda name: singly[name][j], default="") for j in range(past.shape[1])]
 
     columns = _joined(beside, past[:lags])
-    table = design.table.take(columns, axis=1)[rows]
+    table = regressors.table.take(columns, axis=1)[rows]
     fit = fit_robustly(table, values, weights, weighted.only(columns), _places(columns, past[:lags]))
     return Challenged(found | {"storms": fit.strength}, cycles, rows, lags, fit)
 
 
-def _orders(design: Design, target: int, squares: Squares, fixed: Ints) -> tuple[int, int]:
+def _orders(regressors: Regressors, target: int, squares: Squares, fixed: Ints) -> tuple[int, int]:
     """How far back the other series reach, and how far the target's own memory, by the corrected AIC.
     Its own comes first, since whatever is missed of that, another series may make up for."""
 
     def best(before: Ints, by_lag: Ints) -> int:
-        sizes, n = len(before) + by_lag.shape[1] * np.arange(1, design.lags + 1), squares.count
+        sizes, n = len(before) + by_lag.shape[1] * np.arange(1, regressors.lags + 1), squares.count
         errors = squares.only(_joined(before, by_lag)).nested_errors[sizes - 1]
         charge = np.where(n - sizes >= FEWEST_SPARE, 2 * sizes * n / np.maximum(n - sizes - 1, 1), np.inf)
         return 1 + int(np.argmin(n * np.log(errors) + charge))
 
-    own = best(fixed, design.past[:, [target]])
-    others = np.hstack([np.delete(design.past, target, axis=1), design.controls[1:]])
-    return best(_joined(fixed, design.past[:own, target]), others), own
+    own = best(fixed, regressors.past[:, [target]])
+    others = np.hstack([np.delete(regressors.past, target, axis=1), regressors.controls[1:]])
+    return best(_joined(fixed, regressors.past[:own, target]), others), own

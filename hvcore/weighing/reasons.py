@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from hvcore.data.cadence import step_words
-from hvcore.data.timegrid import time_label
-from hvcore.errors import quoted
-from hvcore.weighing.design import Design
+from hvcore.data.timeline.grid import time_label
+from hvcore.data.timeline.steps import mean_step, step_words
 from hvcore.weighing.evidence import Evidence
 from hvcore.weighing.grading import Ruling
-from hvcore.weighing.recording import Recording, calendar_step
+from hvcore.weighing.panel import Panel
+from hvcore.weighing.regressors.table import Regressors
+from hvcore.words import quoted
 
 NOT_RULED_OUT = "A hidden driver that reaches one series before the other could still pass for such a link."
 
@@ -23,26 +23,26 @@ def _rounded(size: float, low: float, high: float) -> list[str]:
 class Reasons:
     """Series are given by their places in the sample."""
 
-    def __init__(self, recording: Recording, design: Design, evidence: Evidence) -> None:
-        self._recording, self._design, self._evidence = recording, design, evidence
+    def __init__(self, panel: Panel, regressors: Regressors, evidence: Evidence) -> None:
+        self._panel, self._regressors, self._evidence = panel, regressors, evidence
 
     def because(self, to: int, source: int, ruling: Ruling) -> str:
         """A clause that holds for any link with this fault, so that a summary can group them."""
-        target, rival = self._evidence.into[to], ruling.rival
-        if not ruling.challenge or target is None or rival is None:
+        target, alternative = self._evidence.into[to], ruling.alternative
+        if not ruling.challenge or target is None or alternative is None:
             return ""
         if ruling.challenge == "driver" and not self._evidence.move_together(to, source):
             return "the link is so weak that even a faint hidden driver could explain it"
         return {
             "wild": "a few extreme values dominate the data",
             "trend": "both drift, or differ in level, over time",
-            "controls": f"both follow {quoted(self._recording.control_names[:4], 'or')}",
+            "controls": f"both follow {quoted(self._panel.control_names[:4], 'or')}",
             "cycles": f"both follow {target.cycles[source]}",
             "memory": "one stands in for the other's longer memory",
             "storms": "a few stormy spells dominate the data",
             "stretch": "the link shows in only one stretch of the data",
             "driver": "the series move together within a step, as they would under a shared hidden driver",
-            "route": f"the link may only pass through {self._name(rival.via or 0)}",
+            "route": f"the link may only pass through {self._name(alternative.via or 0)}",
             "echo": "it may be a mere echo of the opposite link",
             "stand-in": "the first may be just an early sign of a hidden driver of the second",
             "faint": "the link is so faint that any small flaw in the data could cause it",
@@ -67,10 +67,8 @@ class Reasons:
     def likely(self, to: int, source: int, delay: int, sizes: list[float], robustness: float) -> str:
         is_rise = sizes[0] > 0
         size, low, high = _rounded(abs(sizes[0]), *sorted(end if is_rise else -end for end in sizes[1:]))
-        step = self._recording.step
-        when = (
-            step_words(delay * calendar_step(step)) if step else f"{delay} steps" if delay > 1 else "one step"
-        )
+        step = self._panel.step
+        when = step_words(delay * mean_step(step)) if step else f"{delay} steps" if delay > 1 else "one step"
         return (
             f"{self._name(source)} likely drives {self._name(to)}: an unexpected rise of 1 in the first "
             f"{'raises' if is_rise else 'lowers'} the second by {size}, {when} later (95% interval "
@@ -80,10 +78,10 @@ class Reasons:
         )
 
     def _name(self, series: int) -> str:
-        return quoted([self._recording.sample.name_of(series)])
+        return quoted([self._panel.sample.name_of(series)])
 
     def _correlation(self, to: int, source: int) -> str:
-        scale = self._recording.sample.scale
+        scale = self._panel.sample.scale
         sign = 1 if scale[to] * scale[source] > 0 else -1
         return f"correlation {sign * self._evidence.together[to, source]:.2f}"
 
@@ -124,11 +122,11 @@ class Reasons:
         return f"{predicts}, but {because}."
 
     def _stretch(self, to: int, source: int) -> str:
-        target, recording = self._evidence.into[to], self._recording
+        target, panel = self._evidence.into[to], self._panel
         assert target is not None
-        if recording.trials.any():
+        if panel.trials.any():
             return "about a third of the trials"
-        ends = [recording.time_at(row) for row in self._design.rows[target.rows[target.fit.stretch[source]]]]
-        if isinstance(recording.times, pd.RangeIndex) and recording.times.start == 0:
+        ends = [panel.time_at(row) for row in self._regressors.rows[target.rows[target.fit.stretch[source]]]]
+        if isinstance(panel.times, pd.RangeIndex) and panel.times.start == 0:
             return f"about rows {ends[0] + 1:,} to {ends[1] + 1:,}"
         return f"about {time_label(ends[0])} to {time_label(ends[1])}"

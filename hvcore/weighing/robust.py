@@ -6,7 +6,7 @@ import numpy as np
 from scipy import optimize, signal, stats
 
 from hvcore.arrays import Floats, Ints
-from hvcore.weighing.kinds import is_made_of_events
+from hvcore.weighing.special_series import is_made_of_events
 from hvcore.weighing.squares import Squares
 
 _MEMORIES = (0.6, 0.95)

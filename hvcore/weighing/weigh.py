@@ -7,18 +7,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hvcore.data.options import counted
-from hvcore.errors import InputError, quoted
+from hvcore.errors import InputError
 from hvcore.estimators.granger import Z_95
 from hvcore.estimators.threads import serial_blas
 from hvcore.progress import Monitor, ProgressCallback
-from hvcore.weighing.design import Design, make_design
 from hvcore.weighing.evidence import Evidence, gather
 from hvcore.weighing.grading import rule
 from hvcore.weighing.measuring import challenge_all, granger_tests
+from hvcore.weighing.panel import Panel, make_panel
 from hvcore.weighing.reasons import Reasons
-from hvcore.weighing.recording import Recording, make_recording
+from hvcore.weighing.regressors.table import Regressors, make_regressors
 from hvcore.weighing.result import Weighing
+from hvcore.words import counted, quoted
 
 MOST_SERIES = 300
 _PAIRS = {"from": str, "to": str, "grade": str, "score": float, "reason": str}
@@ -46,37 +46,37 @@ def weigh_links(
     monitor = Monitor(progress, cancel)
     monitor.report(0, "Looking for trends and cycles")
     with serial_blas():
-        weighing = _weigh(make_recording(x, controls, trials), monitor)
+        weighing = _weigh(make_panel(x, controls, trials), monitor)
     monitor.report(1, "Done")
     return weighing
 
 
-def _weigh(recording: Recording, monitor: Monitor) -> Weighing:
-    if (k := recording.sample.n_series) > MOST_SERIES:
+def _weigh(panel: Panel, monitor: Monitor) -> Weighing:
+    if (k := panel.sample.n_series) > MOST_SERIES:
         raise InputError(
             f"There are {k:,} series, and at most {MOST_SERIES} can be weighed. Choose fewer columns or, if "
             "time runs along the columns, transpose the table."
         )
-    design = make_design(recording)
-    if design is None:
-        return _unweighed(recording)
-    granger = granger_tests(design)
-    into = challenge_all(design, granger, monitor.part(0.2, 0.95))
-    return _graded(recording, design, gather(design, granger, into))
+    regressors = make_regressors(panel)
+    if regressors is None:
+        return _unweighed(panel)
+    granger = granger_tests(regressors)
+    into = challenge_all(regressors, granger, monitor.part(0.2, 0.95))
+    return _graded(panel, regressors, gather(regressors, granger, into))
 
 
 def _table(rows: list[Any], columns: dict[str, Any]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=list(columns)).astype(columns)
 
 
-def _graded(recording: Recording, design: Design, evidence: Evidence) -> Weighing:
-    sample, reasons = recording.sample, Reasons(recording, design, evidence)
-    units, places = sample.scale * design.scale, np.argsort(sample.order).tolist()
+def _graded(panel: Panel, regressors: Regressors, evidence: Evidence) -> Weighing:
+    sample, reasons = panel.sample, Reasons(panel, regressors, evidence)
+    units, places = sample.scale * regressors.scale, np.argsort(sample.order).tolist()
     pairs, paths, together = [], [], []
     for source, to in permutations(places, 2):
         ends, at = {"from": sample.name_of(source), "to": sample.name_of(to)}, (to, source)
         ruling, strength, target = rule(evidence, *at), evidence.strength[at], evidence.into[to]
-        bar = ruling.rival.bar if ruling.rival else 1
+        bar = ruling.alternative.bar if ruling.alternative else 1
         pair = ends | {
             "grade": ruling.grade,
             "score": (ruling.grade == "likely") + strength**2 / (strength + bar + 1e-300),
@@ -104,15 +104,15 @@ def _graded(recording: Recording, design: Design, evidence: Evidence) -> Weighin
             path["stretch"] = strength * min(1, max(0, target.fit.slope_elsewhere[source]))
             explained = 1 if ruling.challenge == "stand-in" else min(1, bar / (strength + 1e-300))
             path["driver"] = path["stretch"] * (1 - explained**2) ** 0.5
-        if not recording.control_names:
+        if not panel.control_names:
             path.pop("controls", None)
         paths += [(*ends.values(), *step) for step in path.items()]
         if evidence.move_together(*at) and sample.order[source] < sample.order[to]:
             together.append((*ends.values(), evidence.together[at] * np.sign(units[to] * units[source])))
     return Weighing(
         sample.names,
-        recording.control_names,
-        _notes(recording, design, evidence),
+        panel.control_names,
+        _notes(panel, regressors, evidence),
         _table(pairs, _PAIRS),
         _table(pairs, _DETAILS),
         _table(paths, _EVIDENCE),
@@ -125,32 +125,32 @@ def robustness(strength: float) -> float:
     return 2 * strength / (strength + (4 - 3 * strength**2) ** 0.5)
 
 
-def _unweighed(recording: Recording) -> Weighing:
+def _unweighed(panel: Panel) -> Weighing:
     reason = "Hardly any row follows directly on another, so nothing can be told. Add rows, or resample."
-    names = recording.sample.names
+    names = panel.sample.names
     pairs = [
         {"from": source, "to": to, "grade": "unclear", "score": 0, "reason": reason, "granger": False}
         | {"challenge": "", "because": ""}
         for source, to in permutations(names, 2)
     ]
     tables = _table(pairs, _PAIRS), _table(pairs, _DETAILS), _table([], _EVIDENCE), _table([], _TOGETHER)
-    return Weighing(names, recording.control_names, (), *tables)
+    return Weighing(names, panel.control_names, (), *tables)
 
 
-def _notes(recording: Recording, design: Design, evidence: Evidence) -> tuple[str, ...]:
-    spread = ", in stretches from all over the data" if design.is_part else ""
+def _notes(panel: Panel, regressors: Regressors, evidence: Evidence) -> tuple[str, ...]:
+    spread = ", in stretches from all over the data" if regressors.is_part else ""
     notes = [
-        f"The links were weighed on {counted(len(design.rows), 'row')}{spread}. A delay of more than "
-        f"{counted(design.lags, 'step')} would be missed. Granger's claims are its usual test at "
+        f"The links were weighed on {counted(len(regressors.rows), 'row')}{spread}. A delay of more than "
+        f"{counted(regressors.lags, 'step')} would be missed. Granger's claims are its usual test at "
         f"{counted(evidence.granger.lags, 'lag')}, chosen by BIC, with Bonferroni's correction."
     ]
-    if allowed := [*(quoted([name]) for name in recording.control_names), *design.cycles]:
+    if allowed := [*(quoted([name]) for name in panel.control_names), *regressors.cycles]:
         notes.append(f"Allowed for, beside trends: {', '.join(allowed)}.")
-    if recording.in_logs:
+    if panel.in_logs:
         notes.append(
-            f"Weighed in logarithms, as the changes grow with the level: {quoted(recording.in_logs)}. Sizes "
+            f"Weighed in logarithms, as the changes grow with the level: {quoted(panel.in_logs)}. Sizes "
             "hold at the median level."
         )
-    if wild := int(np.count_nonzero(design.excess)):
+    if wild := int(np.count_nonzero(regressors.excess)):
         notes.append(f"The weighing set aside {counted(wild, 'extreme value')}.")
     return tuple(notes)

@@ -8,14 +8,14 @@ import streamlit as st
 
 from hvcore.data.examples.catalogue import EXAMPLES
 from hvcore.errors import InputError
-from hvcore.report.dataset import Dataset, Origin, example_dataset
-from hvcore.report.links import encode_recipe
-from hvcore.report.outcome import CALLS, run_method
 from hvcore.weighing.weigh import weigh_links
+from hvcore.workspace.dataset import Dataset, Origin, example_dataset
+from hvcore.workspace.outcome import CALLS, run_method
+from hvcore.workspace.sharing import encode_recipe
+from pages.server.workspace import Workspace
 from pages.ui import navigation
 from pages.ui.text import escape
 from pages.ui.widgets import friendly_errors
-from pages.ui.workspace import Workspace
 
 _MOST_SHARED_CELLS = 100_000
 

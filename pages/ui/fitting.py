@@ -2,21 +2,21 @@
 
 import streamlit as st
 
-from hvcore.report.dataset import Dataset
 from hvcore.report.figures.errors import trace_figure
 from hvcore.report.figures.matrices import heatmap, shared_scale
+from hvcore.workspace.dataset import Dataset
+from pages.server.jobs import Job
+from pages.server.workspace import Workspace
 from pages.ui import running, widgets
-from pages.ui.jobs import Job
-from pages.ui.workspace import Workspace
 
 
-def watch(workspace: Workspace, data: Dataset, call: str) -> bool:
+def show_run(workspace: Workspace, data: Dataset, call: str) -> bool:
     """Progress, the links so far and Cancel, or how the run ended. Returns whether it still runs."""
 
     def live(job: Job) -> None:
         if job.latest is None or job.latest.B is None:
             return
-        B = job.latest.B if data.truth else job.latest.B * data.deviations / data.deviations[:, None]
+        B = job.latest.B if data.truth else data.in_deviations(job.latest.B)
         figures = [heatmap(B, data.names, "The links so far", shared_scale(B))]
         if len(job.trace) > 1:
             title = "The bound: higher fits better" if call == "vem" else "Log-likelihood: higher fits better"

@@ -5,10 +5,10 @@ from pathlib import Path
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
-from pages.ui import visitors
-from pages.ui.jobs import Job
+from pages.server import visitors
+from pages.server.jobs import Job
+from pages.server.workspace import Workspace
 from pages.ui.text import escape
-from pages.ui.workspace import Workspace
 
 _FOLDER = Path(__file__).resolve().parent.parent
 # A page's address is its file's stem. Any other would give "Page not found" on a cold server.
@@ -80,7 +80,7 @@ def describe_data(workspace: Workspace) -> str:
     return f"{escape(data.title)} ({'simulated, ' if data.truth else ''}{series} series, {rows:,} rows)"
 
 
-def links(**labels: str) -> None:
+def ways_on(**labels: str) -> None:
     """A row of ways on, by page."""
     with st.container(horizontal=True):
         for stem, label in labels.items():

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from pages.ui.jobs import Job
+from pages.server.jobs import Job
+from pages.server.workspace import Workspace
 from pages.ui.text import escape
-from pages.ui.workspace import Workspace
 
 _RUNNING_EVERY, _WAITING_EVERY = 0.5, 1.5
 """Seconds between refreshes. A waiting visitor has little to see, and there may be many of them."""

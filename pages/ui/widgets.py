@@ -10,14 +10,15 @@ import streamlit as st
 
 from hvcore.errors import InputError
 from hvcore.report import findings
-from hvcore.report.dataset import Dataset
 from hvcore.report.figures import style
-from hvcore.report.methods import METHODS
-from hvcore.report.outcome import CALLS, Outcome, Result
+from hvcore.report.methods import STYLES
 from hvcore.weighing.result import Weighing
-from pages.ui import navigation, visitors
+from hvcore.workspace.dataset import Dataset
+from hvcore.workspace.outcome import CALLS, Outcome, Result
+from pages.server import visitors
+from pages.server.workspace import Workspace
+from pages.ui import navigation
 from pages.ui.text import bullets, escape
-from pages.ui.workspace import Workspace
 
 Shown = TypeVar("Shown", bound=Result)
 
@@ -92,7 +93,7 @@ def require_data(workspace: Workspace) -> Dataset:
     """The loaded data. Without any, the page ends here by saying how to get some."""
     if workspace.data is None:
         st.info("There is no data yet. Simulate a system, or bring your own file.")
-        navigation.links(build="Build a system", upload="Upload a file", start="See the one-minute example")
+        navigation.ways_on(build="Build a system", upload="Upload a file", start="See the one-minute example")
         st.stop()
     st.caption(f"**Data:** {navigation.describe_data(workspace)}")
     if workspace.data.notes:
@@ -127,7 +128,7 @@ def _choose(workspace: Workspace, results: dict[str, Shown], told: bool = False)
                 if graded
                 else "Nothing has been estimated for this data yet."
             )
-        navigation.links(estimate="Go to Estimate")
+        navigation.ways_on(estimate="Go to Estimate")
         st.stop()
     newest = list(results)[-1]
     if len(results) == 1:
@@ -144,13 +145,13 @@ def _choose(workspace: Workspace, results: dict[str, Shown], told: bool = False)
 
 
 def call_name(call: str) -> str:
-    return "Full analysis" if call == "analysis" else METHODS[call].name
+    return "Full analysis" if call == "analysis" else STYLES[call].name
 
 
 def verdict(outcome: Outcome) -> None:
     alert = {"supported": st.success, "ambiguous": st.warning, "rejected": st.error}
     (alert[outcome.analysis.verdict] if outcome.analysis else st.info)(
-        f"**{escape(findings.headline(outcome))}**"
+        f"**{escape(findings.verdict_sentence(outcome))}**"
     )
 
 

@@ -4,7 +4,9 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.cases import TRUTH
-from benchmarks.dashboard import choose, click, open_page, settle
+from benchmarks.driver import choose, click, open_page, settle
+
+pytestmark = pytest.mark.slow
 
 
 def main(page):

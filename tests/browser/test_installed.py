@@ -10,7 +10,9 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.common import ROOT
-from benchmarks.dashboard import open_page, serve
+from benchmarks.driver import open_page, serve
+
+pytestmark = pytest.mark.slow
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])

@@ -7,11 +7,13 @@ import pytest
 from playwright.sync_api import expect
 
 import hvcore
-from benchmarks.dashboard import choose, click, open_page, serve, settle
-from hvcore.report.dataset import Recipe
-from hvcore.report.links import encode_recipe
+from benchmarks.driver import choose, click, open_page, serve, settle
 from hvcore.studies.teaching import story
-from pages.ui.lesson_texts import LESSONS
+from hvcore.workspace.dataset import Recipe
+from hvcore.workspace.sharing import encode_recipe
+from pages.parts.lesson_texts import LESSONS
+
+pytestmark = pytest.mark.slow
 
 END_OF_COMPARE = "How this was computed"
 

@@ -7,13 +7,15 @@ from pathlib import Path
 import pytest
 
 import hvcore
-from benchmarks.dashboard import open_page, screenshot, settle
-from hvcore.report import saved
-from hvcore.report.dataset import Recipe, simulated
-from hvcore.report.links import recipe_as_plain
-from hvcore.report.outcome import run_method
+from benchmarks.driver import open_page, screenshot, settle
 from hvcore.studies.teaching import STORY_NAMES
+from hvcore.workspace import saved
+from hvcore.workspace.dataset import Recipe, simulated
+from hvcore.workspace.outcome import run_method
+from hvcore.workspace.sharing import recipe_as_plain
 from pages.ui.navigation import TITLES
+
+pytestmark = pytest.mark.slow
 
 LONG_NAMES = (*(f"Seasonally adjusted index of region number {i + 1}" for i in range(10)), "Weather")
 FAULTS = """() => [...document.querySelectorAll('.js-plotly-plot')].flatMap(plot => {

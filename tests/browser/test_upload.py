@@ -7,7 +7,9 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.dashboard import ROOT, click, open_page, settle
+from benchmarks.driver import ROOT, click, open_page, settle
+
+pytestmark = pytest.mark.slow
 
 MESSY = ROOT.parent / "shared" / "data" / "messy"
 READINGS = {

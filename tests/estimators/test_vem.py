@@ -12,6 +12,8 @@ from hvcore.estimators.vem import steps
 from hvcore.estimators.vem.starts import make_problem, random_start
 from hvcore.studies.design import rmse
 
+pytestmark = pytest.mark.slow
+
 
 def started(hidden, components=2, seed=0, rows=40):
     """A run on three series with one gap, a few rounds in."""

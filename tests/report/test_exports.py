@@ -1,6 +1,5 @@
 import csv
 import io
-import json
 from dataclasses import replace
 from html.parser import HTMLParser
 
@@ -10,14 +9,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hvcore
-from hvcore.cli import main
 from hvcore.report import exports, findings
-from hvcore.report.comparison import compare
-from hvcore.report.dataset import Recipe, simulated
 from hvcore.report.document import html_report
 from hvcore.report.figures import answers
 from hvcore.report.figures.series import thinned
-from hvcore.report.outcome import CALLS, run_method
+from hvcore.workspace.comparison import compare
+from hvcore.workspace.dataset import Recipe, simulated
+from hvcore.workspace.outcome import CALLS, run_method
+
+pytestmark = pytest.mark.slow
 
 
 def cells(content):
@@ -80,7 +80,7 @@ def test_without_a_supported_verdict_nothing_is_a_finding(upload, outcomes):
     assert "is spurious" in " ".join(findings.sentences(analysis))
     doubted = replace(analysis, result=replace(analysis.result, verdict="ambiguous"))
     for outcome in (doubted, outcomes["likelihood"], outcomes["vem"], outcomes["covariance"]):
-        assert "is a finding" in findings.headline(outcome)
+        assert "is a finding" in findings.verdict_sentence(outcome)
         assert not {"raises", "lowers", "spurious:"} & set(" ".join(findings.sentences(outcome)).split())
         comparison = compare(data, outcome)
         figure = answers.answer_graph(data, outcome, comparison, comparison.estimate, 1)
@@ -111,35 +111,3 @@ def test_thinning_keeps_the_extremes(length, seed):
     kept = thinned(values)
     assert len(kept) <= 2000
     assert {0, length - 1, np.nanargmin(values), np.nanargmax(values)} <= set(kept)
-
-
-def test_the_command_prints_text_or_json_and_writes_a_report(tmp_path, capsys):
-    path, report = tmp_path / "data.csv", tmp_path / "out.html"
-    x = hvcore.simulate([[0.6, 0, 0], [0.4, 0.3, 0], [0, 0, 0.1]], 400, 3).x
-    np.savetxt(path, x, delimiter=",", header="rain,river,other", comments="")
-    assert main(["analyze", str(path), "--columns", "rain", "river", "--json", "--report", str(report)]) == 0
-    printed = json.loads(capsys.readouterr().out)
-    assert (printed["verdict"], printed["series"], printed["n_hidden"]) == ("supported", ["rain", "river"], 0)
-    assert [link["status"] for link in printed["links"]] == ["effect", "effect", "none", "effect"]
-    assert "Supported:" in report.read_text(encoding="utf-8")
-    assert main(["analyze", str(path), "--columns", "rain", "river", "--read", "separator=,"]) == 0
-    assert "A rise of 1 in 'rain' raises 'river'" in capsys.readouterr().out
-
-
-@pytest.mark.parametrize(
-    ("arguments", "message"),
-    [
-        (["analyze", "absent.csv"], "absent.csv"),
-        (["analyze", "short.csv"], "Too few rows"),
-        (["analyze", "short.csv", "--columns", "c"], "c"),
-        (["analyze", "short.csv", "--report", "short.csv"], "report cannot go"),
-        (["analyze", "short.csv", "--read", "colour=red"], "KEYWORD=VALUE"),
-        (["study", "--runs", "0"], "number of runs is 0"),
-        (["--port", "70000"], "port is 70000"),
-    ],
-)
-def test_bad_input_exits_with_status_2(arguments, message, tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "short.csv").write_text("a,b\n1.5,2\n0.3,7\n4,1\n2,2.5\n")
-    assert main(arguments) == 2
-    assert message in capsys.readouterr().err

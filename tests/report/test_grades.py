@@ -1,7 +1,6 @@
 """Every export, and the command, carries the grades that `weigh_links` gives."""
 
 import io
-import json
 from html import escape
 
 import numpy as np
@@ -9,25 +8,14 @@ import pandas as pd
 import pytest
 
 import hvcore
-from hvcore.cli import main
-from hvcore.report import exports, findings, grades, saved
-from hvcore.report.dataset import Origin, example_dataset, from_origin
+from hvcore.report import exports, findings, grades
 from hvcore.report.document import html_report
 from hvcore.report.figures.grades import drawn_names, evidence_figure, grade_graphs
-from hvcore.report.outcome import run_method, weighing_of
+from hvcore.workspace import saved
+from hvcore.workspace.dataset import Origin, example_dataset, from_origin
+from hvcore.workspace.outcome import run_method, weighing_of
 
-
-@pytest.fixture
-def rivers(tmp_path, monkeypatch):
-    """Rain feeds two rivers, as does a storm that nobody recorded."""
-    monkeypatch.chdir(tmp_path)
-    A = [[0.2, 0, 0, 0], [0.8, 0.5, 0, 0.8], [0.8, 0, 0.2, 0.8], [0, 0, 0, 0.8]]
-    x = 30 + hvcore.simulate(hvcore.System(A, 3, "gaussian"), 900).x
-    frame = pd.DataFrame(x, pd.date_range("2020", periods=900, name="day"), ["rain", "north", "south"])
-    frame.assign(holiday=1 * (np.random.default_rng(0).random(900) < 0.1)).to_csv("rivers.csv")
-    frame = hvcore.read_series("rivers.csv").frame
-    prepared = hvcore.prepare(frame, hvcore.Preparation())
-    return from_origin("rivers", Origin("rivers.csv", frame), prepared, controls=["holiday"])
+pytestmark = pytest.mark.slow
 
 
 def test_the_summary_says_what_stands_and_why_not_the_rest(rivers):
@@ -92,27 +80,3 @@ def test_an_examples_script_runs_without_a_file():
     exec(exports.script(data, weighing), variables := {})
     pd.testing.assert_frame_equal(variables["result"].pairs, weighing.pairs)
     assert "CC0" in " ".join(data.notes)
-
-
-def test_the_command_prepares_and_grades(rivers, capsys):
-    options = "--columns rain north --controls holiday --start 2020-03 --log --detrend north --resample week"
-    assert main(["analyze", "rivers.csv", "--grades-only", "--json", *options.split()]) == 0
-    printed = json.loads(capsys.readouterr().out)
-    plan = hvcore.Preparation(
-        ("rain", "north", "holiday"), "2020-03", resample="week", log=("rain", "north"), detrend="north"
-    )
-    expected = hvcore.weigh_links(hvcore.prepare(rivers.origin.as_read, plan).frame, "holiday").pairs
-    assert sorted(pair["score"] for pair in printed["pairs"]) == sorted(expected["score"])
-    assert (printed["series"], printed["controls"], "verdict" in printed) == (
-        ["rain", "north"],
-        ["holiday"],
-        False,
-    )
-    assert main(["analyze", "rivers.csv", "--grades-only", "--deseasonalise", "rain", "--season", "7"]) == 0
-    assert "the average cycle over 7 steps" in capsys.readouterr().out
-
-
-def test_the_command_points_to_the_grades_where_the_model_cannot_run(tmp_path, capsys):
-    np.savetxt(tmp_path / "wide.csv", np.random.default_rng(0).normal(size=(500, 31)), delimiter=",")
-    assert main(["analyze", str(tmp_path / "wide.csv")]) == 2
-    assert "With --grades-only" in capsys.readouterr().err

@@ -11,6 +11,8 @@ import pytest
 import hvcore
 from hvcore.cli import main
 
+pytestmark = pytest.mark.slow
+
 SMALL = {
     "lengths": (100, 300),
     "methods": ("granger", "likelihood", "covariance", "covariance_nearest"),

@@ -11,7 +11,9 @@ from hvcore.report.findings import hidden_column_sentence
 from hvcore.studies import teaching
 from hvcore.studies.hidden_column import HiddenColumn
 from hvcore.studies.interventions import granger_draws, response, stacked
-from pages.ui.lesson_views import CONTROLS, FAILURE_OPTIONS
+from pages.parts.lesson_views import CONTROLS, FAILURE_OPTIONS
+
+pytestmark = pytest.mark.slow
 
 
 def values(lesson):

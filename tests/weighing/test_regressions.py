@@ -9,10 +9,10 @@ from scipy import linalg, signal
 from statsmodels.tsa.api import VAR
 
 import hvcore
-from hvcore.weighing.design import make_design
-from hvcore.weighing.gaps import fill_gaps
 from hvcore.weighing.measuring import granger_tests
-from hvcore.weighing.recording import make_recording
+from hvcore.weighing.panel import make_panel
+from hvcore.weighing.regressors.gaps import fill_gaps
+from hvcore.weighing.regressors.table import make_regressors
 from hvcore.weighing.robust import fit_robustly
 from hvcore.weighing.squares import Squares, squares_by_target
 from hvcore.weighing.weigh import robustness
@@ -40,8 +40,8 @@ def test_grangers_order_and_claims_are_statsmodels_on_the_values_as_they_came():
     )
     x = hvcore.simulate(system, 1500).x.copy()
     x[700, 0] = 15
-    recording = make_recording(x)
-    design = make_design(recording)
+    recording = make_panel(x)
+    design = make_regressors(recording)
     found = granger_tests(design)
     assert design.excess.any()
     assert found.lags == VAR(x).select_order(design.lags).bic == 2

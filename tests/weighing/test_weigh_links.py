@@ -12,7 +12,9 @@ import hvcore
 from benchmarks.cases import FAULTS, TRUTH, counts, real_cases, sparse_case, standing
 from hvcore import InputError
 from hvcore.data import load_example
-from hvcore.weighing import design
+from hvcore.weighing.regressors import table
+
+pytestmark = pytest.mark.slow
 
 CHAIN = hvcore.System([[0.5, 0, 0], [0.4, 0.3, 0], [0, 0.4, 0.2]], 3, "gaussian")
 TRUE = {("x1", "x2"), ("x2", "x3")}
@@ -119,7 +121,7 @@ def test_a_hundred_series():
 
 
 def test_long_data_is_weighed_on_stretches_from_all_over(monkeypatch):
-    monkeypatch.setattr(design, "MOST_ROWS", 2000)
+    monkeypatch.setattr(table, "MOST_WEIGHED_ROWS", 2000)
     frame = chain(9000)
     frame["x4"] = np.random.default_rng(0).normal(size=9000) + frame["x3"].shift() * (frame.index < 2000)
     weighing = hvcore.weigh_links(frame)

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from hvcore.data.cadence import describe
-from hvcore.data.preparation import Preparation
-from hvcore.data.reading import Reading
+from hvcore.data.preparing.plan import Preparation
+from hvcore.data.reading.read import Reading
+from hvcore.data.timeline.steps import describe
 
 _NAMES = {
     "realgdp": "GDP",

@@ -16,7 +16,7 @@ _SPARE_ROOT = 4.0
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
+class Coefficients:
     U1: Floats
     U2: Floats
     """With further lags of the observed series, their matrices follow side by side."""
@@ -43,7 +43,7 @@ def inverse_root(covariance: Floats) -> Floats:
     return (axes / np.sqrt(variances.clip(1e-14 * variances[-1]))) @ axes.T
 
 
-def solve_coefficients(moments: Floats, k: int, rows: int | None, n_hidden: int | None) -> Solution:
+def solve_coefficients(moments: Floats, k: int, rows: int | None, n_hidden: int | None) -> Coefficients:
     """Solve (U1, U2) [[Γ1, Γ2], [Γ0, Γ1]] = (Γ2, Γ3), given the covariance of (X_t, ..., X_t-3) for k series.
 
     The matrix has rank K_X + K_Z in the population, so with K_Z < K_X its remaining directions hold only
@@ -66,7 +66,7 @@ def solve_coefficients(moments: Floats, k: int, rows: int | None, n_hidden: int 
     traces, instruments = left @ u[:, :rank], right @ vt[:rank].T
     free = np.linalg.qr(left @ u[:, rank:])[0]
     U1 = partial[now, oldest] @ (instruments / correlations[:rank]) @ traces.T + _SPARE_ROOT * free @ free.T
-    return Solution(U1, on_shared[now] - U1 @ on_shared[one], n_hidden)
+    return Coefficients(U1, on_shared[now] - U1 @ on_shared[one], n_hidden)
 
 
 def _significant(correlations: Floats, rows: int) -> int:

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hvcore.arrays import Bools, Floats, Frozen, float_array
+from hvcore.arguments import float_array
+from hvcore.arrays import Bools, Floats, Frozen
 from hvcore.errors import InputError
 from hvcore.estimators.covariance.equation import (
     WINDOW,
@@ -24,7 +25,7 @@ from hvcore.model.population import stacked_covariance
 from hvcore.model.system import check_hidden_count, default_names, spectral_radius
 from hvcore.progress import Monitor, ProgressCallback
 
-MAX_SERIES = 6
+_MOST_SERIES = 6
 """There can be (2 K_X choose K_X) candidates: 924 for 6 series, and 3,432 for 7."""
 
 
@@ -105,10 +106,10 @@ def fit_autocovariances(gamma: ArrayLike, n_hidden: int | None = None) -> Covari
 
 
 def _check_size(k: int) -> None:
-    if k > MAX_SERIES:
+    if k > _MOST_SERIES:
         raise InputError(
-            f"Algorithm 2 takes at most {MAX_SERIES} series, and there are {k}: its candidates multiply too "
-            "fast beyond that. Choose fewer columns, or use another method."
+            f"Algorithm 2 takes at most {_MOST_SERIES} series, and there are {k}: its candidates multiply "
+            "too fast beyond that. Choose fewer columns, or use another method."
         )
 
 

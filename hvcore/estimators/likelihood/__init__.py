@@ -1,1 +1,3 @@
-"""The likelihood estimator: a Gaussian-sum filter, its exact gradient, and a search over optima."""
+"""The likelihood estimator. `fit` runs it: a `specification` becomes an `objective`, which `filter`
+evaluates and `search` maximises; `covariance` gives the intervals, and `summary` the result.
+"""

@@ -10,8 +10,8 @@ from dataclasses import replace
 import numpy as np
 
 from hvcore.arrays import Floats
-from hvcore.estimators.likelihood.ascent import Climb
-from hvcore.estimators.likelihood.filtering import Filter
+from hvcore.estimators.likelihood.filter.passes import Filter
+from hvcore.estimators.likelihood.search.bfgs import Solution
 from hvcore.estimators.threads import Workers
 from hvcore.model.simulation import recurse
 from hvcore.progress import Monitor
@@ -20,23 +20,23 @@ FROM_ROWS = 10_000
 _MOST_COPIES, _MOST_ROWS, _RUN_IN = 20, 2_000_000, 5000
 
 
-def copies_needed(top: Climb) -> int:
+def copies_needed(optimum: Solution) -> int:
     """How many samples to simulate. None while the bias cannot matter, or the filter is exact."""
-    sample, structure = top.objective.sample, top.objective.structure
+    sample, structure = optimum.objective.sample, optimum.objective.structure
     is_exact = structure.components == 1 or not (structure.hidden or np.isnan(sample.values).any())
     if (
         is_exact
         or len(sample.values) < FROM_ROWS
-        or structure.system(top.point.theta).spectral_radius > 0.999
+        or structure.system(optimum.point.theta).spectral_radius > 0.999
     ):
         return 0
     return int(np.clip(_MOST_ROWS // len(sample.values), 1, _MOST_COPIES))
 
 
-def mean_gradient(top: Climb, copies: int, workers: Workers, monitor: Monitor) -> Floats:
+def mean_gradient(optimum: Solution, copies: int, workers: Workers, monitor: Monitor) -> Floats:
     """The log-likelihood's gradient at the fit, averaged over samples from the fit with the data's own
     gaps."""
-    objective, theta = top.objective, top.point.theta
+    objective, theta = optimum.objective, optimum.point.theta
     sample, structure = objective.sample, objective.structure
     mixtures, model = structure.mixtures(theta), objective.model(theta)
     transition, loading = structure.system(theta).state_space()

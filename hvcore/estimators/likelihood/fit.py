@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 from threading import Event
 from typing import Any
 
-from hvcore.arrays import whole_number
+from hvcore.arguments import whole_number
 from hvcore.estimators.likelihood.result import LikelihoodFit
-from hvcore.estimators.likelihood.search import Search
+from hvcore.estimators.likelihood.search.multistart import Search
 from hvcore.estimators.likelihood.specification import specify
 from hvcore.estimators.likelihood.summary import summarise
 from hvcore.estimators.sample import make_sample
@@ -47,16 +47,16 @@ def fit_likelihood(
         monitor.report(0, "Starting")
         search, unrestricted = Search(sample, specification, workers), None
         if specification.is_restricted:
-            # Each model also starts from the other's best, so that the test compares tops and not luck.
+            # Each model also starts from the other's best, so that the test compares optima, not luck.
             wider = Search(sample, specification.unrestricted(), workers)
-            tops = wider.run(
+            optima = wider.run(
                 n_starts, seed, monitor.part(0, 0.35, "Fitting without the fixed zeros, to test them")
             )
-            climbs = search.run(n_starts, seed, monitor.part(0.35, 0.7), also_from=tops[:1])
-            again = wider.resume(climbs[:1], monitor.part(0.7, 0.75))
-            unrestricted = max(tops[0], again[0], key=lambda top: top.value)
+            solutions = search.run(n_starts, seed, monitor.part(0.35, 0.7), also_from=optima[:1])
+            again = wider.resume(solutions[:1], monitor.part(0.7, 0.75))
+            unrestricted = max(optima[0], again[0], key=lambda optimum: optimum.value)
         else:
-            climbs = search.run(n_starts, seed, monitor.part(0, 0.75))
-        result = summarise(search, climbs, unrestricted, workers, monitor.part(0.75, 1))
+            solutions = search.run(n_starts, seed, monitor.part(0, 0.75))
+        result = summarise(search, solutions, unrestricted, workers, monitor.part(0.75, 1))
     monitor.report(1, "Done", objective=result.log_likelihood, B=result.B)
     return result

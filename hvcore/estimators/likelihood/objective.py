@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from hvcore.arrays import Floats
-from hvcore.estimators.likelihood.filtering import Filter, Sweep
-from hvcore.estimators.likelihood.stationary import Stationary, Unstable
+from hvcore.estimators.likelihood.filter.passes import Filter, Sweep
+from hvcore.estimators.likelihood.filter.stationary import Stationary, Unstable
 from hvcore.estimators.likelihood.structure import Structure
 from hvcore.estimators.sample import Sample
 

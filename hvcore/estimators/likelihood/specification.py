@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from hvcore.arrays import Bools, Floats, Ints, whole_number
+from hvcore.arguments import whole_number
+from hvcore.arrays import Bools, Floats, Ints
 from hvcore.errors import InputError
 from hvcore.estimators.likelihood.structure import Structure
 from hvcore.estimators.mixtures import MAX_COMPONENTS

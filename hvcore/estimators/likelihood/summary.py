@@ -6,18 +6,28 @@ import numpy as np
 from scipy import stats
 
 from hvcore.arrays import Floats
-from hvcore.errors import quoted
 from hvcore.estimators.granger import Z_95
 from hvcore.estimators.hidden import present_hidden
-from hvcore.estimators.likelihood.ascent import Climb
+from hvcore.estimators.likelihood.covariance import (
+    LEAST_MARGIN,
+    Estimate,
+    estimate_covariance,
+    fits_about_as_well,
+)
 from hvcore.estimators.likelihood.innovations import normal_scores
 from hvcore.estimators.likelihood.result import LikelihoodFit, Optimum, RestrictionTest
-from hvcore.estimators.likelihood.search import Search, in_data_units, is_new, standardised
-from hvcore.estimators.likelihood.uncertainty import LEAST_MARGIN, Summit, fits_about_as_well, survey
+from hvcore.estimators.likelihood.search.bfgs import Solution
+from hvcore.estimators.likelihood.search.multistart import (
+    Search,
+    data_log_likelihood,
+    is_new,
+    standardised_effects,
+)
 from hvcore.estimators.regression import gaussian_warnings
 from hvcore.estimators.sample import Sample
 from hvcore.estimators.threads import Workers
 from hvcore.progress import Monitor
+from hvcore.words import quoted
 
 _DRAWS = 200
 _USUAL_BIAS = 0.2
@@ -31,36 +41,42 @@ def edge_of_stability(rows: int) -> float:
 
 
 def summarise(
-    search: Search, climbs: Sequence[Climb], unrestricted: Climb | None, workers: Workers, monitor: Monitor
+    search: Search,
+    solutions: Sequence[Solution],
+    unrestricted: Solution | None,
+    workers: Workers,
+    monitor: Monitor,
 ) -> LikelihoodFit:
-    """`climbs` are the search's optima, best first; `unrestricted` is the best without the fixed zeros."""
-    climbs = _break_ties(search, climbs)
-    best = survey(climbs[0], workers, monitor.part(0, 0.7))
-    objective, theta = best.climb.objective, best.climb.point.theta
+    """`solutions` are the search's optima, best first; `unrestricted` is the best without the fixed zeros."""
+    solutions = _break_ties(search, solutions)
+    best = estimate_covariance(solutions[0], workers, monitor.part(0, 0.7))
+    objective, theta = best.solution.objective, best.solution.point.theta
     sample, structure, k = objective.sample, objective.structure, objective.structure.observed
     estimate, reach = objective.observed_effects(best.theta), Z_95 * best.observed_errors
     low, high = estimate - reach, estimate + reach
     free = sample.reordered(structure.free[:, :k, :k])
 
-    summits, others, seen = [best], [], [best.climb]
-    for other in climbs[1:]:
+    estimates, others, seen = [best], [], [best.solution]
+    for other in solutions[1:]:
         effects = other.observed_effects
         if not (is_new(other, seen) and _differs(effects, estimate, best.observed_errors, sample)):
             continue
         seen.append(other)
         others.append(
-            Optimum(effects[1:], effects[0], in_data_units(other), fits_about_as_well(other, best.climb))
+            Optimum(
+                effects[1:], effects[0], data_log_likelihood(other), fits_about_as_well(other, best.solution)
+            )
         )
         if others[-1].is_rival:
-            summits.append(survey(other, workers, monitor.part(0.7, 1)))
-            reach = Z_95 * summits[-1].observed_errors
+            estimates.append(estimate_covariance(other, workers, monitor.part(0.7, 1)))
+            reach = Z_95 * estimates[-1].observed_errors
             low, high = np.minimum(low, effects - reach), np.maximum(high, effects + reach)
 
     effects, noise = structure.effects(best.theta), structure.mixtures(theta)
     smoothed = objective.sweep(theta).smoothed
     hidden = present_hidden(sample, effects[1], smoothed[objective.filter.real + 1], noise)
     C_reach = Z_95 * np.abs(sample.columns((best.errors[1, :k, k:][:, hidden.order] * hidden.scale).T).T)
-    C_reach[:, ((np.abs(hidden.C) > C_reach).sum(axis=0) < 2) | (len(summits) > 1)] = np.nan
+    C_reach[:, ((np.abs(hidden.C) > C_reach).sum(axis=0) < 2) | (len(estimates) > 1)] = np.nan
     radius = structure.system(best.theta).spectral_radius
     rows = int((sample.positions >= 0).sum())
     pinned = (noise.variances[:k] < 1.5 * structure.floors[:k, None]) & (noise.weights[:k] > 0.05)
@@ -70,12 +86,12 @@ def summarise(
     warnings: list[str] = []
     if structure.hidden or search.specification.same_step:
         warnings += gaussian_warnings(search.sample, search.regression, structure.components)
-    if len(summits) > 1:
+    if len(estimates) > 1:
         warnings.append(
             "Another answer fits about as well and gives different links. The intervals were widened to "
             "cover it."
         )
-    if not best.climb.converged:
+    if not best.solution.converged:
         warnings.append(
             "The search did not settle on a top, so the estimate and its intervals are not final."
         )
@@ -118,11 +134,11 @@ def summarise(
         ),
         innovations=sample.rows(sample.columns(normal_scores(objective, theta) / np.abs(sample.scale))),
         halves=np.array([estimate + shift, estimate - shift]),
-        draws=np.concatenate([_draws(summit, _DRAWS // len(summits)) for summit in summits]),
+        draws=np.concatenate([_draws(estimated, _DRAWS // len(estimates)) for estimated in estimates]),
         spectral_radius=radius,
-        log_likelihood=in_data_units(best.climb),
+        log_likelihood=data_log_likelihood(best.solution),
         n_parameters=structure.n_parameters,
-        converged=best.climb.converged,
+        converged=best.solution.converged,
         other_optima=tuple(others),
         at_floor=at_floor,
         restriction_test=test,
@@ -130,21 +146,23 @@ def summarise(
     )
 
 
-def _break_ties(search: Search, climbs: Sequence[Climb]) -> Sequence[Climb]:
+def _break_ties(search: Search, solutions: Sequence[Solution]) -> Sequence[Solution]:
     """Of different answers that fit equally well, lead with the one that needs less confounding.
 
     Short samples have far-off optima that win by chance. The others stay rivals, so the intervals cover them.
     """
     if search.specification.lags > 1 or search.specification.same_step:
-        return climbs
+        return solutions
     naive = search.sample.reordered(search.regression.coefficients)
 
-    def merit(climb: Climb) -> float:
-        distance = np.linalg.norm(standardised(climb)[1] - naive) / _USUAL_BIAS
-        return climb.value - min(LEAST_MARGIN, 0.5 * float(distance) ** 2)
+    def merit(solution: Solution) -> float:
+        distance = np.linalg.norm(standardised_effects(solution)[1] - naive) / _USUAL_BIAS
+        return solution.value - min(LEAST_MARGIN, 0.5 * float(distance) ** 2)
 
-    leader = max([climbs[0], *(other for other in climbs[1:] if is_new(other, climbs[:1]))], key=merit)
-    return [leader, *(other for other in climbs if other is not leader)]
+    leader = max(
+        [solutions[0], *(other for other in solutions[1:] if is_new(other, solutions[:1]))], key=merit
+    )
+    return [leader, *(other for other in solutions if other is not leader)]
 
 
 def _differs(effects: Floats, estimate: Floats, errors: Floats, sample: Sample) -> bool:
@@ -168,23 +186,25 @@ def _residuals(sample: Sample, effects: Floats, earlier_z: Floats) -> Floats:
     return residuals
 
 
-def _draws(summit: Summit, count: int) -> Floats:
-    objective, used = summit.climb.objective, summit.climb.objective.structure.n_effects
+def _draws(estimated: Estimate, count: int) -> Floats:
+    objective, used = estimated.solution.objective, estimated.solution.objective.structure.n_effects
     sample, structure = objective.sample, objective.structure
-    variances, axes = np.linalg.eigh(summit.covariance[:used, :used])
+    variances, axes = np.linalg.eigh(estimated.covariance[:used, :used])
     root = (axes * np.sqrt(variances.clip(0))) @ axes.T
     offsets = np.random.default_rng(0).standard_normal((count // 2, used)) @ root
-    effects = structure.effects(summit.theta[:used] + np.vstack([offsets, -offsets]))
+    effects = structure.effects(estimated.theta[:used] + np.vstack([offsets, -offsets]))
     scale = np.r_[sample.scale, np.ones(structure.hidden)]
     back = np.r_[np.argsort(sample.order), structure.observed : structure.channels]
     return (effects * scale[:, None] / scale)[..., back[:, None], back]
 
 
-def _test_restrictions(restricted: Summit, unrestricted: Climb) -> RestrictionTest:
+def _test_restrictions(restricted: Estimate, unrestricted: Solution) -> RestrictionTest:
     """The statistic is divided by the sandwich's inflation, which allows for noise that is no such
     mixture."""
-    freedom = max(1, unrestricted.objective.structure.size - restricted.climb.objective.structure.size)
-    statistic = max(0.0, 2 * (unrestricted.value - restricted.climb.value)) / max(1.0, restricted.inflation)
+    freedom = max(1, unrestricted.objective.structure.size - restricted.solution.objective.structure.size)
+    statistic = max(0.0, 2 * (unrestricted.value - restricted.solution.value)) / max(
+        1.0, restricted.inflation
+    )
     return RestrictionTest(statistic, freedom, float(stats.chi2.sf(statistic, freedom)))
 
 

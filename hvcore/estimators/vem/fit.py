@@ -6,7 +6,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from hvcore.arrays import Floats, Frozen, positive_number, whole_number
+from hvcore.arguments import positive_number, whole_number
+from hvcore.arrays import Floats, Frozen
 from hvcore.compiled import COMPILING, is_loaded
 from hvcore.estimators.hidden import present_hidden
 from hvcore.estimators.mixtures import MAX_COMPONENTS, Mixtures, rows_needed, variance_floors

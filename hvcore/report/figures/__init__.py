@@ -1,1 +1,1 @@
-"""Plotly figures. Their colours work on a light and on a dark page."""
+"""Plotly figures, which the pages and the report share. Users' text passes through `style`."""

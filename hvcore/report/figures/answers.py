@@ -8,21 +8,21 @@ import plotly.graph_objects as go
 from hvcore.estimators.covariance.fit import CovarianceFit
 from hvcore.estimators.likelihood.result import LikelihoodFit
 from hvcore.model.system import System, default_names
-from hvcore.report.comparison import Answer, Comparison
-from hvcore.report.dataset import Dataset
 from hvcore.report.figures.graph import graph
 from hvcore.report.figures.matrices import heatmap, shared_scale
 from hvcore.report.figures.series import best_match, hidden_figure
 from hvcore.report.figures.style import NEUTRAL, labels
 from hvcore.report.findings import lag_name
-from hvcore.report.methods import METHODS
-from hvcore.report.outcome import Outcome
+from hvcore.report.methods import STYLES
+from hvcore.workspace.comparison import Answer, Comparison
+from hvcore.workspace.dataset import Dataset
+from hvcore.workspace.outcome import Outcome
 
 
 def system_graph(system: System, names: tuple[str, ...], title: str) -> go.Figure:
     """The lag-1 graph of a known system. `names` cover the hidden series too."""
     k = system.n_observed
-    return graph(system.A, system.A != 0, names[:k], title, METHODS["truth"].colour, hidden_names=names[k:])
+    return graph(system.A, system.A != 0, names[:k], title, STYLES["truth"].colour, hidden_names=names[k:])
 
 
 def system_figures(system: System, names: tuple[str, ...]) -> list[go.Figure]:
@@ -52,7 +52,7 @@ def system_figures(system: System, names: tuple[str, ...]) -> list[go.Figure]:
     for lag, effects in enumerate(system.all_effects):
         if lag != 1 and effects.any():
             figures.append(
-                graph(effects, effects != 0, names[:k], f"Effects {lag_name(lag)}", METHODS["truth"].colour)
+                graph(effects, effects != 0, names[:k], f"Effects {lag_name(lag)}", STYLES["truth"].colour)
             )
     return figures
 
@@ -60,7 +60,7 @@ def system_figures(system: System, names: tuple[str, ...]) -> list[go.Figure]:
 def answer_graph(
     data: Dataset, outcome: Outcome, comparison: Comparison, answer: Answer, lag: int, title: str = ""
 ) -> go.Figure:
-    k, style, fit = len(data.names), METHODS[answer.method], outcome.fit
+    k, style, fit = len(data.names), STYLES[answer.method], outcome.fit
     hidden: tuple[str, ...] = ()
     effects, arrows = answer.effects[lag], answer.arrows[lag]
     if lag == 1 and answer is comparison.truth and data.recipe:
@@ -102,7 +102,7 @@ def answer_graph(
 def effect_heatmaps(comparison: Comparison, lag: int) -> list[go.Figure]:
     scale = shared_scale(*(answer.effects for answer in comparison.answers))
     return [
-        heatmap(answer.effects[lag], comparison.names, METHODS[answer.method].name, scale)
+        heatmap(answer.effects[lag], comparison.names, STYLES[answer.method].name, scale)
         for answer in comparison.answers
     ]
 
@@ -117,7 +117,7 @@ def error_heatmaps(comparison: Comparison, lag: int) -> list[go.Figure]:
     }
     scale, less = shared_scale(*gaps.values()), "the truth" if comparison.truth else "Granger"
     return [
-        heatmap(gap[lag], comparison.names, f"{METHODS[method].name} minus {less}", scale)
+        heatmap(gap[lag], comparison.names, f"{STYLES[method].name} minus {less}", scale)
         for method, gap in gaps.items()
     ]
 
@@ -138,7 +138,7 @@ def loading_heatmaps(data: Dataset, outcome: Outcome) -> list[go.Figure]:
         shape = np.divide(standard, largest, out=np.zeros(C.shape), where=largest != 0)
         hidden = default_names(C.shape[1], "z")
         figures.append(
-            heatmap(shape, data.names, METHODS[method].name, 1, hidden, (labels(data.names, 0), hidden))
+            heatmap(shape, data.names, STYLES[method].name, 1, hidden, (labels(data.names, 0), hidden))
         )
     return figures
 

@@ -4,14 +4,14 @@ import numpy as np
 import plotly.graph_objects as go
 from scipy import stats
 
-from hvcore.diagnostics.check import Check
-from hvcore.diagnostics.series_checks import QUANTILES
+from hvcore.checks.of_series import QUANTILES
+from hvcore.checks.result import Check
 from hvcore.estimators.likelihood.result import LikelihoodFit
 from hvcore.estimators.likelihood.summary import edge_of_stability
 from hvcore.report.figures.style import ALARM, NEUTRAL, SERIES_COLOURS, finish, labels, shortened, translucent
-from hvcore.report.methods import METHODS
+from hvcore.report.methods import STYLES
 
-_BLUE = METHODS["likelihood"].colour
+_BLUE = STYLES["likelihood"].colour
 _HEIGHT = 250
 _GUIDE = {"color": NEUTRAL, "dash": "dash", "width": 1.5}
 

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from hvcore.report.comparison import Comparison
 from hvcore.report.figures.style import NEUTRAL, band, finish, labels
-from hvcore.report.methods import METHODS
+from hvcore.report.methods import STYLES
 from hvcore.studies.rmse import Study
+from hvcore.workspace.comparison import Comparison
 
 MOST_LINKS = 20
 
@@ -17,7 +17,7 @@ def method_bars(
     values: Mapping[str, float], title: str, span: tuple[float, float] | None = None
 ) -> go.Figure:
     """One bar for each method."""
-    styles, low, high = [METHODS[method] for method in values], min(0, *values.values()), max(values.values())
+    styles, low, high = [STYLES[method] for method in values], min(0, *values.values()), max(values.values())
     bars = go.Bar(
         x=list(values.values()),
         y=[style.name for style in styles],
@@ -43,7 +43,7 @@ def interval_figure(comparison: Comparison, lag: int) -> go.Figure:
     for answer in comparison.answers:
         if answer is granger and lag == 0:
             continue
-        style, values = METHODS[answer.method], answer.effects[lag, to, source]
+        style, values = STYLES[answer.method], answer.effects[lag, to, source]
         bars = None
         if answer.low is not None and answer.high is not None:
             ends = {
@@ -84,7 +84,7 @@ def study_figure(study: Study, published: Mapping[str, Sequence[float]] | None =
     """RMSE against length. The band holds the middle half of the runs."""
     figure, table, lengths = go.Figure(), study.table.dropna(), study.design.lengths
     for method in study.design.methods:
-        style, rows = METHODS[method], table[table["method"] == method]
+        style, rows = STYLES[method], table[table["method"] == method]
         figure.add_trace(
             band(rows["length"].tolist(), rows["lower"].tolist(), rows["upper"].tolist(), method)
         )
@@ -137,7 +137,7 @@ def trace_figure(values: Sequence[float], title: str, method: str) -> go.Figure:
     line = go.Scatter(
         y=list(values),
         mode="lines",
-        line_color=METHODS[method].colour,
+        line_color=STYLES[method].colour,
         hovertemplate="%{y:.2f}<extra></extra>",
     )
     return finish(go.Figure(line), 225, title, xaxis={"showticklabels": False}, yaxis={"tickformat": ",~f"})

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from hvcore.report.figures.graph import graph
 from hvcore.report.figures.style import ALARM, NEUTRAL, finish
 from hvcore.report.grades import STANDING, grade_table
-from hvcore.report.methods import METHODS
+from hvcore.report.methods import STYLES
 from hvcore.weighing.result import Weighing
 
 MOST_DRAWN = 10
@@ -56,8 +56,8 @@ def grade_graphs(weighing: Weighing) -> list[go.Figure]:
             ties[place[first], place[second]] = correlation
     draw, ties = partial(graph, numbers=False, room_above=False), ties * ~(stands | stands.T)
     return [
-        draw(before, claimed, names, "What Granger claims", METHODS["granger"].colour, false=false),
-        draw(after, stands, names, "What stands", METHODS["grades"].colour, ties=ties),
+        draw(before, claimed, names, "What Granger claims", STYLES["granger"].colour, false=false),
+        draw(after, stands, names, "What stands", STYLES["grades"].colour, ties=ties),
     ]
 
 
@@ -69,9 +69,9 @@ def evidence_figure(weighing: Weighing, source: str, to: str) -> go.Figure | Non
     failed = link["challenge"].item()
     fails = (steps["challenge"] == ("driver" if failed in _LAST_STEP else failed)).to_numpy()
     colours = np.where(fails, ALARM, NEUTRAL).tolist()
-    colours[0] = METHODS["granger"].colour
+    colours[0] = STYLES["granger"].colour
     if link["delay"].notna().item():
-        colours[-1] = METHODS["grades"].colour
+        colours[-1] = STYLES["grades"].colour
     bars = go.Bar(
         x=steps["strength"],
         y=steps["challenge"].map(_CHALLENGES),

@@ -9,7 +9,7 @@ from hvcore.model.system import System
 from hvcore.report.figures.answers import system_graph
 from hvcore.report.figures.graph import graph
 from hvcore.report.figures.style import NEUTRAL, SERIES_COLOURS, finish, translucent
-from hvcore.report.methods import METHODS
+from hvcore.report.methods import STYLES
 from hvcore.studies.teaching import LENGTHS, STORY_NAMES, VISIBLE, Surprises
 
 
@@ -21,7 +21,7 @@ def story_graphs(system: System) -> list[go.Figure]:
         np.abs(naive) >= VISIBLE,
         names,
         "What Granger reports",
-        METHODS["granger"].colour,
+        STYLES["granger"].colour,
         false=system.B == 0,
     )
     return [system_graph(system, STORY_NAMES, "What really happens"), reported]
@@ -30,7 +30,7 @@ def story_graphs(system: System) -> list[go.Figure]:
 def shrinking_intervals(intervals: Floats) -> go.Figure:
     """Rows of (estimate, low, high), for the first of `LENGTHS`."""
     estimate, low, high = intervals.T
-    granger, truth, figure = METHODS["granger"], METHODS["truth"], go.Figure()
+    granger, truth, figure = STYLES["granger"], STYLES["truth"], go.Figure()
     figure.add_scatter(
         x=[LENGTHS[0] / 2, LENGTHS[-1] * 2],
         y=[0, 0],
@@ -87,7 +87,7 @@ def surprise_cloud(surprises: Surprises, names: tuple[str, ...]) -> go.Figure:
 
 def twin_bars(original: Floats, other: Floats) -> go.Figure:
     lags, figure = np.arange(len(original)) + 1, go.Figure()
-    figure.add_bar(x=lags, y=original, name="The true system", marker_color=METHODS["truth"].colour)
+    figure.add_bar(x=lags, y=original, name="The true system", marker_color=STYLES["truth"].colour)
     figure.add_bar(
         x=lags, y=other, name="Your system", marker={"color": SERIES_COLOURS[3], "pattern_shape": "/"}
     )

@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 
 from hvcore.arrays import Floats
 from hvcore.report.figures.style import NEUTRAL, band, finish
-from hvcore.report.methods import METHODS
+from hvcore.report.methods import STYLES
 
 
 def response_figure(paths: Mapping[str, Floats], bands: Mapping[str, Floats]) -> go.Figure:
@@ -15,7 +15,7 @@ def response_figure(paths: Mapping[str, Floats], bands: Mapping[str, Floats]) ->
     one."""
     figure = go.Figure()
     for method, path in paths.items():
-        style, steps = METHODS[method], np.arange(len(path))
+        style, steps = STYLES[method], np.arange(len(path))
         if method in bands:
             figure.add_trace(band(steps, bands[method][0], bands[method][1], method))
         line = {"color": style.colour, "width": 5 if method == "truth" else 2}

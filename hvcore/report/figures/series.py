@@ -8,10 +8,10 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from hvcore.arrays import Floats, Ints
-from hvcore.data.timegrid import step_numbers
+from hvcore.data.timeline.grid import step_numbers
 from hvcore.errors import InputError
 from hvcore.report.figures.style import NEUTRAL, SERIES_COLOURS, finish, shortened
-from hvcore.report.methods import METHODS
+from hvcore.report.methods import STYLES
 
 MOST_POINTS = 2000
 MOST_PANELS = 12
@@ -108,8 +108,8 @@ def hidden_figure(
     """A recovered hidden series, over the true one if that is known."""
     figure, times = go.Figure(), _times(index)
     for values, style, name, width in (
-        (true, METHODS["truth"], "True (never shown to the method)", 4),
-        (recovered, METHODS[method], f"Recovered by {METHODS[method].name}", 1.5),
+        (true, STYLES["truth"], "True (never shown to the method)", 4),
+        (recovered, STYLES[method], f"Recovered by {STYLES[method].name}", 1.5),
     ):
         if values is not None:
             kept = thinned(values)

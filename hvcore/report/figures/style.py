@@ -8,7 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
-from hvcore.report.methods import METHODS
+from hvcore.report.methods import STYLES
 
 NEUTRAL = "#7d8794"
 ALARM = "#e0443e"
@@ -89,5 +89,5 @@ def translucent(colour: str, opacity: float = 0.18) -> str:
 def band(x: ArrayLike, low: ArrayLike, high: ArrayLike, method: str) -> go.Scatter:
     """The area between two lines, in a method's colour. It hides and shows with that method's line."""
     around = {"x": np.r_[x, np.flip(x)], "y": np.r_[low, np.flip(high)], "fill": "toself", "mode": "none"}
-    colour = translucent(METHODS[method].colour)
+    colour = translucent(STYLES[method].colour)
     return go.Scatter(**around, fillcolor=colour, hoverinfo="skip", showlegend=False, legendgroup=method)

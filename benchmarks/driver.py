@@ -1,0 +1,107 @@
+"""Run the dashboard on loopback and drive it in Chromium. The browser tests use this too."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from playwright.sync_api import Browser, Page, sync_playwright
+
+from benchmarks.common import ROOT
+
+_QUIET = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+]
+
+
+@dataclass(frozen=True)
+class Server:
+    url: str
+    process: subprocess.Popen[bytes]
+
+
+def find_chromium() -> str | None:
+    return next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+
+
+@contextmanager
+def chromium() -> Iterator[Browser]:
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=_QUIET)
+        yield browser
+        browser.close()
+
+
+@contextmanager
+def serve(command: Sequence[str] = (sys.executable, "-m", "hvcore"), folder: Path = ROOT) -> Iterator[Server]:
+    """A cold server on a free port."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    process = subprocess.Popen([*command, "--port", str(port), "--headless"], cwd=folder, env=environment)
+    server = Server(f"http://127.0.0.1:{port}", process)
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    try:
+        for _ in range(3000):
+            if process.poll() is not None:
+                raise RuntimeError("The server ended before it answered.")
+            try:
+                direct.open(f"{server.url}/_stcore/health", timeout=1).close()
+                break
+            except OSError:
+                time.sleep(0.1)
+        yield server
+    finally:
+        process.kill()
+        process.wait()
+
+
+def settle(page: Page) -> None:
+    """Wait until the script has ended and the page is drawn."""
+    idle = """() => document.querySelector('[data-testid="stApp"]')?.dataset.testScriptState === 'notRunning'
+        && document.querySelector('[data-testid="stMain"] h2')
+        && !document.querySelector('[data-testid="stSkeleton"], [data-stale="true"]')"""
+    for _ in range(2):
+        page.wait_for_timeout(200)
+        page.wait_for_function(idle, timeout=90_000)
+
+
+def open_page(page: Page, title: str) -> None:
+    """Switch pages through the navigation, as a user does."""
+    link = page.get_by_test_id("stSidebarNavLink").filter(has=page.get_by_text(title, exact=True))
+    link.dispatch_event("click")  # On a phone the sidebar is folded away.
+    settle(page)
+
+
+def click(page: Page, label: str) -> None:
+    page.get_by_role("button", name=label).first.click()
+    settle(page)
+
+
+def choose(page: Page, label: str, option: str) -> None:
+    page.get_by_test_id("stSelectbox").filter(has_text=label).get_by_role("combobox").click()
+    page.get_by_role("option", name=option).click()
+    settle(page)
+
+
+def screenshot(page: Page, path: Path) -> None:
+    """The whole page. Streamlit scrolls inside the window, so the window has to grow."""
+    size = page.viewport_size
+    assert size is not None
+    height = page.get_by_test_id("stMainBlockContainer").evaluate("element => element.scrollHeight")
+    page.set_viewport_size({"width": size["width"], "height": max(size["height"], height)})
+    settle(page)
+    page.screenshot(path=path)
+    page.set_viewport_size(size)

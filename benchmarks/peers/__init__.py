@@ -1,0 +1,1 @@
+"""Benchmarks against other packages, and the environment in which those run."""

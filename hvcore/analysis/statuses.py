@@ -1,0 +1,68 @@
+"""A status for each link, from the estimate and Granger's."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from hvcore.arrays import Bools, Floats, in_deviations
+from hvcore.estimators.granger import Z_95, GrangerFit
+from hvcore.estimators.likelihood.result import LikelihoodFit
+
+NEGLIGIBLE = 0.15
+"""In standard deviations. "none" needs an interval that rules out anything larger."""
+
+
+def clear_of_zero(estimate: Floats, low: Floats, high: Floats, tested: int, caution: float = 1.0) -> Bools:
+    """Whether a 95% interval still excludes zero once it is widened for so many links (Bonferroni)."""
+    factor = caution * stats.norm.isf(0.025 / max(1, tested)) / Z_95
+    return (estimate - factor * (estimate - low) > 0) | (estimate + factor * (high - estimate) < 0)
+
+
+def link_table(
+    fit: LikelihoodFit,
+    granger: GrangerFit | None,
+    deviations: Floats,
+    others: Sequence[LikelihoodFit] = (),
+    caution: float = 1.0,
+    trusted: bool = False,
+) -> pd.DataFrame:
+    """One row for each estimated link. Every status is "unclear" unless the fit is `trusted`.
+
+    The intervals also cover those of `others`, the fits of models that the data leaves open. For an effect to
+    count, its interval must still exclude zero when widened for the number of links (Bonferroni), and then
+    `caution` times more.
+    """
+    estimate, low, high = fit.all_effects, fit.all_low, fit.all_high
+    for other in others:
+        ends = np.zeros((2, max(len(low), other.lags + 1), *low.shape[1:]))
+        ends[:, : other.lags + 1] = other.all_low, other.all_high
+        low, high = np.minimum(low, ends[0, : len(low)]), np.maximum(high, ends[1, : len(low)])
+    tested = int(fit.free.sum())
+    naive, found = np.full(low.shape, np.nan), np.zeros(low.shape, dtype=bool)
+    if granger is not None:
+        naive[1:] = granger.B_lags
+        found[1:] = clear_of_zero(granger.B_lags, granger.B_lags_low, granger.B_lags_high, tested)
+
+    real, holds_zero = clear_of_zero(estimate, low, high, tested, caution), (low <= 0) & (high >= 0)
+    is_small = in_deviations(np.maximum(-low, high), deviations) < NEGLIGIBLE
+    rules = {
+        "effect": real & (np.isnan(naive) | (found & (naive * estimate > 0))),
+        "masked": real,
+        "spurious": found & holds_zero & clear_of_zero(estimate - naive, low - naive, high - naive, tested),
+        "none": ~found & holds_zero & is_small,
+    }
+    status = np.select([rule & trusted for rule in rules.values()], list(rules), "unclear")
+    lag, source, to = np.nonzero(fit.free.transpose(0, 2, 1))
+    names, at = np.array(fit.names, dtype=object), (lag, to, source)
+    numbers = {"granger": naive[at], "estimate": estimate[at], "low": low[at], "high": high[at]}
+    return pd.DataFrame({"from": names[source], "to": names[to], "lag": lag, **numbers, "status": status[at]})
+
+
+def shared_drivers(fit: LikelihoodFit) -> tuple[tuple[str, ...], ...]:
+    """For each identifiable column of C, the series that this hidden series clearly acts on (Theorem 2)."""
+    clear = (fit.C_low > 0) | (fit.C_high < 0)
+    return tuple(
+        tuple(fit.names[i] for i in np.flatnonzero(column)) for column in clear.T[fit.C_identifiable]
+    )

@@ -1,0 +1,81 @@
+"""`check_model`: all the checks in one call."""
+
+from dataclasses import dataclass, fields
+from threading import Event
+from typing import Any
+
+import numpy as np
+
+from hvcore.arguments import whole_number
+from hvcore.checks.of_fit import check_drift, check_innovations, check_optima, check_stability
+from hvcore.checks.of_series import check_gaussianity, check_independence, rows_for_checks
+from hvcore.checks.result import Check
+from hvcore.errors import InputError
+from hvcore.estimators.likelihood.result import LikelihoodFit
+from hvcore.estimators.likelihood.specification import MAX_LAGS, check_series_count
+from hvcore.estimators.regression import regress
+from hvcore.estimators.sample import make_sample
+from hvcore.estimators.threads import serial_blas
+from hvcore.progress import Monitor, ProgressCallback
+
+
+@dataclass(frozen=True, eq=False)
+class ModelCheck:
+    independence: Check
+    """Null: the generalized residual is independent of the earlier past. A small p-value rejects the
+    model."""
+    gaussianity: Check
+    """Null: some series is Gaussian. A small p-value is what Theorem 1 needs."""
+    innovations: Check | None = None
+    """This and the rest need a fit."""
+    stability: Check | None = None
+    optima: Check | None = None
+    drift: Check | None = None
+
+    def by_name(self) -> dict[str, Check]:
+        """The checks that were run."""
+        return {field.name: check for field in fields(self) if (check := getattr(self, field.name))}
+
+
+def check_model(
+    x: Any,
+    seed: int = 0,
+    *,
+    fit: LikelihoodFit | None = None,
+    lags: int | None = None,
+    trials: Any = None,
+    progress: ProgressCallback | None = None,
+    cancel: Event | None = None,
+) -> ModelCheck:
+    """The paper's two checks of `x`, and four more if `fit` is a `fit_likelihood` result for the same data.
+
+    `lags` is the order of the model under test: by default the fit's, or 1. Long series are checked on
+    20,000 rows from all over the sample.
+    """
+    monitor, sample = Monitor(progress, cancel), make_sample(x, trials)
+    check_series_count(sample.n_series)
+    rng = np.random.default_rng(whole_number(seed, "The seed", 0))
+    is_its_fit = isinstance(fit, LikelihoodFit) and (fit.names, len(fit.z)) == (
+        sample.names,
+        len(sample.positions),
+    )
+    if fit is not None and not is_its_fit:
+        raise InputError(
+            "`fit` does not belong to this data. Pass what `fit_likelihood` returned for the same x."
+        )
+    lags = (fit.lags if fit else 1) if lags is None else whole_number(lags, "lags", 1, MAX_LAGS)
+    with serial_blas():
+        if fit is None:
+            needed = rows_for_checks(sample.n_series, lags)
+            sample.require_rows(lags + 3, needed, "checking the model")
+            regress(sample, 1, needed, "checking the model")  # Refuses series without noise.
+        monitor.report(0, "Checking the model")
+        of_series = check_independence(sample, lags, rng), check_gaussianity(sample)
+        monitor.report(0.6, "Checking the model")
+        of_fit = (
+            (check_innovations(sample, fit, rng), check_stability(fit), check_optima(fit), check_drift(fit))
+            if fit
+            else ()
+        )
+    monitor.report(1, "Done")
+    return ModelCheck(*of_series, *of_fit)

@@ -1,0 +1,182 @@
+"""Checks of a fitted model."""
+
+from itertools import combinations
+
+import numpy as np
+from scipy import stats
+
+from hvcore.arrays import Floats
+from hvcore.checks.dependence import (
+    ROWS_FOR_A_TEST,
+    features,
+    sign_flip_test,
+    smallest_of,
+    spread_rows,
+    standardised,
+)
+from hvcore.checks.result import LEVEL, Check, format_p
+from hvcore.estimators.granger import Z_95
+from hvcore.estimators.likelihood.result import LikelihoodFit
+from hvcore.estimators.likelihood.summary import edge_of_stability
+from hvcore.estimators.sample import Sample
+from hvcore.words import quoted
+
+_LONGEST_LAG = 24
+# The filter is approximate, so even a true model leaves faint patterns, which enough rows would expose. The
+# nulls therefore allow each series a correlation of this size, and the kernel test sees only so many rows.
+_TOLERATED, _KERNEL_ROWS = 0.05, 4000
+_NOTHING = "Nothing to do."
+
+
+def check_innovations(sample: Sample, fit: LikelihoodFit, rng: np.random.Generator) -> Check:
+    """Are the model's surprises independent of the past and of each other, as they must be?
+
+    Evidence: (2, lags), for the surprises and for their sizes, the largest correlation between any two series
+    at each lag from 0, in standard errors.
+    """
+    scores = np.full(sample.values.shape, np.nan)
+    scores[sample.positions[sample.positions >= 0]] = fit.innovations[sample.positions >= 0]
+    rows = spread_rows(np.arange(len(scores)))
+    present = ~np.isnan(scores[rows])
+    # Ranks make the checks blind to the exact shape of the noise, which the intervals allow for anyway.
+    ranks = stats.rankdata(scores[rows], axis=0, nan_policy="omit") / (present.sum(axis=0) + 1)
+    level = np.nan_to_num(stats.norm.ppf(ranks))
+    size = np.nan_to_num(stats.norm.ppf(np.abs(2 * ranks - 1).clip(1e-3)))
+    longest = int(np.clip(len(rows) // 10, 1, _LONGEST_LAG))
+    z = np.array([_correlations(values, present, longest) for values in (level, size)])
+    pairs = list(combinations(range(sample.n_series), 2))
+    within = np.array([z[:, 0, i, j] for i, j in pairs])
+    z[:, 0] *= 1 - np.eye(sample.n_series)
+
+    tolerated = len(rows) * sample.n_series * (_TOLERATED if fit.n_hidden else _TOLERATED / 2) ** 2
+
+    def portmanteau(values: Floats) -> float:
+        return float(stats.ncx2.sf((values**2).sum(), values.size, tolerated)) if values.size else 1.0
+
+    def early_or_late(values: Floats) -> float:
+        return smallest_of([portmanteau(values[1:4]), portmanteau(values[1:])])
+
+    findings = {
+        ("follow a pattern in time", "Remove a seasonal cycle or a trend, or allow more lags."): smallest_of(
+            [early_or_late(z[0]), _hidden_period(level)]
+        ),
+        ("come in calm and stormy spells", "Try logarithms, or a shorter and calmer period."): early_or_late(
+            z[1]
+        ),
+        (
+            "hit several series at once",
+            "The series share shocks faster than they are measured. Use finer time steps, or add the common "
+            "cause as a column.",
+        ): portmanteau(within),
+        (
+            "depend on the last values in a way that is not linear",
+            "Try logarithms, or a narrower range of the data.",
+        ): _nonlinearity(sample, scores, rng),
+    }
+    p_value = smallest_of(list(findings.values()))
+    title, evidence = "What the model cannot predict is pure chance", np.abs(z).max(axis=(2, 3))
+    if p_value >= LEVEL:
+        return Check(
+            title,
+            "passed",
+            p_value,
+            f"The model's errors show no pattern ({format_p(p_value)}).",
+            _NOTHING,
+            evidence,
+        )
+    failed = sorted(
+        (key for key, p in findings.items() if p * len(findings) < LEVEL), key=findings.__getitem__
+    )
+    meaning = (
+        f"The model's errors {', and '.join(found for found, _ in failed)} ({format_p(p_value)}), so it "
+        "misses something."
+    )
+    return Check(title, "rejected", p_value, meaning, failed[0][1], evidence)
+
+
+def _correlations(values: Floats, present: np.ndarray, longest: int) -> Floats:
+    """(longest + 1, K, K), each standard normal if the cells are independent."""
+    values = (values - values.sum(axis=0) / present.sum(axis=0)) * present
+    values /= np.sqrt((values**2).sum(axis=0) / present.sum(axis=0)).clip(1e-12)
+    counts, end = present.astype(float), len(values)
+    return np.array(
+        [
+            values[lag:].T @ values[: end - lag] / np.sqrt((counts[lag:].T @ counts[: end - lag]).clip(1))
+            for lag in range(longest + 1)
+        ]
+    )
+
+
+def _hidden_period(values: Floats) -> float:
+    """Fisher's test for a peak in the periodogram, which sees cycles of any length."""
+    power = np.abs(np.fft.rfft(values, axis=0)[1 : (len(values) + 1) // 2]) ** 2
+    share = (power.max(axis=0) / power.sum(axis=0).clip(1e-300)).max()
+    return min(1.0, float(power.size * (1 - share) ** (len(power) - 1)))
+
+
+def _nonlinearity(sample: Sample, scores: Floats, rng: np.random.Generator) -> float:
+    rows = spread_rows(np.flatnonzero(sample.has_history(1)), _KERNEL_ROWS)
+    if len(rows) < ROWS_FOR_A_TEST:
+        return 1.0
+    return sign_flip_test(features(scores[rows]), standardised(features(sample.values[rows - 1])), rng)[0]
+
+
+def check_stability(fit: LikelihoodFit) -> Check:
+    """Evidence: the spectral radius."""
+    title, radius = "Disturbances die away", fit.spectral_radius
+    if radius <= edge_of_stability(fit.rows_used):
+        meaning = (
+            f"A disturbance keeps at most {radius:.0%} of its size each step, so the series settle back."
+        )
+        return Check(title, "passed", None, meaning, _NOTHING, np.array([radius]))
+    meaning = (
+        f"A disturbance keeps {radius:.1%} of its size each step, which {fit.rows_used:,} rows cannot tell "
+        "from never fading. Series that trend, wander or cycle forever look linked when they are not."
+    )
+    step = "Remove the trend or the seasonal cycle, or take differences."
+    return Check(title, "ambiguous", None, meaning, step, np.array([radius]))
+
+
+def check_optima(fit: LikelihoodFit) -> Check:
+    """Evidence: how far each other optimum's log-likelihood lies below the best one's."""
+    title = "One answer stands out"
+    evidence = np.array([fit.log_likelihood - other.log_likelihood for other in fit.other_optima])
+    if fit.rivals:
+        meaning = "Another set of links fits about as well, so the data cannot say which is right."
+        step = "Get more rows, or fix at zero the links that you know to be impossible."
+    elif not fit.converged:
+        meaning, step = "The search for the best fit did not settle.", "Try fewer hidden series or lags."
+    elif fit.at_floor:
+        meaning = (
+            f"The fit leans on rounded or exactly repeated values in {quoted(fit.at_floor)}, which makes it "
+            "look surer than it is."
+        )
+        step = "Use data with more digits, or resample to a coarser step."
+    else:
+        meaning = "No other set of links that the search found fits nearly as well."
+        return Check(title, "passed", None, meaning, _NOTHING, evidence)
+    return Check(title, "ambiguous", None, meaning, step, evidence)
+
+
+def check_drift(fit: LikelihoodFit) -> Check:
+    """Do the effects differ between the halves of the sample?
+
+    Evidence: (lags + 1, K_X, K_X), the second half's effect less the first's, in standard errors.
+    """
+    title = "The links stay the same over time"
+    widths = fit.all_high - fit.all_low
+    # Each half has twice the whole's variance, so their difference has twice its standard error.
+    z = np.divide(fit.halves[1] - fit.halves[0], widths / Z_95, out=np.zeros(widths.shape), where=fit.free)
+    p_value = min(1.0, float(max(fit.free.sum(), 1) * 2 * stats.norm.sf(np.abs(z).max())))
+    if p_value >= LEVEL:
+        meaning = (
+            "The first and the second half of the data give the same links, within chance "
+            f"({format_p(p_value)})."
+        )
+        return Check(title, "passed", p_value, meaning, _NOTHING, z)
+    _, to, source = np.unravel_index(np.abs(z).argmax(), z.shape)
+    meaning = (
+        f"The two halves of the data disagree ({format_p(p_value)}), most of all about the link from "
+        f"'{fit.names[source]}' to '{fit.names[to]}'."
+    )
+    return Check(title, "rejected", p_value, meaning, "Analyse each period by itself.", z)

@@ -1,0 +1,128 @@
+"""The paper's two checks, which need the data alone."""
+
+import numpy as np
+from scipy import stats
+
+from hvcore.arrays import Floats
+from hvcore.checks.dependence import (
+    ROWS_FOR_A_TEST,
+    features,
+    sign_flip_test,
+    spread_rows,
+    standardised,
+    without,
+)
+from hvcore.checks.result import LEVEL, Check, format_p
+from hvcore.estimators.covariance.equation import inverse_root, solve_coefficients
+from hvcore.estimators.sample import Sample
+from hvcore.words import quoted
+
+QUANTILES = (np.arange(199) + 1) / 200
+
+
+def _windows(sample: Sample, back: int) -> Floats:
+    """Centred (X_t, ..., X_t-back), side by side, over the complete stretches."""
+    rows = spread_rows(np.flatnonzero(sample.has_history(back)))
+    windows = np.hstack([sample.values[rows - lag] for lag in range(back + 1)])
+    return windows - windows.mean(axis=0) if len(rows) else windows
+
+
+def rows_for_checks(k: int, lags: int) -> int:
+    return max(ROWS_FOR_A_TEST, 3 * k * (lags + 3))
+
+
+def _not_run(title: str) -> Check:
+    meaning = "There are too few consecutive complete rows to run this check."
+    return Check(
+        title,
+        "ambiguous",
+        None,
+        meaning,
+        "Get more rows, or drop the column with the most gaps.",
+        np.zeros(0),
+    )
+
+
+def check_independence(sample: Sample, lags: int, rng: np.random.Generator) -> Check:
+    """Is the generalized residual R_t independent of X_t-2, X_t-3 and X_t-4 (Lemma 2)?
+
+    Three tests share the level: of correlation, of a nonlinear trend in the mean, and of any dependence.
+    Evidence: the statistic of the most telling test, then its null draws.
+    """
+    title, k = "Nothing is left over from the earlier past", sample.n_series
+    windows = _windows(sample, lags + 3)
+    if len(windows) < rows_for_checks(k, lags):
+        return _not_run(title)
+    now, one, past = windows[:, :k], windows[:, k : 2 * k], windows[:, 2 * k :]
+    shared, deep = past[:, : -2 * k], without(past[:, -2 * k :], past[:, : -2 * k])
+
+    # Linear: Sargan's test. U is fitted to the deep past, and only the directions that it did not use count.
+    deep = deep @ inverse_root(deep.T @ deep / len(deep))
+    U1 = np.linalg.lstsq(deep.T @ one, deep.T @ now)[0]
+    residual = without(now - one @ U1, shared)
+    unused = deep @ np.linalg.svd(deep.T @ one)[0][:, k:]
+    linear = sign_flip_test(residual @ inverse_root(residual.T @ residual / len(residual)), unused, rng)
+
+    # Not linear: U as in Algorithm 2. Its error leaks the past into R mostly linearly, so that part is taken
+    # out of the past's features. What leak remains affects HSIC most, which therefore gets the least weight.
+    solution = solve_coefficients(windows[:, :-k].T @ windows[:, :-k] / len(windows), k, len(windows), None)
+    residual = now - one @ solution.U1.T - shared @ solution.U2.T
+    in_mean = sign_flip_test(standardised(residual), standardised(without(features(past[:, :k]), past)), rng)
+    hsic = sign_flip_test(features(residual), standardised(without(features(past, singly=k), past)), rng)
+
+    weighted = [(p / weight, draws) for (p, draws), weight in ((linear, 0.4), (in_mean, 0.4), (hsic, 0.2))]
+    p_value, evidence = min(weighted, key=lambda test: test[0])
+    p_value = min(1.0, p_value)
+    if p_value >= LEVEL:
+        meaning = (
+            "Once the last few steps are accounted for, the earlier past adds nothing that shows "
+            f"({format_p(p_value)})."
+        )
+        return Check(title, "passed", p_value, meaning, "Nothing to do.", evidence)
+    if evidence is linear[1]:
+        found, step = (
+            "has a longer memory than the model allows",
+            "Allow more lags, or remove a seasonal cycle or a trend.",
+        )
+    else:
+        found, step = (
+            "acts in a way that is not linear, or changes the size of later shocks",
+            "Try logarithms, or a shorter and calmer period.",
+        )
+    return Check(title, "rejected", p_value, f"The past {found} ({format_p(p_value)}).", step, evidence)
+
+
+def check_gaussianity(sample: Sample) -> Check:
+    """Is every series non-Gaussian? The null is that at least one is Gaussian, so a small p-value is good.
+
+    A test on the levels would be invalid, since they depend on each other. The errors of a long
+    autoregression do not, and are Gaussian if the series are: D'Agostino and Pearson's test is applied to
+    those.
+    Evidence: (`QUANTILES`, K_X), the quantiles of each series' standardised errors.
+    """
+    title, k = "The noise is not a bell curve", sample.n_series
+    lags = next((p for p in (8, 4, 2) if sample.has_history(p).sum() >= 30 * k * p), 1)
+    windows = _windows(sample, lags)
+    if len(windows) < max(20, 3 * k):
+        return _not_run(title)
+    errors = without(windows[:, :k], windows[:, k:])
+    errors = sample.columns(errors)
+    errors /= errors.std(axis=0)
+    p_values = np.nan_to_num(stats.normaltest(errors).pvalue, nan=1.0)
+    p_value, evidence = float(p_values.max()), np.quantile(errors, QUANTILES, axis=0)
+    if p_value < LEVEL:
+        meaning = (
+            f"Every series' noise differs from a bell curve ({format_p(p_value)}), which is what lets the "
+            "method tell real links from a hidden driver."
+        )
+        return Check(title, "passed", p_value, meaning, "Nothing to do.", evidence)
+    plain = quoted(name for name, p in zip(sample.names, p_values, strict=True) if p >= LEVEL)
+    meaning = (
+        f"The noise of {plain} cannot be told from a bell curve ({format_p(p_value)}). With such noise, "
+        "different links can explain the data equally well."
+    )
+    step = (
+        "More rows, or finer time steps, may reveal a difference. Otherwise Algorithm 2 narrows the links "
+        "down to a few candidates."
+    )
+    return Check(title, "ambiguous", p_value, meaning, step, evidence)

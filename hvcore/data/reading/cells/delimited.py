@@ -1,0 +1,165 @@
+"""From text to cells: lines, comments, the separator and quotes."""
+
+import re
+from collections import Counter
+from statistics import mode
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from hvcore.arrays import Bools, Ints
+from hvcore.data.reading.cells.cutting import CUT, cut_lines, split_line
+from hvcore.data.reading.limits import MAX_ROWS, check_shape
+from hvcore.data.reading.options import CHOICES, AmbiguousInput, Log
+from hvcore.data.reading.syntax.kinds import Kind, is_value, kind_of
+from hvcore.data.reading.table import Table, edge_bytes, matches, spread
+from hvcore.errors import InputError
+from hvcore.words import cited, counted
+
+_BLOCK = 1 << 19
+"""Bytes that are searched at a time, few enough to stay in the cache."""
+
+
+def split_text(text: bytes, log: Log) -> Table:
+    """`text` is valid UTF-8."""
+    lines = _lines(text)
+    numbers = np.arange(len(lines)) + 1
+    is_comment = _comments(lines)
+    separator = log.given.separator
+    if declared := re.fullmatch(r'"?sep=([^\w"])"?\W*', lines[0].as_py()[:200], re.IGNORECASE):
+        is_comment[0] = True
+        separator = declared[1] if separator is None else separator
+    content = np.flatnonzero(~is_comment)
+    sample = _sample(lines, content)
+    if separator is None:
+        separator = _guess_separator(sample)
+    log.used["separator"] = separator
+    if separator:
+        log.note(f"Cells are separated by {CHOICES['separator'].get(separator, cited(separator))}.")
+
+    remarks = tuple(lines.take(np.flatnonzero(is_comment)[:500]).to_pylist())
+    if is_comment.any():
+        lines = _uncomment_names(lines, is_comment, sample, separator)
+        lines, numbers = lines.filter(~is_comment), numbers[~is_comment]
+        if is_comment.any():
+            log.note(f"Skipped {counted(int(is_comment.sum()), 'comment line')}.")
+    if not any(line.strip() for line in sample):
+        raise InputError("The file has only comments. Choose a file that holds a table.")
+    if separator == "|" and (rule := matches(lines, r"^\s*\|?[-:| ]*---[-:| ]*$")).any():
+        lines, numbers = lines.filter(~rule), numbers[~rule]  # the rule under a Markdown table's names
+    columns, widths, lines, numbers = cut_lines(lines, numbers, separator)
+    return Table(columns, numbers, separator, widths, lines, remarks)
+
+
+def _lines(text: bytes) -> pa.Array:
+    """The lines with their line ends, which lets them share the file's memory."""
+    beyond_ascii = "" if text.isascii() else "\ufeff\u200b\u200e\u200f"
+    for invisible in f"\x00{CUT}{beyond_ascii}":
+        text = text.replace(invisible.encode(), b"") if invisible.encode() in text else text
+    if not text or text.isspace():
+        raise InputError("The file is empty. Choose a file that holds a table.")
+    data = np.frombuffer(text, dtype=np.uint8)
+    ends, count, returns = [], 0, 0
+    for start in range(0, len(data), _BLOCK):
+        block = data[start : start + _BLOCK]
+        ends.append(np.flatnonzero(block == ord("\n")) + (start + 1))
+        if text.find(b"\r", start, start + _BLOCK) >= 0:
+            returns += int(np.count_nonzero(block == ord("\r")))
+        count += len(ends[-1])
+        if count > MAX_ROWS:
+            check_shape(text.count(b"\n"), 1)
+    offsets = np.concatenate([[0], *ends]).astype(np.int32)
+    if returns and returns != np.count_nonzero(data[np.maximum(offsets[1:] - 2, 0)] == ord("\r")):
+        return _lines(text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n"))
+    if offsets[-1] < len(data):
+        offsets = np.append(offsets, np.int32(len(data)))
+    return pa.StringArray.from_buffers(len(offsets) - 1, pa.py_buffer(offsets), pa.py_buffer(text))
+
+
+def _comments(lines: pa.Array) -> Bools:
+    found = np.zeros(len(lines), dtype=bool)
+    first = edge_bytes(lines)
+    if np.isin(first, list(b' \t"')).any():
+        first = edge_bytes(pc.ascii_ltrim(lines, ' \t"'))
+    rows = np.flatnonzero(np.isin(first, list(b"#%/`")))
+    starts = lines.take(rows)
+    hashes = matches(starts, r'^[\s"]*(#|//|```\w*\s*$)') & ~matches(
+        starts, r'^[\s"]*#(N/?A|NV|[A-Z/0]+[!?]|#{3})'
+    )
+    hashes &= ~matches(starts, r'^"?#"?[,;\t]"?\pL')  # the name of a column of row numbers
+    numbered = matches(starts, r'^[\s"]*#\d')
+    if numbered.sum() > len(lines) / 2:  # labels such as #1, and no rows that were commented out
+        hashes &= ~numbered
+    percents = matches(starts, r"^\s*%")
+    found[rows] = hashes | (percents if percents.sum() > 1 else False)
+    for opening in rows[matches(starts, r"^\s*/\*")][:20]:
+        closed = matches(lines[opening : opening + 1000], r"\*/")
+        found[opening : opening + np.argmax(closed) + 1] |= closed.any()
+    return found
+
+
+def _sample(lines: pa.Array, content: Ints) -> list[str]:
+    """The first lines and some from all over; fewer if they are long."""
+    count = int(np.clip(100_000 * len(lines) // max(lines.nbytes, 1), 12, 150))
+    rows = np.union1d(content[:count], content[spread(len(content), count)])
+    return [line[:200_000].rstrip("\r\n") for line in lines.take(rows).to_pylist()]
+
+
+def _guess_separator(sample: list[str]) -> str:
+    """The separator that leaves most of the text in cells that are numbers or times."""
+    sample = [line for line in sample if line.strip()]
+    cuts = {mark: [split_line(line[:4000], mark) for line in sample] for mark in ("\t", ";", "|", ",", " ")}
+    scores = {
+        mark: sum(len(cell) for cells in rows if len(cells) > 1 for cell in cells if is_value(cell))
+        for mark, rows in cuts.items()
+    }
+    best = max("\t;|,", key=scores.__getitem__)
+    valued = [row for row, cells in enumerate(cuts[best]) if len(cells) > 1 and any(map(is_value, cells))]
+    spaced = [len(cells) for cells in cuts[" "] if any(map(is_value, cells))]
+    otherwise = " " if spaced and mode(spaced) > 1 else ""
+    if len(valued) < 0.3 * len(spaced) or not valued:
+        # A table without any number is still cut, so that the refusal can name its columns.
+        return otherwise if spaced else max(",;\t", key="".join(sample).count)
+    if best == "\t":
+        ragged = len({len(cuts[best][row]) for row in valued}) > 1
+        even = len({len(cuts[" "][row]) for row in valued}) == 1
+        is_padding = ragged and scores[" "] >= scores[best]  # tabs that only line the columns up
+        return " " if even and (is_padding or scores[best] < 0.3 * scores[" "]) else best
+    if best == "," and _commas_are_inside_numbers(cuts[","], cuts[" "], valued):
+        if not otherwise and valued[0] == 0 and len(valued) == len(sample):
+            choices = {",": "separate columns", "": "one column of numbers"}
+            raise AmbiguousInput(f"{cited(sample[0])} may be one number or several.", "separator", choices)
+        return otherwise
+    return best
+
+
+def _commas_are_inside_numbers(by_comma: list[list[str]], by_space: list[list[str]], rows: list[int]) -> bool:
+    width = mode(len(by_comma[row]) for row in rows)
+    rows = [row for row in rows if len(by_comma[row]) == width]
+    above = by_comma[rows[0] - 1 : rows[0] + 1] if rows[0] else by_comma[:1]
+    if any(len(cells) == width and not is_value(cells[-1]) for cells in above):
+        return False  # the names are separated by commas too
+    pieces = [piece for row in rows for piece in by_space[row] if "," in piece]
+    number = re.compile(r"\D{0,3}(\d+|\d{1,3}(\.\d{3})+),\d+\D{0,3}|\D{0,3}\d{1,3}(,\d{3})+(\.\d+)?\D{0,3}")
+    inside = sum(kind_of(piece) != Kind.TEXT and bool(number.fullmatch(piece)) for piece in pieces)
+    return inside >= 0.98 * len(pieces)
+
+
+def _uncomment_names(lines: pa.Array, is_comment: Bools, sample: list[str], separator: str) -> pa.Array:
+    """Turn the comments right above a table without names into rows, if they have a cell for each column."""
+    rows = [cells for line in sample if any(cells := split_line(line, separator))]
+    if not rows or not any(map(is_value, rows[0])):
+        return lines
+    width = Counter(map(len, rows)).most_common(1)[0][0]
+    first = int(np.argmin(is_comment))
+    top = lines[:first].to_pylist()
+    worded = [row for row in range(max(first - 4, 0), first) if re.search(r"\w", top[row])]
+    for row in worded[:-3:-1]:
+        # A lone first line such as "# of cases,date" is a row of names, to be kept as typed.
+        line = top[row] if first == 1 and separator != " " else top[row].lstrip("#%/ \t")
+        cells = split_line(line, separator)
+        if len(cells) != width or re.match(r"(?i)sep=|```\w*\s*$", line):
+            break
+        top[row], is_comment[row] = line, False
+    return pa.concat_arrays([pa.array(top, pa.string()), lines[first:]])

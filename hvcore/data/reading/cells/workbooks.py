@@ -1,0 +1,132 @@
+"""Spreadsheets: which sheet holds the data, and its typed cells."""
+
+import datetime
+import io
+import re
+import zipfile
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from hvcore.data.reading.cells.delimited import split_text
+from hvcore.data.reading.files.damage import refusing_damage
+from hvcore.data.reading.limits import MAX_UNPACKED_BYTES, check_shape, check_size
+from hvcore.data.reading.options import Log
+from hvcore.data.reading.syntax.kinds import Kind, kind_of
+from hvcore.data.reading.table import Column, Table
+from hvcore.errors import InputError
+from hvcore.words import cited, named
+
+_FILLED_CELL = re.compile(rb"""\sr=["']([A-Za-z]{1,9})(\d{1,18})["'][^<>/]*>""")
+_UNSPLIT = re.compile(r";|,.*[,.]|[-/.].*,")
+
+
+def check_workbook(archive: zipfile.ZipFile) -> bool:
+    """Whether the archive is a workbook. One that is too large is refused before it is loaded."""
+    names = set(archive.namelist())
+    if "xl/workbook.bin" in names:
+        raise InputError("Binary workbooks (.xlsb) cannot be read. Save it as .xlsx or CSV.")
+    if not names & {"xl/workbook.xml", "content.xml"}:
+        return False
+    check_size(sum(member.file_size for member in archive.infolist()), MAX_UNPACKED_BYTES, "unpacks to")
+    if "content.xml" in names:
+        _check_repeats(archive.read("content.xml"))
+    # A sheet is loaded as a full rectangle, so one stray cell far out can cost more memory than there is.
+    for name in names:
+        if name.lower().endswith(".xml"):
+            rows = columns = filled = 0
+            with archive.open(name) as part:
+                rest = b""
+                while chunk := part.read(1 << 22):
+                    if cells := _FILLED_CELL.findall(rest + chunk):
+                        letters, digits = map(set, zip(*cells, strict=True))
+                        rows = max(rows, *map(int, digits))
+                        columns = max(columns, *map(_column_number, letters))
+                        filled += len(cells)
+                        check_shape(rows, columns)
+                    rest = chunk[-200:]
+            if rows * columns > max(2_000_000, 50 * filled):
+                raise InputError(
+                    f"A sheet reaches to row {rows:,} and column {columns:,}, and is almost empty. "
+                    "Delete the stray cells far from the table."
+                )
+    return True
+
+
+def _check_repeats(content: bytes) -> None:
+    """OpenDocument can repeat a row or a cell a million times with one attribute."""
+    for sheet in content.split(b"<table:table ")[1:]:
+        row = column = rows = columns = 0
+        for tag in re.finditer(rb"<table:(?:covered-)?table-(row|cell)(\s[^<>]*)?/?>", sheet):
+            repeated = re.search(rb"""-repeated=["'](\d{1,18})""", tag[0])
+            count = int(repeated[1]) if repeated else 1
+            if tag[1] == b"row":
+                row, column = row + count, 0
+            else:
+                column += count
+                if b"value" in tag[0]:
+                    rows, columns = row, max(columns, column)
+        check_shape(rows, columns)
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters.upper())))
+
+
+def read_workbook(data: bytes, log: Log) -> Table:
+    with refusing_damage("workbook"), CalamineWorkbook.from_filelike(io.BytesIO(data)) as book:
+        sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+        log.sheets = tuple(sheet.name for sheet in sheets)
+        name = log.given.sheet
+        if name is None:
+            visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
+            name = _data_sheet(book, visible or list(log.sheets))
+        elif name not in log.sheets:
+            raise InputError(f"The workbook has no sheet {cited(name)}. Use one of {named(log.sheets)}.")
+        rows = _rows(book, name)
+    if not rows:
+        raise InputError(f"The sheet {cited(name)} is empty. Choose a sheet or a file that holds a table.")
+    log.used["sheet"] = name
+    if others := [other for other in log.sheets if other != name]:
+        log.note(f"Read the sheet {cited(name)}. The workbook also has {named(others)}.")
+    if len(rows[0]) == 1 and np.mean([bool(_UNSPLIT.search(str(row[0]))) for row in rows[:200]]) > 0.8:
+        # A CSV file that a spreadsheet with another list separator opened, and so left in its first column.
+        return split_text("\n".join(_text(row[0]) for row in rows).encode(errors="replace"), log)
+    return Table([_sheet_column(cells) for cells in zip(*rows, strict=True)], np.arange(len(rows)) + 1)
+
+
+def _rows(book: CalamineWorkbook, name: str, most: int | None = None) -> list[list[Any]]:
+    sheet = book.get_sheet_by_name(name)
+    if sheet.end is None:
+        return []
+    check_shape(sheet.end[0] + 1, sheet.end[1] + 1)
+    return sheet.to_python(skip_empty_area=False, nrows=most)
+
+
+def _data_sheet(book: CalamineWorkbook, names: list[str]) -> str:
+    """The first sheet with a fair share of numbers: covers, notes and summaries have few."""
+    if len(names) == 1:
+        return names[0]
+    counts = [
+        sum(kind_of(_text(cell)) == Kind.NUMBER for row in _rows(book, name, 200) for cell in row[:50])
+        for name in names
+    ]
+    return next(name for name, count in zip(names, counts, strict=True) if count >= max(counts) / 3)
+
+
+def _text(cell: Any) -> str:
+    if isinstance(cell, bool):
+        return str(cell).upper()
+    if isinstance(cell, float):
+        return repr(cell).removesuffix(".0")
+    if isinstance(cell, datetime.timedelta):
+        minutes, seconds = divmod(cell.total_seconds(), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+    return str(cell).strip()
+
+
+def _sheet_column(cells: tuple[Any, ...]) -> Column:
+    stored = np.array([cell if type(cell) in (float, int) else np.nan for cell in cells], dtype=np.float64)
+    return Column(pa.array(map(_text, cells), pa.string()), stored)

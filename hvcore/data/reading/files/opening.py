@@ -1,0 +1,104 @@
+"""The bytes of a path or a file object, out of any archive or compression."""
+
+import bz2
+import gzip
+import io
+import lzma
+import os
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+from hvcore.data.reading.limits import MAX_BYTES, check_size
+from hvcore.data.reading.options import AmbiguousInput, Log
+from hvcore.errors import InputError
+from hvcore.words import cited, named
+
+Source = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes] | IO[str]
+
+SAVE_AS = "Save the table as CSV, Excel (.xlsx) or Parquet."
+_COMPRESSED: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh91AY": bz2.open, b"\xfd7zXZ": lzma.open}
+
+
+def content_of(source: Source) -> bytes | str:
+    data: Any
+    if isinstance(source, bytes | bytearray | memoryview):
+        data = source
+    elif isinstance(source, str | os.PathLike):
+        try:
+            path = Path(source).expanduser()
+            check_size(path.stat().st_size, MAX_BYTES)
+            with path.open("rb") as file:
+                data = file.read(MAX_BYTES + 1)
+        except InputError:
+            raise
+        except (OSError, ValueError, RuntimeError) as error:
+            reason = getattr(error, "strerror", None) or error
+            raise InputError(
+                f"{cited(source)} cannot be opened ({reason}). Give the path of a file, or its bytes."
+            ) from None
+    elif hasattr(source, "read"):
+        try:
+            if getattr(source, "seekable", bool)():
+                source.seek(0)  # an upload that was read before stands at its end
+            data = source.read(MAX_BYTES + 1)
+        except (OSError, ValueError) as error:
+            raise InputError(f"The file cannot be read ({error}). Open it with mode 'rb'.") from None
+    else:
+        raise InputError(f"Cannot read a {type(source).__name__}. Give a path, bytes or an open file.")
+    check_size(len(data), MAX_BYTES)
+    return data if isinstance(data, str) else bytes(data)
+
+
+@contextmanager
+def unpacking() -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, lzma.LZMAError, OSError, EOFError, RuntimeError, ValueError):
+        raise InputError(
+            "The file is damaged, cut short or protected by a password. Download or save it again."
+        ) from None
+
+
+def _limited(file: IO[bytes]) -> bytes:
+    with file:
+        data = file.read(MAX_BYTES + 1)
+    check_size(len(data), MAX_BYTES, "unpacks to")
+    return data
+
+
+def decompressed(data: bytes) -> bytes:
+    for signature, opener in _COMPRESSED.items():
+        if data.startswith(signature):
+            with unpacking():
+                return _limited(opener(io.BytesIO(data)))
+    return data
+
+
+def archive_member(archive: zipfile.ZipFile, log: Log) -> bytes:
+    """The text file in a zip archive. Its files are offered like the sheets of a workbook."""
+    log.sheets = tuple(
+        name
+        for name in archive.namelist()
+        if name.lower().endswith((".csv", ".tsv", ".txt", ".dat")) and not name.startswith("__MACOSX")
+    )
+    if not log.sheets:
+        raise InputError(f"This archive or document holds no table as text. {SAVE_AS}")
+    name = log.given.sheet
+    if name is None:
+        tables = [name for name in log.sheets if not re.search("metadata|readme|licen[cs]e", name.lower())]
+        if len(tables) != 1:
+            raise AmbiguousInput("The archive holds several files.", "sheet", {n: n for n in log.sheets})
+        name = tables[0]
+    elif name not in log.sheets:
+        raise InputError(f"The archive has no file {cited(name)}. Use one of {named(log.sheets)}.")
+    check_size(archive.getinfo(name).file_size, MAX_BYTES, "unpacks to")
+    log.used["sheet"] = name
+    log.note(f"Read {cited(name)} from the archive.")
+    return _limited(archive.open(name))

@@ -1,0 +1,252 @@
+"""From a table with one row for each time, or for each time and series, to the frame of series."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from hvcore.arrays import Floats, Ints
+from hvcore.data.reading.layout.labels import (
+    crossed,
+    is_text,
+    joint_labels,
+    restarts,
+    series_columns,
+    time_keys,
+    trial_columns,
+)
+from hvcore.data.reading.limits import check_shape
+from hvcore.data.reading.numbers.parsing import read_numbers
+from hvcore.data.reading.numbers.sentinels import blank_sentinels
+from hvcore.data.reading.options import CHOICES, AmbiguousInput, Log
+from hvcore.data.reading.syntax.vocabulary import TOTAL, role_of
+from hvcore.data.reading.table import Column, Table, is_empty, unique_names
+from hvcore.data.reading.times.axis import find_time
+from hvcore.data.reading.times.from_columns import TimeAxis
+from hvcore.data.timeline.grid import time_label
+from hvcore.errors import InputError
+from hvcore.progress import Monitor
+from hvcore.words import cited, counted, named
+
+
+def assemble(table: Table, log: Log, monitor: Monitor, is_melted: bool) -> pd.DataFrame:
+    """`is_melted` says that the columns are of the reader's making, so that the notes do not cite them."""
+    roles = log.scratch() if is_melted else log
+    marks = trial_columns(table, log)
+    axis, rest = find_time(table, [column for column in table.columns if column not in marks], log)
+    if axis is not None:
+        if axis.columns:
+            roles.note(f"The time comes from {named(column.name for column in axis.columns)}.")
+        rows = _timed_rows(table, axis, rest, log)
+        times = axis.times[rows]
+        table = table.take(rows)
+        marks, rest = (table.find([column.name for column in part], "") for part in (marks, rest))
+    trials, trial_names = joint_labels(marks) if marks else (None, [])
+    if axis is None:
+        _require_orientation(table, log)
+        times = _row_numbers(len(table), trials, log)
+    monitor.report(0.2, "Reading the numbers")
+
+    keys = time_keys(times, trials)
+    labels = series_columns(table, keys, rest, log)
+    if labels and axis is None:  # each series counts its own rows
+        groups = joint_labels([*marks, *labels])[0]
+        times = _row_numbers(len(table), groups, log)
+        keys = time_keys(times, trials)
+    series = _values(table, [column for column in rest if column not in labels], log, monitor.part(0.2, 0.9))
+    log.used.update(
+        layout="long" if labels else "columns",
+        label_columns=tuple(column.name for column in labels),
+        trial_column=tuple(column.name for column in marks),
+        value_columns=tuple(series),
+    )
+    if labels:
+        roles.note(
+            f"The series are stacked, and are told apart by {named(column.name for column in labels)}."
+        )
+        series = _unstacked(table, series, keys, labels, times, log)
+        firsts = np.unique(keys, return_index=True)[1]
+        times, trials = times[firsts], None if trials is None else trials[firsts]
+    elif not marks and log.given.trial_column is None and (trials := restarts(times)) is not None:
+        trial_names = [str(number + 1) for number in range(trials[-1] + 1)]
+        del log.used["trial_column"]
+    blank_sentinels(series, table.remarks, log)
+    if empty := [name for name, values in series.items() if np.isnan(values).all()]:
+        log.note(f"Left out, because they have no values: {named(empty)}.")
+        series = {name: values for name, values in series.items() if name not in empty}
+    if not series:
+        raise InputError("Every value is missing. Choose a file that has numbers in it.")
+
+    order = _order(times, trials, series, log, is_stacked=bool(labels))
+    time_name = (
+        axis.columns[0].name if axis and len(axis.columns) == 1 and axis.columns[0].has_name else "time"
+    )
+    index = _index(times[order], time_name if axis and not is_melted else "time" if axis else "row")
+    if trials is not None:
+        mark_names = [column.name for column in marks]
+        sign = named(mark_names) or "The time starts over, which"
+        log.note(f"{sign} marks {counted(len(trial_names), 'trial')}. They are kept apart.")
+        level = pd.Index(trial_names)
+        if all(name.isdecimal() and len(name) < 10 and str(int(name)) == name for name in trial_names):
+            level = level.astype(np.int64)
+        index = pd.MultiIndex.from_arrays(
+            [level[trials[order]], index], names=[" · ".join(mark_names) or "trial", index.name]
+        )
+    block = np.empty((len(series), len(index)))
+    for place, values in enumerate(series.values()):
+        np.take(values, order, out=block[place], mode="clip")
+    block.flags.writeable = False
+    return pd.DataFrame(block.T, index=index, columns=list(series), copy=False)
+
+
+def _timed_rows(table: Table, axis: TimeAxis, rest: Sequence[Column], log: Log) -> Ints:
+    """Rows without a time are left out if they are plainly no observations. Any other is an error."""
+    lacking = pd.isna(axis.times) | (np.isinf(axis.times) if axis.times.dtype.kind == "f" else False)
+    odd = np.flatnonzero(lacking if axis.aside is None else lacking & ~axis.aside)
+    if len(odd):
+        has_values = ~np.logical_and.reduce(
+            [np.ones(len(odd), bool), *(is_empty(c.text.take(odd)) for c in rest)]
+        )
+        odd = odd[has_values]
+        written = [
+            " ".join(cells).strip()
+            for cells in zip(*(c.text.take(odd).to_pylist() for c in axis.columns), strict=True)
+        ]
+        is_few = len(np.unique(table.lines[odd])) <= max(1, 0.05 * len(np.unique(table.lines)))
+        for row, text in zip(odd, written, strict=False):
+            if not (TOTAL.search(text) or (not text and is_few)):
+                fault = f"{cited(text)}, which is no valid time" if text else "values but no time"
+                raise InputError(
+                    f"Row {table.lines[row]:,} has {fault} (in "
+                    f"{named(c.name for c in axis.columns)}). "
+                    "Correct the row, choose another time column, or give the order or the format of "
+                    "the dates."
+                )
+        if len(odd):
+            log.note(
+                f"Left out {counted(len(odd), 'row')} without a time, first row {table.lines[odd[0]]:,}."
+            )
+    if lacking.all():
+        raise InputError("No row has a valid time. Choose another time column, or none.")
+    return np.flatnonzero(~lacking)
+
+
+def _require_orientation(table: Table, log: Log) -> None:
+    is_wide = len(table.columns) >= max(10, 3 * len(table))
+    if is_wide and log.given.layout is None and is_text(table.columns[0]):
+        raise AmbiguousInput(
+            "The table has no times, and a few named rows with many numbers. Each row may be a series.",
+            "layout",
+            {layout: CHOICES["layout"][layout] for layout in ("across", "columns")},
+        )
+
+
+def _row_numbers(count: int, groups: Ints | None, log: Log) -> Floats:
+    order = log.used["row_order"] = log.given.row_order or "oldest first"
+    log.note(f"There is no time column. The rows are taken to be equally spaced, {order}.")
+    keys = pd.Series(np.zeros(count) if groups is None else groups)
+    return keys.groupby(keys).cumcount(ascending=order == "oldest first").to_numpy(dtype=np.float64)
+
+
+def _values(table: Table, columns: Sequence[Column], log: Log, monitor: Monitor) -> dict[str, Floats]:
+    wanted = log.given.value_columns
+    if wanted is not None:
+        columns = table.find(wanted, "value_columns")
+    elif observed := [column for column in columns if column.name.upper().startswith("OBS_VALUE")]:
+        log.note(f"The values are in {cited(observed[0].name)}; the other columns describe them.")
+        columns = observed
+    series = read_numbers(table, columns, log, monitor)
+    texts = [column.name for column in columns if column.name not in series]
+    if not series or (texts and wanted is not None):
+        found = (
+            f"{named(texts)} {'holds' if len(texts) == 1 else 'hold'} text"
+            if texts
+            else "there is only the time"
+        )
+        raise InputError(f"No series can be read: {found}. Give at least one column of numbers.")
+    if texts:
+        log.note(f"Left out, because they hold text: {named(texts)}.")
+    return series
+
+
+def _unstacked(
+    table: Table,
+    series: dict[str, Floats],
+    keys: Ints,
+    labels: Sequence[Column],
+    times: NDArray[Any],
+    log: Log,
+) -> dict[str, Floats]:
+    groups, names = joint_labels(labels)
+    if log.given.value_columns is None and len(series) > 1:
+        # Codes and coordinates describe a series, and do not change along it.
+        spans = pd.DataFrame(series).groupby(groups).nunique().max()
+        varying = [name for name in series if spans[name] > 1]
+        kept = [name for name in varying if role_of(name) == "value"] or varying or list(series)
+        if dropped := [name for name in series if name not in kept]:
+            log.note(f"Left out, because they only describe the series: {named(dropped)}.")
+        series = {name: series[name] for name in kept}
+        log.used["value_columns"] = tuple(kept)
+    length = int(keys.max()) + 1
+    check_shape(length, len(names) * len(series))
+    cells = crossed(keys, groups)
+    first = np.unique(cells, return_index=True)[1][cells]
+    if (repeats := first != np.arange(len(first))).any():
+        log.note(f"Left out {counted(int(repeats.sum()), 'row')} that only repeat another.")
+    titles, result = [], []
+    for column, values in series.items():
+        clash = (values != values[first]) & ~(np.isnan(values) & np.isnan(values[first]))
+        if clash.any():
+            row = int(np.argmax(clash))
+            raise InputError(
+                f"{cited(names[groups[row]])} has two values for "
+                f"{time_label(_index(times[[row]], '')[0])}, in rows {table.lines[first[row]]:,} and "
+                f"{table.lines[row]:,}. Remove one, or choose further columns that tell the series apart."
+            )
+        wide = np.full((len(names), length), np.nan)
+        wide[groups, keys] = values
+        titles += [name if len(series) == 1 else f"{name} · {column}" for name in names]
+        result += list(wide)
+    return dict(zip(unique_names(titles), result, strict=True))
+
+
+def _order(
+    times: NDArray[Any], trials: Ints | None, series: dict[str, Floats], log: Log, is_stacked: bool
+) -> Ints:
+    """The rows to keep, oldest first within each trial."""
+    has_value = ~np.logical_and.reduce([np.isnan(values) for values in series.values()])
+    order = np.arange(len(times))
+    if trials is not None or not (times[1:] > times[:-1]).all():
+        groups = np.zeros(len(times), dtype=np.int64) if trials is None else trials
+        keys = time_keys(times, trials)
+        # An announcement or a blank beside the row that has the values of that time.
+        if (idle := ~has_value & np.isin(keys, keys[has_value])).any():
+            log.note(f"Left out {counted(int(idle.sum()), 'row')} with no values and the time of another.")
+        order = np.lexsort((times, groups))
+        order = order[~idle[order]]
+        repeated = np.diff(keys[order]) == 0
+        backwards = (np.diff(order) < 0)[(np.diff(groups[order]) == 0) & ~repeated]
+        if backwards.any() and not is_stacked and "row_order" not in log.used:
+            log.note(
+                f"The rows {'ran newest first' if backwards.all() else 'were out of order'}, and were sorted."
+            )
+        if repeated.any():
+            example = time_label(_index(times[order][1:][repeated][:1], "")[0])
+            log.note(
+                f"{counted(int(repeated.sum()), 'row')} had the same time as another, first at {example}. "
+                "All were kept; they must be averaged or told apart before an analysis."
+            )
+    start, stop = int(np.argmax(has_value[order])), len(order) - int(np.argmax(has_value[order][::-1]))
+    if trimmed := len(order) - (stop - start):
+        log.note(f"Left out {counted(trimmed, 'time step')} before the first value or after the last.")
+    if stop - start < 2:
+        raise InputError("The table has only one row of values. Choose a file with a row for each time.")
+    return order[start:stop]
+
+
+def _index(times: NDArray[Any], name: str) -> pd.Index:
+    if times.dtype.kind == "f" and (np.abs(times) < 2**53).all() and (times % 1 == 0).all():
+        times = times.astype(np.int64)
+    return pd.Index(times, name=name)

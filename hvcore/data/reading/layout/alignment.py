@@ -1,0 +1,95 @@
+"""Rows with too few or too many cells. Read as they are, their numbers would land in the wrong columns."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from hvcore.data.reading.layout.headers import Name
+from hvcore.data.reading.options import Log
+from hvcore.data.reading.table import Column, Table, matches, spread
+from hvcore.errors import InputError
+from hvcore.words import cited, counted
+
+_NUMERIC = r"^[-+−(]?[$€£]?[.,]?\d"
+
+
+def align(table: Table, log: Log) -> Table:
+    """In text that is cut at spaces, a blank cell leaves no trace, except in where the others stand."""
+    assert table.widths is not None
+    assert table.raw is not None
+    widths = table.widths
+    full = int(np.bincount(widths).argmax())
+    # Words after the last number, such as "provisional", make no row longer.
+    for place in range(full, len(table.columns)):
+        if matches(table.columns[place].text, _NUMERIC).any():
+            full = place + 1
+    short = np.flatnonzero((widths < full) & ~matches(table.raw, r"^\s*$"))
+    table = replace(table, columns=table.columns[:full], widths=np.full(len(table), full))
+    if not len(short):
+        return table
+    assert table.raw is not None
+    complete = np.flatnonzero(widths >= full)
+    edges = np.array(
+        [_spans(line)[:full] for line in table.raw.take(complete[spread(len(complete), 500)]).to_pylist()]
+    )
+    starts, ends = edges[:, :, 0].min(axis=0), edges[:, :, 1].max(axis=0)
+    is_aligned = (starts[1:] >= ends[:-1]).all()
+    rows = []
+    for row, line in zip(short, table.raw.take(short).to_pylist(), strict=True):
+        words = re.findall(r"[^ \t]+", line)
+        places = [np.flatnonzero((start < ends) & (end > starts)) for start, end in _spans(line)]
+        if is_aligned and all(len(p) == 1 for p in places) and len(np.unique(places)) == len(words):
+            cells = dict(zip(np.concatenate(places), words, strict=True))
+        elif row == len(table) - 1:
+            cells = dict(enumerate(words))  # the year in progress, or a recording that was cut off
+        else:
+            raise InputError(
+                f"Row {table.lines[row]:,} has {counted(len(words), 'cell')} and row "
+                f"{table.lines[complete[0]]:,} has {full}, so it is unclear which column each belongs to: "
+                f"{cited(line.strip())}. Write NA for a missing value, or save the table as CSV."
+            )
+        rows.append([cells.get(place, "") for place in range(full)])
+    log.note(f"{counted(len(short), 'row')} had blank cells, which were found by their position in the line.")
+    mask = pa.array(np.isin(np.arange(len(table)), short))
+    columns = [
+        Column(pc.replace_with_mask(column.text, mask, pa.array(cells, pa.string())))
+        for column, cells in zip(table.columns, zip(*rows, strict=True), strict=True)
+    ]
+    return replace(table, columns=columns)
+
+
+def _spans(line: str) -> list[tuple[int, int]]:
+    return [word.span() for word in re.finditer(r"[^ \t]+", line.expandtabs())]
+
+
+def check_widths(table: Table, names: Sequence[Name], header_width: int, log: Log) -> None:
+    """Refuse rows with numbers beyond the last column, as when 1,234 stands unquoted between commas."""
+    if table.widths is None or table.separator == " ":
+        return
+    widths = table.widths
+    last_named = max((place + 1 for place, name in enumerate(names) if name.is_given), default=0)
+    expected = max(header_width, last_named) or int(np.bincount(widths).argmax())
+    long = np.flatnonzero(widths > expected)
+    for column in table.columns[last_named or expected :]:
+        extra = column.text.take(long)
+        strays = long[matches(extra, _NUMERIC)]
+        is_unnamed_column = len(long) == len(table) and np.ptp(widths) == 0
+        if table.separator == "," and matches(extra, r"^\d+$").all():
+            is_unnamed_column = False  # the decimals of numbers that were cut at their commas
+        if len(strays) and not is_unnamed_column:
+            raise InputError(
+                f"Row {table.lines[strays[0]]:,} has {widths[strays[0]]} cells where {expected} are "
+                f"expected: {cited(table.row_text(strays[0]))}. "
+                "Put numbers and text that contain the separator in quotation marks, or give every "
+                "column a name."
+            )
+    short = np.flatnonzero((widths < (last_named or expected)) & (widths > 1))
+    if len(short):
+        log.note(
+            f"{counted(len(short), 'row')} had too few cells, first row {table.lines[short[0]]:,}. "
+            "The last columns were taken to be the missing ones."
+        )

@@ -1,0 +1,199 @@
+"""The columns' names, from the rows above the values."""
+
+import re
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from hvcore.arrays import Bools, Ints
+from hvcore.data.reading.options import Log
+from hvcore.data.reading.syntax.dates import looks_like_time
+from hvcore.data.reading.syntax.kinds import Kind, kind_of
+from hvcore.data.reading.syntax.vocabulary import TIME_ROLES, role_of
+from hvcore.data.reading.table import Table, is_empty, unique_names
+from hvcore.data.reading.times.from_numbers import are_day_numbers
+from hvcore.errors import InputError
+from hvcore.words import listing, named
+
+_MOST_ROWS = 15
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|in .*|.*\d ?= ?\d.*|.{0,5}[%°/µ²³$€£].{0,5}|-+|[kmc]?[gmslvaw]|[hk]?pa|[km]wh?|pp[mb]|"
+    r"m?bar|deg ?[cft]?|hz|k|usd|eur|gbp|units?|percent|index|number|count|volts?|avg|smp|[mb]illions?.*|"
+    r"\d+[sdn]",
+    re.IGNORECASE,
+)
+_DETAIL_ROW = re.compile(
+    r"(units?|einheit|unité|dimension|multiplier|currency|source|quelle|frequency|stand|notes?|comments?|"
+    r"kommentar|category|kategorie|decimals|dezimalstellen|id\w*|.*code|(last|next) \w+)\b.{0,20}",
+    re.IGNORECASE,
+)
+_NAMES_ROW = re.compile(r"(series )?(title|name|description|variable)s?", re.IGNORECASE)
+
+
+class Name(NamedTuple):
+    text: str
+    is_given: bool
+
+
+def day_numbers(cells: list[str]) -> dict[str, float]:
+    return {cell: float(cell) for cell in cells if re.fullmatch(r"[1-5]\d{4}", cell)}
+
+
+def is_time_header(cells: list[str]) -> bool:
+    """Whether a row is a run of years or dates, as above a table with time across the columns."""
+    filled = [cell for cell in cells if cell]
+    years = [
+        int(cell[:4]) for cell in filled if re.fullmatch(r"(1[6-9]|2[01])\d\d(0[1-9]|1[0-2])?(\.0+)?", cell)
+    ]
+    dates = sum(map(looks_like_time, filled[-20:]))
+    if dates >= max(3, len(filled[-20:]) / 2):
+        return True
+    if len(serials := day_numbers(filled)) > max(3, len(filled) / 2):
+        return are_day_numbers(np.array(list(serials.values())), daily=len(serials) > 10)
+    steps = np.diff(years)
+    in_order = ((steps >= 0).all() or (steps <= 0).all()) and len(set(filled)) > len(filled) / 2
+    numbers = sum(kind_of(cell) == Kind.NUMBER for cell in filled)
+    return len(years) >= max(3, numbers) and bool(in_order) and np.median(np.abs(steps)) <= 10
+
+
+def name_columns(
+    table: Table, above: Ints, values: Table, numbers: Bools, log: Log
+) -> tuple[list[Name], list[int]]:
+    """A name for each column of `values`, and the rows of `table` that the names came from."""
+    width = len(values.columns)
+    series = np.flatnonzero(numbers[:width])
+    rows = {int(row): _cells(table, int(row), values) for row in _header_rows(table, above, log)}
+    if log.given.name_row is None:
+        candidates = [row for row, cells in rows.items() if _could_name(cells, series, row == above[-1])]
+    else:
+        candidates = [row for row in rows if table.lines[row] == log.given.name_row]
+    if not candidates:
+        log.used["name_row"] = 0
+        log.note("No row of names was found, so the columns are named by their position.")
+        return [Name(f"column {place + 1}", False) for place in range(width)], []
+
+    main = max(candidates, key=lambda row: (*_merit(rows[row], series), row))
+    names, used = list(rows[main]), [main]
+    for upper, lower in pairwise(rows):
+        periods = [
+            f"{year} {part}" if part else ""
+            for year, part in zip(_spread(rows[upper]), rows[lower], strict=True)
+        ]
+        if sum(map(looks_like_time, periods)) > max(2, len(series) / 2) and not is_time_header(rows[lower]):
+            # Years above their months or quarters.
+            names = [p if looks_like_time(p) else c for p, c in zip(periods, rows[lower], strict=True)]
+            main, used = lower, [lower, upper]
+    for row in sorted(rows, key=lambda row: abs(row - main))[1:]:
+        cells = rows[row]
+        if not _all_differ(names, series):
+            groups = _spread(cells)
+            parts = zip(*((groups, names) if row < main else (names, cells)), strict=True)
+            joined = [" · ".join(filter(None, pair)) for pair in parts]
+            if _all_differ(joined, series) and not _are_units(cells, series):
+                names = [
+                    joined[p] if p in series and not role_of(names[p]) else names[p] for p in range(width)
+                ]
+                used.append(row)
+        for place, cell in enumerate(cells):
+            # The time column's name often stands in another row than the names of the series.
+            if role_of(cell) in TIME_ROLES and not role_of(names[place]) and (place == 0 or not names[place]):
+                names[place] = cell
+                used.append(row)
+    used = list(dict.fromkeys(used))
+    log.used["name_row"] = int(table.lines[main])
+    if table.lines[main] > 1 or len(above) > 1:
+        log.note(f"The names come from row {listing(str(table.lines[row]) for row in sorted(used))}.")
+    written = [name or f"column {place + 1}" for place, name in enumerate(names)]
+    unique = unique_names(written)
+    if renamed := [new for new, old in zip(unique, written, strict=True) if new != old]:
+        log.note(f"Names that repeat were numbered: {named(renamed)}.")
+    return [Name(text, bool(name)) for text, name in zip(unique, names, strict=True)], used
+
+
+def _spread(cells: list[str]) -> list[str]:
+    """A heading over several columns is written in the first of them only."""
+    return pd.Series([cell or None for cell in cells], dtype=object).ffill().fillna("").tolist()
+
+
+def _header_rows(table: Table, above: Ints, log: Log) -> Ints:
+    rows = above[-_MOST_ROWS:]
+    breaks = np.flatnonzero(np.diff(rows) > 1)
+    block = rows[breaks[-1] + 1 :] if len(breaks) else rows
+    # Below the names there may be a blank row and then a lone heading.
+    if any(any(cells[1:]) for cells in table.block(block)) or len(table.columns) == 1:
+        rows = block
+    chosen = log.given.name_row
+    if chosen is None or chosen in table.lines[rows]:
+        return rows
+    if chosen and chosen not in table.lines[above]:
+        raise InputError(
+            f"Row {chosen} is empty, a comment, or not above the values. Choose another for names."
+        )
+    return above[table.lines[above] == chosen]
+
+
+def _cells(table: Table, row: int, values: Table) -> list[str]:
+    """One row above the values, with each cell over the column that it belongs to."""
+    width = len(values.columns)
+    cells = table.block(np.array([row]))[0]
+    if table.widths is None or table.raw is None or values.widths is None:
+        return cells
+    cells = cells[: table.widths[row]]
+    full = int(values.widths.max())
+    if table.separator == " " and '"' not in (line := table.raw[row].as_py()):
+        phrases = re.split(r" {2,}|\t+", line.strip())
+        if len(phrases) == full or (len(phrases) == full - 1 and line[0] == " " and len(cells) > full):
+            cells = phrases
+    lacking = full - len(cells)
+    if 0 < lacking <= 2 and cells and full <= width and not is_empty(values.columns[full - 1].text).all():
+        first, second = (values.columns[min(place, width - 1)].text[:50].to_pylist() for place in (0, 1))
+        labels = all(kind_of(cell) != Kind.NUMBER for cell in first)
+        if role_of(cells[0]) in TIME_ROLES:
+            if table.separator == " " and (
+                Kind.TEXT in map(kind_of, (first[0], second[0])) or ":" in second[0]
+            ):
+                cells = [cells[0], *[""] * lacking, *cells[1:]]  # one date, cut at its spaces
+        elif lacking == 1 and (labels or _rises(first)):
+            cells = ["", *cells]  # R and pandas give the column of row names no name
+    if table.separator == " " and len(cells) != full:
+        return [""] * width
+    return (cells + [""] * width)[:width]
+
+
+def _rises(cells: list[str]) -> bool:
+    return all(cell.isdecimal() for cell in cells) and all(int(a) < int(b) for a, b in pairwise(cells))
+
+
+def _could_name(cells: list[str], series: Ints, is_last: bool) -> bool:
+    series = series if cells[0] or not series.any() else series[series > 0]  # row numbers need no name
+    filled = sum(bool(cells[place].strip("-=_ ")) for place in series)
+    if cells[0].endswith(":") and not is_last:
+        return False
+    return filled > len(series) / 2 or (is_last and filled > 0 and sum(map(bool, cells)) > 1)
+
+
+def _all_differ(cells: list[str], series: Ints) -> bool:
+    filled = [cells[place] for place in series if cells[place]]
+    return len(set(filled)) == len(filled)
+
+
+def _are_units(cells: list[str], series: Ints) -> bool:
+    own = [cells[place] for place in series if role_of(cells[place]) not in TIME_ROLES]
+    return sum(bool(_UNIT.fullmatch(cell)) for cell in own) > len(own) / 2
+
+
+def _merit(cells: list[str], series: Ints) -> tuple[bool, ...]:
+    """What speaks for a row as the row of names, the weightiest first."""
+    filled = [cells[place] for place in series if cells[place]]
+    announced = any(role_of(cell) in TIME_ROLES for cell in cells[:3]) or bool(_NAMES_ROW.fullmatch(cells[0]))
+    has_values = any(kind_of(cell) in (Kind.NUMBER, Kind.TIME) for cell in filled)
+    return (
+        is_time_header(cells),
+        len(filled) > len(series) / 2,
+        announced or not (has_values or _are_units(cells, series) or _DETAIL_ROW.fullmatch(cells[0])),
+        _all_differ(cells, series),
+        announced,
+        not _are_units(cells, series),
+    )

@@ -1,0 +1,138 @@
+"""The overrides of the reader's guesses, and the record of what it guessed."""
+
+import codecs
+import numbers
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
+
+from hvcore.arguments import column_names, whole_number
+from hvcore.errors import InputError
+from hvcore.words import listing
+
+CHOICES: dict[str, dict[Any, str]] = {
+    "separator": {
+        ",": "commas",
+        ";": "semicolons",
+        "\t": "tabs",
+        "|": "vertical bars",
+        " ": "spaces",
+        "": "nothing (one column)",
+    },
+    "decimal": {".": "decimal point (1,234.5)", ",": "decimal comma (1.234,5)"},
+    "date_order": {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"},
+    "layout": {
+        "columns": "one column for each series",
+        "long": "series stacked, with a column that names them",
+        "across": "one row for each series, with time across the columns",
+        "grid": "one series, in a grid such as years by months",
+    },
+    "frequency": {kind: f"{kind}s" for kind in ("year", "half-year", "quarter", "month", "week", "day")},
+    "dash": {"missing": "a missing value", "zero": "zero"},
+    "empty_rows": {"skip": "left out", "missing": "time steps with missing values"},
+    "row_order": {"oldest first": "oldest first", "newest first": "newest first"},
+}
+"""The options that have a fixed set of values, each value with its meaning in words."""
+
+Names = str | Sequence[str]
+
+
+class AmbiguousInput(InputError):
+    """The file can be read in several ways. Read it again with `option` set to one of `choices`."""
+
+    def __init__(self, question: str, option: str, choices: Mapping[Any, str]) -> None:
+        self.question = question
+        """What is ambiguous, without the remedy."""
+        self.option = option
+        """The keyword of `read_series` that settles it."""
+        self.choices = dict(choices)
+        """Each possible value, with its meaning in words."""
+        offers = listing([f"{value!r} for {words}" for value, words in choices.items()], 12, "or")
+        super().__init__(f"{question} Set {option} to {offers}.")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.question, self.option, self.choices)
+
+
+@dataclass(frozen=True)
+class Overrides:
+    """The keywords of `read_series`, checked. None leaves the matter to the reader."""
+
+    sheet: str | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    name_row: int | None = None
+    first_row: int | None = None
+    last_row: int | None = None
+    empty_rows: str | None = None
+    decimal: str | None = None
+    dash: str | None = None
+    missing_values: Sequence[float] | None = None
+    layout: str | None = None
+    time_columns: Names | None = None
+    date_order: str | None = None
+    date_format: str | None = None
+    frequency: str | None = None
+    row_order: str | None = None
+    label_columns: Names | None = None
+    value_columns: Names | None = None
+    trial_column: Names | None = None
+
+    def __post_init__(self) -> None:
+        for name in (option.name for option in fields(self)):
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, _checked(name, value))
+
+
+def _checked(name: str, value: Any) -> Any:
+    if name.endswith("_row"):
+        return whole_number(value, name, 0 if name == "name_row" else 1)
+    if name.endswith(("_column", "_columns")):
+        return () if isinstance(value, str) and not value else column_names(value, name)
+    if name == "missing_values":
+        values = list(value) if isinstance(value, Iterable) else [value]
+        if not all(isinstance(number, numbers.Real) for number in values):
+            raise InputError(f"missing_values is {value!r}. Use a list of numbers, such as [-999].")
+        return tuple(map(float, values))
+    if not isinstance(value, str):
+        raise InputError(f"{name} is {value!r}. Use text.")
+    if name == "separator":
+        if len(value) > 1 or not value.isascii() or value.isalnum() or value in ('"', "\n", "\r"):
+            raise InputError(f"separator is {value!r}. Use one punctuation mark, a tab or a space.")
+    elif name in CHOICES and value not in CHOICES[name]:
+        raise InputError(f"{name} is {value!r}. Use {listing(map(repr, CHOICES[name]), 12, 'or')}.")
+    elif name == "encoding":
+        try:
+            codecs.lookup(value)
+            "a".encode(value)
+        except (LookupError, ValueError):
+            raise InputError(f"encoding is {value!r}. Use a name such as 'utf-8' or 'cp1252'.") from None
+    return value
+
+
+@dataclass
+class Log:
+    """What one reading was told, what it decided, and what it has to say about it."""
+
+    given: Overrides = field(default_factory=Overrides)
+    used: dict[str, Any] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    sheets: tuple[str, ...] = ()
+
+    def note(self, sentence: str) -> None:
+        if sentence not in self.notes:
+            self.notes.append(sentence)
+
+    def scratch(self) -> "Log":
+        """A log for an attempt that may be thrown away."""
+        return Log(self.given)
+
+    def adopt(self, attempt: "Log") -> None:
+        self.used.update(attempt.used)
+        for sentence in attempt.notes:
+            self.note(sentence)
+
+    def adopt_reshaped(self, inner: "Log") -> None:
+        """The log of a reshaped table, less its guesses about columns that the file does not have."""
+        used = {key: value for key, value in inner.used.items() if key != "layout" and "column" not in key}
+        self.adopt(replace(inner, used=used))

@@ -1,0 +1,1 @@
+"""What one cell or name says by itself, before any column is parsed."""

@@ -1,0 +1,1 @@
+"""Stage 4: the time of each row. `axis` picks it, from text, numbers, or several columns."""

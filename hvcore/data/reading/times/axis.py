@@ -1,0 +1,131 @@
+"""The time of each row, and the columns that only restate it."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pyarrow.compute as pc
+
+from hvcore.data.reading.numbers.parsing import plain_numbers
+from hvcore.data.reading.numbers.sequences import (
+    counts_rows,
+    even_share,
+    goes_round,
+    known,
+    one_way_share,
+    whole_between,
+)
+from hvcore.data.reading.options import AmbiguousInput, Log
+from hvcore.data.reading.syntax.dates import spell
+from hvcore.data.reading.syntax.kinds import Kind, kind_of
+from hvcore.data.reading.syntax.vocabulary import TIME_ROLES, mentions_time, role_of
+from hvcore.data.reading.table import Column, Table
+from hvcore.data.reading.times.from_columns import TimeAxis, TimeFinder, is_row_names
+from hvcore.data.reading.times.from_numbers import are_decimal_years
+from hvcore.data.reading.times.from_text import from_parts
+from hvcore.errors import InputError
+from hvcore.words import cited, named
+
+
+def find_time(table: Table, columns: Sequence[Column], log: Log) -> tuple[TimeAxis | None, list[Column]]:
+    """The time of each row if the table has one, and the columns that are left to be series or labels."""
+    columns = [_with_colons(column, columns) for column in columns]
+    table = replace(table, columns=columns)
+    finder = TimeFinder(columns, log)
+    wanted = log.given.time_columns
+    if wanted is None:
+        kept = log.given.value_columns or ()
+        axis = TimeFinder([c for c in columns if c.name not in kept], log).find() if kept else finder.find()
+        axis = axis or _declared_start(table, log)
+        if axis is None:
+            _require_no_dates(columns)
+    elif wanted:
+        axis = TimeFinder(table.find(wanted, "time_columns"), log, chosen=True).find()
+        if axis is None or len(axis.columns) < len(wanted):
+            raise InputError(
+                f"{named(wanted)} cannot be read as the time. Choose a column of dates or numbers, or year, "
+                "month and day in that order, or give the dates' pattern."
+            )
+    else:
+        axis = None
+    used = [column.name for column in axis.columns] if axis else []
+    log.used["time_columns"] = tuple(used)
+    rest = [column for column in columns if column.name not in used]
+    if log.given.value_columns is None:
+        idle = [column for column in rest if _is_no_series(finder, column, axis)]
+        if idle and len(idle) < len(rest):
+            log.note(
+                "Left out, as row numbers, identifiers or further forms of the time: "
+                f"{named(c.name for c in idle)}."
+            )
+            rest = [column for column in rest if column not in idle]
+    return axis, rest
+
+
+def _with_colons(column: Column, columns: Sequence[Column]) -> Column:
+    """Beside a date, 18.00.00 is a time of day."""
+    if role_of(column.name) != "time" or not any(role_of(other.name) == "date" for other in columns):
+        return column
+    if all(re.fullmatch(r"[012]?\d\.[0-5]\d\.[0-5]\d", cell) for cell in column.sample(60)):
+        return replace(column, text=pc.replace_substring(column.text, ".", ":"))
+    return column
+
+
+def _require_no_dates(columns: Sequence[Column]) -> None:
+    """Dates in an unknown spelling may run newest first or have gaps, so they are not just passed over."""
+    for column in columns:
+        dates = [cell for cell in column.sample(20) if re.search(r"\d", cell) and kind_of(cell) == Kind.TEXT]
+        if role_of(column.name) in ("date", "time") and len(dates) > len(column.sample(20)) / 2:
+            raise AmbiguousInput(
+                f"{cited(column.name)} seems to be the time, but {cited(dates[0])} is in no known "
+                "spelling. Give the dates' pattern, or do without them.",
+                "time_columns",
+                {(): "rows that are equally spaced, in the file's order"},
+            )
+
+
+def _declared_start(table: Table, log: Log) -> TimeAxis | None:
+    """A line such as <1960 Q1> above the table, as JMulTi writes it."""
+    for remark in table.remarks:
+        start = spell(remark.strip()[1:-1]) if re.fullmatch("<.*>", remark.strip()) else None
+        months = {"year": 12, "half-year": 6, "quarter": 3, "month": 1}.get(start.kind) if start else None
+        if start and months and not start.short_year:
+            log.note(f"The rows are {start.kind}s, counted from {cited(remark.strip())} above the table.")
+            count = start.month - 1 + months * np.arange(len(table))
+            return TimeAxis(from_parts(start.year + count // 12, count % 12 + 1, np.ones_like(count)), [])
+    return None
+
+
+def _is_no_series(finder: TimeFinder, column: Column, axis: TimeAxis | None) -> bool:
+    """Whether a further column only numbers the rows, identifies the source or repeats the time."""
+    role = role_of(column.name)
+    is_first = is_row_names(column, finder.columns)
+    is_identifier = role == "label" or bool(re.search(r"(?i)[\W_](id|no|nr|code)\.?$", column.name))
+    is_time = role in TIME_ROLES or mentions_time(column.name)
+    if not (is_time or is_first or is_identifier or role == "row" or _rises_evenly(column)):
+        return False
+    if (values := finder.numbers(column)) is None:
+        return False
+    is_whole = whole_between(values, 0, 1e19)
+    if is_whole and np.ptp(known(values)) == 0:
+        return is_identifier or role in ("year", "month", "quarter", "week", "day", "row")
+    if role in TIME_ROLES:
+        is_even = even_share(values, 0.3, repeats=True) >= (0.6 if is_whole else 0.9)
+        return is_even or (is_whole and goes_round(values))
+    if is_time and even_share(values, 0.01) >= 0.9:
+        return True
+    if is_first and is_whole:
+        return one_way_share(values) >= 0.9 or (axis is not None and bool(np.nanmax(values) <= len(values)))
+    if counts_rows(values) and (role == "row" or (len(values) >= 20 and np.nanmin(values) <= 1)):
+        return True
+    if axis is None or axis.times.dtype.kind != "M":
+        return False
+    years = 1970 + (axis.times - np.datetime64("1970-01-01")) / np.timedelta64(1, "D") / 365.2425
+    return are_decimal_years(values) and bool((np.abs(values - years) < 0.3).mean() > 0.9)
+
+
+def _rises_evenly(column: Column) -> bool:
+    """A quick look at the first rows, to spare most columns a second parse."""
+    head = plain_numbers(column.take(np.arange(min(len(column.text), 40))))
+    return head is not None and even_share(head, 0.5) >= 0.8

@@ -1,0 +1,369 @@
+"""The ways in which columns can give the time: dates, their parts, a clock, or numbers."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from hvcore.arrays import Bools, Floats
+from hvcore.data.reading.numbers.parsing import plain_numbers
+from hvcore.data.reading.numbers.sequences import (
+    as_ints,
+    counts_rows,
+    even_share,
+    goes_round,
+    known,
+    one_way_share,
+    whole_between,
+)
+from hvcore.data.reading.options import Log
+from hvcore.data.reading.syntax.dates import CLOCK, looks_like_time, part_of_year
+from hvcore.data.reading.syntax.vocabulary import TIME_ROLES, role_of
+from hvcore.data.reading.table import Column, distinct, is_empty
+from hvcore.data.reading.times.from_numbers import are_decimal_years, calendar_numbers
+from hvcore.data.reading.times.from_text import (
+    NO_TIME,
+    Stamps,
+    as_duration,
+    clock_seconds,
+    from_parts,
+    full_years,
+    read_dates,
+    with_clock,
+)
+
+_RANGES = {
+    "month": (1, 13),
+    "quarter": (1, 4),
+    "week": (1, 53),
+    "day of year": (1, 366),
+    "day": (1, 31),
+    "hour": (0, 24),
+    "minute": (0, 59),
+    "second": (0, 60),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class TimeAxis:
+    times: NDArray[Any]
+    """Dates, durations or floats; NaT or NaN where a row has none."""
+    columns: Sequence[Column]
+    aside: Bools | None = None
+    """Rows that have no time here on purpose, with a note that says so."""
+
+
+class TimeFinder:
+    """Tries the ways in which a table can give its time, the most certain first."""
+
+    def __init__(self, columns: Sequence[Column], log: Log, chosen: bool = False) -> None:
+        self.columns, self.log, self.chosen = list(columns), log, chosen
+        self._numbers: dict[Column, Floats | None] = {}
+
+    def numbers(self, column: Column) -> Floats | None:
+        if column not in self._numbers:
+            self._numbers[column] = plain_numbers(column)
+        return self._numbers[column]
+
+    def find(self) -> TimeAxis | None:
+        for attempt in (
+            self._dates,
+            self._split_date,
+            self._parts,
+            self._clock,
+            self._named_numbers,
+            self._years,
+            self._counter,
+        ):
+            if axis := attempt():
+                return axis
+        return None
+
+    def _with_role(self, *roles: str) -> list[Column]:
+        return [column for column in self.columns if role_of(column.name) in roles]
+
+    def _leading(self) -> list[Column]:
+        """The first column of numbers, and the second if the first only counts rows."""
+        found = []
+        for column in self.columns[:6]:
+            if (values := self.numbers(column)) is not None:
+                found.append(column)
+                if not counts_rows(values) or whole_between(values, 1600, 2200):
+                    break
+        return found[:2] if len(self.columns) > 1 or self.chosen else []
+
+    def _dates(self) -> TimeAxis | None:
+        written = [column for column in self.columns if holds(column) == "dates"]
+        if self.log.given.date_format:
+            written = (
+                self.columns[:1] if self.chosen else written or self._with_role("date") or self.columns[:1]
+            )
+        if written:
+            # Dates of release or of download vary less than the time does.
+            column = max(written, key=lambda c: (len(set(c.sample(1000))), role_of(c.name) in TIME_ROLES))
+            rivals = [other for other in self._with_role("date", "time", "year") if other not in written]
+            variety = len(set(column.sample(1000)))
+            if (
+                role_of(column.name)
+                or self.chosen
+                or all(len(set(c.sample(1000))) <= variety for c in rivals if not holds(c))
+            ):
+                stamps, aside = read_dates(column.text, self.log)
+                return self._with_time_of_day(stamps, [column], aside)
+        for column in dict.fromkeys([*self._with_role(*TIME_ROLES), *self._leading()]):
+            values = self.numbers(column)
+            if values is not None and (days := calendar_numbers(column, values, self.log)) is not None:
+                return self._with_time_of_day(days, [column])
+        return None
+
+    def _split_date(self) -> TimeAxis | None:
+        """Jan 2 2020 in text that was cut at its spaces."""
+        for count in (3, 2):
+            pieces = self.columns[:count]
+            is_loose = len(pieces) == count and not any(column.has_name for column in pieces[1:])
+            if is_loose and any(part_of_year(cell) for column in pieces for cell in column.sample(2)):
+                joined = Column(pc.binary_join_element_wise(*(column.text for column in pieces), " "))
+                if holds(joined) == "dates" and re.search(r"\b\d{4}$", joined.sample(1)[0]):
+                    stamps, aside = read_dates(joined.text, self.log)
+                    return self._with_time_of_day(stamps, pieces, aside)
+        return None
+
+    def _with_time_of_day(self, days: Stamps, used: list[Column], aside: Bools | None = None) -> TimeAxis:
+        if (days[~np.isnat(days)].view(np.int64) % (86_400 * 10**6)).any():
+            return TimeAxis(days, used, aside)
+        # A date that is written once for each day holds for the rows below it.
+        filled = np.where(is_empty(used[0].text), pd.Series(days).ffill().to_numpy(), days)
+        repeats = (filled[1:] == filled[:-1]).any() or self.chosen
+        for column in self.columns:
+            is_beside = self.columns.index(column) == self.columns.index(used[-1]) + 1
+            if (repeats or is_beside or pd.Index(filled).has_duplicates) and holds(column) == "clock":
+                parts = pc.extract_regex(column.text, CLOCK)
+                stamps = with_clock(filled, parts, self.log)
+                unreadable = np.isnan(clock_seconds(parts))
+                return TimeAxis(np.where(unreadable, NO_TIME, stamps), [*used, column], aside)
+        if not repeats:
+            return TimeAxis(days, used, aside)
+        seconds = np.zeros(len(days))
+        parts_used: list[Column] = []
+        for role, length in (("hour", 3600), ("minute", 60), ("second", 1)):
+            if not (found := self._part(role, [*used, *parts_used])):
+                break
+            seconds += length * found[1]
+            parts_used.append(found[0])
+        for column in [] if parts_used else self._with_role("time", "hour"):
+            values = self.numbers(column)
+            if column in used or values is None or one_way_share(values) < 0.7:
+                continue
+            if whole_between(values, 0, 2400) and np.nanmax(values) > 100 and np.nanmax(values % 100) < 60:
+                seconds, parts_used = 3600 * (values // 100) + 60 * (values % 100), [column]
+            elif len(np.unique(filled)) == 1:
+                return TimeAxis(values, [column])
+            elif whole_between(values, 0, 24):
+                seconds, parts_used = 3600 * values, [column]
+        if not parts_used:
+            return TimeAxis(days, used, aside)
+        return TimeAxis(filled + as_duration(seconds), used + parts_used, aside)
+
+    def _part(self, role: str, used: list[Column]) -> tuple[Column, Floats] | None:
+        """One part of a date: found by its name, or by counting along right after the part before."""
+        following = self.columns[self.columns.index(used[-1]) + 1 :][:1]
+        for column in [*self._with_role(role), *following]:
+            if column in used or (values := self.numbers(column)) is None:
+                continue
+            if not whole_between(values, *_RANGES[role]):
+                continue
+            own = role_of(column.name)
+            if own == role or (role, own) == ("minute", "month"):  # "mm" is both
+                return column, values
+            cycles = goes_round(values) or (role == "minute" and self._is_dial(values))
+            is_month = role != "month" or np.nanmax(values) != 4 or np.nanmin(values) != 1
+            if own not in _RANGES and (cycles or self.chosen) and is_month and self._restarts(used[-1]):
+                return column, values
+        return None
+
+    @staticmethod
+    def _is_dial(values: Floats) -> bool:
+        return even_share(np.concatenate([[0], np.cumsum(np.diff(values) % 60)])) >= 0.9
+
+    @staticmethod
+    def _restarts(column: Column) -> bool:
+        """Whether the coarser part stands still for some rows, so that a finer one is needed."""
+        head = column.text[:1000].to_pylist()
+        return sum(a == b or not b for a, b in pairwise(head)) >= 0.4 * len(head)
+
+    def _year(self) -> tuple[Column, Floats] | None:
+        for column in [*self._with_role("year"), *self._leading()]:
+            if (values := self.numbers(column)) is None:
+                continue
+            if role_of(column.name) == "year":
+                if whole_between(values, 1000, 2999):
+                    return column, values
+                if whole_between(values, 0, 99) and self._with_role("month", "quarter", "day of year"):
+                    values = full_years(as_ints(pd.Series(values).ffill().to_numpy())).astype(np.float64)
+                    self.log.note(
+                        f"Years have two digits and were read as {values.min():.0f} to {values.max():.0f}."
+                    )
+                    return column, values
+            elif whole_between(values, 1600, 2200):
+                changes = np.abs(np.diff(known(values)))
+                steady = even_share(values, repeats=True) >= 0.8 and np.median(changes) <= 10
+                one_year = not changes.any() and not column.has_name
+                if (
+                    self.chosen
+                    or role_of(column.name) in TIME_ROLES
+                    or one_year
+                    or (steady and len(changes) > 1)
+                ):
+                    return column, values
+        return None
+
+    def _parts(self) -> TimeAxis | None:
+        if not (year := self._year()):
+            return None
+        used = [year[0]]
+        years = as_ints(pd.Series(year[1]).ffill().to_numpy())  # merged cells name each year once
+        ones = np.ones(len(years), dtype=np.int64)
+        aside = None
+        if worded := self._worded_months():
+            column, months, aside = worded
+        elif found := self._part("month", used):
+            column, months, aside = found[0], as_ints(found[1]), found[1] == 13
+        elif (found := self._part("quarter", used)) and not self._with_role("week", "day of year"):
+            column, months = found[0], 3 * as_ints(found[1]) - 2
+        else:
+            return self._counted_from_new_year(years, used)
+        if aside is not None and aside.any():
+            self.log.note(f"Left out {aside.sum():,} rows that sum up a year or a longer part of one.")
+        used.append(column)
+        if not (day := self._part("day", used)):
+            return TimeAxis(from_parts(years, months, ones), used, aside)
+        return self._with_time_of_day(from_parts(years, months, as_ints(day[1])), [*used, day[0]], aside)
+
+    def _counted_from_new_year(self, years: NDArray[np.int64], used: list[Column]) -> TimeAxis | None:
+        new_year = from_parts(years, np.ones_like(years), np.ones_like(years))
+        days = [c for c in self._with_role("day") if whole_between(self.or_empty(c), 1, 366)]
+        if not days and (week := self._part("week", used)) and not self._with_role("day of year"):
+            # ISO 8601: week 1 is the one with 4 January in it.
+            fourth = new_year + np.timedelta64(3, "D")
+            monday = fourth - ((fourth.astype("datetime64[D]").astype(np.int64) + 3) % 7).astype(
+                "timedelta64[D]"
+            )
+            return TimeAxis(monday + as_duration((week[1] - 1) * 7 * 86_400), [*used, week[0]])
+        if day := self._part("day of year", used) or (days and (days[0], self.or_empty(days[0]))):
+            return self._with_time_of_day(new_year + as_duration((day[1] - 1) * 86_400), [*used, day[0]])
+        return None
+
+    def or_empty(self, column: Column) -> Floats:
+        values = self.numbers(column)
+        return np.empty(0) if values is None else values
+
+    def _worded_months(self) -> tuple[Column, NDArray[np.int64], Bools] | None:
+        for column in self.columns:
+            sample = column.sample(50)
+            if sample and sum(part_of_year(cell, seasons=True) is not None for cell in sample) >= 0.7 * len(
+                sample
+            ):
+                codes, cells = distinct(column.text)
+                parts = [part_of_year(cell, seasons=True) for cell in cells]
+                kinds = [part.kind for part in parts if part]
+                kept = self.log.given.frequency or max(kinds, key=kinds.count)
+                if len(set(kinds)) > 1:
+                    self.log.used["frequency"] = kept
+                months = np.array([part.month if part and part.kind == kept else 0 for part in parts])
+                summary = [
+                    bool(p) or bool(re.match(r"(?i)[MQS]\d|ann|year|total|jahr", c))
+                    for p, c in zip(parts, cells, strict=True)
+                ]
+                return column, months[codes], (np.array(summary) & (months == 0))[codes]
+        return None
+
+    def _clock(self) -> TimeAxis | None:
+        for column in self.columns:
+            if holds(column) == "clock":
+                seconds = clock_seconds(pc.extract_regex(column.text, CLOCK))
+                dial = (np.diff(known(seconds)) + 43_200) % 86_400 - 43_200
+                if one_way_share(np.cumsum([0, *dial[:10_000]])) < 0.7 and not self.chosen:
+                    continue  # durations, such as lap times
+                changes = np.diff(pd.Series(seconds).ffill().to_numpy(), prepend=seconds[0])
+                days = np.cumsum(changes < -43_200) - np.cumsum(changes > 43_200)
+                if days.any():
+                    self.log.note(
+                        "The times have no date. Each pass through midnight was taken to begin a day."
+                    )
+                return TimeAxis(as_duration(seconds + 86_400 * (days - days.min())), [column])
+        return None
+
+    def _named_numbers(self) -> TimeAxis | None:
+        for column in self.columns[:1] if self.chosen else self._with_role("date", "time", "second"):
+            if (values := self.numbers(column)) is None:
+                continue
+            is_first = column is self.columns[0]
+            ordered = one_way_share(values) >= (0.7 if is_first else 0.9)
+            if column.name == "T" or not is_first:  # T is also a temperature
+                ordered &= even_share(values, 0.3, repeats=True) >= 0.6 or len(column.name) > 2
+            shuffled = is_first and even_share(np.unique(values)) >= 0.9 and column.name != "T"
+            if ordered or shuffled or self.chosen:
+                is_years = whole_between(values, 1600, 2200) and (self.chosen or self._year())
+                return self._as_years(column, values) if is_years else TimeAxis(values, [column])
+        return None
+
+    def _years(self) -> TimeAxis | None:
+        if year := self._year():
+            return self._as_years(*year)
+        for column in [*self._with_role("year"), *self._leading()]:
+            values = self.or_empty(column)
+            if are_decimal_years(values) or (role_of(column.name) == "year" and one_way_share(values) >= 0.9):
+                return TimeAxis(values, [column])
+        return None
+
+    @staticmethod
+    def _as_years(column: Column, values: Floats) -> TimeAxis:
+        years = as_ints(values)
+        return TimeAxis(from_parts(years, np.ones_like(years), np.ones_like(years)), [column])
+
+    def _counter(self) -> TimeAxis | None:
+        timelike = self._with_role(*TIME_ROLES)
+        for column in timelike:
+            values = self.or_empty(column)
+            if len(timelike) > 1 and not np.diff(values).all():
+                continue  # the month of a month and day without a year
+            # Months 1 to 12 without a year go round, and must not be sorted.
+            needed = 1 if whole_between(values, 0, 366) else 0.9
+            if one_way_share(values) >= needed and even_share(values, 0.3, repeats=True) >= 0.8:
+                return TimeAxis(values, [column])
+        for column in reversed(self._leading()):
+            values = self.or_empty(column)
+            if not np.isfinite(values).all() or role_of(column.name) in _RANGES:
+                continue
+            is_index = role_of(column.name) == "row" or is_row_names(column, self.columns)
+            if (
+                is_index
+                and (counts_rows(values) or (np.diff(values) > 0).all())
+                and even_share(values) >= 0.5
+            ):
+                return TimeAxis(values, [column])
+            if len(values) >= 8 and even_share(values, 0.02) >= 0.9 and column is not self.columns[-1]:
+                return TimeAxis(values, [column])
+        return None
+
+
+def is_row_names(column: Column, columns: Sequence[Column]) -> bool:
+    return column is columns[0] and not column.has_name and any(other.has_name for other in columns)
+
+
+def holds(column: Column) -> str:
+    """What is written in a column: "dates", "clock" for times of day, or neither."""
+    sample = column.sample(60)
+    times = [cell for cell in sample if looks_like_time(cell)]
+    years = sum(bool(re.fullmatch(r"[12]\d\d\d", cell)) for cell in sample)
+    needed = 0.5 if role_of(column.name) in TIME_ROLES else 0.8
+    if not times or len(times) + years < needed * len(sample) or len(times) < 0.1 * len(sample):
+        return ""
+    clocks = sum(bool((parts := re.fullmatch(CLOCK, cell)) and not parts["date"]) for cell in times)
+    return "clock" if clocks > len(times) / 2 else "dates"

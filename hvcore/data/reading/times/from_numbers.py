@@ -1,0 +1,115 @@
+"""Numbers that are times: 20240131, a spreadsheet's day count, Unix time and decimal years."""
+
+import re
+
+import numpy as np
+
+from hvcore.arrays import Floats
+from hvcore.data.reading.numbers.sequences import (
+    as_ints,
+    even_share,
+    known,
+    one_way_share,
+    whole_between,
+)
+from hvcore.data.reading.options import Log
+from hvcore.data.reading.syntax.vocabulary import mentions_time, role_of
+from hvcore.data.reading.table import Column
+from hvcore.data.reading.times.from_text import NO_TIME, Stamps, as_duration, from_parts
+from hvcore.words import cited
+
+
+def are_decimal_years(values: Floats) -> bool:
+    values = known(values)
+    if len(values) < 8 or values.min() < 1600 or values.max() > 2200:
+        return False
+    # Evenly rising prices have any step; that of a calendar is a year divided by one of a few numbers.
+    per_year = (len(values) - 1) / max(float(np.ptp(values)), 1e-9)
+    is_calendar = any(abs(per_year / count - 1) < 0.06 for count in (2, 4, 12, 24, 26, 36, 52, 256, 365))
+    return is_calendar and even_share(values, 0.3) >= 0.95
+
+
+def are_day_numbers(values: Floats, daily: bool) -> bool:
+    """Dates that a spreadsheet shows as numbers betray themselves by the lengths of their steps."""
+    if len(values) < 3 or not whole_between(values, 15_000, 60_000):
+        return False
+    steps = np.diff(np.unique(values))
+    calendars = [(7,), (28, 29, 30, 31), (89, 90, 91, 92), (365, 366), *([(1, 2, 3, 4)] if daily else [])]
+    return len(steps) > 1 and any(np.isin(steps, lengths).mean() >= 0.9 for lengths in calendars)
+
+
+def from_day_numbers(values: Floats) -> Stamps:
+    return np.datetime64("1899-12-30", "us") + as_duration(np.rint(values * 86_400_000) / 1000)
+
+
+def calendar_numbers(column: Column, values: Floats, log: Log) -> Stamps | None:
+    """The dates that a column of numbers stands for, or None if it shows no sign of that."""
+    role, present = role_of(column.name), known(values)
+    is_named = role in ("date", "time", "day", "month", "quarter", "week", "year") or mentions_time(
+        column.name
+    )
+    is_named |= all(re.fullmatch(r"[01]\d\.(19|20)\d\d", cell) for cell in column.sample(20))
+    if len(present) < 2 or not (is_named or (len(present) >= 4 and one_way_share(values) >= 0.95)):
+        return None
+    for digits, pattern in (
+        (8, "YYYYMMDD"),
+        (6, "YYYYMM"),
+        (10, "YYYYMMDDhh"),
+        (12, "YYYYMMDDhhmm"),
+        (14, "YYYYMMDDhhmmss"),
+    ):
+        scale = 10 ** (digits - 4)
+        if role != "week" and whole_between(values, 1600 * scale, 2200 * scale):
+            stamps = _packed(values, digits)
+            # Any count of seconds has some values that pass for dates, so nearly all must.
+            if np.isnat(stamps[np.isfinite(values)]).mean() <= 0.02 * is_named + 0.05 * (role == "date"):
+                log.note(f"The numbers in {cited(column.name)} were read as {pattern}.")
+                return stamps
+    if (parts := _year_point_part(column, values)) is not None:
+        log.note(f"The numbers in {cited(column.name)} were read as a year with a month or a quarter.")
+        return parts
+    low, high = present.min(), present.max()
+    is_date = role == "date" or "date" in column.name.lower().split("_")
+    earliest = 30_000 if "stamp" in column.name.lower() else 3000  # a device's clock starts at 0
+    if (is_date and low >= earliest and high <= 80_000) or are_day_numbers(present, daily=role == "day"):
+        log.note(
+            f"The numbers in {cited(column.name)} were read as a spreadsheet's day numbers (1900 system)."
+        )
+        return from_day_numbers(values)
+    for unit, per_second in (
+        ("seconds", 1),
+        ("milliseconds", 1e3),
+        ("microseconds", 1e6),
+        ("nanoseconds", 1e9),
+    ):
+        is_clock = role in ("date", "time") or even_share(values, 0.1) >= 0.9
+        if is_clock and low >= 3e8 * per_second and high <= 4e9 * per_second:
+            log.note(f"The numbers in {cited(column.name)} were read as Unix time in {unit}, in UTC.")
+            return np.datetime64("1970-01-01", "us") + as_duration(values / per_second)
+    return None
+
+
+def _packed(values: Floats, digits: int) -> Stamps:
+    number = as_ints(values) * 10 ** (14 - digits)
+    month, day, hour, minute, second = (number // 10**power % 100 for power in (8, 6, 4, 2, 0))
+    days = from_parts(number // 10**10, month, day + (digits == 6))
+    stamps = days + as_duration(3600.0 * hour + 60 * minute + second)
+    return np.where((hour <= 24) & (minute < 60) & (second < 60), stamps, NO_TIME)
+
+
+def _year_point_part(column: Column, values: Floats) -> Stamps | None:
+    """1871.01 to 1871.12, 1960.1 to 1960.4, and 01.2020."""
+    present = known(values)
+    if present.min() >= 1 and present.max() < 13:
+        year, month = np.round(values % 1 * 10_000, 6), np.floor(values)
+        fits = whole_between(year, 1600, 2200) and len(np.unique(known(month))) > 3
+    elif present.min() >= 1600 and present.max() <= 2200:
+        year, month = np.floor(values), np.round(values % 1 * 100, 6)
+        if set(np.unique(known(month))) == {10, 20, 30, 40}:
+            month = month * 3 // 10 - 2
+        fits = whole_between(month, 1, 12) and len(np.unique(known(month))) > 3
+    else:
+        return None
+    return (
+        from_parts(as_ints(year), as_ints(month), np.ones(len(column.text), dtype=np.int64)) if fits else None
+    )

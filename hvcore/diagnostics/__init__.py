@@ -1,1 +1,0 @@
-"""Whether to believe a fit: model checks, model choice and the verdict."""

@@ -1,0 +1,1 @@
+"""The optimiser: starting values, BFGS, and the search among local optima."""

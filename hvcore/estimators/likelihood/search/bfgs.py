@@ -1,0 +1,95 @@
+"""The optimiser: BFGS to a local maximum.
+
+SciPy's BFGS cannot be told that a step left the stable region, nor have its curvature refreshed from the
+gradient's parts, which saves most of the steps here.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from hvcore.arrays import Floats
+from hvcore.estimators.likelihood.objective import Objective, Point
+
+_REFRESH_AT = frozenset({0, 1, 2, 4, 7, 12, 20, 40, 80, 160, 320})
+"""Far from the optimum the curvature changes quickly, so early steps measure it afresh."""
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    objective: Objective
+    point: Point
+    converged: bool
+
+    @property
+    def value(self) -> float:
+        return self.point.value
+
+    @property
+    def observed_effects(self) -> Floats:
+        return self.objective.observed_effects(self.point.theta)
+
+
+def line_search(
+    objective: Objective, point: Point, direction: Floats, group: int | None = None
+) -> Point | None:
+    """The first step along `direction` that gains enough, or None."""
+    slope = float(point.gradient @ direction)
+    length = min(1.0, 2 / float(np.abs(direction).max(initial=1e-300)))
+    for _ in range(25):
+        candidate = objective.at(point.theta + length * direction, group)
+        if candidate is None:
+            length *= 0.3
+        elif candidate.value >= point.value + 1e-4 * length * slope:
+            return candidate
+        else:
+            vertex = 0.5 * slope * length / (point.value + slope * length - candidate.value)
+            length *= min(0.5, max(0.1, vertex))
+    return None
+
+
+def stable_start(objective: Objective, theta: Floats, group: int | None = None) -> Point:
+    """The objective at θ, after shrinking its effects until the system is stable."""
+    theta, count = theta.copy(), objective.structure.n_effects
+    for attempt in range(60):
+        if (point := objective.at(theta, group)) is not None:
+            return point
+        theta[:count] *= 1 - min(0.5, 0.005 * 1.5**attempt)
+    raise FloatingPointError("The likelihood is not finite even without any effects.")
+
+
+def group_size(objective: Objective) -> int:
+    """Rows for each part of the gradient, when its parts are to give a guess at the curvature."""
+    rows = len(objective.filter)
+    return max(3, min(12, rows // 100), rows // 2000)
+
+
+def maximise(
+    objective: Objective, theta: Floats, steps: int, tolerance: float, watch: Callable[[Solution], object]
+) -> Solution:
+    """Stop when a Newton step promises to gain less than `tolerance`, twice in a row, or after `steps`."""
+    group = group_size(objective)
+    point, calm = stable_start(objective, theta, group), 0
+    inverse: np.ndarray = np.eye(len(theta))
+    for count in range(steps):
+        if count in _REFRESH_AT:
+            inverse = np.linalg.inv(objective.curvature_guess(point))
+        direction = inverse @ point.gradient
+        promise = 0.5 * point.gradient @ direction
+        calm = calm + 1 if promise < tolerance else 0
+        after = (
+            None
+            if calm == 2
+            else line_search(objective, point, direction, group if count + 1 in _REFRESH_AT else None)
+        )
+        if after is None:
+            return Solution(objective, point, bool(promise < tolerance))
+        step, change = after.theta - point.theta, point.gradient - after.gradient
+        if (bend := step @ change) > 1e-12:
+            moved = inverse @ change
+            inverse += np.outer(step, step) * (bend + change @ moved) / bend**2
+            inverse -= (np.outer(moved, step) + np.outer(step, moved)) / bend
+        point = after
+        watch(Solution(objective, point, False))
+    return Solution(objective, point, False)

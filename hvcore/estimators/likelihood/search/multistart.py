@@ -1,0 +1,201 @@
+"""Look for the best optimum and its rivals: many short runs of BFGS, then a few to convergence."""
+
+from collections.abc import Callable, Sequence
+from threading import Lock
+
+import numpy as np
+
+from hvcore.arrays import Floats, Ints
+from hvcore.compiled import COMPILING, is_loaded
+from hvcore.estimators.likelihood.filter import kernels
+from hvcore.estimators.likelihood.objective import Objective
+from hvcore.estimators.likelihood.search.bfgs import Solution, maximise
+from hvcore.estimators.likelihood.search.starts import (
+    ALL_ORDERS_UP_TO,
+    METHOD,
+    Starter,
+    candidate_orders,
+    carried_over,
+    sample_for_starts,
+)
+from hvcore.estimators.likelihood.specification import Specification
+from hvcore.estimators.mixtures import rows_needed, variance_floors
+from hvcore.estimators.regression import regress
+from hvcore.estimators.sample import Sample
+from hvcore.estimators.threads import Workers
+from hvcore.progress import Monitor
+
+_TOLERANCE = 1e-3
+_ROUGH_TOLERANCE = 0.05
+_SCREENING_ROWS = 2000
+_SHORT_STEPS, _LONG_STEPS = 24, 500
+_FINALISTS, _MOST_FINALISTS = 2, 4
+_WITHIN_REACH = 15.0
+"""A short run that is less than this far behind might still end on a rival optimum."""
+_SAME_ANSWER = 0.03
+"""Solutions whose standardised effects all agree to this are taken to be in one basin."""
+
+
+class Search:
+    """The search for one model of one sample."""
+
+    def __init__(self, sample: Sample, specification: Specification, workers: Workers) -> None:
+        self.sample, self.specification, self._workers = sample, specification, workers
+        k, lags = sample.n_series, specification.lags
+        regressors = k * lags + specification.same_step * (k // 2)
+        needed = rows_needed(k, specification.n_hidden, specification.n_components, regressors)
+        self._complete = sample_for_starts(sample, lags, needed)
+        self.regression = regress(self._complete, lags, needed, METHOD)
+        self._floors = variance_floors(sample, self.regression, specification.n_hidden)
+        self._usual_variance = self.regression.residuals.var(axis=0)
+        # Starts are screened on the first rows, unless those are too patchy to stand for the rest.
+        usable = np.flatnonzero(self._complete.has_history(lags))
+        enough = max(_SCREENING_ROWS, 10 * needed)
+        self._screened = int(usable[enough]) + 1 if len(usable) > 1.5 * enough else len(sample.values)
+        if (np.nanvar(self._complete.values[usable[:enough]], axis=0) < 1e-6).any():
+            self._screened = len(sample.values)
+        self._objectives: dict[tuple[int, ...], Objective] = {}
+        self._lock = Lock()
+        self._leader: Solution | None = None
+
+    def objective(self, order: Ints, rows: int | None = None) -> Objective:
+        rows = rows or len(self.sample.values)
+        key = (rows, *order.tolist())
+        if key not in self._objectives:
+            moved = np.argsort(self.sample.order)[order]
+            floors = np.r_[self._floors[moved], self._floors[len(order) :]]
+            structure = self.specification.structure(order, floors)
+            sample = self.sample.between(0, rows).in_order(order)
+            self._objectives[key] = Objective(
+                sample, structure, self._usual_variance[moved], self._workers.check
+            )
+        return self._objectives[key]
+
+    def run(
+        self,
+        n_starts: int,
+        seed: int,
+        monitor: Monitor,
+        also_from: Sequence[Solution] = (),
+        steps: int = _LONG_STEPS,
+    ) -> list[Solution]:
+        """The optima that were reached, best first. `also_from` are fits of the same model with other
+        zeros."""
+        specification, orders = self.specification, [self.sample.order]
+        if specification.order is not None:
+            orders = [specification.order]
+        elif specification.same_step:
+            orders = candidate_orders(self.sample, self.regression)
+        complete = self._complete.between(0, self._screened)
+        starters = [
+            Starter(self.objective(order, self._screened), complete.in_order(order), self._workers.check)
+            for order in orders
+        ]
+        each = n_starts if len(orders) <= 2 else -(-n_starts // 2)
+        plans = [(starter, index) for starter in starters for index in range(each)]
+
+        def begin(plan: tuple[Starter, int]) -> Solution:
+            theta = plan[0].draw(seed, plan[1])
+            return maximise(plan[0].objective, theta, _SHORT_STEPS, _ROUGH_TOLERANCE, self._watch)
+
+        solutions = self._workers.map(
+            begin, plans, self._reporter(monitor.part(0, 0.5), f"Trying {len(plans)} starts")
+        )
+        finalists = [*_finalists(solutions, _FINALISTS), *also_from]
+        solutions = self.resume(finalists, monitor.part(0.5, 0.7), self._screened, steps)
+        if len(orders) > 1 and self.sample.n_series > ALL_ORDERS_UP_TO:
+            solutions = self._swap_neighbours(solutions, monitor.part(0.7, 0.8))
+        if self._screened < len(self.sample.values):
+            self._leader = None
+            solutions = self.resume(_finalists(solutions, 1), monitor.part(0.8, 1), steps=steps)
+        return solutions
+
+    def resume(
+        self,
+        solutions: Sequence[Solution],
+        monitor: Monitor,
+        rows: int | None = None,
+        steps: int = _LONG_STEPS,
+    ) -> list[Solution]:
+        """Run each to convergence, in this search's model. Best first."""
+        plans = [(past, self.objective(past.objective.sample.order, rows)) for past in solutions]
+        return self._continue(plans, steps, monitor, "Refining the best starts")
+
+    def _continue(
+        self, plans: list[tuple[Solution, Objective]], steps: int, monitor: Monitor, message: str
+    ) -> list[Solution]:
+        def task(plan: tuple[Solution, Objective]) -> Solution:
+            theta = carried_over(plan[0].objective, plan[0].point.theta, plan[1])
+            return maximise(plan[1], theta, steps, _TOLERANCE, self._watch)
+
+        return best_first(self._workers.map(task, plans, self._reporter(monitor, message)))
+
+    def _swap_neighbours(self, solutions: list[Solution], monitor: Monitor) -> list[Solution]:
+        """Improve the order of the same-step effects, one swap at a time, while that helps."""
+        k = self.sample.n_series
+        for _ in range(k):
+            best, order = solutions[0], solutions[0].objective.sample.order
+            swaps = [order[np.r_[:i, i + 1, i, i + 2 : k]] for i in range(k - 1)]
+            plans = [(best, self.objective(swapped, self._screened)) for swapped in swaps]
+            tried = self._continue(plans, _SHORT_STEPS, monitor, "Trying other orders within the step")
+            close = [other for other in _finalists([best, *tried], 2) if other is not best]
+            solutions = best_first([*solutions, *self.resume(close, monitor, self._screened)])
+            if solutions[0].value < best.value + 1:
+                break
+        return solutions
+
+    def _watch(self, current: Solution) -> None:
+        with self._lock:
+            if self._leader is None or current.value > self._leader.value:
+                self._leader = current
+
+    def _reporter(self, monitor: Monitor, message: str) -> Callable[[float], None]:
+        def report(fraction: float) -> None:
+            if (leader := self._leader) is None:
+                monitor.report(fraction, message if is_loaded(kernels.backward) else COMPILING)
+                return
+            # A screened run has seen only the first rows. Scaled up, it shares an axis with the final ones.
+            share = len(leader.objective.sample.values) / len(self.sample.values)
+            value = data_log_likelihood(leader) / share
+            monitor.report(fraction, message, objective=value, B=leader.observed_effects[1])
+
+        return report
+
+
+def data_log_likelihood(result: Solution) -> float:
+    """The log-likelihood of the data as the caller gave it."""
+    sample = result.objective.sample
+    cells = (~np.isnan(sample.values)).sum(axis=0)
+    return result.point.log_likelihood - float(cells @ np.log(np.abs(sample.scale)))
+
+
+def best_first(solutions: Sequence[Solution]) -> list[Solution]:
+    return sorted(solutions, key=lambda result: -result.value)
+
+
+def standardised_effects(result: Solution) -> Floats:
+    k = result.objective.structure.observed
+    return result.objective.sample.reordered(
+        result.objective.structure.effects(result.point.theta)[:, :k, :k]
+    )
+
+
+def is_new(result: Solution, others: Sequence[Solution]) -> bool:
+    return all(
+        np.abs(standardised_effects(result) - standardised_effects(other)).max() > _SAME_ANSWER
+        for other in others
+    )
+
+
+def _finalists(solutions: Sequence[Solution], certain: int) -> list[Solution]:
+    """The best few, and any others within reach that promise a different answer."""
+    ranked = best_first(solutions)
+    chosen = ranked[:certain]
+    for other in ranked[certain:]:
+        if (
+            len(chosen) < _MOST_FINALISTS
+            and other.value > ranked[0].value - _WITHIN_REACH
+            and is_new(other, chosen)
+        ):
+            chosen.append(other)
+    return chosen

@@ -1,0 +1,1 @@
+"""The columns that the challenges add: levels, cycles and the past, with wild values and gaps handled."""

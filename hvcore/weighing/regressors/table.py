@@ -1,0 +1,152 @@
+"""One table of regressors that serves every series: a level, trends, cycles, controls, and the past."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hvcore.arrays import Bools, Floats, Ints
+from hvcore.weighing.panel import Panel
+from hvcore.weighing.regressors.cycles import find_cycles
+from hvcore.weighing.regressors.gaps import fill_gaps
+from hvcore.weighing.regressors.levels import level_columns
+from hvcore.weighing.regressors.wild import wild_excess
+from hvcore.weighing.special_series import is_schedule
+
+LONGEST_DELAY = 24
+MOST_WEIGHED_ROWS, _STRETCHES = 50_000, 20
+"""Longer data is weighed on evenly spread stretches. This many rows settle every link that could count."""
+ROWS_PER_LAGGED_VALUE = 6
+_MOST_LAGGED_VALUES, _MOST_FILLED = 400, 30
+"""In one row. Both bound the time."""
+_COMPLETE_ENOUGH = 0.8
+_MOST_LOST_TO_WILD = 0.25
+_UNIT_ROOT = 30
+"""Dickey and Fuller's 1% point for rows times (1 - root), with a trend."""
+
+
+@dataclass(frozen=True, eq=False)
+class Regressors:
+    """One row for each step that is predicted. Series are in the sample's order, without wild values."""
+
+    rows: Ints
+    """Their places in the panel."""
+    table: Floats
+    """Column 0 is the constant. The next four fields say where the others are."""
+    trend: Ints
+    cycles: dict[str, Ints]
+    controls: Ints
+    """(lags + 1, controls), from lag 0 on."""
+    past: Ints
+    """(lags, series)."""
+    present: Floats
+    """(rows, series), 0 where missing."""
+    usable: Bools
+    """(rows, series): the value and the one before it are known."""
+    persistence: Floats
+    """Each series' correlation with its own last value."""
+    wanders: Bools
+    """The series that cannot be told from a random walk. A schedule is none."""
+    calm: Bools
+    """The rows that have no wild value, and follow none closely."""
+    excess: Floats
+    """For each row of the panel, what was taken off its wild values."""
+    scale: Floats
+    """A series here is the sample's, less a constant, over this."""
+    is_part: bool
+    """Whether the data was too long to use whole."""
+
+    @property
+    def lags(self) -> int:
+        return len(self.past)
+
+
+def make_regressors(panel: Panel) -> Regressors | None:
+    """None if no row has a past."""
+    sample, k = panel.sample, panel.sample.n_series
+    first = np.zeros(len(sample.values), dtype=np.int64)
+    first[sample.starts] = sample.starts
+    age = np.arange(len(first)) - np.maximum.accumulate(first)
+    known = ~np.isnan(sample.values)
+    rows = np.flatnonzero((age > 0) & (known & np.roll(known, 1, axis=0)).any(axis=1))
+    if len(rows) < 3:
+        return None
+    if is_part := len(rows) > MOST_WEIGHED_ROWS:
+        length = MOST_WEIGHED_ROWS // _STRETCHES
+        starts = np.linspace(0, len(rows) - length, _STRETCHES).astype(int)
+        rows = rows[(starts[:, None] + np.arange(length)).ravel()]
+
+    excess = wild_excess(sample.values)
+    values = sample.values - excess
+    scale = np.maximum(np.nanstd(values, axis=0), 1e-12)
+    values, excess = (values - np.nanmean(values, axis=0)) / scale, excess / scale
+    both = np.hstack([values, panel.controls])
+    lags = _longest_lag(both, age, rows)
+    rows, lagged = _lagged(both, k, age, rows, lags)
+
+    trend, cycles = level_columns(values, panel.trials, rows), find_cycles(panel, values, rows)
+    blocks = [np.ones((len(rows), 1)), trend, *(cycle.columns for cycle in cycles), lagged]
+    edges = np.cumsum([block.shape[1] for block in blocks])
+    places = np.split(np.arange(edges[-1]), edges[:-1])
+    now, before = np.split(places[-1], [panel.controls.shape[1]])
+    before = before.reshape(lags, -1)
+    usable = known[rows] & known[rows - 1]
+    changes = np.where(usable, values[rows] - values[rows - 1], 0)
+    persistence = 1 - (changes**2).sum(axis=0) / np.maximum(2 * usable.sum(axis=0), 1)
+    return Regressors(
+        rows=rows,
+        table=np.hstack(blocks),
+        trend=places[1],
+        cycles={cycle.name: columns for cycle, columns in zip(cycles, places[2:-1], strict=True)},
+        controls=np.vstack([now, before[:, k:]]),
+        past=before[:, :k],
+        present=np.nan_to_num(values[rows]),
+        usable=usable,
+        wanders=((1 - persistence) * len(rows) < _UNIT_ROOT) & ~np.array(list(map(is_schedule, values.T))),
+        persistence=persistence,
+        calm=_calm(excess, rows, lags),
+        excess=excess,
+        scale=scale,
+        is_part=is_part,
+    )
+
+
+def _longest_lag(values: Floats, age: Ints, rows: Ints) -> int:
+    """As far back as the rows can bear, and as half of them reach within their trial."""
+    width, absent = values.shape[1], np.isnan(values[rows]).sum(axis=1).mean()
+    bounds = (
+        LONGEST_DELAY,
+        len(rows) * (1 - absent / width) / (ROWS_PER_LAGGED_VALUE * width),
+        _MOST_LAGGED_VALUES / width,
+        _MOST_FILLED / max(absent, 1e-9),
+        np.median(age[rows]),
+    )
+    return max(1, int(min(bounds)))
+
+
+def _lagged(values: Floats, k: int, age: Ints, rows: Ints, lags: int) -> tuple[Ints, Floats]:
+    """The rows that are kept, and for each the controls' present and then everything's past, lag by lag."""
+    back = np.arange(lags + 1)
+
+    def gathered(cells: np.ndarray, rows: Ints) -> np.ndarray:
+        return cells[np.maximum(rows[:, None] - back, 0)].reshape(len(rows), -1)[:, k:]
+
+    absent = np.isnan(values)
+    missing = gathered(absent, rows) | np.repeat(age[rows, None] < back, values.shape[1], axis=1)[:, k:]
+    complete = ~missing.any(axis=1)
+    if complete.mean() >= _COMPLETE_ENOUGH:
+        return rows[complete], gathered(values, rows[complete])
+    steps = np.arange(len(values))
+    guess = np.column_stack(
+        [np.interp(steps, steps[~gap], series[~gap]) for series, gap in zip(values.T, absent.T, strict=True)]
+    )
+    lagged = gathered(guess, rows).copy()
+    fill_gaps(lagged, missing)
+    return rows, lagged
+
+
+def _calm(excess: Floats, rows: Ints, lags: int) -> Bools:
+    """A row that looks back on a wild value is set aside, as far back as a quarter of the rows will cover.
+    Beyond that, the local median stands in for the value."""
+    is_wild = excess.any(axis=1)
+    since = rows - np.maximum.accumulate(np.where(is_wild, np.arange(len(excess)), -lags - 1))[rows]
+    return since > np.clip(np.quantile(since, _MOST_LOST_TO_WILD, method="lower") - 1, 0, lags)

@@ -1,0 +1,110 @@
+"""The data under study, with where it came from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hvcore.arrays import Floats, Frozen, in_deviations
+from hvcore.data import Preparation, Prepared, load_example, prepare
+from hvcore.data.examples.catalogue import EXAMPLES
+from hvcore.model.simulation import simulate
+from hvcore.model.system import System, default_names
+from hvcore.weighing.panel import split_controls
+from hvcore.words import quoted
+
+
+@dataclass(frozen=True, eq=False)
+class Recipe:
+    """All that it takes to simulate the same data again."""
+
+    system: System
+    length: int
+    seed: int = 0
+    missing: float = 0.0
+    names: tuple[str, ...] = ()
+    """Of the observed series, then the hidden ones. By default x1, x2, ... and z1, z2, ..."""
+
+    @property
+    def observed_names(self) -> tuple[str, ...]:
+        return self.names[: self.system.n_observed] or default_names(self.system.n_observed)
+
+    @property
+    def hidden_names(self) -> tuple[str, ...]:
+        return self.names[self.system.n_observed :] or default_names(self.system.n_hidden, "z")
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """How real data was read and prepared."""
+
+    file_name: str | None
+    """None for a built-in example. Pasted cells go by the name "pasted.txt"."""
+    as_read: pd.DataFrame
+    """The frame before the preparation."""
+    options: dict[str, Any] = field(default_factory=dict)
+    """The keywords that `read_series` was given, as plain values."""
+    preparation: Preparation = field(default_factory=Preparation)
+    example: str = "economy"
+    """Which built-in example, if there is no file."""
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset(Frozen):
+    title: str
+    frame: pd.DataFrame
+    """What the estimators see."""
+    notes: tuple[str, ...] = ()
+    """What was done to the data, and its credit. Every result repeats these."""
+    origin: Origin | None = None
+    recipe: Recipe | None = None
+    z: Floats | None = None
+    """The true hidden series, when simulated."""
+    controls: pd.DataFrame | None = None
+    """Columns to allow for but not to explain, row for row with `frame`."""
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(map(str, self.frame.columns))
+
+    @property
+    def truth(self) -> System | None:
+        return self.recipe.system if self.recipe else None
+
+    @cached_property
+    def deviations(self) -> Floats:
+        """Each series' standard deviation."""
+        return np.nanstd(self.frame.to_numpy(), axis=0)
+
+    def in_deviations(self, effects: Floats) -> Floats:
+        return in_deviations(effects, self.deviations)
+
+
+def from_origin(
+    title: str, origin: Origin, prepared: Prepared, notes: Sequence[str] = (), controls: Sequence[str] = ()
+) -> Dataset:
+    """`notes` come after the preparation's. `controls` are among the prepared columns."""
+    frame, notes = prepared.frame, (*prepared.notes, *filter(None, notes))
+    if not controls:
+        return Dataset(title, frame, notes, origin)
+    series, extra = split_controls(frame, controls)
+    note = (
+        f"The grades and the full analysis allow for {quoted(extra.columns)}. Other methods ignore controls."
+    )
+    return Dataset(title, series, (*notes, note), origin, controls=extra)
+
+
+def example_dataset(name: str) -> Dataset:
+    reading = load_example(name)
+    notes = [EXAMPLES[name].about, reading.credit]
+    origin = Origin(None, reading.frame, preparation=reading.suggested, example=name)
+    return from_origin(EXAMPLES[name].title, origin, prepare(reading.frame, reading.suggested), notes)
+
+
+def simulated(recipe: Recipe, title: str) -> Dataset:
+    sample = simulate(recipe.system, recipe.length, seed=recipe.seed, missing=recipe.missing)
+    frame = pd.DataFrame(sample.x, columns=list(recipe.observed_names), copy=False).rename_axis("step")
+    return Dataset(title, frame, recipe=recipe, z=sample.z)

@@ -1,0 +1,1 @@
+"""Parts of single pages, named after the page or the thing that they draw."""

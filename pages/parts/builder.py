@@ -1,0 +1,231 @@
+"""The Build page's draft of a system, and its editors.
+
+The draft is kept as plain values, since it must survive while it is invalid. The widgets are rebuilt from it
+whenever it is replaced as a whole, or they were dropped by a page switch.
+"""
+
+import secrets
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from hvcore.errors import InputError
+from hvcore.model.ensembles import random_system, worked_example
+from hvcore.model.system import System, default_names
+from hvcore.report.figures.style import is_numbered
+from hvcore.studies.teaching import STORY_NAMES, masking
+from hvcore.workspace import sharing
+from hvcore.workspace.dataset import Recipe
+from pages.server.workspace import Workspace
+
+NOISES = {
+    "spiky": "Spiky: rare, large shocks",
+    "mild": "Mildly spiky",
+    "laplace": "Laplace",
+    "student": "Student t",
+    "uniform": "Uniform",
+    "gaussian": "Gaussian: a bell curve",
+    "mixture": "A mixture of my own",
+}
+_MIXTURE = {"weights": [0.7, 0.3], "means": [0.0, 1.0], "deviations": [0.2, 1.0]}
+_MILDER = [[0.5, 0, 0.5], [0.1, 0.2, 0.8], [0, 0, 0.7]]
+SYSTEMS = {
+    "The paper's worked example": Recipe(worked_example(), 2000),
+    "Ice cream and the lake": Recipe(worked_example(), 2000, names=STORY_NAMES),
+    "A masked link": Recipe(masking(-0.3), 2000),
+    "Nothing hidden": Recipe(System([[0.6, 0], [0.4, 0.3]], 2), 2000),
+    "Bell-curve noise": Recipe(System(_MILDER, 2, "gaussian"), 20_000),
+    "Two hidden drivers": Recipe(
+        System(
+            [
+                [0.4, 0, 0, 0.6, 0],
+                [0.3, 0.2, 0, 0.5, 0.6],
+                [0, 0, 0.3, 0, -0.7],
+                [0, 0, 0, 0.8, 0],
+                [0, 0, 0, 0, 0.6],
+            ],
+            3,
+        ),
+        5000,
+    ),
+    "An effect after two steps": Recipe(System(_MILDER, later_lags=np.array([[0, 0], [0.4, 0]])), 2000),
+    "An effect within the step": Recipe(System(_MILDER, same_step=np.array([[0, 0], [0.6, 0]])), 2000),
+    "Gaps in the data": Recipe(worked_example(), 3000, missing=0.1),
+}
+
+
+class Builder:
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
+        if not workspace.drafts.get("build_checked"):  # The settings may have come from a file.
+            try:
+                self.replace(sharing.recipe_from_plain(workspace.settings.get("build")))
+            except InputError:
+                self.replace(next(iter(SYSTEMS.values())))
+            workspace.drafts["build_checked"] = True
+
+    @property
+    def draft(self) -> dict[str, Any]:
+        return self._workspace.settings["build"]
+
+    @property
+    def size(self) -> tuple[int, int]:
+        return self.draft["n_observed"], len(self.draft["A"]) - self.draft["n_observed"]
+
+    @property
+    def names(self) -> list[str]:
+        return self.draft["names"] or [*default_names(self.size[0]), *default_names(self.size[1], "z")]
+
+    def recipe(self) -> Recipe:
+        return sharing.recipe_from_plain(self.draft)
+
+    def replace(self, recipe: Recipe) -> None:
+        self._workspace.settings["build"] = sharing.recipe_as_plain(recipe)
+        self._renew()
+
+    def _renew(self) -> None:
+        self._workspace.drafts["build_version"] = secrets.token_hex(4)
+
+    def key(self, name: str) -> str:
+        return f"build_{name}_{self._workspace.drafts['build_version']}"
+
+    def initial(self, name: str, value: Any) -> Any:
+        """What a widget was first given. Giving it the edited value would make it a new widget."""
+        key = self.key(name)
+        if key not in st.session_state:
+            st.session_state[f"_first_{name}"] = value
+        return st.session_state[f"_first_{name}"]
+
+    def resize(self, observed: int, hidden: int, lags: int) -> None:
+        """Keep every effect that still has a place."""
+        (k, h), draft, hidden = self.size, self.draft, min(hidden, observed)
+        old = np.r_[: min(k, observed), k : k + min(h, hidden)]
+        new = np.r_[: min(k, observed), observed : observed + min(h, hidden)]
+        A = 0.3 * np.eye(observed + hidden)
+        A[np.ix_(new, new)] = np.array(draft["A"])[np.ix_(old, old)]
+        before, others = (
+            np.array([draft["same_step"], *draft["later_lags"]]),
+            np.zeros((lags, observed, observed)),
+        )
+        kept = tuple(slice(min(sizes)) for sizes in zip(before.shape, others.shape, strict=True))
+        others[kept] = before[kept]
+        if draft["names"]:
+            names = np.array([*default_names(observed), *default_names(hidden, "z")], dtype=object)
+            names[new] = np.array(draft["names"], dtype=object)[old]
+            draft["names"] = names.tolist()
+        draft.update(
+            A=A.tolist(), n_observed=observed, same_step=others[0].tolist(), later_lags=others[1:].tolist()
+        )
+        if (k, h) != (observed, hidden):
+            draft["noise"]["scale"] = np.mean(draft["noise"]["scale"]).item()
+            draft["noise"]["correlation"] = (
+                0.0 if np.ndim(draft["noise"]["correlation"]) else draft["noise"]["correlation"]
+            )
+        self._renew()
+
+    def draw(self) -> None:
+        self._workspace.drafts["draws"] = count = self._workspace.drafts.get("draws", 0) + 1
+        system = random_system(
+            *self.size, ensemble="strong", lags=len(self.draft["later_lags"]) + 1, seed=count
+        )
+        self.set_effects(system, 2)
+
+    def set_effects(self, system: System, decimals: int = 4) -> None:
+        self.draft.update(
+            {
+                name: getattr(system, name).round(decimals).tolist()
+                for name in ("A", "later_lags", "same_step")
+            }
+        )
+        self._renew()
+
+    def size_controls(self) -> None:
+        (k, h), lags = self.size, len(self.draft["later_lags"]) + 1
+        limits = {
+            "Observed series": (1, sharing.MOST_OBSERVED, k),
+            "Hidden series": (0, k, h),
+            "Lags": (1, sharing.MOST_SHARED_LAGS, lags),
+        }
+        keys = [self.key(label) for label in limits]
+        for column, key, (label, (low, high, value)) in zip(st.columns(3), keys, limits.items(), strict=True):
+            column.number_input(
+                label,
+                low,
+                high,
+                value,
+                key=key,
+                on_change=lambda: self.resize(*(st.session_state[key] for key in keys)),
+            )
+
+    def matrix_editor(self, name: str, matrix: list[list[float]]) -> list[list[float]]:
+        """Columns and rows say "from" and "to", and which block of A they belong to."""
+        k, count = self.size[0], len(matrix)
+        numbered = is_numbered(self.names[:k])
+        names = [f"#{i + 1}" if numbered and i < k else name for i, name in enumerate(self.names[:count])]
+        shown = [f"{name}{' (hidden)' * (i >= k)}" for i, name in enumerate(names)]
+        frame = pd.DataFrame(
+            self.initial(name, matrix),
+            [f"to {label}" for label in shown],
+            list(map(str, range(count))),
+            dtype=float,
+        )
+        config: dict[str, Any] = {
+            str(j): st.column_config.NumberColumn(f"from {label}", required=True, step=0.0001, format="%g")
+            for j, label in enumerate(shown)
+        }
+        config["_index"] = st.column_config.Column("", width=min(260, 30 + 7 * max(map(len, frame.index))))
+        edited = st.data_editor(frame, key=self.key(name), column_config=config, height="content")
+        return edited.fillna(0).to_numpy().tolist()
+
+    def names_editor(self) -> None:
+        frame = pd.DataFrame(
+            {"Name": self.initial("names", self.names)},
+            [*default_names(self.size[0]), *default_names(self.size[1], "z")],
+        )
+        config = {"Name": st.column_config.TextColumn(max_chars=sharing.LONGEST_NAME, required=True)}
+        key = self.key("names")
+
+        def rename() -> None:
+            names = list(self.names)
+            for row, change in st.session_state[key]["edited_rows"].items():
+                names[int(row)] = change["Name"] or frame.index[int(row)]
+            self.draft["names"] = names
+            self._renew()
+
+        st.data_editor(frame, key=key, column_config=config, height="content", on_change=rename)
+
+    def field(
+        self, widget: Callable[..., Any], label: str, holder: dict[str, Any], name: str, **options: Any
+    ) -> Any:
+        key = self.key(name)
+        st.session_state.setdefault(key, holder[name])
+        holder[name] = widget(label, key=key, **options)
+        return holder[name]
+
+    def noise_controls(self) -> None:
+        noise = self.draft["noise"]
+        family = self.field(
+            st.selectbox, "Noise", noise, "family", options=list(NOISES), format_func=NOISES.get
+        )
+        if family != "gaussian":
+            noise["correlation"] = 0.0
+        elif not np.ndim(noise["correlation"]):
+            self.field(st.number_input, "Correlation between the noises", noise, "correlation", step=0.1)
+        if family == "student":
+            self.field(st.number_input, "Degrees of freedom", noise, "df", step=0.5)
+        if family == "mixture":
+            parts = (
+                {name: noise[name] or [0.0] * len(noise["weights"]) for name in _MIXTURE}
+                if noise["weights"]
+                else _MIXTURE
+            )
+            edited = st.data_editor(
+                pd.DataFrame(self.initial("mixture", parts)),
+                key=self.key("mixture"),
+                num_rows="dynamic",
+                hide_index=True,
+            )
+            noise.update(edited.dropna(subset=["weights", "deviations"]).fillna(0).to_dict("list"))

@@ -1,0 +1,99 @@
+"""Each method's settings, in plain words. Each function draws them and returns the call's keywords."""
+
+from collections.abc import Callable
+from itertools import permutations
+from typing import Any
+
+import streamlit as st
+
+from hvcore.estimators.likelihood.specification import MAX_SERIES
+from hvcore.estimators.mixtures import MAX_COMPONENTS
+from hvcore.workspace.dataset import Dataset
+from hvcore.workspace.sharing import LARGEST_SEED
+from pages.ui.widgets import remembered
+
+Options = dict[str, Any]
+_MOST_LAGS = 12
+
+
+def _number(label: str, key: str, default: int, low: int, high: int, **extra: Any) -> int:
+    return int(remembered(st.number_input, label, key, default, min_value=low, max_value=high, **extra))
+
+
+def _seed() -> int:
+    return _number("Seed for the random starts", "fit_seed", 0, 0, LARGEST_SEED)
+
+
+def _analysis(data: Dataset) -> Options:
+    return {
+        "max_hidden": _number("Most hidden series to try", "max_hidden", 3, 1, 6),
+        "max_lags": _number("Most lags to try", "max_lags", 4, 1, _MOST_LAGS),
+        "seed": _seed(),
+    } | ({"zeros": zeros} if (zeros := _zeros(data)) else {})
+
+
+def _zeros(data: Dataset) -> list[list[str]]:
+    if not 1 < len(data.names) <= MAX_SERIES:
+        return []
+    pairs = {f"from {source} to {to}": [source, to] for source, to in permutations(data.names, 2)}
+    ruled_out = remembered(
+        st.multiselect,
+        "Links that you know to be impossible",
+        "zeros",
+        [],
+        options=list(pairs),
+        help="They are fixed at zero, and the result says whether the data objects.",
+    )
+    return [pairs[label] for label in ruled_out]
+
+
+def _vem(data: Dataset) -> Options:
+    return {
+        "n_hidden": _number("Hidden series", "n_hidden", 1, 0, len(data.names)),
+        "n_components": _number("Bell curves that make up each noise", "n_components", 2, 1, MAX_COMPONENTS),
+        "n_starts": _number("Starts", "n_starts", 8, 1, 64),
+        "seed": _seed(),
+    }
+
+
+def _likelihood(data: Dataset) -> Options:
+    options, names = _vem(data), list(data.names)
+    options["lags"] = _number("Steps back that a series can act from (lags)", "lags", 1, 1, _MOST_LAGS)
+    if len(names) > 1:
+        modes = ["No", "Yes, find their order", "Yes, in my order"]
+        mode = remembered(
+            st.radio,
+            "Can series act on each other within one step?",
+            "same_step",
+            "No",
+            options=modes,
+            horizontal=True,
+        )
+        options["same_step"] = mode == modes[1]
+        if mode == modes[2]:
+            options["same_step"] = remembered(
+                st.multiselect, "All the series, causes first", "order", names, options=names
+            )
+        options["zeros"] = _zeros(data)
+    options["feedback"] = not remembered(
+        st.checkbox, "The observed series cannot act on the hidden ones (D = 0)", "no_feedback", False
+    )
+    st.caption(
+        "Gaps and trials are handled as the data has them. Further lags and same-step effects go beyond the "
+        "paper's theorems; the evidence for them is from simulations, in docs/benchmarks.md."
+    )
+    return options
+
+
+def _covariance(data: Dataset) -> Options:
+    counts = ["From the data", *range(len(data.names) + 1)]
+    count = remembered(st.selectbox, "Hidden series", "covariance_hidden", counts[0], options=counts)
+    return {} if count == counts[0] else {"n_hidden": count}
+
+
+OPTIONS: dict[str, Callable[[Dataset], Options]] = {
+    "analysis": _analysis,
+    "likelihood": _likelihood,
+    "vem": _vem,
+    "covariance": _covariance,
+}

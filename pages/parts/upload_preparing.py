@@ -1,0 +1,121 @@
+"""The Upload page's advice, and its controls for preparing the series."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from hvcore.data import Preparation
+from hvcore.data.preparing.rows import longer_steps
+from hvcore.data.preparing.seasons import possible_cycles
+from hvcore.data.timeline.grid import time_label
+from hvcore.data.timeline.steps import times_of
+from pages.parts.upload_reading import bound
+from pages.parts.upload_state import Desk, Draft
+from pages.ui.text import escape
+
+_FEWEST_ROWS = 30
+_STEPS = {
+    "log": "Take the logarithm of",
+    "deseasonalise": "Remove the seasonal cycle from",
+    "detrend": "Remove a straight trend from",
+    "difference": "Take differences of",
+}
+
+
+def advice(desk: Desk, draft: Draft, rows: int) -> None:
+    if rows < _FEWEST_ROWS:
+        st.warning(
+            f"With only {rows} rows, trends and seasons can go unnoticed, and an analysis can say little."
+        )
+    elif not draft.advice:
+        st.success("No trend, season, gap or redundant series was found.")
+    if draft.advice:
+        st.caption("The grades allow for trends, seasons, gaps and on/off series. The model needs more care:")
+    for finding in draft.advice:
+        heading = f"**{finding.kind.capitalize()}.**"
+        (st.warning if finding.is_serious else st.info)(f"{heading} {escape(finding.message)}")
+        remedied = finding.apply(draft.preparation)
+        if remedied == draft.preparation:
+            st.caption("The usual remedy does not help here. Try another time range or other series.")
+        else:
+            st.button(
+                escape(finding.remedy),
+                key=f"remedy_{finding.kind}",
+                icon=":material/build:",
+                on_click=desk.set_preparation,
+                args=(remedied,),
+            )
+
+
+def controls(desk: Desk, draft: Draft) -> None:
+    frame, plan = draft.reading.frame, draft.preparation
+
+    def show(widget: Callable[..., Any], label: str, step: str, value: Any, **options: Any) -> None:
+        bound(
+            widget,
+            label,
+            f"prepare_{step}",
+            value,
+            options.pop("save", partial(desk.change, step)),
+            **options,
+        )
+
+    def choose(label: str, step: str, offered: Sequence[Any], **options: Any) -> None:
+        value = getattr(plan, step)
+        values = list(dict.fromkeys([*offered, *([] if value is None else [value])]))
+        show(st.selectbox, label, step, value, options=values, index=None, **options)
+
+    with st.expander("Prepare the series yourself"):
+        rows, values = st.columns(2)
+        with rows:
+            times = times_of(frame)
+            for step, label, edge in (("start", "From", times.min()), ("end", "To", times.max())):
+                value = getattr(plan, step)
+                text = "" if value is None else str(value).removesuffix("T00:00:00")
+                save = partial(_set_time, desk, step)
+                show(st.text_input, label, step, text, save=save, placeholder=time_label(edge))
+            choose("Resample to steps of", "resample", longer_steps(frame), placeholder="As in the file")
+            if plan.resample is not None:
+                show(
+                    st.radio,
+                    "Each step is its rows'",
+                    "resample_by",
+                    plan.resample_by,
+                    options=["mean", "sum", "last"],
+                    horizontal=True,
+                )
+            if plan.average_repeats or frame.index.has_duplicates:
+                show(st.checkbox, "Average rows that share a time", "average_repeats", plan.average_repeats)
+        with values:
+            for step, label in _STEPS.items():
+                show(
+                    st.multiselect,
+                    label,
+                    step,
+                    list(getattr(plan, step)),
+                    options=draft.chosen,
+                    placeholder="None",
+                )
+            if plan.deseasonalise:
+                choose(
+                    "Length of the cycle",
+                    "season",
+                    [*possible_cycles(frame), *range(2, 367)],
+                    format_func=lambda cycle: f"{cycle} steps" if isinstance(cycle, int) else f"one {cycle}",
+                    placeholder="From the calendar",
+                )
+
+
+def _set_time(desk: Desk, step: str, text: str) -> None:
+    desk.change(step, text.strip() or None)
+
+
+def undo_buttons(desk: Desk, draft: Draft) -> None:
+    plain = Preparation(columns=draft.preparation.columns)
+    with st.container(horizontal=True):
+        if desk.earlier:
+            st.button("Undo", icon=":material/undo:", on_click=desk.undo)
+        if draft.preparation != plain:
+            st.button("Use the values as read", on_click=desk.set_preparation, args=(plain,))

@@ -1,0 +1,181 @@
+"""The Upload page's controls for how a file is read."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+from itertools import islice
+from typing import Any
+
+import streamlit as st
+
+from hvcore.data import AmbiguousInput, Reading
+from hvcore.data.reading.options import CHOICES
+from hvcore.words import listing
+from pages.parts.upload_state import Desk, Request
+from pages.ui.text import escape
+
+_ENCODINGS = {
+    "utf-8": "UTF-8",
+    "utf-16": "UTF-16",
+    "cp1252": "Western European (Windows)",
+    "mac_roman": "Western European (old Mac)",
+    "cp850": "Western European (DOS)",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "cp1255": "Hebrew",
+    "cp1256": "Arabic",
+    "cp932": "Japanese",
+    "gb18030": "Simplified Chinese",
+    "big5": "Traditional Chinese",
+    "cp949": "Korean",
+}
+_LABELS = {
+    "sheet": "Sheet",
+    "encoding": "Encoding",
+    "separator": "Cells are separated by",
+    "name_row": "Row of names (0 for none)",
+    "first_row": "First row of values",
+    "last_row": "Last row of values",
+    "empty_rows": "Empty rows are",
+    "layout": "Layout",
+    "time_columns": "Time columns",
+    "date_order": "Order of dates",
+    "date_format": "Date pattern",
+    "frequency": "Of mixed times, keep",
+    "row_order": "Without times, rows run",
+    "value_columns": "Columns of values",
+    "label_columns": "Columns that name the series",
+    "trial_column": "Columns that mark trials",
+    "decimal": "Decimal mark",
+    "dash": "A lone dash is",
+    "missing_values": "Numbers that mean missing",
+}
+_NO_COLUMN = "(no column)"
+
+
+def bound(
+    widget: Callable[..., Any], label: str, key: str, value: Any, save: Callable[[Any], None], **options: Any
+) -> None:
+    """A widget that always shows `value`, and hands a change to `save` before the page is drawn again."""
+    st.session_state[key] = value
+    widget(label, key=key, on_change=lambda: save(st.session_state[key]), **options)
+
+
+def failure(desk: Desk) -> None:
+    """Why the last file could not be read, with the choices if it was only ambiguous."""
+    if desk.failure is None:
+        return
+    request, error = desk.failure
+    with st.container(border=True):
+        if isinstance(error, AmbiguousInput):
+            st.warning(f"**{escape(request.name)} needs your answer.** {escape(error.question)} Read it as:")
+            with st.container(horizontal=True):
+                for number, (value, words) in enumerate(error.choices.items()):
+                    answer = partial(_read_again, desk, request, error.option, value)
+                    st.button(escape(words), key=f"answer_{number}", on_click=answer)
+        else:
+            st.error(f"**{escape(request.name)} could not be read.** {escape(_in_page_words(str(error)))}")
+        is_same_file = desk.draft and desk.draft.request and desk.draft.request.content is request.content
+        overrides(desk, request, desk.draft.reading if desk.draft and is_same_file else None)
+        if desk.draft is not None:
+            st.caption("Your earlier work is unchanged below.")
+        st.button("Dismiss", on_click=setattr, args=(desk, "failure", None))
+
+
+def _in_page_words(message: str) -> str:
+    """Messages that begin with a keyword of `read_series` get the label of its control in its place."""
+    return re.sub(rf"^({'|'.join(_LABELS)})\b", lambda found: f"“{_LABELS[found[0]]}”", message)
+
+
+def _read_again(desk: Desk, request: Request, option: str, value: Any) -> None:
+    desk.waiting = request.with_option(option, value)
+
+
+def overrides(desk: Desk, request: Request, reading: Reading | None) -> None:
+    """A control for every guess. An empty one leaves the guess to the reader, and shows what it was."""
+    guesses = reading.guesses if reading else {}
+    choices = {**CHOICES, "encoding": _ENCODINGS, "sheet": {n: n for n in reading.sheets} if reading else {}}
+    with st.expander("Change how the file is read", key="read_overrides"):
+        _first_lines(request, guesses.get("encoding", "utf-8"))
+        for heading, first, stop, column in zip(
+            ("The table", "The time", "The values"), (0, 7, 13), (7, 13, None), st.columns(3), strict=True
+        ):
+            with column:
+                st.markdown(f"**{heading}**")
+                for option in islice(_LABELS, first, stop):
+                    if option != "sheet" or reading is None or reading.sheets:
+                        _control(desk, request, option, guesses.get(option), choices.get(option), reading)
+        if request.options:
+            fresh = Request(request.name, request.content)
+            st.button("Go back to the guesses", on_click=setattr, args=(desk, "waiting", fresh))
+
+
+def _control(
+    desk: Desk,
+    request: Request,
+    option: str,
+    guess: Any,
+    choices: dict[Any, str] | None,
+    reading: Reading | None,
+) -> None:
+    given = request.options.get(option)
+    save = partial(_read_again, desk, request, option)
+    words = (choices or {}).get(guess, guess)
+    if isinstance(guess, tuple):
+        words = listing((f"{item:.12g}" if isinstance(item, float) else item for item in guess), 3) or "none"
+    hint = "Automatic" if words is None else f"Guessed: {words}"
+    show = partial(bound, label=_LABELS[option], key=f"read_{option}", placeholder=hint)
+    if choices:
+        offered = choices if given is None else {given: str(given)} | choices
+        show(st.selectbox, value=given, save=save, options=list(offered), format_func=offered.get, index=None)
+    elif option.endswith("_row"):
+        show(
+            partial(st.number_input, value=None),
+            value=given,
+            save=save,
+            min_value=int(option != "name_row"),
+            step=1,
+        )
+    elif "column" in option:
+        names = [] if given is None else given or [_NO_COLUMN]
+        none = [] if option == "value_columns" else [_NO_COLUMN]
+        show(
+            st.multiselect,
+            value=names,
+            save=lambda picked: save(
+                [] if picked[-1:] == [_NO_COLUMN] else [n for n in picked if n != _NO_COLUMN] or None
+            ),
+            options=list(dict.fromkeys([*none, *(reading.headers if reading else ()), *names])),
+            accept_new_options=reading is None,
+        )
+    elif option == "missing_values":
+        text = (
+            ""
+            if given is None
+            else " ".join(f"{n:.12g}" if isinstance(n, float) else n for n in given) or "none"
+        )
+        tip = "Such as -999 -99.9, or the word none."
+        show(st.text_input, value=text, save=lambda typed: save(_numbers(typed)), help=tip)
+    else:
+        tip = "Such as %d.%m.%Y for 31.01.2024." if option == "date_format" else ""
+        show(st.text_input, value=given or "", save=lambda typed: save(typed or None), help=tip)
+
+
+def _numbers(text: str) -> list[Any] | None:
+    """Words that are no numbers are passed on, for the reader to refuse by name."""
+    words = re.sub(r";|,\s", " ", text.replace("−", "-")).split()
+    if [word.lower() for word in words] == ["none"]:
+        return []
+    return [
+        float(w.replace(",", ".")) if re.fullmatch(r"[-+]?\d+([.,]\d+)?(e[-+]?\d+)?", w) else w for w in words
+    ] or None
+
+
+def _first_lines(request: Request, encoding: str) -> None:
+    text = request.content[:30_000].decode(encoding, errors="replace").lstrip("\ufeff")
+    if text and not re.search(r"[\x00-\x08]", text):
+        lines = re.split(r"\r*\n|\r", text)[:100]
+        st.caption("The file begins:")
+        st.code("\n".join(line[:200] for line in lines), language=None, line_numbers=True, height=180)

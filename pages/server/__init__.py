@@ -1,0 +1,1 @@
+"""What outlives a page: visitors, their workspaces and the job queue. Nothing here draws a page."""

@@ -1,0 +1,99 @@
+"""Find a visitor's workspace again after a reload, and let go of the ones that were abandoned.
+
+The key is a random token in a cookie. It is never in the address, so copying that hands nothing over.
+"""
+
+import json
+import secrets
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from threading import Lock, Thread
+from urllib.parse import urlsplit
+
+import streamlit as st
+from streamlit import runtime
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from pages.server.jobs import Queue
+from pages.server.workspace import Workspace
+
+STOP_JOBS_AFTER = 60.0
+FORGET_AFTER = 30 * 60.0
+"""Both in seconds since the visitor's last tab closed."""
+
+
+@dataclass(eq=False)
+class Visitor:
+    workspace: Workspace
+    last_seen: float
+    sessions: set[str] = field(default_factory=set)
+
+
+class Visitors:
+    def __init__(self, queue: Queue) -> None:
+        self._queue = queue
+        self._known: dict[str, Visitor] = {}
+        self._lock = Lock()
+
+    def enter(self, token: str | None, session: str, now: float) -> tuple[str, Workspace]:
+        """The workspace for a token. An unknown token is replaced, so nobody can plant one on another."""
+        with self._lock:
+            if token not in self._known:
+                token = secrets.token_urlsafe(32)
+                self._known[token] = Visitor(Workspace(self._queue), now)
+            assert token is not None
+            visitor = self._known[token]
+            visitor.sessions.add(session)
+            visitor.last_seen = now
+            return token, visitor.workspace
+
+    def sweep(self, is_open: Callable[[str], bool], now: float) -> None:
+        with self._lock:
+            for token, visitor in list(self._known.items()):
+                if any(map(is_open, visitor.sessions)):
+                    visitor.last_seen = now
+                if now - visitor.last_seen > STOP_JOBS_AFTER:
+                    visitor.workspace.cancel_all()
+                if now - visitor.last_seen > FORGET_AFTER:
+                    del self._known[token]
+
+
+@st.cache_resource(show_spinner=False)
+def _visitors() -> Visitors:
+    visitors = Visitors(Queue())
+
+    def is_open(session: str) -> bool:
+        return not runtime.exists() or runtime.get_instance().is_active_session(session)
+
+    def tidy() -> None:
+        while True:
+            time.sleep(5)
+            visitors.sweep(is_open, time.monotonic())
+
+    Thread(target=tidy, daemon=True, name="hvcore-visitors").start()
+    return visitors
+
+
+def _cookie_name() -> str:
+    """Browsers share cookies between ports, and two servers on one machine must not swap theirs."""
+    return f"hvcore_{urlsplit(st.context.url or '').port or 0}"
+
+
+def workspace() -> Workspace:
+    """This visitor's workspace."""
+    context = get_script_run_ctx()
+    token = st.session_state.get("_token") or st.context.cookies.get(_cookie_name())
+    session = context.session_id if context else ""
+    st.session_state["_token"], found = _visitors().enter(token, session, time.monotonic())
+    return found
+
+
+def leave_cookie() -> None:
+    """It lasts until the browser closes."""
+    workspace()
+    cookie = f"{_cookie_name()}={st.session_state['_token']}; path=/; SameSite=Strict"
+    secure = "(location.protocol === 'https:' ? '; Secure' : '')"
+    st.html(
+        f"<script>document.cookie = {json.dumps(cookie)} + {secure}</script>", unsafe_allow_javascript=True
+    )

@@ -1,0 +1,90 @@
+"""One visitor's data, settings, results and jobs. Nothing here calls Streamlit."""
+
+from collections.abc import Hashable
+from threading import RLock
+from typing import Any
+
+from hvcore.errors import InputError
+from hvcore.workspace.dataset import Dataset
+from hvcore.workspace.outcome import CALLS
+from hvcore.workspace.saved import Saved
+from pages.server.jobs import Job, Queue, Work
+
+BOUND_TO_DATA = (*CALLS, "grades", "hidden_column")
+"""The slots whose jobs and results are dropped with the data that they belong to."""
+
+
+class Workspace:
+    """Work runs in named slots. A slot has at most one job, and keeps its last result until a new one
+    ends."""
+
+    def __init__(self, queue: Queue) -> None:
+        self.queue = queue
+        self.data: Dataset | None = None
+        self.settings: dict[str, Any] = {}
+        """Widgets' values, as plain JSON. They are saved with the workspace."""
+        self.drafts: dict[str, Any] = {}
+        """Anything else that a page must keep over a page switch or a reload. Never saved."""
+        self.results: dict[str, Any] = {}
+        """By slot, the newest last."""
+        self.errors: dict[str, str] = {}
+        self.jobs: dict[str, Job] = {}
+        self._lock = RLock()  # Two tabs of one browser share a workspace.
+
+    def load(self, data: Dataset | None) -> None:
+        with self._lock:
+            for slot in BOUND_TO_DATA:
+                self.clear(slot)
+            self.data = data
+
+    def restore(self, saved: Saved) -> None:
+        with self._lock:
+            for slot in list(self.jobs):
+                self.cancel(slot)
+            self.data, self.settings, self.results = saved.data, dict(saved.settings), dict(saved.results)
+            self.drafts, self.errors = {}, {}
+
+    def keep(self, data: Dataset, slot: str, result: Any) -> None:
+        """A result that was no job. Another tab may have loaded other data meanwhile."""
+        with self._lock:
+            if self.data is data:
+                self.results[slot] = result
+
+    def clear(self, slot: str) -> None:
+        with self._lock:
+            self.cancel(slot)
+            self.results.pop(slot, None)
+            self.errors.pop(slot, None)
+
+    def start(self, slot: str, work: Work, key: Hashable | None = None, is_long: bool = False) -> None:
+        with self._lock:
+            self.cancel(slot)
+            self.errors.pop(slot, None)
+            try:
+                self.jobs[slot] = self.queue.submit(work, key, is_long)
+            except InputError as error:
+                self.errors[slot] = str(error)
+
+    def cancel(self, slot: str) -> None:
+        with self._lock:
+            if (job := self.jobs.pop(slot, None)) is not None:
+                self.queue.release(job)
+
+    def cancel_all(self) -> None:
+        """Stop what still runs. What has ended is kept."""
+        with self._lock:
+            self.collect()
+            for slot in list(self.jobs):
+                self.cancel(slot)
+
+    def collect(self) -> None:
+        """Move what has ended from the jobs to the results or the errors."""
+        with self._lock:
+            for slot, job in list(self.jobs.items()):
+                if job.done.is_set():
+                    self.cancel(slot)
+                    if job.error is not None:
+                        self.errors[slot] = job.error
+                    elif job.result is not None:
+                        self.results.pop(slot, None)
+                        self.results[slot] = job.result

@@ -1,0 +1,77 @@
+import numpy as np
+import pytest
+
+import hvcore
+from hvcore import System
+from hvcore.checks.dependence import features, sign_flip_test
+from hvcore.studies.teaching import flawed
+
+pytestmark = pytest.mark.slow
+
+PERSISTENT = [[0.98, 0, 0.3], [0, 0.95, 0.3], [0, 0, 0.97]]
+THIRD_LAG = System(
+    [[0.3, 0, 0.5], [0.1, 0.1, 0.8], [0, 0, 0.5]], later_lags=[np.zeros((2, 2)), np.diag([0.5, 0.4])]
+)
+
+
+@pytest.mark.parametrize("noise", ["gaussian", "spiky"])
+def test_false_alarms_are_rare_on_persistent_systems(noise):
+    found = [
+        hvcore.check_model(hvcore.simulate(PERSISTENT, 1000, noise=noise, seed=seed).x) for seed in range(40)
+    ]
+    assert sum(check.independence.p_value < 0.05 for check in found) <= 6
+    non_gaussian = sum(check.gaussianity.p_value < 0.05 for check in found)
+    assert non_gaussian == 40 if noise == "spiky" else non_gaussian <= 6
+
+
+def test_a_third_lag_is_caught_unless_the_model_has_it():
+    x = hvcore.simulate(THIRD_LAG, 2000).x
+    found = hvcore.check_model(x).independence
+    assert found.outcome == "rejected"
+    assert "more lags" in found.next_step
+    assert hvcore.check_model(x, lags=3).independence.passed
+
+
+def test_a_nonlinearity_is_caught():
+    assert hvcore.check_model(flawed("bend")).independence.outcome == "rejected"
+
+
+def test_the_kernel_test_sees_dependence_without_correlation():
+    rng = np.random.default_rng(0)
+    a, b = rng.standard_normal((2, 2000, 1))
+    assert sign_flip_test(features(a * b), features(b), rng)[0] < 0.001
+    assert sign_flip_test(features(a), features(b), rng)[0] > 0.01
+
+
+def test_one_gaussian_series_is_enough_for_doubt_and_is_named():
+    rng = np.random.default_rng(0)
+    found = hvcore.check_model(np.c_[rng.laplace(size=2000), rng.standard_normal(2000)]).gaussianity
+    assert found.outcome == "ambiguous"
+    assert "'x2'" in found.meaning
+    assert "'x1'" not in found.meaning
+
+
+def checked(x, hidden):
+    return hvcore.check_model(x, fit=hvcore.fit_likelihood(x, hidden, n_starts=3))
+
+
+def test_a_long_sample_from_the_model_passes_despite_the_approximate_filter():
+    found = checked(hvcore.simulate(hvcore.worked_example(), 40_000).x, 1)
+    assert [check.outcome for check in found.by_name().values()] == ["passed"] * 6
+
+
+def test_each_check_of_the_fit_catches_its_own_fault():
+    assert (
+        "several series at once"
+        in checked(hvcore.simulate(hvcore.worked_example(), 2000).x, 0).innovations.meaning
+    )
+    assert checked(flawed("change"), 0).drift.outcome == "rejected"
+    assert checked(flawed("wander"), 0).stability.outcome == "ambiguous"
+    seasonal = hvcore.simulate(np.eye(2) / 3, 2000, 2).x + 0.1 * np.sin(np.arange(2000) / 9)[:, None]
+    assert "pattern in time" in checked(seasonal, 0).innovations.meaning
+
+
+def test_a_fit_of_other_data_is_refused():
+    x = flawed("none")
+    with pytest.raises(hvcore.InputError, match="does not belong"):
+        hvcore.check_model(x[:500], fit=hvcore.fit_likelihood(x[:300], 0))

@@ -1,0 +1,45 @@
+"""The columns' names, and their encodings."""
+
+import pytest
+
+from hvcore.data import read_series
+from tests.data.reading.helpers import read
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ["**b**", "![i](x.png)", "<b>x</b>", "$x^2$", "=SUM(A1)", ":red[x]"],
+        ["1", "2.50", "007", "1e3", "-4"],
+        ["NA", "null", "nan"],
+    ],
+)
+def test_names_stay_as_typed(names):
+    rows = [f"2020-01-0{day}," + ",".join([f"{day}.5"] * len(names)) for day in (1, 2, 3)]
+    assert list(read("date," + ",".join(names), *rows).frame.columns) == names
+
+
+def test_names_that_partly_look_like_numbers_need_no_date_column():
+    assert list(read("1,2.5,x", "0.5,3,4", "1.5,1,2", "0.25,7,3").frame.columns) == ["1", "2.5", "x"]
+
+
+def test_repeated_and_blank_names():
+    frame = read("year,a,a,a (2),", "2000,1,2,3,4", "2001,5,6,7,9").frame
+    assert list(frame.columns) == ["a", "a (3)", "a (2)", "column 5"]
+
+
+@pytest.mark.parametrize(
+    ("encoding", "name"),
+    [
+        ("cp1252", "Température °C"),
+        ("cp1252", "Größe €"),
+        ("mac_roman", "Größe März"),
+        ("cp850", "Größe März"),
+        ("cp1250", "Przepływ średni"),
+        ("cp1251", "Средняя температура воздуха"),
+        ("cp932", "平均気温の合計"),
+        ("utf-32", "温度"),
+    ],
+)
+def test_encodings(encoding, name):
+    assert list(read_series(f"year;{name}\n2000;1\n2001;5\n".encode(encoding)).frame.columns) == [name]

@@ -1,0 +1,124 @@
+"""The queue, workspaces and visitors, without a page."""
+
+import gc
+import weakref
+from threading import Event
+
+import numpy as np
+import pytest
+
+import hvcore
+from pages.server import jobs, visitors
+from pages.server.jobs import Queue
+from pages.server.workspace import Workspace
+
+PATIENCE = 30
+
+
+class Gate:
+    """Work that runs until it is opened or cancelled."""
+
+    def __init__(self):
+        self.entered, self.opened, self.calls = Event(), Event(), 0
+
+    def __call__(self, progress, cancel, threads):
+        self.calls += 1
+        self.entered.set()
+        while not self.opened.wait(0.005):
+            if cancel.is_set():
+                raise hvcore.Cancelled
+        return "result"
+
+
+def running(queue, **options):
+    gate = Gate()
+    job = queue.submit(gate, **options)
+    assert gate.entered.wait(PATIENCE)
+    return gate, job
+
+
+def test_jobs_wait_in_order_and_the_queue_is_bounded(monkeypatch):
+    monkeypatch.setattr(jobs, "MOST_WAITING", 2)
+    queue, order = Queue(1), []
+    gate, first = running(queue)
+    second, third = (queue.submit(lambda n=n, **_: order.append(n)) for n in (2, 3))
+    assert [queue.place(job) for job in (first, second, third)] == [0, 1, 2]
+    with pytest.raises(hvcore.InputError, match="busy"):
+        queue.submit(Gate())
+    gate.opened.set()
+    assert third.done.wait(PATIENCE)
+    assert order == [2, 3]
+
+
+def test_one_example_is_computed_once_and_survives_one_watcher_leaving():
+    queue = Queue(2)
+    gate, job = running(queue, key="example")
+    assert queue.submit(gate, key="example") is job
+    queue.release(job)
+    gate.opened.set()
+    assert job.done.wait(PATIENCE)
+    assert (queue.submit(gate, key="example").result, gate.calls) == ("result", 1)
+
+
+def test_a_cancelled_example_is_not_handed_out():
+    queue = Queue(1)
+    _, job = running(queue, key="example")
+    queue.release(job)
+    assert job.done.wait(PATIENCE)
+    gate, again = running(queue, key="example")
+    gate.opened.set()
+    assert again is not job
+
+
+def test_a_failing_job_hurts_no_other_and_shows_no_traceback():
+    queue = Queue(1)
+    crash, refusal, fine = (
+        queue.submit(work) for work in (lambda **_: 1 / 0, lambda **_: hvcore.Noise("pink"), lambda **_: 5)
+    )
+    assert fine.done.wait(PATIENCE)
+    assert (fine.result, "division" in crash.error, "pink" in refusal.error) == (5, False, True)
+
+
+def test_studies_leave_a_worker_free():
+    queue = Queue(2)
+    gate, _ = running(queue, is_long=True)
+    waiting = queue.submit(gate, is_long=True)
+    assert queue.submit(lambda **_: 1).done.wait(PATIENCE)
+    assert queue.place(waiting) == 1
+    gate.opened.set()
+
+
+def test_new_data_drops_the_old_results_and_stops_their_jobs():
+    workspace, gate = Workspace(Queue(1)), Gate()
+    workspace.results.update(vem="old", study="kept")
+    workspace.start("analysis", gate)
+    job = workspace.jobs["analysis"]
+    workspace.load(None)
+    assert job.done.wait(PATIENCE)
+    workspace.collect()
+    assert workspace.results == {"study": "kept"}
+
+
+def test_only_a_token_that_the_server_made_finds_a_workspace():
+    known = visitors.Visitors(Queue(1))
+    token, workspace = known.enter("planted", "first tab", 0)
+    assert known.enter(token, "after a reload", 1) == (token, workspace)
+    assert known.enter("planted", "someone else", 2)[1] is not workspace
+
+
+def test_abandoned_work_stops_and_its_memory_is_freed():
+    known, gate, data = visitors.Visitors(Queue(1)), Gate(), np.zeros(3)
+    workspace = known.enter(None, "tab", 0)[1]
+    workspace.drafts["upload"], kept = data, weakref.ref(data)
+    workspace.start("analysis", gate)
+    job = workspace.jobs["analysis"]
+    del data, workspace
+    known.sweep(lambda session: True, 10_000)
+    known.sweep(lambda session: False, 10_000 + visitors.STOP_JOBS_AFTER)
+    assert not job.cancel.is_set()
+    known.sweep(lambda session: False, 10_001 + visitors.STOP_JOBS_AFTER)
+    assert job.done.wait(PATIENCE)
+    assert kept() is not None
+    known.sweep(lambda session: False, 10_001 + visitors.FORGET_AFTER)
+    gc.collect()
+    assert kept() is None

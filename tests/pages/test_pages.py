@@ -1,0 +1,175 @@
+"""Every page in many states, without a browser."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from streamlit.testing.v1 import AppTest
+
+import hvcore
+from hvcore.report import exports
+from hvcore.report.document import html_report
+from hvcore.workspace import saved
+from hvcore.workspace.dataset import Dataset, Origin, Recipe, simulated
+from hvcore.workspace.outcome import CALLS, run_method
+from pages.parts.builder import NOISES, SYSTEMS
+from pages.parts.lesson_views import CONTROLS
+from pages.server import visitors
+from pages.server.jobs import Queue
+from pages.server.workspace import Workspace
+from pages.ui.text import escape
+
+pytestmark = pytest.mark.slow
+
+FOLDER = Path(__file__).resolve().parents[2] / "pages"
+QUICK = {
+    "analysis": {"max_hidden": 1, "max_lags": 1},
+    "likelihood": {"n_starts": 1},
+    "vem": {"n_starts": 1},
+    "covariance": {},
+}
+
+
+@pytest.fixture
+def workspace(monkeypatch):
+    own = Workspace(Queue(1))
+    monkeypatch.setattr(visitors, "workspace", lambda: own)
+    monkeypatch.setattr(visitors, "leave_cookie", lambda: None)
+    return own
+
+
+def ran(app):
+    app = app.run()
+    assert [error.value for error in app.exception] == []
+    return app
+
+
+def opened(stem, **query):
+    app = AppTest.from_file(Path(__file__).with_name("entry.py"), default_timeout=120).run()
+    app.switch_page(str(FOLDER / f"{stem}.py"))
+    app.query_params.update(query)
+    return ran(app)
+
+
+def labelled(widgets, label):
+    return next(widget for widget in widgets if widget.label.startswith(label))
+
+
+@pytest.mark.parametrize("stem", sorted(path.stem for path in FOLDER.glob("*.py")))
+def test_without_data_no_page_is_a_dead_end(workspace, stem):
+    app = opened(stem)
+    assert app.button or app.get("page_link")
+    assert "no data yet" in app.sidebar.caption[0].value
+
+
+@pytest.mark.parametrize("lesson", CONTROLS)
+def test_a_lessons_address_sets_its_control(workspace, lesson):
+    for value in (CONTROLS[lesson][1][0], CONTROLS[lesson][1][-1]):
+        assert not opened("lessons", lesson=lesson, value=str(value)).error
+        assert workspace.settings[f"value_{lesson}"] == value
+
+
+def test_build_takes_every_preset_noise_and_size(workspace):
+    app = opened("build")
+    for name, recipe in SYSTEMS.items():
+        ran(app.selectbox(key="preset").select(name))
+        assert (workspace.settings["build"]["A"], len(app.error)) == (recipe.system.A.tolist(), 0)
+    for family in NOISES:
+        ran(labelled(app.selectbox, "Noise").select(family))
+        assert (workspace.settings["build"]["noise"]["family"], len(app.error)) == (family, 0)
+    for label, value, size in (
+        ("Observed", 4, 5),
+        ("Hidden", 4, 8),
+        ("Lags", 3, 8),
+        ("Observed", 1, 2),
+        ("Hidden", 0, 1),
+    ):
+        ran(labelled(app.number_input, label).set_value(value))
+        assert (len(workspace.settings["build"]["A"]), workspace.settings["build"]["A"][0][0]) == (size, 0.9)
+    ran(labelled(app.button, "Draw").click())
+    assert workspace.settings["build"]["A"][0][0] != 0.9
+    ran(labelled(app.selectbox, "Noise").select("student"))
+    ran(labelled(app.number_input, "Degrees").set_value(1.0))
+    assert "no variance" in app.error[0].value
+
+
+def real(frame):
+    return Dataset("file", frame, origin=Origin("file.csv", frame))
+
+
+def datasets():
+    mild = [[0.5, 0, 0.5], [0.1, 0.2, 0.8], [0, 0, 0.7]]
+    x = hvcore.simulate(mild, 400).x
+    trials = pd.MultiIndex.from_product([list("abcd"), range(100)])
+    yield simulated(Recipe(hvcore.System([[0.5, 0.7], [0, 0.2]], 1, "gaussian"), 300), "one series")
+    yield simulated(Recipe(hvcore.random_system(2, 0), 300, missing=0.1), "nothing hidden, with gaps")
+    yield simulated(
+        Recipe(hvcore.System(mild, later_lags=np.eye(2) / 5, same_step=np.eye(2, k=1) / 2), 300), "more lags"
+    )
+    yield real(pd.DataFrame(x * [1e-6, 1e6], trials, ["1", "lag"]))
+    yield real(
+        pd.DataFrame(x, pd.period_range("1900", periods=400, freq="Q"), ["a", "b"]).iloc[np.r_[:100, 150:400]]
+    )
+
+
+@pytest.mark.parametrize("data", list(datasets()), ids=lambda data: data.title)
+def test_every_result_can_be_shown_saved_and_exported(workspace, data):
+    workspace.load(data)
+    for call in CALLS:
+        workspace.results[call] = outcome = run_method(data, call, QUICK[call])
+        for stem in ("compare", "check", "what_if"):
+            assert opened(stem).get("plotly_chart")
+        assert exports.links_csv(data, outcome).count(b"\n") > 1
+        assert "Checks" in html_report(data, outcome)
+    workspace.restore(saved.load(saved.save(saved.Saved(data, workspace.settings, workspace.results))))
+    assert len(opened("export").get("download_button")) == 5
+
+
+def test_estimates_settings_reach_the_estimator(workspace):
+    workspace.load(simulated(Recipe(hvcore.worked_example(), 500), "example"))
+    app = opened("estimate")
+    ran(app.radio(key="call").set_value("likelihood"))
+    app.number_input(key="lags").set_value(2)
+    app.radio(key="same_step").set_value("Yes, in my order")
+    app.multiselect(key="zeros").select("from x2 to x1")
+    ran(app.checkbox(key="no_feedback").check())
+    ran(labelled(app.button, "Run").click())
+    assert all(job.done.wait(120) for job in list(workspace.jobs.values()))
+    app = opened("compare")
+    fit = workspace.results["likelihood"].fit
+    assert (fit.lags, fit.same_step_order, fit.B_lags[:, 0, 1].any(), fit.D.any()) == (
+        2,
+        ("x1", "x2"),
+        False,
+        False,
+    )
+    assert "does not object" in " ".join(text.value for text in app.markdown)
+    for lag in (0, 2):
+        ran(app.radio(key="lag").set_value(lag))
+
+
+def test_settings_that_no_longer_fit_fall_back(workspace):
+    workspace.settings.update(
+        call="likelihood", n_hidden=9, zeros=["from a to b"], lags="two", build={"A": 1}
+    )
+    workspace.load(simulated(Recipe(hvcore.worked_example(), 100), "example"))
+    opened("estimate")
+    opened("build")
+    assert [workspace.settings[key] for key in ("n_hidden", "zeros", "lags")] == [1, [], 1]
+
+
+def test_escaping_leaves_no_bare_punctuation():
+    assert escape("![a](b) <i>$x$\n\n# `c`") == r"\!\[a\]\(b\) \<i\>\$x\$ \# \`c\`"
+
+
+def test_data_that_the_model_refuses_still_gets_its_grades(workspace):
+    x = np.random.default_rng(0).normal(size=(500, 31))
+    x[1:, 1] += x[:-1, 0]
+    workspace.load(real(pd.DataFrame(x).rename(columns=str)))
+    ran(labelled(opened("estimate").button, "Run").click())
+    assert all(job.done.wait(120) for job in list(workspace.jobs.values()))
+    app = opened("compare")
+    assert escape("'0' likely drives '1'") in " ".join(text.value for text in app.markdown)
+    assert "at most 30" in app.error[0].value
+    assert len(opened("export").get("download_button")) == 5
