@@ -8,7 +8,7 @@ import streamlit as st
 from hvcore.model.ensembles import ENSEMBLES
 from hvcore.model.noise import Noise
 from hvcore.report.figures.errors import study_figure
-from hvcore.report.methods import STYLES as STYLES
+from hvcore.report.methods import STYLES
 from hvcore.studies.design import METHODS, Design
 from hvcore.studies.presets import PRESETS, published_points
 from hvcore.studies.rmse import Study, run_design

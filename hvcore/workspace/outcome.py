@@ -50,7 +50,7 @@ class Outcome:
 
     @property
     def method(self) -> str:
-        """A key of `METHODS`."""
+        """A key of `report.methods.STYLES`."""
         return "likelihood" if self.analysis else self.call
 
     @property
