@@ -27,6 +27,7 @@ _MEASURES: list[Callable[[], str | None]] = [
     serving.responsiveness,
     serving.classroom,
     serving.million_rows,
+    serving.oversized_files,
 ]
 TABLES = {measure.__name__: measure for measure in _MEASURES}
 

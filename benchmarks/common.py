@@ -56,15 +56,15 @@ def best_of(count: int, *works: Callable[[], object]) -> list[float]:
 
 @contextmanager
 def peak_memory(pid: int) -> Iterator[list[float]]:
-    """Yields a list whose one entry is the process's peak resident size so far, in GB."""
+    """Yields a list whose one entry is the peak resident size so far, with any children, in GB."""
     peak, stop, process = [0.0], Event(), psutil.Process(pid)
 
     def sample() -> None:
         while not stop.wait(0.02):
             try:
-                peak[0] = max(peak[0], process.memory_info().rss / 1e9)
+                peak[0] = max(peak[0], sum(p.memory_info().rss for p in (process, *process.children())) / 1e9)
             except psutil.NoSuchProcess:
-                return
+                continue
 
     Thread(target=sample, daemon=True).start()
     try:

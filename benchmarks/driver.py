@@ -91,7 +91,10 @@ def click(page: Page, label: str) -> None:
 
 
 def choose(page: Page, label: str, option: str) -> None:
-    page.get_by_test_id("stSelectbox").filter(has_text=label).get_by_role("combobox").click()
+    box = page.get_by_test_id("stSelectbox").filter(has_text=label).get_by_role("combobox")
+    box.scroll_into_view_if_needed()
+    page.wait_for_timeout(200)  # The scroll event comes late, and closes an open list.
+    box.click()
     page.get_by_role("option", name=option).click()
     settle(page)
 

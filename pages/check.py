@@ -12,7 +12,7 @@ from hvcore.report.figures.errors import method_bars
 from hvcore.report.figures.matrices import heatmap, shared_scale
 from hvcore.report.methods import STYLES
 from hvcore.studies.hidden_column import hide_column
-from pages.ui import navigation, running, widgets
+from pages.ui import actions, navigation, running, widgets
 from pages.ui.text import bullets, escape
 
 BADGES = {
@@ -45,6 +45,8 @@ def model_checks() -> None:
     if outcome.analysis and not outcome.is_supported:
         told = {check.meaning for check in checks.values()}
         st.markdown(bullets([reason for reason in outcome.analysis.reasons if reason not in told]))
+    if not outcome.is_supported:
+        actions.offer_to_drop_wild_values(workspace, data, outcome)
     widgets.name_key(data.names)
     for name, check in sorted(checks.items(), key=lambda item: item[1].passed):
         words, picture = st.container(border=True).columns([2, 3])

@@ -14,7 +14,7 @@ from hvcore.workspace.comparison import DRAWN_FROM, compare, links_of
 from hvcore.workspace.outcome import CALLS, Outcome, weighing_of
 from pages.parts import grade_views
 from pages.parts.candidates import choose_candidate
-from pages.ui import fitting, navigation, widgets
+from pages.ui import actions, fitting, navigation, widgets
 from pages.ui.text import bullets, escape
 
 workspace = navigation.begin("Compare")
@@ -40,6 +40,8 @@ per_row = 3 if k <= 3 else 2
 
 widgets.verdict(outcome)
 st.markdown(bullets(findings.sentences(outcome)))
+if not outcome.is_supported:
+    actions.offer_to_drop_wild_values(workspace, data, outcome)
 if analysis is None:
     navigation.ways_on(estimate="Run the full analysis for a verdict")
 elif not outcome.is_supported:
@@ -64,7 +66,7 @@ if len(comparison.lags) > 1:
 
 st.subheader("Who acts on whom, in the model", anchor=False)
 widgets.charts(
-    [answers.answer_graph(data, outcome, comparison, answer, lag) for answer in comparison.answers],
+    [answers.answer_graph(data, outcome, comparison, answer, lag) for answer in comparison.at(lag)],
     "graph",
     per_row,
 )
@@ -75,7 +77,15 @@ if not isinstance(fit, LikelihoodFit):
         f"This method has no intervals, so its arrows show every effect above {DRAWN_FROM} standard "
         "deviations."
     )
-st.caption(f"{rule} Red ones are false. A series' effect on itself is not drawn.")
+st.caption(
+    f"{rule} Red ones are false. A series' effect on itself is not drawn. "
+    f"{answers.about_lag(comparison, lag)}"
+)
+if data.truth:
+    st.caption(
+        f"These are estimates from {len(data.frame):,} rows. Start and the lessons show what Granger would "
+        "report from endless data, which differs a little."
+    )
 
 st.subheader("The size of each link", anchor=False)
 widgets.charts(answers.effect_heatmaps(comparison, lag), "effects", per_row)
@@ -108,14 +118,10 @@ if analysis and analysis.candidates:
         [heatmap(B, data.names, "Algorithm 2", shared_scale(B, comparison.estimate.effects))], "candidate"
     )
 
-if loadings := answers.loading_heatmaps(data, outcome):
+if loadings := answers.loading_heatmaps(data, outcome, standardise):
     st.subheader("The hidden series", anchor=False)
     widgets.charts(loadings, "loadings", 2)
-    st.caption(
-        "How each hidden series acts on the observed ones (C), scaled so that its largest effect is 1. Only "
-        "this pattern can be recovered, and only where it reaches two or more series. The hidden series' "
-        "scale, sign, order and own dynamics carry no guarantee."
-    )
+    st.caption(answers.about_loadings(data))
     if isinstance(fit, LikelihoodFit) and (
         loose := [f"z{j + 1}" for j in range(fit.n_hidden) if not fit.C_identifiable[j]]
     ):

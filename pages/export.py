@@ -2,12 +2,18 @@
 
 import streamlit as st
 
+from hvcore import apart
+from hvcore.errors import InputError
 from hvcore.report import exports
 from hvcore.report.document import html_report
 from hvcore.workspace import saved
+from hvcore.workspace.intake import open_workspace
+from pages.server import internals, visitors
 from pages.ui import navigation, widgets
+from pages.ui.text import escape
 
 workspace = navigation.begin("Save and export")
+apart.get_ready()
 
 st.subheader("The whole workspace", anchor=False)
 st.markdown(
@@ -15,8 +21,16 @@ st.markdown(
     "for long."
 )
 snapshot = saved.Saved(workspace.data, dict(workspace.settings), dict(workspace.results))
+is_whole = saved.fits(snapshot)
+if not is_whole:
+    snapshot = saved.without_models(snapshot)
+    st.warning(
+        f"With its fitted models, this workspace is over the {saved.MOST_SAVED >> 20} MB that can be opened "
+        "again. It can be saved without them. The report below keeps their results, and the script repeats "
+        "them."
+    )
 st.download_button(
-    "Save the workspace",
+    "Save the workspace" if is_whole else "Save it without the models",
     lambda: saved.save(snapshot),
     "workspace.hvlab",
     "application/zip",
@@ -25,13 +39,17 @@ st.download_button(
 )
 uploads = st.session_state.setdefault("_workspace_uploads", 0)
 if file := st.file_uploader("Open a saved workspace, in place of this one", key=f"workspace_{uploads}"):
-    with widgets.friendly_errors(), st.spinner("Opening"):
-        workspace.restore(saved.load(file.getvalue()))
-        for key in [key for key in st.session_state if not str(key).startswith("_")]:
-            del st.session_state[key]  # Widgets take their values from the opened settings instead.
-        st.session_state.update(_workspace_uploads=uploads + 1, _opened=True)
-        st.rerun()
-if st.session_state.pop("_opened", False):
+    opened: bool | str = True
+    try:
+        with st.spinner("Opening"):
+            workspace.restore(open_workspace(internals.take_upload(file), visitors.room()))
+    except InputError as error:
+        opened = str(error)
+    st.session_state.update(_workspace_uploads=uploads + 1, _opened=opened)
+    st.rerun()
+if isinstance(opened := st.session_state.pop("_opened", False), str):
+    st.error(escape(opened))
+elif opened:
     st.success("The workspace is open.")
     navigation.ways_on(compare="See its results")
 

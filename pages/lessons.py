@@ -32,15 +32,12 @@ name = widgets.remembered(
 lesson = LESSONS[name]
 st.markdown(lesson.idea)
 with st.container(border=True):
-    guess = st.radio(
-        f"**Predict first.** {lesson.question}",
-        lesson.choices,
-        index=None,
-        key=f"guess_{name}",
-        horizontal=True,
+    question = f"**Predict first.** {lesson.question}"
+    guess = widgets.remembered(
+        st.radio, question, f"guess_{name}", None, options=lesson.choices, horizontal=True
     )
-    if st.button("Reveal the answer", key=f"reveal_{name}") or st.session_state.get("_revealed") == name:
-        st.session_state["_revealed"], right = name, lesson.choices[lesson.right]
+    if st.button("Reveal the answer", key=f"reveal_{name}") or workspace.drafts.get("revealed") == name:
+        workspace.drafts["revealed"], right = name, lesson.choices[lesson.right]
         opening = "" if guess is None else "Right. " if guess == right else "Not quite. "
         (st.success if guess == right else st.info)(f"{opening}**{right}.** {lesson.explanation}")
 

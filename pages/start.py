@@ -48,7 +48,8 @@ def tell() -> None:
     false_link = population_granger(system)[FALSE_LINK]
     if false_link >= VISIBLE:
         st.markdown(
-            f"**Granger reports that ice cream warms the lake**, with strength {false_link:.2f}. It does not."
+            f"**Granger reports that ice cream warms the lake**, with strength {false_link:.2f} in the long "
+            "run. It does not."
         )
     else:
         st.markdown("**With so little weather, Granger sees no false link.** Move the slider to the right.")
@@ -85,14 +86,18 @@ def tell() -> None:
         ],
         "story",
     )
-    fit = outcome.fit
+    estimate, granger = comparison.estimate, comparison.granger
+    assert granger is not None
+    assert estimate.low is not None
+    assert estimate.high is not None
     if outcome.is_supported and not comparison.estimate.arrows[1][FALSE_LINK]:
         opening = (
             "The false arrow is gone." if false_link >= VISIBLE else "The method finds no false link either."
         )
         st.success(
             f"**{opening}** Allowing for something unrecorded, the effect of ice cream on the lake comes out "
-            f"between {fit.B_low[FALSE_LINK]:.2f} and {fit.B_high[FALSE_LINK]:.2f}. The truth is 0."
+            f"between {estimate.low[1][FALSE_LINK]:.2f} and {estimate.high[1][FALSE_LINK]:.2f}. The truth is "
+            f"0. From the same {STORY_LENGTH:,} days, Granger gets {granger.effects[1][FALSE_LINK]:.2f}."
         )
     else:
         st.warning(

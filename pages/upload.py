@@ -4,12 +4,15 @@ from functools import partial
 
 import streamlit as st
 
+from hvcore import apart
 from hvcore.data import Prepared
 from hvcore.data.examples.catalogue import EXAMPLES
-from hvcore.data.reading.limits import LIMITS
+from hvcore.data.reading.limits import LIMITS, MAX_BYTES
 from hvcore.report.figures.series import MOST_PANELS, series_figure
+from hvcore.workspace.sizes import held_bytes
 from pages.parts import upload_preparing, upload_reading
 from pages.parts.upload_state import Desk, Request
+from pages.server import internals, visitors
 from pages.ui import actions, navigation, widgets
 from pages.ui.text import bullets, escape
 
@@ -20,27 +23,34 @@ workspace = navigation.begin(
 )
 desk: Desk = workspace.drafts.setdefault("upload", Desk())
 desk.follow(workspace.data)
+apart.get_ready()
 
 
 def take_file(key: str) -> None:
     if (file := st.session_state[key]) is not None:
-        desk.waiting = Request(file.name, file.getvalue())
+        desk.waiting = Request(file.name, internals.take_upload(file))
         st.session_state["uploads"] += 1  # a fresh uploader takes the same file again, once it is corrected
 
 
 def take_cells() -> None:
-    desk.waiting = Request("pasted.txt", st.session_state["pasted"].encode(errors="replace"))
+    desk.pasted = st.session_state["pasted"]
+    desk.waiting = Request("pasted.txt", desk.pasted.encode(errors="replace"))
 
 
 file_tab, paste_tab, example_tab = st.tabs(["A file", "Pasted cells", "An example"])
 with file_tab:
     uploader = f"upload_{st.session_state.setdefault('uploads', 0)}"
-    st.file_uploader("CSV, text, Excel or Parquet", key=uploader, on_change=take_file, args=(uploader,))
+    st.file_uploader(
+        "CSV, text, Excel, Parquet, JSON, Stata, SPSS, MATLAB or NumPy",
+        key=uploader,
+        on_change=take_file,
+        args=(uploader,),
+        max_upload_size=min(MAX_BYTES >> 20, st.get_option("server.maxUploadSize")),
+    )
     st.caption(f"Up to {LIMITS}.")
 with paste_tab, st.form("paste", border=False):
-    st.text_area(
-        "Copy cells in a spreadsheet, with their names, and paste them here", key="pasted", height=150
-    )
+    words = "Copy cells in a spreadsheet, with their names, and paste them here"
+    st.text_area(words, desk.pasted, key="pasted", height=150)
     st.form_submit_button("Read the cells", on_click=take_cells)
 with example_tab:
     for column, (name, example) in zip(st.columns(len(EXAMPLES)), EXAMPLES.items(), strict=True):
@@ -48,7 +58,10 @@ with example_tab:
         column.button(example.button, on_click=desk.open_example, args=(name,))
 
 status = st.empty()
-desk.read_waiting(lambda report: status.progress(report.fraction, report.message))
+if desk.waiting:
+    status.progress(0, "Waiting to read the file")
+    room = visitors.room() - held_bytes(workspace.data)
+    desk.read_waiting(room, lambda report: status.progress(report.fraction, report.message))
 status.empty()
 with st.container():
     upload_reading.failure(desk)
@@ -59,7 +72,7 @@ st.subheader(escape(draft.title), anchor=False)
 summary, *notes = draft.reading.notes
 st.markdown(f"**{escape(summary)}**")
 ways_on = st.container()  # The grades need no preparation, so the way to them comes first.
-st.markdown(bullets([*notes, *filter(None, [draft.reading.credit])]))
+st.markdown(bullets([*map(upload_reading.in_page_words, notes), *filter(None, [draft.reading.credit])]))
 with st.expander("See the table as it was read"):
     frame = draft.reading.frame
     st.dataframe(
@@ -72,7 +85,7 @@ with st.container():
         upload_reading.overrides(desk, draft.request, draft.reading)
 
 st.subheader("Choose and prepare the series", anchor=False)
-upload_reading.bound(
+widgets.bound(
     st.multiselect,
     "Series to analyse",
     "prepare_columns",
@@ -80,7 +93,7 @@ upload_reading.bound(
     partial(desk.change, "columns"),
     options=list(frame.columns),
 )
-upload_reading.bound(
+widgets.bound(
     st.multiselect,
     "Of these, allow for but do not explain",
     "prepare_controls",

@@ -45,6 +45,7 @@ def experiment() -> None:
         if hold
         else f"is nudged once by {size:+.3g}"
     )
+    done += f" ({deviations:+g} standard deviation{'s' * (abs(deviations) != 1)})"
     step = STEPS if hold else 1
     st.markdown(
         escape(

@@ -1,6 +1,8 @@
-"""The dashboard as its users meet it, on loopback: sliders, a class of thirty, and a million rows."""
+"""The dashboard as its users meet it, on loopback: sliders, a class of thirty, and large files."""
 
+import re
 import signal
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -11,7 +13,7 @@ import pandas as pd
 from playwright.sync_api import Page
 
 import hvcore
-from benchmarks import driver
+from benchmarks import driver, oversized
 from benchmarks.common import markdown, peak_memory, seconds
 from benchmarks.dashboard.classroom import hold_class
 from pages.ui.navigation import TITLES
@@ -116,6 +118,8 @@ def million_rows() -> str:
         page.locator("input[type=file]").set_input_files(path)
         page.get_by_role("button", name="Analyse this data").click()
         read = time.perf_counter() - start
+        page.get_by_text("The hidden-series model").wait_for()
+        graded = time.perf_counter() - start
         page.get_by_text("How this was computed").wait_for()
         total, verdict = (
             time.perf_counter() - start,
@@ -123,8 +127,41 @@ def million_rows() -> str:
         )
     rows = [
         ["Uploaded, read and drawn", f"{read:.0f} s"],
-        ["On Compare", f"{total:.0f} s"],
+        ["Grades on Compare", f"{graded:.0f} s"],
+        ["The model on Compare", f"{total:.0f} s"],
         ["Verdict", verdict],
         ["Server's peak memory", f"{peak[0]:.2f} GB"],
     ]
     return markdown(["a CSV file of a million rows and 3 series", ""], rows)
+
+
+def oversized_files() -> str:
+    capped = ["bash", "-c", f'ulimit -v {4 * 2**20} && exec "$@"', "-", sys.executable, "-m", "hvcore"]
+    rows = []
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        driver.serve(capped) as server,
+        driver.chromium() as browser,
+        peak_memory(server.process.pid) as peak,
+    ):
+        bystander, page = browser.new_page(), browser.new_page()
+        bystander.goto(server.url)
+        driver.click(bystander, "Recover the truth")
+        bystander.get_by_text("The false arrow is gone").wait_for(timeout=120_000)
+        for make in (*oversized.DATA_FILES, *oversized.WORKSPACES):
+            size = (path := Path(folder, make.__name__)).write_bytes(make())
+            page.goto(f"{server.url}/{'export' if make in oversized.WORKSPACES else 'upload'}")
+            driver.settle(page)
+            refusal = page.get_by_test_id("stAlertContentError").filter(
+                has_text=re.compile(f"{path.name} |^This work")
+            )
+            page.locator("input[type=file]").set_input_files(path)
+            taken = seconds(refusal.wait_for)
+            cause = re.split(r"[.,] ", refusal.inner_text().split("could not be read. ")[-1])[0]
+            rows.append([f"`{make.__name__}`", f"{size / 1000:,.0f} kB", f"{taken:.1f} s", cause])
+        bystander.reload()
+        is_kept = bystander.get_by_text("The false arrow is gone")
+        driver.settle(bystander)
+        rows.append(["A second visitor's result is still there", "", "", "yes" if is_kept.count() else "no"])
+    rows.append(["Peak memory of the server and its helper", "", "", f"{peak[0]:.2f} GB"])
+    return markdown(["file", "size", "refused after", "cause given"], rows)

@@ -58,6 +58,13 @@ class Analysis:
     _models: pd.DataFrame
     weighing: Weighing
     """The weighed links, with the model's word on them if it is supported."""
+    _other_hidden: tuple[int, ...] = ()
+    """The number of hidden series in each of the other plausible models."""
+
+    @property
+    def plausible_n_hidden(self) -> tuple[int, ...]:
+        """Every number of hidden series that the data leaves open, the chosen one among them."""
+        return tuple(sorted({self.n_hidden, *self._other_hidden}))
 
     @property
     def pairs(self) -> pd.DataFrame:
@@ -149,6 +156,7 @@ def analyze(
         sample, fit, seed, monitor.part(0.95, 1), others, caution, tuple(notes), _model_table(tried), weighing
     )
     ruled_out = {(str(zero[0]), str(zero[1])) for zero in zeros if len(zero) == 2}
+    result = replace(result, _other_hidden=tuple(other.n_hidden for other in others))
     result = with_joined_levels(result, ruled_out)
     monitor.report(1, "Done", B=fit.B)
     return result
@@ -199,7 +207,7 @@ def _judge(
         progress=monitor.relay,
     )
     found = checks.by_name().values()
-    against = [check.meaning for check in found if check.outcome == "rejected"]
+    against = list(dict.fromkeys(check.meaning for check in found if check.outcome == "rejected"))
     if (test := fit.restriction_test) and test.p_value < LEVEL:
         against.append(f"The data objects to the links that were fixed at zero ({format_p(test.p_value)}).")
     doubts = list(dict.fromkeys(check.meaning for check in found if check.outcome == "ambiguous"))
@@ -214,7 +222,7 @@ def _judge(
             "equally well."
         )
     verdict: Verdict = "rejected" if against else "ambiguous" if doubts else "supported"
-    reasons = against + doubts or [
+    reasons = list(dict.fromkeys(against + doubts)) or [
         f"None of the {len(found)} checks found anything against the model. That is not proof."
     ]
 

@@ -1,6 +1,6 @@
 """`check_model`: all the checks in one call."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from threading import Event
 from typing import Any
 
@@ -8,15 +8,18 @@ import numpy as np
 
 from hvcore.arguments import whole_number
 from hvcore.checks.of_fit import check_drift, check_innovations, check_optima, check_stability
-from hvcore.checks.of_series import check_gaussianity, check_independence, rows_for_checks
+from hvcore.checks.of_series import about_wild_values, check_gaussianity, check_independence, rows_for_checks
 from hvcore.checks.result import Check
+from hvcore.data.wild import is_passed_on, plainly_wild
 from hvcore.errors import InputError
 from hvcore.estimators.likelihood.result import LikelihoodFit
 from hvcore.estimators.likelihood.specification import MAX_LAGS, check_series_count
 from hvcore.estimators.regression import regress
-from hvcore.estimators.sample import make_sample
+from hvcore.estimators.sample import Sample, make_sample
 from hvcore.estimators.threads import serial_blas
 from hvcore.progress import Monitor, ProgressCallback
+
+TREAT_WILD_VALUES = "Correct each wild value, or treat it as missing: the preparation has a step for that."
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,11 +58,7 @@ def check_model(
     monitor, sample = Monitor(progress, cancel), make_sample(x, trials)
     check_series_count(sample.n_series)
     rng = np.random.default_rng(whole_number(seed, "The seed", 0))
-    is_its_fit = isinstance(fit, LikelihoodFit) and (fit.names, len(fit.z)) == (
-        sample.names,
-        len(sample.positions),
-    )
-    if fit is not None and not is_its_fit:
+    if fit is not None and not (isinstance(fit, LikelihoodFit) and fit.belongs_to(sample)):
         raise InputError(
             "`fit` does not belong to this data. Pass what `fit_likelihood` returned for the same x."
         )
@@ -78,4 +77,19 @@ def check_model(
             else ()
         )
     monitor.report(1, "Done")
-    return ModelCheck(*of_series, *of_fit)
+    return _blaming_wild_values(ModelCheck(*of_series, *of_fit), sample)
+
+
+def _blaming_wild_values(checks: ModelCheck, sample: Sample) -> ModelCheck:
+    """A wild value fails checks of every kind, so their own explanations would point the wrong way. It can
+    also pass them all and still drag the links towards zero."""
+    if not (wild := plainly_wild(sample.values)):
+        return checks
+    meaning = f"{about_wild_values(sample, wild)} That alone can sway the fit and fail its checks."
+    failed = {name: check for name, check in checks.by_name().items() if not check.passed}
+    failed.pop("gaussianity", None)
+    if checks.innovations and not failed and not all(is_passed_on(sample.values, one) for one in wild):
+        failed["innovations"] = replace(checks.innovations, outcome="ambiguous")
+    return replace(
+        checks, **{n: replace(c, meaning=meaning, next_step=TREAT_WILD_VALUES) for n, c in failed.items()}
+    )

@@ -13,9 +13,12 @@ from hvcore.checks.dependence import (
     without,
 )
 from hvcore.checks.result import LEVEL, Check, format_p
+from hvcore.data.frames.index import is_time
+from hvcore.data.timeline.grid import time_label
+from hvcore.data.wild import WildValue
 from hvcore.estimators.covariance.equation import inverse_root, solve_coefficients
 from hvcore.estimators.sample import Sample
-from hvcore.words import quoted
+from hvcore.words import listing, quoted
 
 QUANTILES = (np.arange(199) + 1) / 200
 
@@ -126,3 +129,14 @@ def check_gaussianity(sample: Sample) -> Check:
         "down to a few candidates."
     )
     return Check(title, "ambiguous", p_value, meaning, step, evidence)
+
+
+def about_wild_values(sample: Sample, found: list[WildValue]) -> str:
+    def place(wild: WildValue) -> str:
+        row = int(np.argmax(sample.positions == wild.row))
+        when = f" ({time_label(sample.times[row])})" if is_time(sample.times) else ""
+        return f"'{sample.name_of(wild.column)}' in row {row + 1:,}{when}"
+
+    others = f" Also wild: {listing(map(place, found[1:]), 5)}." * (len(found) > 1)
+    distance = f"{found[0].distance:,.0f} times the series' usual step from its neighbours"
+    return f"A wild value, of {place(found[0])}, lies {distance}.{others}"

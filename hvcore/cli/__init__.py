@@ -1,6 +1,7 @@
 """The `hvcore` command. Each module here is one command, with its options."""
 
 import argparse
+import os
 import sys
 from collections.abc import Sequence
 
@@ -28,9 +29,15 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = _parser().parse_args(argv)
     try:
-        return int(arguments.run(arguments))
+        try:
+            arguments = _parser().parse_args(argv)
+            return int(arguments.run(arguments))
+        finally:
+            sys.stdout.flush()
+    except BrokenPipeError:  # The reader, such as `head`, has all it wants. Python flushes once more at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
     except InputError as error:
         print(f"hvcore: {error}", file=sys.stderr)
         return 2

@@ -10,7 +10,7 @@ from typing import Any
 
 from hvcore.cli.terminal import progress_bar, say
 from hvcore.data import AmbiguousInput, Preparation, prepare, read_series
-from hvcore.data.preparing.plan import PER_COLUMN
+from hvcore.data.plan import PER_COLUMN
 from hvcore.errors import InputError
 from hvcore.report import findings
 from hvcore.report.exports import analysis_json
@@ -20,6 +20,7 @@ from hvcore.workspace.outcome import Result, run_method
 
 _STEPS = {
     "log": "take logarithms",
+    "drop_wild": "treat wild values as missing",
     "deseasonalise": "remove a seasonal cycle",
     "detrend": "remove a straight trend",
     "difference": "take differences",
@@ -52,7 +53,10 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     steps.add_argument("--resample-by", choices=["mean", "sum", "last"], default="mean")
     for step, words in _STEPS.items():
         steps.add_argument(
-            f"--{step}", nargs="*", metavar="NAME", help=f"{words} (without names: every series)"
+            f"--{step.replace('_', '-')}",
+            nargs="*",
+            metavar="NAME",
+            help=f"{words} (without names: every series)",
         )
     steps.add_argument(
         "--season",
@@ -79,11 +83,18 @@ def _reading_options(pairs: list[str]) -> dict[str, Any]:
     for keyword, sign, text in (pair.partition("=") for pair in pairs):
         if keyword not in known or not sign:
             raise InputError(f"--read takes KEYWORD=VALUE, with one of these keywords: {', '.join(known)}.")
-        try:
-            options[keyword] = ast.literal_eval(text)
-        except (ValueError, SyntaxError):
-            options[keyword] = text
+        options[keyword] = _option_value(keyword, text)
     return options
+
+
+def _option_value(keyword: str, text: str) -> Any:
+    """A sheet or a column may be named 2020 or 1.50, so only rows and missing values are numbers."""
+    try:
+        value = ast.literal_eval(text)
+    except (ValueError, SyntaxError, TypeError):
+        return "\t" if text == "\\t" else text
+    is_number = isinstance(value, int | float | complex)
+    return text if is_number and not keyword.endswith(("_row", "_values")) else value
 
 
 def _preparation(arguments: argparse.Namespace, names: list[str]) -> Preparation:
@@ -132,15 +143,21 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError("--zero acts on the model, which --grades-only leaves out. Use one or the other.")
     data = _dataset(arguments)
     result = _result(data, arguments)
-    if arguments.json:
-        print(json.dumps(analysis_json(data, result), indent=2, allow_nan=False))
-    else:
-        say(findings.as_plain_text(data, result))
-    if report:
-        from hvcore.report.document import html_report  # Only this needs Plotly.
-
-        try:
-            report.write_text(html_report(data, result), encoding="utf-8")
-        except OSError as error:
-            raise InputError(f"Cannot write {report}: {error.strerror}. Choose another file.") from None
+    try:
+        if arguments.json:
+            print(json.dumps(analysis_json(data, result), indent=2, allow_nan=False))
+        else:
+            say(findings.as_plain_text(data, result))
+    finally:  # A pipe that closes must not cost the report.
+        if report:
+            _write_report(report, data, result)
     return 0
+
+
+def _write_report(path: Path, data: Dataset, result: Result) -> None:
+    from hvcore.report.document import html_report  # Only this needs Plotly.
+
+    try:
+        path.write_text(html_report(data, result), encoding="utf-8")
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}. Choose another file.") from None

@@ -2,8 +2,8 @@
 
 from hvcore.data.examples.catalogue import load_example
 from hvcore.data.examples.economy import macro_example
+from hvcore.data.plan import Preparation
 from hvcore.data.preparing.advice import Advice, advise
-from hvcore.data.preparing.plan import Preparation
 from hvcore.data.preparing.prepare import Prepared, prepare
 from hvcore.data.reading.options import AmbiguousInput
 from hvcore.data.reading.read import Reading, read_series

@@ -1,54 +1,42 @@
 """Turn whatever a caller passes as `x` into named float columns, or say what is wrong with it."""
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from hvcore.arrays import Floats, Ints
+from hvcore.data.frames.convert import as_frame
+from hvcore.data.frames.index import oldest_first
 from hvcore.data.timeline.steps import trial_rows
 from hvcore.errors import InputError
-from hvcore.model.system import default_names
 
 
-def as_frame(x: Any) -> pd.DataFrame:
-    if isinstance(x, pd.DataFrame):
-        return x
-    if isinstance(x, pd.Series):
-        return x.to_frame("x1" if x.name is None else x.name)
-    try:
-        array = np.asarray(np.ma.filled(x.astype(float), np.nan) if np.ma.isMaskedArray(x) else x)
-    except (TypeError, ValueError):
-        raise InputError("The data's rows differ in length. Give every row one value per series.") from None
-    if array.ndim not in (1, 2):
-        raise InputError(
-            f"The data is a {type(x).__name__} with {array.ndim} dimensions. "
-            "Give a table of numbers with one row per time step and one column per series."
-        )
-    array = array[:, None] if array.ndim == 1 else array
-    return pd.DataFrame(array, columns=list(default_names(array.shape[1])), copy=False)
+def frame_of(x: Any, trials: Any = None, keep: Collection[str] = ()) -> pd.DataFrame:
+    """`keep` and a column that `trials` names stay columns, whatever they hold."""
+    is_name = trials is not None and np.ndim(trials) == 0
+    return as_frame(x, [*keep, *[str(trials)] * is_name], has_trials=trials is not None)
 
 
 def split_trials(frame: pd.DataFrame, trials: Any) -> tuple[pd.DataFrame, list[Ints]]:
-    """The frame without its trial marks, and the row positions of each trial."""
+    """The frame without its trial marks, and the row positions of each trial, oldest first."""
     labels = trials
     if isinstance(frame.index, pd.MultiIndex):
-        if frame.index.nlevels != 2:
-            raise InputError("The index has over two levels. Use a time index, or (trial, time).")
         labels = frame.index.get_level_values(0) if trials is None else trials
         frame = frame.droplevel(0)
     if labels is None:
-        return frame, [np.arange(len(frame))]
+        return frame, [oldest_first(frame.index, np.arange(len(frame)))]
     if np.ndim(labels) == 0:
         if labels not in frame.columns:
             raise InputError(f"There is no column {labels!r} to mark the trials. Name one that exists.")
         labels, frame = frame[labels], frame.drop(columns=labels)
     if np.shape(labels) != (len(frame),):
         raise InputError(f"There are {len(labels):,} trial labels for {len(frame):,} rows. Give one per row.")
-    codes = pd.factorize(pd.Series(labels))[0]
+    codes = pd.factorize(pd.Series(np.asarray(labels) if hasattr(labels, "to_pandas") else labels))[0]
     if (codes < 0).any():
         raise InputError(f"Row {np.argmin(codes) + 1:,} has no trial label. Label it, or drop the row.")
-    return frame, trial_rows(codes)
+    return frame, [oldest_first(frame.index, rows) for rows in trial_rows(codes)]
 
 
 def float_columns(frame: pd.DataFrame) -> tuple[tuple[str, ...], Floats]:

@@ -1,6 +1,6 @@
 """Data as the estimators see it: checked, standardised, in a canonical order, and laid out in time."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -9,12 +9,14 @@ import pandas as pd
 from hvcore.arrays import Bools, Floats, Frozen, Ints
 from hvcore.data.timeline.grid import step_numbers
 from hvcore.errors import InputError
-from hvcore.estimators.inputs import as_frame, float_columns, split_trials
+from hvcore.estimators.inputs import float_columns, frame_of, split_trials
 from hvcore.words import quoted
 
 # After this many empty steps a new segment starts. That loses a little of what the past could say,
-# and keeps memory in proportion to the rows that exist.
-_LONGEST_BRIDGED_GAP = 25
+# and keeps memory in proportion to the rows that exist. If gaps are so frequent that they would add more
+# steps than there are rows, and more than the second number, shorter ones start a segment too.
+_LONGEST_BRIDGED_GAP, _FREE_STEPS = 25, 100_000
+_UNRELATED = np.sqrt([2, 3, 5])
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +36,8 @@ class Sample(Frozen):
     """Signed: the caller's column order[i] is scale[i] * values[:, i] plus a constant."""
     positions: Ints
     """The row of `values` for each of the caller's rows; -1 where that row was empty."""
+    times: pd.Index = field(default_factory=lambda: pd.RangeIndex(0))
+    """Of the caller's rows, for messages."""
 
     @property
     def n_series(self) -> int:
@@ -43,6 +47,14 @@ class Sample(Frozen):
     def deviations(self) -> Floats:
         """Each series' standard deviation, in the caller's order."""
         return np.abs(self.scale)[np.argsort(self.order)]
+
+    @property
+    def fingerprint(self) -> Floats:
+        """A few sums that any change to the values, their order or their gaps would move."""
+        waves = np.cos(np.outer(_UNRELATED, np.arange(1, len(self.positions) + 1)))
+        values = self.columns(np.nan_to_num(self.values) / np.abs(self.scale))[self.positions]
+        follows = self.has_history(1)[self.positions]
+        return waves @ np.column_stack([values * (self.positions >= 0)[:, None], follows])
 
     def name_of(self, column: int | np.integer) -> str:
         return self.names[self.order[column]]
@@ -91,8 +103,10 @@ class Sample(Frozen):
         if (start, stop) == (0, len(self.values)):
             return self  # It keeps its place for each of the caller's empty rows.
         inner = self.starts[(self.starts > start) & (self.starts < stop)] - start
-        kept = self.positions[(self.positions >= start) & (self.positions < stop)] - start
-        return replace(self, values=self.values[start:stop], starts=np.r_[0, inner], positions=kept)
+        kept = (self.positions >= start) & (self.positions < stop)
+        positions, values = self.positions[kept] - start, self.values[start:stop]
+        times = self.times[kept[: len(self.times)]]
+        return replace(self, values=values, starts=np.r_[0, inner], positions=positions, times=times)
 
     def in_order(self, order: Ints) -> "Sample":
         """The same data, with the caller's columns in this order."""
@@ -124,9 +138,11 @@ class Sample(Frozen):
 
 
 def make_sample(x: Any, trials: Any = None) -> Sample:
-    if isinstance(x, Sample):
-        return x
-    frame, groups = split_trials(as_frame(x), trials)
+    return x if isinstance(x, Sample) else sample_of(*split_trials(frame_of(x, trials), trials))
+
+
+def sample_of(frame: pd.DataFrame, groups: list[Ints]) -> Sample:
+    """From what `split_trials` gives."""
     names, values = float_columns(frame)
     values -= np.nanmean(values, axis=1, keepdims=True)
     scale = np.sqrt(np.nanmean(values**2, axis=1))
@@ -143,18 +159,27 @@ def make_sample(x: Any, trials: Any = None) -> Sample:
 
     positions, starts, offset = np.full(len(frame), -1), [], 0
     has_value = (~np.isnan(values)).sum(axis=1) > 0
-    for rows in sorted(groups, key=lambda rows: energy[rows].sum()):
-        steps = _steps(frame.index, rows, len(groups))[has_value[rows]]
+    groups = sorted(groups, key=lambda rows: energy[rows].sum())
+    all_steps = [_steps(frame.index, rows, len(groups))[has_value[rows]] for rows in groups]
+    bridged = _longest_bridged(np.concatenate([np.diff(steps) - 1 for steps in all_steps]))
+    for rows, steps in zip(groups, all_steps, strict=True):
         if len(steps):
-            jumps = np.diff(steps, prepend=steps[0] - _LONGEST_BRIDGED_GAP - 2)
-            restarts = jumps > _LONGEST_BRIDGED_GAP + 1
+            jumps = np.diff(steps, prepend=steps[0] - bridged - 2)
+            restarts = jumps > bridged + 1
             places = offset - 1 + np.cumsum(np.where(restarts, 1, jumps))
             positions[rows[has_value[rows]]] = places
             starts.append(places[restarts])
             offset = places[-1] + 1
     grid = np.full((offset, len(names)), np.nan)
     grid[positions[has_value]] = values[has_value]
-    return Sample(grid, np.concatenate(starts), names, order, (scale * signs)[order], positions)
+    return Sample(grid, np.concatenate(starts), names, order, (scale * signs)[order], positions, frame.index)
+
+
+def _longest_bridged(gaps: Ints) -> int:
+    """`gaps` has the empty steps after each row."""
+    counts = np.bincount(gaps[gaps <= _LONGEST_BRIDGED_GAP], minlength=_LONGEST_BRIDGED_GAP + 1)
+    added = np.cumsum(counts * np.arange(len(counts)))
+    return int(np.searchsorted(added, max(len(gaps), _FREE_STEPS), side="right")) - 1
 
 
 def _steps(index: pd.Index, rows: Ints, n_trials: int) -> Ints:

@@ -113,9 +113,10 @@ def _model(data: Dataset, outcome: Outcome) -> list[str]:
         parts += [
             f"<h2>Links {findings.lag_name(lag)}</h2>",
             _small(key(data.names)),
+            _small(answers.about_lag(comparison, lag)),
             _small("" if data.truth else "Figures show effects in standard deviations."),
             _row(
-                answers.answer_graph(data, outcome, comparison, answer, lag) for answer in comparison.answers
+                answers.answer_graph(data, outcome, comparison, answer, lag) for answer in comparison.at(lag)
             ),
             _row(answers.effect_heatmaps(comparison, lag)),
             _row([interval_figure(comparison, lag)]),
@@ -131,8 +132,11 @@ def _model(data: Dataset, outcome: Outcome) -> list[str]:
         ]
         parts.append(_table(candidate_table(analysis.candidates)))
     if hidden := answers.hidden_figures(data, outcome):
-        parts += ["<h2>Hidden series</h2>", _small("Their scale, sign and order carry no guarantee.")]
-        parts += [_row(answers.loading_heatmaps(data, outcome)), *(_row([figure]) for figure in hidden)]
+        parts += ["<h2>Hidden series</h2>", _small(answers.about_loadings(data))]
+        parts += [
+            _row(answers.loading_heatmaps(data, outcome, data.truth is None)),
+            *(_row([figure]) for figure in hidden),
+        ]
     if outcome.checks:
         fit = outcome.fit if isinstance(outcome.fit, LikelihoodFit) else None
         parts.append("<h2>Checks</h2>")

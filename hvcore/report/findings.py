@@ -68,12 +68,23 @@ def analysis_sentences(analysis: Analysis) -> list[str]:
         sentences.append(f"The table of links has {len(told) - _MOST_SENTENCES} more.")
     if told.empty and not between.empty:
         sentences.append("No series shows a clear effect on another.")
-    sentences += [f"{quoted(names)} share a hidden driver." for names in analysis.shared_drivers]
-    if analysis.n_hidden == 0:
-        sentences.append("The data shows no sign of a hidden driver.")
+    sentences += _about_drivers(analysis)
     if unclear := int((between["status"] == "unclear").sum()):
         sentences.append(f"The data leaves {unclear} of the {len(between)} links between series unclear.")
     return sentences
+
+
+def _about_drivers(analysis: Analysis) -> list[str]:
+    fewest, most = min(analysis.plausible_n_hidden), max(analysis.plausible_n_hidden)
+    if fewest:
+        return [f"{quoted(names)} share a hidden driver." for names in analysis.shared_drivers]
+    if most:
+        return [
+            "The data leaves open whether there is a hidden driver: models with and without one both fit."
+        ]
+    if analysis.fit.same_step_order:
+        return ["The model needs no hidden driver, though one could be behind what acts within a step."]
+    return ["The data shows no sign of a hidden driver."]
 
 
 def sentences(outcome: Outcome) -> list[str]:

@@ -127,4 +127,7 @@ def contenders(ranked: list[FittedModel]) -> list[FittedModel]:
             or (is_nested and stats.chi2.sf(gain, extra) < 0.001)
         ):
             found.append(fitted)
-    return found[:_MOST_CONTENDERS]
+    # Whether anything is hidden matters most, so a model that differs in that is never crowded out.
+    differing = [fitted for fitted in found if bool(fitted.model.n_hidden) != bool(best.model.n_hidden)][:1]
+    kept = [*differing, *(fitted for fitted in found if fitted not in differing)][:_MOST_CONTENDERS]
+    return [fitted for fitted in found if fitted in kept]

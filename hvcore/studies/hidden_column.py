@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from hvcore.arrays import Floats, Frozen, in_deviations
+from hvcore.data.frames.convert import as_frame
 from hvcore.errors import InputError
 from hvcore.estimators.covariance.fit import fit_covariance
 from hvcore.estimators.granger import fit_granger
-from hvcore.estimators.inputs import as_frame
 from hvcore.estimators.likelihood.fit import fit_likelihood
 from hvcore.estimators.sample import make_sample
 from hvcore.estimators.vem.fit import fit_vem
@@ -50,7 +50,7 @@ def hide_column(
     cancel: Event | None = None,
 ) -> HiddenColumn:
     """Fit every method with one lag, and one hidden series, to `x` without `column`."""
-    monitor, frame = Monitor(progress, cancel), as_frame(x)
+    monitor, frame = Monitor(progress, cancel), as_frame(x, keep=[str(column)])
     whole = make_sample(frame)
     if str(column) not in whole.names:
         raise InputError(f"There is no column '{column}' to hide. Choose one of: {', '.join(whole.names)}.")

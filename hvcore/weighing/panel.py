@@ -8,10 +8,12 @@ import numpy as np
 import pandas as pd
 
 from hvcore.arrays import Floats, Ints
+from hvcore.data.frames.convert import as_frame, as_pandas
 from hvcore.data.timeline.steps import UNITS, mean_step, step_seconds, times_of
 from hvcore.errors import InputError
-from hvcore.estimators.inputs import as_frame, float_columns, split_trials
-from hvcore.estimators.sample import Sample, make_sample
+from hvcore.estimators.inputs import float_columns, frame_of, split_trials
+from hvcore.estimators.sample import Sample, sample_of
+from hvcore.model.system import default_names
 from hvcore.weighing.special_series import is_compounding
 from hvcore.words import quoted
 
@@ -43,14 +45,14 @@ class Panel:
 
 def make_panel(x: Any, controls: Any = None, trials: Any = None, take_logs: bool = True) -> Panel:
     """With `take_logs`, series that compound are replaced by their logarithms."""
-    frame, extra = split_controls(as_frame(x), controls)
-    sample = make_sample(frame, trials)
-    whole, (frame, groups) = frame, split_trials(frame, trials)
-    if logs := _logarithms(frame) if take_logs else {}:
-        whole = whole.copy()
+    frame, extra = split_controls(frame_of(x, trials, _names_in(controls)), controls)
+    frame, groups = split_trials(frame, trials)
+    sample = sample_of(frame, groups)
+    if logs := _logarithms(frame, np.concatenate(groups)) if take_logs else {}:
+        frame = frame.copy()
         for name, values in logs.items():
-            whole[name] = values
-        sample = make_sample(whole, trials)
+            frame[name] = values
+        sample = sample_of(frame, groups)
     kept, steps = sample.positions >= 0, len(sample.values)
 
     def on_grid(values: np.ndarray) -> Floats:
@@ -71,9 +73,20 @@ def make_panel(x: Any, controls: Any = None, trials: Any = None, take_logs: bool
     )
 
 
-def _logarithms(frame: pd.DataFrame) -> dict[Any, Floats]:
+def _names_in(controls: Any) -> list[str]:
+    if isinstance(controls, str):
+        return [controls]
+    is_list = isinstance(controls, list | tuple | set | pd.Index)
+    return [name for name in controls if isinstance(name, str)] if is_list else []
+
+
+def _logarithms(frame: pd.DataFrame, in_time: Ints) -> dict[Any, Floats]:
     columns = zip(frame.columns, float_columns(frame)[1], strict=True)
-    return {name: np.nanmedian(values) * np.log(values) for name, values in columns if is_compounding(values)}
+    return {
+        name: np.nanmedian(values) * np.log(values)
+        for name, values in columns
+        if is_compounding(values[in_time])
+    }
 
 
 def _elapsed_steps(times: pd.Index, step: float) -> Floats:
@@ -112,8 +125,9 @@ def _is_long(values: Any, frame: pd.DataFrame) -> bool:
 
 
 def _aligned(controls: Any, frame: pd.DataFrame) -> pd.DataFrame:
-    table = as_frame(controls)
-    if not isinstance(controls, pd.DataFrame) and getattr(controls, "name", None) is None:
+    table = as_pandas(controls)
+    table = as_frame(table, keep=list(map(str, table.select_dtypes(["number", "bool"]))), has_trials=True)
+    if list(table.columns) == list(default_names(table.shape[1])) and not hasattr(controls, "columns"):
         table = table.set_axis([f"control {i + 1}" for i in range(table.shape[1])], axis=1)
     has_times = not isinstance(table.index, pd.RangeIndex) and not isinstance(frame.index, pd.RangeIndex)
     if has_times and not table.index.equals(frame.index):

@@ -23,6 +23,8 @@ class Answer:
     """One method's effects. Each array is (lags + 1, K_X, K_X), from lag 0 on."""
 
     method: str
+    lags: range
+    """Those that it has a word on. At the others its zeros are assumed, and no estimates."""
     effects: Floats
     arrows: Bools
     low: Floats | None = None
@@ -39,6 +41,9 @@ class Comparison:
     @property
     def answers(self) -> list[Answer]:
         return [answer for answer in (self.truth, self.granger, self.estimate) if answer]
+
+    def at(self, lag: int) -> list[Answer]:
+        return [answer for answer in self.answers if lag in answer.lags]
 
     @property
     def lags(self) -> list[int]:
@@ -88,7 +93,10 @@ def compare(data: Dataset, outcome: Outcome, standardise: bool = False, candidat
         effects, *interval = (
             placed(data.in_deviations(part) if standardise else part, first) for part in numbers
         )
-        return Answer(method, effects, placed(arrows, first), *interval)
+        own = range(lags + 1) if method == "truth" else range(first, first + len(arrows))
+        if method == "likelihood" and isinstance(fit, LikelihoodFit) and not fit.free[0].any():
+            own = own[1:]
+        return Answer(method, own, effects, placed(arrows, first), *interval)
 
     if isinstance(fit, LikelihoodFit):
         links, position = links_of(data, outcome), {name: i for i, name in enumerate(data.names)}

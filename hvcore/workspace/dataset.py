@@ -1,7 +1,7 @@
 """The data under study, with where it came from."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -95,6 +95,15 @@ def from_origin(
         f"The grades and the full analysis allow for {quoted(extra.columns)}. Other methods ignore controls."
     )
     return Dataset(title, series, (*notes, note), origin, controls=extra)
+
+
+def prepared_again(data: Dataset, preparation: Preparation) -> Dataset:
+    """The same real data, with its controls and its credit, under another preparation."""
+    assert data.origin is not None
+    origin = replace(data.origin, preparation=preparation)
+    credit = [] if origin.file_name else [load_example(origin.example).credit]
+    controls = [] if data.controls is None else list(data.controls.columns)
+    return from_origin(data.title, origin, prepare(origin.as_read, preparation), credit, controls)
 
 
 def example_dataset(name: str) -> Dataset:

@@ -8,19 +8,20 @@ other change needs a new version and a migration.
 
 import io
 import json
+import re
 import zipfile
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow.parquet as pq
 
 from hvcore.analysis.analyze import Analysis, with_joined_levels
 from hvcore.checks.check_model import ModelCheck
 from hvcore.checks.result import Check
 from hvcore.data import Preparation
 from hvcore.data.examples.catalogue import EXAMPLES
+from hvcore.data.reading.cells.parquet import shares_prefixes, unpacked_size
 from hvcore.errors import InputError
 from hvcore.estimators.covariance.fit import CovarianceFit
 from hvcore.estimators.granger import GrangerFit
@@ -37,10 +38,15 @@ from hvcore.weighing.weigh import weigh_links
 from hvcore.workspace.comparison import compare
 from hvcore.workspace.dataset import Dataset, Origin, Recipe
 from hvcore.workspace.outcome import CALLS, Outcome, weighing_of
+from hvcore.workspace.sizes import MB, held_bytes
 
 VERSION = 2
 MOST_BYTES = 2**30
-"""Unpacked."""
+"""Unpacked, when a file is opened."""
+MOST_SAVED = 480 * MB
+"""A file is at most a little larger than what it holds, and must pass the server's limit on uploads."""
+_MOST_MANIFEST = 50 * MB
+_TOO_LARGE = "This workspace unpacks to more than 1 GB. Save it again with less data."
 _FORMAT, _MANIFEST = "hidden-var-lab", "workspace.json"
 _RECORDS: dict[str, Any] = {
     "analysis": Analysis,
@@ -81,7 +87,20 @@ class Saved:
     results: dict[str, Any]
 
 
+def fits(workspace: Saved) -> bool:
+    return held_bytes(workspace) <= MOST_SAVED
+
+
+def without_models(workspace: Saved) -> Saved:
+    results = {name: result for name, result in workspace.results.items() if name not in CALLS}
+    if "analysis" in workspace.results:
+        results.setdefault("grades", weighing_of(workspace.results["analysis"]))
+    return replace(workspace, results=results)
+
+
 def save(workspace: Saved) -> bytes:
+    if not fits(workspace):
+        raise InputError(f"The workspace holds over {MOST_SAVED >> 20} MB, and could not be opened again.")
     buffer = io.BytesIO()
     written: dict[int, str] = {}
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
@@ -133,6 +152,8 @@ def load(content: bytes) -> Saved:
             return _checked(_Reader(archive).workspace())
     except _Refusal as refusal:
         raise InputError(str(refusal)) from None
+    except MemoryError:
+        raise InputError(_TOO_LARGE) from None
     except Exception:  # Any part of a foreign file can be wrong, in whatever way its reader likes to fail.
         raise InputError(
             "This is not a Hidden VAR Lab workspace, or it is damaged. Choose a .hvlab file that was saved "
@@ -152,15 +173,17 @@ class _Reader:
     def _spend(self, size: int) -> None:
         self._room -= size
         if self._room < 0:
-            raise _Refusal("This workspace unpacks to more than 1 GB. Save it again with less data.")
+            raise _Refusal(_TOO_LARGE)
 
     def _bytes(self, name: str) -> bytes:
-        size = self._archive.getinfo(name).file_size
-        self._spend(size)
         with self._archive.open(name) as file:
-            return file.read(size)
+            return file.read(self._archive.getinfo(name).file_size)
 
     def workspace(self) -> Saved:
+        # The stated sizes are enough to refuse most files at once. Parsed, JSON takes many times its own.
+        stated = sum(member.file_size for member in self._archive.infolist())
+        if stated > MOST_BYTES or self._archive.getinfo(_MANIFEST).file_size > _MOST_MANIFEST:
+            raise _Refusal(_TOO_LARGE)
         manifest = json.loads(self._bytes(_MANIFEST))
         if manifest["format"] != _FORMAT or manifest["version"] < 1:
             raise ValueError
@@ -174,13 +197,15 @@ class _Reader:
 
     def _member(self, name: str) -> Any:
         if name not in self._members:
-            content = io.BytesIO(self._bytes(name))
+            content = self._bytes(name)
             if name.endswith(".npy"):
-                self._members[name] = np.lib.format.read_array(content, allow_pickle=False)
+                self._spend(len(content))
+                self._members[name] = np.lib.format.read_array(io.BytesIO(content), allow_pickle=False)
             else:
-                table = pq.ParquetFile(content)
-                self._spend(8 * table.metadata.num_rows * table.metadata.num_columns)
-                self._members[name] = table.read().to_pandas()
+                self._spend(unpacked_size(content, self._room))
+                if shares_prefixes(content):  # `save` never writes that.
+                    raise ValueError
+                self._members[name] = pd.read_parquet(io.BytesIO(content))
         return self._members[name]
 
     def _decode(self, value: Any) -> Any:
@@ -198,10 +223,14 @@ class _Reader:
 
 
 def _with_grades(workspace: Saved) -> Saved:
-    """Version 1 has no grades, so its data is weighed now. Its model stays as it was saved."""
+    """Version 1 has no grades, so its data is weighed now. Its model stays as it was saved, and only its
+    notes tell of the other plausible ones."""
     assert workspace.data is not None
     outcome = workspace.results["analysis"]
-    analysis = with_joined_levels(replace(outcome.result, weighing=weigh_links(workspace.data.frame)))
+    plausible = re.findall(r"A model with (\d|no) hidden", " ".join(outcome.result.notes))
+    counts = tuple(0 if count == "no" else int(count) for count in plausible)
+    weighing = weigh_links(workspace.data.frame)
+    analysis = with_joined_levels(replace(outcome.result, weighing=weighing, _other_hidden=counts))
     return replace(workspace, results=workspace.results | {"analysis": replace(outcome, result=analysis)})
 
 

@@ -6,6 +6,7 @@ whenever it is replaced as a whole, or they were dropped by a page switch.
 
 import secrets
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ from hvcore.studies.teaching import STORY_NAMES, masking
 from hvcore.workspace import sharing
 from hvcore.workspace.dataset import Recipe
 from pages.server.workspace import Workspace
+from pages.ui.widgets import bound
 
 NOISES = {
     "spiky": "Spiky: rare, large shocks",
@@ -200,9 +202,7 @@ class Builder:
     def field(
         self, widget: Callable[..., Any], label: str, holder: dict[str, Any], name: str, **options: Any
     ) -> Any:
-        key = self.key(name)
-        st.session_state.setdefault(key, holder[name])
-        holder[name] = widget(label, key=key, **options)
+        bound(widget, label, self.key(name), holder[name], partial(holder.__setitem__, name), **options)
         return holder[name]
 
     def noise_controls(self) -> None:

@@ -4,6 +4,7 @@ import streamlit as st
 
 from hvcore.estimators.covariance.fit import CovarianceFit
 from hvcore.workspace.dataset import Dataset
+from pages.ui.widgets import remembered
 
 
 def choose_candidate(fit: CovarianceFit, data: Dataset) -> int:
@@ -23,9 +24,12 @@ def choose_candidate(fit: CovarianceFit, data: Dataset) -> int:
             ]
         )
 
-    chosen = st.selectbox(
+    chosen: int = remembered(
+        st.selectbox,
         "Algorithm 2's candidates, ranked from the data alone",
-        range(len(fit.candidates)),
+        "candidate",
+        0,
+        options=range(len(fit.candidates)),
         format_func=describe,
     )
     st.caption(

@@ -11,13 +11,14 @@ from hvcore.data.preparing.rows import longer_steps
 from hvcore.data.preparing.seasons import possible_cycles
 from hvcore.data.timeline.grid import time_label
 from hvcore.data.timeline.steps import times_of
-from pages.parts.upload_reading import bound
 from pages.parts.upload_state import Desk, Draft
 from pages.ui.text import escape
+from pages.ui.widgets import bound
 
 _FEWEST_ROWS = 30
 _STEPS = {
     "log": "Take the logarithm of",
+    "drop_wild": "Treat as missing the wild values of",
     "deseasonalise": "Remove the seasonal cycle from",
     "detrend": "Remove a straight trend from",
     "difference": "Take differences of",
@@ -65,7 +66,7 @@ def controls(desk: Desk, draft: Draft) -> None:
     def choose(label: str, step: str, offered: Sequence[Any], **options: Any) -> None:
         value = getattr(plan, step)
         values = list(dict.fromkeys([*offered, *([] if value is None else [value])]))
-        show(st.selectbox, label, step, value, options=values, index=None, **options)
+        show(st.selectbox, label, step, value, options=values, **options)
 
     with st.expander("Prepare the series yourself"):
         rows, values = st.columns(2)

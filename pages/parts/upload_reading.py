@@ -1,7 +1,6 @@
 """The Upload page's controls for how a file is read."""
 
 import re
-from collections.abc import Callable
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -9,28 +8,14 @@ from typing import Any
 import streamlit as st
 
 from hvcore.data import AmbiguousInput, Reading
+from hvcore.data.reading.files.code_pages import CODE_PAGES
 from hvcore.data.reading.options import CHOICES
 from hvcore.words import listing
 from pages.parts.upload_state import Desk, Request
 from pages.ui.text import escape
+from pages.ui.widgets import bound
 
-_ENCODINGS = {
-    "utf-8": "UTF-8",
-    "utf-16": "UTF-16",
-    "cp1252": "Western European (Windows)",
-    "mac_roman": "Western European (old Mac)",
-    "cp850": "Western European (DOS)",
-    "cp1250": "Central European",
-    "cp1251": "Cyrillic",
-    "cp1253": "Greek",
-    "cp1254": "Turkish",
-    "cp1255": "Hebrew",
-    "cp1256": "Arabic",
-    "cp932": "Japanese",
-    "gb18030": "Simplified Chinese",
-    "big5": "Traditional Chinese",
-    "cp949": "Korean",
-}
+_ENCODINGS = {"utf-8": "UTF-8", "utf-16": "UTF-16", **CODE_PAGES}
 _LABELS = {
     "sheet": "Sheet",
     "encoding": "Encoding",
@@ -55,14 +40,6 @@ _LABELS = {
 _NO_COLUMN = "(no column)"
 
 
-def bound(
-    widget: Callable[..., Any], label: str, key: str, value: Any, save: Callable[[Any], None], **options: Any
-) -> None:
-    """A widget that always shows `value`, and hands a change to `save` before the page is drawn again."""
-    st.session_state[key] = value
-    widget(label, key=key, on_change=lambda: save(st.session_state[key]), **options)
-
-
 def failure(desk: Desk) -> None:
     """Why the last file could not be read, with the choices if it was only ambiguous."""
     if desk.failure is None:
@@ -70,13 +47,16 @@ def failure(desk: Desk) -> None:
     request, error = desk.failure
     with st.container(border=True):
         if isinstance(error, AmbiguousInput):
-            st.warning(f"**{escape(request.name)} needs your answer.** {escape(error.question)} Read it as:")
+            st.warning(
+                f"**{escape(request.name)} needs your answer.** {escape(in_page_words(error.question))} Read "
+                "it as:"
+            )
             with st.container(horizontal=True):
                 for number, (value, words) in enumerate(error.choices.items()):
                     answer = partial(_read_again, desk, request, error.option, value)
                     st.button(escape(words), key=f"answer_{number}", on_click=answer)
         else:
-            st.error(f"**{escape(request.name)} could not be read.** {escape(_in_page_words(str(error)))}")
+            st.error(f"**{escape(request.name)} could not be read.** {escape(in_page_words(str(error)))}")
         is_same_file = desk.draft and desk.draft.request and desk.draft.request.content is request.content
         overrides(desk, request, desk.draft.reading if desk.draft and is_same_file else None)
         if desk.draft is not None:
@@ -84,9 +64,11 @@ def failure(desk: Desk) -> None:
         st.button("Dismiss", on_click=setattr, args=(desk, "failure", None))
 
 
-def _in_page_words(message: str) -> str:
-    """Messages that begin with a keyword of `read_series` get the label of its control in its place."""
-    return re.sub(rf"^({'|'.join(_LABELS)})\b", lambda found: f"“{_LABELS[found[0]]}”", message)
+def in_page_words(message: str) -> str:
+    """Messages that name a keyword of `read_series` get the label of its control in its place."""
+    anywhere = "|".join(keyword for keyword in _LABELS if "_" in keyword)
+    pattern = rf"^({'|'.join(_LABELS)})\b|(?<= )({anywhere})\b"
+    return re.sub(pattern, lambda found: f"“{_LABELS[found[0]]}”", message)
 
 
 def _read_again(desk: Desk, request: Request, option: str, value: Any) -> None:
@@ -129,10 +111,10 @@ def _control(
     show = partial(bound, label=_LABELS[option], key=f"read_{option}", placeholder=hint)
     if choices:
         offered = choices if given is None else {given: str(given)} | choices
-        show(st.selectbox, value=given, save=save, options=list(offered), format_func=offered.get, index=None)
+        show(st.selectbox, value=given, save=save, options=list(offered), format_func=offered.get)
     elif option.endswith("_row"):
         show(
-            partial(st.number_input, value=None),
+            st.number_input,
             value=given,
             save=save,
             min_value=int(option != "name_row"),

@@ -7,13 +7,14 @@ from typing import Any
 
 import pandas as pd
 
-from hvcore.data import Advice, Preparation, Prepared, Reading, advise, load_example, prepare, read_series
+from hvcore.data import Advice, Preparation, Prepared, Reading, advise, load_example, prepare
 from hvcore.data.examples.catalogue import EXAMPLES
-from hvcore.data.preparing.plan import PER_COLUMN
+from hvcore.data.plan import PER_COLUMN
 from hvcore.data.timeline.steps import describe
 from hvcore.errors import InputError
 from hvcore.progress import ProgressCallback
 from hvcore.workspace.dataset import Dataset, Origin, from_origin
+from hvcore.workspace.intake import read_upload
 
 MOST_AT_FIRST = 8
 """A file with more series than this starts with a few of them chosen."""
@@ -93,12 +94,13 @@ class Desk:
     earlier: list[Preparation] = field(default_factory=list)
     """The draft's former preparations, for undoing."""
     seen: Origin | None = None
+    pasted: str = ""
 
-    def read_waiting(self, progress: ProgressCallback | None = None) -> None:
+    def read_waiting(self, room: int, progress: ProgressCallback | None = None) -> None:
         if (request := self.waiting) is None:
             return
         try:
-            reading = read_series(request.content, **request.options, progress=progress)
+            reading = read_upload(request.content, request.options, room, progress)
         except InputError as error:
             self.failure = request, error.with_traceback(None)  # the traceback would hold the whole table
         except Exception:
@@ -124,7 +126,10 @@ class Desk:
         """Take up real data that was loaded elsewhere, as from a saved workspace."""
         origin = data.origin if data else None
         is_new, self.seen = origin is not self.seen, origin
-        if origin is None or not is_new or (self.draft and self.draft.reading.frame is origin.as_read):
+        if origin is None or not is_new:
+            return
+        if self.draft and self.draft.reading.frame is origin.as_read:
+            self.set_preparation(origin.preparation)  # A remedy may have been taken on another page.
             return
         credit = load_example(origin.example).credit if origin.file_name is None else ""
         reading = Reading(origin.as_read, (describe(origin.as_read),), credit=credit)

@@ -12,9 +12,8 @@ from threading import Lock, Thread
 from urllib.parse import urlsplit
 
 import streamlit as st
-from streamlit import runtime
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from pages.server import internals, memory
 from pages.server.jobs import Queue
 from pages.server.workspace import Workspace
 
@@ -48,6 +47,12 @@ class Visitors:
             visitor.last_seen = now
             return token, visitor.workspace
 
+    def room_for(self, workspace: Workspace) -> int:
+        """The bytes that this visitor may hold, given what the others do."""
+        with self._lock:
+            others = [known.workspace for known in self._known.values() if known.workspace is not workspace]
+        return min(memory.MOST_FOR_ONE, memory.most_for_all() - sum(other.held for other in others))
+
     def sweep(self, is_open: Callable[[str], bool], now: float) -> None:
         with self._lock:
             for token, visitor in list(self._known.items()):
@@ -63,13 +68,10 @@ class Visitors:
 def _visitors() -> Visitors:
     visitors = Visitors(Queue())
 
-    def is_open(session: str) -> bool:
-        return not runtime.exists() or runtime.get_instance().is_active_session(session)
-
     def tidy() -> None:
         while True:
             time.sleep(5)
-            visitors.sweep(is_open, time.monotonic())
+            visitors.sweep(internals.is_open, time.monotonic())
 
     Thread(target=tidy, daemon=True, name="hvcore-visitors").start()
     return visitors
@@ -82,11 +84,13 @@ def _cookie_name() -> str:
 
 def workspace() -> Workspace:
     """This visitor's workspace."""
-    context = get_script_run_ctx()
     token = st.session_state.get("_token") or st.context.cookies.get(_cookie_name())
-    session = context.session_id if context else ""
-    st.session_state["_token"], found = _visitors().enter(token, session, time.monotonic())
+    st.session_state["_token"], found = _visitors().enter(token, internals.session_id(), time.monotonic())
     return found
+
+
+def room() -> int:
+    return _visitors().room_for(workspace())
 
 
 def leave_cookie() -> None:

@@ -8,6 +8,8 @@ from hvcore.errors import InputError
 from hvcore.workspace.dataset import Dataset
 from hvcore.workspace.outcome import CALLS
 from hvcore.workspace.saved import Saved
+from hvcore.workspace.sizes import held_bytes
+from pages.server import memory
 from pages.server.jobs import Job, Queue, Work
 
 BOUND_TO_DATA = (*CALLS, "grades", "hidden_column")
@@ -29,12 +31,19 @@ class Workspace:
         """By slot, the newest last."""
         self.errors: dict[str, str] = {}
         self.jobs: dict[str, Job] = {}
+        self.notice = ""
+        """For the next page to show, once."""
         self._lock = RLock()  # Two tabs of one browser share a workspace.
+
+    @property
+    def held(self) -> int:
+        return held_bytes(self.data, self.results, self.drafts)
 
     def load(self, data: Dataset | None) -> None:
         with self._lock:
             for slot in BOUND_TO_DATA:
                 self.clear(slot)
+            self.drafts.pop("systems", None)  # It holds a result.
             self.data = data
 
     def restore(self, saved: Saved) -> None:
@@ -88,3 +97,14 @@ class Workspace:
                     elif job.result is not None:
                         self.results.pop(slot, None)
                         self.results[slot] = job.result
+                        if slot in CALLS:
+                            self.settings.pop("candidate", None)  # It was chosen among an earlier fit's.
+                            self._make_room(slot)
+
+    def _make_room(self, newest: str) -> None:
+        """A fit holds several numbers for each value of the data, so on large data the oldest fits go."""
+        for slot in [slot for slot in self.results if slot in CALLS and slot != newest]:
+            if self.held > memory.MOST_FOR_ONE:
+                del self.results[slot]
+                self.drafts.pop("systems", None)
+                self.notice = "An earlier fit was dropped to make room for this one. Run it again to see it."

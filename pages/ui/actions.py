@@ -1,16 +1,19 @@
 """Start work on data."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
+from hvcore.checks.check_model import TREAT_WILD_VALUES
 from hvcore.data.examples.catalogue import EXAMPLES
+from hvcore.data.wild import plainly_wild
 from hvcore.errors import InputError
 from hvcore.weighing.weigh import weigh_links
-from hvcore.workspace.dataset import Dataset, Origin, example_dataset
-from hvcore.workspace.outcome import CALLS, run_method
+from hvcore.workspace.dataset import Dataset, Origin, example_dataset, prepared_again
+from hvcore.workspace.outcome import CALLS, Outcome, run_method
 from hvcore.workspace.sharing import encode_recipe
 from pages.server.workspace import Workspace
 from pages.ui import navigation
@@ -59,6 +62,22 @@ def analyse(workspace: Workspace, **options: Any) -> None:
     """Start the full analysis, and go to its grades. Estimate shows why if there are none."""
     estimate(workspace, "analysis", **options)
     navigation.go("compare" if "grades" in workspace.results else "estimate")
+
+
+def offer_to_drop_wild_values(workspace: Workspace, data: Dataset, outcome: Outcome) -> None:
+    checks = outcome.checks.by_name().values() if outcome.checks else ()
+    if data.origin is None or not any(check.next_step == TREAT_WILD_VALUES for check in checks):
+        return
+    plan = data.origin.preparation
+    wild = [data.names[found.column] for found in plainly_wild(data.frame.to_numpy())]
+    remedied = replace(plan, drop_wild=tuple(dict.fromkeys([*plan.drop_wild, *wild])))
+    if remedied != plan and st.button("Treat wild values as missing, and run again", icon=":material/build:"):
+        with friendly_errors():
+            workspace.load(prepared_again(data, remedied))
+            if outcome.analysis:
+                analyse(workspace, **outcome.options)
+            estimate(workspace, outcome.call, **outcome.options)
+            navigation.go("estimate")
 
 
 def offer_example(workspace: Workspace, name: str) -> None:

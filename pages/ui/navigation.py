@@ -5,7 +5,7 @@ from pathlib import Path
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
-from pages.server import visitors
+from pages.server import internals, visitors
 from pages.server.jobs import Job
 from pages.server.workspace import Workspace
 from pages.ui.text import escape
@@ -54,22 +54,30 @@ def begin(title: str, lead: str = "") -> Workspace:
     with st.sidebar:
         st.caption(f"**Loaded:** {describe_data(workspace)}")
         if workspace.jobs:
-            _running(tuple(workspace.jobs.values()))
+            _running(tuple(workspace.jobs.values()), title)
     st.header(title, anchor=False)
     if lead:
         st.markdown(lead)
+    if workspace.notice:
+        st.info(workspace.notice)
+        workspace.notice = ""
     return workspace
 
 
-@st.fragment(run_every=1)
-def _running(jobs: tuple[Job, ...]) -> None:
+def _running(jobs: tuple[Job, ...], title: str) -> None:
     """Keeps a run in sight on every page, and refreshes the page when it ends."""
-    for job in jobs:
-        if job.done.is_set():
-            st.rerun()
-        st.progress(
-            job.latest.fraction if job.latest else 0, "Working" if job.started else "Waiting for a turn"
-        )
+
+    def poll() -> None:
+        for job in jobs:
+            if job.done.is_set():
+                st.rerun()
+            words = "Working" if job.started else "Waiting for a turn"
+            st.progress(job.latest.fraction if job.latest else 0, words)
+
+    poll.__qualname__ += (
+        title  # Each page's is another fragment, so that `forget_fragments` ends it for good.
+    )
+    st.fragment(poll, run_every=1)()
 
 
 def describe_data(workspace: Workspace) -> str:
@@ -88,4 +96,5 @@ def ways_on(**labels: str) -> None:
 
 
 def go(stem: str) -> None:
+    internals.forget_fragments()
     st.switch_page(page(stem))

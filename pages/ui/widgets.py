@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, TypeVar
 
 import pandas as pd
@@ -60,18 +61,43 @@ def friendly_errors() -> Iterator[None]:
 
 
 def remembered(widget: Callable[..., Any], label: str, key: str, default: Any, **options: Any) -> Any:
-    """A widget whose value survives a page switch and a reload, and is saved with the workspace."""
+    """A widget whose value survives whatever hides it, a page switch and a reload, and is saved with the
+    workspace."""
     settings = visitors.workspace().settings
-    wanted = st.session_state.get(key, settings.get(key, default))
-    value = wanted if _is_allowed(wanted, default, options) else default
-    if key not in st.session_state or value is not wanted:
-        st.session_state[key] = value
-    settings[key] = widget(label, key=key, **options)
+    wanted = settings.get(key, default)
+    settings[key] = wanted if _is_allowed(wanted, default, options) else default
+    also = partial(options.pop("on_change", lambda: None), *options.pop("args", ()))
+
+    def save(value: Any) -> None:
+        visitors.workspace().settings[key] = value
+        also()
+
+    bound(widget, label, key, settings[key], save, **options)
     return settings[key]
+
+
+def bound(
+    widget: Callable[..., Any], label: str, key: str, value: Any, save: Callable[[Any], None], **options: Any
+) -> None:
+    """A widget that shows `value`, and hands a change to `save` before the page is drawn again.
+
+    The value is also its default. A widget that was off the screen comes back with its default, whatever
+    `session_state` says, and without one that is its minimum or its first choice.
+    """
+    name = getattr(widget, "__name__", "")
+    if name in ("radio", "selectbox"):
+        options["index"] = None if value is None else list(options["options"]).index(value)
+    else:
+        options["default" if name in ("multiselect", "segmented_control") else "value"] = value
+    if st.session_state.get(key, value) != value:
+        st.session_state[key] = value
+    widget(label, key=key, on_change=lambda: save(st.session_state[key]), **options)
 
 
 def _is_allowed(value: Any, default: Any, options: dict[str, Any]) -> bool:
     """A remembered value may come from other data, or from a file."""
+    if value is None:
+        return default is None
     if "options" in options:
         if isinstance(value, list) != isinstance(default, list):
             return False
@@ -86,7 +112,6 @@ def _is_allowed(value: Any, default: Any, options: dict[str, Any]) -> bool:
 def set_values(**values: Any) -> None:
     """Change remembered widgets, from a callback or before they are drawn."""
     visitors.workspace().settings.update(values)
-    st.session_state.update(values)
 
 
 def require_data(workspace: Workspace) -> Dataset:

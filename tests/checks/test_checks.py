@@ -75,3 +75,19 @@ def test_a_fit_of_other_data_is_refused():
     x = flawed("none")
     with pytest.raises(hvcore.InputError, match="does not belong"):
         hvcore.check_model(x[:500], fit=hvcore.fit_likelihood(x[:300], 0))
+
+
+def test_a_fit_is_checked_only_against_its_own_data():
+    x, other = (hvcore.simulate(hvcore.random_system(2, 0), 300, seed=seed).x for seed in (0, 1))
+    fit, one_changed = hvcore.fit_likelihood(x, n_hidden=0), x.copy()
+    one_changed[100, 1] += x[:, 1].std() / 2
+    for wrong, trials in (
+        (other, None),
+        (x[::-1], None),
+        (x[:, ::-1], None),
+        (one_changed, None),
+        (x, np.arange(300) // 150),
+    ):
+        with pytest.raises(hvcore.InputError, match="does not belong"):
+            hvcore.check_model(wrong, fit=fit, trials=trials)
+    assert hvcore.check_model(x.astype(np.float32), fit=fit).innovations is not None

@@ -1,8 +1,13 @@
 """`hvcore analyze`, and bad input to any command."""
 
 import json
+import os
+import subprocess
+import sys
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import hvcore
@@ -65,3 +70,33 @@ def test_the_command_points_to_the_grades_where_the_model_cannot_run(tmp_path, c
     np.savetxt(tmp_path / "wide.csv", np.random.default_rng(0).normal(size=(500, 31)), delimiter=",")
     assert main(["analyze", str(tmp_path / "wide.csv")]) == 2
     assert "With --grades-only" in capsys.readouterr().err
+
+
+def test_a_sheet_or_a_column_may_be_named_like_a_number(tmp_path, capsys):
+    x = hvcore.simulate(hvcore.worked_example(), 100).x
+    with pd.ExcelWriter(path := tmp_path / "years.xlsx") as book:
+        pd.DataFrame(x, columns=["a", "b"]).to_excel(book, sheet_name="2019", index=False)
+        pd.DataFrame(x, columns=["c", "1.50"]).to_excel(book, sheet_name="2020", index=False)
+    options = ["--read", "sheet=2020", "--read", "value_columns=1.50", "--read", "last_row=51"]
+    assert main(["analyze", str(path), "--grades-only", *options]) == 0
+    assert "1 series with 50 rows" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("form", [[], ["--json"]])
+def test_a_pipe_that_closes_gives_no_traceback_and_keeps_the_report(rivers, form):
+    reading, writing = os.pipe()
+    os.close(reading)
+    command = [
+        sys.executable,
+        "-m",
+        "hvcore",
+        "analyze",
+        "rivers.csv",
+        "--grades-only",
+        "--report",
+        "r.html",
+        *form,
+    ]
+    ended = subprocess.run(command, stdout=writing, stderr=subprocess.PIPE)
+    os.close(writing)
+    assert (ended.returncode, ended.stderr, Path("r.html").exists()) == (141, b"", True)

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import hvcore
 from hvcore import InputError
+from hvcore.estimators.sample import make_sample
 
 FITS = [hvcore.fit_granger, hvcore.fit_vem, hvcore.fit_covariance, hvcore.fit_likelihood]
 X = hvcore.simulate(hvcore.random_system(3, 1, ensemble="strong", feedback=False), 300).x
@@ -114,3 +115,11 @@ def test_cancel_stops_the_work(fit):
     with pytest.raises(hvcore.Cancelled):
         fit(X, progress=listen, cancel=cancel)
     assert len(reports) == 2
+
+
+def test_frequent_short_gaps_do_not_blow_up_the_grid():
+    steps = (26 * np.arange(20_000)[:, None] + np.arange(3)).ravel()
+    x = pd.DataFrame(np.random.default_rng(0).normal(size=(len(steps), 2)), steps)
+    assert len(make_sample(x).values) == len(x)
+    assert hvcore.fit_granger(x).rows_used == 40_000
+    assert len(make_sample(x.iloc[:300]).starts) == 1

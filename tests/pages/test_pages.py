@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
 from streamlit.testing.v1 import AppTest
 
 import hvcore
@@ -173,3 +174,16 @@ def test_data_that_the_model_refuses_still_gets_its_grades(workspace):
     assert escape("'0' likely drives '1'") in " ".join(text.value for text in app.markdown)
     assert "at most 30" in app.error[0].value
     assert len(opened("export").get("download_button")) == 5
+
+
+def test_an_upload_is_taken_from_the_web_server_and_a_replaced_one_is_let_go(workspace, monkeypatch):
+    removed = []
+    monkeypatch.setattr(
+        MemoryUploadedFileManager, "remove_file", lambda _, session, file: removed.append(file)
+    )
+    app = opened("upload")
+    for name, padding in (("large.csv", 10**6), ("small.csv", 0)):
+        content = b"#" + b" " * padding + b"\nyear,a\n2000,1.5\n2001,4\n2002,2\n"
+        ran(app.file_uploader[0].upload(name, content, "text/csv"))
+        assert padding < workspace.held < padding + 1000
+    assert len(removed) == 2

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
+from hvcore.data.wild import wild_excess
 from hvcore.weighing.panel import make_panel
 from hvcore.weighing.regressors.levels import level_columns
 from hvcore.weighing.regressors.table import make_regressors
-from hvcore.weighing.regressors.wild import wild_excess
 from hvcore.weighing.squares import Squares
 
 ROWS = 2000

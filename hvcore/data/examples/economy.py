@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from hvcore.data.preparing.plan import Preparation
+from hvcore.data.plan import Preparation
 from hvcore.data.reading.read import Reading
 from hvcore.data.timeline.steps import describe
 

@@ -8,13 +8,15 @@ import numpy as np
 import pandas as pd
 
 from hvcore.arrays import Floats
-from hvcore.data.preparing.plan import PER_COLUMN, Preparation
+from hvcore.data.frames.convert import as_frame
+from hvcore.data.plan import PER_COLUMN, Preparation
 from hvcore.data.preparing.prepare import DIFFERENCING, series_frame
 from hvcore.data.preparing.rows import longer_steps
 from hvcore.data.preparing.seasons import cycle_shows, positions, possible_cycles
 from hvcore.data.preparing.trends import lag_rows, unit_root_test, without_line
-from hvcore.data.timeline.grid import time_label
+from hvcore.data.timeline.grid import place_label, time_label
 from hvcore.data.timeline.steps import UNITS, Steps, intervals, step_seconds, step_words, steps_of, times_of
+from hvcore.data.wild import plainly_wild
 from hvcore.errors import InputError
 from hvcore.words import cited, counted, listing, named
 
@@ -28,8 +30,8 @@ class Advice:
     """One problem, the series that have it, and its remedy."""
 
     kind: str
-    """One of: repeated times, uneven times, sparse, constant, binary, collinear, noiseless, seasonal,
-    trend, unit root, gaps."""
+    """One of: repeated times, uneven times, sparse, constant, binary, wild, collinear, noiseless,
+    seasonal, trend, unit root, gaps."""
     columns: tuple[str, ...]
     """Empty for a problem of the time itself."""
     message: str
@@ -53,9 +55,9 @@ class Advice:
         return replace(preparation, **changes)
 
 
-def advise(frame: pd.DataFrame) -> tuple[Advice, ...]:
+def advise(frame: Any) -> tuple[Advice, ...]:
     """Findings on `frame`, in the order in which to deal with them. Advise again after each remedy."""
-    frame = series_frame(frame)
+    frame = series_frame(as_frame(frame))
     found: list[Advice] = []
     steps = None
     try:
@@ -69,6 +71,7 @@ def advise(frame: pd.DataFrame) -> tuple[Advice, ...]:
     def sound() -> list[str]:
         return [name for name in frame if not any(name in advice.columns for advice in found)]
 
+    found += _wild(frame[sound()])
     # Scaling keeps the sums of squares of very large or small numbers finite.
     scaled = frame[sound()] / frame[sound()].abs().max()
     rows = slice(max(len(frame) - _MOST_ROWS, 0), None)
@@ -112,6 +115,19 @@ def _bad_times(frame: pd.DataFrame, message: str) -> Advice:
         return Advice("repeated times", (), message, "Average the rows that share a time", True, changes)
     remedy, step = _longer_step(frame, float(np.quantile(intervals(frame), 0.9)))
     return Advice("uneven times", (), message, remedy, True, step)
+
+
+def _wild(frame: pd.DataFrame) -> Iterator[Advice]:
+    if found := plainly_wild(frame.to_numpy()):
+        names = tuple(dict.fromkeys(frame.columns[wild.column] for wild in found))
+        times = times_of(frame)
+        places = listing(
+            f"{frame.iat[row, column]:.6g} in {cited(frame.columns[column])} at {place_label(times, row)}"
+            for row, column, _ in found
+        )
+        message = f"Far from all the values around it: {places}. One such value can rule a whole fit."
+        remedy = f"Treat {'it' if len(found) == 1 else 'them'} as missing"
+        yield Advice("wild", names, message, remedy, True, (("drop_wild", names),))
 
 
 def _bad_values(frame: pd.DataFrame) -> Iterator[Advice]:

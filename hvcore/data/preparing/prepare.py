@@ -3,19 +3,23 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from hvcore.arrays import Floats, Frozen
-from hvcore.data.preparing.plan import PER_COLUMN, Preparation
+from hvcore.data.frames.convert import as_frame
+from hvcore.data.frames.index import oldest_first
+from hvcore.data.plan import PER_COLUMN, Preparation
 from hvcore.data.preparing.rows import averaged, resampled, within
 from hvcore.data.preparing.seasons import cycle_shows, fitted_cycle, positions, possible_cycles
 from hvcore.data.preparing.trends import without_line
-from hvcore.data.timeline.grid import as_times, time_label
-from hvcore.data.timeline.steps import Steps, steps_of, times_of, trials_of
+from hvcore.data.timeline.grid import as_times, place_label, time_label
+from hvcore.data.timeline.steps import Steps, steps_of, times_of, trial_rows, trials_of
+from hvcore.data.wild import plainly_wild
 from hvcore.errors import InputError
-from hvcore.words import cited, counted, named
+from hvcore.words import cited, counted, listing, named
 
 DIFFERENCING = (
     "Differencing changes the question: it asks whether a change in one series is followed by a change in "
@@ -33,11 +37,12 @@ class Prepared(Frozen):
     """What was applied, in order. Empty if nothing changed."""
 
 
-def prepare(frame: pd.DataFrame, preparation: Preparation) -> Prepared:
+def prepare(frame: Any, preparation: Preparation) -> Prepared:
     """Apply the steps in the order of `Preparation`'s fields, to a copy. Nothing is filled in."""
     if not isinstance(preparation, Preparation):
         raise InputError(f"preparation is a {type(preparation).__name__}. Use a Preparation.")
     notes: list[str] = []
+    frame = as_frame(frame, keep=preparation.columns or ())
     frame = _chosen(series_frame(frame, preparation.columns), frame.shape[1], preparation, notes)
     if preparation.start is not None or preparation.end is not None:
         frame = within(frame, preparation.start, preparation.end, notes)
@@ -50,6 +55,7 @@ def prepare(frame: pd.DataFrame, preparation: Preparation) -> Prepared:
     series = dict(zip(frame.columns, block, strict=True))
     if preparation.log:
         _take_logs(series, preparation.log, times_of(frame), notes)
+    _drop_wild(series, preparation.drop_wild, times_of(frame), notes)
     index = frame.index
     if preparation.deseasonalise or preparation.detrend or preparation.difference:
         steps = steps_of(frame)
@@ -64,6 +70,9 @@ def prepare(frame: pd.DataFrame, preparation: Preparation) -> Prepared:
             notes.append(f"Subtracted a straight line{each} from {named(preparation.detrend)}.")
         if preparation.difference:
             _difference(series, preparation.difference, steps, notes)
+            # A jump in the level is a wild value only among the changes.
+            again = [name for name in preparation.drop_wild if name in preparation.difference]
+            _drop_wild(series, again, times_of(frame), notes)
             _deseasonalise({name: series[name] for name in late}, preparation.season, frame, steps, notes)
             keep = np.concatenate([[False], np.diff(steps.trials) == 0])
             block, index = block[:, keep], index[keep]
@@ -74,13 +83,7 @@ def prepare(frame: pd.DataFrame, preparation: Preparation) -> Prepared:
 
 
 def series_frame(frame: pd.DataFrame, columns: Sequence[str] | None = None) -> pd.DataFrame:
-    """A caller's frame, checked: the columns as floats, and each trial's rows together."""
-    if not isinstance(frame, pd.DataFrame):
-        raise InputError(
-            f"frame is a {type(frame).__name__}. Use a DataFrame, such as read_series(...).frame."
-        )
-    if frame.index.nlevels > 2:
-        raise InputError("The index has more than two levels. Use the time, or the trial and the time.")
+    """A frame from `as_frame`, checked: float columns, and each trial's rows together, oldest first."""
     frame = frame.set_axis([str(name) for name in frame.columns], axis=1)
     if frame.columns.has_duplicates:
         raise InputError(
@@ -96,9 +99,10 @@ def series_frame(frame: pd.DataFrame, columns: Sequence[str] | None = None) -> p
     frame = frame.astype(np.float64)
     if infinite := [name for name in frame if np.isinf(frame[name]).any()]:
         raise InputError(f"There are infinite values in {named(infinite)}. Replace them by NaN.")
+    index = frame.index.get_level_values(-1)
+    order = np.concatenate([oldest_first(index, rows) for rows in trial_rows(trials_of(frame))])
+    frame = frame.iloc[order] if (np.diff(order) < 0).any() else frame
     trials, times = trials_of(frame), as_times(frame.index.get_level_values(-1))
-    if (np.diff(trials) < 0).any():
-        return series_frame(frame.iloc[np.argsort(trials, kind="stable")])
     if times is not None and (times.hasnans or ((times[1:] < times[:-1]) & (np.diff(trials) == 0)).any()):
         raise InputError("The times are missing or not in ascending order. Sort the rows, oldest first.")
     return frame
@@ -131,6 +135,14 @@ def _take_logs(series: dict[str, Floats], names: Sequence[str], times: pd.Index,
             )
         np.log(values, out=values)
     notes.append(f"Took the natural logarithm of {named(names)}.")
+
+
+def _drop_wild(series: dict[str, Floats], names: Sequence[str], times: pd.Index, notes: list[str]) -> None:
+    for name in names:
+        if rows := sorted(wild.row for wild in plainly_wild(series[name][:, None])):
+            places = listing(f"{series[name][row]:.6g} at {place_label(times, row)}" for row in rows)
+            notes.append(f"Treated {counted(len(rows), 'wild value')} of {cited(name)} as missing: {places}.")
+            series[name][rows] = np.nan
 
 
 def _deseasonalise(

@@ -5,10 +5,9 @@ import pandas as pd
 
 from hvcore.arrays import Floats, Ints
 from hvcore.data.preparing.trends import lag_rows, without_line
-from hvcore.data.timeline.steps import UNITS, Steps, step_seconds, steps_of, times_of
+from hvcore.data.timeline.steps import CYCLES, UNITS, Steps, step_seconds, steps_of, times_of
 from hvcore.errors import InputError
 
-CYCLES = ("year", "week", "day")
 _MOST_MEANS = 100
 """A cycle with more positions than this gets a smooth curve in place of a mean for each position."""
 _HARMONICS = 4

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from hvcore.arrays import Floats, Ints
 from hvcore.data.reading.layout.labels import (
+    are_individuals,
     crossed,
     is_text,
     joint_labels,
@@ -21,11 +22,13 @@ from hvcore.data.reading.limits import check_shape
 from hvcore.data.reading.numbers.parsing import read_numbers
 from hvcore.data.reading.numbers.sentinels import blank_sentinels
 from hvcore.data.reading.options import CHOICES, AmbiguousInput, Log
-from hvcore.data.reading.syntax.vocabulary import TOTAL, role_of
+from hvcore.data.reading.syntax.kinds import Kind, kind_of
+from hvcore.data.reading.syntax.vocabulary import TIME_ROLES, TOTAL, role_of
 from hvcore.data.reading.table import Column, Table, is_empty, unique_names
 from hvcore.data.reading.times.axis import find_time
 from hvcore.data.reading.times.from_columns import TimeAxis
-from hvcore.data.timeline.grid import time_label
+from hvcore.data.timeline.grid import step_numbers, time_label
+from hvcore.data.timeline.steps import trial_rows
 from hvcore.errors import InputError
 from hvcore.progress import Monitor
 from hvcore.words import cited, counted, named
@@ -56,6 +59,13 @@ def assemble(table: Table, log: Log, monitor: Monitor, is_melted: bool) -> pd.Da
         times = _row_numbers(len(table), groups, log)
         keys = time_keys(times, trials)
     series = _values(table, [column for column in rest if column not in labels], log, monitor.part(0.2, 0.9))
+    if labels and len(series) > 1 and not marks:
+        told = named(column.name for column in labels)
+        if are_individuals(labels, log):
+            marks, labels, (trials, trial_names) = labels, [], joint_labels(labels)
+            log.note(f"To read separate series for each value of {told}, give it in label_columns.")
+        else:
+            roles.note(f"If {told} marks separate recordings of one system, give it in trial_column.")
     log.used.update(
         layout="long" if labels else "columns",
         label_columns=tuple(column.name for column in labels),
@@ -91,6 +101,8 @@ def assemble(table: Table, log: Log, monitor: Monitor, is_melted: bool) -> pd.Da
         level = pd.Index(trial_names)
         if all(name.isdecimal() and len(name) < 10 and str(int(name)) == name for name in trial_names):
             level = level.astype(np.int64)
+        if role_of(time_name) not in TIME_ROLES and axis and Kind.TIME in map(kind_of, trial_names[:1]):
+            index = index.rename("time")  # Otherwise the trials' dates could pass for the steps.
         index = pd.MultiIndex.from_arrays(
             [level[trials[order]], index], names=[" · ".join(mark_names) or "trial", index.name]
         )
@@ -107,7 +119,7 @@ def _timed_rows(table: Table, axis: TimeAxis, rest: Sequence[Column], log: Log) 
     odd = np.flatnonzero(lacking if axis.aside is None else lacking & ~axis.aside)
     if len(odd):
         has_values = ~np.logical_and.reduce(
-            [np.ones(len(odd), bool), *(is_empty(c.text.take(odd)) for c in rest)]
+            [np.ones(len(odd), bool), *(is_empty(c.take(odd).text) for c in rest)]
         )
         odd = odd[has_values]
         written = [
@@ -121,8 +133,7 @@ def _timed_rows(table: Table, axis: TimeAxis, rest: Sequence[Column], log: Log) 
                 raise InputError(
                     f"Row {table.lines[row]:,} has {fault} (in "
                     f"{named(c.name for c in axis.columns)}). "
-                    "Correct the row, choose another time column, or give the order or the format of "
-                    "the dates."
+                    "Correct the row, choose another time column, or set date_order or date_format."
                 )
         if len(odd):
             log.note(
@@ -238,12 +249,27 @@ def _order(
                 f"{counted(int(repeated.sum()), 'row')} had the same time as another, first at {example}. "
                 "All were kept; they must be averaged or told apart before an analysis."
             )
+    if not has_value.all() and not _is_on_a_grid(times, trials, order):
+        valued = order[has_value[order]]
+        if _is_on_a_grid(times, trials, valued):
+            events = counted(len(order) - len(valued), "row")
+            log.note(f"Left out {events} with no values, such as a logger's events between the time steps.")
+            order = valued
     start, stop = int(np.argmax(has_value[order])), len(order) - int(np.argmax(has_value[order][::-1]))
     if trimmed := len(order) - (stop - start):
         log.note(f"Left out {counted(trimmed, 'time step')} before the first value or after the last.")
     if stop - start < 2:
         raise InputError("The table has only one row of values. Choose a file with a row for each time.")
     return order[start:stop]
+
+
+def _is_on_a_grid(times: NDArray[Any], trials: Ints | None, rows: Ints) -> bool:
+    try:
+        for own in [slice(None)] if trials is None else trial_rows(trials[rows]):
+            step_numbers(pd.Index(times[rows[own]]))
+    except InputError:
+        return False
+    return True
 
 
 def _index(times: NDArray[Any], name: str) -> pd.Index:

@@ -4,7 +4,9 @@ from hvcore.errors import InputError
 
 MAX_BYTES = 200 * 2**20
 MAX_UNPACKED_BYTES = 500 * 2**20
-"""For the contents of a workbook or a Parquet file."""
+"""For the contents of a workbook, or of a file with typed columns."""
+MAX_JSON_BYTES = 50 * 2**20
+"""Parsed, JSON takes up to 25 times its size."""
 MAX_ROWS = 3_000_000
 MAX_COLUMNS = 5_000
 MAX_CELLS = 60_000_000

@@ -118,6 +118,8 @@ class Log:
     used: dict[str, Any] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     sheets: tuple[str, ...] = ()
+    doubt: AmbiguousInput | None = None
+    """About the encoding. It is put to the user only if it touches the result."""
 
     def note(self, sentence: str) -> None:
         if sentence not in self.notes:

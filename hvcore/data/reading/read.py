@@ -1,5 +1,6 @@
 """`read_series`: from a file as its publisher gave it to a frame of series."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from threading import Event
@@ -7,8 +8,9 @@ from typing import Any
 
 import pandas as pd
 
+from hvcore.apart import TOO_LARGE
 from hvcore.arrays import Frozen
-from hvcore.data.preparing.plan import Preparation
+from hvcore.data.plan import Preparation
 from hvcore.data.reading.cells.formats import read_cells
 from hvcore.data.reading.files.opening import Source, content_of
 from hvcore.data.reading.frame import assemble
@@ -16,6 +18,7 @@ from hvcore.data.reading.layout.body import find_body
 from hvcore.data.reading.layout.reshaping import time_down_the_rows
 from hvcore.data.reading.options import Log, Names, Overrides
 from hvcore.data.timeline.steps import describe
+from hvcore.errors import InputError
 from hvcore.progress import Monitor, ProgressCallback
 
 
@@ -31,7 +34,7 @@ class Reading(Frozen):
     headers: tuple[str, ...] = ()
     """The names of all the file's columns, for the options that name columns."""
     sheets: tuple[str, ...] = ()
-    """The sheets of a workbook, or the files of an archive."""
+    """The values that `sheet` can take."""
     credit: str = ""
     """Who made the data, for a built-in example."""
     suggested: Preparation = field(default_factory=Preparation)
@@ -68,13 +71,15 @@ def read_series(
     progress: ProgressCallback | None = None,
     cancel: Event | None = None,
 ) -> Reading:
-    """Read the series in delimited text, a workbook or Parquet, from a path, bytes or an open file.
+    """Read the series in a file, from a path, bytes or an open file.
+
+    It may be delimited text, a workbook, Parquet, JSON, or a file of Stata, SPSS, MATLAB or NumPy.
 
     Every keyword overrides a guess, and None leaves it to the reader. What the file cannot settle raises
     `AmbiguousInput`, and any other bad input `InputError`. Missing values are never filled.
 
     Args:
-        sheet: The sheet of a workbook, or the file in a zip archive.
+        sheet: The sheet of a workbook, the file in a zip archive, or the array or table among several.
         encoding: Such as "cp1252".
         separator: One character; " " for runs of spaces, "" for a single column.
         name_row: The row with the columns' names, counted from 1 as in an editor; 0 if there is none.
@@ -101,7 +106,26 @@ def read_series(
         frequency=frequency, row_order=row_order, label_columns=label_columns, value_columns=value_columns,
         trial_column=trial_column,
     )  # fmt: skip
-    return _read(source, Log(given), Monitor(progress, cancel))
+    log = Log(given)
+    try:
+        reading = _read(source, log, Monitor(progress, cancel))
+    except MemoryError:
+        raise InputError(TOO_LARGE) from None
+    except InputError as error:
+        raise (log.doubt if log.doubt and not _is_ascii(str(error)) else error) from None
+    names = (
+        *reading.frame.columns,
+        *reading.frame.index.names,
+        *getattr(reading.frame.index, "levels", [()])[0],
+    )
+    if log.doubt and not all(_is_ascii(str(name)) for name in names):
+        raise log.doubt
+    return reading
+
+
+def _is_ascii(text: str) -> bool:
+    """Apart from the marks that the reader itself adds."""
+    return re.sub("[“”·…]", "", text).isascii()
 
 
 def _read(source: Source, log: Log, monitor: Monitor) -> Reading:
@@ -109,7 +133,7 @@ def _read(source: Source, log: Log, monitor: Monitor) -> Reading:
     monitor.report(0.0, "Opening the file")
     table = read_cells(content_of(source), log)  # files, then cells
     monitor.report(0.4, "Finding the table")
-    if not table.columns[0].name:  # Parquet has its names already, and nothing around the table
+    if not table.columns[0].name:  # Typed files have their names already, and nothing around the table
         table = find_body(table, log)  # layout
     headers = tuple(column.name for column in table.columns)
     monitor.report(0.5, "Reading the times")

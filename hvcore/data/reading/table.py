@@ -1,7 +1,8 @@
-"""Cells as text in Arrow arrays: the form that every kind of file is brought into first."""
+"""Columns of cells: the form that every kind of file is brought into first."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
@@ -15,20 +16,39 @@ from hvcore.words import cited, named
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    text: pa.Array
-    """Trimmed cells. An empty cell is "", never null."""
+    cells: pa.Array | None
+    """Trimmed text, in which an empty cell is "" and never null. None if the column holds numbers alone."""
     stored: Floats | None = None
-    """The cells that a workbook or Parquet file holds as numbers, which need no parsing; NaN elsewhere."""
+    """The cells that the file holds as numbers, which need no parsing; NaN elsewhere."""
     name: str = ""
     has_name: bool = False
     """False if `name` was made up from the column's position."""
 
+    def __len__(self) -> int:
+        return len(self.text if self.stored is None else self.stored)
+
+    @cached_property
+    def text(self) -> pa.Array:
+        """Numbers take three times the memory as text, so they are written out only if a stage asks."""
+        if self.cells is not None:
+            return self.cells
+        assert self.stored is not None
+        known = self.stored[~np.isnan(self.stored)]
+        numbers = pa.array(self.stored, from_pandas=True)
+        is_whole = (np.abs(known) < 2**63).all() and (known % 1 == 0).all()
+        return (numbers.cast(pa.int64(), safe=False) if is_whole else numbers).cast(pa.string()).fill_null("")
+
     def take(self, rows: Ints) -> "Column":
+        if len(rows) == len(self):
+            return self
         stored = None if self.stored is None else self.stored[rows]
-        return replace(self, text=take(self.text, rows), stored=stored)
+        return replace(self, cells=None if self.cells is None else take(self.cells, rows), stored=stored)
 
     def sample(self, count: int = 200) -> list[str]:
         """Non-empty cells from all over the column."""
+        if self.cells is None and self.stored is not None:
+            rows = np.flatnonzero(~np.isnan(self.stored))
+            return self.take(rows[spread(len(rows), count)]).text.to_pylist()
         cells = [cell for cell in self.text.take(spread(len(self.text), count)).to_pylist() if cell]
         if len(cells) <= count // 10:
             filled = self.text.filter(pc.not_equal(self.text, ""))

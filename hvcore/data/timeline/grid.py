@@ -60,6 +60,12 @@ def time_label(time: Any) -> str:
     return f"{time:.12g}" if isinstance(time, float) else str(time)
 
 
+def place_label(times: pd.Index, row: int) -> str:
+    """A row's date, or else its number from 1."""
+    is_counted = times.name == "row" or (times.dtype.kind in "iu" and not times.name)
+    return f"row {row + 1:,}" if is_counted else time_label(times[row])
+
+
 def _ticks(times: pd.Index) -> NDArray[Any]:
     if times.hasnans or (times.dtype.kind == "f" and np.isinf(times).any()):
         row = int(np.argmax(times.isna() | (np.isinf(times) if times.dtype.kind == "f" else False)))
@@ -109,6 +115,9 @@ def _calendar_jumps(times: pd.DatetimeIndex) -> Ints | None:
 
     # From a day upwards the wall calendar counts: a day with a clock change is still one day.
     wall = times.tz_localize(None)
+    late, early = wall.hour >= 21, wall.hour < 3
+    if late.any() and early.any() and (late | early).mean() > 0.9:
+        wall = wall.round("D")  # One midnight, seen from another zone: London's is 23:00 in summer, in UTC.
     days = wall.to_numpy().astype("datetime64[D]")
     months = np.diff(days.astype("datetime64[M]").astype(np.int64))
     by_month = _even_jumps(months) if typical > 27 and months.all() else None

@@ -23,6 +23,7 @@ UNITS = {
     "year": _YEAR,
 }
 """Lengths in seconds."""
+CYCLES = ("year", "week", "day")
 
 
 class Steps(NamedTuple):

@@ -7,6 +7,10 @@ import numpy as np
 from hvcore.arrays import Bools, Floats, Frozen
 from hvcore.estimators.granger import LaggedEstimate
 from hvcore.estimators.mixtures import Mixtures
+from hvcore.estimators.sample import Sample
+
+_ROUNDING = 0.01
+"""In standard deviations of one value. A copy of the data with fewer digits is the same data."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +80,13 @@ class LikelihoodFit(LaggedEstimate):
     restriction_test: RestrictionTest | None
     warnings: tuple[str, ...]
     """Reasons to doubt this fit, in plain words."""
+    _fingerprint: Floats | None = None
+    """Of the data. A fit from a version 1 workspace has none."""
+
+    def belongs_to(self, sample: Sample) -> bool:
+        if (self.names, len(self.z)) != (sample.names, len(sample.positions)):
+            return False
+        return self._fingerprint is None or np.allclose(self._fingerprint, sample.fingerprint, 0, _ROUNDING)
 
     @property
     def all_effects(self) -> Floats:

@@ -143,6 +143,7 @@ def summarise(
         at_floor=at_floor,
         restriction_test=test,
         warnings=tuple(warnings),
+        _fingerprint=sample.fingerprint,
     )
 
 

@@ -5,6 +5,7 @@ from itertools import product
 import numpy as np
 import plotly.graph_objects as go
 
+from hvcore.arrays import Floats
 from hvcore.estimators.covariance.fit import CovarianceFit
 from hvcore.estimators.likelihood.result import LikelihoodFit
 from hvcore.model.system import System, default_names
@@ -14,6 +15,7 @@ from hvcore.report.figures.series import best_match, hidden_figure
 from hvcore.report.figures.style import NEUTRAL, labels
 from hvcore.report.findings import lag_name
 from hvcore.report.methods import STYLES
+from hvcore.words import listing
 from hvcore.workspace.comparison import Answer, Comparison
 from hvcore.workspace.dataset import Dataset
 from hvcore.workspace.outcome import Outcome
@@ -103,18 +105,20 @@ def effect_heatmaps(comparison: Comparison, lag: int) -> list[go.Figure]:
     scale = shared_scale(*(answer.effects for answer in comparison.answers))
     return [
         heatmap(answer.effects[lag], comparison.names, STYLES[answer.method].name, scale)
-        for answer in comparison.answers
+        for answer in comparison.at(lag)
     ]
 
 
 def error_heatmaps(comparison: Comparison, lag: int) -> list[go.Figure]:
     """Each method less the truth or, without one, the estimate less Granger."""
     base = comparison.truth or comparison.granger
-    if base is None:
+    if base is None or lag not in base.lags:
         return []
     gaps = {
-        answer.method: answer.effects - base.effects for answer in comparison.answers if answer is not base
+        answer.method: answer.effects - base.effects for answer in comparison.at(lag) if answer is not base
     }
+    if not gaps:
+        return []
     scale, less = shared_scale(*gaps.values()), "the truth" if comparison.truth else "Granger"
     return [
         heatmap(gap[lag], comparison.names, f"{STYLES[method].name} minus {less}", scale)
@@ -122,25 +126,48 @@ def error_heatmaps(comparison: Comparison, lag: int) -> list[go.Figure]:
     ]
 
 
-def loading_heatmaps(data: Dataset, outcome: Outcome) -> list[go.Figure]:
-    """C for standardised series, each column scaled so that its largest entry is 1: no more is
-    identifiable."""
+def loading_heatmaps(data: Dataset, outcome: Outcome, standardise: bool) -> list[go.Figure]:
+    """C in the units of the other heatmaps. Only the pattern of a column is identifiable, so its scale is
+    chosen as `about_loadings` says."""
     fit = outcome.fit
     if isinstance(fit, CovarianceFit) or not fit.C.size:
         return []
-    found = {outcome.method: fit.C}
-    if data.truth and data.truth.n_hidden:
-        found = {"truth": data.truth.C} | found
+    if data.truth and data.truth.C.any():
+        matched = [_like_its_match(column, data.truth.C) for column in fit.C.T]
+        found = {"truth": data.truth.C, outcome.method: np.column_stack(matched)}
+    else:
+        C = fit.C / data.deviations[:, None] if standardise else fit.C
+        largest = C[np.abs(C).argmax(axis=0), np.arange(C.shape[1])]
+        found = {outcome.method: np.divide(C, largest, out=np.zeros(C.shape), where=largest != 0)}
     figures = []
     for method, C in found.items():
-        standard = C / data.deviations[:, None]
-        largest = standard[np.abs(standard).argmax(axis=0), np.arange(C.shape[1])]
-        shape = np.divide(standard, largest, out=np.zeros(C.shape), where=largest != 0)
-        hidden = default_names(C.shape[1], "z")
-        figures.append(
-            heatmap(shape, data.names, STYLES[method].name, 1, hidden, (labels(data.names, 0), hidden))
-        )
+        hidden, scale = default_names(C.shape[1], "z"), shared_scale(*found.values())
+        ticks = (labels(data.names, 0), hidden)
+        figures.append(heatmap(C, data.names, STYLES[method].name, scale, hidden, ticks))
     return figures
+
+
+def _like_its_match(column: Floats, true: Floats) -> Floats:
+    """Scaled by least squares to the true column that is most nearly parallel to it."""
+    overlaps = column @ true
+    nearest = np.argmax(np.abs(overlaps) / np.linalg.norm(true, axis=0).clip(1e-300))
+    return column * overlaps[nearest] / max(column @ column, 1e-300)
+
+
+def about_loadings(data: Dataset) -> str:
+    has_truth = data.truth is not None and data.truth.C.any()
+    return (
+        "How each hidden series acts on the observed ones (C). Only this pattern can be recovered, and only "
+        "where it reaches two or more series, so each estimate is scaled "
+        f"{'to match the truth' if has_truth else 'so that its largest effect is 1'}. The hidden series' "
+        "scale, sign, order and own dynamics carry no guarantee."
+    )
+
+
+def about_lag(comparison: Comparison, lag: int) -> str:
+    """Who is left out of this lag's figures, if anyone."""
+    silent = [STYLES[answer.method].name for answer in comparison.answers if lag not in answer.lags]
+    return f"Not drawn, because no effects {lag_name(lag)} were estimated: {listing(silent)}." * bool(silent)
 
 
 def hidden_figures(data: Dataset, outcome: Outcome, rows: slice = slice(None)) -> list[go.Figure]:

@@ -40,9 +40,7 @@ def interval_figure(comparison: Comparison, lag: int) -> go.Figure:
     gap = np.abs(estimate.effects[lag] - (granger.effects[lag] if granger else 0))[to, source]
     kept = np.sort(np.argsort(-gap, kind="stable")[:MOST_LINKS])
     source, to, figure = source[kept], to[kept], go.Figure()
-    for answer in comparison.answers:
-        if answer is granger and lag == 0:
-            continue
+    for answer in comparison.at(lag):
         style, values = STYLES[answer.method], answer.effects[lag, to, source]
         bars = None
         if answer.low is not None and answer.high is not None:

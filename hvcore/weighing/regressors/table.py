@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from hvcore.arrays import Bools, Floats, Ints
+from hvcore.data.wild import wild_excess
 from hvcore.weighing.panel import Panel
 from hvcore.weighing.regressors.cycles import find_cycles
 from hvcore.weighing.regressors.gaps import fill_gaps
 from hvcore.weighing.regressors.levels import level_columns
-from hvcore.weighing.regressors.wild import wild_excess
 from hvcore.weighing.special_series import is_schedule
 
 LONGEST_DELAY = 24

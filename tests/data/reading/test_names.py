@@ -2,7 +2,7 @@
 
 import pytest
 
-from hvcore.data import read_series
+from hvcore.data import AmbiguousInput, read_series
 from tests.data.reading.helpers import read
 
 
@@ -43,3 +43,44 @@ def test_repeated_and_blank_names():
 )
 def test_encodings(encoding, name):
     assert list(read_series(f"year;{name}\n2000;1\n2001;5\n".encode(encoding)).frame.columns) == [name]
+
+
+def named_in(encoding, name, /, **options):
+    return read_series(f"year;{name}\n2000;1\n2001;5\n".encode(encoding), **options)
+
+
+@pytest.mark.parametrize(
+    ("encoding", "name"),
+    [
+        (encoding, name)
+        for encoding, names in {
+            "gbk": "价格 成交量 温度",
+            "cp932": "始値 降水量 データ",
+            "cp949": "가격 거래량",
+            "big5": "價格 溫度",
+            "cp1250": "Wartość Sprzedaż Čas Měsíc Idő Temperatură",
+            "cp1254": "Sıcaklık Değer Yağış",
+            "cp1255": "מחיר טמפרטורה",
+            "cp866": "Цена Объем расход",
+            "cp1251": "Цена ВВП",
+            "cp1253": "Τιμή",
+            "cp1256": "السعر",
+        }.items()
+        for name in names.split()
+    ],
+)
+def test_a_short_name_is_right_or_among_the_candidates(encoding, name):
+    try:
+        chosen = named_in(encoding, name).guesses["encoding"]
+    except AmbiguousInput as question:
+        (chosen,) = (choice for choice, words in question.choices.items() if f"“{name}”" in words)
+    assert list(named_in(encoding, name, encoding=chosen).frame) == [name]
+
+
+@pytest.mark.parametrize("name", ["Año", "Preço", "Nedbør", "Été", "Quantità", "Cœur", "µg/m³", "°C", "£"])
+def test_a_western_name_needs_no_question(name):
+    assert list(named_in("cp1252", name).frame) == [name]
+
+
+def test_an_encoding_that_touches_no_name_needs_no_question():
+    assert list(read_series("# 价格\nyear;a\n2000;1\n2001;5\n".encode("gbk")).frame) == ["a"]

@@ -249,7 +249,7 @@ FILES = {
     "Google Trends": (
         "Category: All categories\n\nWeek,flu: (World),cold: (World)\n2020-01-05,50,31\n2020-01-12,100,<1\n"
         "2020-01-19,61,35\n",
-        "2020-01-05", "2020-01-19", {"flu: (World)": [50, 100, 61], "cold: (World)": [31, NAN, 35]},
+        "2020-01-05", "2020-01-19", {"flu: (World)": [50, 100, 61], "cold: (World)": [31, 0.5, 35]},
     ),
     "an exchange's candles": (
         "open_time,close\n1700000000000,1.5\n1700000060000,1.25\n1700000120000,1.75\n",

@@ -33,7 +33,7 @@ def test_the_guesses_given_back_change_nothing(name):
             "No column of numbers",
         ),
         ("date,a\n2020-01-01,1.5", "only one row"),
-        ('{"a": [1, 2]}', "JSON"),
+        ('{"a": 1, "b": 2}', "JSON"),
         ("<!DOCTYPE html><p>404</p>", "web page"),
         ("%PDF-1.7", "PDF"),
         ("date,a\n2020-01-01,999.5\n2020-01-02,1,234.5\n2020-01-03,998.5", "Row 3 has 3 cells"),

@@ -10,10 +10,13 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from benchmarks import oversized
+from hvcore import apart
 from hvcore.data import AmbiguousInput, read_series
 from hvcore.data.reading import limits
 from hvcore.data.reading.cells import parquet, workbooks
 from hvcore.data.reading.files import opening
+from hvcore.data.reading.table import Column
 from hvcore.errors import InputError
 
 DAYS = [datetime.datetime(2020, 1, day) for day in (1, 2, 3)]
@@ -190,3 +193,31 @@ def test_what_unpacks_to_too_much_is_refused(monkeypatch):
     ):
         with pytest.raises(InputError, match="unpacks to more than the limit of 1 MB"):
             read_series(data)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("make", [oversized.workbook, oversized.opendocument, oversized.parquet_prefixes])
+def test_one_long_text_in_many_cells_ends_only_the_helper(monkeypatch, make):
+    monkeypatch.setattr(apart, "MOST_MEMORY", 2**29)
+    with pytest.raises(InputError, match="more than fits in memory"):
+        read_series(make())
+
+
+def test_stored_numbers_are_never_written_out_as_text(monkeypatch):
+    write = Column.text.func
+    lengths = []
+    monkeypatch.setattr(Column, "text", property(lambda column: lengths.append(len(column)) or write(column)))
+    values = np.random.default_rng(0).normal(size=(5000, 3))
+    np.testing.assert_array_equal(
+        read_series(pd.DataFrame(values, columns=list("abc")).to_parquet()).frame, values
+    )
+    assert max(lengths) <= 1000
+
+
+def test_running_out_of_memory_is_not_called_damage(monkeypatch):
+    def fail(*_):
+        raise MemoryError
+
+    monkeypatch.setattr(parquet, "typed_table", fail)
+    with pytest.raises(InputError, match="memory"):
+        read_series(pd.DataFrame({"a": [1.5, 2]}).to_parquet())

@@ -71,3 +71,10 @@ def test_an_index_without_times_is_counted(labels):
 def test_times_that_fit_no_grid_are_refused(index, message):
     with pytest.raises(InputError, match=message):
         step_numbers(index)
+
+
+@pytest.mark.parametrize("zone", ["Europe/London", "Europe/Berlin", "America/New_York", "Australia/Sydney"])
+@pytest.mark.parametrize("freq", ["B", "D", "W"])
+def test_local_days_held_in_utc_have_no_gaps(zone, freq):
+    days = pd.date_range("2021-01-04", periods=300, freq=freq, tz=zone).tz_convert("UTC")
+    assert step_numbers(days).tolist() == list(range(300))

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import hvcore
-from pages.server import jobs, visitors
+from pages.server import jobs, memory, visitors
 from pages.server.jobs import Queue
 from pages.server.workspace import Workspace
 
@@ -122,3 +122,21 @@ def test_abandoned_work_stops_and_its_memory_is_freed():
     known.sweep(lambda session: False, 10_001 + visitors.FORGET_AFTER)
     gc.collect()
     assert kept() is None
+
+
+def test_the_oldest_fit_makes_room_for_a_new_one(monkeypatch):
+    monkeypatch.setattr(memory, "MOST_FOR_ONE", 2000)
+    workspace = Workspace(Queue(1))
+    for slot in ("vem", "covariance", "likelihood"):
+        workspace.start(slot, lambda **_: np.zeros(100))
+        assert workspace.jobs[slot].done.wait(PATIENCE)
+        workspace.collect()
+    assert (list(workspace.results), "dropped" in workspace.notice) == (["covariance", "likelihood"], True)
+
+
+def test_a_visitor_has_the_room_that_the_others_leave(monkeypatch):
+    monkeypatch.setattr(memory, "most_for_all", lambda: 1000)
+    known = visitors.Visitors(Queue(1))
+    first, second = (known.enter(None, session, 0)[1] for session in "ab")
+    first.drafts["file"] = bytes(700)
+    assert (known.room_for(first), known.room_for(second)) == (1000, 300)

@@ -1,61 +1,68 @@
 """Parquet files, whose cells are typed and whose columns have names."""
 
-import io
-
-import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+import pyarrow.parquet as pq
 
+from hvcore.data.reading.cells.typed import NESTED, typed_table
 from hvcore.data.reading.files.damage import refusing_damage
 from hvcore.data.reading.limits import MAX_UNPACKED_BYTES, check_shape, check_size
 from hvcore.data.reading.options import Log
-from hvcore.data.reading.table import Column, Table, unique_names
-from hvcore.errors import InputError
+from hvcore.data.reading.table import Table
 from hvcore.words import named
 
 
 def read_parquet(data: bytes, log: Log) -> Table:
-    import pyarrow.parquet as pq
-
     with refusing_damage("Parquet file"):
-        file = pq.ParquetFile(io.BytesIO(data))
-        meta = file.metadata
+        file = pq.ParquetFile(pa.BufferReader(data))
+        check_shape(file.metadata.num_rows, file.metadata.num_columns)
+        check_size(unpacked_size(data, MAX_UNPACKED_BYTES), MAX_UNPACKED_BYTES, "unpacks to")
+        fields = file.schema_arrow
+        flat = [field.name for field in fields if not pa.types.is_nested(field.type)]
+        if nested := [name for name in fields.names if name not in flat]:
+            log.note(NESTED.format(named(nested)))
+        groups = [(name, flat.count(name)) for name in dict.fromkeys(flat)]
+        names = ["" if name.startswith("__index_level_") else name for name, n in groups for _ in range(n)]
+        # One column at a time, so that the file is never in memory twice.
+        arrays = (cells.combine_chunks() for name, _ in groups for cells in file.read([name]).columns)
+        return typed_table(names, arrays)
+
+
+def shares_prefixes(data: bytes) -> bool:
+    """Whether some text is stored as changes to the row before. Its size then shows only when it is read."""
+    with refusing_damage("Parquet file"):
+        meta = pq.ParquetFile(pa.BufferReader(data)).metadata
         check_shape(meta.num_rows, meta.num_columns)
-        size = sum(meta.row_group(group).total_byte_size for group in range(meta.num_row_groups))
-        check_size(size, MAX_UNPACKED_BYTES, "unpacks to")
-        flat = [field.name for field in file.schema_arrow if not pa.types.is_nested(field.type)]
-        if nested := [name for name in file.schema_arrow.names if name not in flat]:
-            log.note(f"Left out, because the cells hold lists or records: {named(nested)}.")
-        # One long text, repeated, is small on disk and in its stated size, and huge once it is read.
-        table = pq.ParquetFile(io.BytesIO(data), read_dictionary=flat).read(columns=flat)
-        size = sum(_text_bytes(chunk) for cells in table.columns for chunk in cells.chunks)
-        check_size(size, MAX_UNPACKED_BYTES, "unpacks to")
-        if not table.num_rows or not flat:
-            raise InputError(
-                "The Parquet file has no rows of plain values. Choose a file that holds a table."
-            )
-        columns = [
-            _parquet_column(cells.combine_chunks(), name)
-            for cells, name in zip(table.columns, unique_names(table.column_names), strict=True)
-        ]
-    return Table(columns, np.arange(table.num_rows) + 1)
+        return any("DELTA_BYTE_ARRAY" in _encodings(meta, place) for place in range(meta.num_columns))
+
+
+def _encodings(meta: pq.FileMetaData, place: int) -> set[str]:
+    groups = range(meta.num_row_groups)
+    return {encoding for group in groups for encoding in meta.row_group(group).column(place).encodings}
+
+
+def unpacked_size(data: bytes, most: int) -> int:
+    """In bytes, counted no further than beyond `most`.
+
+    One long text, repeated, is small on disk and in its stated size, and huge once it is read.
+    """
+    meta = pq.ParquetFile(pa.BufferReader(data)).metadata
+    stated = sum(meta.row_group(group).total_byte_size for group in range(meta.num_row_groups))
+    size = 0
+    for place, column in enumerate(meta.schema):
+        if max(size, stated) > most:
+            break
+        is_repeated = any("DICTIONARY" in encoding for encoding in _encodings(meta, place))
+        if column.physical_type == "BYTE_ARRAY" and is_repeated and column.path == column.name:
+            file = pq.ParquetFile(pa.BufferReader(data), read_dictionary=[column.name])
+            size += sum(_text_bytes(chunk) for chunk in file.read([column.name]).column(0).chunks)
+        else:
+            size += meta.num_rows * max(8, column.length)
+    return max(size, stated)
 
 
 def _text_bytes(cells: pa.Array) -> int:
+    cells = cells.storage if isinstance(cells, pa.ExtensionArray) else cells
     if not pa.types.is_dictionary(cells.type):
-        return 0
-    return pc.sum(pc.binary_length(cells.dictionary.cast(pa.string())).take(cells.indices)).as_py() or 0
-
-
-def _parquet_column(cells: pa.Array, name: str) -> Column:
-    if isinstance(cells, pa.ExtensionArray):
-        cells = pa.array(cells.to_pandas().astype(str), pa.string())  # pandas periods
-    stored = None
-    if pa.types.is_integer(cells.type) or pa.types.is_floating(cells.type) or pa.types.is_decimal(cells.type):
-        stored = cells.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
-    elif pa.types.is_duration(cells.type):
-        stored = cells.to_pandas().dt.total_seconds().to_numpy()
-        cells = pa.array(stored, from_pandas=True)
-    text = pc.utf8_trim_whitespace(cells.cast(pa.string())).fill_null("")
-    has_name = bool(name) and not name.startswith("__index_level_")
-    return Column(text, stored, name if has_name else f"index {name.strip('_')[12:]}".strip(), has_name)
+        return int(cells.nbytes)
+    return pc.sum(pc.binary_length(cells.dictionary).take(cells.indices)).as_py() or 0

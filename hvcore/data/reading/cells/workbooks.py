@@ -20,21 +20,37 @@ from hvcore.errors import InputError
 from hvcore.words import cited, named
 
 _FILLED_CELL = re.compile(rb"""\sr=["']([A-Za-z]{1,9})(\d{1,18})["'][^<>/]*>""")
+_SHORTEST_CELL = len('<c t="s"><v>0</v></c>')
 _UNSPLIT = re.compile(r";|,.*[,.]|[-/.].*,")
 
 
-def check_workbook(archive: zipfile.ZipFile) -> bool:
-    """Whether the archive is a workbook. One that is too large is refused before it is loaded."""
+def is_workbook(archive: zipfile.ZipFile) -> bool:
     names = set(archive.namelist())
     if "xl/workbook.bin" in names:
         raise InputError("Binary workbooks (.xlsb) cannot be read. Save it as .xlsx or CSV.")
-    if not names & {"xl/workbook.xml", "content.xml"}:
-        return False
-    check_size(sum(member.file_size for member in archive.infolist()), MAX_UNPACKED_BYTES, "unpacks to")
-    if "content.xml" in names:
-        _check_repeats(archive.read("content.xml"))
-    # A sheet is loaded as a full rectangle, so one stray cell far out can cost more memory than there is.
-    for name in names:
+    return bool(names & {"xl/workbook.xml", "content.xml"})
+
+
+def may_swell(data: bytes) -> bool:
+    """Whether the workbook could need far more memory than its size suggests, since every cell gets its own
+    copy of a shared text. One that is plainly too large is refused."""
+    if not data.startswith(b"PK"):
+        return True  # The old binary format shows nothing until it is parsed.
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        sizes = {member.filename: member.file_size for member in archive.infolist()}
+        check_size(sum(sizes.values()), MAX_UNPACKED_BYTES, "unpacks to")
+        if "content.xml" in sizes:
+            _check_repeats(archive.read("content.xml"))
+            return True  # One attribute can repeat a space, too.
+        _check_extent(archive)
+        shared = (archive.read(name) for name in sizes if "sharedstrings" in name.lower())
+        longest = max((len(text) for part in shared for text in part.split(b"</si>")), default=0)
+    return longest * sum(sizes.values()) // _SHORTEST_CELL > MAX_UNPACKED_BYTES
+
+
+def _check_extent(archive: zipfile.ZipFile) -> None:
+    """A sheet is loaded as a full rectangle, so one stray cell far out can cost more memory than there is."""
+    for name in archive.namelist():
         if name.lower().endswith(".xml"):
             rows = columns = filled = 0
             with archive.open(name) as part:
@@ -52,7 +68,6 @@ def check_workbook(archive: zipfile.ZipFile) -> bool:
                     f"A sheet reaches to row {rows:,} and column {columns:,}, and is almost empty. "
                     "Delete the stray cells far from the table."
                 )
-    return True
 
 
 def _check_repeats(content: bytes) -> None:

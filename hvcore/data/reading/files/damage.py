@@ -10,7 +10,7 @@ from hvcore.errors import InputError
 def refusing_damage(kind: str) -> Iterator[None]:
     try:
         yield
-    except InputError:
+    except (InputError, MemoryError):
         raise
     except BaseException as error:
         # Damaged files fail in many ways, among them a panic in Rust, which is no `Exception`.

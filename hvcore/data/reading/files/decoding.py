@@ -3,10 +3,10 @@
 import codecs
 import re
 
-from charset_normalizer import from_bytes
-
-from hvcore.data.reading.options import Log
+from hvcore.data.reading.files.code_pages import CODE_PAGES, plausible_readings
+from hvcore.data.reading.options import AmbiguousInput, Log
 from hvcore.errors import InputError
+from hvcore.words import cited
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -15,10 +15,8 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_LATIN = ("cp1252", "cp1250", "mac_roman", "cp850")
-_OTHER_SCRIPTS = ("cp1251", "cp932", "gb18030", "cp949", "big5", "cp1253", "cp1255", "cp1256", "koi8_r")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
-_SAMPLE = 100_000
+_SAMPLE, _MOST_WORDS = 100_000, 200
 
 
 def as_utf8(data: bytes, log: Log) -> bytes:
@@ -33,7 +31,7 @@ def as_utf8(data: bytes, log: Log) -> bytes:
             text, encoding = data.decode("utf-8"), "utf-8"
         except UnicodeDecodeError:
             _require_text(data[:_SAMPLE].decode("latin-1"))
-            encoding = _code_page(data)
+            encoding = _code_page(data, log)
             text = data.decode(encoding, errors="replace")
             log.note(
                 f"The text is not UTF-8 and was read as {encoding}. If names look wrong, set the encoding."
@@ -69,27 +67,17 @@ def _require_text(sample: str) -> None:
         )
 
 
-def _code_page(data: bytes) -> str:
+def _code_page(data: bytes, log: Log) -> str:
     """Judge by the words with non-ASCII letters alone: the digits around them would drown the evidence."""
-    ends = data[:_SAMPLE] + b"\n" + data[-_SAMPLE:]
-    words = [word for word in dict.fromkeys(re.split(rb'[\s,;"\d]+', ends)) if not word.isascii()][:500]
-    sample = b" ".join(words)
-    in_runs = sum(map(len, re.findall(rb"(?:[\x80-\xff]{2}[\x40-\x7e]?){2,}|[\x80-\xff]{3}", sample)))
-    if in_runs > 0.4 * len(sample):
-        best = from_bytes(sample, cp_isolation=list(_OTHER_SCRIPTS)).best()
-        if best is not None:
-            return best.encoding
-    return min(_LATIN, key=lambda encoding: _oddities(sample.decode(encoding, errors="replace")))
-
-
-def _oddities(text: str) -> int:
-    """Count what is rare in real names: odd signs, signs inside words, capitals after small letters."""
-    count = 0
-    for before, char, after in zip(" " + text, text, text[1:] + " ", strict=False):
-        if char.isascii() or char in "\xa0’–—":
-            continue
-        if char.isalpha():
-            count += (char.isupper() and before.islower()) or char in "ƒˆ"
-        else:
-            count += char not in "°²³€£¥©®±§×·‰“”" or (before.isalpha() and after.isalpha())
-    return count
+    first = re.search(rb"[\x80-\xff]", data)
+    start = max(0, (first.start() if first else 0) - 100)
+    pieces = re.split(rb'[\s,;"\d]+', data[start : start + _SAMPLE] + b"\n" + data[-_SAMPLE:])
+    words = [word for word in dict.fromkeys(pieces) if not word.isascii()][:_MOST_WORDS]
+    readings = plausible_readings(b" ".join(word[:200] for word in words))
+    if len(readings) > 1:
+        log.doubt = AmbiguousInput(
+            "The text is not UTF-8, and its names are too short to tell its encoding.",
+            "encoding",
+            {name: f"{CODE_PAGES[name]}: {cited(text[:30])}" for name, text in readings.items()},
+        )
+    return next(iter(readings))

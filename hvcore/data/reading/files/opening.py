@@ -10,6 +10,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
 
@@ -21,7 +22,8 @@ from hvcore.words import cited, named
 Source = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes] | IO[str]
 
 SAVE_AS = "Save the table as CSV, Excel (.xlsx) or Parquet."
-_COMPRESSED: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh91AY": bz2.open, b"\xfd7zXZ": lzma.open}
+_COMPRESSED: dict[bytes, Any] = {rb"\x1f\x8b": gzip.open, rb"BZh[1-9]1AY": bz2.open, rb"\xfd7zXZ": lzma.open}
+_TEXT, _TYPED = (".csv", ".tsv", ".txt", ".dat"), (".json", ".jsonl", ".parquet", ".dta", ".sav")
 
 
 def content_of(source: Source) -> bytes | str:
@@ -75,24 +77,23 @@ def _limited(file: IO[bytes]) -> bytes:
 
 def decompressed(data: bytes) -> bytes:
     for signature, opener in _COMPRESSED.items():
-        if data.startswith(signature):
+        if re.match(signature, data):
             with unpacking():
                 return _limited(opener(io.BytesIO(data)))
     return data
 
 
 def archive_member(archive: zipfile.ZipFile, log: Log) -> bytes:
-    """The text file in a zip archive. Its files are offered like the sheets of a workbook."""
-    log.sheets = tuple(
-        name
-        for name in archive.namelist()
-        if name.lower().endswith((".csv", ".tsv", ".txt", ".dat")) and not name.startswith("__MACOSX")
-    )
+    """The table in a zip archive. Its files are offered like the sheets of a workbook, text before others."""
+    names = [name for name in archive.namelist() if not name.startswith("__MACOSX")]
+    text, typed = (tuple(name for name in names if name.lower().endswith(ends)) for ends in (_TEXT, _TYPED))
+    log.sheets = text + typed
     if not log.sheets:
-        raise InputError(f"This archive or document holds no table as text. {SAVE_AS}")
+        raise InputError(f"This archive or document holds no table that can be read. {SAVE_AS}")
     name = log.given.sheet
     if name is None:
         tables = [name for name in log.sheets if not re.search("metadata|readme|licen[cs]e", name.lower())]
+        tables = [name for name in tables if name in text] or tables
         if len(tables) != 1:
             raise AmbiguousInput("The archive holds several files.", "sheet", {n: n for n in log.sheets})
         name = tables[0]
@@ -101,4 +102,21 @@ def archive_member(archive: zipfile.ZipFile, log: Log) -> bytes:
     check_size(archive.getinfo(name).file_size, MAX_BYTES, "unpacks to")
     log.used["sheet"] = name
     log.note(f"Read {cited(name)} from the archive.")
+    log.given = replace(log.given, sheet=None)
     return _limited(archive.open(name))
+
+
+def choose_table(sizes: dict[str, int], noun: str, log: Log) -> str:
+    """Among the arrays or tables of one file, the one that was asked for, or else the largest."""
+    if not sizes:
+        raise InputError(f"The file holds no {noun} of numbers. {SAVE_AS}")
+    name = log.given.sheet
+    if name is None:
+        name = max(sizes, key=sizes.__getitem__)
+    elif name not in sizes:
+        raise InputError(f"The file has no {noun} {cited(name)}. Use one of {named(sizes)}.")
+    if others := [other for other in sizes if other != name]:
+        log.note(f"Read the {noun} {cited(name)}. The file also has {named(others)}.")
+        if not log.sheets:
+            log.sheets, log.used["sheet"] = tuple(sizes), name
+    return name

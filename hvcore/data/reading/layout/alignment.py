@@ -8,13 +8,16 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from hvcore.arrays import Ints
 from hvcore.data.reading.layout.headers import Name
 from hvcore.data.reading.options import Log
+from hvcore.data.reading.syntax.kinds import Kind, kind_of
 from hvcore.data.reading.table import Column, Table, matches, spread
 from hvcore.errors import InputError
 from hvcore.words import cited, counted
 
 _NUMERIC = r"^[-+−(]?[$€£]?[.,]?\d"
+_MOST_STATION_LINES = 4
 
 
 def align(table: Table, log: Log) -> Table:
@@ -60,6 +63,24 @@ def align(table: Table, log: Log) -> Table:
         for column, cells in zip(table.columns, zip(*rows, strict=True), strict=True)
     ]
     return replace(table, columns=columns)
+
+
+def station_lines(table: Table, rows: Ints) -> int:
+    """How many of the first rows describe the site, with its coordinates and such: they have numbers, but
+    neither as many as the rows below nor the same kind of first cell."""
+    if table.widths is None or len(rows) < 2 * _MOST_STATION_LINES:
+        return 0
+    widths, shapes = table.widths[rows], [re.sub(r"\d", "0", cells[0]) for cells in table.block(rows)]
+    usual_width, usual_shapes = np.bincount(widths).argmax(), set(shapes[_MOST_STATION_LINES:])
+    count = 0
+    for cells in table.block(rows[:_MOST_STATION_LINES]):
+        is_foreign = shapes[count] not in usual_shapes and len(usual_shapes) == 1 and bool(cells[0])
+        has_words = any(kind_of(cell) == Kind.TEXT for cell in cells)
+        has_no_place = table.separator == " " and widths[count] < usual_width and has_words
+        if widths[count] == usual_width or not (is_foreign or has_no_place):
+            break
+        count += 1
+    return count
 
 
 def _spans(line: str) -> list[tuple[int, int]]:

@@ -1,5 +1,6 @@
 """Which rows are the table, among titles, names, totals, footnotes and other tables."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,7 +9,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from hvcore.arrays import Bools, Ints
-from hvcore.data.reading.layout.alignment import align, check_widths
+from hvcore.data.reading.layout.alignment import align, check_widths, station_lines
 from hvcore.data.reading.layout.headers import is_time_header, name_columns
 from hvcore.data.reading.options import Log
 from hvcore.data.reading.syntax.kinds import Kind, kind_of
@@ -119,6 +120,9 @@ def _profile(table: Table, rows: Ints) -> _Profile:
     for place in np.flatnonzero(known <= 1):
         cells = table.columns[int(place)].take(rows).sample(30)
         numbers[place] |= sum(kind_of(cell) == Kind.NUMBER for cell in cells) > len(cells) / 2
+    if not numbers.any():  # Every series may be mostly the file's own mark for a missing value.
+        varieties = [Counter(map(kind_of, set(column))) for column in zip(*block, strict=True)]
+        numbers = ~times & [found[Kind.TEXT] <= 3 <= found[Kind.NUMBER] for found in varieties]
     is_prose = table.separator == " " and text.sum() > 0.7 * known.sum()
     if not numbers.any() or is_prose:
         raise InputError(
@@ -224,6 +228,7 @@ def _ends(table: Table, rows: Ints, profile: _Profile, log: Log) -> tuple[int, i
         start = int(np.argmax(head.clean if head.clean.any() else head.usable))
         while start and head.usable[start - 1]:
             start -= 1
+        start += station_lines(table, rows[start : start + reach])
         if start == 0 and profile.key is None and head.has_words[0] and head.usable[1:].any():
             start = 1  # names of which some look like numbers
         if start > 1 and all(np.array(table.block(rows[start - 2 : start - 1])[0])[profile.numbers]):

@@ -1,5 +1,6 @@
 """Columns that say which series or which trial a row belongs to."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -25,6 +26,17 @@ _SERIES_WORDS = {
     "station",
     "country",
 }
+
+
+_INDIVIDUAL = re.compile(
+    r"(^|[\W_]|(?=I))(?i:id|patient|user|person|animal|mouse|individual|household|respondent)(?i:\b|_|id$)"
+)
+
+
+def are_individuals(labels: Sequence[Column], log: Log) -> bool:
+    """Whether the labels name people or the like, who are recordings of one system and not parts of it."""
+    is_open = log.given.trial_column is log.given.label_columns is log.given.layout is None
+    return is_open and all(_INDIVIDUAL.search(c.name) and role_of(c.name) != "label" for c in labels)
 
 
 def is_text(column: Column) -> bool:
@@ -139,7 +151,11 @@ def series_columns(table: Table, keys: Ints, candidates: Sequence[Column], log: 
     worded = [column for column in candidates if is_text(column) and recurs(column)]
     coded = [column for column in candidates if _is_code(column) and recurs(column)]
     declared = [
-        c for c in coded if role_of(c.name) in ("label", "row", "trial") or not c.sample(5)[0].isdigit()
+        c
+        for c in coded
+        if role_of(c.name) in ("label", "row", "trial")
+        or _INDIVIDUAL.search(c.name)
+        or not c.sample(5)[0].isdigit()
     ]
     for pool in (worded, worded + declared):
         chosen, share = telling_apart(keys, pool)

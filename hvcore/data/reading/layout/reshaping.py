@@ -61,7 +61,7 @@ def _melt(table: Table, spread: Sequence[Column], heads: Sequence[str], kept: Se
 
 def _repeated(column: Column, rows: Ints) -> Column:
     stored = None if column.stored is None else column.stored[rows]
-    return replace(column, text=column.text.take(rows), stored=stored)
+    return replace(column, cells=column.text.take(rows), stored=stored)
 
 
 def _instructed(
@@ -200,7 +200,7 @@ def _across(table: Table, log: Log) -> tuple[Table, Log] | None:
     if is_grid:
         log.note("The table is a grid with one column for each year. It was read as one run of time.")
         time = pc.binary_join_element_wise(long.columns[1].text, long.columns[0].text, " ")
-        long = replace(long, columns=[replace(long.columns[1], text=time), long.columns[2]])
+        long = replace(long, columns=[replace(long.columns[1], cells=time), long.columns[2]])
         return _instructed(log, long, long.columns[:1], [])
     if spread[0].name in serials:
         log.note("The names of the columns were read as a spreadsheet's day numbers (1900 system).")

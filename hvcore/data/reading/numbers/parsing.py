@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 
 from hvcore.arrays import Bools, Floats, Ints
 from hvcore.data.reading.options import CHOICES, AmbiguousInput, Log
-from hvcore.data.reading.syntax.numbers import CURRENCY, DASHES, MISSING_MARKS, NUMERAL
+from hvcore.data.reading.syntax.numbers import CURRENCY, DASHES, MISSING_MARKS, NUMERAL, TRACES
 from hvcore.data.reading.table import (
     Column,
     Table,
@@ -40,6 +40,7 @@ _POWERS = {
 }
 _FLAG = re.compile(r"[*#†]+|[(\[].[)\]]|[bcdefinprsuz]{1,3}|[EPR]")
 _TRUTH = ("true", "false")
+_MOST_OWN_MARKS = 3
 
 
 @dataclass
@@ -58,9 +59,13 @@ class _Parsed:
     marks: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
 
-    def is_numeric(self) -> bool:
+    def is_numeric(self, is_chosen: bool) -> bool:
         readable = np.isfinite(self.by_mark["."]) | np.isfinite(self.by_mark[","])
-        return readable.sum() >= 0.5 * (~self.missing).sum()
+        if readable.sum() >= 0.5 * (~self.missing).sum() or (is_chosen and readable.any()):
+            return True
+        # A few words among varied numbers are the file's own marks for a missing value, however frequent.
+        words = self.column.text.filter(~readable & ~self.missing).unique()
+        return len(words) <= _MOST_OWN_MARKS <= len(self.column.text.filter(readable).unique())
 
 
 def read_numbers(table: Table, columns: Sequence[Column], log: Log, monitor: Monitor) -> dict[str, Floats]:
@@ -70,7 +75,7 @@ def read_numbers(table: Table, columns: Sequence[Column], log: Log, monitor: Mon
     try:
         for done, candidate in enumerate((pool.map if len(table) > 20_000 else map)(parse, columns)):
             monitor.report(done / len(columns), "Reading the numbers")
-            if candidate.is_numeric():
+            if candidate.is_numeric(is_chosen=log.given.value_columns is not None):
                 parsed.append(candidate)
     finally:
         pool.shutdown(cancel_futures=True)
@@ -92,6 +97,7 @@ def read_numbers(table: Table, columns: Sequence[Column], log: Log, monitor: Mon
         if len(item.votes) > 1 and not log.given.decimal:
             numbers = np.where(np.isnan(numbers), item.by_mark["," if mark == "." else "."], numbers)
             item.remarks.append("Decimal points and decimal commas are mixed, and both were accepted")
+        _read_traces(item, numbers)
         if (unread := np.flatnonzero(~np.isfinite(numbers) & ~item.missing)).size:
             log.note(
                 f"In {cited(item.column.name)}, {counted(len(unread), 'cell')} could not be read as "
@@ -114,6 +120,15 @@ def read_numbers(table: Table, columns: Sequence[Column], log: Log, monitor: Mon
     return values
 
 
+def _read_traces(item: _Parsed, numbers: Floats) -> None:
+    """Only among amounts that are often zero, since T has other meanings."""
+    unread = np.flatnonzero(np.isnan(numbers) & ~item.missing)
+    if len(unread) and (numbers == 0).any() and not (numbers < 0).any():
+        traces = unread[flags(pc.is_in(pc.utf8_lower(take(item.column.text, unread)), pa.array(TRACES)))]
+        numbers[traces] = 0
+        item.remarks += ["A trace was read as 0"] * bool(len(traces))
+
+
 def plain_numbers(column: Column) -> Floats | None:
     """A column that may hold times or codes as numbers; None unless nearly all its cells are bare numbers."""
     sample = column.sample(50)
@@ -125,9 +140,12 @@ def plain_numbers(column: Column) -> Floats | None:
 
 
 def _parse(column: Column, given: str | None = None) -> _Parsed:
-    text = column.text
-    values = np.full(len(text), np.nan) if column.stored is None else column.stored.copy()
-    item = _Parsed(column, {".": values, ",": values}, is_empty(text), np.zeros(len(text), dtype=bool))
+    values = np.full(len(column), np.nan) if column.stored is None else column.stored.copy()
+    item = _Parsed(column, {".": values, ",": values}, ~np.isfinite(values), np.zeros(len(values), bool))
+    if column.cells is None:
+        return item
+    text = column.cells
+    item.missing = is_empty(text)
     pending = ~item.missing & ~np.isfinite(values)
     # No mark for a missing value ends in a digit, so few cells need the closer look.
     last = edge_bytes(text, last=True)
@@ -183,7 +201,11 @@ def _parse_dressed(item: _Parsed, cells: pa.Array, rows: Ints) -> None:
     before, digits, exponent, suffix, after = parts.flatten()
     powers = _suffix_powers(item, suffix, has_currency=bool(matches(before.unique(), CURRENCY).any()))
     around_codes, arounds = distinct(pc.binary_join_element_wise(before, after, "|"))
-    signs = np.array([_sign(around) for around in arounds])[around_codes]
+    signs = np.array([_factor(around) for around in arounds])[around_codes]
+    if any(around[0] in "<≤" for around in arounds):
+        item.remarks.append("A value below a positive bound was read as half of it, so that <1 is 0.5")
+    if any(around[0] in ">≥" for around in arounds):
+        item.remarks.append("A value above a bound was read as that bound, so that >100 is 100")
     if any("(" in around for around in arounds):
         item.remarks.append("Numbers in brackets were read as negative")
     written = pc.replace_substring_regex(exponent, r"^[eEdD]\+?", "")
@@ -206,9 +228,12 @@ def _parse_dressed(item: _Parsed, cells: pa.Array, rows: Ints) -> None:
         item.doubtful = item.column.text[rows[doubtful[0]]].as_py()
 
 
-def _sign(around: str) -> float:
+def _factor(around: str) -> float:
+    """What the signs around a number multiply it by."""
     minuses = len(re.findall("[-−–(]", around))
-    return np.nan if minuses > 1 or ("(" in around) != (")" in around) else 1.0 - 2 * minuses
+    if minuses > 1 or ("(" in around) != (")" in around):
+        return np.nan
+    return -1.0 if minuses else 0.5 if around[0] in "<≤" else 1.0
 
 
 def _suffix_powers(item: _Parsed, suffix: pa.Array, has_currency: bool) -> Floats:

@@ -2,39 +2,59 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from hvcore.arrays import Floats
 from hvcore.data.reading.options import Log
-from hvcore.words import counted, named
+from hvcore.words import cited, counted, named
 
 _NINES = [float(f"{'9' * whole}.{'9' * decimals}") for whole in range(2, 11) for decimals in range(5)]
 _CUSTOMARY = np.array(
     [*_NINES, *(-value for value in _NINES), -9, -9.9, -9.99, -9.999, -999.25, -32768, -32767, 32767, 65535]
     + [-float(digit * length) for digit in "678" for length in (3, 4)]
 )
+_LIKE_A_CODE = re.compile(
+    r"-?(\d?9{3,}\d?|(\d)\2{2,})(\.\d+)?|-?(127|128|255|6553\.5|3276\.[78]|21474836\d\d)"
+)
+"""Such as -7999, 9998 and 8888, and the ends of a logger's range. Prices look the same, so these must lie
+`_FAR` times the other values' range away from them."""
+_FAR = 10
+_MOST_CODES = 4
 _HUGE = 1e20
 """Fill values of binary formats, such as 9.97e36, lie beyond this."""
-_SPEAKS_OF_MISSING = re.compile(r"missing|no[ _]?data|fill[ _]?value|not available|fehl|manquant", re.I)
+_SPEAKS_OF_MISSING = re.compile(
+    r"missing|no[ _]?data|fill[ _]?value|not (available|measured|recorded)|invalid|undefined|fehl|manquant|"
+    r"faltante|mancant|ontbre",
+    re.IGNORECASE,
+)
 
 
 def blank_sentinels(series: dict[str, Floats], remarks: Sequence[str], log: Log) -> None:
     """Set the sentinels to NaN, in place. `remarks` are the file's comments, which may declare some."""
     declared = [
-        float(number)
+        float(number.replace(",", "."))
         for remark in remarks
         if _SPEAKS_OF_MISSING.search(remark)
-        for number in re.findall(r"(?<![\w.-])(?:-\d+|9{2,})(?:\.\d+)?(?![\w-])", remark)
+        for number in re.findall(r"(?<![\w.-])(?:-\d+|9{2,}|[6-8]9{3,})(?:\.\d+|,9{1,2}\b)?(?![\w-])", remark)
     ]
-    given = log.given.missing_values
     counts: dict[float, dict[str, int]] = defaultdict(dict)
-    for name, values in series.items():
-        for sentinel in _sentinels(values, declared) if given is None else given:
-            if (hits := values == sentinel).any():
+
+    def blank(name: str, sentinels: Collection[float]) -> None:
+        for sentinel in sentinels:
+            if (hits := series[name] == sentinel).any():
                 counts[sentinel][name] = int(hits.sum())
-                values[hits] = np.nan
+                series[name][hits] = np.nan
+
+    given = log.given.missing_values
+    for name, values in series.items():
+        blank(name, _sentinels(values, declared) if given is None else given)
+    if given is None:
+        of_the_file = {code for code in (*declared, *counts) if abs(code) >= 99}
+        for name, values in series.items():
+            blank(name, [code for code in of_the_file if _serves_here(values, code, code in declared)])
+            _note_suspects(name, values, log)
     log.used["missing_values"] = tuple(counts)
     for sentinel, by_name in counts.items():
         log.note(
@@ -46,8 +66,9 @@ def blank_sentinels(series: dict[str, Floats], remarks: Sequence[str], log: Log)
 def _sentinels(values: Floats, declared: list[float]) -> list[float]:
     if np.isnan(values).all():
         return []
-    codes = np.concatenate([_CUSTOMARY, declared])
     ends = np.array([np.nanmin(values), np.nanmax(values)])
+    unusual = _far_codes(values, ends)
+    codes = np.concatenate([_CUSTOMARY, declared, unusual])
     if ends[0] <= -100 and ends[0] % 100 == 0 and (values == ends[0]).sum() >= 3:
         codes = np.append(codes, ends[0])  # a round number that recurs, such as -200
     if not (np.isin(ends, codes) | (np.abs(ends) >= _HUGE)).any():
@@ -72,3 +93,51 @@ def _sentinels(values: Floats, declared: list[float]) -> list[float]:
         if is_code:
             found.append(float(value))
     return found
+
+
+def _far_codes(values: Floats, ends: Floats) -> list[float]:
+    """The outermost values, as long as they look like codes, that lie far from all the others."""
+    peeled: list[float] = []
+    while len(peeled) < _MOST_CODES and (codes := [e for e in ends if _LIKE_A_CODE.fullmatch(f"{e:.12g}")]):
+        peeled += codes
+        if not len(values := values[~np.isin(values, codes) & ~np.isnan(values)]):
+            return []
+        ends = np.array([values.min(), values.max()])
+    low, high = ends
+    return [
+        code
+        for code in peeled
+        if high > low and max(low - code, code - high) > (high - low) * (_FAR if code > -999 else 1)
+    ]
+
+
+def _serves_here(values: Floats, code: float, is_declared: bool) -> bool:
+    """Whether a code of this file is one in a column where it does not stand out by its size. A pressure can
+    be 999, but then it is often 998 too."""
+    if not (count := int((values == code).sum())):
+        return False
+    rest = values[(values != code) & ~np.isnan(values)]
+    if not len(rest) or (is_declared and (code < 0 or code % 1 != 0)):
+        return True
+    is_outside = not rest.min() < code < rest.max()
+    if is_outside and (code < 0 or is_declared):
+        return True
+    return count >= 3 * np.unique(rest, return_counts=True)[1].max()
+
+
+def _note_suspects(name: str, values: Floats, log: Log) -> None:
+    """Any number can be a code. One that looks like none is kept, since it may be a shutdown or a limit."""
+    if np.isnan(values).all():
+        return
+    for end in (np.nanmin(values), np.nanmax(values)):
+        if not 2 <= (count := int((values == end).sum())) <= len(values) / 2:
+            continue
+        rest = values[(values != end) & ~np.isnan(values)]
+        if len(np.unique(rest[:1000])) < 8:
+            continue
+        low, high = rest.min(), rest.max()
+        if max(low - end, end - high) > 3 * (high - low) or (end == -1 and low >= 0):
+            log.note(
+                f"{end:.12g} occurs {count:,} times in {cited(name)}, apart from all its other values, and "
+                "was kept. If it stands for a missing value, give it in missing_values."
+            )

@@ -16,7 +16,7 @@ def whole_between(values: Floats, low: float, high: float) -> bool:
 
 def as_ints(values: Floats) -> Ints:
     """Missing values become 0, which is no valid year, month or day."""
-    return np.nan_to_num(values, posinf=0, neginf=0).astype(np.int64)
+    return np.where(np.abs(values) < 2**62, values, 0).astype(np.int64)
 
 
 def one_way_share(values: Floats) -> float:

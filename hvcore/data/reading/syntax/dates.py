@@ -13,8 +13,16 @@ CLOCK = (
 )
 """A time of day with what stands around it, for both Python's and Arrow's regular expressions."""
 _CLOCK = re.compile(CLOCK)
-SPAN = r"^(.{7,}\d) [-–] \d+[./-]\d+[./-].*$"
-"""From one date to another. It is dated by its start."""
+_DAY = r"([12]\d{3})-?([01]\d)-?([0-3]\d)"
+_HHMM = r"[:T_ -]([0-2]\d)[-h_]?([0-5]\d)"
+RESPELLINGS = {
+    r"^(.{7,}\d) (?:[-–]|to|bis) (?:\d+[./-]\d+[./-].*|\d\d?:\d\d(?::\d\d)?)$": r"\1",
+    r"^([12]\d{3}(?:-\d\d|\d{4})[^/]*)/(?:[12]\d{3}-?\d\d.*|P\w+|T?\d\d:\d\d.*)$": r"\1",
+    rf"^{_DAY}{_HHMM}[-m_]?([0-5]\d(?:\.\d+)?)(Z?|[-+]\d{{4}})$": r"\1-\2-\3 \4:\5:\6\7",
+    rf"^{_DAY}{_HHMM}(Z?|[-+]\d{{4}})$": r"\1-\2-\3 \4:\5\6",
+    rf"^{_DAY}[:T_ ]([0-2]\d)(Z?)$": r"\1-\2-\3 \4:00\5",
+}
+"""Applied in turn. A span is dated by its start, and a time of day gets its colons."""
 _SEASONS = {"djfmamjjasondj"[month : month + 3]: month + 1 for month in range(12)}
 
 _FILLERS = word_set(
@@ -48,8 +56,8 @@ class Spelling(NamedTuple):
 
 def looks_like_time(cell: str) -> bool:
     """Whether a cell is a date, a period or a time of day, and could not be a plain number."""
-    if span := re.fullmatch(SPAN, cell):
-        cell = span[1]
+    for pattern, plainer in RESPELLINGS.items() if len(cell) > 10 else ():
+        cell = re.sub(pattern, plainer, cell)
     if ":" in cell and (clock := _CLOCK.fullmatch(cell)):
         return not clock["date"] or spell(clock["date"] + clock["year"], after_clock=True) is not None
     if re.fullmatch(r"[-+]?\d*[.,]?\d*([eE][-+]?\d+)?|\d{1,3}([., ]\d{3})+([.,]\d+)?", cell):

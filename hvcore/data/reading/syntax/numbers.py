@@ -12,8 +12,13 @@ DASHES = frozenset({"-", "–", "—", "−", "$-", "$ -", "- €"})
 
 CURRENCY = r"(?:[A-Z]{0,2}[$€£¥₹₩₽₺]|USD|EUR|GBP|CHF|JPY|CAD|AUD|CNY|INR|SEK|NOK|DKK)"
 
+BOUND = r"[<>≤≥]=? ?"
+"""Before a number that is only known to lie below or above it."""
+TRACES = word_set("t tr trace")
+"""Rain that was too little to measure."""
+
 NUMERAL = (
-    rf"^(?P<before>[-−–+(]? ?{CURRENCY}? *[-−–+(]?)"
+    rf"^(?P<before>(?:{BOUND})?[-−–+(]? ?{CURRENCY}? *[-−–+(]?)"
     r"(?P<digits>\d+(?:[.,]\d+|[ '’]\d{3})*\.?|[.,]\d+)(?P<exponent>(?:[eEdD][-+]?\d+)?) ?"
     r"(?P<suffix>(?:[*#†]+|[(\[][a-zA-Z][)\]]|[%‰$€£¥₹₩₽₺]|[a-zA-Z°μł][a-zA-Z/]{0,4}[23.]?(?: ?[$€])?)?)"
     r"(?P<after>[-)]?%?)$"

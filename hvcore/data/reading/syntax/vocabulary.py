@@ -35,7 +35,8 @@ _ROLES = {
     "date": "date dates datum fecha data datetime timestamp zeitstempel zeitpunkt dato "
     "дата 日期 日付 날짜 ds yyyymmdd yyyymm",
     "time": "time times t zeit uhrzeit temps heure tiempo hora ora tijd tid время 时间 period "
-    "periode periodo timeline step timestep tick elapsed unix utc gmt seconds secs millis ms epoch mjd jd",
+    "periode periodo timeline step timestep tick elapsed unix utc gmt seconds secs millis ms epoch mjd jd "
+    "hhmm hhmmss hrmn datenum",
     "year": "year years yr yy yyyy jahr annee an ano anno jaar ar rok год 年",
     "quarter": "quarter qtr quartal trimestre kwartaal",
     "month": "month mnth mon mo mm mn monat mois mes mese maand месяц 月",

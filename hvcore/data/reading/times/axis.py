@@ -45,7 +45,7 @@ def find_time(table: Table, columns: Sequence[Column], log: Log) -> tuple[TimeAx
         if axis is None or len(axis.columns) < len(wanted):
             raise InputError(
                 f"{named(wanted)} cannot be read as the time. Choose a column of dates or numbers, or year, "
-                "month and day in that order, or give the dates' pattern."
+                "month and day in that order, or give the dates' pattern as date_format."
             )
     else:
         axis = None
@@ -68,7 +68,7 @@ def _with_colons(column: Column, columns: Sequence[Column]) -> Column:
     if role_of(column.name) != "time" or not any(role_of(other.name) == "date" for other in columns):
         return column
     if all(re.fullmatch(r"[012]?\d\.[0-5]\d\.[0-5]\d", cell) for cell in column.sample(60)):
-        return replace(column, text=pc.replace_substring(column.text, ".", ":"))
+        return replace(column, cells=pc.replace_substring(column.text, ".", ":"))
     return column
 
 
@@ -79,7 +79,7 @@ def _require_no_dates(columns: Sequence[Column]) -> None:
         if role_of(column.name) in ("date", "time") and len(dates) > len(column.sample(20)) / 2:
             raise AmbiguousInput(
                 f"{cited(column.name)} seems to be the time, but {cited(dates[0])} is in no known "
-                "spelling. Give the dates' pattern, or do without them.",
+                "spelling. Give the dates' pattern as date_format, or do without them.",
                 "time_columns",
                 {(): "rows that are equally spaced, in the file's order"},
             )
@@ -127,5 +127,5 @@ def _is_no_series(finder: TimeFinder, column: Column, axis: TimeAxis | None) -> 
 
 def _rises_evenly(column: Column) -> bool:
     """A quick look at the first rows, to spare most columns a second parse."""
-    head = plain_numbers(column.take(np.arange(min(len(column.text), 40))))
+    head = plain_numbers(column.take(np.arange(min(len(column), 40))))
     return head is not None and even_share(head, 0.5) >= 0.8

@@ -11,7 +11,7 @@ import pandas as pd
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from hvcore.arrays import Bools, Floats
+from hvcore.arrays import Bools, Floats, Ints
 from hvcore.data.reading.numbers.parsing import plain_numbers
 from hvcore.data.reading.numbers.sequences import (
     as_ints,
@@ -26,13 +26,14 @@ from hvcore.data.reading.options import Log
 from hvcore.data.reading.syntax.dates import CLOCK, looks_like_time, part_of_year
 from hvcore.data.reading.syntax.vocabulary import TIME_ROLES, role_of
 from hvcore.data.reading.table import Column, distinct, is_empty
-from hvcore.data.reading.times.from_numbers import are_decimal_years, calendar_numbers
+from hvcore.data.reading.times.from_numbers import are_decimal_years, calendar_numbers, time_of_day
 from hvcore.data.reading.times.from_text import (
     NO_TIME,
     Stamps,
     as_duration,
     clock_seconds,
     from_parts,
+    from_weeks,
     full_years,
     read_dates,
     with_clock,
@@ -156,9 +157,15 @@ class TimeFinder:
                 break
             seconds += length * found[1]
             parts_used.append(found[0])
-        for column in [] if parts_used else self._with_role("time", "hour"):
+        named = self._with_role("time", "hour")
+        for column in [] if parts_used else [*self._after(used)[:1], *named]:
             values = self.numbers(column)
             if column in used or values is None or one_way_share(values) < 0.7:
+                continue
+            if (fitting := time_of_day(filled, values)) is not None:
+                seconds, parts_used = fitting, [column]
+                break
+            if column not in named:
                 continue
             if whole_between(values, 0, 2400) and np.nanmax(values) > 100 and np.nanmax(values % 100) < 60:
                 seconds, parts_used = 3600 * (values // 100) + 60 * (values % 100), [column]
@@ -170,10 +177,12 @@ class TimeFinder:
             return TimeAxis(days, used, aside)
         return TimeAxis(filled + as_duration(seconds), used + parts_used, aside)
 
+    def _after(self, used: list[Column]) -> list[Column]:
+        return self.columns[self.columns.index(used[-1]) + 1 :]
+
     def _part(self, role: str, used: list[Column]) -> tuple[Column, Floats] | None:
         """One part of a date: found by its name, or by counting along right after the part before."""
-        following = self.columns[self.columns.index(used[-1]) + 1 :][:1]
-        for column in [*self._with_role(role), *following]:
+        for column in [*self._with_role(role), *self._after(used)[:1]]:
             if column in used or (values := self.numbers(column)) is None:
                 continue
             if not whole_between(values, *_RANGES[role]):
@@ -182,6 +191,8 @@ class TimeFinder:
             if own == role or (role, own) == ("minute", "month"):  # "mm" is both
                 return column, values
             cycles = goes_round(values) or (role == "minute" and self._is_dial(values))
+            # In a short recording the month and the day never change.
+            cycles |= role in ("month", "day") and not column.has_name and np.ptp(known(values)) == 0
             is_month = role != "month" or np.nanmax(values) != 4 or np.nanmin(values) != 1
             if own not in _RANGES and (cycles or self.chosen) and is_month and self._restarts(used[-1]):
                 return column, values
@@ -230,6 +241,8 @@ class TimeFinder:
         years = as_ints(pd.Series(year[1]).ffill().to_numpy())  # merged cells name each year once
         ones = np.ones(len(years), dtype=np.int64)
         aside = None
+        if twice := self._day_given_twice(years, self._after(used)[:3]):
+            return self._with_time_of_day(twice[0], [*used, *twice[1]])
         if worded := self._worded_months():
             column, months, aside = worded
         elif found := self._part("month", used):
@@ -245,16 +258,22 @@ class TimeFinder:
             return TimeAxis(from_parts(years, months, ones), used, aside)
         return self._with_time_of_day(from_parts(years, months, as_ints(day[1])), [*used, day[0]], aside)
 
+    def _day_given_twice(self, years: Ints, three: list[Column]) -> tuple[Stamps, list[Column]] | None:
+        """The month and the day, with the day of the year before or after them, whatever their names."""
+        parts = [as_ints(self.or_empty(column)) for column in three]
+        if len(parts) < 3 or not all(map(len, parts)):
+            return None
+        for counted, month, day in (parts, [parts[2], *parts[:2]]):
+            days = from_parts(years, month, day)
+            if (days - days.astype("datetime64[Y]") == as_duration((counted - 1.0) * 86_400)).mean() > 0.95:
+                return days, three
+        return None
+
     def _counted_from_new_year(self, years: NDArray[np.int64], used: list[Column]) -> TimeAxis | None:
         new_year = from_parts(years, np.ones_like(years), np.ones_like(years))
         days = [c for c in self._with_role("day") if whole_between(self.or_empty(c), 1, 366)]
         if not days and (week := self._part("week", used)) and not self._with_role("day of year"):
-            # ISO 8601: week 1 is the one with 4 January in it.
-            fourth = new_year + np.timedelta64(3, "D")
-            monday = fourth - ((fourth.astype("datetime64[D]").astype(np.int64) + 3) % 7).astype(
-                "timedelta64[D]"
-            )
-            return TimeAxis(monday + as_duration((week[1] - 1) * 7 * 86_400), [*used, week[0]])
+            return TimeAxis(from_weeks(years, week[1]), [*used, week[0]])
         if day := self._part("day of year", used) or (days and (days[0], self.or_empty(days[0]))):
             return self._with_time_of_day(new_year + as_duration((day[1] - 1) * 86_400), [*used, day[0]])
         return None

@@ -15,8 +15,11 @@ from hvcore.data.reading.numbers.sequences import (
 from hvcore.data.reading.options import Log
 from hvcore.data.reading.syntax.vocabulary import mentions_time, role_of
 from hvcore.data.reading.table import Column
-from hvcore.data.reading.times.from_text import NO_TIME, Stamps, as_duration, from_parts
+from hvcore.data.reading.times.from_text import NO_TIME, Stamps, as_duration, from_parts, from_weeks
 from hvcore.words import cited
+
+_MATLAB_DAY_0 = 693_960
+"""MATLAB's number for the day from which spreadsheets count."""
 
 
 def are_decimal_years(values: Floats) -> bool:
@@ -65,6 +68,9 @@ def calendar_numbers(column: Column, values: Floats, log: Log) -> Stamps | None:
             if np.isnat(stamps[np.isfinite(values)]).mean() <= 0.02 * is_named + 0.05 * (role == "date"):
                 log.note(f"The numbers in {cited(column.name)} were read as {pattern}.")
                 return stamps
+    if found := _year_and_count(values, role):
+        log.note(f"The numbers in {cited(column.name)} were read as a year with its {found[0]}.")
+        return found[1]
     if (parts := _year_point_part(column, values)) is not None:
         log.note(f"The numbers in {cited(column.name)} were read as a year with a month or a quarter.")
         return parts
@@ -76,6 +82,9 @@ def calendar_numbers(column: Column, values: Floats, log: Log) -> Stamps | None:
             f"The numbers in {cited(column.name)} were read as a spreadsheet's day numbers (1900 system)."
         )
         return from_day_numbers(values)
+    if is_named and low >= _MATLAB_DAY_0 and high <= _MATLAB_DAY_0 + 80_000:
+        log.note(f"The numbers in {cited(column.name)} were read as MATLAB's day numbers.")
+        return from_day_numbers(values - _MATLAB_DAY_0)
     for unit, per_second in (
         ("seconds", 1),
         ("milliseconds", 1e3),
@@ -89,12 +98,54 @@ def calendar_numbers(column: Column, values: Floats, log: Log) -> Stamps | None:
     return None
 
 
+def time_of_day(days: Stamps, values: Floats) -> Floats | None:
+    """Seconds since midnight, if the numbers are a clock that spaces the rows evenly, midnights included.
+
+    The numbers of shops or sensors beside a date rise too, but they leave the night empty.
+    """
+    elapsed = (days - days[0]) / np.timedelta64(1, "s")
+    is_midnight = np.diff(elapsed) != 0
+    for seconds in (
+        3600 * (values // 100) + 60 * (values % 100),
+        3600 * (values // 10_000) + 60 * (values // 100 % 100) + values % 100,
+        np.round(3600 * values),
+        60 * values,
+        values,
+    ):
+        steps = np.diff(elapsed + seconds)
+        if np.nanmin(seconds) < 0 or np.nanmax(seconds) > 86_400 or not (usual := np.nanmedian(steps)):
+            continue
+        fits = np.abs(steps / usual - 1) < 0.05
+        # Within one day there is no midnight to go by, but HHMM skips 40 at each full hour.
+        is_clock = fits[is_midnight].mean() > 0.5 if is_midnight.any() else even_share(values) < fits.mean()
+        if fits.mean() >= 0.8 and is_clock:
+            return seconds
+    return None
+
+
 def _packed(values: Floats, digits: int) -> Stamps:
     number = as_ints(values) * 10 ** (14 - digits)
     month, day, hour, minute, second = (number // 10**power % 100 for power in (8, 6, 4, 2, 0))
     days = from_parts(number // 10**10, month, day + (digits == 6))
     stamps = days + as_duration(3600.0 * hour + 60 * minute + second)
     return np.where((hour <= 24) & (minute < 60) & (second < 60), stamps, NO_TIME)
+
+
+def _year_and_count(values: Floats, role: str) -> tuple[str, Stamps] | None:
+    """20241, 202452 and 2024366. As plain numbers, each new year would be a gap."""
+    for part, scale, most in (("quarter", 10, 4), ("week", 100, 53), ("day", 1000, 366)):
+        year, count = np.divmod(values, scale)
+        if not (whole_between(year, 1600, 2200) and whole_between(count, 1, most)):
+            continue
+        if role != part and (np.ptp(known(year)) == 0 or np.nanmax(count) < 0.95 * most):
+            continue
+        years, ones = as_ints(year), np.ones(len(year), dtype=np.int64)
+        if part == "quarter":
+            return part, from_parts(years, 3 * as_ints(count) - 2, ones)
+        if part == "week":
+            return part, from_weeks(years, count)
+        return part, from_parts(years, ones, ones) + as_duration((count - 1) * 86_400)
+    return None
 
 
 def _year_point_part(column: Column, values: Floats) -> Stamps | None:
@@ -110,6 +161,4 @@ def _year_point_part(column: Column, values: Floats) -> Stamps | None:
         fits = whole_between(month, 1, 12) and len(np.unique(known(month))) > 3
     else:
         return None
-    return (
-        from_parts(as_ints(year), as_ints(month), np.ones(len(column.text), dtype=np.int64)) if fits else None
-    )
+    return from_parts(as_ints(year), as_ints(month), np.ones(len(column), dtype=np.int64)) if fits else None

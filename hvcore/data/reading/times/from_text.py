@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from hvcore.arrays import Bools, Floats, Ints
 from hvcore.data.reading.options import CHOICES, AmbiguousInput, Log
-from hvcore.data.reading.syntax.dates import CLOCK, SPAN, Spelling, spell
+from hvcore.data.reading.syntax.dates import CLOCK, RESPELLINGS, Spelling, spell
 from hvcore.data.reading.table import distinct, flags, is_empty, matches, spread
 from hvcore.data.timeline.grid import step_numbers
 from hvcore.errors import InputError
@@ -40,8 +40,9 @@ def read_dates(text: pa.Array, log: Log) -> tuple[Stamps, Bools]:
     with contextlib.suppress(pa.ArrowInvalid):
         filled[:1].cast(iso)  # fail early
         return filled.cast(iso).to_numpy(zero_copy_only=False), aside
-    if matches(text[:100], SPAN).any():
-        text = pc.replace_substring_regex(text, SPAN, r"\1")
+    for pattern, plainer in RESPELLINGS.items():
+        if matches(text.take(spread(len(text), 100)), pattern).any():
+            text = pc.replace_substring_regex(text, pattern, plainer)
     if not pc.any(pc.match_substring(text, ":")).as_py():
         return _calendar_dates(text, log, after_clock=False)
     parts = pc.extract_regex(text, CLOCK)
@@ -107,6 +108,13 @@ def from_parts(year: Ints, month: Ints, day: Ints) -> Stamps:
     days = months.astype("datetime64[D]") + (day - 1).astype("timedelta64[D]")
     exists = (year >= 1) & (year <= 9999) & (month >= 1) & (month <= 12)
     return np.where(exists & (days.astype("datetime64[M]") == months), days.astype("datetime64[us]"), NO_TIME)
+
+
+def from_weeks(years: Ints, weeks: Floats) -> Stamps:
+    """Their Mondays. By ISO 8601, week 1 is the one with 4 January in it."""
+    fourth = from_parts(years, np.ones_like(years), np.full_like(years, 4))
+    weekday = (fourth.astype("datetime64[D]").astype(np.int64) + 3) % 7
+    return fourth + as_duration((7 * (weeks - 1) - weekday) * 86_400)
 
 
 def full_years(years: Ints) -> Ints:

@@ -6,16 +6,17 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from hvcore.arguments import column_names, whole_number
-from hvcore.data.preparing.seasons import CYCLES
+from hvcore.data.timeline.steps import CYCLES
 from hvcore.errors import InputError
 from hvcore.words import listing
 
-PER_COLUMN = ("log", "deseasonalise", "detrend", "difference")
+PER_COLUMN = ("log", "drop_wild", "deseasonalise", "detrend", "difference")
 
 
 @dataclass(frozen=True, repr=False)
 class Preparation:
-    """Steps that `prepare` applies in the order of these fields. The default changes nothing.
+    """Steps that `prepare` applies in the order of these fields, but `drop_wild` right after `log`. The
+    default changes nothing.
 
     `Preparation(**json.loads(json.dumps(dataclasses.asdict(p))))` and `eval(repr(p))` both equal `p`.
     """
@@ -42,6 +43,8 @@ class Preparation:
     """Series to subtract a straight line from, in each trial."""
     difference: tuple[str, ...] = ()
     """Series to replace by their change from the step before."""
+    drop_wild: tuple[str, ...] = ()
+    """Series whose wild values become missing: those that `advise` names."""
 
     def __post_init__(self) -> None:
         def settle(name: str, value: Any) -> None:

@@ -1,0 +1,57 @@
+"""Take in a visitor's file: read apart from the server, and only if the result has room."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any, TypeVar
+
+from hvcore.apart import run_apart
+from hvcore.data import Reading, read_series
+from hvcore.errors import InputError
+from hvcore.progress import ProgressCallback
+from hvcore.workspace import saved
+from hvcore.workspace.sizes import MB, held_bytes
+
+MOST_VALUES = 25_000_000
+"""With their times. As read and as prepared, so many still fit a saved workspace."""
+
+Taken = TypeVar("Taken")
+
+
+def read_upload(
+    content: bytes, options: Mapping[str, Any], room: int, progress: ProgressCallback | None = None
+) -> Reading:
+    """`room` is in bytes."""
+    return run_apart(partial(_read, content, dict(options), room), progress)
+
+
+def open_workspace(content: bytes, room: int) -> saved.Saved:
+    return run_apart(partial(_open, content, room))
+
+
+def _read(
+    content: bytes, options: dict[str, Any], room: int, progress: ProgressCallback | None = None
+) -> Reading:
+    reading = read_series(content, **options, progress=progress)
+    if (size := held_bytes(reading.frame)) > 8 * MOST_VALUES:
+        raise InputError(
+            f"The table has {reading.frame.size:,} values, and the dashboard holds at most {MOST_VALUES:,} "
+            "for one visitor, times included. Choose fewer columns of values, or use the hvcore analyze "
+            "command."
+        )
+    _require_room(len(content) + 3 * size, room)  # It is kept as read, as prepared and as analysed.
+    return reading
+
+
+def _open(content: bytes, room: int) -> saved.Saved:
+    workspace = saved.load(content)
+    _require_room(held_bytes(workspace), room)
+    return workspace
+
+
+def _require_room(size: int, room: int) -> None:
+    if size > room:
+        raise InputError(
+            f"This needs {size / MB:,.0f} MB of memory, and the server has {max(room, 0) / MB:,.0f} MB left "
+            "for you. Try again when fewer people use it, choose a smaller file, or run Hidden VAR Lab "
+            "yourself."
+        )

@@ -1,0 +1,133 @@
+"""Cancel, errors, page switches, reloads and a slow connection lose nothing."""
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+import hvcore
+from benchmarks import oversized
+from benchmarks.driver import choose, click, open_page, settle
+from hvcore.workspace.dataset import Recipe
+from hvcore.workspace.sharing import encode_recipe
+
+pytestmark = pytest.mark.slow
+
+# The page hears the server late, as on a busy machine, while its own timers go on asking. They ask often.
+LAGGING = """
+const listen = WebSocket.prototype.addEventListener, every = window.setInterval;
+WebSocket.prototype.addEventListener = function (kind, hear, ...rest) {
+    const late = event => setTimeout(() => hear(event), 400);
+    return listen.call(this, kind, kind === 'message' ? late : hear, ...rest);
+};
+window.setInterval = (work, wait, ...rest) => every(work, [500, 1000].includes(wait) ? 15 : wait, ...rest);
+"""
+
+
+def main(page):
+    return page.get_by_test_id("stMain")
+
+
+def on_estimate(visit, rows):
+    page = visit(f"build?system={encode_recipe(Recipe(hvcore.worked_example(), rows, seed=13))}")
+    click(page, "Choose a method myself")
+    return page
+
+
+def choose_method(page, method):
+    page.get_by_test_id("stRadio").get_by_text(method, exact=True).click()
+    settle(page)
+
+
+def test_settings_outlive_cancel_an_error_a_page_switch_and_a_reload(visit):
+    page = on_estimate(visit, 300_000)
+    choose_method(page, "Algorithm 1")
+    page.get_by_text("Settings", exact=True).click()
+    page.get_by_label("Starts", exact=True).fill("60")
+    page.keyboard.press("Enter")
+    settle(page)
+
+    def is_unchanged():
+        expect(page.get_by_role("radio", name="Algorithm 1")).to_be_checked()
+        for label, value in (
+            ("Hidden series", "1"),
+            ("Bell curves that make up each noise", "2"),
+            ("Starts", "60"),
+        ):
+            expect(page.get_by_label(label, exact=True)).to_have_value(value)
+
+    for _ in range(2):
+        page.get_by_role("button", name="Run", exact=True).click()
+        expect(main(page)).to_contain_text("Algorithm 1 is running")
+        click(page, "Cancel")
+        expect(main(page)).to_contain_text("The run was cancelled")
+        is_unchanged()
+    open_page(page, "Build")
+    expect(page.get_by_label("Rows", exact=True)).to_have_value("300000")
+    choose(page, "Noise", "Student t")
+    page.get_by_label("Degrees of freedom", exact=True).fill("1")
+    page.keyboard.press("Enter")
+    expect(main(page)).to_contain_text("no variance")
+    page.go_back()
+    page.reload()
+    open_page(page, "Estimate")
+    is_unchanged()
+    open_page(page, "Build")
+    expect(page.get_by_label("Degrees of freedom", exact=True)).to_have_value("1.00")
+    expect(page.get_by_label("Seed", exact=True)).to_have_value("13")
+
+
+def test_compare_is_never_left_blank_by_a_late_timer(visit):
+    page = on_estimate(visit, 20_000)
+    page.add_init_script(LAGGING)
+    page.reload()
+    settle(page)
+    choose_method(page, "Algorithm 1")
+    expect(page.get_by_label("Starts", exact=True)).to_be_attached()
+    page.get_by_role("button", name="Run", exact=True).click()
+    page.wait_for_url("**/compare")
+    page.wait_for_timeout(2500)
+    expect(main(page)).to_contain_text("How this was computed", timeout=15_000)
+    assert page.url.endswith("/compare")
+
+
+def test_a_page_switch_during_a_run_is_not_undone_by_a_late_timer(visit):
+    page = on_estimate(visit, 300_000)
+    page.add_init_script(LAGGING)
+    page.reload()
+    page.get_by_role("button", name="Run", exact=True).click()
+    expect(main(page)).to_contain_text("is running")
+    open_page(page, "Lessons")
+    page.wait_for_timeout(2000)
+    expect(main(page)).to_contain_text("Predict first", timeout=15_000)
+    open_page(page, "Build")
+    page.get_by_role("button", name="Choose a method myself").click()
+    page.wait_for_timeout(2000)
+    expect(main(page)).to_contain_text("Grades every link at once", timeout=15_000)
+
+
+def upload(page, name, content):
+    page.locator("input[type=file]").set_input_files(
+        {"name": name, "mimeType": "text/csv", "buffer": content}
+    )
+
+
+def test_a_wild_value_is_named_and_treated_and_outlives_anothers_huge_file(visit):
+    x = hvcore.simulate(hvcore.System([[0.8, 0], [0.4, 0.3]], 2), 600).x.copy()
+    x[400, 0] = 250
+    table = pd.DataFrame(x, pd.date_range("2020", periods=600, name="date"), ["价格", "b"])
+    page = visit("upload")
+    upload(page, "prices.csv", table.to_csv().encode("gbk"))
+    click(page, "Simplified Chinese: “价格”")
+    expect(main(page)).to_contain_text("250 in “价格” at 2021-02-04")
+    click(page, "Analyse this data")
+    expect(main(page)).to_contain_text("'价格' in row 401 (2021-02-04)")
+    expect(main(page)).not_to_contain_text("not linear")
+
+    other = visit("upload")
+    upload(other, "huge.xlsx", oversized.workbook())
+    expect(main(other)).to_contain_text("more than fits in memory")
+
+    click(page, "Treat wild values as missing")
+    expect(main(page)).to_contain_text("Supported:")
+    open_page(page, "Upload")
+    expect(main(page)).to_contain_text("Treated 1 wild value")

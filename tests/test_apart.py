@@ -1,0 +1,46 @@
+"""The helper process that files are read in."""
+
+import os
+import time
+from functools import partial
+
+import numpy as np
+import pytest
+
+from hvcore import apart, read_series
+from hvcore.errors import InputError
+
+pytestmark = pytest.mark.slow
+
+
+def test_a_result_its_progress_and_a_refusal_come_back():
+    reports = []
+    reading = apart.run_apart(partial(read_series, b"year,a\n2000,1.5\n2001,4\n"), reports.append)
+    assert (reading.frame["a"].tolist(), reports[-1].fraction) == ([1.5, 4], 1)
+    with pytest.raises(InputError, match="empty"):
+        apart.run_apart(partial(read_series, b""))
+    assert os.getpid() != apart.run_apart(os.getpid) == apart.run_apart(os.getpid)
+
+
+@pytest.mark.parametrize(
+    ("work", "limits", "cause"),
+    [
+        (partial(os._exit, 1), {}, "made its reader stop"),
+        (partial(np.ones, 2**27), {"MOST_MEMORY": 2**29}, "more than fits in memory"),
+        (partial(time.sleep, 60), {"MOST_SECONDS": 0.1}, "takes too long"),
+    ],
+)
+def test_the_helper_ends_and_this_process_does_not(monkeypatch, work, limits, cause):
+    for name, limit in limits.items():
+        monkeypatch.setattr(apart, name, limit)
+    with pytest.raises(InputError, match=cause):
+        apart.run_apart(work)
+
+
+def test_an_abandoned_reading_leaves_no_answer_for_the_next():
+    def leave(report):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        apart.run_apart(partial(read_series, b"year,a\n2000,1.5\n2001,4\n"), leave)
+    assert apart.run_apart(partial(abs, -3)) == 3
