@@ -32,7 +32,13 @@ class Server:
 
 
 def find_chromium() -> str | None:
-    return next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    names = (
+        "chromium-headless-shell",
+        "chromium",
+        "chromium-browser",
+        "google-chrome",
+    )  # Lightest first.
+    return next(filter(None, map(shutil.which, names)), None)
 
 
 @contextmanager

@@ -17,7 +17,9 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def test_importing_loads_no_plotting_or_dashboard():
-    code = "import sys, hvcore; print(*{'plotly', 'statsmodels', 'streamlit'} & set(sys.modules))"
+    code = (
+        "import sys; from hvcore import *; print(*{'plotly', 'statsmodels', 'streamlit'} & set(sys.modules))"
+    )
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).strip() == ""
 
 

@@ -4,34 +4,38 @@ import argparse
 import os
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 
-from hvcore.cli import analyze, dashboard, study
+from hvcore.cli import dashboard
 from hvcore.errors import InputError
 
 _COMMANDS = {
-    "analyze": (analyze, "analyse a file, and say which links to believe"),
-    "study": (study, "measure the methods' error against the length of the data"),
+    "analyze": "analyse a file, and say which links to believe",
+    "study": "measure the methods' error against the length of the data",
 }
 
 
-def _parser() -> argparse.ArgumentParser:
+def _parser(argv: Sequence[str]) -> argparse.ArgumentParser:
+    """Only a command that is named gets loaded, which takes seconds."""
     parser = argparse.ArgumentParser(
         prog="hvcore", description="See, and undo, hidden confounding. With no command, start the dashboard."
     )
     dashboard.add_options(parser)
     parser.set_defaults(run=dashboard.run)
     commands = parser.add_subparsers(title="commands")
-    for name, (module, words) in _COMMANDS.items():
+    for name, words in _COMMANDS.items():
         command = commands.add_parser(name, help=words)
-        module.add_options(command)
-        command.set_defaults(run=module.run)
+        if name in argv:
+            module = import_module(f"hvcore.cli.{name}")
+            module.add_options(command)
+            command.set_defaults(run=module.run)
     return parser
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     try:
         try:
-            arguments = _parser().parse_args(argv)
+            arguments = _parser(sys.argv[1:] if argv is None else argv).parse_args(argv)
             return int(arguments.run(arguments))
         finally:
             sys.stdout.flush()

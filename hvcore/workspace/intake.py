@@ -2,19 +2,19 @@
 
 from collections.abc import Mapping
 from functools import partial
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 from hvcore.apart import run_apart
 from hvcore.data import Reading, read_series
 from hvcore.errors import InputError
 from hvcore.progress import ProgressCallback
-from hvcore.workspace import saved
 from hvcore.workspace.sizes import MB, held_bytes
+
+if TYPE_CHECKING:
+    from hvcore.workspace.saved import Saved
 
 MOST_VALUES = 25_000_000
 """With their times. As read and as prepared, so many still fit a saved workspace."""
-
-Taken = TypeVar("Taken")
 
 
 def read_upload(
@@ -24,7 +24,7 @@ def read_upload(
     return run_apart(partial(_read, content, dict(options), room), progress)
 
 
-def open_workspace(content: bytes, room: int) -> saved.Saved:
+def open_workspace(content: bytes, room: int) -> "Saved":
     return run_apart(partial(_open, content, room))
 
 
@@ -42,8 +42,10 @@ def _read(
     return reading
 
 
-def _open(content: bytes, room: int) -> saved.Saved:
-    workspace = saved.load(content)
+def _open(content: bytes, room: int) -> "Saved":
+    from hvcore.workspace.saved import load  # It brings the estimators, which reading can do without.
+
+    workspace = load(content)
     _require_room(held_bytes(workspace), room)
     return workspace
 

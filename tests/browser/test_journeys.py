@@ -210,7 +210,7 @@ def test_odd_names_then_save_open_and_the_report_offline(visit, browser, tmp_pat
     other = visit("export")
     other.locator("input[type=file]").set_input_files(report)
     shows(other, "not a Hidden VAR Lab workspace")
-    other.locator("input[type=file]").set_input_files(workspace)
+    other.locator("input[type=file]").first.set_input_files(workspace)
     shows(other, "The workspace is open")
     open_page(other, "Compare")
     expect(main(other)).to_have_text(before, use_inner_text=True)

@@ -67,11 +67,10 @@ def test_settings_outlive_cancel_an_error_a_page_switch_and_a_reload(visit):
     page.get_by_label("Degrees of freedom", exact=True).fill("1")
     page.keyboard.press("Enter")
     expect(main(page)).to_contain_text("no variance")
-    page.go_back()
     page.reload()
     open_page(page, "Estimate")
     is_unchanged()
-    open_page(page, "Build")
+    page.go_back()
     expect(page.get_by_label("Degrees of freedom", exact=True)).to_have_value("1.00")
     expect(page.get_by_label("Seed", exact=True)).to_have_value("13")
 

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from streamlit.components.v2.component_manager import BidiComponentManager
 from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
 from streamlit.testing.v1 import AppTest
 
@@ -37,6 +38,8 @@ def workspace(monkeypatch):
     own = Workspace(Queue(1))
     monkeypatch.setattr(visitors, "workspace", lambda: own)
     monkeypatch.setattr(visitors, "leave_cookie", lambda: None)
+    # Each AppTest would search all installed packages for components, of which we use none.
+    monkeypatch.setattr(BidiComponentManager, "discover_and_register_components", lambda *_, **__: None)
     return own
 
 
