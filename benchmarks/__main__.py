@@ -4,7 +4,7 @@ import argparse
 import re
 from collections.abc import Callable
 
-from benchmarks import accuracy, grades, reading, speed, verdicts
+from benchmarks import accuracy, grades, near_ideal, reading, speed, verdicts
 from benchmarks.common import ROOT
 from benchmarks.dashboard import serving
 from benchmarks.peers import estimators
@@ -20,6 +20,9 @@ _MEASURES: list[Callable[[], str | None]] = [
     accuracy.options,
     verdicts.checks,
     verdicts.verdicts,
+    near_ideal.near_ideal,
+    near_ideal.filter_error,
+    near_ideal.real_effects,
     verdicts.real_files,
     estimators.peers,
     speed.speed,

@@ -23,7 +23,7 @@ from hvcore.errors import InputError
 from hvcore.progress import ProgressCallback
 
 MOST_MEMORY, MOST_SECONDS = 2 * 2**30, 120.0
-"""The largest files within the reader's limits need about three quarters of that memory."""
+"""The largest files within the reader's limits need about 1.2 GB."""
 TOO_LARGE = (
     "The file unpacks to more than fits in memory, as when one long text fills very many cells. "
     "Save only the rows and columns that you need."

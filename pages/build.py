@@ -61,6 +61,7 @@ with length:
     )
 with seed:
     builder.field(st.number_input, "Seed", draft, "seed", min_value=0, max_value=sharing.LARGEST_SEED)
+builder.fault_control()
 with st.expander("Names, effects within a step, and gaps"):
     builder.names_editor()
     st.markdown(f"**Effects {lag_name(0)}.** They must not form a loop.")
@@ -121,6 +122,10 @@ st.markdown(
         for theorem in assumptions.theorems
     )
 )
+if recipe.fault:
+    st.caption(
+        "That is for faultless data. The full analysis looks for this fault, and says what it leaves open."
+    )
 if not system.is_first_order:
     st.caption(
         "The likelihood still handles this system. The evidence for that is from simulations, in "

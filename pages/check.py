@@ -24,6 +24,7 @@ MODEL_COLUMNS = {
     "n_hidden": "hidden series",
     "n_components": "noise parts",
     "same_step": "same step",
+    "sensor_noise": "sensor noise",
     "log_likelihood": "log-likelihood",
 }
 

@@ -10,31 +10,38 @@ import numpy as np
 import pandas as pd
 
 from hvcore.analysis.controls import without_controls
+from hvcore.analysis.cycles import without_cycles
 from hvcore.analysis.pairs import join_levels
+from hvcore.analysis.sampling import check_sampling
 from hvcore.analysis.statuses import link_table, shared_drivers
 from hvcore.arguments import whole_number
-from hvcore.checks.check_model import ModelCheck, check_model
+from hvcore.checks.check_model import ModelCheck, check_model, check_reach
 from hvcore.checks.result import LEVEL, format_p
 from hvcore.errors import InputError
 from hvcore.estimators.covariance.fit import CovarianceFit, fit_covariance
 from hvcore.estimators.granger import GrangerFit, fit_granger
 from hvcore.estimators.likelihood.result import LikelihoodFit
+from hvcore.estimators.likelihood.search.bfgs import Effort
+from hvcore.estimators.likelihood.search.multistart import distinct
 from hvcore.estimators.likelihood.specification import MAX_LAGS, check_series_count, specify
 from hvcore.estimators.likelihood.summary import summarise
 from hvcore.estimators.sample import Sample
 from hvcore.estimators.threads import Workers, serial_blas
 from hvcore.progress import Monitor, ProgressCallback
-from hvcore.selection.candidates import FittedModel
-from hvcore.selection.stepwise import STARTS, compare_models, contenders
+from hvcore.selection.candidates import FittedModel, Zeros
+from hvcore.selection.contenders import contenders
+from hvcore.selection.faster import Intervals, intervals_over_a_row
+from hvcore.selection.stepwise import STARTS, compare_models
 from hvcore.weighing.panel import make_panel
 from hvcore.weighing.result import Weighing
 from hvcore.weighing.weigh import weigh_links
-from hvcore.words import quoted
+from hvcore.words import listing, quoted
 
 Verdict = Literal["supported", "ambiguous", "rejected"]
 
 CHOICE_ROWS = 20_000
 """Models are compared on at most this many rows, and the chosen one is fitted to all."""
+_FINAL = Effort(100, 0.01)
 ROWS_FOR_INTERVALS, CELLS_PER_PARAMETER = 200, 10
 """In simulations, the intervals cover too little on less data than this."""
 
@@ -80,8 +87,7 @@ class Analysis:
 
     @property
     def models(self) -> pd.DataFrame:
-        """The models that were compared, the chosen one first. `criterion` is the BIC, with an allowance for
-        the filter's approximation; smaller is better."""
+        """The models that were compared, the chosen one first. `criterion` is the BIC; smaller is better."""
         return self._models.copy()
 
     @property
@@ -114,35 +120,36 @@ def analyze(
     max_lags, workers = whole_number(max_lags, "max_lags", 1, MAX_LAGS), Workers(threads, monitor)
     specify(sample.names, 0, max_lags, True, 1, zeros)  # Refuses bad zeros before any work.
     weighing = weigh_links(x, controls, trials, cancel=cancel)
-    if panel.control_names:
-        with serial_blas():
-            sample = without_controls(panel)
+    with serial_blas():
+        sample, cycles = without_cycles(panel, without_controls(panel) if panel.control_names else sample)
+        beyond_reach = check_reach(sample, max_lags, seed)
     part = _for_choice(sample)
     is_long = part is not sample
-    split = 0.4 if is_long else 0.75
+    split = 0.4 if is_long else 0.8
     with serial_blas():
-        tried = compare_models(part, max_hidden, max_lags, zeros, seed, workers, monitor.part(0, split))
-        best, close = tried[0], contenders(tried)
-        finishing = monitor.part(split, 0.8, f"Finishing the model with {best.model.describe()}")
-        search = best.model.search(sample, workers, zeros) if is_long else best.search
-        solutions = (
-            search.run(STARTS, seed, finishing) if is_long else search.resume(best.solutions, finishing)
+        choice = compare_models(
+            part, max_hidden, max_lags, zeros, seed, workers, monitor.part(0, split), beyond_reach is not None
         )
-        free = None
-        if search.specification.is_restricted:
-            testing = monitor.part(0.8, 0.85, "Fitting without the fixed zeros, to test them")
-            free = best.model.search(sample, workers).run(STARTS, seed, testing, also_from=solutions[:1])[0]
-        fit = summarise(search, solutions, free, workers, monitor.part(0.8, 0.9))
-        others = [
-            summarise(other.search, other.solutions, None, workers, monitor.part(0.9, 0.95))
-            for other in close
-        ]
+        tried, best = choice.ranked, choice.ranked[0]
+        finishing = monitor.part(split, 0.9, f"Finishing the model with {best.model.describe()}")
+        is_beaten = beyond_reach is not None or choice.is_outrun
+        fit = _finish(best, is_beaten, sample, zeros, seed, workers, finishing)
+        checks = check_model(sample, seed, fit=fit, cancel=cancel, progress=monitor.part(0.9, 0.92).relay)
+        # The fit is of the caller's data, whatever was taken out of it.
+        fit = replace(fit, _fingerprint=panel.sample.fingerprint)
+        if beyond_reach and checks.independence.passed:
+            checks = replace(checks, independence=beyond_reach)
+        if choice.faster:
+            checks = replace(checks, sampling=check_sampling(choice))
+        close, widening = contenders(tried), monitor.part(0.92, 1)
+        others: list[LikelihoodFit | Intervals] = []
+        if _verdict(sample, fit, checks)[0] == "supported":
+            others += [summarise(other.search, [other.best], None, workers, widening) for other in close]
+            others += [intervals_over_a_row(faster, workers, widening) for faster in choice.plausibly_faster]
 
+    covered = ", so the links' intervals cover it too" if others else ""
     notes = [f"Of {len(tried)} models that were compared, the best has {best.model.describe()}."]
-    notes += [
-        f"A model with {other.model.describe()} is also plausible, so the links' intervals cover it too."
-        for other in close
-    ]
+    notes += [f"A model with {other.model.describe()} is also plausible{covered}." for other in close]
     # A hidden series too weak to show in the rows used for the choice could still bias a fit to all of them.
     caution = float(np.sqrt(len(sample.positions) / len(part.positions)))
     if is_long:
@@ -150,13 +157,19 @@ def analyze(
             f"The model was chosen on {len(part.positions):,} rows, and a link too small to show in that "
             "many counts as unclear."
         )
+    if beyond_reach:
+        notes.append("No larger model was tried, since even the largest would fail the check of the past.")
+    if choice.is_outrun:
+        notes.append("No larger model was tried, since a system that acts faster than the rows fits better.")
+    if cycles:
+        notes.append(f"The model saw the series without what follows {listing(cycles)}.")
     if panel.control_names:
         notes.append(f"The model saw the series without the effect of {quoted(panel.control_names)}.")
-    result = _judge(
-        sample, fit, seed, monitor.part(0.95, 1), others, caution, tuple(notes), _model_table(tried), weighing
+    result = _answer(
+        sample, fit, checks, cancel, others, caution, tuple(notes), _model_table(tried), weighing
     )
     ruled_out = {(str(zero[0]), str(zero[1])) for zero in zeros if len(zero) == 2}
-    result = replace(result, _other_hidden=tuple(other.n_hidden for other in others))
+    result = replace(result, _other_hidden=tuple(other.model.n_hidden for other in close))
     result = with_joined_levels(result, ruled_out)
     monitor.report(1, "Done", B=fit.B)
     return result
@@ -165,6 +178,34 @@ def analyze(
 def with_joined_levels(analysis: Analysis, ruled_out: Collection[tuple[str, str]] = ()) -> Analysis:
     links = analysis.links if analysis.verdict == "supported" else None
     return replace(analysis, weighing=join_levels(analysis.weighing, links, analysis.n_hidden, ruled_out))
+
+
+def _finish(
+    chosen: FittedModel,
+    is_beaten: bool,
+    sample: Sample,
+    zeros: Zeros,
+    seed: int,
+    workers: Workers,
+    monitor: Monitor,
+) -> LikelihoodFit:
+    """Fit to all rows: by the near-exact filter, unless they are too many for it, or the fit is beaten."""
+    is_long = sample is not chosen.search.sample
+    search, free = chosen.model.search(sample, workers, zeros) if is_long else chosen.search, None
+    if is_long:
+        solutions = search.run(STARTS, seed, monitor.part(0, 0.6))
+    elif is_beaten:
+        solutions = search.resume(chosen.solutions[:1], monitor.part(0, 0.6))
+    else:
+        solutions = search.refine(
+            [chosen.best, *distinct(chosen.solutions)[1:]], monitor.part(0, 0.6), _FINAL
+        )
+    if search.specification.is_restricted:
+        testing = monitor.part(0.6, 0.7, "Fitting without the fixed zeros, to test them")
+        wider = chosen.model.search(sample, workers)
+        free = wider.run(STARTS, seed, testing, also_from=solutions[:1])[0]
+        free = free if is_long or is_beaten else wider.refine([free], testing, _FINAL)[0]
+    return summarise(search, solutions, free, workers, monitor.part(0.7, 1))
 
 
 def _for_choice(sample: Sample) -> Sample:
@@ -188,24 +229,7 @@ def _model_table(tried: list[FittedModel]) -> pd.DataFrame:
     )
 
 
-def _judge(
-    sample: Sample,
-    fit: LikelihoodFit,
-    seed: int,
-    monitor: Monitor,
-    others: list[LikelihoodFit],
-    caution: float,
-    notes: tuple[str, ...],
-    models: pd.DataFrame,
-    weighing: Weighing,
-) -> Analysis:
-    checks = check_model(
-        sample,
-        seed,
-        fit=fit,
-        cancel=monitor.cancel,
-        progress=monitor.relay,
-    )
+def _verdict(sample: Sample, fit: LikelihoodFit, checks: ModelCheck) -> tuple[Verdict, list[str]]:
     found = checks.by_name().values()
     against = list(dict.fromkeys(check.meaning for check in found if check.outcome == "rejected"))
     if (test := fit.restriction_test) and test.p_value < LEVEL:
@@ -222,17 +246,30 @@ def _judge(
             "equally well."
         )
     verdict: Verdict = "rejected" if against else "ambiguous" if doubts else "supported"
-    reasons = list(dict.fromkeys(against + doubts)) or [
+    return verdict, list(dict.fromkeys(against + doubts)) or [
         f"None of the {len(found)} checks found anything against the model. That is not proof."
     ]
 
+
+def _answer(
+    sample: Sample,
+    fit: LikelihoodFit,
+    checks: ModelCheck,
+    cancel: Event | None,
+    others: list[LikelihoodFit | Intervals],
+    caution: float,
+    notes: tuple[str, ...],
+    models: pd.DataFrame,
+    weighing: Weighing,
+) -> Analysis:
+    verdict, reasons = _verdict(sample, fit, checks)
     granger = candidates = None
     with suppress(InputError):
         granger = fit_granger(sample, fit.lags)
     near_gaussian = not checks.gaussianity.passed or fit.n_components == 1
     if verdict == "ambiguous" and near_gaussian and checks.stability and checks.stability.passed:
         with suppress(InputError):  # Too many series, or too few complete rows.
-            candidates = fit_covariance(sample, cancel=monitor.cancel)
+            candidates = fit_covariance(sample, cancel=cancel)
     trusted = verdict == "supported"
     links = link_table(fit, granger, sample.deviations, others, caution, trusted)
     notes = (*notes, *fit.notes, *(f"Granger: {note}" for note in (granger.notes if granger else ())))

@@ -1,6 +1,7 @@
 """Take the controls' effect out of the series, for a model that has no place for them."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -24,17 +25,31 @@ def without_controls(panel: Panel) -> Sample:
     ):
         raise InputError("Too few rows are left to allow for the controls. Add rows, or use fewer controls.")
     direct, feedback = _autoregression(regressors)
-    controls, path = np.nan_to_num(panel.controls), np.zeros(sample.values.shape)
-    lags, k = len(feedback), sample.n_series
-    oldest_first = feedback[::-1].reshape(lags * k, k)
-    for start, stop in zip(sample.starts, [*sample.starts[1:], len(path)], strict=True):
-        own = np.zeros((lags + stop - start, k))
+    controls, pushes = np.nan_to_num(panel.controls), np.zeros(sample.values.shape)
+    for start, stop in pairwise([*sample.starts, len(pushes)]):
         for lag, weights in enumerate(direct[: stop - start]):
-            own[lags + lag :] += controls[start : stop - lag] @ weights
+            pushes[start + lag : stop] += controls[start : stop - lag] @ weights
+    return less_path(sample, response(sample, pushes, feedback) * regressors.scale)
+
+
+def response(sample: Sample, pushes: Floats, feedback: Floats) -> Floats:
+    """Of an autoregression, (lags, from, to), that starts each segment at rest."""
+    lags, k = feedback.shape[:2]
+    companion = np.eye(lags * k, k=k)
+    companion[:, :k] = feedback.reshape(-1, k)
+    radius = max(1, np.abs(np.linalg.eigvals(companion)).max())  # An explosive fit's path would overflow.
+    oldest_first = (feedback / radius ** np.arange(1, lags + 1)[:, None, None])[::-1].reshape(lags * k, k)
+    path = np.empty(pushes.shape)
+    for start, stop in pairwise([*sample.starts, len(path)]):
+        own = np.vstack([np.zeros((lags, k)), pushes[start:stop]])
         for t in range(lags, len(own)):
             own[t] += own[t - lags : t].ravel() @ oldest_first
         path[start:stop] = own[lags:]
-    values = sample.values - path * regressors.scale
+    return path
+
+
+def less_path(sample: Sample, path: Floats) -> Sample:
+    values = sample.values - path
     spread = np.nanstd(values, axis=0)
     return replace(sample, values=(values - np.nanmean(values, axis=0)) / spread, scale=sample.scale * spread)
 
@@ -50,10 +65,4 @@ def _autoregression(regressors: Regressors) -> tuple[Floats, Floats]:
     weights = np.column_stack([squares.only(np.arange(size)).coefficients for squares in targets])
     now, before = np.split(weights[1:], [regressors.controls.shape[1]])
     before = before.reshape(-1, by_lag.shape[1], k)
-    feedback = before[:, :k]
-    companion = np.eye(len(before) * k, k=k)
-    companion[:, :k] = feedback.reshape(-1, k)
-    radius = max(1, np.abs(np.linalg.eigvals(companion)).max())  # An explosive fit's path would overflow.
-    return np.concatenate([now[None], before[:, k:]]), feedback / radius ** np.arange(1, len(before) + 1)[
-        :, None, None
-    ]
+    return np.concatenate([now[None], before[:, k:]]), before[:, :k]

@@ -9,6 +9,7 @@ from scipy import stats
 from hvcore.arrays import Bools, Floats, in_deviations
 from hvcore.estimators.granger import Z_95, GrangerFit
 from hvcore.estimators.likelihood.result import LikelihoodFit
+from hvcore.selection.faster import Intervals
 
 NEGLIGIBLE = 0.15
 """In standard deviations. "none" needs an interval that rules out anything larger."""
@@ -24,7 +25,7 @@ def link_table(
     fit: LikelihoodFit,
     granger: GrangerFit | None,
     deviations: Floats,
-    others: Sequence[LikelihoodFit] = (),
+    others: Sequence[LikelihoodFit | Intervals] = (),
     caution: float = 1.0,
     trusted: bool = False,
 ) -> pd.DataFrame:

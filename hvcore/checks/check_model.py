@@ -7,9 +7,16 @@ from typing import Any
 import numpy as np
 
 from hvcore.arguments import whole_number
-from hvcore.checks.of_fit import check_drift, check_innovations, check_optima, check_stability
-from hvcore.checks.of_series import about_wild_values, check_gaussianity, check_independence, rows_for_checks
-from hvcore.checks.result import Check
+from hvcore.checks.of_fit import check_drift, check_innovations, check_optima, check_stability, has_spells
+from hvcore.checks.of_series import (
+    about_wild_values,
+    autoregression_errors,
+    check_gaussianity,
+    check_independence,
+    rows_for_checks,
+)
+from hvcore.checks.result import LEVEL, Check
+from hvcore.checks.volatility import is_stormy, levels_and_sizes
 from hvcore.data.wild import is_passed_on, plainly_wild
 from hvcore.errors import InputError
 from hvcore.estimators.likelihood.result import LikelihoodFit
@@ -20,6 +27,8 @@ from hvcore.estimators.threads import serial_blas
 from hvcore.progress import Monitor, ProgressCallback
 
 TREAT_WILD_VALUES = "Correct each wild value, or treat it as missing: the preparation has a step for that."
+_SENSOR_LAGS = 3
+"""With sensor noise, earlier rows help to tell where a series stands, and so count as further lags."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +43,8 @@ class ModelCheck:
     stability: Check | None = None
     optima: Check | None = None
     drift: Check | None = None
+    sampling: Check | None = None
+    """Only `analyze` runs this."""
 
     def by_name(self) -> dict[str, Check]:
         """The checks that were run."""
@@ -69,7 +80,12 @@ def check_model(
             sample.require_rows(lags + 3, needed, "checking the model")
             regress(sample, 1, needed, "checking the model")  # Refuses series without noise.
         monitor.report(0, "Checking the model")
-        of_series = check_independence(sample, lags, rng), check_gaussianity(sample)
+        is_noisy = fit is not None and fit.sensor_noise is not None
+        stormy = fit is not None and has_spells(sample, fit)
+        independence = check_independence(
+            sample, lags + _SENSOR_LAGS * is_noisy, rng, 1 if is_noisy else 3 - stormy
+        )
+        of_series = independence, check_gaussianity(sample, fit)
         monitor.report(0.6, "Checking the model")
         of_fit = (
             (check_innovations(sample, fit, rng), check_stability(fit), check_optima(fit), check_drift(fit))
@@ -78,6 +94,20 @@ def check_model(
         )
     monitor.report(1, "Done")
     return _blaming_wild_values(ModelCheck(*of_series, *of_fit), sample)
+
+
+def check_reach(sample: Sample, max_lags: int, seed: int) -> Check | None:
+    """The independence check for the largest model, if even that fails it beyond doubt.
+
+    Sensor noise or a Gaussian driver fails its nonlinear part in about one run of twelve. So that part counts
+    only where the errors also come in spells, which neither of those causes.
+    """
+    errors = autoregression_errors(sample)
+    is_doubly_odd = len(errors) > 0 and is_stormy(levels_and_sizes(errors)[1])
+    check = check_independence(
+        sample, max_lags + _SENSOR_LAGS, np.random.default_rng(seed), 1 + is_doubly_odd
+    )
+    return check if check.p_value is not None and check.p_value < LEVEL / 10 else None
 
 
 def _blaming_wild_values(checks: ModelCheck, sample: Sample) -> ModelCheck:

@@ -15,6 +15,7 @@ from hvcore.checks.dependence import (
     standardised,
 )
 from hvcore.checks.result import LEVEL, Check, format_p
+from hvcore.checks.volatility import is_stormy, levels_and_sizes, without_spells
 from hvcore.estimators.granger import Z_95
 from hvcore.estimators.likelihood.result import LikelihoodFit
 from hvcore.estimators.likelihood.summary import edge_of_stability
@@ -22,10 +23,21 @@ from hvcore.estimators.sample import Sample
 from hvcore.words import quoted
 
 _LONGEST_LAG = 24
-# The filter is approximate, so even a true model leaves faint patterns, which enough rows would expose. The
-# nulls therefore allow each series a correlation of this size, and the kernel test sees only so many rows.
-_TOLERATED, _KERNEL_ROWS = 0.05, 4000
+# No noise is exactly a mixture, so even a true model leaves faint patterns, which enough rows would expose.
+# The nulls therefore allow each series a correlation of this size, or twice that after the fast filter or in
+# stormy spells, and the kernel test sees only so many rows.
+_TOLERATED, _KERNEL_ROWS = 0.025, 4000
 _NOTHING = "Nothing to do."
+
+
+def _scores(sample: Sample, fit: LikelihoodFit) -> Floats:
+    scores = np.full(sample.values.shape, np.nan)
+    scores[sample.positions[sample.positions >= 0]] = fit.innovations[sample.positions >= 0]
+    return scores
+
+
+def has_spells(sample: Sample, fit: LikelihoodFit) -> bool:
+    return is_stormy(levels_and_sizes(_scores(sample, fit))[1])
 
 
 def check_innovations(sample: Sample, fit: LikelihoodFit, rng: np.random.Generator) -> Check:
@@ -34,21 +46,17 @@ def check_innovations(sample: Sample, fit: LikelihoodFit, rng: np.random.Generat
     Evidence: (2, lags), for the surprises and for their sizes, the largest correlation between any two series
     at each lag from 0, in standard errors.
     """
-    scores = np.full(sample.values.shape, np.nan)
-    scores[sample.positions[sample.positions >= 0]] = fit.innovations[sample.positions >= 0]
-    rows = spread_rows(np.arange(len(scores)))
-    present = ~np.isnan(scores[rows])
-    # Ranks make the checks blind to the exact shape of the noise, which the intervals allow for anyway.
-    ranks = stats.rankdata(scores[rows], axis=0, nan_policy="omit") / (present.sum(axis=0) + 1)
-    level = np.nan_to_num(stats.norm.ppf(ranks))
-    size = np.nan_to_num(stats.norm.ppf(np.abs(2 * ranks - 1).clip(1e-3)))
-    longest = int(np.clip(len(rows) // 10, 1, _LONGEST_LAG))
+    scores = _scores(sample, fit)
+    level, size, present = levels_and_sizes(scores)
+    rows, stormy = len(level), is_stormy(size)
+    size = without_spells(size) * present if stormy else size
+    longest = int(np.clip(rows // 10, 1, _LONGEST_LAG))
     z = np.array([_correlations(values, present, longest) for values in (level, size)])
     pairs = list(combinations(range(sample.n_series), 2))
     within = np.array([z[:, 0, i, j] for i, j in pairs])
     z[:, 0] *= 1 - np.eye(sample.n_series)
 
-    tolerated = len(rows) * sample.n_series * (_TOLERATED if fit.n_hidden else _TOLERATED / 2) ** 2
+    tolerated = rows * sample.n_series * (_TOLERATED * (1 + (fit.merges_roughly or stormy))) ** 2
 
     def portmanteau(values: Floats) -> float:
         return float(stats.ncx2.sf((values**2).sum(), values.size, tolerated)) if values.size else 1.0
@@ -60,9 +68,7 @@ def check_innovations(sample: Sample, fit: LikelihoodFit, rng: np.random.Generat
         ("follow a pattern in time", "Remove a seasonal cycle or a trend, or allow more lags."): smallest_of(
             [early_or_late(z[0]), _hidden_period(level)]
         ),
-        ("come in calm and stormy spells", "Try logarithms, or a shorter and calmer period."): early_or_late(
-            z[1]
-        ),
+        ("come in bursts", "Try logarithms, or a shorter and calmer period."): early_or_late(z[1]),
         (
             "hit several series at once",
             "The series share shocks faster than they are measured. Use finer time steps, or add the common "
@@ -71,7 +77,7 @@ def check_innovations(sample: Sample, fit: LikelihoodFit, rng: np.random.Generat
         (
             "depend on the last values in a way that is not linear",
             "Try logarithms, or a narrower range of the data.",
-        ): _nonlinearity(sample, scores, rng),
+        ): _nonlinearity(sample, scores, stormy, rng),
     }
     p_value = smallest_of(list(findings.values()))
     title, evidence = "What the model cannot predict is pure chance", np.abs(z).max(axis=(2, 3))
@@ -80,7 +86,8 @@ def check_innovations(sample: Sample, fit: LikelihoodFit, rng: np.random.Generat
             title,
             "passed",
             p_value,
-            f"The model's errors show no pattern ({format_p(p_value)}).",
+            f"The model's errors show no pattern ({format_p(p_value)})."
+            + " Their size has calm and stormy spells, which the intervals allow for." * stormy,
             _NOTHING,
             evidence,
         )
@@ -95,13 +102,14 @@ def check_innovations(sample: Sample, fit: LikelihoodFit, rng: np.random.Generat
 
 
 def _correlations(values: Floats, present: np.ndarray, longest: int) -> Floats:
-    """(longest + 1, K, K), each standard normal if the cells are independent."""
+    """(longest + 1, K, K), each standard normal if the cells are uncorrelated, whatever their sizes do."""
     values = (values - values.sum(axis=0) / present.sum(axis=0)) * present
-    values /= np.sqrt((values**2).sum(axis=0) / present.sum(axis=0)).clip(1e-12)
-    counts, end = present.astype(float), len(values)
+    squares, end = values**2, len(values)
     return np.array(
         [
-            values[lag:].T @ values[: end - lag] / np.sqrt((counts[lag:].T @ counts[: end - lag]).clip(1))
+            values[lag:].T
+            @ values[: end - lag]
+            / np.sqrt((squares[lag:].T @ squares[: end - lag]).clip(1e-12))
             for lag in range(longest + 1)
         ]
     )
@@ -114,11 +122,13 @@ def _hidden_period(values: Floats) -> float:
     return min(1.0, float(power.size * (1 - share) ** (len(power) - 1)))
 
 
-def _nonlinearity(sample: Sample, scores: Floats, rng: np.random.Generator) -> float:
+def _nonlinearity(sample: Sample, scores: Floats, stormy: bool, rng: np.random.Generator) -> float:
+    """In stormy spells the last values do foretell an error's size, so only its mean is tested."""
     rows = spread_rows(np.flatnonzero(sample.has_history(1)), _KERNEL_ROWS)
     if len(rows) < ROWS_FOR_A_TEST:
         return 1.0
-    return sign_flip_test(features(scores[rows]), standardised(features(sample.values[rows - 1])), rng)[0]
+    errors = standardised(scores[rows]) if stormy else features(scores[rows])
+    return sign_flip_test(errors, standardised(features(sample.values[rows - 1])), rng)[0]
 
 
 def check_stability(fit: LikelihoodFit) -> Check:
@@ -166,7 +176,7 @@ def check_drift(fit: LikelihoodFit) -> Check:
     title = "The links stay the same over time"
     widths = fit.all_high - fit.all_low
     # Each half has twice the whole's variance, so their difference has twice its standard error.
-    z = np.divide(fit.halves[1] - fit.halves[0], widths / Z_95, out=np.zeros(widths.shape), where=fit.free)
+    z = np.divide(fit.halves[1] - fit.halves[0], widths / Z_95, out=np.zeros(widths.shape), where=widths > 0)
     p_value = min(1.0, float(max(fit.free.sum(), 1) * 2 * stats.norm.sf(np.abs(z).max())))
     if p_value >= LEVEL:
         meaning = (

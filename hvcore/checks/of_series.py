@@ -17,6 +17,7 @@ from hvcore.data.frames.index import is_time
 from hvcore.data.timeline.grid import time_label
 from hvcore.data.wild import WildValue
 from hvcore.estimators.covariance.equation import inverse_root, solve_coefficients
+from hvcore.estimators.likelihood.result import LikelihoodFit
 from hvcore.estimators.sample import Sample
 from hvcore.words import listing, quoted
 
@@ -46,10 +47,11 @@ def _not_run(title: str) -> Check:
     )
 
 
-def check_independence(sample: Sample, lags: int, rng: np.random.Generator) -> Check:
+def check_independence(sample: Sample, lags: int, rng: np.random.Generator, tests: int = 3) -> Check:
     """Is the generalized residual R_t independent of X_t-2, X_t-3 and X_t-4 (Lemma 2)?
 
     Three tests share the level: of correlation, of a nonlinear trend in the mean, and of any dependence.
+    Only the first `tests` count: stormy spells would fail the last, and sensor noise the last two.
     Evidence: the statistic of the most telling test, then its null draws.
     """
     title, k = "Nothing is left over from the earlier past", sample.n_series
@@ -74,7 +76,7 @@ def check_independence(sample: Sample, lags: int, rng: np.random.Generator) -> C
     hsic = sign_flip_test(features(residual), standardised(without(features(past, singly=k), past)), rng)
 
     weighted = [(p / weight, draws) for (p, draws), weight in ((linear, 0.4), (in_mean, 0.4), (hsic, 0.2))]
-    p_value, evidence = min(weighted, key=lambda test: test[0])
+    p_value, evidence = min(weighted[:tests], key=lambda test: test[0])
     p_value = min(1.0, p_value)
     if p_value >= LEVEL:
         meaning = (
@@ -95,7 +97,15 @@ def check_independence(sample: Sample, lags: int, rng: np.random.Generator) -> C
     return Check(title, "rejected", p_value, f"The past {found} ({format_p(p_value)}).", step, evidence)
 
 
-def check_gaussianity(sample: Sample) -> Check:
+def autoregression_errors(sample: Sample) -> Floats:
+    """Of a long one, over the complete stretches. No rows, if those are too few."""
+    k = sample.n_series
+    lags = next((p for p in (8, 4, 2) if sample.has_history(p).sum() >= 30 * k * p), 1)
+    windows = _windows(sample, lags)
+    return without(windows[:, :k], windows[:, k:]) if len(windows) >= max(20, 3 * k) else np.zeros((0, k))
+
+
+def check_gaussianity(sample: Sample, fit: LikelihoodFit | None = None) -> Check:
     """Is every series non-Gaussian? The null is that at least one is Gaussian, so a small p-value is good.
 
     A test on the levels would be invalid, since they depend on each other. The errors of a long
@@ -103,22 +113,28 @@ def check_gaussianity(sample: Sample) -> Check:
     those.
     Evidence: (`QUANTILES`, K_X), the quantiles of each series' standardised errors.
     """
-    title, k = "The noise is not a bell curve", sample.n_series
-    lags = next((p for p in (8, 4, 2) if sample.has_history(p).sum() >= 30 * k * p), 1)
-    windows = _windows(sample, lags)
-    if len(windows) < max(20, 3 * k):
+    title, errors = "The noise is not a bell curve", sample.columns(autoregression_errors(sample))
+    if not len(errors):
         return _not_run(title)
-    errors = without(windows[:, :k], windows[:, k:])
-    errors = sample.columns(errors)
     errors /= errors.std(axis=0)
     p_values = np.nan_to_num(stats.normaltest(errors).pvalue, nan=1.0)
     p_value, evidence = float(p_values.max()), np.quantile(errors, QUANTILES, axis=0)
     if p_value < LEVEL:
         meaning = (
-            f"Every series' noise differs from a bell curve ({format_p(p_value)}), which is what lets the "
-            "method tell real links from a hidden driver."
+            f"Every measured series' noise differs from a bell curve ({format_p(p_value)}), as the method "
+            "needs. That does not show that a hidden driver's noise does, which the theory also assumes."
         )
         return Check(title, "passed", p_value, meaning, "Nothing to do.", evidence)
+    if (
+        fit is not None
+        and fit.sensor_noise is not None
+        and (pooled := stats.combine_pvalues(p_values.clip(1e-300)).pvalue) < LEVEL
+    ):
+        meaning = (
+            f"Taken together, the series' noise differs from a bell curve ({format_p(pooled)}). Sensor noise "
+            "blurs the difference in some of them, which the intervals allow for."
+        )
+        return Check(title, "passed", float(pooled), meaning, "Nothing to do.", evidence)
     plain = quoted(name for name, p in zip(sample.names, p_values, strict=True) if p >= LEVEL)
     meaning = (
         f"The noise of {plain} cannot be told from a bell curve ({format_p(p_value)}). With such noise, "

@@ -15,7 +15,7 @@ _COMMANDS = {
 }
 
 
-def _parser(argv: Sequence[str]) -> argparse.ArgumentParser:
+def _parser(argv: Sequence[str] = tuple(_COMMANDS)) -> argparse.ArgumentParser:
     """Only a command that is named gets loaded, which takes seconds."""
     parser = argparse.ArgumentParser(
         prog="hvcore", description="See, and undo, hidden confounding. With no command, start the dashboard."

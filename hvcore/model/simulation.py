@@ -10,6 +10,7 @@ from hvcore.arguments import whole_number
 from hvcore.arrays import Floats, Frozen
 from hvcore.compiled import kernel
 from hvcore.errors import InputError
+from hvcore.model.faults import as_rows, as_sensed, faulty_shocks, steps_a_row
 from hvcore.model.noise import Noise
 from hvcore.model.population import state_covariance
 from hvcore.model.system import System
@@ -51,6 +52,7 @@ def simulate(
     seed: int = 0,
     *,
     missing: float = 0.0,
+    fault: str | None = None,
     progress: ProgressCallback | None = None,
     cancel: Event | None = None,
 ) -> Simulation:
@@ -58,7 +60,8 @@ def simulate(
 
     `A` is a matrix, whose last series is hidden and whose noise is spiky by default, or a `System`, which
     can also have longer lags and same-step effects. `missing` is the share of observed cells that are blanked
-    at random; the other cells are those of the complete sample with the same seed.
+    at random; the other cells are those of the complete sample with the same seed. `fault` spoils the data in
+    one way: "sampled", "averaged", "noisy", "rounded", "stormy" or "gaussian_driver".
     """
     if isinstance(A, System):
         k = A.n_observed if n_observed is None else n_observed
@@ -75,14 +78,21 @@ def simulate(
     k, size = system.n_observed, len(system.A)
 
     # A Gaussian start has the stationary covariance at once; the run-in then gives it the right shape.
-    variances, axes = np.linalg.eigh(state_covariance(system))
+    variances, axes = np.linalg.eigh(covariance := state_covariance(system))
     state = axes @ (np.sqrt(variances.clip(0)) * rng.standard_normal(len(variances)))
     run_in = min(_CHUNK, 100 + int(10 / (1 - system.spectral_radius)))
 
+    steps, deviations, spell = (
+        steps_a_row(fault),
+        np.sqrt(np.diag(system.noise.covariance(size))),
+        np.ones(size),
+    )
+
     def advance(rows: int) -> Floats:
-        states = system.noise.draw(rng, rows, size) @ loading.T
+        shocks = system.noise.draw(rng, rows * steps, size)
+        states = faulty_shocks(shocks, deviations, k, fault, rng, spell) @ loading.T
         recurse(transition, state, states)
-        return states
+        return as_rows(states, fault)
 
     advance(run_in)
     x, z = np.empty((length, k)), np.empty((length, size - k))
@@ -90,6 +100,7 @@ def simulate(
         monitor.report(start / length, "Simulating")
         states = advance(min(_CHUNK, length - start))
         x[start : start + _CHUNK], z[start : start + _CHUNK] = states[:, :k], states[:, k:size]
+    x = as_sensed(x, np.sqrt(np.diag(covariance))[:k], fault, rng)
     if missing:
         x[rng.random(x.shape) < missing] = np.nan
     monitor.report(1, "Simulated")

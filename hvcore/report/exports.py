@@ -105,10 +105,11 @@ def _simulate(recipe: Recipe) -> list[str]:
         for name in ("later_lags", "same_step")
         if (part := getattr(system, name)).any() or (name == "later_lags" and part.size)
     }
+    flaws = {"missing": recipe.missing} | ({"fault": recipe.fault} if recipe.fault else {})
     return [
         f"noise = hvcore.Noise({system.noise.family!r}{_arguments(noise)})",
         f"system = hvcore.System({system.A.tolist()!r}, {system.n_observed}, noise{_arguments(extras)})",
-        f"sample = hvcore.simulate(system, {recipe.length}, seed={recipe.seed}, missing={recipe.missing!r})",
+        f"sample = hvcore.simulate(system, {recipe.length}, seed={recipe.seed}, {_arguments(flaws)[2:]})",
         f"x = pd.DataFrame(sample.x, columns={list(recipe.observed_names)!r})",
     ]
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,11 +10,17 @@ import numpy as np
 from hvcore.estimators.likelihood.search.bfgs import Solution
 from hvcore.estimators.likelihood.search.multistart import Search, data_log_likelihood
 from hvcore.estimators.likelihood.specification import specify
+from hvcore.estimators.likelihood.state_space.objective import shortfall
 from hvcore.estimators.likelihood.summary import edge_of_stability
 from hvcore.estimators.sample import Sample
 from hvcore.estimators.threads import Workers
 
 Zeros = Sequence[Sequence[Any]]
+
+
+def price(sample: Sample) -> float:
+    """Of a parameter in the Bayesian information criterion, in log-likelihood units."""
+    return float(np.log((sample.positions >= 0).sum())) / 2
 
 
 @dataclass(frozen=True)
@@ -22,20 +29,20 @@ class Model:
     lags: int = 1
     n_components: int = 2
     same_step: bool = False
+    sensor_noise: bool = False
 
     def search(self, sample: Sample, workers: Workers, zeros: Zeros = ()) -> Search:
         """Of the `zeros` that name a lag, those that this model lacks are zero already."""
         lags = range(0 if self.same_step else 1, self.lags + 1)
         own = [zero for zero in zeros if len(zero) == 2 or zero[2] in lags]
         shape = (self.n_hidden, self.lags, self.same_step, self.n_components)
-        return Search(sample, specify(sample.names, *shape, own), workers)
+        return Search(sample, specify(sample.names, *shape, own, sensor_noise=self.sensor_noise), workers)
 
     def describe(self) -> str:
         lags = f"{self.lags} lag{'s' * (self.lags > 1)}"
         noise = f"noise of {self.n_components} parts" if self.n_components > 1 else "bell-curve noise"
-        return (
-            f"{self.n_hidden or 'no'} hidden series, {lags}, {noise}{', same-step effects' * self.same_step}"
-        )
+        extras = ", same-step effects" * self.same_step + ", sensor noise" * self.sensor_noise
+        return f"{self.n_hidden or 'no'} hidden series, {lags}, {noise}{extras}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,34 +52,26 @@ class FittedModel:
     model: Model
     search: Search
     solutions: list[Solution]
-    allowance: float = 0.0
-    """The log-likelihood that a further hidden series or component could gain from the filter's error
-    alone."""
+    """By the search's own filter, best first."""
+    best: Solution
+    """The first of them, refined by the near-exact filter."""
+    is_searched: bool = False
+    """With all its starts, and not mainly from a neighbour's optimum."""
 
-    @property
+    @cached_property
     def log_likelihood(self) -> float:
-        return data_log_likelihood(self.solutions[0])
+        return data_log_likelihood(self.best) + shortfall(self.best.objective, self.best.point)
 
     @property
     def n_parameters(self) -> int:
-        return self.solutions[0].objective.structure.n_parameters
+        return self.best.objective.structure.n_parameters
 
     @property
     def is_at_the_edge(self) -> bool:
-        optimum = self.solutions[0]
+        optimum = self.best
         radius = optimum.objective.structure.system(optimum.point.theta).spectral_radius
         return radius > edge_of_stability(len(self.search.sample.positions))
 
     @property
-    def credited(self) -> float:
-        """The log-likelihood, less the allowance for each hidden series after the first and a third
-        component."""
-        model = self.model
-        extras = model.n_hidden - 1 + (model.n_components > 2) if model.n_hidden else 0
-        return self.log_likelihood - extras * self.allowance
-
-    @property
     def criterion(self) -> float:
-        return float(
-            self.n_parameters * np.log((self.search.sample.positions >= 0).sum()) - 2 * self.credited
-        )
+        return 2 * (self.n_parameters * price(self.search.sample) - self.log_likelihood)

@@ -11,6 +11,7 @@ import pandas as pd
 from hvcore.arrays import Floats, Frozen, in_deviations
 from hvcore.data import Preparation, Prepared, load_example, prepare
 from hvcore.data.examples.catalogue import EXAMPLES
+from hvcore.model.faults import FAULTS, steps_a_row
 from hvcore.model.simulation import simulate
 from hvcore.model.system import System, default_names
 from hvcore.weighing.panel import split_controls
@@ -27,6 +28,7 @@ class Recipe:
     missing: float = 0.0
     names: tuple[str, ...] = ()
     """Of the observed series, then the hidden ones. By default x1, x2, ... and z1, z2, ..."""
+    fault: str | None = None
 
     @property
     def observed_names(self) -> tuple[str, ...]:
@@ -114,6 +116,10 @@ def example_dataset(name: str) -> Dataset:
 
 
 def simulated(recipe: Recipe, title: str) -> Dataset:
-    sample = simulate(recipe.system, recipe.length, seed=recipe.seed, missing=recipe.missing)
+    sample = simulate(
+        recipe.system, recipe.length, seed=recipe.seed, missing=recipe.missing, fault=recipe.fault
+    )
     frame = pd.DataFrame(sample.x, columns=list(recipe.observed_names), copy=False).rename_axis("step")
-    return Dataset(title, frame, recipe=recipe, z=sample.z)
+    slower = " The truth is shown for one step, not for one row." * (steps_a_row(recipe.fault) > 1)
+    notes = (f"{FAULTS[recipe.fault]}.{slower}",) if recipe.fault else ()
+    return Dataset(title, frame, notes, recipe=recipe, z=sample.z)

@@ -8,6 +8,7 @@ from typing import Any
 
 from hvcore.arguments import whole_number
 from hvcore.errors import InputError
+from hvcore.model.faults import steps_a_row
 from hvcore.model.noise import Noise
 from hvcore.model.system import System
 from hvcore.workspace.dataset import Recipe
@@ -31,7 +32,7 @@ def recipe_as_plain(recipe: Recipe) -> dict[str, Any]:
         "seed": recipe.seed,
         "missing": recipe.missing,
         "names": list(recipe.names),
-    }
+    } | ({"fault": recipe.fault} if recipe.fault else {})
 
 
 def recipe_from_plain(plain: Any) -> Recipe:
@@ -61,7 +62,8 @@ def recipe_from_plain(plain: Any) -> Recipe:
         raise InputError(
             f"Give each of the {len(system.A)} series a name of its own, of 1 to {LONGEST_NAME} characters."
         )
-    return Recipe(system, length, seed, missing, names)
+    steps_a_row(fault := plain.get("fault") or None)  # Refuses an unknown one.
+    return Recipe(system, length, seed, missing, names, fault)
 
 
 def encode_recipe(recipe: Recipe) -> str:

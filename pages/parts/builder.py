@@ -15,6 +15,8 @@ import streamlit as st
 
 from hvcore.errors import InputError
 from hvcore.model.ensembles import random_system, worked_example
+from hvcore.model.faults import FAULTS
+from hvcore.model.noise import Noise
 from hvcore.model.system import System, default_names
 from hvcore.report.figures.style import is_numbered
 from hvcore.studies.teaching import STORY_NAMES, masking
@@ -56,6 +58,19 @@ SYSTEMS = {
     "An effect after two steps": Recipe(System(_MILDER, later_lags=np.array([[0, 0], [0.4, 0]])), 2000),
     "An effect within the step": Recipe(System(_MILDER, same_step=np.array([[0, 0], [0.6, 0]])), 2000),
     "Gaps in the data": Recipe(worked_example(), 3000, missing=0.1),
+    "Recorded too slowly": Recipe(worked_example(), 2000, names=STORY_NAMES, fault="sampled"),
+    "Noisy sensors": Recipe(System([[0.6, 0], [0.5, 0.3]], 2), 2000, fault="noisy"),
+    "A driver that reaches one series later": Recipe(
+        System(
+            [[0.3, 0, 0.8, 0], [0, 0.3, 0, 0.8], [0, 0, 0.6, 0], [0, 0, 1.0, 0]],
+            2,
+            Noise(scale=(1, 1, 1, 0.1)),
+        ),
+        2000,
+    ),
+    "A weak second driver": Recipe(
+        System([[0.5, 0, 0.6, 0.2], [0, 0.3, 0.7, -0.2], [0, 0, 0.5, 0], [0, 0, 0, 0.9]], 2), 2000
+    ),
 }
 
 
@@ -204,6 +219,18 @@ class Builder:
     ) -> Any:
         bound(widget, label, self.key(name), holder[name], partial(holder.__setitem__, name), **options)
         return holder[name]
+
+    def fault_control(self) -> None:
+        self.draft.setdefault("fault", "")
+        words = {"": "Nothing", **FAULTS}
+        self.field(
+            st.selectbox,
+            "What is wrong with the data",
+            self.draft,
+            "fault",
+            options=list(words),
+            format_func=words.get,
+        )
 
     def noise_controls(self) -> None:
         noise = self.draft["noise"]

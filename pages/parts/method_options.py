@@ -78,9 +78,11 @@ def _likelihood(data: Dataset) -> Options:
     options["feedback"] = not remembered(
         st.checkbox, "The observed series cannot act on the hidden ones (D = 0)", "no_feedback", False
     )
+    if remembered(st.checkbox, "Each sensor adds noise of its own", "sensor_noise", False):
+        options["sensor_noise"] = True
     st.caption(
-        "Gaps and trials are handled as the data has them. Further lags and same-step effects go beyond the "
-        "paper's theorems; the evidence for them is from simulations, in docs/benchmarks.md."
+        "Gaps and trials are handled as the data has them. Further lags, same-step effects and sensor noise "
+        "go beyond the paper's theorems; the evidence for them is from simulations, in docs/benchmarks.md."
     )
     return options
 

@@ -58,7 +58,9 @@ def test_the_robust_fit_is_hubers():
     table = sm.add_constant(rng.normal(size=(4000, 2)))
     y = table @ [0, 0.3, -0.1] + rng.standard_t(3, 4000)
     ours = fit_robustly(table.copy(), y, np.ones(4000), Squares.of(table, y), np.array([[1], [2]]))
-    theirs = sm.RLM(y, table, sm.robust.norms.HuberT(2)).fit(scale_est=lambda _, e: np.abs(e).mean())
+    model = sm.RLM(y, table, sm.robust.norms.HuberT(2))
+    model._estimate_scale = lambda errors: np.abs(errors).mean()  # 0.14 cannot take it as an argument.
+    theirs = model.fit()
     np.testing.assert_allclose(ours.size, theirs.params[1:], atol=2e-4)
     np.testing.assert_allclose(ours.size_error, theirs.bse[1:], rtol=0.05)
 

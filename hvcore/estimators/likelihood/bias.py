@@ -12,6 +12,7 @@ import numpy as np
 from hvcore.arrays import Floats
 from hvcore.estimators.likelihood.filter.passes import Filter
 from hvcore.estimators.likelihood.search.bfgs import Solution
+from hvcore.estimators.likelihood.state_space.objective import StateSpaceObjective
 from hvcore.estimators.threads import Workers
 from hvcore.model.simulation import recurse
 from hvcore.progress import Monitor
@@ -26,6 +27,7 @@ def copies_needed(optimum: Solution) -> int:
     is_exact = structure.components == 1 or not (structure.hidden or np.isnan(sample.values).any())
     if (
         is_exact
+        or isinstance(optimum.objective, StateSpaceObjective)
         or len(sample.values) < FROM_ROWS
         or structure.system(optimum.point.theta).spectral_radius > 0.999
     ):

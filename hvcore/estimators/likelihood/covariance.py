@@ -95,7 +95,7 @@ def estimate_covariance(optimum: Solution, workers: Workers, monitor: Monitor) -
     The sandwich H⁻¹ J H⁻¹ stays valid when the noise is not the fitted mixture, but is itself noisy in short
     samples. So each variance is the larger of the sandwich's and the model's, H⁻¹.
     """
-    objective, final, span = optimum.objective, optimum.point, _window(len(optimum.objective.filter))
+    objective, final, span = optimum.objective, optimum.point, _window(optimum.objective.rows)
     for _ in range(_HESSIANS):
         point = stable_start(objective, final.theta, group_size(objective))
         inverse, scores = _inverse_hessian(objective, point, workers, monitor.part(0, 0.7))

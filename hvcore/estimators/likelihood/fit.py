@@ -24,6 +24,7 @@ def fit_likelihood(
     n_components: int = 2,
     zeros: Iterable[Sequence[Any]] = (),
     feedback: bool = True,
+    sensor_noise: bool = False,
     trials: Any = None,
     n_starts: int = 8,
     threads: int | None = None,
@@ -35,12 +36,14 @@ def fit_likelihood(
     `x` is (rows, series), oldest first, and may have missing cells and missing time steps.
     `same_step` allows acyclic effects within one step: True to find their order, or the names, causes first.
     `zeros` fixes links at zero, each as (from, to) for every lag or (from, to, lag). `feedback=False` sets D
-    = 0.
+    = 0. `sensor_noise` allows each recorded value an error of its own, which acts on nothing.
     `trials` is the name of a column, or a label for each row, that marks separate recordings.
     The result does not depend on `threads`.
     """
     monitor, sample = Monitor(progress, cancel), make_sample(x, trials)
-    specification = specify(sample.names, n_hidden, lags, same_step, n_components, zeros, feedback)
+    specification = specify(
+        sample.names, n_hidden, lags, same_step, n_components, zeros, feedback, sensor_noise
+    )
     n_starts, seed = whole_number(n_starts, "n_starts", 1, 1000), whole_number(seed, "The seed", 0)
     workers = Workers(threads, monitor)
     with serial_blas():

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from hvcore.arrays import Floats
 from hvcore.estimators.likelihood.filter.passes import Filter, Sweep
 from hvcore.estimators.likelihood.filter.stationary import Stationary, Unstable
+from hvcore.estimators.likelihood.innovations import mixture_scores
 from hvcore.estimators.likelihood.structure import Structure
 from hvcore.estimators.sample import Sample
 
@@ -17,7 +19,7 @@ _VARIANCE_COUNT, _VARIANCE_SHARE = 0.2, 0.1
 """Each component counts this many extra rows, with this share of the channel's usual variance."""
 _HIDDEN_RIDGE = 1.0
 """The precision of a normal prior on C, D and E, which are adrift when a hidden series is not needed."""
-_STABILITY = 0.05
+STABILITY = 0.05
 """The price of each unit of stationary variance. The data's is 1, and it grows without bound near
 instability."""
 _GAUGE = 0.1
@@ -42,6 +44,8 @@ class Point:
 
 
 class Objective:
+    """For series that were recorded exactly. `state_space` has the subclass for the others."""
+
     def __init__(
         self,
         sample: Sample,
@@ -51,13 +55,22 @@ class Objective:
     ) -> None:
         """`usual_variance` is that of each observed series' one-step prediction error."""
         self.sample, self.structure, self.usual_variance = sample, structure, usual_variance
-        self.filter = Filter(sample, structure, check)
+        self.check = check
         k = structure.observed
         self._reference = _VARIANCE_SHARE * np.r_[usual_variance, np.ones(structure.hidden)][:, None]
-        self._gauge = _GAUGE * len(self.filter)
+        self._gauge = _GAUGE * self.rows
         _, to, source = np.nonzero(structure.free)
-        self._ridge = np.zeros(structure.size)
-        self._ridge[: structure.n_effects] = _HIDDEN_RIDGE * ((to >= k) | (source >= k))
+        self.ridge = np.zeros(structure.size)
+        self.ridge[: structure.n_effects] = _HIDDEN_RIDGE * ((to >= k) | (source >= k))
+
+    @cached_property
+    def filter(self) -> Filter:
+        return Filter(self.sample, self.structure, self.check)
+
+    @property
+    def rows(self) -> int:
+        """Those that are filtered."""
+        return len(self.filter)
 
     def model(self, theta: Floats) -> tuple[Floats, Floats, Stationary]:
         """The filter's inputs. Raises `Unstable`."""
@@ -71,6 +84,23 @@ class Objective:
 
     def sweep(self, theta: Floats) -> Sweep:
         return self.filter.sweep(*self.model(theta))
+
+    def smoothed(self, theta: Floats) -> tuple[Floats, Floats, Floats]:
+        """For each row t of the sample: X_t without any sensor's noise, Z_t-1 and Z_t, given all rows."""
+        hidden = self.sweep(theta).smoothed
+        return self.sample.values, hidden[self.filter.real], hidden[self.filter.real + 1]
+
+    def normal_scores(self, theta: Floats) -> Floats:
+        """Of each cell of the sample, as `mixture_scores` defines them."""
+        coefficients, noise, start = self.model(theta)
+        k, branches = self.structure.observed, self.structure.branches
+        weights, means, variances = noise[:, :k, :-1]
+        priors = np.log(noise[0, k + np.arange(branches.shape[1]), branches]).sum(axis=1)
+        scores = [
+            mixture_scores(priors, weights, innovation[..., None] - means, spread[..., None] + variances)
+            for innovation, spread in self.filter.predictions(coefficients, noise, start)
+        ]
+        return np.concatenate(scores)[self.filter.real]
 
     def at(self, theta: Floats, group: int | None = None) -> Point | None:
         """None where the system is unstable, or the numbers overflow."""
@@ -87,15 +117,16 @@ class Objective:
             return None
         log_likelihood = float(sweep.log_densities.sum())
         dcoefficients, dnoise = sweep.dcoefficients.sum(axis=0), sweep.dnoise.sum(axis=0)
-        penalty = self._penalise_noise(noise, dnoise) + 0.5 * float(self._ridge @ theta**2)
-        penalty += _STABILITY * start.covariance[start.newest, start.newest].sum()
-        sweep.dstart_covariance[start.newest, start.newest] -= _STABILITY
+        penalty = self.penalty(theta, noise, dnoise)
+        penalty += STABILITY * start.covariance[start.newest, start.newest].sum()
+        sweep.dstart_covariance[start.newest, start.newest] -= STABILITY
         start.pull_back(sweep.dstart_mean, sweep.dstart_covariance, dcoefficients, dnoise)
-        gradient = self.structure.chain(noise, dcoefficients[None], dnoise[None])[0] - self._ridge * theta
+        gradient = self.structure.chain(noise, dcoefficients[None], dnoise[None])[0] - self.ridge * theta
         parts = self.structure.chain(noise, sweep.dcoefficients, sweep.dnoise) if group else gradient[None]
         return Point(theta, log_likelihood - penalty, gradient, sweep.log_densities, parts)
 
-    def _penalise_noise(self, noise: Floats, dnoise: Floats) -> float:
+    def penalty(self, theta: Floats, noise: Floats, dnoise: Floats) -> float:
+        """Also takes its derivative from `dnoise`. The ridge's is left to the caller."""
         k, count = self.structure.observed, self.structure.components
         ratios = self._reference / noise[2, :, :-1]
         mean, variance = noise[1:, k:, -1]
@@ -108,6 +139,7 @@ class Objective:
             0.5 * _VARIANCE_COUNT * (ratios - np.log(ratios) - 1).sum()
             - _WEIGHT_COUNT * np.log(count * noise[0, :, :-1]).sum()
             + 0.5 * self._gauge * (mean @ mean + log_variance @ log_variance)
+            + 0.5 * self.ridge @ theta**2
         )
 
     def curvature_guess(self, point: Point) -> Floats:
@@ -122,8 +154,6 @@ class Objective:
         if h:
             seeds, each = np.zeros((2 * h, *noise.shape)), np.arange(h)
             seeds[each, 1, k + each, -1], seeds[h + each, 2, k + each, -1] = 1, 1 / noise[2, k:, -1]
-            gauge = structure.chain(
-                noise, np.zeros((2 * h, *structure.coefficients(point.theta).shape)), seeds
-            )
-            guess += self._gauge * gauge.T @ gauge
+            gauge = structure.chain_noise(noise, seeds)
+            guess[structure.n_linear :, structure.n_linear :] += self._gauge * gauge.T @ gauge
         return guess

@@ -82,6 +82,10 @@ class LikelihoodFit(LaggedEstimate):
     """Reasons to doubt this fit, in plain words."""
     _fingerprint: Floats | None = None
     """Of the data. A fit from a version 1 workspace has none."""
+    sensor_noise: Floats | None = None
+    """The standard deviation of each sensor's own noise, if the model allows for that."""
+    _is_near_exact: bool = False
+    """Whether the filter carried several Gaussians."""
 
     def belongs_to(self, sample: Sample) -> bool:
         if (self.names, len(self.z)) != (sample.names, len(sample.positions)):
@@ -100,6 +104,11 @@ class LikelihoodFit(LaggedEstimate):
     @property
     def all_high(self) -> Floats:
         return np.concatenate([self.B_same_step_high[None], self.B_lags_high])
+
+    @property
+    def merges_roughly(self) -> bool:
+        """Whether the fast filter's error leaves faint patterns in the `innovations`."""
+        return bool(self.n_hidden) and not self._is_near_exact
 
     @property
     def n_hidden(self) -> int:

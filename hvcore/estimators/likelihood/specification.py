@@ -9,7 +9,7 @@ import numpy as np
 from hvcore.arguments import whole_number
 from hvcore.arrays import Bools, Floats, Ints
 from hvcore.errors import InputError
-from hvcore.estimators.likelihood.structure import Structure
+from hvcore.estimators.likelihood.structure import EXACT, Recording, Structure
 from hvcore.estimators.mixtures import MAX_COMPONENTS
 from hvcore.model.system import check_hidden_count
 
@@ -29,6 +29,7 @@ class Specification:
     zeros: Bools
     """(lags + 1, K_X, K_X): the effects, from lag 0 on, that are fixed at zero."""
     feedback: bool
+    recording: Recording = EXACT
 
     @property
     def lags(self) -> int:
@@ -49,7 +50,7 @@ class Specification:
         free[1, k:, :k] = self.feedback
         free[:, :k, :k] = ~self.zeros[:, order[:, None], order]
         free[0, :k, :k] &= np.tri(k, k=-1, dtype=bool) & self.same_step
-        return Structure(k, self.n_components, free, floors)
+        return Structure(k, self.n_components, free, floors, self.recording)
 
 
 def check_series_count(k: int) -> None:
@@ -67,6 +68,7 @@ def specify(
     n_components: int,
     zeros: Iterable[Sequence[Any]] = (),
     feedback: bool = True,
+    sensor_noise: bool = False,
 ) -> Specification:
     k = len(names)
     check_series_count(k)
@@ -95,7 +97,8 @@ def specify(
         )
         fixed[which, to, source] = True
     components = whole_number(n_components, "n_components", 1, MAX_COMPONENTS)
-    return Specification(check_hidden_count(n_hidden, k), components, within, order, fixed, bool(feedback))
+    hidden, recording = check_hidden_count(n_hidden, k), Recording(noisy=bool(sensor_noise))
+    return Specification(hidden, components, within, order, fixed, bool(feedback), recording)
 
 
 def _position(names: tuple[str, ...], name: Any) -> int:

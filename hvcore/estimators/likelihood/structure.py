@@ -11,20 +11,42 @@ from hvcore.estimators.mixtures import Mixtures
 from hvcore.model.system import System
 
 _MAX_BRANCHES = 9
+_NO_SENSORS = np.zeros(0)
+
+
+@dataclass(frozen=True)
+class Recording:
+    """How the series became rows. By default, each step is a row, exactly."""
+
+    steps: int = 1
+    """Of the system, for each row."""
+    averaged: bool = False
+    """A row is the mean of its steps, and not the last of them."""
+    noisy: bool = False
+    """Each sensor adds Gaussian noise of its own, which acts on nothing."""
+
+    @property
+    def is_exact(self) -> bool:
+        return self == EXACT
+
+
+EXACT = Recording()
 
 
 @dataclass(frozen=True, eq=False)
 class Structure:
     """Effects are held as (lags + 1, K, K): those within a step, then A, then the later lags.
 
-    The vector θ holds the free effects, then the mixtures' log-odds against the first component, their means,
-    and the logarithms of their variances above the floor. Every θ therefore respects the floors.
+    The vector θ holds the free effects and any sensors' standard deviations; then the mixtures' log-odds
+    against the first component, their means, and the logarithms of their variances above the floor. Every θ
+    therefore respects the floors.
     """
 
     observed: int
     components: int
     free: Bools
     floors: Floats
+    recording: Recording = EXACT
 
     @property
     def channels(self) -> int:
@@ -47,9 +69,14 @@ class Structure:
     def n_effects(self) -> int:
         return int(self.free.sum())
 
+    @cached_property
+    def n_linear(self) -> int:
+        """The entries of θ before the mixtures'."""
+        return self.n_effects + self.observed * self.recording.noisy
+
     @property
     def size(self) -> int:
-        return self.n_effects + self.channels * (3 * self.components - 1)
+        return self.n_linear + self.channels * (3 * self.components - 1)
 
     @property
     def n_parameters(self) -> int:
@@ -76,14 +103,18 @@ class Structure:
         others = [[0] * j + [c] + [count] * (h - j - 1) for j in range(h) for c in range(1, count)]
         return np.array([[0] * h, *others], dtype=np.int64)
 
-    def pack(self, effects: Floats, noise: Mixtures) -> Floats:
+    def pack(self, effects: Floats, noise: Mixtures, sensor_variances: Floats = _NO_SENSORS) -> Floats:
         odds = np.log(noise.weights[:, 1:] / noise.weights[:, :1])
         excess = np.maximum(noise.variances - self.floors[:, None], 1e-6 * self.floors[:, None])
-        return np.concatenate([effects[self.free], odds.ravel(), noise.means.ravel(), np.log(excess).ravel()])
+        sensors = np.sqrt(sensor_variances[: self.n_linear - self.n_effects])
+        return np.r_[effects[self.free], sensors, odds.ravel(), noise.means.ravel(), np.log(excess).ravel()]
+
+    def sensor_variances(self, theta: Floats) -> Floats:
+        return theta[self.n_effects : self.n_linear] ** 2 if self.recording.noisy else np.zeros(self.observed)
 
     def effects(self, theta: Floats) -> Floats:
         """For one θ, or a stack of them."""
-        result = np.zeros((*theta.shape[:-1], *self.free.shape))
+        result = np.zeros((*theta.shape[:-1], *self.free.shape), theta.dtype)
         result[..., self.free] = theta[..., : self.n_effects]
         return result
 
@@ -106,7 +137,7 @@ class Structure:
         split = len(theta) - 2 * channels * count
         result = np.ones((3, channels, count + 1))
         weights, means, variances = result[:, :, :count]
-        weights[:, 1:] = np.exp(theta[self.n_effects : split].reshape(channels, count - 1))
+        weights[:, 1:] = np.exp(theta[self.n_linear : split].reshape(channels, count - 1))
         weights /= weights.sum(axis=1, keepdims=True)
         means[:], logs = theta[split:].reshape(2, channels, count)
         variances[:] = self.floors[:, None] + np.exp(logs)
@@ -116,12 +147,16 @@ class Structure:
 
     def chain(self, noise: Floats, dcoefficients: Floats, dnoise: Floats) -> Floats:
         """Derivatives by θ from those by the filter's inputs, for each entry of the first axis."""
+        deffects = dcoefficients.reshape(len(dnoise), -1)[:, self._in_window]
+        return np.concatenate([deffects, self.chain_noise(noise, dnoise)], axis=1)
+
+    def chain_noise(self, noise: Floats, dnoise: Floats) -> Floats:
+        """The same, for the mixtures' entries of θ alone."""
         weights, means, variances = noise[:, :, :-1]
         apart = means - noise[1, :, -1:]
         dmean, dvariance = dnoise[:, 1, :, -1:], dnoise[:, 2, :, -1:]
         dlogs = dnoise[:, 0, :, :-1] + weights * (dmean * apart + dvariance * (variances + apart**2))
         parts = (
-            dcoefficients.reshape(len(dnoise), -1)[:, self._in_window],
             (dlogs - weights * dlogs.sum(axis=2, keepdims=True))[:, :, 1:],
             dnoise[:, 1, :, :-1] + weights * (dmean + 2 * dvariance * apart),
             (dnoise[:, 2, :, :-1] + weights * dvariance) * (variances - self.floors[:, None]),

@@ -14,7 +14,6 @@ from hvcore.estimators.likelihood.covariance import (
     estimate_covariance,
     fits_about_as_well,
 )
-from hvcore.estimators.likelihood.innovations import normal_scores
 from hvcore.estimators.likelihood.result import LikelihoodFit, Optimum, RestrictionTest
 from hvcore.estimators.likelihood.search.bfgs import Solution
 from hvcore.estimators.likelihood.search.multistart import (
@@ -23,7 +22,8 @@ from hvcore.estimators.likelihood.search.multistart import (
     is_new,
     standardised_effects,
 )
-from hvcore.estimators.regression import gaussian_warnings
+from hvcore.estimators.likelihood.state_space.objective import StateSpaceObjective, shortfall
+from hvcore.estimators.regression import by_lag, gaussian_warnings
 from hvcore.estimators.sample import Sample
 from hvcore.estimators.threads import Workers
 from hvcore.progress import Monitor
@@ -57,6 +57,7 @@ def summarise(
     free = sample.reordered(structure.free[:, :k, :k])
 
     estimates, others, seen = [best], [], [best.solution]
+    lost = shortfall(objective, best.solution.point)
     for other in solutions[1:]:
         effects = other.observed_effects
         if not (is_new(other, seen) and _differs(effects, estimate, best.observed_errors, sample)):
@@ -64,7 +65,10 @@ def summarise(
         seen.append(other)
         others.append(
             Optimum(
-                effects[1:], effects[0], data_log_likelihood(other), fits_about_as_well(other, best.solution)
+                effects[1:],
+                effects[0],
+                data_log_likelihood(other) + lost,
+                fits_about_as_well(other, best.solution),
             )
         )
         if others[-1].is_rival:
@@ -73,14 +77,21 @@ def summarise(
             low, high = np.minimum(low, effects - reach), np.maximum(high, effects + reach)
 
     effects, noise = structure.effects(best.theta), structure.mixtures(theta)
-    smoothed = objective.sweep(theta).smoothed
-    hidden = present_hidden(sample, effects[1], smoothed[objective.filter.real + 1], noise)
+    clean, earlier_z, z = objective.smoothed(theta)
+    hidden = present_hidden(sample, effects[1], z, noise)
     C_reach = Z_95 * np.abs(sample.columns((best.errors[1, :k, k:][:, hidden.order] * hidden.scale).T).T)
     C_reach[:, ((np.abs(hidden.C) > C_reach).sum(axis=0) < 2) | (len(estimates) > 1)] = np.nan
     radius = structure.system(best.theta).spectral_radius
     rows = int((sample.positions >= 0).sum())
     pinned = (noise.variances[:k] < 1.5 * structure.floors[:k, None]) & (noise.weights[:k] > 0.05)
     at_floor = tuple(sorted(sample.name_of(i) for i in np.flatnonzero(pinned.any(axis=1))))
+    if at_floor:
+        # Its precision then comes from the floor, and repeated values can pin the estimate itself.
+        plain, reach = _least_squares(search)
+        low, high = (
+            np.where(free, np.minimum(low, plain - reach), low),
+            np.where(free, np.maximum(high, plain + reach), high),
+        )
     test = None if unrestricted is None else _test_restrictions(best, unrestricted)
 
     warnings: list[str] = []
@@ -103,7 +114,7 @@ def summarise(
     if at_floor:
         warnings.append(
             f"Part of the noise of {quoted(at_floor)} is as narrow as is allowed, as with rounded or "
-            "repeated values. The intervals may be too tight."
+            "repeated values. The intervals were widened to cover Granger's, which do not lean on those."
         )
     if test is not None and test.rejected:
         warnings.append(f"The data objects to the effects that were fixed at zero (p = {test.p_value:.2g}).")
@@ -129,14 +140,12 @@ def summarise(
         E=hidden.E,
         z=hidden.z,
         noise=hidden.noise,
-        residuals=sample.rows(
-            sample.columns(_residuals(sample, effects, smoothed[objective.filter.real]) - noise.mean[:k])
-        ),
-        innovations=sample.rows(sample.columns(normal_scores(objective, theta) / np.abs(sample.scale))),
+        residuals=sample.rows(sample.columns(_residuals(sample, clean, effects, earlier_z) - noise.mean[:k])),
+        innovations=sample.rows(sample.columns(objective.normal_scores(theta) / np.abs(sample.scale))),
         halves=np.array([estimate + shift, estimate - shift]),
-        draws=np.concatenate([_draws(estimated, _DRAWS // len(estimates)) for estimated in estimates]),
+        draws=np.concatenate([draw_systems(estimated, _DRAWS // len(estimates)) for estimated in estimates]),
         spectral_radius=radius,
-        log_likelihood=data_log_likelihood(best.solution),
+        log_likelihood=data_log_likelihood(best.solution) + lost,
         n_parameters=structure.n_parameters,
         converged=best.solution.converged,
         other_optima=tuple(others),
@@ -144,7 +153,20 @@ def summarise(
         restriction_test=test,
         warnings=tuple(warnings),
         _fingerprint=sample.fingerprint,
+        _is_near_exact=isinstance(objective, StateSpaceObjective),
+        sensor_noise=np.abs(sample.columns(np.sqrt(structure.sensor_variances(theta))))
+        if structure.recording.noisy
+        else None,
     )
+
+
+def _least_squares(search: Search) -> tuple[Floats, Floats]:
+    """Granger's effects from lag 0 on, and the reach of their 95% intervals."""
+    effects, errors = (
+        by_lag(part) for part in (search.regression.coefficients, search.regression.standard_errors)
+    )
+    effects, errors = np.concatenate([0 * effects[:1], effects]), np.concatenate([errors[:1], errors])
+    return search.sample.effects(effects), Z_95 * search.sample.spreads(errors)
 
 
 def _break_ties(search: Search, solutions: Sequence[Solution]) -> Sequence[Solution]:
@@ -178,16 +200,16 @@ def _differs(effects: Floats, estimate: Floats, errors: Floats, sample: Sample) 
     return bool((np.abs(effects - estimate) > Z_95 * errors).any())
 
 
-def _residuals(sample: Sample, effects: Floats, earlier_z: Floats) -> Floats:
+def _residuals(sample: Sample, values: Floats, effects: Floats, earlier_z: Floats) -> Floats:
     k, lags = sample.n_series, len(effects) - 1
-    residuals = sample.values - earlier_z @ effects[1, :k, k:].T
+    residuals = values - earlier_z @ effects[1, :k, k:].T
     for lag in range(lags + 1):
-        residuals -= np.roll(sample.values, lag, axis=0) @ effects[lag, :k, :k].T
+        residuals -= np.roll(values, lag, axis=0) @ effects[lag, :k, :k].T
     residuals[~sample.has_history(lags)] = np.nan
     return residuals
 
 
-def _draws(estimated: Estimate, count: int) -> Floats:
+def draw_systems(estimated: Estimate, count: int) -> Floats:
     objective, used = estimated.solution.objective, estimated.solution.objective.structure.n_effects
     sample, structure = objective.sample, objective.structure
     variances, axes = np.linalg.eigh(estimated.covariance[:used, :used])
@@ -216,6 +238,11 @@ def _notes(search: Search) -> tuple[str, ...]:
     if len(sample.starts) > 1:
         notes.append(
             f"{len(sample.starts):,} separate trials or stretches share one system, and were never joined."
+        )
+    if specification.recording.noisy:
+        notes.append(
+            "The model allows for sensor noise, so its links are between the series without that noise. "
+            "This goes beyond the paper's theorems, and rests on evidence from simulations."
         )
     if specification.lags > 1 or specification.same_step:
         notes.append(

@@ -26,6 +26,8 @@ def check_figure(
         return _independence(check)
     if name == "gaussianity":
         return _gaussianity(check, names)
+    if name == "sampling":
+        return _sampling(check)
     assert fit is not None
     return {"innovations": _innovations, "stability": _stability, "optima": _optima, "drift": _drift}[name](
         check, fit
@@ -112,6 +114,16 @@ def _optima(check: Check, fit: LikelihoodFit) -> go.Figure:
         "range": [min(-1, 1.2 * check.evidence.min(initial=0)), max(10, 1.1 * check.evidence.max(initial=0))],
     }
     return finish(go.Figure(dots), 170 + 30 * len(others), xaxis=xaxis, yaxis={"autorange": "reversed"})
+
+
+def _sampling(check: Check) -> go.Figure:
+    behind = np.r_[0, check.evidence]
+    names = ["One step a row", "Faster, sampled", "Faster, averaged"]
+    marker = {"color": [_BLUE, *(ALARM if value < 0 else NEUTRAL for value in check.evidence)], "size": 14}
+    room = max(5, 0.1 * np.ptp(behind))
+    xaxis = {"title": "How much worse it fits", "range": [behind.min() - room, behind.max() + room]}
+    dots = go.Scatter(x=behind, y=names, mode="markers", marker=marker)
+    return finish(go.Figure(dots), 230, xaxis=xaxis, yaxis={"autorange": "reversed"})
 
 
 def _drift(check: Check, fit: LikelihoodFit) -> go.Figure:

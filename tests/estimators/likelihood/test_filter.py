@@ -13,7 +13,6 @@ from statsmodels.tsa.statespace.kalman_smoother import KalmanSmoother
 
 import hvcore
 from hvcore.estimators.likelihood.filter import passes
-from hvcore.estimators.likelihood.innovations import normal_scores
 from hvcore.estimators.likelihood.objective import Objective
 from hvcore.estimators.likelihood.specification import specify
 from hvcore.estimators.mixtures import Mixtures
@@ -70,7 +69,7 @@ def test_one_component_is_the_kalman_filter_and_smoother(model):
     )
     if not model[4]:
         np.testing.assert_allclose(
-            normal_scores(objective, theta),
+            objective.normal_scores(theta),
             reference.standardized_forecasts_error.T.clip(-5.199337582, 5.199337582),
             atol=1e-6,
         )

@@ -14,6 +14,17 @@ class Unstable(Exception):
     """The coefficients have no stationary law."""
 
 
+def lyapunov(T: Floats, Q: Floats) -> tuple[Floats, list[Floats]]:
+    """Σ T^n Q T'^n by doubling, which converges exactly when T is stable, and the powers that it used."""
+    powers: list[Floats] = []
+    while not (remainder := np.vdot(T, T)) < 1e-14:
+        if len(powers) == _MAX_DOUBLINGS or not remainder < 1e30:
+            raise Unstable
+        powers.append(T)
+        Q, T = Q + T @ Q @ T.T, T @ T
+    return (Q + Q.T) / 2, powers
+
+
 class Stationary:
     """Mean and covariance of (Z_t-1, X_t-depth+1, ..., X_t), which follows s_t = T s_t-1 + G n_t."""
 
@@ -32,15 +43,7 @@ class Stationary:
         G = self._G = np.zeros((size, channels))
         G[self.newest] = self._solved
 
-        # Σ T^n Q T'^n, by doubling. It converges exactly when the system is stable.
-        covariance, power = (G * self._variances) @ G.T, T
-        self._powers: list[Floats] = []
-        while not (remainder := np.vdot(power, power)) < 1e-14:
-            if len(self._powers) == _MAX_DOUBLINGS or not remainder < 1e30:
-                raise Unstable
-            self._powers.append(power)
-            covariance, power = covariance + power @ covariance @ power.T, power @ power
-        self.covariance = (covariance + covariance.T) / 2
+        self.covariance, self._powers = lyapunov(T, (G * self._variances) @ G.T)
         self._resolvent = np.linalg.inv(np.eye(size) - T)
         self.mean = self._resolvent @ (G @ self._means)
 

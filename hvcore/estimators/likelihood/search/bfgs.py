@@ -14,6 +14,18 @@ from hvcore.estimators.likelihood.objective import Objective, Point
 
 _REFRESH_AT = frozenset({0, 1, 2, 4, 7, 12, 20, 40, 80, 160, 320})
 """Far from the optimum the curvature changes quickly, so early steps measure it afresh."""
+_FAIR_STEPS, _OPTIMISM = 4, 8.0
+"""After so many steps, a run ends if this many more like its last, or its next, would miss its goal."""
+
+
+@dataclass(frozen=True)
+class Effort:
+    """A run ends after `steps`; or when a Newton step promises less than `tolerance`, twice in a row; or when
+    `goal`, the least value that is of any interest, is out of reach."""
+
+    steps: int = 500
+    tolerance: float = 1e-3
+    goal: float = -np.inf
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,14 +73,14 @@ def stable_start(objective: Objective, theta: Floats, group: int | None = None) 
 
 def group_size(objective: Objective) -> int:
     """Rows for each part of the gradient, when its parts are to give a guess at the curvature."""
-    rows = len(objective.filter)
+    rows = objective.rows
     return max(3, min(12, rows // 100), rows // 2000)
 
 
 def maximise(
-    objective: Objective, theta: Floats, steps: int, tolerance: float, watch: Callable[[Solution], object]
+    objective: Objective, theta: Floats, effort: Effort, watch: Callable[[Solution], object] = lambda _: None
 ) -> Solution:
-    """Stop when a Newton step promises to gain less than `tolerance`, twice in a row, or after `steps`."""
+    steps, tolerance, gain = effort.steps, effort.tolerance, np.inf
     group = group_size(objective)
     point, calm = stable_start(objective, theta, group), 0
     inverse: np.ndarray = np.eye(len(theta))
@@ -77,6 +89,8 @@ def maximise(
             inverse = np.linalg.inv(objective.curvature_guess(point))
         direction = inverse @ point.gradient
         promise = 0.5 * point.gradient @ direction
+        if count >= _FAIR_STEPS and point.value + _OPTIMISM * max(promise, gain) < effort.goal:
+            break
         calm = calm + 1 if promise < tolerance else 0
         after = (
             None
@@ -90,6 +104,6 @@ def maximise(
             moved = inverse @ change
             inverse += np.outer(step, step) * (bend + change @ moved) / bend**2
             inverse -= (np.outer(moved, step) + np.outer(step, moved)) / bend
-        point = after
+        point, gain = after, after.value - point.value
         watch(Solution(objective, point, False))
     return Solution(objective, point, False)

@@ -1,6 +1,7 @@
 """Look for the best optimum and its rivals: many short runs of BFGS, then a few to convergence."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from threading import Lock
 
 import numpy as np
@@ -9,26 +10,26 @@ from hvcore.arrays import Floats, Ints
 from hvcore.compiled import COMPILING, is_loaded
 from hvcore.estimators.likelihood.filter import kernels
 from hvcore.estimators.likelihood.objective import Objective
-from hvcore.estimators.likelihood.search.bfgs import Solution, maximise
+from hvcore.estimators.likelihood.search.bfgs import Effort, Solution, maximise
+from hvcore.estimators.likelihood.search.neighbours import carried_over
 from hvcore.estimators.likelihood.search.starts import (
     ALL_ORDERS_UP_TO,
     METHOD,
     Starter,
     candidate_orders,
-    carried_over,
     sample_for_starts,
 )
 from hvcore.estimators.likelihood.specification import Specification
+from hvcore.estimators.likelihood.state_space.objective import StateSpaceObjective, near_exact
 from hvcore.estimators.mixtures import rows_needed, variance_floors
 from hvcore.estimators.regression import regress
 from hvcore.estimators.sample import Sample
 from hvcore.estimators.threads import Workers
 from hvcore.progress import Monitor
 
-_TOLERANCE = 1e-3
-_ROUGH_TOLERANCE = 0.05
+FULL = Effort()
+_SHORT = Effort(24, 0.05)
 _SCREENING_ROWS = 2000
-_SHORT_STEPS, _LONG_STEPS = 24, 500
 _FINALISTS, _MOST_FINALISTS = 2, 4
 _WITHIN_REACH = 15.0
 """A short run that is less than this far behind might still end on a rival optimum."""
@@ -66,10 +67,18 @@ class Search:
             floors = np.r_[self._floors[moved], self._floors[len(order) :]]
             structure = self.specification.structure(order, floors)
             sample = self.sample.between(0, rows).in_order(order)
-            self._objectives[key] = Objective(
-                sample, structure, self._usual_variance[moved], self._workers.check
-            )
+            kind = Objective if structure.recording.is_exact else StateSpaceObjective
+            self._objectives[key] = kind(sample, structure, self._usual_variance[moved], self._workers.check)
         return self._objectives[key]
+
+    def _orders(self) -> list[Ints]:
+        if self.specification.order is not None:
+            return [self.specification.order]
+        return (
+            candidate_orders(self.sample, self.regression)
+            if self.specification.same_step
+            else [self.sample.order]
+        )
 
     def run(
         self,
@@ -77,15 +86,13 @@ class Search:
         seed: int,
         monitor: Monitor,
         also_from: Sequence[Solution] = (),
-        steps: int = _LONG_STEPS,
+        effort: Effort = FULL,
     ) -> list[Solution]:
         """The optima that were reached, best first. `also_from` are fits of the same model with other
         zeros."""
-        specification, orders = self.specification, [self.sample.order]
-        if specification.order is not None:
-            orders = [specification.order]
-        elif specification.same_step:
-            orders = candidate_orders(self.sample, self.regression)
+        orders, is_screened = self._orders(), self._screened < len(self.sample.values)
+        screening = replace(effort, goal=-np.inf) if is_screened else effort
+        short = replace(_SHORT, goal=screening.goal)
         complete = self._complete.between(0, self._screened)
         starters = [
             Starter(self.objective(order, self._screened), complete.in_order(order), self._workers.check)
@@ -96,18 +103,18 @@ class Search:
 
         def begin(plan: tuple[Starter, int]) -> Solution:
             theta = plan[0].draw(seed, plan[1])
-            return maximise(plan[0].objective, theta, _SHORT_STEPS, _ROUGH_TOLERANCE, self._watch)
+            return maximise(plan[0].objective, theta, short, self._watch)
 
         solutions = self._workers.map(
             begin, plans, self._reporter(monitor.part(0, 0.5), f"Trying {len(plans)} starts")
         )
-        finalists = [*_finalists(solutions, _FINALISTS), *also_from]
-        solutions = self.resume(finalists, monitor.part(0.5, 0.7), self._screened, steps)
+        finalists = [*_finalists(solutions, _FINALISTS if effort == FULL else 1), *also_from]
+        solutions = self.resume(finalists, monitor.part(0.5, 0.7), self._screened, screening)
         if len(orders) > 1 and self.sample.n_series > ALL_ORDERS_UP_TO:
             solutions = self._swap_neighbours(solutions, monitor.part(0.7, 0.8))
-        if self._screened < len(self.sample.values):
+        if is_screened:
             self._leader = None
-            solutions = self.resume(_finalists(solutions, 1), monitor.part(0.8, 1), steps=steps)
+            solutions = self.resume(distinct(solutions), monitor.part(0.8, 1), effort=effort)
         return solutions
 
     def resume(
@@ -115,18 +122,34 @@ class Search:
         solutions: Sequence[Solution],
         monitor: Monitor,
         rows: int | None = None,
-        steps: int = _LONG_STEPS,
+        effort: Effort = FULL,
     ) -> list[Solution]:
         """Run each to convergence, in this search's model. Best first."""
         plans = [(past, self.objective(past.objective.sample.order, rows)) for past in solutions]
-        return self._continue(plans, steps, monitor, "Refining the best starts")
+        return self._continue(plans, effort, monitor, "Refining the best starts")
+
+    def branch_from(self, neighbour: Solution, monitor: Monitor, effort: Effort) -> list[Solution]:
+        """Start from another model's optimum, in each order of the same-step effects. Best first."""
+        plans = [(neighbour, self.objective(order)) for order in self._orders()]
+        return self._continue(plans, effort, monitor, "Starting from a similar model")
+
+    def refine(
+        self, solutions: Sequence[Solution], monitor: Monitor, effort: Effort = FULL
+    ) -> list[Solution]:
+        """Run each on, with the near-exact filter where there is one. Best first."""
+
+        def task(past: Solution) -> Solution:
+            objective, theta = near_exact(past.objective, past.point.theta), past.point.theta
+            return maximise(objective, theta, effort)
+
+        return best_first(self._workers.map(task, solutions, self._reporter(monitor, "Refining the fit")))
 
     def _continue(
-        self, plans: list[tuple[Solution, Objective]], steps: int, monitor: Monitor, message: str
+        self, plans: list[tuple[Solution, Objective]], effort: Effort, monitor: Monitor, message: str
     ) -> list[Solution]:
         def task(plan: tuple[Solution, Objective]) -> Solution:
             theta = carried_over(plan[0].objective, plan[0].point.theta, plan[1])
-            return maximise(plan[1], theta, steps, _TOLERANCE, self._watch)
+            return maximise(plan[1], theta, effort, self._watch)
 
         return best_first(self._workers.map(task, plans, self._reporter(monitor, message)))
 
@@ -137,7 +160,9 @@ class Search:
             best, order = solutions[0], solutions[0].objective.sample.order
             swaps = [order[np.r_[:i, i + 1, i, i + 2 : k]] for i in range(k - 1)]
             plans = [(best, self.objective(swapped, self._screened)) for swapped in swaps]
-            tried = self._continue(plans, _SHORT_STEPS, monitor, "Trying other orders within the step")
+            tried = self._continue(
+                plans, replace(FULL, steps=_SHORT.steps), monitor, "Trying other orders within the step"
+            )
             close = [other for other in _finalists([best, *tried], 2) if other is not best]
             solutions = best_first([*solutions, *self.resume(close, monitor, self._screened)])
             if solutions[0].value < best.value + 1:
@@ -185,6 +210,11 @@ def is_new(result: Solution, others: Sequence[Solution]) -> bool:
         np.abs(standardised_effects(result) - standardised_effects(other)).max() > _SAME_ANSWER
         for other in others
     )
+
+
+def distinct(solutions: Sequence[Solution]) -> list[Solution]:
+    """The best, and any others within reach that give a different answer."""
+    return _finalists(solutions, 1)
 
 
 def _finalists(solutions: Sequence[Solution], certain: int) -> list[Solution]:

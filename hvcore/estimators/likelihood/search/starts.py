@@ -10,6 +10,7 @@ import pandas as pd
 from hvcore.arrays import Floats, Ints
 from hvcore.errors import InputError
 from hvcore.estimators.likelihood.objective import Objective
+from hvcore.estimators.likelihood.search.neighbours import for_recording
 from hvcore.estimators.mixtures import Mixtures
 from hvcore.estimators.regression import Regression, regress
 from hvcore.estimators.sample import Sample
@@ -149,17 +150,4 @@ def _standard_form(objective: Objective, effects: Floats, noise: Mixtures) -> Fl
     order = np.argsort(noise.variances, axis=1, kind="stable")
     parts = (noise.weights, means, noise.variances / scale[:, None] ** 2)
     noise = Mixtures(*(np.take_along_axis(part, order, axis=1) for part in parts))
-    return objective.structure.pack(effects * scale / scale[:, None], noise)
-
-
-def carried_over(source: Objective, theta: Floats, target: Objective) -> Floats:
-    """θ for `target` that is as near to `source`'s system as its order and its fixed zeros allow."""
-    k, channels = source.structure.observed, source.structure.channels
-    moved = np.r_[np.argsort(source.sample.order)[target.sample.order], k:channels]
-    effects = source.structure.effects(theta)[:, moved[:, None], moved]
-    # An effect within the step that is no longer allowed is replaced by what its cause is made of.
-    lost = np.where(target.structure.free[0], 0, effects[0])
-    effects[0] -= lost
-    noise = source.structure.mixtures(theta)
-    noise = Mixtures(noise.weights[moved], noise.means[moved], noise.variances[moved])
-    return target.structure.pack(effects + lost @ effects, noise)
+    return for_recording(objective, effects * scale / scale[:, None], noise)

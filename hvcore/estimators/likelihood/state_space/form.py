@@ -1,0 +1,63 @@
+"""From the effects to the matrices of one recorded row.
+
+The state is (X_t, ..., X_t-lags+1, W_t), where W_t is Z_t without its newest shock. That shock first shows in
+X_t+1, and so counts among that row's. With n for the shocks of all the steps that a row spans,
+
+    (row, new state) = F state + L n.
+"""
+
+import numpy as np
+
+from hvcore.arrays import Floats
+from hvcore.estimators.likelihood.filter.stationary import lyapunov
+from hvcore.estimators.likelihood.structure import Structure
+
+
+def row_matrices(structure: Structure, theta: Floats) -> tuple[Floats, Floats]:
+    """F and L, for one θ or a stack of them. They may be complex."""
+    effects, k, h = structure.effects(theta), structure.observed, structure.hidden
+    stack, past = effects.shape[:-3], k * structure.lags
+    T = np.zeros((*stack, past + h, past + h), effects.dtype)
+    G = np.zeros((*stack, past + h, k + h), effects.dtype)
+    for lag in range(structure.lags):
+        T[..., :k, lag * k : (lag + 1) * k] = effects[..., lag + 1, :k, :k]
+    T[..., :k, past:], T[..., past:, past:] = effects[..., 1, :k, k:], effects[..., 1, k:, k:]
+    T[..., past:, :k], T[..., k:past, : past - k] = effects[..., 1, k:, :k], np.eye(past - k)
+    G[..., :k, :k], G[..., k:] = np.eye(k), T[..., past:]
+    if structure.free[0].any():
+        solved = np.linalg.inv(np.eye(k) - effects[..., 0, :k, :k])
+        T[..., :k, :], G[..., :k, :] = solved @ T[..., :k, :], solved @ G[..., :k, :]
+
+    steps = structure.recording.steps
+    state = np.concatenate([T, G, *[0 * G] * (steps - 1)], axis=-1)
+    total = state[..., :k, :]
+    for step in range(1, steps):
+        state, at = T @ state, past + h + step * (k + h)
+        state[..., at : at + k + h] = G
+        total = total + state[..., :k, :]
+    both = np.concatenate([total / steps if structure.recording.averaged else state[..., :k, :], state], -2)
+    return both[..., : past + h], both[..., past + h :]
+
+
+class Start:
+    """The stationary mean and covariance of the state, from which every segment starts."""
+
+    def __init__(self, T: Floats, G: Floats, means: Floats, variances: Floats) -> None:
+        """T and G are the state's rows of F and L, and the rest is of the shocks. Raises `Unstable`."""
+        self._T, self._G, self._means, self._variances = T, G, means, variances
+        self.covariance, self._powers = lyapunov(T, (G * variances) @ G.T)
+        self._resolvent = np.linalg.inv(np.eye(len(T)) - T)
+        self.mean = self._resolvent @ (G @ means)
+
+    def pull_back(self, dmean: Floats, dcovariance: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        """Derivatives by the four arguments, from those by the mean and the covariance."""
+        total = dcovariance
+        for power in self._powers:
+            total = total + power.T @ total @ power
+        drift, loaded = dmean @ self._resolvent, total @ self._G
+        return (
+            2 * total @ self._T @ self.covariance + np.outer(drift, self.mean),
+            2 * loaded * self._variances + np.outer(drift, self._means),
+            drift @ self._G,
+            (self._G * loaded).sum(axis=0),
+        )

@@ -1,0 +1,110 @@
+"""The objective, by the state-space filter."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from hvcore.arrays import Floats
+from hvcore.estimators.likelihood.filter.stationary import Unstable
+from hvcore.estimators.likelihood.objective import STABILITY, Objective, Point
+from hvcore.estimators.likelihood.state_space.branches import MOST_BRANCHES, shocks_to_remember
+from hvcore.estimators.likelihood.state_space.form import row_matrices
+from hvcore.estimators.likelihood.state_space.passes import StateSpaceFilter
+from hvcore.estimators.likelihood.structure import Structure
+from hvcore.estimators.sample import Sample
+
+FOR_FITTING, FOR_SCORING = 4, 16
+"""Gaussians that are carried. The first puts the optimum in the right place, and the second its height."""
+
+
+class StateSpaceObjective(Objective):
+    def __init__(
+        self,
+        sample: Sample,
+        structure: Structure,
+        usual_variance: Floats,
+        check: Callable[[], None] = lambda: None,
+        remembered: tuple[int, ...] = (),
+    ) -> None:
+        super().__init__(sample, structure, usual_variance, check)
+        self._filter = StateSpaceFilter(sample, structure, remembered, check)
+
+    @property
+    def rows(self) -> int:
+        return len(self.sample.values)
+
+    @np.errstate(over="ignore", invalid="ignore")
+    def at(self, theta: Floats, group: int | None = None) -> Point | None:
+        structure, k, used = self.structure, self.structure.observed, self.structure.n_effects
+        if not np.abs(theta).max() < 200:
+            return None
+        try:
+            done = self._filter.forward(theta)
+        except (Unstable, np.linalg.LinAlgError):
+            return None
+        if not np.isfinite(done.log_densities).all():
+            return None
+        back = self._filter.backward(done, group)
+        by_run = (back.dF, back.dL, back.dnoise, back.dsensors)
+        dF, dL, dnoise, dsensors = (np.concatenate([d.sum(axis=0)[None], d]) for d in by_run)
+
+        # Entry 0 is the whole gradient, which alone gets the start's part and the penalties.
+        newest = np.r_[np.ones(k), np.zeros(k * (structure.lags - 1)), np.ones(structure.hidden)]
+        dcovariance = (back.dstart[1:] + back.dstart[1:].T) / 2 - STABILITY * np.diag(newest)
+        dT, dG, *dshocks = done.start.pull_back(back.dstart[0], dcovariance)
+        dF[0, k:] += dT
+        dL[0, k:] += dG
+        dnoise[0, 1:, :, -1] += np.reshape(dshocks, (2, -1, structure.channels)).sum(axis=1)
+        penalty = self.penalty(theta, done.noise, dnoise[0]) + STABILITY * newest @ np.diag(
+            done.start.covariance
+        )
+        # The matrices are analytic in the effects, so a complex step gives their exact derivatives.
+        by_F, by_L = (1e30 * m.imag for m in row_matrices(structure, theta[:used] + 1e-30j * np.eye(used)))
+        deffects = np.tensordot(dF, by_F, ((1, 2), (1, 2))) + np.tensordot(dL, by_L, ((1, 2), (1, 2)))
+        sensors = 2 * theta[used : structure.n_linear] * dsensors[:, : structure.n_linear - used]
+        parts = np.hstack([deffects, sensors, structure.chain_noise(done.noise, dnoise)])
+        if not np.isfinite(parts).all():
+            return None
+        value = float(done.log_densities.sum() - penalty)
+        return Point(theta, value, parts[0] - self.ridge * theta, done.log_densities, parts[1:])
+
+    def log_likelihood(self, theta: Floats) -> float:
+        return float(self._filter.forward(theta).log_densities.sum())
+
+    def normal_scores(self, theta: Floats) -> Floats:
+        return np.concatenate(self._filter.forward(theta, with_scores=True).scores)
+
+    def smoothed(self, theta: Floats) -> tuple[Floats, Floats, Floats]:
+        """The state holds Z without its newest shock, which is smoothed as if it were Gaussian."""
+        if self.structure.recording.is_exact:
+            return Objective(self.sample, self.structure, self.usual_variance, self.check).smoothed(theta)
+        done, k, h = self._filter.forward(theta), self.structure.observed, self.structure.hidden
+        back, (means, variances) = self._filter.backward(done), done.noise[1:, self._filter.channels, -1]
+        shocks = means + variances * (back.dcentres @ done.L)
+        after, first = (back.smoothed @ done.F.T + shocks @ done.L.T)[:, k:], done.F.shape[1] - h
+        earlier, now = back.smoothed[:, first:] + shocks[:, k : k + h], after[:, first:] + means[k : k + h]
+        follows = np.setdiff1d(np.arange(self.rows), self.sample.starts)
+        now[follows - 1] = earlier[follows]
+        return after[:, :k], earlier, now
+
+
+def near_exact(objective: Objective, theta: Floats, carried: int = FOR_FITTING) -> Objective:
+    """The same objective by a filter that carries several Gaussians, chosen for θ. Or `objective` itself, if
+    that merges nothing, or its shocks have too many combinations."""
+    structure, recording = objective.structure, objective.structure.recording
+    merges = structure.components > 1 and (structure.hidden or recording.noisy)
+    if not merges or recording.steps > 1 or structure.components**structure.channels > MOST_BRANCHES:
+        return objective
+    remembered = shocks_to_remember(structure, theta, carried)
+    return StateSpaceObjective(
+        objective.sample, structure, objective.usual_variance, objective.check, remembered
+    )
+
+
+def shortfall(objective: Objective, point: Point) -> float:
+    """How far the log-likelihood at this point of a near-exact fit lies below the exact one."""
+    if not isinstance(objective, StateSpaceObjective):
+        return 0.0
+    better = near_exact(objective, point.theta, FOR_SCORING)
+    assert isinstance(better, StateSpaceObjective)
+    return 0.0 if better is objective else better.log_likelihood(point.theta) - point.log_likelihood

@@ -1,0 +1,45 @@
+"""Other models that the data leaves open, and whose answer a link must therefore survive too."""
+
+from dataclasses import replace
+
+from scipy import stats
+
+from hvcore.selection.candidates import FittedModel, Model, price
+
+_CLOSE, _LEVEL = 3.0, 0.01
+_MOST = 2
+
+
+def gain_to_contend(model: Model, n_parameters: int, best: FittedModel) -> float:
+    """The log-likelihood by which `model` must exceed the best one's. It is negative for a simpler model.
+
+    BIC is slow to admit a hidden series or sensor noise, and either invents links when it is missed. So a
+    model that adds one also stays in if it fits significantly better. So does one that fits about as well
+    with a hidden series in place of a lag or a same-step effect, since those are what a missed one looks like.
+    """
+    extra = n_parameters - best.n_parameters
+    needed = extra * price(best.search.sample) - _CLOSE
+    if model in (
+        replace(best.model, n_hidden=best.model.n_hidden + 1),
+        replace(best.model, sensor_noise=True),
+    ):
+        needed = min(needed, stats.chi2.isf(_LEVEL, extra) / 2)
+    is_simpler_in_time = model.lags < best.model.lags or model.same_step < best.model.same_step
+    return min(needed, -_CLOSE) if model.n_hidden > best.model.n_hidden and is_simpler_in_time else needed
+
+
+def contenders(ranked: list[FittedModel]) -> list[FittedModel]:
+    """A third component is tried for the best model alone, so the others are set against it without that."""
+    best, found = ranked[0], []
+    peer = next(fitted for fitted in ranked if fitted.model.n_components <= 2)
+    for fitted in ranked[1:]:
+        if replace(fitted.model, n_components=best.model.n_components) == best.model:
+            continue
+        if fitted.log_likelihood - peer.log_likelihood > gain_to_contend(
+            fitted.model, fitted.n_parameters, peer
+        ):
+            found.append(fitted)
+    # Whether anything is hidden matters most, so a model that differs in that is never crowded out.
+    differing = [fitted for fitted in found if bool(fitted.model.n_hidden) != bool(best.model.n_hidden)][:1]
+    kept = [*differing, *(fitted for fitted in found if fitted not in differing)][:_MOST]
+    return [fitted for fitted in found if fitted in kept]
