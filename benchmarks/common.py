@@ -2,6 +2,7 @@
 
 import time
 import zlib
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,8 +17,8 @@ from hvcore.arrays import Floats
 
 ROOT = Path(__file__).resolve().parent.parent
 RUNS = 40
-_GENERATION = 2
-"""Raise this after studying a benchmark's runs to improve the code: they are then no fair test of it."""
+_GENERATIONS = defaultdict(lambda: 2, figure1=3, _likelihood=3, _analyse=3)
+"""Raise a benchmark's after studying its runs to improve the code: they are then no fair test of it."""
 
 
 def markdown(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
@@ -25,9 +26,11 @@ def markdown(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
     return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
 
 
-def seeds(cell: object, runs: int = RUNS) -> range:
+def seeds(cell: str | tuple[str, object], runs: int = RUNS) -> range:
     """Seeds follow from the cell's name, so that nobody picks them, and no two cells share any."""
-    first = zlib.crc32(repr((_GENERATION, cell)).encode()) * 1000
+    first = (
+        zlib.crc32(repr((_GENERATIONS[cell[0] if isinstance(cell, tuple) else cell], cell)).encode()) * 1000
+    )
     return range(first, first + runs)
 
 

@@ -81,7 +81,7 @@ def case(fault: str, seed: int) -> tuple[Floats, Floats]:
     return x, B
 
 
-def _run(seed: int, fault: str) -> dict[str, float]:
+def _near_ideal(seed: int, fault: str) -> dict[str, float]:
     x, B = case(fault, seed)
     result = hvcore.analyze(x, threads=1)
     pairs, links = result.pairs, result.links.query("lag == 1")
@@ -107,7 +107,7 @@ def _run(seed: int, fault: str) -> dict[str, float]:
 
 
 def _row(fault: str) -> list[str]:
-    runs = pd.DataFrame(repeat(_run, fault))
+    runs = pd.DataFrame(repeat(_near_ideal, fault))
     total, has_sizes = runs.sum().astype(int), fault not in SLOW
     return [
         fault,

@@ -134,14 +134,16 @@ def analyze(
         finishing = monitor.part(split, 0.9, f"Finishing the model with {best.model.describe()}")
         is_beaten = beyond_reach is not None or choice.is_outrun
         fit = _finish(best, is_beaten, sample, zeros, seed, workers, finishing)
-        checks = check_model(sample, seed, fit=fit, cancel=cancel, progress=monitor.part(0.9, 0.92).relay)
+        checks = check_model(
+            sample, seed, fit=fit, cancel=cancel, progress=monitor.part(0.9, 0.92, "Checking the model").relay
+        )
         # The fit is of the caller's data, whatever was taken out of it.
         fit = replace(fit, _fingerprint=panel.sample.fingerprint)
         if beyond_reach and checks.independence.passed:
             checks = replace(checks, independence=beyond_reach)
         if choice.faster:
             checks = replace(checks, sampling=check_sampling(choice))
-        close, widening = contenders(tried), monitor.part(0.92, 1)
+        close, widening = contenders(tried, choice.leader), monitor.part(0.92, 1)
         others: list[LikelihoodFit | Intervals] = []
         if _verdict(sample, fit, checks)[0] == "supported":
             others += [summarise(other.search, [other.best], None, workers, widening) for other in close]
@@ -177,7 +179,10 @@ def analyze(
 
 def with_joined_levels(analysis: Analysis, ruled_out: Collection[tuple[str, str]] = ()) -> Analysis:
     links = analysis.links if analysis.verdict == "supported" else None
-    return replace(analysis, weighing=join_levels(analysis.weighing, links, analysis.n_hidden, ruled_out))
+    is_noisy = analysis.fit.sensor_noise is not None
+    return replace(
+        analysis, weighing=join_levels(analysis.weighing, links, analysis.n_hidden, ruled_out, is_noisy)
+    )
 
 
 def _finish(

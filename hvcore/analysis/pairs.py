@@ -12,10 +12,14 @@ Row = dict[Any, Any]
 
 
 def join_levels(
-    weighing: Weighing, links: pd.DataFrame | None, n_hidden: int, ruled_out: Collection[tuple[str, str]] = ()
+    weighing: Weighing,
+    links: pd.DataFrame | None,
+    n_hidden: int,
+    ruled_out: Collection[tuple[str, str]] = (),
+    is_noisy: bool = False,
 ) -> Weighing:
     """`links` are the model's, or None unless it is supported. `ruled_out` holds the (from, to) that the
-    caller fixed at zero for every lag."""
+    caller fixed at zero for every lag, and `is_noisy` says that the model has sensor noise."""
     by_pair = {} if links is None else dict(list(links.groupby(["from", "to"])))
     pairs, details = weighing.pairs, weighing.details
     rows = (pairs.to_dict("records"), details.to_dict("records"))
@@ -25,7 +29,7 @@ def join_levels(
         if ends in ruled_out:
             row |= _ruled_out(row)
         elif ends in by_pair:
-            row |= _by_the_model(row, by_pair[ends], n_hidden)
+            row |= _by_the_model(row, by_pair[ends], n_hidden, is_noisy)
         joined.append(row)
     pairs, details = (pd.DataFrame(joined, columns=t.columns).astype(t.dtypes) for t in (pairs, details))
     return replace(weighing, _pairs=pairs, _details=details)
@@ -53,7 +57,7 @@ def _ruled_out(row: Row) -> Row:
     return _fallen(row, "doubtful", "zeros", "you ruled the link out", reason)
 
 
-def _by_the_model(row: Row, lags: pd.DataFrame, n_hidden: int) -> Row:
+def _by_the_model(row: Row, lags: pd.DataFrame, n_hidden: int, is_noisy: bool) -> Row:
     source, to = f"'{row['from']}'", f"'{row['to']}'"
     real = lags[lags["status"].isin(["effect", "masked"])]
     if len(real):
@@ -79,13 +83,15 @@ def _by_the_model(row: Row, lags: pd.DataFrame, n_hidden: int) -> Row:
     if row["delay"] > lags["lag"].max() or not ((lags["low"] <= 0) & (lags["high"] >= 0)).all():
         return {}
     cause = "a hidden driver" if n_hidden else "what acts within a step"
+    if is_noisy:
+        cause = "a hidden driver with sensor noise" if n_hidden else "sensor noise"
     if (lags["status"] == "spurious").any():
         reason = (
             f"{source} predicts {to}, but does not drive it. Once {cause} is allowed for, by a model that "
             "passed its checks, the link is gone."
         )
         return _fallen(row, "spurious", "model", f"{cause} explains the link", reason) | {"granger": True}
-    if row["grade"] == "likely" and n_hidden:
-        because = "a model with a hidden driver, which passed its checks, can do without the link"
+    if row["grade"] == "likely" and (n_hidden or is_noisy):
+        because = f"a model with {cause}, which passed its checks, can do without the link"
         return _fallen(row, "doubtful", "model", because, f"{source} predicts {to}, but {because}.")
     return {}

@@ -10,12 +10,18 @@ _CLOSE, _LEVEL = 3.0, 0.01
 _MOST = 2
 
 
+def is_significant(larger: FittedModel, smaller: FittedModel) -> bool:
+    """By a likelihood-ratio test, at a tenth of the usual level."""
+    gain, extra = larger.log_likelihood - smaller.log_likelihood, larger.n_parameters - smaller.n_parameters
+    return bool(stats.chi2.sf(2 * gain, extra) < _LEVEL / 10)
+
+
 def gain_to_contend(model: Model, n_parameters: int, best: FittedModel) -> float:
     """The log-likelihood by which `model` must exceed the best one's. It is negative for a simpler model.
 
     BIC is slow to admit a hidden series or sensor noise, and either invents links when it is missed. So a
     model that adds one also stays in if it fits significantly better. So does one that fits about as well
-    with a hidden series in place of a lag or a same-step effect, since those are what a missed one looks like.
+    with a hidden series in place of a lag or a same-step effect, since those are what a missed one leaves.
     """
     extra = n_parameters - best.n_parameters
     needed = extra * price(best.search.sample) - _CLOSE
@@ -28,10 +34,10 @@ def gain_to_contend(model: Model, n_parameters: int, best: FittedModel) -> float
     return min(needed, -_CLOSE) if model.n_hidden > best.model.n_hidden and is_simpler_in_time else needed
 
 
-def contenders(ranked: list[FittedModel]) -> list[FittedModel]:
-    """A third component is tried for the best model alone, so the others are set against it without that."""
+def contenders(ranked: list[FittedModel], leader: FittedModel) -> list[FittedModel]:
+    """`leader` is the best model without a third component, which the others lack too."""
     best, found = ranked[0], []
-    peer = next(fitted for fitted in ranked if fitted.model.n_components <= 2)
+    peer = leader if replace(best.model, n_components=2) == leader.model else best
     for fitted in ranked[1:]:
         if replace(fitted.model, n_components=best.model.n_components) == best.model:
             continue

@@ -14,7 +14,7 @@ from hvcore.estimators.sample import Sample
 from hvcore.estimators.threads import Workers
 from hvcore.progress import Monitor
 from hvcore.selection.candidates import FittedModel, Model, Zeros
-from hvcore.selection.contenders import gain_to_contend
+from hvcore.selection.contenders import gain_to_contend, is_significant
 from hvcore.selection.faster import RECORDINGS, WINS_BY, fit_faster, ruled_out_by
 
 STARTS = 6
@@ -33,22 +33,24 @@ class Choice:
     """The best faster system for each of `RECORDINGS`. Empty if the walk ended before them."""
 
     @property
-    def _peer(self) -> FittedModel:
-        """The faster systems have two components, and so are set against a model that has no more."""
+    def leader(self) -> FittedModel:
+        """The best model with at most two components. A third seldom changes the links and slows every fit,
+        so it is tried only for this model and the simplest, and all others are set against this."""
         return next(fitted for fitted in self.ranked if fitted.model.n_components <= 2)
 
     @property
     def behind(self) -> Floats:
         """How much worse each faster system fits, in log-likelihood units, after the price of parameters."""
-        return np.array([fitted.criterion - self._peer.criterion for fitted in self.faster]) / 2
+        return np.array([fitted.criterion - self.leader.criterion for fitted in self.faster]) / 2
 
     @property
     def is_outrun(self) -> bool:
-        return bool((self.behind < -WINS_BY).any())
+        """A sum of shocks can have a richer shape, so a faster system must beat a third component too."""
+        return any(fitted.criterion < self.ranked[0].criterion - 2 * WINS_BY for fitted in self.faster)
 
     @property
     def plausibly_faster(self) -> list[FittedModel]:
-        return list(compress(self.faster, self.behind < ruled_out_by(self._peer.model)))
+        return list(compress(self.faster, self.behind < ruled_out_by(self.leader.model)))
 
 
 def _neighbours(model: Model) -> Iterator[Model]:
@@ -109,24 +111,32 @@ class _Walk:
                 raise
             self._tried[model] = None  # It needs more rows than there are.
             return
-        self._tried[model] = self._fit(model, search, starts, part)
+        fitted, mixed = (
+            self._fit(model, search, starts, part),
+            self._tried.get(replace(model, n_components=2)),
+        )
+        # Sensor noise leaves too little of the shocks' shape for BIC, and without it there is no answer.
+        is_refuted = model.sensor_noise and mixed is not None and is_significant(mixed, fitted)
+        self._tried[model] = None if is_refuted else fitted
 
     def _fit(self, model: Model, search: Search, starts: int | None, monitor: Monitor) -> FittedModel:
         if not self._tried:
             solutions = search.run(2, self._seed, monitor, effort=_RANKING)
             return FittedModel(model, search, solutions, solutions[0])
-        leader = self.choice.ranked[0]
+        leader = self.choice.leader
         size = search.objective(self._sample.order).structure.n_parameters
         needed = gain_to_contend(model, size, leader) - _SLACK
         ranking = replace(_RANKING, goal=leader.solutions[0].value + needed)
-        if starts is None:  # A neighbour says little of a new hidden series, or of a model without its own.
-            is_far = model.n_hidden != leader.model.n_hidden or not (model.n_hidden or model.sensor_noise)
-            starts = 2 * is_far
-        solutions = search.branch_from(leader.solutions[0], monitor, ranking)
+        source = leader
+        if model.sensor_noise and model.n_hidden <= leader.model.n_hidden:
+            source = self._tried.get(Model(model.n_hidden)) or leader
+        if starts is None:
+            # A neighbour says little of a new hidden series, and without one, fresh starts are cheap.
+            is_far = model.n_hidden != leader.model.n_hidden or not model.n_hidden
+            starts = 2 * (is_far and not model.sensor_noise)
+        solutions = search.branch_from(source.solutions[0], monitor, ranking)
         if starts:
-            fresh = search.run(
-                starts, self._seed, monitor, effort=Effort(50, 0.05) if starts == STARTS else ranking
-            )
+            fresh = search.run(starts, self._seed, monitor, effort=_RANKING if starts == STARTS else ranking)
             solutions = best_first([*solutions, *fresh])
         steps = _REFINING.steps * (solutions[0].value >= ranking.goal)
         refining = replace(_REFINING, steps=steps, goal=leader.best.value + needed)
@@ -136,13 +146,14 @@ class _Walk:
 
     def search_fully(self) -> None:
         """Give the best model all its starts."""
-        best = self.choice.ranked[0]
+        best = self.choice.leader
         if best.is_searched or not (best.model.n_hidden or best.model.same_step):
             return
         part = self._part(f"Looking for other answers with {best.model.describe()}")
+        starts = STARTS // 2 if best.model.sensor_noise else STARTS
         effort = replace(_RANKING, goal=best.solutions[0].value - 3 * _SLACK)
         solutions = best_first(
-            [*best.solutions, *best.search.run(STARTS, self._seed + 1, part, effort=effort)]
+            [*best.solutions, *best.search.run(starts, self._seed + 1, part, effort=effort)]
         )
         refined = best.best
         if solutions[0].value > best.solutions[0].value + 1:
@@ -151,7 +162,7 @@ class _Walk:
 
     def attempt_faster(self, hidden: int) -> None:
         """Again if the best model has gained same-step effects, since runs are cut short by what it is."""
-        leader = self.choice.ranked[0]
+        leader = self.choice.leader
         if (key := (hidden, leader.model.same_step)) not in self._faster and (
             source := self._tried.get(Model(hidden))
         ):
@@ -173,29 +184,31 @@ def compare_models(
     will fit, only the simplest are tried."""
     walk = _Walk(sample, Model(max_hidden, max_lags), zeros, seed, workers, monitor)
     walk.attempt(Model())
-    walk.attempt(Model(n_components=1))
+    for count in (1, MOST_COMPONENTS):  # Hidden series could otherwise be credited with the noise's shape.
+        walk.attempt(Model(n_components=count), 0)
     walk.attempt(Model(1), 2 if is_hopeless else STARTS)
     for lags in range(2, max_lags + 1):  # An effect at lag 3 need not show at lag 2.
         walk.attempt(Model(lags=lags), 1)
-    while True:
-        best = walk.choice.ranked[0]
-        # The verdict will not be "supported", and larger models of such data are slow to fit.
-        if is_hopeless or best.is_at_the_edge:
-            return walk.choice
-        for hidden in range(max(1, best.model.n_hidden) + 1 if best.model.n_components > 1 else 0):
+    while not is_hopeless:
+        best = walk.choice.leader
+        is_mixed = best.model.n_components > 1
+        for hidden in range(max(1, best.model.n_hidden) + 1 if is_mixed else 0):
             walk.attempt_faster(hidden)
-        bar = min([best.criterion, *(fitted.criterion + 2 * WINS_BY for fitted in walk.choice.faster)])
+        if (
+            best.is_at_the_edge
+        ):  # The verdict will be a doubt, and larger models of such data are slow to fit.
+            break
+        # Larger models would imitate a faster system step by step, with links that are not there.
+        bar = min(fitted.criterion for fitted in (best, *walk.choice.faster * walk.choice.is_outrun))
         for model in _neighbours(best.model):
             walk.attempt(model)
-            if walk.choice.ranked[0].criterion < bar:
+            if walk.choice.leader.criterion < bar:
                 break
         else:
-            # Larger models would only imitate a faster system, with links that are not there.
-            if walk.choice.is_outrun:
-                return walk.choice
-            walk.search_fully()
-            break
-    # Last, since it seldom changes the links, and makes every fit slower.
-    if best.model.n_components > 1:
-        walk.attempt(replace(best.model, n_components=MOST_COMPONENTS), 0)
+            if not walk.choice.is_outrun:
+                walk.search_fully()
+            if is_mixed:
+                walk.attempt(replace(walk.choice.leader.model, n_components=MOST_COMPONENTS), 0)
+            if walk.choice.is_outrun or walk.choice.leader.model == best.model:
+                break
     return walk.choice

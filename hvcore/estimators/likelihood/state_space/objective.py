@@ -15,6 +15,8 @@ from hvcore.estimators.sample import Sample
 
 FOR_FITTING, FOR_SCORING = 4, 16
 """Gaussians that are carried. The first puts the optimum in the right place, and the second its height."""
+_MOST_NOISY_CHANNELS = 3
+"""With sensor noise every series is in the state, which makes more than these slow to fit."""
 
 
 class StateSpaceObjective(Objective):
@@ -94,6 +96,8 @@ def near_exact(objective: Objective, theta: Floats, carried: int = FOR_FITTING) 
     structure, recording = objective.structure, objective.structure.recording
     merges = structure.components > 1 and (structure.hidden or recording.noisy)
     if not merges or recording.steps > 1 or structure.components**structure.channels > MOST_BRANCHES:
+        return objective
+    if recording.noisy and carried == FOR_FITTING and structure.channels > _MOST_NOISY_CHANNELS:
         return objective
     remembered = shocks_to_remember(structure, theta, carried)
     return StateSpaceObjective(
