@@ -4,46 +4,40 @@ from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from threading import Event
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from hvcore.analysis.controls import without_controls
 from hvcore.analysis.cycles import without_cycles
+from hvcore.analysis.final_fit import fit_chosen
 from hvcore.analysis.pairs import join_levels
 from hvcore.analysis.sampling import check_sampling
 from hvcore.analysis.statuses import link_table, shared_drivers
+from hvcore.analysis.verdict import Verdict, verdict_of
 from hvcore.arguments import whole_number
 from hvcore.checks.check_model import ModelCheck, check_model, check_reach
-from hvcore.checks.result import LEVEL, format_p
 from hvcore.errors import InputError
 from hvcore.estimators.covariance.fit import CovarianceFit, fit_covariance
 from hvcore.estimators.granger import GrangerFit, fit_granger
 from hvcore.estimators.likelihood.result import LikelihoodFit
-from hvcore.estimators.likelihood.search.bfgs import Effort
-from hvcore.estimators.likelihood.search.multistart import distinct
 from hvcore.estimators.likelihood.specification import MAX_LAGS, check_series_count, specify
 from hvcore.estimators.likelihood.summary import summarise
 from hvcore.estimators.sample import Sample
 from hvcore.estimators.threads import Workers, serial_blas
 from hvcore.progress import Monitor, ProgressCallback
-from hvcore.selection.candidates import FittedModel, Zeros
+from hvcore.selection.candidates import FittedModel
 from hvcore.selection.contenders import contenders
 from hvcore.selection.faster import Intervals, intervals_over_a_row
-from hvcore.selection.stepwise import STARTS, compare_models
+from hvcore.selection.stepwise import compare_models
 from hvcore.weighing.panel import make_panel
 from hvcore.weighing.result import Weighing
 from hvcore.weighing.weigh import weigh_links
 from hvcore.words import listing, quoted
 
-Verdict = Literal["supported", "ambiguous", "rejected"]
-
 CHOICE_ROWS = 20_000
 """Models are compared on at most this many rows, and the chosen one is fitted to all."""
-_FINAL = Effort(100, 0.01)
-ROWS_FOR_INTERVALS, CELLS_PER_PARAMETER = 200, 10
-"""In simulations, the intervals cover too little on less data than this."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,7 +127,7 @@ def analyze(
         tried, best = choice.ranked, choice.ranked[0]
         finishing = monitor.part(split, 0.9, f"Finishing the model with {best.model.describe()}")
         is_beaten = beyond_reach is not None or choice.is_outrun
-        fit = _finish(best, is_beaten, sample, zeros, seed, workers, finishing)
+        fit = fit_chosen(best, is_beaten, sample, zeros, seed, workers, finishing)
         checks = check_model(
             sample, seed, fit=fit, cancel=cancel, progress=monitor.part(0.9, 0.92, "Checking the model").relay
         )
@@ -145,7 +139,7 @@ def analyze(
             checks = replace(checks, sampling=check_sampling(choice))
         close, widening = contenders(tried, choice.leader), monitor.part(0.92, 1)
         others: list[LikelihoodFit | Intervals] = []
-        if _verdict(sample, fit, checks)[0] == "supported":
+        if verdict_of(sample, fit, checks)[0] == "supported":
             others += [summarise(other.search, [other.best], None, workers, widening) for other in close]
             others += [intervals_over_a_row(faster, workers, widening) for faster in choice.plausibly_faster]
 
@@ -185,34 +179,6 @@ def with_joined_levels(analysis: Analysis, ruled_out: Collection[tuple[str, str]
     )
 
 
-def _finish(
-    chosen: FittedModel,
-    is_beaten: bool,
-    sample: Sample,
-    zeros: Zeros,
-    seed: int,
-    workers: Workers,
-    monitor: Monitor,
-) -> LikelihoodFit:
-    """Fit to all rows: by the near-exact filter, unless they are too many for it, or the fit is beaten."""
-    is_long = sample is not chosen.search.sample
-    search, free = chosen.model.search(sample, workers, zeros) if is_long else chosen.search, None
-    if is_long:
-        solutions = search.run(STARTS, seed, monitor.part(0, 0.6))
-    elif is_beaten:
-        solutions = search.resume(chosen.solutions[:1], monitor.part(0, 0.6))
-    else:
-        solutions = search.refine(
-            [chosen.best, *distinct(chosen.solutions)[1:]], monitor.part(0, 0.6), _FINAL
-        )
-    if search.specification.is_restricted:
-        testing = monitor.part(0.6, 0.7, "Fitting without the fixed zeros, to test them")
-        wider = chosen.model.search(sample, workers)
-        free = wider.run(STARTS, seed, testing, also_from=solutions[:1])[0]
-        free = free if is_long or is_beaten else wider.refine([free], testing, _FINAL)[0]
-    return summarise(search, solutions, free, workers, monitor.part(0.7, 1))
-
-
 def _for_choice(sample: Sample) -> Sample:
     """The most complete run of `CHOICE_ROWS` rows."""
     if len(sample.values) <= 1.5 * CHOICE_ROWS:
@@ -234,28 +200,6 @@ def _model_table(tried: list[FittedModel]) -> pd.DataFrame:
     )
 
 
-def _verdict(sample: Sample, fit: LikelihoodFit, checks: ModelCheck) -> tuple[Verdict, list[str]]:
-    found = checks.by_name().values()
-    against = list(dict.fromkeys(check.meaning for check in found if check.outcome == "rejected"))
-    if (test := fit.restriction_test) and test.p_value < LEVEL:
-        against.append(f"The data objects to the links that were fixed at zero ({format_p(test.p_value)}).")
-    doubts = list(dict.fromkeys(check.meaning for check in found if check.outcome == "ambiguous"))
-    needed = max(ROWS_FOR_INTERVALS, -(-CELLS_PER_PARAMETER * fit.n_parameters // sample.n_series))
-    if fit.rows_used < needed:
-        doubts.append(
-            f"{fit.rows_used:,} rows are too few to trust the intervals: this model needs about {needed:,}."
-        )
-    if fit.n_components == 1 and checks.gaussianity.passed:
-        doubts.append(
-            "The noise is too near a bell curve for the fit to use the difference, so different links fit "
-            "equally well."
-        )
-    verdict: Verdict = "rejected" if against else "ambiguous" if doubts else "supported"
-    return verdict, list(dict.fromkeys(against + doubts)) or [
-        f"None of the {len(found)} checks found anything against the model. That is not proof."
-    ]
-
-
 def _answer(
     sample: Sample,
     fit: LikelihoodFit,
@@ -267,7 +211,7 @@ def _answer(
     models: pd.DataFrame,
     weighing: Weighing,
 ) -> Analysis:
-    verdict, reasons = _verdict(sample, fit, checks)
+    verdict, reasons = verdict_of(sample, fit, checks)
     granger = candidates = None
     with suppress(InputError):
         granger = fit_granger(sample, fit.lags)

@@ -111,13 +111,11 @@ class _Walk:
                 raise
             self._tried[model] = None  # It needs more rows than there are.
             return
-        fitted, mixed = (
-            self._fit(model, search, starts, part),
-            self._tried.get(replace(model, n_components=2)),
-        )
+        self._tried[model] = self._fit(model, search, starts, part)
         # Sensor noise leaves too little of the shocks' shape for BIC, and without it there is no answer.
-        is_refuted = model.sensor_noise and mixed is not None and is_significant(mixed, fitted)
-        self._tried[model] = None if is_refuted else fitted
+        plain, mixed = (self._tried.get(replace(model, n_components=count)) for count in (1, 2))
+        if model.sensor_noise and plain and mixed and is_significant(mixed, plain):
+            self._tried[plain.model] = None
 
     def _fit(self, model: Model, search: Search, starts: int | None, monitor: Monitor) -> FittedModel:
         if not self._tried:

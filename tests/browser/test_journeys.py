@@ -64,7 +64,7 @@ def test_one_click_removes_the_false_arrow(visit):
     open_page(page, "Compare")
     shows(page, "is spurious")
     open_page(page, "Check")
-    expect(main(page).get_by_text("✓ passed")).to_have_count(6)
+    expect(main(page).get_by_text("✓ passed")).to_have_count(7)
     open_page(page, "What if")
     shows(page, "Truth: 0")
 

@@ -1,9 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import hvcore
 from hvcore import System
 from hvcore.checks.dependence import features, sign_flip_test
+from hvcore.estimators.likelihood.result import Optimum
 from hvcore.studies.teaching import flawed
 
 pytestmark = pytest.mark.slow
@@ -91,3 +94,34 @@ def test_a_fit_is_checked_only_against_its_own_data():
         with pytest.raises(hvcore.InputError, match="does not belong"):
             hvcore.check_model(wrong, fit=fit, trials=trials)
     assert hvcore.check_model(x.astype(np.float32), fit=fit).innovations is not None
+
+
+def test_bursts_that_pass_from_one_series_to_another_are_no_spells():
+    x = np.random.default_rng(0).laplace(size=(2000, 2))
+    x[2:, 1] *= 0.5 + np.tanh(np.abs(x[:-2, 0]))
+    assert checked(x, 0).innovations.meaning.startswith("The model's errors come in bursts (")
+
+
+def test_a_bend_that_no_correlation_shows_is_caught():
+    x = np.random.default_rng(0).laplace(size=(2000, 2))
+    x[1:, 1] += 0.5 * np.cos(1.5 * x[:-1, 0])
+    assert (
+        "errors depend on the last values in a way that is not linear (" in checked(x, 0).innovations.meaning
+    )
+
+
+def test_a_rival_an_unsettled_search_and_a_floor_each_give_doubt():
+    x = hvcore.simulate(hvcore.random_system(2, 0), 300).x
+    fit = hvcore.fit_likelihood(x, 0)
+    rival = Optimum(fit.B_lags + 1, fit.B_same_step, fit.log_likelihood - 1, True)
+    changes = ({}, {"other_optima": (rival,)}, {"converged": False}, {"at_floor": ("x1",)})
+    outcomes = [hvcore.check_model(x, fit=replace(fit, **change)).optima.outcome for change in changes]
+    assert outcomes == ["passed", "ambiguous", "ambiguous", "ambiguous"]
+
+
+def test_the_gaussianity_check_claims_nothing_of_the_hidden_series():
+    check = hvcore.check_model(
+        hvcore.simulate(hvcore.worked_example(), 2000, fault="gaussian_driver").x
+    ).gaussianity
+    assert check.passed
+    assert "does not show that a hidden driver's" in check.meaning

@@ -218,3 +218,13 @@ def test_a_rival_is_reported_and_the_intervals_cover_it():
 def test_bad_options(options, message):
     with pytest.raises(InputError, match=message):
         hvcore.fit_likelihood(X, **options)
+
+
+def test_repeated_values_do_not_pin_the_intervals():
+    system = System([[0.97, 0], [0.1, 0.9]], 2)
+    x = hvcore.simulate(system, 3000, fault="rounded").x
+    fit, granger = hvcore.fit_likelihood(x, 0), hvcore.fit_granger(x)
+    assert fit.at_floor
+    assert (fit.B_low <= granger.B_low + 1e-4).all()
+    assert (fit.B_high >= granger.B_high - 1e-4).all()
+    assert fit.B_low[1, 0] < 0.1 < fit.B_high[1, 0]

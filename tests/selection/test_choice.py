@@ -1,0 +1,91 @@
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+import hvcore
+from benchmarks.reference import reference_log_likelihood
+from hvcore.estimators.sample import make_sample
+from hvcore.estimators.threads import Workers
+from hvcore.progress import Monitor
+from hvcore.selection.candidates import Model
+from hvcore.selection.contenders import contenders
+from hvcore.selection.stepwise import Choice, compare_models
+
+SEARCH = SimpleNamespace(sample=SimpleNamespace(positions=np.arange(2000)))
+
+
+def fitted(model, n_parameters, log_likelihood):
+    criterion = n_parameters * np.log(2000) - 2 * log_likelihood
+    return SimpleNamespace(
+        model=model,
+        search=SEARCH,
+        n_parameters=n_parameters,
+        log_likelihood=log_likelihood,
+        criterion=criterion,
+    )
+
+
+@pytest.mark.parametrize(
+    ("best", "other", "extra", "gain", "contends"),
+    [
+        (Model(1), Model(2), 10, 12, True),  # Significant, though BIC asks for 38.
+        (Model(1), Model(2), 10, 11, False),
+        (Model(1), Model(1, sensor_noise=True), 3, 5.8, True),
+        (Model(1), Model(1, lags=2), 9, 12, False),
+        (Model(1), Model(1, lags=2), 9, 32, True),
+        (Model(0, lags=2), Model(1), 5, -2, True),  # A hidden series in place of a lag.
+        (Model(0, lags=2), Model(1), 5, -4, False),
+    ],
+)
+def test_contenders(best, other, extra, gain, contends):
+    ranked = [fitted(best, 20, 0), fitted(other, 20 + extra, gain)]
+    assert contenders(ranked, ranked[0]) == ranked[1:] * contends
+
+
+@pytest.mark.parametrize(
+    ("model", "behind", "is_outrun", "is_plausible"),
+    [
+        (Model(1), -4, True, True),
+        (Model(1), -2, False, True),
+        (Model(1), 9, False, True),
+        (Model(1), 11, False, False),
+        (Model(1, same_step=True), 40, False, True),
+    ],
+)
+def test_what_a_faster_system_must_do(model, behind, is_outrun, is_plausible):
+    choice = Choice([fitted(model, 20, 0)], [fitted(Model(1), 20, -behind)])
+    assert (choice.is_outrun, bool(choice.plausibly_faster)) == (is_outrun, is_plausible)
+
+
+def test_a_faster_system_that_only_has_a_richer_noise_does_not_win():
+    ranked = [fitted(Model(n_components=3), 20, 40), fitted(Model(), 14, 0)]
+    choice = Choice(ranked, [fitted(Model(), 14, 10)])
+    assert (choice.is_outrun, bool(choice.plausibly_faster)) == (False, True)
+
+
+def compared(x, max_hidden):
+    choice = compare_models(make_sample(x), max_hidden, 1, (), 0, Workers(None, Monitor()), Monitor())
+    return {each.model: each for each in choice.ranked}
+
+
+@pytest.mark.slow
+def test_models_are_scored_near_exactly_so_a_spare_hidden_series_gains_nothing():
+    found = compared(hvcore.simulate(hvcore.worked_example(), 1000).x, 2)
+    for hidden in (1, 2):
+        own = found[Model(hidden)]
+        sample, structure, theta = own.search.sample, own.best.objective.structure, own.best.point.theta
+        exact = reference_log_likelihood(
+            sample.values, structure.effects(theta)[1], structure.mixtures(theta), 3 - hidden
+        )
+        assert own.log_likelihood + 1000 * np.log(sample.deviations).sum() == pytest.approx(exact, abs=3)
+    assert found[Model(2)].log_likelihood - found[Model(1)].log_likelihood < 11.6  # Chance's 1% point.
+
+
+@pytest.mark.slow
+def test_with_sensor_noise_a_significant_shape_is_kept():
+    found = compared(
+        hvcore.simulate(hvcore.System([[0.7, 0], [0.4, 0.6]], 2, "laplace"), 1500, fault="noisy").x, 1
+    )
+    assert next(iter(found)) == Model(sensor_noise=True)
+    assert Model(n_components=1, sensor_noise=True) not in found
