@@ -123,9 +123,7 @@ st.markdown(
     )
 )
 if recipe.fault:
-    st.caption(
-        "That is for faultless data. The full analysis looks for this fault, and says what it leaves open."
-    )
+    st.caption("The theorems speak of data without the fault that you chose.")
 if not system.is_first_order:
     st.caption(
         "The likelihood still handles this system. The evidence for that is from simulations, in "
