@@ -1,1 +1,1 @@
-"""Choose the hidden-series model: its candidates, their criterion, and the stepwise search."""
+"""Choose the hidden-series model: its candidates, their criterion, the stepwise search, and its rivals."""

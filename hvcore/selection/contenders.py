@@ -41,9 +41,8 @@ def contenders(ranked: list[FittedModel], leader: FittedModel) -> list[FittedMod
     for fitted in ranked[1:]:
         if replace(fitted.model, n_components=best.model.n_components) == best.model:
             continue
-        if fitted.log_likelihood - peer.log_likelihood > gain_to_contend(
-            fitted.model, fitted.n_parameters, peer
-        ):
+        gain = fitted.log_likelihood - peer.log_likelihood
+        if gain > gain_to_contend(fitted.model, fitted.n_parameters, peer):
             found.append(fitted)
     # Whether anything is hidden matters most, so a model that differs in that is never crowded out.
     differing = [fitted for fitted in found if bool(fitted.model.n_hidden) != bool(best.model.n_hidden)][:1]

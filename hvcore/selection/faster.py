@@ -60,7 +60,7 @@ def intervals_over_a_row(faster: FittedModel, workers: Workers, monitor: Monitor
         np.linalg.matrix_power(systems[:, 1], n)[:, :k, :k] for n in (1, structure.recording.steps)
     )
     low, high = np.quantile(whole, [0.025, 0.975], axis=0)
-    # With the widening that a link must survive, for one of k² links.
+    # About as much widening as a link must survive, being one of several.
     may_be_zero = np.abs(direct.mean(axis=0)) < 1.5 * Z_95 * direct.std(axis=0)
     low, high = np.where(may_be_zero, low.clip(max=0), low), np.where(may_be_zero, high.clip(min=0), high)
     return Intervals(np.array([0 * low, low]), np.array([0 * high, high]))

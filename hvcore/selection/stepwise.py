@@ -161,9 +161,8 @@ class _Walk:
     def attempt_faster(self, hidden: int) -> None:
         """Again if the best model has gained same-step effects, since runs are cut short by what it is."""
         leader = self.choice.leader
-        if (key := (hidden, leader.model.same_step)) not in self._faster and (
-            source := self._tried.get(Model(hidden))
-        ):
+        key, source = (hidden, leader.model.same_step), self._tried.get(Model(hidden))
+        if source and key not in self._faster:
             part = self._part("Trying a system that acts faster than the rows")
             self._faster[key] = [fit_faster(source, r, leader, self._workers, part) for r in RECORDINGS]
 
@@ -192,9 +191,7 @@ def compare_models(
         is_mixed = best.model.n_components > 1
         for hidden in range(max(1, best.model.n_hidden) + 1 if is_mixed else 0):
             walk.attempt_faster(hidden)
-        if (
-            best.is_at_the_edge
-        ):  # The verdict will be a doubt, and larger models of such data are slow to fit.
+        if best.is_at_the_edge:  # The verdict will be a doubt, and larger models of such data are slow.
             break
         # Larger models would imitate a faster system step by step, with links that are not there.
         bar = min(fitted.criterion for fitted in (best, *walk.choice.faster * walk.choice.is_outrun))

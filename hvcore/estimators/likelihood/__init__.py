@@ -1,3 +1,3 @@
 """The likelihood estimator. `fit` runs it: a `specification` becomes an `objective`, which `filter`
-evaluates and `search` maximises; `covariance` gives the intervals, and `summary` the result.
+or `state_space` evaluates and `search` maximises; `covariance` gives the intervals, and `summary` the result.
 """
