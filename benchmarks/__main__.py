@@ -23,7 +23,6 @@ _MEASURES: list[Callable[[], str | None]] = [
     near_ideal.near_ideal,
     near_ideal.filter_error,
     near_ideal.real_effects,
-    verdicts.real_files,
     estimators.peers,
     speed.speed,
     reading.reading,

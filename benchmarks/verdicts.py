@@ -1,17 +1,13 @@
 """How often the checks and the verdict are right."""
 
-from collections import Counter
-
 import numpy as np
-from joblib import Parallel, delayed
 
 import hvcore
-from benchmarks.common import ROOT, markdown, repeat
+from benchmarks.common import markdown, repeat
 from hvcore.arrays import Floats
 from hvcore.studies.teaching import flawed
 
 LENGTH = 2000
-KNOWN = ROOT.parent / "shared" / "data" / "known"
 _MILD = [[0.3, 0, 0.5], [0.1, 0.1, 0.8], [0, 0, 0.5]]
 _FLAWS = {"random walks": "wander", "nonlinear": "bend", "change of regime": "change"}
 
@@ -92,32 +88,3 @@ def verdicts() -> str:
         "x2 to x1 spurious",
     ]
     return markdown([*header, "a false link called real"], rows)
-
-
-def _real(name: str, columns: int | None, logs: bool, seed: int) -> tuple[str, frozenset[str]]:
-    frame = hvcore.read_series(KNOWN / name).frame.iloc[:, :columns]
-    result = hvcore.analyze(np.log(frame) if logs else frame, seed, threads=1)
-    return result.verdict, frozenset(
-        name for name, check in result.checks.by_name().items() if not check.passed
-    )
-
-
-def real_files() -> str | None:
-    """None where the files are absent."""
-    if not KNOWN.is_dir():
-        return None
-    cells: list[tuple[str, int | None, bool, int]] = [
-        (path.name, None, False, 5) for path in sorted(KNOWN.glob("*.csv"))
-    ]
-    cells += [
-        ("danube_discharge.csv", columns, logs, 2) for columns, logs in ((2, False), (2, True), (None, True))
-    ]
-    rows = []
-    for name, columns, logs, count in cells:
-        found, failed = zip(
-            *Parallel(-1)(delayed(_real)(name, columns, logs, seed) for seed in range(count)), strict=True
-        )
-        label = f"`{name}`{', two stations' * bool(columns)}{', logs' * logs}"
-        tally = ", ".join(f"{verdict} in {times} of {count}" for verdict, times in Counter(found).items())
-        rows.append([label, tally, ", ".join(sorted(frozenset.intersection(*failed)))])
-    return markdown(["file", "verdict, by seed", "checks not passed with any seed"], rows)

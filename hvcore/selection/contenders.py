@@ -6,14 +6,14 @@ from scipy import stats
 
 from hvcore.selection.candidates import FittedModel, Model, price
 
-_CLOSE, _LEVEL = 3.0, 0.01
+_CLOSE, _LEVEL, _BEYOND_DOUBT = 3.0, 0.05, 0.001
 _MOST = 2
 
 
 def is_significant(larger: FittedModel, smaller: FittedModel) -> bool:
-    """By a likelihood-ratio test, at a tenth of the usual level."""
+    """By a likelihood-ratio test."""
     gain, extra = larger.log_likelihood - smaller.log_likelihood, larger.n_parameters - smaller.n_parameters
-    return bool(stats.chi2.sf(2 * gain, extra) < _LEVEL / 10)
+    return bool(stats.chi2.sf(2 * gain, extra) < _BEYOND_DOUBT)
 
 
 def gain_to_contend(model: Model, n_parameters: int, best: FittedModel) -> float:
@@ -25,8 +25,10 @@ def gain_to_contend(model: Model, n_parameters: int, best: FittedModel) -> float
     """
     extra = n_parameters - best.n_parameters
     needed = extra * price(best.search.sample) - _CLOSE
-    if model in (
-        replace(best.model, n_hidden=best.model.n_hidden + 1),
+    larger = replace(best.model, n_hidden=best.model.n_hidden + 1)
+    if extra > 0 and model in (
+        larger,
+        replace(larger, sensor_noise=False),
         replace(best.model, sensor_noise=True),
     ):
         needed = min(needed, stats.chi2.isf(_LEVEL, extra) / 2)

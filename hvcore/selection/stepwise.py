@@ -45,8 +45,14 @@ class Choice:
 
     @property
     def is_outrun(self) -> bool:
-        """A sum of shocks can have a richer shape, so a faster system must beat a third component too."""
-        return any(fitted.criterion < self.ranked[0].criterion - 2 * WINS_BY for fitted in self.faster)
+        """A sum of shocks has a richer shape than two components, at no price. So if the data calls for a
+        third, a faster system must also beat what that gains."""
+        leader, lead = self.leader, WINS_BY
+        for fitted in self.ranked:
+            if fitted.model == replace(leader.model, n_components=MOST_COMPONENTS):
+                lead += is_significant(fitted, leader) * (fitted.log_likelihood - leader.log_likelihood)
+        lead = max(lead, WINS_BY + (leader.criterion - self.ranked[0].criterion) / 2)
+        return bool((self.behind < -lead).any())
 
     @property
     def plausibly_faster(self) -> list[FittedModel]:

@@ -29,9 +29,10 @@ def fitted(model, n_parameters, log_likelihood):
 @pytest.mark.parametrize(
     ("best", "other", "extra", "gain", "contends"),
     [
-        (Model(1), Model(2), 10, 12, True),  # Significant, though BIC asks for 38.
-        (Model(1), Model(2), 10, 11, False),
-        (Model(1), Model(1, sensor_noise=True), 3, 5.8, True),
+        (Model(1), Model(2), 10, 9.3, True),  # Significant, though BIC asks for 38.
+        (Model(1), Model(2), 10, 9, False),
+        (Model(1), Model(1, sensor_noise=True), 3, 4, True),
+        (Model(1, sensor_noise=True), Model(2), 8, 8, True),
         (Model(1), Model(1, lags=2), 9, 12, False),
         (Model(1), Model(1, lags=2), 9, 32, True),
         (Model(0, lags=2), Model(1), 5, -2, True),  # A hidden series in place of a lag.
@@ -59,7 +60,7 @@ def test_what_a_faster_system_must_do(model, behind, is_outrun, is_plausible):
 
 
 def test_a_faster_system_that_only_has_a_richer_noise_does_not_win():
-    ranked = [fitted(Model(n_components=3), 20, 40), fitted(Model(), 14, 0)]
+    ranked = [fitted(Model(), 14, 0), fitted(Model(n_components=3), 20, 15)]
     choice = Choice(ranked, [fitted(Model(), 14, 10)])
     assert (choice.is_outrun, bool(choice.plausibly_faster)) == (False, True)
 

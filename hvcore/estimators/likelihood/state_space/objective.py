@@ -65,7 +65,7 @@ class StateSpaceObjective(Objective):
         deffects = np.tensordot(dF, by_F, ((1, 2), (1, 2))) + np.tensordot(dL, by_L, ((1, 2), (1, 2)))
         sensors = 2 * theta[used : structure.n_linear] * dsensors[:, : structure.n_linear - used]
         parts = np.hstack([deffects, sensors, structure.chain_noise(done.noise, dnoise)])
-        if not np.isfinite(parts).all():
+        if not np.abs(parts).max() < 1e100:  # Their squares must be finite too.
             return None
         value = float(done.log_densities.sum() - penalty)
         return Point(theta, value, parts[0] - self.ridge * theta, done.log_densities, parts[1:])
