@@ -57,7 +57,6 @@ SYSTEMS = {
     ),
     "An effect after two steps": Recipe(System(_MILDER, later_lags=np.array([[0, 0], [0.4, 0]])), 2000),
     "An effect within the step": Recipe(System(_MILDER, same_step=np.array([[0, 0], [0.6, 0]])), 2000),
-    "Gaps in the data": Recipe(worked_example(), 3000, missing=0.1),
     "Recorded too slowly": Recipe(worked_example(), 2000, names=STORY_NAMES, fault="sampled"),
     "Noisy sensors": Recipe(System([[0.6, 0], [0.5, 0.3]], 2), 2000, fault="noisy"),
     "A driver that reaches one series later": Recipe(
@@ -71,6 +70,7 @@ SYSTEMS = {
     "A weak second driver": Recipe(
         System([[0.5, 0, 0.6, 0.2], [0, 0.3, 0.7, -0.2], [0, 0, 0.5, 0], [0, 0, 0, 0.9]], 2), 2000
     ),
+    "Gaps in the data": Recipe(worked_example(), 3000, missing=0.1),
 }
 
 

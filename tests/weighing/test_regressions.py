@@ -59,7 +59,7 @@ def test_the_robust_fit_is_hubers():
     y = table @ [0, 0.3, -0.1] + rng.standard_t(3, 4000)
     ours = fit_robustly(table.copy(), y, np.ones(4000), Squares.of(table, y), np.array([[1], [2]]))
     model = sm.RLM(y, table, sm.robust.norms.HuberT(2))
-    model._estimate_scale = lambda errors: np.abs(errors).mean()  # 0.14 cannot take it as an argument.
+    model._estimate_scale = lambda errors, *_: np.abs(errors).mean()  # 0.14 cannot take it as an argument.
     theirs = model.fit()
     np.testing.assert_allclose(ours.size, theirs.params[1:], atol=2e-4)
     np.testing.assert_allclose(ours.size_error, theirs.bse[1:], rtol=0.05)
