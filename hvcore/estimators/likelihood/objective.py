@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from hvcore.arrays import Floats
-from hvcore.estimators.likelihood.filter.passes import Filter, Sweep
+from hvcore.estimators.likelihood.filter.passes import Filter
 from hvcore.estimators.likelihood.filter.stationary import Stationary, Unstable
 from hvcore.estimators.likelihood.innovations import mixture_scores
 from hvcore.estimators.likelihood.structure import Structure
@@ -34,7 +34,7 @@ class Point:
     value: float
     gradient: Floats
     log_densities: Floats
-    """Of each filtered row, given the earlier ones."""
+    """Of each row, given the earlier ones."""
     parts: Floats
     """(groups, len(θ)): the gradient of the log-likelihood, split by the runs of rows in which θ was used."""
 
@@ -69,8 +69,7 @@ class Objective:
 
     @property
     def rows(self) -> int:
-        """Those that are filtered."""
-        return len(self.filter)
+        return len(self.sample.values)
 
     def model(self, theta: Floats) -> tuple[Floats, Floats, Stationary]:
         """The filter's inputs. Raises `Unstable`."""
@@ -82,13 +81,9 @@ class Objective:
         k = self.structure.observed
         return self.sample.effects(self.structure.effects(theta)[:, :k, :k])
 
-    def sweep(self, theta: Floats) -> Sweep:
-        return self.filter.sweep(*self.model(theta))
-
     def smoothed(self, theta: Floats) -> tuple[Floats, Floats, Floats]:
         """For each row t of the sample: X_t without any sensor's noise, Z_t-1 and Z_t, given all rows."""
-        hidden = self.sweep(theta).smoothed
-        return self.sample.values, hidden[self.filter.real], hidden[self.filter.real + 1]
+        return self.sample.values, *self.filter.hidden_series(self.filter.sweep(*self.model(theta)))
 
     def normal_scores(self, theta: Floats) -> Floats:
         """Of each cell of the sample, as `mixture_scores` defines them."""
@@ -100,8 +95,9 @@ class Objective:
             mixture_scores(priors, weights, innovation[..., None] - means, spread[..., None] + variances)
             for innovation, spread in self.filter.predictions(coefficients, noise, start)
         ]
-        return np.concatenate(scores)[self.filter.real]
+        return np.concatenate(scores)
 
+    @np.errstate(over="ignore", invalid="ignore", divide="ignore")
     def at(self, theta: Floats, group: int | None = None) -> Point | None:
         """None where the system is unstable, or the numbers overflow."""
         if not np.abs(theta[self.structure.n_effects :]).max() < 200:
@@ -120,7 +116,7 @@ class Objective:
         penalty = self.penalty(theta, noise, dnoise)
         penalty += STABILITY * start.covariance[start.newest, start.newest].sum()
         sweep.dstart_covariance[start.newest, start.newest] -= STABILITY
-        start.pull_back(sweep.dstart_mean, sweep.dstart_covariance, dcoefficients, dnoise)
+        start.add_derivatives(sweep.dstart_mean, sweep.dstart_covariance, dcoefficients, dnoise)
         gradient = self.structure.chain(noise, dcoefficients[None], dnoise[None])[0] - self.ridge * theta
         parts = self.structure.chain(noise, sweep.dcoefficients, sweep.dnoise) if group else gradient[None]
         return Point(theta, log_likelihood - penalty, gradient, sweep.log_densities, parts)

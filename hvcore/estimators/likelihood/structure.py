@@ -91,6 +91,14 @@ class Structure:
         return (to * (self.depth + 1) + age) * self.channels + source
 
     @cached_property
+    def spans(self) -> Ints:
+        """For each channel, the range of the window that holds its free effects from observed series."""
+        to, place = np.divmod(self._in_window, self.channels * (self.depth + 1))
+        is_known = place % self.channels < self.observed
+        own = [place[is_known & (to == i)] for i in range(self.channels)]
+        return np.array([(min(row, default=0), max(row, default=-1) + 1) for row in own], dtype=np.int64)
+
+    @cached_property
     def branches(self) -> Ints:
         """For each branch, the component of each hidden channel; `components` stands for all of them merged.
 

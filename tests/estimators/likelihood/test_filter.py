@@ -12,7 +12,7 @@ from scipy.special import logsumexp
 from statsmodels.tsa.statespace.kalman_smoother import KalmanSmoother
 
 import hvcore
-from hvcore.estimators.likelihood.filter import passes
+from hvcore.estimators.likelihood.lanes import relay
 from hvcore.estimators.likelihood.objective import Objective
 from hvcore.estimators.likelihood.specification import specify
 from hvcore.estimators.mixtures import Mixtures
@@ -60,12 +60,13 @@ def kalman(objective, theta):
 
 
 @pytest.mark.parametrize("model", MODELS)
-def test_one_component_is_the_kalman_filter_and_smoother(model):
-    objective, theta = random_case(model, 1)
-    sweep, reference, real = objective.sweep(theta), kalman(objective, theta), objective.filter.real
-    np.testing.assert_allclose(sweep.log_densities[real], reference.llf_obs, atol=1e-8)
+@pytest.mark.parametrize("rows", [5, 30, 1500])
+def test_one_component_is_the_kalman_filter_and_smoother(model, rows):
+    objective, theta = random_case(model, 1, rows=rows)
+    reference = kalman(objective, theta)
+    np.testing.assert_allclose(objective.at(theta).log_densities, reference.llf_obs, atol=1e-8)
     np.testing.assert_allclose(
-        sweep.smoothed[real + 1], reference.smoothed_state[model[0] : model[0] + model[1]].T, atol=1e-8
+        objective.smoothed(theta)[2], reference.smoothed_state[model[0] : model[0] + model[1]].T, atol=1e-8
     )
     if not model[4]:
         np.testing.assert_allclose(
@@ -134,11 +135,22 @@ def test_the_gradient_matches_finite_differences(model, components, seed):
 
 
 def test_chunks_change_nothing(monkeypatch):
-    whole, theta = random_case(MODELS[4], 2, rows=60)
-    monkeypatch.setattr(passes, "_TAPE_BUDGET", 5000)
+    objective, theta = random_case(MODELS[4], 2, rows=60)
+    whole = objective.at(theta)
+    monkeypatch.setattr(relay, "_TAPE_BUDGET", 5000)
     chunked = random_case(MODELS[4], 2, rows=60)[0]
-    assert len(chunked.filter._chunks) > 3
-    np.testing.assert_array_equal(chunked.at(theta, 4).parts, whole.at(theta, 4).parts)
+    assert len(chunked.filter._relay.chunks) > 3
+    np.testing.assert_allclose(chunked.at(theta).log_densities, whole.log_densities, atol=1e-8)
+    np.testing.assert_allclose(chunked.at(theta, 4).gradient, whole.gradient, atol=1e-8)
+
+
+def test_a_filter_that_never_forgets_is_handed_on_through_every_lane():
+    objective = objective_for(np.random.default_rng(0).standard_normal((400, 1)), 1, components=1)
+    noise = Mixtures(np.ones((2, 1)), np.zeros((2, 1)), np.ones((2, 1)))
+    theta = objective.structure.pack(np.array([np.zeros((2, 2)), [[0.2, 0.002], [0, 0.999]]]), noise)
+    reference = kalman(objective, theta)
+    np.testing.assert_allclose(objective.at(theta).log_densities, reference.llf_obs, atol=1e-8)
+    np.testing.assert_allclose(objective.smoothed(theta)[2][:, 0], reference.smoothed_state[1], atol=1e-7)
 
 
 def test_trials_add_up_and_do_not_run_into_each_other():

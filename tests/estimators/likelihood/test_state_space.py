@@ -13,7 +13,7 @@ from scipy.special import logsumexp
 from benchmarks.reference import reference_log_likelihood
 from hvcore.estimators.likelihood.objective import Objective
 from hvcore.estimators.likelihood.specification import specify
-from hvcore.estimators.likelihood.state_space import passes
+from hvcore.estimators.likelihood.lanes import relay
 from hvcore.estimators.likelihood.state_space.branches import branches_for
 from hvcore.estimators.likelihood.state_space.objective import StateSpaceObjective, near_exact
 from hvcore.estimators.likelihood.structure import Recording
@@ -134,7 +134,7 @@ def test_until_it_merges_the_filter_sums_over_every_path_of_components(model, ro
 def test_with_nothing_to_merge_both_filters_are_exact():
     objective, theta = random_case((3, 0, 1, False, 0, Recording()), 3, rows=40)
     plain = Objective(objective.sample, objective.structure, np.ones(3))
-    expected = plain.at(theta).log_densities[plain.filter.real]
+    expected = plain.at(theta).log_densities
     np.testing.assert_allclose(objective.at(theta).log_densities[1:], expected[1:], atol=1e-9)
 
 
@@ -152,11 +152,11 @@ def test_the_gradient_matches_finite_differences(model, components, seed):
 
 def test_chunks_change_nothing(monkeypatch):
     objective, theta = random_case(MODELS[1], 2, rows=50, starts=(0, 16, 21))
-    objective = near_exact(objective, theta)
-    whole = objective.at(theta, 4)
-    monkeypatch.setattr(passes, "_CHUNK_ROWS", 9)
-    np.testing.assert_allclose(objective.at(theta, 4).parts, whole.parts, atol=1e-10)
-    np.testing.assert_allclose(objective.at(theta).gradient, whole.gradient, atol=1e-10)
+    whole = near_exact(objective, theta).at(theta)
+    monkeypatch.setattr(relay, "_TAPE_BUDGET", 9)
+    chunked = near_exact(objective, theta).at(theta, 4)
+    np.testing.assert_allclose(chunked.log_densities, whole.log_densities, atol=1e-10)
+    np.testing.assert_allclose(chunked.gradient, whole.gradient, atol=1e-10)
 
 
 @pytest.mark.parametrize(("shocks", "components"), [(3, 1), (6, 2), (10, 2), (24, 3)])

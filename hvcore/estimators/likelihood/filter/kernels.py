@@ -12,6 +12,9 @@ One row of the filter:
    once (so the cost is linear in K_X), or adding the channel to the state if its cell is missing;
 3. merges the branches by their moments, and forgets the cells that leave the window.
 
+Each step does so for one row of every lane. A cell is in the state if it is `missing` in any lane; `seen` is 1
+in the lanes that have it, and there its entries are zero.
+
 `noise` is (3, K, components + 1): weights, means and variances, where the last column is the whole mixture as
 one Gaussian. `backward` walks the same steps in reverse; a name with `d` in front is the derivative of the
 log-likelihood with respect to that quantity (for a weight, to its logarithm).
@@ -21,33 +24,26 @@ import numpy as np
 
 from hvcore.arrays import Bools, Floats, Ints
 from hvcore.compiled import kernel, step
+from hvcore.estimators.likelihood.lanes.relay import SETTLED
+from hvcore.estimators.likelihood.lanes.vectors import Vector, Vectors, as_vectors, exceeds, exp, larger, sqrt
 
 _HALF_LOG_2PI = 0.5 * float(np.log(2 * np.pi))
 # The record of one update: its innovation and the state's share of its variance, the gain on the mean and on
 # the covariance, then each component's posterior share and precision.
 INNOVATION, SPREAD, _GAIN, _SHRINK, RECORD = 0, 1, 2, 3, 4
-# A row's sizes: the state's before and after it, the cells that leave, the hidden series, the components and
-# the branches. The usual rows (one or two hidden series, two components, no gap) are passed these as
-# constants, so that the compiler unrolls their loops. That halves their cost.
-_ONE_HIDDEN, _TWO_HIDDEN = (1, 1, 0, 1, 2, 2), (2, 2, 0, 2, 2, 4)
-
-
-@step
-def _is_usual(sizes: tuple[int, int, int, int, int, int], hidden: int) -> bool:
-    return sizes[1] == hidden and sizes[3] == hidden and sizes[4] == 2
 
 
 @step
 def _locate(missing: Bools, t: int, depth: int, hidden: int, columns: Ints) -> tuple[int, int, int]:
     """Put each unknown X cell's place in the window into `columns`, after the hidden series' slots.
 
-    Returns the state's size before and after row t, and how many cells leave the window with it.
+    Returns the state's size before and after step t, and how many cells leave the window with it.
     """
     observed, size, before, leaving = missing.shape[1], hidden, hidden, 0
     for age in range(depth + 1):
         before = size
         for i in range(observed):
-            if missing[t - depth + age, i]:
+            if missing[t + age, i]:
                 columns[size] = age * (observed + hidden) + i
                 size += 1
         if age == 0:
@@ -62,7 +58,7 @@ def _point_at_hidden(columns: Ints, age: int, observed: int, hidden: int) -> Non
 
 
 @step
-def _save(tape: Floats, at: int, m: Floats, P: Floats, n: int) -> None:
+def _save(tape: Vectors, at: int, m: Vectors, P: Vectors, n: int) -> None:
     for r in range(n):
         tape[at + r] = m[r]
         for s in range(n):
@@ -70,7 +66,7 @@ def _save(tape: Floats, at: int, m: Floats, P: Floats, n: int) -> None:
 
 
 @step
-def _load(tape: Floats, at: int, m: Floats, P: Floats, n: int) -> None:
+def _load(tape: Vectors, at: int, m: Vectors, P: Vectors, n: int) -> None:
     for r in range(n):
         m[r] = tape[at + r]
         for s in range(n):
@@ -78,15 +74,7 @@ def _load(tape: Floats, at: int, m: Floats, P: Floats, n: int) -> None:
 
 
 @step
-def _copy(m: Floats, P: Floats, to_m: Floats, to_P: Floats, n: int) -> None:
-    for r in range(n):
-        to_m[r] = m[r]
-        for s in range(n):
-            to_P[r, s] = P[r, s]
-
-
-@step
-def _clear(m: Floats, P: Floats, n: int) -> None:
+def _clear(m: Vectors, P: Vectors, n: int) -> None:
     for r in range(n):
         m[r] = 0.0
         for s in range(n):
@@ -94,45 +82,39 @@ def _clear(m: Floats, P: Floats, n: int) -> None:
 
 
 @step
-def _mix(noise: Floats, count: int, i: int, e: float, spread: float, record: Floats) -> tuple[float, float]:
-    """Weigh channel i's components given the innovation e. The density of e is factor × exp(exponent) /
-    √2π."""
-    exponent = -np.inf
+def _mix(
+    noise: Floats, i: int, e: Vector, spread: Vector, seen: Vector, record: Vectors
+) -> tuple[Vector, Vector]:
+    """Weigh channel i's components given the innovation e. The density of e is factor × exp(exponent)."""
+    count, exponent = noise.shape[2] - 1, -np.inf
     for c in range(count):
-        precision = 1 / (spread + noise[2, i, c])
-        value = -0.5 * (e - noise[1, i, c]) ** 2 * precision
+        precision, apart = 1 / (spread + noise[2, i, c]), e - noise[1, i, c]
+        value = -0.5 * apart * apart * precision
         record[RECORD + c], record[RECORD + count + c] = value, precision
-        exponent = value if value > exponent else exponent
-    factor = 0.0
+        exponent = larger(value, exponent)
+    factor = gain = shrink = 0.0
     for c in range(count):
-        gap = record[RECORD + c] - exponent
-        share = noise[0, i, c] * np.sqrt(record[RECORD + count + c]) * (np.exp(gap) if gap != 0 else 1.0)
-        record[RECORD + c] = share
-        factor += share
-    gain = shrink = 0.0
-    for c in range(count):
-        share, precision = record[RECORD + c] / factor, record[RECORD + count + c]
+        precision = record[RECORD + count + c]
+        record[RECORD + c] = share = noise[0, i, c] * sqrt(precision) * exp(record[RECORD + c] - exponent)
         own = (e - noise[1, i, c]) * precision
-        record[RECORD + c] = share
+        factor += share
         gain += share * own
         shrink += share * (precision - own * own)
-    record[INNOVATION], record[SPREAD], record[_GAIN], record[_SHRINK] = e, spread, gain, shrink + gain * gain
-    return factor, exponent
+    scale = seen / factor
+    for c in range(count):
+        record[RECORD + c] *= scale
+    gain *= scale
+    record[INNOVATION], record[SPREAD] = e, spread
+    record[_GAIN], record[_SHRINK] = gain, shrink * scale + gain * gain
+    return seen * factor + (1 - seen), seen * (exponent - _HALF_LOG_2PI)
 
 
 @step
 def _unmix(
-    noise: Floats,
-    count: int,
-    i: int,
-    record: Floats,
-    dlog: float,
-    dgain: float,
-    dshrink: float,
-    dnoise: Floats,
-) -> tuple[float, float]:
+    noise: Floats, i: int, record: Vectors, dlog: Vector, dgain: Vector, dshrink: Vector, dnoise: Vectors
+) -> tuple[Vector, Vector]:
     """The reverse of `_mix`. Returns the derivatives with respect to the prediction and the spread."""
-    e, gain = record[INNOVATION], record[_GAIN]
+    count, e, gain = noise.shape[2] - 1, record[INNOVATION], record[_GAIN]
     dgain += 2 * gain * dshrink
     average = dgain * gain + dshrink * (record[_SHRINK] - gain * gain)
     dprediction = dspread = 0.0
@@ -153,289 +135,320 @@ def _unmix(
 
 
 @step
-def _forward_row(
-    sizes: tuple[int, int, int, int, int, int], table: Floats, missing: Bools, t: int, coefficients: Floats,
-    noise: Floats, branches: Ints, columns: Ints, vectors: Floats, matrices: Floats, tape: Floats,
-    records: Floats,
-) -> float:  # fmt: skip
-    """Filter row t, with the state in vectors[0] and matrices[0]. Returns the row's log-likelihood.
-
-    The tape gets the old state, the merged mean, then for each branch: its weight, its final state, and
-    cov(state, prediction) for each channel.
-    """
-    before, after, leaving, hidden, count, n_branches = sizes
-    (channels, width), observed = coefficients.shape, missing.shape[1]
-    depth = width // channels - 1
-    m, bm, known, exponents = vectors[0], vectors[1], vectors[2], vectors[3]
-    P, bP = matrices[0], matrices[1]
-    first = (t - depth) * channels
-    for i in range(channels):
-        total = 0.0
-        for w in range(width):
-            total += coefficients[i, w] * table[np.uint64(first + w)]
-        known[i] = total
-
-    _save(tape, 0, m, P, before)
-    _point_at_hidden(columns, depth - 1, observed, hidden)
+def _predict(
+    coefficients: Floats, columns: Ints, known: Vectors, n: int, hidden: int, m: Vectors, P: Vectors,
+    new_m: Vectors, new_P: Vectors,
+) -> None:  # fmt: skip
+    """Replace the hidden series in (m, P) by their next values, without their noise."""
+    observed = len(coefficients) - hidden
     for j in range(hidden):
-        bm[j] = known[observed + j]
-        for r in range(before):
-            bm[j] += coefficients[observed + j, columns[r]] * m[r]
+        new_m[j] = known[observed + j]
+        for r in range(n):
+            new_m[j] += coefficients[observed + j, columns[r]] * m[r]
             total = 0.0
-            for s in range(before):
+            for s in range(n):
                 total += coefficients[observed + j, columns[s]] * P[r, s]
-            bP[j, r] = total
+            new_P[j, r] = total
     for j in range(hidden):
-        m[j] = bm[j]
+        m[j] = new_m[j]
         for r in range(j + 1):
             total = 0.0
-            for s in range(before):
-                total += coefficients[observed + r, columns[s]] * bP[j, s]
+            for s in range(n):
+                total += coefficients[observed + r, columns[s]] * new_P[j, s]
             P[j, r] = P[r, j] = total
-        for r in range(hidden, before):
-            P[j, r] = P[r, j] = bP[j, r]
-    _point_at_hidden(columns, depth, observed, hidden)
+        for r in range(hidden, n):
+            P[j, r] = P[r, j] = new_P[j, r]
 
-    merged = before * (before + 1)
-    stride = 1 + after * (after + 1 + observed)
-    top = -np.inf
-    for b in range(n_branches):
-        at = merged + after + b * stride
-        _copy(m, P, bm, bP, before)
-        weight, exponent, n = 1.0, 0.0, before
+
+@step
+def _unpredict(
+    coefficients: Floats, columns: Ints, n: int, hidden: int, m: Vectors, P: Vectors, dnew_m: Vectors,
+    dnew_P: Vectors, half: Vectors, dm: Vectors, dP: Vectors, dcoefficients: Vectors,
+) -> None:  # fmt: skip
+    """The prediction was (m, P) -> (T m, T P T'), where T's first rows are the hidden series' coefficients."""
+    observed = len(coefficients) - hidden
+    for r in range(n):
+        for s in range(n):
+            total = dnew_P[r, s] if s >= hidden else 0.0
+            for j in range(hidden):
+                total += dnew_P[r, j] * coefficients[observed + j, columns[s]]
+            half[r, s] = total
+    for r in range(n):
+        dm[r] = dnew_m[r] if r >= hidden else 0.0
+        for s in range(n):
+            dP[r, s] = half[r, s] if r >= hidden else 0.0
         for j in range(hidden):
-            weight *= noise[0, observed + j, branches[b, j]]
-            bm[j] += noise[1, observed + j, branches[b, j]]
-            bP[j, j] += noise[2, observed + j, branches[b, j]]
-        for i in range(observed):
-            h = at + 1 + after * (after + 1 + i)
-            prediction, spread = known[i], 0.0
-            for r in range(n):
-                total = 0.0
-                for s in range(n):
-                    total += bP[r, s] * coefficients[i, columns[s]]
-                tape[h + r] = total
-                prediction += coefficients[i, columns[r]] * bm[r]
-                spread += coefficients[i, columns[r]] * total
-            if after > before and missing[t, i]:
-                bm[n], bP[n, n] = prediction + noise[1, i, count], spread + noise[2, i, count]
-                for r in range(n):
-                    bP[n, r] = bP[r, n] = tape[h + r]
-                n += 1
-                continue
-            record = records[b, i]
-            factor, power = _mix(noise, count, i, table[t * channels + i] - prediction, spread, record)
-            weight, exponent = weight * factor, exponent + power - _HALF_LOG_2PI
-            if weight < 1e-200:
-                weight, exponent = 1.0, exponent + np.log(weight)
-            for r in range(n):
-                bm[r] += record[_GAIN] * tape[h + r]
-                for s in range(n):
-                    bP[r, s] -= record[_SHRINK] * (tape[h + r] * tape[h + s])
-        tape[at], exponents[b] = weight, exponent
-        top = exponent if exponent > top else top
-        _save(tape, at + 1, bm, bP, after)
+            own = coefficients[observed + j, columns[r]]
+            dm[r] += own * dnew_m[j]
+            total = dnew_m[j] * m[r]
+            for s in range(n):
+                dP[r, s] += own * half[j, s]
+                total += 2 * half[j, s] * P[s, r]
+            dcoefficients[observed + j, columns[r]] += total
 
-    density = 0.0
-    for b in range(n_branches):
-        at = merged + after + b * stride
-        tape[at] *= np.exp(exponents[b] - top) if exponents[b] != top else 1.0
-        density += tape[at]
+
+@step
+def _observe(
+    table: Vectors, seen: Vectors, missing: Bools, t: int, first: int, coefficients: Floats, noise: Floats,
+    columns: Ints, known: Vectors, n: int, after: int, m: Vectors, P: Vectors, tape: Vectors, h: int,
+    records: Vectors,
+) -> tuple[Vector, Vector]:  # fmt: skip
+    """Take one branch through the cells of the table from `first` on. Their density is weight × exp(exponent).
+    From h on, the tape gets cov(state, prediction) for each."""
+    weight, exponent = 1.0, 0.0
+    for i in range(missing.shape[1]):
+        prediction, spread, record = known[i], 0.0, records[i]
+        for r in range(n):
+            total = 0.0
+            for s in range(n):
+                total += P[r, s] * coefficients[i, columns[s]]
+            tape[h + r] = total
+            prediction += coefficients[i, columns[r]] * m[r]
+            spread += coefficients[i, columns[r]] * total
+        factor, power = _mix(noise, i, table[first + i] - prediction, spread, seen[i], record)
+        weight, exponent, gain, shrink = weight * factor, exponent + power, record[_GAIN], record[_SHRINK]
+        for r in range(n):
+            m[r] += gain * tape[h + r]
+            for s in range(n):
+                P[r, s] -= shrink * (tape[h + r] * tape[h + s])
+        if missing[t, i]:
+            lacks = 1 - seen[i]
+            m[n], P[n, n] = lacks * (prediction + noise[1, i, -1]), lacks * (spread + noise[2, i, -1])
+            for r in range(n):
+                P[n, r] = P[r, n] = lacks * tape[h + r]
+            n += 1
+        h += after
+    return weight, exponent
+
+
+@step
+def _unobserve(
+    seen: Vectors, missing: Bools, t: int, coefficients: Floats, noise: Floats, columns: Ints, after: int,
+    m: Vectors, P: Vectors, tape: Vectors, first: int, records: Vectors, dlog: Vector, dm: Vectors,
+    dP: Vectors, dh: Vectors, dknown: Vectors, dcoefficients: Vectors, dnoise: Vectors,
+) -> None:  # fmt: skip
+    n, whole = after, noise.shape[2] - 1
+    for i in range(missing.shape[1] - 1, -1, -1):
+        h, record, is_missing = first + i * after, records[i], missing[t, i]
+        n -= is_missing
+        gain, shrink = record[_GAIN], record[_SHRINK]
+        dgain = dshrink = 0.0
+        for r in range(n):
+            total = 0.0
+            for s in range(n):
+                total += dP[r, s] * tape[h + s]
+                P[r, s] += shrink * (tape[h + r] * tape[h + s])
+            m[r] -= gain * tape[h + r]
+            dgain += dm[r] * tape[h + r]
+            dshrink -= total * tape[h + r]
+            dh[r] = gain * dm[r] - 2 * shrink * total
+        dprediction, dspread = _unmix(noise, i, record, dlog, dgain, dshrink, dnoise)
+        if is_missing:
+            lacks = 1 - seen[i]
+            dprediction += lacks * dm[n]
+            dspread += lacks * dP[n, n]
+            dnoise[1, i, whole] += lacks * dm[n]
+            dnoise[2, i, whole] += lacks * dP[n, n]
+            for r in range(n):
+                dh[r] += 2 * lacks * dP[n, r]
+        dknown[i] += dprediction
+        for r in range(n):
+            dh[r] += dspread * coefficients[i, columns[r]]
+        for r in range(n):
+            own = coefficients[i, columns[r]]
+            total = dspread * tape[h + r] + dprediction * m[r]
+            for s in range(n):
+                total += P[r, s] * dh[s]
+                dP[r, s] += 0.5 * (dh[r] * coefficients[i, columns[s]] + dh[s] * own)
+            dcoefficients[i, columns[r]] += total
+            dm[r] += dprediction * own
+
+
+@step
+def _merge(
+    tape: Vectors, merged: int, stride: int, branches: int, after: int, leaving: int, hidden: int, m: Vectors,
+    P: Vectors,
+) -> None:  # fmt: skip
+    """From `merged` on, the tape has the merged mean, then for each branch its share and its final state."""
     for r in range(after):
-        tape[merged + r] = 0.0
-    for b in range(n_branches):
-        at = merged + after + b * stride
-        tape[at] /= density
-        for r in range(after):
-            tape[merged + r] += tape[at] * tape[at + 1 + r]
+        total = 0.0
+        for b in range(branches):
+            at = merged + after + b * stride
+            total += tape[at] * tape[at + 1 + r]
+        tape[merged + r] = total
     for r in range(after - leaving):
         u = r if r < hidden else r + leaving
         m[r] = tape[merged + u]
         for s in range(r + 1):
-            v = s if s < hidden else s + leaving
-            total = 0.0
-            for b in range(n_branches):
+            v, total = s if s < hidden else s + leaving, 0.0
+            for b in range(branches):
                 at = merged + after + b * stride + 1
                 apart = (tape[at + u] - tape[merged + u]) * (tape[at + v] - tape[merged + v])
                 total += tape[at - 1] * (tape[at + after + u * after + v] + apart)
             P[r, s] = P[s, r] = total
-    return top + np.log(density)
 
 
 @step
-def _backward_row(
-    sizes: tuple[int, int, int, int, int, int], table: Floats, missing: Bools, t: int, coefficients: Floats,
-    noise: Floats, branches: Ints, columns: Ints, vectors: Floats, matrices: Floats, tape: Floats,
-    records: Floats, dcoefficients: Floats, dnoise: Floats, smoothed: Floats,
-) -> None:  # fmt: skip
-    """Turn vectors[0] and matrices[0], the derivatives by the state after row t, into those before it."""
-    before, after, leaving, hidden, count, n_branches = sizes
-    (channels, width), observed = coefficients.shape, missing.shape[1]
-    depth = width // channels - 1
-    dm, bm, dknown, dweights = vectors[0], vectors[1], vectors[2], vectors[3]
-    dbm, dh, sum_dm = vectors[4], vectors[5], vectors[6]
-    dP, bP, dbP, sum_dP = matrices[0], matrices[1], matrices[2], matrices[3]
-    merged, stride, kept = before * (before + 1), 1 + after * (after + 1 + observed), after - leaving
-    _point_at_hidden(columns, depth, observed, hidden)
-    _clear(sum_dm, sum_dP, before)
-    for i in range(channels):
-        dknown[i] = 0.0
-    for j in range(hidden):
-        smoothed[j] = tape[merged + j]
-
+def _by_shares(
+    tape: Vectors, merged: int, stride: int, branches: int, after: int, leaving: int, hidden: int,
+    dm: Vectors, dP: Vectors, dshares: Vectors, smoothed: Vectors,
+) -> Vector:  # fmt: skip
+    """The derivative of `_merge` by each share. Returns their average."""
     average = 0.0
-    for b in range(n_branches):
+    for b in range(branches):
         at, total = merged + after + b * stride + 1, 0.0
-        for r in range(kept):
+        for r in range(after - leaving):
             u = r if r < hidden else r + leaving
             total += dm[r] * (tape[at + u] - tape[merged + u])
-            for s in range(kept):
+            for s in range(after - leaving):
                 v = s if s < hidden else s + leaving
                 apart = (tape[at + u] - tape[merged + u]) * (tape[at + v] - tape[merged + v])
                 covariance = tape[at + after + u * after + v] + apart
                 total += dP[r, s] * covariance
                 if r < hidden:  # The smoothed mean is the filtered one, plus covariance × this derivative.
                     smoothed[r] += tape[at - 1] * covariance * dm[s]
-        dweights[b] = total
+        dshares[b] = total
         average += tape[at - 1] * total
-
-    for b in range(n_branches):
-        at = merged + after + b * stride
-        share, n = tape[at], after
-        dlog = share * (1 + dweights[b] - average)
-        _load(tape, at + 1, bm, bP, after)
-        _clear(dbm, dbP, after)
-        for r in range(kept):
-            u, total = r if r < hidden else r + leaving, dm[r]
-            for s in range(kept):
-                v = s if s < hidden else s + leaving
-                total += 2 * dP[r, s] * (bm[v] - tape[merged + v])
-                dbP[u, v] = share * dP[r, s]
-            dbm[u] = share * total
-        for i in range(observed - 1, -1, -1):
-            h = at + 1 + after * (after + 1 + i)
-            if after > before and missing[t, i]:
-                n -= 1
-                dprediction, dspread = dbm[n], dbP[n, n]
-                dnoise[1, i, count] += dprediction
-                dnoise[2, i, count] += dspread
-                for r in range(n):
-                    dh[r] = 2 * dbP[n, r]
-            else:
-                record = records[b, i]
-                dgain = dshrink = 0.0
-                for r in range(n):
-                    total = 0.0
-                    for s in range(n):
-                        total += dbP[r, s] * tape[h + s]
-                        bP[r, s] += record[_SHRINK] * (tape[h + r] * tape[h + s])
-                    bm[r] -= record[_GAIN] * tape[h + r]
-                    dgain += dbm[r] * tape[h + r]
-                    dshrink -= total * tape[h + r]
-                    dh[r] = record[_GAIN] * dbm[r] - 2 * record[_SHRINK] * total
-                dprediction, dspread = _unmix(noise, count, i, record, dlog, dgain, dshrink, dnoise)
-            dknown[i] += dprediction
-            for r in range(n):
-                dh[r] += dspread * coefficients[i, columns[r]]
-            for r in range(n):
-                own = coefficients[i, columns[r]]
-                total = dspread * tape[h + r] + dprediction * bm[r]
-                for s in range(n):
-                    total += bP[r, s] * dh[s]
-                    dbP[r, s] += 0.5 * (dh[r] * coefficients[i, columns[s]] + dh[s] * own)
-                dcoefficients[i, columns[r]] += total
-                dbm[r] += dprediction * own
-        for j in range(hidden):
-            dnoise[0, observed + j, branches[b, j]] += dlog
-            dnoise[1, observed + j, branches[b, j]] += dbm[j]
-            dnoise[2, observed + j, branches[b, j]] += dbP[j, j]
-        for r in range(before):
-            sum_dm[r] += dbm[r]
-            for s in range(before):
-                sum_dP[r, s] += dbP[r, s]
-
-    # The prediction was (m, P) -> (T m, T P T'), where T's first rows are the hidden series' coefficients.
-    _load(tape, 0, bm, bP, before)
-    _point_at_hidden(columns, depth - 1, observed, hidden)
-    for r in range(before):
-        for s in range(before):
-            total = sum_dP[r, s] if s >= hidden else 0.0
-            for j in range(hidden):
-                total += sum_dP[r, j] * coefficients[observed + j, columns[s]]
-            dbP[r, s] = total
-    for r in range(before):
-        dm[r] = sum_dm[r] if r >= hidden else 0.0
-        for s in range(before):
-            dP[r, s] = dbP[r, s] if r >= hidden else 0.0
-        for j in range(hidden):
-            own = coefficients[observed + j, columns[r]]
-            dm[r] += own * sum_dm[j]
-            total = sum_dm[j] * bm[r]
-            for s in range(before):
-                dP[r, s] += own * dbP[j, s]
-                total += 2 * dbP[j, s] * bP[s, r]
-            dcoefficients[observed + j, columns[r]] += total
-    for j in range(hidden):
-        dknown[observed + j] = sum_dm[j]
-    first = (t - depth) * channels
-    for i in range(channels):
-        for w in range(width):
-            dcoefficients[i, w] += dknown[i] * table[np.uint64(first + w)]
+    return average
 
 
 @kernel
 def forward(
-    table: Floats, missing: Bools, rows: Ints, opens: Bools, places: Ints, coefficients: Floats,
-    noise: Floats, branches: Ints, start_mean: Floats, start_covariance: Floats, columns: Ints,
-    vectors: Floats, matrices: Floats, tape: Floats, records: Floats, log_densities: Floats,
-) -> None:  # fmt: skip
-    """Filter `rows`. A row that `opens` a segment starts afresh; row n's tape begins at places[n]."""
-    hidden, depth = branches.shape[1], coefficients.shape[1] // len(coefficients) - 1
-    for n in range(len(rows)):
-        before, after, leaving = _locate(missing, rows[n], depth, hidden, columns)
-        if opens[n]:
-            _copy(start_mean, start_covariance, vectors[0], matrices[0], before)
-        sizes = (before, after, leaving, hidden, noise.shape[2] - 1, len(branches))
-        work = (columns, vectors, matrices, tape[places[n] :], records[n])
-        if _is_usual(sizes, 1):
-            log_densities[n] = _forward_row(
-                _ONE_HIDDEN, table, missing, rows[n], coefficients, noise, branches, *work
-            )
-        elif _is_usual(sizes, 2):
-            log_densities[n] = _forward_row(
-                _TWO_HIDDEN, table, missing, rows[n], coefficients, noise, branches, *work
-            )
-        else:
-            log_densities[n] = _forward_row(
-                sizes, table, missing, rows[n], coefficients, noise, branches, *work
-            )
+    table_: Floats, seen_: Floats, opens_: Floats, missing: Bools, places: Ints, spans: Ints, branches: Ints,
+    coefficients: Floats, noise: Floats, columns: Ints, vectors_: Floats, matrices_: Floats, records_: Floats,
+    tape_: Floats, state_: Floats, is_correction: bool, start: Floats, densities_: Floats,
+) -> bool:  # fmt: skip
+    """A `Pass`. A lane that `opens` a segment takes the state `start`. Step t's tape begins at places[t], with
+    the state before it. `spans` are the ranges of each channel's coefficients on observed cells, and a row's
+    density is densities[t, 0] × exp(densities[t, 1])."""
+    table, seen, opens, densities = (
+        as_vectors(table_), as_vectors(seen_), as_vectors(opens_), as_vectors(densities_),
+    )  # fmt: skip
+    records, tape, state = as_vectors(records_), as_vectors(tape_), as_vectors(state_)
+    vectors, matrices = as_vectors(vectors_), as_vectors(matrices_)
+    m, bm, known, exponents = vectors[0], vectors[1], vectors[2], vectors[3]
+    P, bP, channels, observed = matrices[0], matrices[1], len(coefficients), missing.shape[1]
+    hidden, depth = channels - observed, coefficients.shape[1] // channels - 1
+    for t in range(len(opens)):
+        before, after, leaving = _locate(missing, t, depth, hidden, columns)
+        size, change = before * (before + 1), 0.0
+        for e in range(size if exceeds(opens[t], 0.0) else 0):
+            state[e] = opens[t] * start[e] + (1 - opens[t]) * state[e]
+        for e in range(size):
+            moved, tape[places[t] + e] = state[e] - tape[places[t] + e], state[e]
+            change += moved * moved if is_correction else 0.0
+        if is_correction and not exceeds(change, SETTLED):
+            return True
+        for i in range(channels):
+            total = 0.0
+            for w in range(spans[i, 0], spans[i, 1]):
+                total += coefficients[i, w] * table[t * channels + w]
+            known[i] = total
+        _load(state, 0, m, P, before)
+        _point_at_hidden(columns, depth - 1, observed, hidden)
+        _predict(coefficients, columns, known, before, hidden, m, P, bm, bP)
+        _save(state, 0, m, P, before)
+        _point_at_hidden(columns, depth, observed, hidden)
+
+        merged, stride, top = places[t] + size, 1 + after * (after + 1 + observed), -np.inf
+        for b in range(len(branches)):
+            at, prior = merged + after + b * stride, 1.0
+            _load(state, 0, bm, bP, before)
+            for j in range(hidden):
+                prior *= noise[0, observed + j, branches[b, j]]
+                bm[j] += noise[1, observed + j, branches[b, j]]
+                bP[j, j] += noise[2, observed + j, branches[b, j]]
+            weight, exponent = _observe(
+                table, seen[t], missing, t + depth, (t + depth) * channels, coefficients, noise, columns,
+                known, before, after, bm, bP, tape, at + 1 + after * (after + 1), records[t, b],
+            )  # fmt: skip
+            tape[at], exponents[b], top = prior * weight, exponent, larger(exponent, top)
+            _save(tape, at + 1, bm, bP, after)
+        density = 0.0
+        for b in range(len(branches)):
+            tape[merged + after + b * stride] *= exp(exponents[b] - top)
+            density += tape[merged + after + b * stride]
+        densities[t, 0], densities[t, 1], scale = density, top, 1 / density
+        for b in range(len(branches)):
+            tape[merged + after + b * stride] *= scale
+        _merge(tape, merged, stride, len(branches), after, leaving, hidden, m, P)
+        _save(state, 0, m, P, after - leaving)
+    return False
 
 
 @kernel
 def backward(
-    table: Floats, missing: Bools, rows: Ints, opens: Bools, places: Ints, coefficients: Floats,
-    noise: Floats, branches: Ints, dstart_mean: Floats, dstart_covariance: Floats, columns: Ints,
-    vectors: Floats, matrices: Floats, tape: Floats, records: Floats, groups: Ints, dcoefficients: Floats,
-    dnoise: Floats, smoothed: Floats,
-) -> None:  # fmt: skip
-    """Add row n's part of the gradient to entry groups[n] of `dcoefficients` and `dnoise`, and smooth Z."""
-    hidden, depth = branches.shape[1], coefficients.shape[1] // len(coefficients) - 1
-    for n in range(len(rows) - 1, -1, -1):
-        before, after, leaving = _locate(missing, rows[n], depth, hidden, columns)
-        sizes = (before, after, leaving, hidden, noise.shape[2] - 1, len(branches))
-        work = (
-            columns, vectors, matrices, tape[places[n] :], records[n], dcoefficients[groups[n]],
-            dnoise[groups[n]], smoothed[n],
-        )  # fmt: skip
-        if _is_usual(sizes, 1):
-            _backward_row(_ONE_HIDDEN, table, missing, rows[n], coefficients, noise, branches, *work)
-        elif _is_usual(sizes, 2):
-            _backward_row(_TWO_HIDDEN, table, missing, rows[n], coefficients, noise, branches, *work)
-        else:
-            _backward_row(sizes, table, missing, rows[n], coefficients, noise, branches, *work)
-        if opens[n]:
+    table_: Floats, seen_: Floats, opens_: Floats, missing: Bools, places: Ints, spans: Ints, branches: Ints,
+    coefficients: Floats, noise: Floats, columns: Ints, vectors_: Floats, matrices_: Floats, records_: Floats,
+    tape_: Floats, dstate_: Floats, is_correction: bool, groups: Ints, dstart_: Floats,
+    dcoefficients_: Floats, dnoise_: Floats, smoothed_: Floats,
+) -> bool:  # fmt: skip
+    """A `Pass`. Adds step t's part of the gradient to entry groups[t] of `dcoefficients` and `dnoise`, and
+    smooths Z."""
+    table, seen, opens, smoothed = (
+        as_vectors(table_), as_vectors(seen_), as_vectors(opens_), as_vectors(smoothed_),
+    )  # fmt: skip
+    records, tape, dstate = as_vectors(records_), as_vectors(tape_), as_vectors(dstate_)
+    vectors, matrices, dstart = as_vectors(vectors_), as_vectors(matrices_), as_vectors(dstart_)
+    dm, bm, dknown, dshares = vectors[0], vectors[1], vectors[2], vectors[3]
+    dbm, dh, sum_dm = vectors[4], vectors[5], vectors[6]
+    dP, bP, dbP, sum_dP = matrices[0], matrices[1], matrices[2], matrices[3]
+    channels, observed, source = len(coefficients), missing.shape[1], 0.0 if is_correction else 1.0
+    hidden, depth = channels - observed, coefficients.shape[1] // channels - 1
+    for t in range(len(opens) - 1, -1, -1):
+        before, after, leaving = _locate(missing, t, depth, hidden, columns)
+        kept, left = after - leaving, 0.0
+        for e in range(kept * (kept + 1)):
+            left += dstate[e] * dstate[e]
+        if is_correction and not exceeds(left, SETTLED):
+            return True
+        dcoefficients, dnoise = as_vectors(dcoefficients_)[groups[t]], as_vectors(dnoise_)[groups[t]]
+        merged, stride = places[t] + before * (before + 1), 1 + after * (after + 1 + observed)
+        _load(dstate, 0, dm, dP, kept)
+        _point_at_hidden(columns, depth, observed, hidden)
+        _clear(sum_dm, sum_dP, before)
+        for i in range(observed):
+            dknown[i] = 0.0
+        for j in range(hidden):
+            smoothed[t, j] += source * tape[merged + j]
+        average = _by_shares(
+            tape, merged, stride, len(branches), after, leaving, hidden, dm, dP, dshares, smoothed[t]
+        )
+        for b in range(len(branches)):
+            at = merged + after + b * stride
+            share = tape[at]
+            dlog = share * (source + dshares[b] - average)
+            _load(tape, at + 1, bm, bP, after)
+            _clear(dbm, dbP, after)
+            for r in range(kept):
+                u, total = r if r < hidden else r + leaving, dm[r]
+                for s in range(kept):
+                    v = s if s < hidden else s + leaving
+                    total += 2 * dP[r, s] * (bm[v] - tape[merged + v])
+                    dbP[u, v] = share * dP[r, s]
+                dbm[u] = share * total
+            _unobserve(
+                seen[t], missing, t + depth, coefficients, noise, columns, after, bm, bP, tape,
+                at + 1 + after * (after + 1), records[t, b], dlog, dbm, dbP, dh, dknown, dcoefficients, dnoise,
+            )  # fmt: skip
+            for j in range(hidden):
+                dnoise[0, observed + j, branches[b, j]] += dlog
+                dnoise[1, observed + j, branches[b, j]] += dbm[j]
+                dnoise[2, observed + j, branches[b, j]] += dbP[j, j]
             for r in range(before):
-                dstart_mean[r] += vectors[0, r]
+                sum_dm[r] += dbm[r]
                 for s in range(before):
-                    dstart_covariance[r, s] += matrices[0, r, s]
-            _clear(vectors[0], matrices[0], len(matrices[0]))
+                    sum_dP[r, s] += dbP[r, s]
+
+        _load(tape, places[t], bm, bP, before)
+        _point_at_hidden(columns, depth - 1, observed, hidden)
+        _unpredict(coefficients, columns, before, hidden, bm, bP, sum_dm, sum_dP, dbP, dm, dP, dcoefficients)
+        for i in range(channels):
+            own = dknown[i] if i < observed else sum_dm[i - observed]
+            for w in range(spans[i, 0], spans[i, 1]):
+                dcoefficients[i, w] += own * table[t * channels + w]
+        _save(dstate, 0, dm, dP, before)
+        for e in range(before * (before + 1) if exceeds(opens[t], 0.0) else 0):
+            dstart[e] += opens[t] * dstate[e]
+            dstate[e] *= 1 - opens[t]
+    return False

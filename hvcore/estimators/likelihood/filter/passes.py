@@ -1,30 +1,18 @@
-"""Run the filter over a sample, in chunks that bound its memory and let it be cancelled."""
+"""Run the filter over a sample."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import pairwise
-from threading import local
+from functools import partial
 
 import numpy as np
 
 from hvcore.arrays import Bools, Floats, Ints
 from hvcore.estimators.likelihood.filter import kernels
 from hvcore.estimators.likelihood.filter.stationary import Stationary
+from hvcore.estimators.likelihood.lanes.relay import Chunk, Pass, Relay, in_sequence, padded, side_by_side
+from hvcore.estimators.likelihood.lanes.vectors import LANES, empty, zeros
 from hvcore.estimators.likelihood.structure import Structure
 from hvcore.estimators.sample import Sample
-
-_TAPE_BUDGET = 2**22
-"""Numbers on the tape at once (32 MB). Longer samples are filtered twice: once to mark, once to record."""
-_spare = local()
-_Model = tuple[Floats, Floats, Ints, Floats, Floats]
-"""Coefficients, noise, branches, and the start's mean and covariance."""
-
-
-def _scratch(size: int) -> Floats:
-    """This thread's tape. Fresh memory for every pass would cost more than the pass."""
-    if len(getattr(_spare, "tape", ())) < size:
-        _spare.tape = np.empty(size)
-    return _spare.tape[:size]
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,114 +20,113 @@ class Sweep:
     """What one pass forward and back gives."""
 
     log_densities: Floats
-    """One for each filtered row."""
+    """One for each row of the sample."""
     dcoefficients: Floats
     """(groups, K, window), as is `dnoise`: each run of rows' part of the gradient."""
     dnoise: Floats
     dstart_mean: Floats
     dstart_covariance: Floats
     smoothed: Floats
-    """E[Z_t-1 | all rows], for each filtered row t."""
+    """As vectors, for `Filter.hidden_series`."""
 
 
 class Filter:
     """A sample laid out for the kernels.
 
-    Each segment gets `depth` unknown rows in front, for the stationary start, and one behind, whose only
-    use is to give its last row a hidden value.
+    Each segment gets `depth` unknown rows in front, for the stationary start. The row behind it gives its last
+    row a hidden value.
     """
 
     def __init__(
         self, sample: Sample, structure: Structure, check: Callable[[], None] = lambda: None
     ) -> None:
-        k, h, depth = structure.observed, structure.hidden, structure.depth
-        self._branches, self._check = structure.branches, check
-        lengths = np.diff(sample.starts, append=len(sample.values)) + 1
-        segment = np.repeat(np.arange(len(lengths)), lengths)
-        self._rows = np.arange(len(segment)) + depth * (segment + 1)
-        self._opens = np.diff(segment, prepend=-1) > 0
-        self.real: Ints = np.flatnonzero(np.diff(segment, append=-1) == 0)
+        self._structure, k, depth, rows = structure, structure.observed, structure.depth, len(sample.values)
+        self._real = np.arange(rows) + depth * (np.searchsorted(sample.starts, np.arange(rows), "right") - 1)
         """For each row of the sample, its place among the filtered rows."""
-        table = np.zeros((self._rows[-1] + 1, k + h))
-        self._missing = np.ones((len(table), k), dtype=bool)
-        self._missing[self._rows[self.real]] = np.isnan(sample.values)
-        table[self._rows[self.real], :k] = np.nan_to_num(sample.values)
-        self._table = table.ravel()
+        length = padded(self._real[-1] + 2)
+        values, opens = np.full((depth + length, k), np.nan), np.zeros(length)
+        values[depth + self._real], opens[self._real[sample.starts]] = sample.values, 1
+        missing = np.isnan(values)
+        missing[depth + self._real[-1] + 1 :] = False  # Nothing that is seen depends on these.
+        self._record_shape = (len(structure.branches), k, kernels.RECORD + 2 * structure.components)
+        self._relay = Relay(length, partial(self._lay_out, values, missing, opens), check)
 
-        unknown = np.r_[0, np.cumsum(self._missing.sum(axis=1))]
-        sizes = h + unknown[self._rows + 1] - unknown[self._rows - depth]
-        self._widest = int(sizes.max())
-        self._record_shape = (len(self._branches), k, kernels.RECORD + 2 * structure.components)
-        taped = np.r_[0, np.cumsum(sizes * (sizes + 2) + len(self._branches) * (1 + sizes * (sizes + 1 + k)))]
-        used = taped[:-1] + np.arange(len(sizes)) * int(np.prod(self._record_shape))
-        edges = [*np.flatnonzero(np.diff(used // _TAPE_BUDGET, prepend=-1)).tolist(), len(sizes)]
-        self._chunks = [(slice(a, b), taped[a : b + 1] - taped[a]) for a, b in pairwise(edges)]
+    def _lay_out(self, values: Floats, missing: Bools, opens: Floats, steps: slice) -> Chunk:
+        structure = self._structure
+        k, h, depth, branches = structure.observed, structure.hidden, structure.depth, structure.branches
+        own, missing = side_by_side(values, steps, depth), side_by_side(missing, steps, depth).any(axis=2)
+        count = len(own) - depth
+        table, seen = zeros(len(own), k + h), empty(count, k)
+        table[:, :k], seen[:] = np.nan_to_num(own), ~np.isnan(own[depth:])
+        unknown = np.r_[0, np.cumsum(missing.sum(axis=1))]
+        sizes = h + unknown[depth + 1 :] - unknown[:count]
+        taped = np.cumsum(sizes * (sizes + 2) + len(branches) * (1 + sizes * (sizes + 1 + k)))
+        records = count * int(np.prod(self._record_shape))
+        places = records + np.r_[0, taped[:-1]]
 
-    def __len__(self) -> int:
-        return len(self._rows)
+        def entries(window: Bools) -> Ints:
+            held, size = np.flatnonzero(np.r_[[True] * h, window.ravel()]), h + window.size
+            return np.r_[held, (size * (1 + held[:, None]) + held).ravel()]
 
-    def _workspace(self) -> tuple[Ints, Floats, Floats]:
-        longest = max(self._widest, len(self._branches), len(self._table) // len(self._missing))
-        return np.zeros(longest, np.int64), np.zeros((7, longest)), np.zeros((4, self._widest, self._widest))
+        arrays = (table.reshape(-1, LANES), seen, side_by_side(opens, steps), missing, places)
+        return Chunk(steps, arrays, records + taped[-1], entries(missing[:depth]), entries(missing[count:]))
 
-    def _forward(
-        self, index: int, model: _Model, work: tuple[Ints, Floats, Floats], log_densities: Floats
-    ) -> tuple[Floats, Floats]:
-        self._check()
-        part, places = self._chunks[index]
-        count = part.stop - part.start
-        memory = _scratch(places[-1] + count * int(np.prod(self._record_shape)))
-        tape, records = memory[: places[-1]], memory[places[-1] :].reshape(count, *self._record_shape)
-        kernels.forward(*self._layout(index), *model, *work, tape, records, log_densities[part])
-        return tape, records
+    def _records(self, chunk: Chunk, tape: Floats) -> Floats:
+        return tape[: chunk.arrays[-1][0]].reshape(-1, *self._record_shape, LANES)
 
-    def _layout(self, index: int) -> tuple[Floats, Bools, Ints, Bools, Ints]:
-        part, places = self._chunks[index]
-        return self._table, self._missing, self._rows[part], self._opens[part], places
+    def _model(self, coefficients: Floats, noise: Floats) -> tuple[np.ndarray, ...]:
+        structure = self._structure
+        widest = structure.hidden + structure.observed * (structure.depth + 1)
+        vectors, matrices = empty(7, max(widest, len(structure.branches))), empty(4, widest, widest)
+        columns = np.zeros(widest, np.uint64)
+        return structure.spans, structure.branches, coefficients, noise, columns, vectors, matrices
+
+    def _forward(self, model: tuple[np.ndarray, ...], start: Floats, densities: Floats) -> Pass:
+        def run(chunk: Chunk, tape: Floats, state: Floats, is_correction: bool) -> bool:
+            arguments = [*chunk.arrays, *model, self._records(chunk, tape), tape, state, is_correction]
+            return kernels.forward(*arguments, *[start, densities[chunk.steps]])
+
+        return run
 
     def sweep(
         self, coefficients: Floats, noise: Floats, start: Stationary, group: int | None = None
     ) -> Sweep:
         """The log-likelihood and its gradient: in one piece, or split over runs of `group` rows."""
-        model = (coefficients, noise, self._branches, start.mean, start.covariance)
-        groups = np.arange(len(self)) // group if group else np.zeros(len(self), np.int64)
-        result = Sweep(
-            np.empty(len(self)),
-            np.zeros((groups[-1] + 1, *coefficients.shape)),
-            np.zeros((groups[-1] + 1, *noise.shape)),
-            np.zeros_like(start.mean),
-            np.zeros_like(start.covariance),
-            np.empty((len(self), self._branches.shape[1])),
-        )
-        work, marks = self._workspace(), []
-        for index in range(len(self._chunks)):
-            marks.append((work[1][0].copy(), work[2][0].copy()))
-            recording = self._forward(index, model, work, result.log_densities)
-        back = self._workspace()
-        for index, (part, _) in reversed(list(enumerate(self._chunks))):
-            if index < len(self._chunks) - 1:
-                work[1][0], work[2][0] = marks[index]
-                recording = self._forward(index, model, work, result.log_densities)
-            kernels.backward(
-                *self._layout(index), *model[:3], result.dstart_mean, result.dstart_covariance, *back,
-                *recording, groups[part], result.dcoefficients, result.dnoise, result.smoothed[part],
-            )  # fmt: skip
-        return result
+        relay, model, first = self._relay, self._model(coefficients, noise), _flat(start)
+        groups, densities = relay.groups(group), empty(relay.steps, 2)
+        dstart, smoothed = zeros(len(first)), zeros(relay.steps, self._structure.hidden)
+        dcoefficients, dnoise = zeros(groups[-1] + 1, *coefficients.shape), zeros(groups[-1] + 1, *noise.shape)
+
+        def backward(chunk: Chunk, tape: Floats, dstate: Floats, is_correction: bool) -> bool:
+            arguments = [*chunk.arrays, *model, self._records(chunk, tape), tape, dstate, is_correction]
+            outputs = [groups[chunk.steps], dstart, dcoefficients, dnoise, smoothed[chunk.steps]]
+            return kernels.backward(*arguments, *outputs)
+
+        relay.both_ways(self._forward(model, first, densities), backward, first)
+        log_densities = relay.by_row(np.log(densities[:, 0]) + densities[:, 1])[self._real]
+        parts = [in_sequence(d) if group else d.sum(axis=-1) for d in (dcoefficients, dnoise)]
+        whole = dstart.sum(axis=1).reshape(-1, len(start.mean))
+        return Sweep(log_densities, parts[0], parts[1], whole[0], whole[1:], smoothed)
+
+    def hidden_series(self, sweep: Sweep) -> tuple[Floats, Floats]:
+        """E[Z_t-1 | all rows] and E[Z_t | all rows], for each row t of the sample."""
+        hidden = self._relay.by_row(sweep.smoothed)
+        return hidden[self._real], hidden[self._real + 1]
 
     def predictions(
         self, coefficients: Floats, noise: Floats, start: Stationary
     ) -> Iterator[tuple[Floats, Floats]]:
-        """Chunk by chunk, the innovation of each (row, branch, channel), and the state's part of its
-        variance.
+        """Chunk by chunk, the innovation of each (row, branch, channel), and the state's part of its variance.
+        The first is NaN for a missing cell."""
+        first, is_real = _flat(start), np.zeros(LANES * self._relay.steps, dtype=bool)
+        is_real[self._real] = True
+        run = self._forward(self._model(coefficients, noise), first, empty(self._relay.steps, 2))
+        for chunk, tape, _ in self._relay.forward(run, first):
+            records, rows = self._records(chunk, tape), is_real[LANES * chunk.steps.start :]
+            innovations = np.where(chunk.arrays[1][:, None], records[:, :, :, kernels.INNOVATION], np.nan)
+            rows = rows[: LANES * len(records)]
+            yield in_sequence(innovations)[rows], in_sequence(records[:, :, :, kernels.SPREAD])[rows]
 
-        Both are NaN for a missing cell.
-        """
-        model = (coefficients, noise, self._branches, start.mean, start.covariance)
-        work, log_densities = self._workspace(), np.empty(len(self))
-        for index, (part, _) in enumerate(self._chunks):
-            records = self._forward(index, model, work, log_densities)[1]
-            gone = self._missing[self._rows[part], None]
-            yield (
-                np.where(gone, np.nan, records[..., kernels.INNOVATION]),
-                np.where(gone, np.nan, records[..., kernels.SPREAD]),
-            )
+
+def _flat(start: Stationary) -> Floats:
+    return np.concatenate([start.mean, start.covariance.ravel()])

@@ -9,7 +9,6 @@ X_t+1, and so counts among that row's. With n for the shocks of all the steps th
 import numpy as np
 
 from hvcore.arrays import Floats
-from hvcore.estimators.likelihood.filter.stationary import lyapunov
 from hvcore.estimators.likelihood.structure import Structure
 
 
@@ -37,27 +36,3 @@ def row_matrices(structure: Structure, theta: Floats) -> tuple[Floats, Floats]:
         total = total + state[..., :k, :]
     both = np.concatenate([total / steps if structure.recording.averaged else state[..., :k, :], state], -2)
     return both[..., : past + h], both[..., past + h :]
-
-
-class Start:
-    """The stationary mean and covariance of the state, from which every segment starts."""
-
-    def __init__(self, T: Floats, G: Floats, means: Floats, variances: Floats) -> None:
-        """T and G are the state's rows of F and L, and the rest is of the shocks. Raises `Unstable`."""
-        self._T, self._G, self._means, self._variances = T, G, means, variances
-        self.covariance, self._powers = lyapunov(T, (G * variances) @ G.T)
-        self._resolvent = np.linalg.inv(np.eye(len(T)) - T)
-        self.mean = self._resolvent @ (G @ means)
-
-    def pull_back(self, dmean: Floats, dcovariance: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-        """Derivatives by the four arguments, from those by the mean and the covariance."""
-        total = dcovariance
-        for power in self._powers:
-            total = total + power.T @ total @ power
-        drift, loaded = dmean @ self._resolvent, total @ self._G
-        return (
-            2 * total @ self._T @ self.covariance + np.outer(drift, self.mean),
-            2 * loaded * self._variances + np.outer(drift, self._means),
-            drift @ self._G,
-            (self._G * loaded).sum(axis=0),
-        )

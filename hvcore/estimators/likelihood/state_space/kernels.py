@@ -4,357 +4,348 @@ A few Gaussians describe the state's unknown entries. Each row splits every one 
 branches, whose shocks have given weights, means and covariances; conditions each on the row's cells in turn;
 and merges, by their moments, all that belong to one run of branches. Those are the next row's Gaussians.
 
-A lane is a (Gaussian, branch), and lanes are the last axis of every array, so that the loops over them fill
-the processor's vectors. Only the lower triangle of a lane's covariance is held. A state is (Gaussians,
-2 + n, n): the log-weight in its first entry, then the mean, then the covariance.
+A Gaussian is one symmetric matrix: its covariance, bordered by its mean. In a state, the corner holds its
+weight. While it is conditioned, the corner gathers minus the squared innovations.
 
-Row t's `live` entries of (row, new state) are its recorded cells, then the new state's unknown entries;
-`sizes[t]` counts the first kind and both. `known[t]` is the state before it, with 0 where that is unknown,
-and `unknown[t]` lists those places, after their count. A name with `d` in front is a derivative of the
-log-likelihood (for a weight, by its logarithm).
+Each step does this for one row of every lane. `known[t]` is the state before step t, with 0 where that is
+unknown. `live[t]` lists the entries of (row, that state, border) that any lane lacks or observes, and
+`sizes[t]` counts those of the state; in the lanes that know one, it is zero. A name with `d` in front is a
+derivative of the log-likelihood: for a weight by its logarithm, and else halved off the diagonal.
 """
 
 import numpy as np
 
-from hvcore.arrays import Bools, Floats, Ints
+from hvcore.arrays import Floats, Ints
 from hvcore.compiled import kernel, step
-
-_LOG_2PI = float(np.log(2 * np.pi))
-LANES = 4
-"""Rows of the array `lanes`, beyond one for each cell's precision."""
+from hvcore.estimators.likelihood.lanes.relay import SETTLED
+from hvcore.estimators.likelihood.lanes.vectors import Vector, Vectors, as_vectors, exceeds, exp, larger, sqrt
 
 
 @step
-def _decay(x: float) -> float:
-    """exp(-x), to 13 digits, and never under exp(-60). Unlike the library's, it vectorises."""
-    x = -(x if x < 60 else 60.0) / 256
-    y = 1 / 120 + x * (1 / 720 + x * (1 / 5040 + x * (1 / 40320 + x * (1 / 362880 + x / 3628800))))
-    y = 1 + x * (1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * y))))
-    for _ in range(8):
-        y *= y
-    return y
+def _prepare(
+    values: Vectors, known: Vectors, t: int, live: Ints, sizes: Ints, F: Floats, own: Floats, centres: Vectors
+) -> None:
+    """`own` gets F's part that acts on the unknown entries, and `centres` what the known ones add, less the
+    values that the result is known to have."""
+    k = len(values)
+    for r in range(k + sizes[t + 1]):
+        row = np.int64(live[t + 1, r])
+        total = 0 - (values[r] if r < k else known[t + 1, row - k])
+        for u in range(F.shape[1]):
+            total += F[row, u] * known[t, u]
+        centres[r] = total
+        for u in range(sizes[t]):
+            own[r, u] = F[row, np.int64(live[t, k + u]) - k]
 
 
 @step
 def _predict(
-    row: Floats, live: Ints, size: int, known: Floats, unknown: Ints, state: Floats, F: Floats,
-    weights: Floats, offsets: Floats, Q: Floats, own: Floats, FP: Floats, mean: Floats, C: Floats,
-    lanes: Floats,
-) -> None:  # fmt: skip
-    """Fill the lanes with the live entries' law, less the cells' values. `own` gets F's part that acts on the
-    unknown entries, and in its last column what the known ones add."""
-    n, count = unknown[0], np.uint64(len(weights))
-    for r in range(size):
-        centre = -row[live[r]] if live[r] < len(row) else 0.0
-        for u in range(len(known)):
-            centre += F[live[r], u] * known[u]
-        own[r, -1] = centre
-        for u in range(n):
-            own[r, u] = F[live[r], unknown[1 + u]]
-    for p in range(len(state)):
-        at = np.uint64(p) * count
-        for b in range(count):
-            lanes[0, at + b], lanes[1, at + b] = weights[b] * weights[b], -2 * state[p, 0, 0]
-        for r in range(size):
-            centre, added = own[r, -1], offsets[live[r]]
-            for u in range(n):
-                centre += own[r, u] * state[p, 1, u]
-                total = 0.0
-                for v in range(n):
-                    total += own[r, v] * state[p, 2 + u, v]
-                FP[p, r, u] = total
-            for b in range(count):
-                mean[r, at + b] = centre + added[b]
-            for s in range(r + 1):
-                total, added = 0.0, Q[live[r], live[s]]
-                for u in range(n):
-                    total += FP[p, r, u] * own[s, u]
-                for b in range(count):
-                    C[r, s, at + b] = total + added[b]
-
-
-@step
-def _condition(seen: int, size: int, mean: Floats, C: Floats, lanes: Floats) -> float:
-    """Returns the row's log-likelihood, and leaves each lane's share in lanes[0]. For cell i, mean[i] is
-    minus its innovation, column i of C is as at its turn, and lanes[LANES + i] is its precision."""
-    shares, squares, gain, count = lanes[0], lanes[1], lanes[2], lanes.shape[1]
-    for i in range(seen):
-        precision = lanes[LANES + i]
-        for b in range(count):
-            precision[b] = 1 / C[i, i, b]
-        for b in range(count):
-            squares[b] += mean[i, b] * mean[i, b] * precision[b]
-            shares[b] *= precision[b]
-        for r in range(i + 1, size):
-            for b in range(count):
-                gain[b] = C[r, i, b] * precision[b]
-                mean[r, b] -= gain[b] * mean[i, b]
-            for s in range(i + 1, r + 1):
-                for b in range(count):
-                    C[r, s, b] -= gain[b] * C[s, i, b]
-    least, density = np.inf, 0.0
-    for b in range(count):
-        least = squares[b] if squares[b] < least else least
-    for b in range(count):
-        shares[b] = np.sqrt(shares[b]) * _decay(0.5 * (squares[b] - least))
-        density += shares[b]
-    for b in range(count):
-        shares[b] /= density
-    return np.log(density) - 0.5 * (least + seen * _LOG_2PI)
-
-
-@step
-def _sum_runs(values: Floats, result: Floats) -> None:
-    """Of the lanes, for each run of branches. `values` is used up."""
-    carried = len(result)
-    count = np.uint64(len(values) // carried)
-    for p in range(1, carried):
-        at = np.uint64(p) * count
-        for b in range(count):
-            values[b] += values[at + b]
-    run = count // np.uint64(carried)
-    for g in range(carried):
-        total, at = 0.0, np.uint64(g) * run
-        for b in range(run):
-            total += values[at + b]
-        result[g] = total
-
-
-@step
-def _merge(seen: int, size: int, mean: Floats, C: Floats, lanes: Floats, state: Floats) -> None:
-    shares, terms, totals, sums = lanes[0], lanes[1], lanes[2, : len(state)], lanes[3, : len(state)]
-    for b in range(len(shares)):
-        terms[b] = shares[b]
-    _sum_runs(terms, totals)
-    for g in range(len(state)):
-        state[g, 0, 0] = np.log(totals[g])
-    for r in range(size - seen):
-        for b in range(len(shares)):
-            terms[b] = shares[b] * mean[seen + r, b]
-        _sum_runs(terms, sums)
-        for g in range(len(state)):
-            state[g, 1, r] = sums[g] / totals[g]
+    tape: Vectors, at: int, n: int, last: int, own: Floats, centres: Vectors, FP: Vectors, W: Vectors
+) -> None:
+    """W gets the lower half of the live entries' law before the shocks, from the Gaussian at `at`."""
+    for r in range(last):
+        for u in range(n + 1):
+            total = 0.0
+            for v in range(n):
+                total += own[r, v] * tape[at + u * (n + 1) + v]
+            FP[r, u] = total
+        W[last, r] = centres[r] + FP[r, n]
         for s in range(r + 1):
-            for b in range(len(shares)):
-                terms[b] = shares[b] * (C[seen + r, seen + s, b] + mean[seen + r, b] * mean[seen + s, b])
-            _sum_runs(terms, sums)
-            for g in range(len(state)):
-                state[g, 2 + r, s] = state[g, 2 + s, r] = (
-                    sums[g] / totals[g] - state[g, 1, r] * state[g, 1, s]
-                )
+            total = 0.0
+            for u in range(n):
+                total += FP[r, u] * own[s, u]
+            W[r, s] = total
+    W[last, last] = 0.0
+
+
+@step
+def _condition(
+    W: Vectors, added: Floats, b: int, live: Ints, seen: Vectors, last: int, A: Vectors, gains: Vectors
+) -> None:
+    """Eliminate the cells from W plus branch b's shocks. A[r, i] is as at cell i's turn, gains[r, i] is that
+    times the cell's precision, and gains[i, i] the precision itself."""
+    k = len(seen)
+    for i in range(k):
+        precision = 0.0
+        for r in range(i, last + 1):
+            total = W[r, i] + added[b, live[r], np.uint64(i)]
+            for j in range(i):
+                total -= gains[r, j] * A[i, j]
+            A[r, i] = total
+            if r == i:
+                gains[i, i] = precision = seen[i] / total
+            else:
+                gains[r, i] = total * precision
+    for r in range(k, last + 1):
+        for s in range(k, r + 1):
+            total = W[r, s] + added[b, live[r], live[s]]
+            for j in range(k):
+                total -= gains[r, j] * A[s, j]
+            A[r, s] = total
+
+
+@step
+def _merge(
+    tape: Vectors, shares: int, outcomes: Vectors, carried: int, n: int, top: Vector, state: Vectors
+) -> Vector:
+    """Returns the row's density over exp(top), and leaves each branch's share of it on the tape."""
+    density, count = 0.0, len(outcomes) // carried
+    size, run = (n + 1) * (n + 1), count // carried
+    for e in range(carried * size):
+        state[e] = 0.0
+    for p in range(carried):
+        for g in range(carried):
+            for c in range(p * count + g * run, p * count + (g + 1) * run):
+                own, at = outcomes[c], g * size
+                tape[shares + c] = share = tape[shares + c] * exp(0.5 * own[n, n] - top)
+                density += share
+                state[at + size - 1] += share
+                for r in range(n):
+                    state[at + n * (n + 1) + r] += share * own[n, r]
+                    for s in range(r + 1):
+                        state[at + r * (n + 1) + s] += share * (own[r, s] + own[n, r] * own[n, s])
+    for g in range(carried):
+        at, means = g * size, g * size + n * (n + 1)
+        scale = 1 / state[means + n]
+        state[means + n] /= density
+        for r in range(n):
+            state[means + r] = state[at + r * (n + 1) + n] = state[means + r] * scale
+            for s in range(r + 1):
+                value = state[at + r * (n + 1) + s] * scale - state[means + r] * state[means + s]
+                state[at + r * (n + 1) + s] = state[at + s * (n + 1) + r] = value
+    scale = 1 / density
+    for c in range(len(outcomes)):
+        tape[shares + c] *= scale
+    return density
 
 
 @kernel
 def forward(
-    values: Floats, opens: Bools, live: Ints, sizes: Ints, known: Floats, unknown: Ints, start: Floats,
-    F: Floats, weights: Floats, offsets: Floats, Q: Floats, own: Floats, FP: Floats, mean: Floats, C: Floats,
-    lanes: Floats, states: Floats, log_densities: Floats, innovations: Floats,
-) -> None:  # fmt: skip
-    """states[t] is what row t - 1 left. Unless it is empty, `innovations` gets each (row, lane, cell)'s
-    innovation and its variance."""
-    for t in range(len(values)):
-        seen, size, state = sizes[t, 0], sizes[t, 1], start if opens[t] else states[t]
-        _predict(
-            values[t],
-            live[t],
-            size,
-            known[t],
-            unknown[t],
-            state,
-            F,
-            weights,
-            offsets,
-            Q,
-            own,
-            FP,
-            mean,
-            C,
-            lanes,
-        )
-        log_densities[t] = _condition(seen, size, mean, C, lanes)
-        _merge(seen, size, mean, C, lanes, states[t + 1])
-        for i in range(seen if len(innovations) else 0):
-            for b in range(lanes.shape[1]):
-                innovations[t, b, live[t, i], 0], innovations[t, b, live[t, i], 1] = -mean[i, b], C[i, i, b]
-
-
-@step
-def _spread_runs(values: Floats, result: Floats) -> None:
-    """Give each lane its run's value."""
-    carried = len(values)
-    count = np.uint64(len(result) // carried)
-    run = count // np.uint64(carried)
-    for g in range(carried):
-        value, at = values[g], np.uint64(g) * run
-        for b in range(run):
-            result[at + b] = value
-    for p in range(1, carried):
-        at = np.uint64(p) * count
-        for b in range(count):
-            result[at + b] = result[b]
+    values_: Floats, seen_: Floats, opens_: Floats, known_: Floats, live: Ints, sizes: Ints, places: Ints,
+    carried: int, F: Floats, added: Floats, own: Floats, matrices_: Floats, tape_: Floats, state_: Floats,
+    is_correction: bool, start: Floats, weights: Floats, outcomes_: Floats, densities_: Floats,
+    innovations_: Floats,
+) -> bool:  # fmt: skip
+    """A `Pass`. A lane that `opens` a segment takes the state `start`. Step t's tape begins at places[t], with
+    the state before it, and then has each branch's share. But for the factors √2π, a row's density is
+    densities[t, 0] × exp(densities[t, 1]). Unless it is empty, `innovations` gets each branch's weight,
+    and each of its cells' innovation and variance."""
+    values, seen, opens, known = as_vectors(values_), as_vectors(seen_), as_vectors(opens_), as_vectors(known_)
+    matrices, tape, state = as_vectors(matrices_), as_vectors(tape_), as_vectors(state_)
+    outcomes, densities, innovations = as_vectors(outcomes_), as_vectors(densities_), as_vectors(innovations_)
+    centres, FP, W, A, gains = matrices[0, 0], matrices[1], matrices[2], matrices[3], matrices[4]
+    k = values_.shape[1]
+    for t in range(len(values) + 1):
+        before, change = sizes[t], 0.0
+        size = (before + 1) * (before + 1)
+        for e in range(carried * size if t < len(values) and exceeds(opens[t], 0.0) else 0):
+            state[e] = opens[t] * start[e] + (1 - opens[t]) * state[e]
+        for e in range(carried * size):
+            moved, tape[places[t] + e] = state[e] - tape[places[t] + e], state[e]
+            change += moved * moved if is_correction else 0.0
+        if is_correction and not exceeds(change, SETTLED):
+            return True
+        if t == len(values):
+            break
+        n, now, shares, top = sizes[t + 1], live[t + 1], places[t] + carried * size, -np.inf
+        _prepare(values[t], known, t, live, sizes, F, own, centres)
+        for p in range(carried):
+            _predict(tape, places[t] + p * size, before, k + n, own, centres, FP, W)
+            for b in range(len(weights)):
+                _condition(W, added, b, now, seen[t], k + n, A, gains)
+                c, product = p * len(weights) + b, 1.0
+                prior = weights[b] * tape[places[t] + (p + 1) * size - 1]
+                for i in range(k):
+                    product *= gains[i, i] + (1 - seen[t, i])
+                tape[shares + c], top = prior * sqrt(product), larger(0.5 * A[k + n, k + n], top)
+                for r in range(n + 1):
+                    for s in range(r + 1):
+                        outcomes[c, r, s] = A[k + r, k + s]
+                for i in range(k if len(innovations) else 0):
+                    kept = innovations[t, c, i]
+                    kept[0], kept[1], kept[2] = prior, 0 - A[k + n, i], A[i, i]
+        densities[t, 0], densities[t, 1] = _merge(tape, shares, outcomes, carried, n, top, state), top
+    return False
 
 
 @step
 def _unmerge(
-    seen: int, size: int, mean: Floats, C: Floats, lanes: Floats, state: Floats, dstate: Floats,
-    dmean: Floats, dC: Floats, by_run: Floats,
-) -> None:  # fmt: skip
-    """The reverse of `_merge`, which gave `state`. lanes[1] gets the derivative by each lane's weight."""
-    shares, dlog, within, own, count, n = lanes[0], lanes[1], lanes[2], lanes[3], lanes.shape[1], size - seen
-    rest = 1.0
-    for g in range(len(state)):
-        rest -= dstate[g, 0, 0]
-        by_run[g] = dstate[g, 0, 0]
-        for r in range(n):
-            for s in range(n):
-                by_run[g] -= dstate[g, 2 + r, s] * state[g, 2 + r, s]
-    _spread_runs(by_run, dlog)
-    for g in range(len(state)):
-        by_run[g] = np.exp(-state[g, 0, 0])
-    _spread_runs(by_run, within)
-    for b in range(count):
-        within[b] *= shares[b]
-    for r in range(seen, size):
-        _spread_runs(state[:, 1, r - seen], own)
-        for b in range(count):
-            mean[r, b] -= own[b]
-        _spread_runs(dstate[:, 1, r - seen], own)
-        for b in range(count):
-            dlog[b] += own[b] * mean[r, b]
-            dmean[r, b] = own[b] * within[b]
-        for s in range(seen, r + 1):
-            _spread_runs(dstate[:, 2 + r - seen, s - seen], own)
-            both = 1.0 if s == r else 2.0
-            for b in range(count):
-                dlog[b] += both * own[b] * (C[r, s, b] + mean[r, b] * mean[s, b])
-            for b in range(count):
-                dC[r, s, b] = own[b] * within[b]
-            for b in range(count):
-                dmean[r, b] += both * dC[r, s, b] * mean[s, b]
-            for b in range(count):
-                dmean[s, b] += both * dC[r, s, b] * mean[r, b]
-    for b in range(count):
-        dlog[b] = within[b] * dlog[b] + shares[b] * rest
+    A: Vectors, k: int, n: int, tape: Vectors, merged: int, dstate: Vectors, at: int, within: Vector,
+    dlog: Vector, dA: Vectors,
+) -> Vector:  # fmt: skip
+    """Fill dA's part behind the cells, for a branch whose share of the Gaussian at `merged` is `within`.
+    Returns `dlog`, with what that Gaussian's moments add."""
+    means, last = n * (n + 1), k + n
+    for r in range(n):
+        A[last, k + r] -= tape[merged + means + r]
+    total = dstate[at + means + n]
+    for r in range(n):
+        pulled = dstate[at + means + r]
+        for s in range(n):
+            own = dstate[at + r * (n + 1) + s]
+            pulled += own * A[last, k + s]
+            total += own * (A[k + max(r, s), k + min(r, s)] - tape[merged + r * (n + 1) + s])
+            dA[k + r, k + s] = own * within
+        total += (pulled + dstate[at + means + r]) * A[last, k + r]
+        dA[last, k + r] = dA[k + r, last] = pulled * within
+    dlog += within * total
+    dA[last, last] = 0.5 * dlog
+    return dlog
 
 
 @step
-def _uncondition(
-    seen: int, size: int, mean: Floats, C: Floats, lanes: Floats, dmean: Floats, dC: Floats
-) -> None:
-    dlog, pulled, dprecision, count = lanes[1], lanes[2], lanes[3], lanes.shape[1]
-    for i in range(seen - 1, -1, -1):
-        precision = lanes[LANES + i]
-        for b in range(count):
-            dprecision[b] = 0.5 * dlog[b] * (C[i, i, b] - mean[i, b] * mean[i, b])
-        for b in range(count):
-            dmean[i, b] = -dlog[b] * mean[i, b]
-        for r in range(i + 1, size):
-            for b in range(count):
-                pulled[b] = 0.5 * dmean[r, b] * mean[i, b]
-            for s in range(i + 1, size):
-                entry = dC[max(r, s), min(r, s)]
-                for b in range(count):
-                    pulled[b] += entry[b] * C[s, i, b]
-            for b in range(count):
-                dprecision[b] -= (0.5 * dmean[r, b] * mean[i, b] + pulled[b]) * C[r, i, b]
-            for b in range(count):
-                dC[r, i, b] = -precision[b] * pulled[b]
-            for b in range(count):
-                dmean[i, b] -= dmean[r, b] * C[r, i, b]
-        for b in range(count):
-            dC[i, i, b] = -precision[b] * precision[b] * dprecision[b]
-        for b in range(count):
-            dmean[i, b] *= precision[b]
+def _uncondition(gains: Vectors, k: int, last: int, dlog: Vector, dA: Vectors) -> None:
+    """Takahashi's recurrence."""
+    for i in range(k - 1, -1, -1):
+        diagonal = -0.5 * dlog * gains[i, i]
+        for r in range(i + 1, last + 1):
+            total = 0.0
+            for s in range(i + 1, last + 1):
+                total -= dA[r, s] * gains[s, i]
+            dA[r, i] = dA[i, r] = total
+            diagonal -= total * gains[r, i]
+        dA[i, i] = diagonal
 
 
 @step
 def _unpredict(
-    live: Ints, size: int, known: Floats, unknown: Ints, state: Floats, own: Floats, FP: Floats,
-    lanes: Floats, dmean: Floats, dC: Floats, dW: Floats, dstate: Floats, dF: Floats, dweights: Floats,
-    doffsets: Floats, dQ: Floats, dcentres: Floats,
+    tape: Vectors, at: int, n: int, last: int, own: Floats, FP: Vectors, dW: Vectors, half: Vectors,
+    down: Vectors, dstate: Vectors, to: int,
 ) -> None:  # fmt: skip
-    """dW is the derivative by one Gaussian's predicted covariance, and in its last column by its mean."""
-    n, count = unknown[0], np.uint64(len(dweights))
-    for p in range(len(state)):
-        total, at = 0.0, np.uint64(p) * count
-        for b in range(count):
-            dweights[b] += lanes[1, at + b]
-            total += lanes[1, at + b]
-        dstate[p, 0, 0] = total
-        for r in range(size):
-            total, added = 0.0, doffsets[live[r]]
-            for b in range(count):
-                added[b] += dmean[r, at + b]
-                total += dmean[r, at + b]
-            dW[r, -1] = total
-            dcentres[live[r]] += total
-            for s in range(r + 1):
-                total, added = 0.0, dQ[live[r], live[s]]
-                for b in range(count):
-                    added[b] += dC[r, s, at + b]
-                    total += dC[r, s, at + b]
-                dW[r, s] = dW[s, r] = total
+    """dW has its lower half. Adds to `down`, whose last column is the derivative by `centres`."""
+    for r in range(last):
+        for s in range(r):
+            dW[s, r] = dW[r, s]
+    for r in range(last + 1):
         for u in range(n):
-            for v in range(1 + n):
-                dstate[p, 1 + v, u] = 0.0
-            for r in range(size):
-                by_F = by_FP = 0.0
-                for s in range(size):
-                    by_F += dW[r, s] * own[s, u]
-                    by_FP += dW[r, s] * FP[p, s, u]
-                dF[live[r], unknown[1 + u]] += dW[r, -1] * state[p, 1, u] + 2 * by_FP
-                dstate[p, 1, u] += dW[r, -1] * own[r, u]
-                for v in range(n):
-                    dstate[p, 2 + v, u] += own[r, v] * by_F
-    for r in range(size):
-        for u in range(len(known)):
-            dF[live[r], u] += dcentres[live[r]] * known[u]
+            total = 0.0
+            for s in range(last):
+                total += dW[r, s] * own[s, u]
+            half[r, u] = total
+    for r in range(last):
+        down[r, n] += 2 * dW[last, r]
+        for u in range(n):
+            total = dW[last, r] * tape[at + n * (n + 1) + u]
+            for s in range(last):
+                total += dW[r, s] * FP[s, u]
+            down[r, u] += 2 * total
+    for u in range(n):
+        dstate[to + n * (n + 1) + u] = dstate[to + u * (n + 1) + n] = half[last, u]
+        for v in range(u + 1):
+            total = 0.0
+            for r in range(last):
+                total += own[r, v] * half[r, u]
+            dstate[to + u * (n + 1) + v] = dstate[to + v * (n + 1) + u] = total
+    dstate[to + n * (n + 1) + n] = 2 * dW[last, last]
+
+
+@step
+def _credit_shocks(
+    dadded: Vectors, branches: Ints, channels: Ints, L: Floats, noise: Floats, total: Vectors, dL: Vectors,
+    dnoise: Vectors, dsensors: Vectors,
+) -> None:  # fmt: skip
+    """Pass on what the branches have gathered, and clear it."""
+    last = len(L)
+    for j in range(len(channels)):
+        for c in range(noise.shape[2]):
+            is_used = False
+            for b in range(len(dadded)):
+                for r in range(last + 1 if branches[j, b] == c else 0):
+                    for s in range(r + 1):
+                        total[r, s] = (total[r, s] if is_used else 0.0) + dadded[b, r, s]
+                is_used |= branches[j, b] == c
+            for r in range(last if is_used else 0):
+                loaded = 0.0
+                for s in range(last):
+                    loaded += total[max(r, s), min(r, s)] * L[s, j]
+                dL[r, j] += 2 * (noise[2, channels[j], c] * loaded + noise[1, channels[j], c] * total[last, r])
+                dnoise[1, channels[j], c] += 2 * L[r, j] * total[last, r]
+                dnoise[2, channels[j], c] += L[r, j] * loaded
+            if is_used:
+                dnoise[0, channels[j], c] += 2 * total[last, last]
+    for b in range(len(dadded)):
+        for i in range(len(dsensors)):
+            dsensors[i] += dadded[b, i, i]
+        for r in range(last + 1):
+            for s in range(r + 1):
+                dadded[b, r, s] = 0.0
+
+
+@step
+def _smooth(tape: Vectors, at: int, n: int, dstate: Vectors, to: int, live: Ints, smoothed: Vectors) -> None:
+    """Add one Gaussian's part: its mean, plus its covariance × the derivative by that."""
+    for u in range(n):
+        total = dstate[to + n * (n + 1) + n] * tape[at + n * (n + 1) + u]
+        for v in range(n):
+            total += 2 * tape[at + u * (n + 1) + v] * dstate[to + n * (n + 1) + v]
+        smoothed[live[u]] += total
 
 
 @kernel
 def backward(
-    values: Floats, opens: Bools, live: Ints, sizes: Ints, known: Floats, unknown: Ints, start: Floats,
-    F: Floats, weights: Floats, offsets: Floats, Q: Floats, own: Floats, FP: Floats, mean: Floats, C: Floats,
-    lanes: Floats, states: Floats, dmean: Floats, dC: Floats, dW: Floats, by_run: Floats, dstate: Floats,
-    dstart: Floats, groups: Ints, dF: Floats, dweights: Floats, doffsets: Floats, dQ: Floats,
-    dcentres: Floats, smoothed: Floats,
-) -> None:  # fmt: skip
-    """Add row t's part of the gradient to entry groups[t] of the four arrays after `groups`. dcentres[t] gets
-    the derivative by the row's prediction, and smoothed[t] the mean of the unknown entries before it, given
-    all rows. Each row is filtered again, which is cheaper than a tape."""
+    values_: Floats, seen_: Floats, opens_: Floats, known_: Floats, live: Ints, sizes: Ints, places: Ints,
+    carried: int, F: Floats, added: Floats, own: Floats, matrices_: Floats, tape_: Floats, dstate_: Floats,
+    is_correction: bool, branches: Ints, channels: Ints, L: Floats, noise: Floats, dadded_: Floats,
+    dearlier_: Floats, groups: Ints, dstart_: Floats, dF_: Floats, dL_: Floats, dnoise_: Floats,
+    dsensors_: Floats, smoothed_: Floats,
+) -> bool:  # fmt: skip
+    """A `Pass`. Adds step t's part of the gradient to entry groups[t] of dF, dL, dnoise and dsensors. Unless it
+    is empty, smoothed[t, 0] gets the derivative by the row's prediction, and smoothed[t, 1], from entry K_X
+    on, the mean of the unknown entries before it, given all rows. Each branch is conditioned again, which is
+    cheaper than a tape."""
+    values, seen, opens, known = as_vectors(values_), as_vectors(seen_), as_vectors(opens_), as_vectors(known_)
+    matrices, tape, dstate = as_vectors(matrices_), as_vectors(tape_), as_vectors(dstate_)
+    dadded, dearlier, dstart = as_vectors(dadded_), as_vectors(dearlier_), as_vectors(dstart_)
+    dF, dL, dnoise, dsensors = as_vectors(dF_), as_vectors(dL_), as_vectors(dnoise_), as_vectors(dsensors_)
+    centres, FP, W, A, gains = matrices[0, 0], matrices[1], matrices[2], matrices[3], matrices[4]
+    dA, dW, down, smoothed = matrices[5], matrices[6], matrices[7], as_vectors(smoothed_)
+    k, count = values_.shape[1], len(added)
     for t in range(len(values) - 1, -1, -1):
-        seen, size, state, g = sizes[t, 0], sizes[t, 1], start if opens[t] else states[t], groups[t]
-        _predict(
-            values[t],
-            live[t],
-            size,
-            known[t],
-            unknown[t],
-            state,
-            F,
-            weights,
-            offsets,
-            Q,
-            own,
-            FP,
-            mean,
-            C,
-            lanes,
-        )
-        _condition(seen, size, mean, C, lanes)
-        _unmerge(seen, size, mean, C, lanes, states[t + 1], dstate, dmean, dC, by_run)
-        _uncondition(seen, size, mean, C, lanes, dmean, dC)
-        _unpredict(
-            live[t], size, known[t], unknown[t], state, own, FP, lanes, dmean, dC, dW, dstate, dF[g],
-            dweights[g], doffsets[g], dQ[g], dcentres[t],
-        )  # fmt: skip
-        for p in range(len(state)):
-            for u in range(unknown[t, 0]):
-                total = dstate[p, 0, 0] * state[p, 1, u]
-                for v in range(unknown[t, 0]):
-                    total += state[p, 2 + u, v] * dstate[p, 1, v]
-                smoothed[t, unknown[t, 1 + u]] += total
-            for u in range(len(dstart) if opens[t] else 0):
-                for v in range(dstart.shape[1]):
-                    dstart[u, v] += dstate[p, u, v]
-                    dstate[p, u, v] = 0.0
+        before, n, now, g = sizes[t], sizes[t + 1], live[t + 1], groups[t]
+        size, new_size, last = (before + 1) * (before + 1), (n + 1) * (n + 1), k + n
+        rest = 0.0 if is_correction else 1.0
+        for p in range(carried):
+            rest -= dstate[(p + 1) * new_size - 1]
+        _prepare(values[t], known, t, live, sizes, F, own, centres)
+        for r in range(last):
+            for u in range(before + 1):
+                down[r, u] = 0.0
+        for p in range(carried):
+            _predict(tape, places[t] + p * size, before, last, own, centres, FP, W)
+            for r in range(last + 1):
+                for s in range(r + 1):
+                    dW[r, s] = 0.0
+            for run in range(carried):
+                merged = places[t + 1] + run * new_size
+                scale = 1 / tape[merged + new_size - 1]
+                for b in range(run * (count // carried), (run + 1) * (count // carried)):
+                    share = tape[places[t] + carried * size + p * count + b]
+                    _condition(W, added, b, now, seen[t], last, A, gains)
+                    dlog = _unmerge(A, k, n, tape, merged, dstate, run * new_size, share * scale, share * rest, dA)
+                    _uncondition(gains, k, last, dlog, dA)
+                    for r in range(last + 1):
+                        for s in range(r + 1):
+                            dW[r, s] += dA[r, s]
+                            dadded[b, now[r], now[s]] += dA[r, s]
+            _unpredict(tape, places[t] + p * size, before, last, own, FP, dW, dA, down, dearlier, p * size)
+            if len(smoothed):
+                _smooth(tape, places[t] + p * size, before, dearlier, p * size, live[t, k:], smoothed[t, 1])
+        for r in range(last):
+            for u in range(before):
+                dF[g, now[r], np.int64(live[t, k + u]) - k] += down[r, u]
+            for u in range(F.shape[1]):
+                dF[g, now[r], u] += down[r, before] * known[t, u]
+            if len(smoothed):
+                smoothed[t, 0, now[r]] += down[r, before]
+        left, is_opening = 0.0, exceeds(opens[t], 0.0)
+        for e in range(carried * size):
+            dstate[e] = (1 - opens[t]) * dearlier[e]
+            left += dstate[e] * dstate[e]
+            if is_opening:
+                dstart[e % size] += opens[t] * dearlier[e]
+        has_faded = is_correction and not exceeds(left, SETTLED)
+        if has_faded or t == 0 or groups[t - 1] != g:
+            _credit_shocks(dadded, branches, channels, L, noise, dW, dL[g], dnoise[g], dsensors[g])
+        if has_faded:
+            return True
+    return False

@@ -31,29 +31,25 @@ class StateSpaceObjective(Objective):
         super().__init__(sample, structure, usual_variance, check)
         self._filter = StateSpaceFilter(sample, structure, remembered, check)
 
-    @property
-    def rows(self) -> int:
-        return len(self.sample.values)
-
-    @np.errstate(over="ignore", invalid="ignore")
+    @np.errstate(over="ignore", invalid="ignore", divide="ignore")
     def at(self, theta: Floats, group: int | None = None) -> Point | None:
         structure, k, used = self.structure, self.structure.observed, self.structure.n_effects
         if not np.abs(theta).max() < 200:
             return None
         try:
-            done = self._filter.forward(theta)
+            done = self._filter.inputs(theta)
         except (Unstable, np.linalg.LinAlgError):
             return None
-        if not np.isfinite(done.log_densities).all():
+        back = self._filter.sweep(done, group)
+        if not np.isfinite(back.log_densities).all():
             return None
-        back = self._filter.backward(done, group)
         by_run = (back.dF, back.dL, back.dnoise, back.dsensors)
         dF, dL, dnoise, dsensors = (np.concatenate([d.sum(axis=0)[None], d]) for d in by_run)
 
         # Entry 0 is the whole gradient, which alone gets the start's part and the penalties.
         newest = np.r_[np.ones(k), np.zeros(k * (structure.lags - 1)), np.ones(structure.hidden)]
-        dcovariance = (back.dstart[1:] + back.dstart[1:].T) / 2 - STABILITY * np.diag(newest)
-        dT, dG, *dshocks = done.start.pull_back(back.dstart[0], dcovariance)
+        dcovariance = back.dstart_covariance - STABILITY * np.diag(newest)
+        dT, dG, *dshocks = done.start.pull_back(back.dstart_mean, dcovariance)
         dF[0, k:] += dT
         dL[0, k:] += dG
         dnoise[0, 1:, :, -1] += np.reshape(dshocks, (2, -1, structure.channels)).sum(axis=1)
@@ -67,24 +63,25 @@ class StateSpaceObjective(Objective):
         parts = np.hstack([deffects, sensors, structure.chain_noise(done.noise, dnoise)])
         if not np.abs(parts).max() < 1e100:  # Their squares must be finite too.
             return None
-        value = float(done.log_densities.sum() - penalty)
-        return Point(theta, value, parts[0] - self.ridge * theta, done.log_densities, parts[1:])
+        value = float(back.log_densities.sum() - penalty)
+        return Point(theta, value, parts[0] - self.ridge * theta, back.log_densities, parts[1:])
 
     def log_likelihood(self, theta: Floats) -> float:
-        return float(self._filter.forward(theta).log_densities.sum())
+        return float(self._filter.log_densities(self._filter.inputs(theta)).sum())
 
     def normal_scores(self, theta: Floats) -> Floats:
-        return np.concatenate(self._filter.forward(theta, with_scores=True).scores)
+        return self._filter.normal_scores(self._filter.inputs(theta))
 
     def smoothed(self, theta: Floats) -> tuple[Floats, Floats, Floats]:
         """The state holds Z without its newest shock, which is smoothed as if it were Gaussian."""
         if self.structure.recording.is_exact:
             return Objective(self.sample, self.structure, self.usual_variance, self.check).smoothed(theta)
-        done, k, h = self._filter.forward(theta), self.structure.observed, self.structure.hidden
-        back, (means, variances) = self._filter.backward(done), done.noise[1:, self._filter.channels, -1]
-        shocks = means + variances * (back.dcentres @ done.L)
-        after, first = (back.smoothed @ done.F.T + shocks @ done.L.T)[:, k:], done.F.shape[1] - h
-        earlier, now = back.smoothed[:, first:] + shocks[:, k : k + h], after[:, first:] + means[k : k + h]
+        done, k, h = self._filter.inputs(theta), self.structure.observed, self.structure.hidden
+        dcentres, before = self._filter.smoothed(done)
+        means, variances = done.noise[1:, self._filter.channels, -1]
+        shocks = means + variances * (dcentres @ done.L)
+        after, first = (before @ done.F.T + shocks @ done.L.T)[:, k:], done.F.shape[1] - h
+        earlier, now = before[:, first:] + shocks[:, k : k + h], after[:, first:] + means[k : k + h]
         follows = np.setdiff1d(np.arange(self.rows), self.sample.starts)
         now[follows - 1] = earlier[follows]
         return after[:, :k], earlier, now

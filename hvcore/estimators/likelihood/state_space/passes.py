@@ -1,51 +1,51 @@
-"""Run the state-space filter over a sample, in chunks that bound its memory and let it be cancelled."""
+"""Run the state-space filter over a sample."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
-from hvcore.arrays import Floats
+from hvcore.arrays import Bools, Floats, Ints
+from hvcore.estimators.likelihood.filter.stationary import Start
 from hvcore.estimators.likelihood.innovations import mixture_scores
+from hvcore.estimators.likelihood.lanes.relay import Chunk, Pass, Relay, in_sequence, padded, side_by_side
+from hvcore.estimators.likelihood.lanes.vectors import LANES, empty, zeros
 from hvcore.estimators.likelihood.state_space import kernels
 from hvcore.estimators.likelihood.state_space.branches import branches_for
-from hvcore.estimators.likelihood.state_space.form import Start, row_matrices
+from hvcore.estimators.likelihood.state_space.form import row_matrices
 from hvcore.estimators.likelihood.structure import Structure
 from hvcore.estimators.sample import Sample
 
-_CHUNK_ROWS, _CHUNK_NUMBERS = 2048, 2**21
-
 
 @dataclass(frozen=True, eq=False)
-class Forward:
-    """The filter's inputs at one θ, and what it gave on the way forward."""
+class Inputs:
+    """The filter's, at one θ."""
 
     F: Floats
     L: Floats
     noise: Floats
     start: Start
-    arguments: tuple[Floats, ...]
-    """The kernels', from `start` to `lanes`."""
-    states: Floats
-    log_densities: Floats
-    scores: list[Floats]
-    """The cells' normal scores, chunk by chunk, if they were asked for."""
+    first: Floats
+    """The start, as the kernels hold a state."""
+    weights: Floats
+    """Of the branches."""
+    arguments: tuple[Any, ...]
+    """The kernels', from `carried` to `matrices`."""
 
 
 @dataclass(frozen=True, eq=False)
-class Backward:
-    """Derivatives of the log-likelihood. The first four have an entry for each run of rows."""
+class Sweep:
+    """The log-likelihood and its derivatives, of which the next four have an entry for each run of rows."""
 
+    log_densities: Floats
     dF: Floats
     dL: Floats
     dnoise: Floats
     dsensors: Floats
-    dstart: Floats
-    """By its mean, above those by its covariance."""
-    dcentres: Floats
-    """By each row's prediction of (row, new state)."""
-    smoothed: Floats
-    """The mean of the state before each row, given all rows."""
+    dstart_mean: Floats
+    dstart_covariance: Floats
 
 
 class StateSpaceFilter:
@@ -55,92 +55,123 @@ class StateSpaceFilter:
     def __init__(
         self, sample: Sample, structure: Structure, remembered: tuple[int, ...], check: Callable[[], None]
     ) -> None:
-        self._structure, self._check, width = structure, check, structure.components + 1
+        self._sample, self._structure, self._check = sample, structure, check
         self.channels = np.tile(np.arange(structure.channels), structure.recording.steps)
         """Of each shock."""
-        self._branches = branches_for(len(self.channels), structure.components, remembered)
+        self._branches = np.ascontiguousarray(branches_for(len(self.channels), structure.components, remembered))
         self._carried = structure.components ** len(remembered)
-        places = (self.channels[:, None] * width + self._branches).ravel()
-        self._to_components = np.eye(structure.channels * width)[places]
+        self._count = self._carried * self._branches.shape[1]
+        self._constants = 0.5 * np.log(2 * np.pi) * (~np.isnan(sample.values)).sum(axis=1)
 
-        values, (rows, k) = np.array(sample.values, order="C"), sample.values.shape
-        opens = np.isin(np.arange(rows), sample.starts)
-        age = np.arange(rows) - sample.starts[np.cumsum(opens) - 1]
-        after = np.full((rows, k * structure.lags + structure.hidden), np.nan)
+    def _before(self) -> Floats:
+        """The state before each row and after the last, with NaN for what is unknown."""
+        sample, structure, (rows, k) = self._sample, self._structure, self._sample.values.shape
+        age = np.arange(rows) - sample.starts[np.searchsorted(sample.starts, np.arange(rows), "right") - 1]
+        before = np.full((padded(rows) + 1, k * structure.lags + structure.hidden), np.nan)
         if not (structure.recording.noisy or structure.recording.averaged):
             for lag in range(structure.lags if structure.recording.steps == 1 else 1):
-                after[age >= lag, lag * k : (lag + 1) * k] = np.roll(values, lag, axis=0)[age >= lag]
-        before = np.where(opens[:, None], np.nan, np.roll(after, 1, axis=0))
-        is_live = np.hstack([~np.isnan(values), np.isnan(after)])
-        unknown = np.c_[np.isnan(before).sum(axis=1), np.argsort(~np.isnan(before), axis=1, kind="stable")]
-        sizes = np.c_[is_live[:, :k].sum(axis=1), is_live.sum(axis=1)]
-        live = np.argsort(~is_live, axis=1, kind="stable")
-        self._layout = (values, opens, live, sizes, np.nan_to_num(before), unknown)
+                later = np.flatnonzero(age > lag)
+                before[later, lag * k : (lag + 1) * k] = sample.values[later - lag - 1]
+                before[rows:, lag * k : (lag + 1) * k] = 0  # Nothing that is seen depends on these.
+        return before
 
-    def _chunks(self, length: int, order: int = 1) -> Iterator[tuple[slice, list[np.ndarray]]]:
-        rows = len(self._layout[0])
-        for first in range(0, rows, length)[::order]:
-            self._check()
-            part = slice(first, min(rows, first + length))
-            yield part, [array[part] for array in self._layout]
+    def _cut(self, spare: int) -> Relay:
+        """With so many `spare` vectors a step, at the end of the tape."""
+        sample, before = self._sample, self._before()
+        values, opens = np.full((len(before) - 1, sample.n_series), np.nan), np.zeros(len(before) - 1)
+        values[: len(sample.values)], opens[sample.starts] = sample.values, 1
+        return Relay(len(values), partial(self._lay_out, values, opens, before, spare), self._check)
 
-    def _by_branch(self, noise: Floats) -> Floats:
-        return noise[:, self.channels[:, None], self._branches]
+    @cached_property
+    def _relay(self) -> Relay:
+        return self._cut(0)
 
-    def forward(self, theta: Floats, with_scores: bool = False) -> Forward:
+    def _lay_out(self, values: Floats, opens: Floats, before: Floats, spare: int, steps: slice) -> Chunk:
+        own, known, carried = side_by_side(values, steps), side_by_side(before, steps, 1), self._carried
+        seen, unknown = empty(*own.shape[:2]), np.isnan(known).any(axis=2)
+        seen[:], sizes = ~np.isnan(own), unknown.sum(axis=1)
+        is_live = np.pad(unknown, ((0, 0), (own.shape[1], 1)), constant_values=True)
+        live = np.argsort(~is_live, axis=1, kind="stable").astype(np.uint64)
+        taped = np.r_[0, np.cumsum(carried * (sizes + 1) ** 2 + self._count)]
+
+        def entries(held: Bools) -> Ints:
+            held = np.r_[held, True]
+            return np.flatnonzero(np.tile(np.outer(held, held), (carried, 1)))
+
+        own, known = np.nan_to_num(own, copy=False), np.nan_to_num(known, copy=False)
+        arrays = (own, seen, side_by_side(opens, steps), known, live, sizes, taped)
+        return Chunk(steps, arrays, taped[-1] + spare * len(own), entries(unknown[0]), entries(unknown[-1]))
+
+    def inputs(self, theta: Floats) -> Inputs:
         """Raises `Unstable`."""
-        structure, carried, (values, opens, *_) = self._structure, self._carried, self._layout
-        k, noise, (F, L) = structure.observed, structure.noise(theta), row_matrices(structure, theta)
-        start = Start(F[k:], L[k:], *noise[1:, self.channels, -1])
-        (weights, means, variances), (size, n) = self._by_branch(noise), F.shape
-        weights, Q = weights.prod(axis=0), (L[:, None] * L) @ variances
-        Q[np.arange(k), np.arange(k)] += structure.sensor_variances(theta)[:, None]
-        first = np.tile(
-            np.vstack([np.full(n, -np.log(carried)), start.mean, start.covariance]), (carried, 1, 1)
-        )
-        count = carried * len(weights)
-        shapes = (
-            (size, n + 1),
-            (carried, size, n),
-            (size, count),
-            (size, size, count),
-            (kernels.LANES + k, count),
-        )
-        arguments = (first, F.copy(), weights, L @ means, Q, *map(np.zeros, shapes))
-        states = np.zeros((len(values) + 1, *first.shape))
-        done = Forward(F, L, noise, start, arguments, states, np.empty(len(values)), [])
-        for part, layout in self._chunks(_CHUNK_ROWS):
-            kept = np.full((len(layout[0]) * with_scores, count, k, 2), np.nan)
-            outputs: list[np.ndarray] = [states[part.start :], done.log_densities[part], kept]
-            kernels.forward(*layout, *list(arguments), *outputs)
-            if with_scores:
-                parents = np.where(opens[part, None], first[:, 0, 0], states[part, :, 0, 0])
-                priors = (parents[:, :, None] + np.log(weights)).reshape(-1, count)
-                done.scores.append(mixture_scores(priors, np.ones(1), kept[..., :1], kept[..., 1:]))
-        return done
+        structure, k = self._structure, self._structure.observed
+        noise, (F, L) = structure.noise(theta), row_matrices(structure, theta)
+        start, (size, n) = Start(F[k:], L[k:], *noise[1:, self.channels, -1]), F.shape
+        weights, means, variances = noise[:, self.channels, self._branches.T]
+        added, first = np.zeros((len(weights), size + 1, size + 1)), np.empty((self._carried, n + 1, n + 1))
+        added[:, :-1, :-1], added[:, -1, :-1] = (L * variances[:, None]) @ L.T, means @ L.T
+        added[:, np.arange(k), np.arange(k)] += structure.sensor_variances(theta)
+        first[:, :n, :n], first[:, n, n] = start.covariance, 1 / self._carried
+        first[:, n, :n] = first[:, :n, n] = start.mean
+        F, L = np.ascontiguousarray(F), np.ascontiguousarray(L)
+        arguments = (self._carried, F, added, np.empty(F.shape), empty(8, size + 1, size + 1))
+        return Inputs(F, L, noise, start, first.ravel(), weights.prod(axis=1), arguments)
 
-    def backward(self, done: Forward, group: int | None = None) -> Backward:
-        """In runs of `group` rows, or in a few long ones."""
-        first, F, weights, offsets, Q, _, _, mean, C, _ = done.arguments
-        length = max(1, min(_CHUNK_ROWS // group, _CHUNK_NUMBERS // Q.size)) * group if group else _CHUNK_ROWS
-        size, k, (_, means, variances) = len(F), self._structure.observed, self._by_branch(done.noise)
-        shapes = (mean.shape, C.shape, (size, size + 1), len(first), first.shape, first.shape[1:])
-        work, chunks = [np.zeros(shape) for shape in shapes], []
-        dcentres, smoothed = np.zeros((len(done.log_densities), size)), self._layout[4].copy()
-        pairs = (done.L[:, None] * done.L * (2 - np.eye(size))[..., None]).reshape(size * size, -1)
-        for part, layout in self._chunks(length, -1):
-            groups = np.arange(len(layout[0])) // (group or length)
-            count = groups[-1] + 1
-            dF, dweights, doffsets, dQ = (np.zeros((count, *a.shape)) for a in (F, weights, offsets, Q))
-            outputs = [groups, dF, dweights, doffsets, dQ, dcentres[part], smoothed[part]]
-            kernels.backward(*[*layout, *done.arguments, done.states[part.start :], *work, *outputs])
-            dQ = dQ.reshape(count, size * size, -1)
-            lower = (dQ @ variances.T).reshape(count, size, size, -1)
-            whole = lower + lower.swapaxes(1, 2) * (1 - np.eye(size))[..., None]
-            dL = 2 * np.einsum("grsj,sj->grj", whole, done.L) + doffsets @ means.T
-            dlogs = np.broadcast_to(dweights[:, None], (count, *means.shape))
-            dshocks = np.stack([dlogs, done.L.T @ doffsets, pairs.T @ dQ], axis=1)
-            dnoise = (dshocks.reshape(3 * count, -1) @ self._to_components).reshape(count, *done.noise.shape)
-            chunks.append((dF, dL, dnoise, dQ[:, : k * (size + 1) : size + 1].sum(axis=2)))
-        dF, dL, dnoise, dsensors = map(np.concatenate, zip(*chunks[::-1], strict=True))
-        return Backward(dF, dL, dnoise, dsensors, work[-1][1:], dcentres, smoothed)
+    def _innovations(self, chunk: Chunk, tape: Floats) -> Floats:
+        """The tape's spare end."""
+        return tape[chunk.arrays[-1][-1] :].reshape(-1, self._count, self._structure.observed, 3, LANES)
+
+    def _forward(self, inputs: Inputs, densities: Floats) -> Pass:
+        size = inputs.F.shape[1] + 1
+        outcomes = empty(self._count, size, size)
+
+        def run(chunk: Chunk, tape: Floats, state: Floats, is_correction: bool) -> bool:
+            arguments = [*chunk.arrays, *inputs.arguments, tape, state, is_correction, inputs.first]
+            outputs = [outcomes, densities[chunk.steps], self._innovations(chunk, tape)]
+            return kernels.forward(*arguments, *[inputs.weights, *outputs])
+
+        return run
+
+    def _log_densities(self, densities: Floats) -> Floats:
+        by_row = self._relay.by_row(np.log(densities[:, 0]) + densities[:, 1])
+        return by_row[: len(self._constants)] - self._constants
+
+    def log_densities(self, inputs: Inputs) -> Floats:
+        densities = empty(self._relay.steps, 2)
+        list(self._relay.forward(self._forward(inputs, densities), inputs.first))
+        return self._log_densities(densities)
+
+    def normal_scores(self, inputs: Inputs) -> Floats:
+        relay, scores = self._cut(3 * self._count * self._structure.observed), []
+        for chunk, tape, _ in relay.forward(self._forward(inputs, empty(relay.steps, 2)), inputs.first):
+            kept, seen = in_sequence(self._innovations(chunk, tape)), in_sequence(chunk.arrays[1])
+            errors = np.where(seen[:, None, :, None], kept[..., 1:2], np.nan)
+            scores.append(mixture_scores(np.log(kept[:, :, 0, 0]), np.ones(1), errors, kept[..., 2:]))
+        return np.concatenate(scores)[: len(self._constants)]
+
+    def smoothed(self, inputs: Inputs) -> tuple[Floats, Floats]:
+        """For each row: the derivative by its prediction of (row, new state), and the mean of the state before
+        it, given all rows."""
+        smoothed, rows = zeros(self._relay.steps, 2, len(inputs.F)), len(self._constants)
+        self.sweep(inputs, smoothed=smoothed)
+        dcentres, unknown = self._relay.by_row(smoothed)[:rows].swapaxes(0, 1)
+        return dcentres, np.nan_to_num(self._before()[:rows]) + unknown[:, self._structure.observed :]
+
+    def sweep(self, inputs: Inputs, group: int | None = None, smoothed: Floats | None = None) -> Sweep:
+        """The gradient in one piece, or split over runs of `group` rows."""
+        relay, (size, n), k = self._relay, inputs.F.shape, self._structure.observed
+        groups, densities, dstart = relay.groups(group), empty(relay.steps, 2), zeros((n + 1) ** 2)
+        shapes = (inputs.F.shape, inputs.L.shape, inputs.noise.shape, (k,))
+        parts = [zeros(groups[-1] + 1, *shape) for shape in shapes]
+        shocks = (self._branches, self.channels, inputs.L, inputs.noise)
+        work = (zeros(len(inputs.weights), size + 1, size + 1), empty(len(inputs.first)))
+        kept = empty(0, 2, size) if smoothed is None else smoothed
+
+        def backward(chunk: Chunk, tape: Floats, dstate: Floats, is_correction: bool) -> bool:
+            arguments = [*chunk.arrays, *inputs.arguments, tape, dstate, is_correction, *shocks, *work]
+            return kernels.backward(*arguments, *[groups[chunk.steps], dstart, *parts, kept[chunk.steps]])
+
+        relay.both_ways(self._forward(inputs, densities), backward, inputs.first)
+        dF, dL, dnoise, dsensors = (in_sequence(d) if group else d.sum(axis=-1) for d in parts)
+        whole = dstart.sum(axis=1).reshape(n + 1, n + 1)
+        return Sweep(self._log_densities(densities), dF, dL, dnoise, dsensors, 2 * whole[n, :n], whole[:n, :n])
