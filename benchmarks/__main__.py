@@ -4,7 +4,7 @@ import argparse
 import re
 from collections.abc import Callable
 
-from benchmarks import accuracy, grades, near_ideal, reading, speed, verdicts
+from benchmarks import accuracy, analysis_speed, grades, near_ideal, reading, speed, verdicts
 from benchmarks.common import ROOT
 from benchmarks.dashboard import serving
 from benchmarks.peers import estimators
@@ -25,6 +25,7 @@ _MEASURES: list[Callable[[], str | None]] = [
     near_ideal.real_effects,
     estimators.peers,
     speed.speed,
+    analysis_speed.analysis_speed,
     reading.reading,
     serving.responsiveness,
     serving.classroom,

@@ -89,11 +89,6 @@ def speed() -> str:
     versus("… on one thread", "the same", one, varmax)
     versus("… on all threads", "at L = 50,000", both, longer)
 
-    systems = [hvcore.random_system(3, 1, ensemble="strong", seed=seed) for seed in range(3)]
-    samples = [hvcore.simulate(system, 2000).x for system in systems]
-    times = np.mean([best_of(1, partial(hvcore.analyze, x), partial(fit_varmax, x)) for x in samples], axis=0)
-    versus("`analyze`, 3 series of 2,000 rows (mean of 3 systems)", "one `VARMAX(order=(2, 1))`", *times)
-
     study = partial(hvcore.rmse_study, (500, 2000), ("granger", "likelihood", "vem"), 16)
     study(jobs=2)  # Starts the workers.
     two, one = best_of(2, partial(study, jobs=2), partial(study, jobs=1))

@@ -1,11 +1,13 @@
 """How slow work reports on itself, and how it is stopped."""
 
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from threading import Event
 from typing import Any
 
 from hvcore.arrays import Floats
+from hvcore.compiled import COMPILING
 from hvcore.errors import Cancelled
 
 
@@ -26,6 +28,37 @@ class Progress:
 
 
 ProgressCallback = Callable[[Progress], object]
+
+
+class Clock:
+    """Says roughly how long is left, at the pace so far."""
+
+    def __init__(self, now: Callable[[], float] = time.monotonic) -> None:
+        self._now, self._fraction = now, 0.0
+        self._first: tuple[float, float] | None = None
+
+    def hear(self, report: Progress) -> None:
+        self._fraction = report.fraction
+        if self._first is None or report.message == COMPILING:
+            self._first = self._now(), report.fraction
+
+    @property
+    def left(self) -> str:
+        """Empty until there is a pace to go by."""
+        if self._first is None:
+            return ""
+        taken, done = self._now() - self._first[0], self._fraction - self._first[1]
+        if taken < 1 or done < 0.1:
+            return ""
+        seconds = taken * (1 - self._fraction) / done
+        if seconds < 7.5:
+            return "a few seconds left"
+        if seconds < 90:
+            return f"about {round(seconds / (step := 5 if seconds < 30 else 10)) * step} seconds left"
+        return f"about {round(seconds / 60)} minutes left"
+
+    def caption(self, report: Progress) -> str:
+        return f"{report.message} ({left})" if (left := self.left) else report.message
 
 
 class Monitor:
@@ -58,6 +91,7 @@ class Monitor:
         def forward(report: Progress) -> None:
             self._fraction = max(self._fraction, start + (end - start) * report.fraction)
             if self._progress is not None:
-                self._progress(replace(report, fraction=self._fraction, message=label or report.message))
+                message = report.message if report.message == COMPILING else label or report.message
+                self._progress(replace(report, fraction=self._fraction, message=message))
 
         return Monitor(forward, self.cancel)

@@ -1,7 +1,7 @@
 """Each method's error against the length of the data, over many simulated runs."""
 
 from dataclasses import replace
-from typing import Any
+from functools import partial
 
 import streamlit as st
 
@@ -11,7 +11,7 @@ from hvcore.report.figures.errors import study_figure
 from hvcore.report.methods import STYLES
 from hvcore.studies.design import METHODS, Design
 from hvcore.studies.presets import PRESETS, published_points
-from hvcore.studies.rmse import Study, run_design
+from hvcore.studies.rmse import Study, run_on_one_core
 from hvcore.workspace.sharing import LARGEST_SEED
 from pages.parts.builder import NOISES, Builder
 from pages.server.jobs import Job
@@ -33,12 +33,8 @@ workspace = navigation.begin(
 
 
 def start(design: Design, key: str | None = None) -> None:
-    def work(threads: int | None, **control: Any) -> Study:
-        # One core, so that a study leaves the server to its other visitors. `hvcore study` uses them all.
-        return run_design(design, jobs=1, **control)
-
     workspace.clear("study")
-    workspace.start("study", work, key, is_long=True)
+    workspace.start("study", partial(run_on_one_core, design), key, is_long=True)
     st.rerun()
 
 

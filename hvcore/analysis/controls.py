@@ -8,9 +8,13 @@ import numpy as np
 from hvcore.arrays import Floats
 from hvcore.errors import InputError
 from hvcore.estimators.sample import Sample
+from hvcore.model.simulation import recurse
 from hvcore.weighing.panel import Panel
 from hvcore.weighing.regressors.table import Regressors, make_regressors
 from hvcore.weighing.squares import squares_by_target
+
+_BLOCK = 8192
+"""Rows whose whole states are held at once."""
 
 
 def without_controls(panel: Panel) -> Sample:
@@ -38,13 +42,14 @@ def response(sample: Sample, pushes: Floats, feedback: Floats) -> Floats:
     companion = np.eye(lags * k, k=k)
     companion[:, :k] = feedback.reshape(-1, k)
     radius = max(1, np.abs(np.linalg.eigvals(companion)).max())  # An explosive fit's path would overflow.
-    oldest_first = (feedback / radius ** np.arange(1, lags + 1)[:, None, None])[::-1].reshape(lags * k, k)
-    path = np.empty(pushes.shape)
+    companion[:, :k] = (feedback / radius ** np.arange(1, lags + 1)[:, None, None]).reshape(-1, k)
+    transition, path = np.ascontiguousarray(companion.T), np.empty(pushes.shape)
     for start, stop in pairwise([*sample.starts, len(path)]):
-        own = np.vstack([np.zeros((lags, k)), pushes[start:stop]])
-        for t in range(lags, len(own)):
-            own[t] += own[t - lags : t].ravel() @ oldest_first
-        path[start:stop] = own[lags:]
+        state = np.zeros(lags * k)
+        for first in range(start, stop, _BLOCK):
+            states = np.pad(pushes[first : min(stop, first + _BLOCK)], ((0, 0), (0, len(state) - k)))
+            recurse(transition, state, states)
+            path[first : first + len(states)], state = states[:, :k], states[-1].copy()
     return path
 
 

@@ -36,9 +36,8 @@ def without_cycles(panel: Panel, sample: Sample) -> tuple[Sample, tuple[str, ...
 
 
 def _solve(table: Floats, target: Floats, weights: Floats) -> Floats:
-    return np.asarray(
-        np.linalg.lstsq((table.T * weights) @ table, (weights * target) @ table, 1e-10)[0], float
-    )
+    scaled = table * np.sqrt(weights)[:, None]
+    return np.asarray(np.linalg.lstsq(scaled.T @ scaled, (weights * target) @ table, 1e-10)[0], float)
 
 
 def _what_is_left(sample: Sample, waves: Floats) -> Floats:

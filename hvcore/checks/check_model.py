@@ -15,7 +15,7 @@ from hvcore.checks.of_series import (
     check_independence,
     rows_for_checks,
 )
-from hvcore.checks.result import LEVEL, Check
+from hvcore.checks.result import BEYOND_DOUBT, Check
 from hvcore.checks.volatility import is_stormy, levels_and_sizes
 from hvcore.data.wild import is_passed_on, plainly_wild
 from hvcore.errors import InputError
@@ -107,7 +107,7 @@ def check_reach(sample: Sample, max_lags: int, seed: int) -> Check | None:
     check = check_independence(
         sample, max_lags + _SENSOR_LAGS, np.random.default_rng(seed), 1 + is_doubly_odd
     )
-    return check if check.p_value is not None and check.p_value < LEVEL / 10 else None
+    return check if check.p_value is not None and check.p_value < BEYOND_DOUBT else None
 
 
 def _blaming_wild_values(checks: ModelCheck, sample: Sample) -> ModelCheck:

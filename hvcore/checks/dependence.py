@@ -7,6 +7,7 @@ them keeps it (a wild bootstrap).
 
 import numpy as np
 from scipy import stats
+from scipy.special import ndtri
 
 from hvcore.arrays import Floats, Ints
 
@@ -40,10 +41,11 @@ def features(columns: Floats, singly: int | None = None) -> Floats:
 
     Ranks keep rare large shocks from ruling the test. The frequencies are fixed, so no seed changes them.
     """
-    ranks = stats.norm.ppf(stats.rankdata(columns, axis=0) / (len(columns) + 1))
+    ranks = ndtri(stats.rankdata(columns, axis=0) / (len(columns) + 1))
     count = columns.shape[1]
     frequencies = np.random.default_rng(0).standard_normal((count, _JOINT_FEATURES)) / np.sqrt(count)
     angles = np.hstack([0.6 * ranks[:, :singly], 1.5 * ranks[:, :singly], ranks @ frequencies])
+    angles = angles.astype(np.float32)  # Whose sines are ten times faster.
     weights = np.r_[np.ones(angles.shape[1] - _JOINT_FEATURES), np.full(_JOINT_FEATURES, 0.5)]
     waves = np.hstack([np.sin(angles) * weights, np.cos(angles) * weights])
     return waves - waves.mean(axis=0)
@@ -57,8 +59,12 @@ def sign_flip_test(f: Floats, g: Floats, rng: np.random.Generator) -> tuple[floa
     size = max(_SHORTEST_BLOCK, len(f) // _BLOCKS)
     sums = np.array([(f[t : t + size].T @ g[t : t + size]).ravel() for t in range(0, len(f), size)])
     gram = sums @ sums.T
-    signs = np.vstack([np.ones(len(sums)), rng.choice([-1.0, 1.0], (_FLIPS, len(sums)))])
-    statistics = np.vecdot(signs @ gram, signs) / max(np.trace(gram), 1e-300)
+    signs = (2 * rng.integers(2, size=(1 + _FLIPS, len(sums)), dtype=bool).view(np.int8) - 1).astype(
+        np.float32
+    )
+    signs[0] = 1
+    scaled = (gram / max(np.trace(gram), 1e-300)).astype(np.float32)  # Half the time, and enough digits.
+    statistics = np.vecdot(signs @ scaled, signs).astype(float)
     return float((statistics >= statistics[0]).mean()), statistics
 
 

@@ -41,12 +41,15 @@ def has_spells(sample: Sample, fit: LikelihoodFit) -> bool:
 
 
 def check_innovations(sample: Sample, fit: LikelihoodFit, rng: np.random.Generator) -> Check:
+    return check_scores(sample, _scores(sample, fit), fit.merges_roughly, rng)
+
+
+def check_scores(sample: Sample, scores: Floats, is_rough: bool, rng: np.random.Generator) -> Check:
     """Are the model's surprises independent of the past and of each other, as they must be?
 
     Evidence: (2, lags), for the surprises and for their sizes, the largest correlation between any two series
     at each lag from 0, in standard errors.
     """
-    scores = _scores(sample, fit)
     level, size, present = levels_and_sizes(scores)
     rows, stormy = len(level), is_stormy(size)
     size = without_spells(size) * present if stormy else size
@@ -56,7 +59,7 @@ def check_innovations(sample: Sample, fit: LikelihoodFit, rng: np.random.Generat
     within = np.array([z[:, 0, i, j] for i, j in pairs])
     z[:, 0] *= 1 - np.eye(sample.n_series)
 
-    tolerated = rows * sample.n_series * (_TOLERATED * (1 + (fit.merges_roughly or stormy))) ** 2
+    tolerated = rows * sample.n_series * (_TOLERATED * (1 + (is_rough or stormy))) ** 2
 
     def portmanteau(values: Floats) -> float:
         return float(stats.ncx2.sf((values**2).sum(), values.size, tolerated)) if values.size else 1.0

@@ -68,15 +68,25 @@ def check_independence(sample: Sample, lags: int, rng: np.random.Generator, test
     unused = deep @ np.linalg.svd(deep.T @ one)[0][:, k:]
     linear = sign_flip_test(residual @ inverse_root(residual.T @ residual / len(residual)), unused, rng)
 
+    weighted = [(linear[0] / 0.4, linear[1])]
+
     # Not linear: U as in Algorithm 2. Its error leaks the past into R mostly linearly, so that part is taken
     # out of the past's features. What leak remains affects HSIC most, which therefore gets the least weight.
-    solution = solve_coefficients(windows[:, :-k].T @ windows[:, :-k] / len(windows), k, len(windows), None)
-    residual = now - one @ solution.U1.T - shared @ solution.U2.T
-    in_mean = sign_flip_test(standardised(residual), standardised(without(features(past[:, :k]), past)), rng)
-    hsic = sign_flip_test(features(residual), standardised(without(features(past, singly=k), past)), rng)
-
-    weighted = [(p / weight, draws) for (p, draws), weight in ((linear, 0.4), (in_mean, 0.4), (hsic, 0.2))]
-    p_value, evidence = min(weighted[:tests], key=lambda test: test[0])
+    if tests > 1:
+        solution = solve_coefficients(
+            windows[:, :-k].T @ windows[:, :-k] / len(windows), k, len(windows), None
+        )
+        residual = now - one @ solution.U1.T - shared @ solution.U2.T
+        p, draws = sign_flip_test(
+            standardised(residual), standardised(without(features(past[:, :k]), past)), rng
+        )
+        weighted.append((p / 0.4, draws))
+    if tests > 2:
+        p, draws = sign_flip_test(
+            features(residual), standardised(without(features(past, singly=k), past)), rng
+        )
+        weighted.append((p / 0.2, draws))
+    p_value, evidence = min(weighted, key=lambda test: test[0])
     p_value = min(1.0, p_value)
     if p_value >= LEVEL:
         meaning = (
@@ -105,6 +115,21 @@ def autoregression_errors(sample: Sample) -> Floats:
     return without(windows[:, :k], windows[:, k:]) if len(windows) >= max(20, 3 * k) else np.zeros((0, k))
 
 
+def is_plainly_gaussian(sample: Sample) -> bool:
+    """Whether `check_gaussianity` fails whatever the model, with a margin: even all series together show no
+    other shape."""
+    errors = autoregression_errors(sample)
+    return bool(len(errors)) and _pooled(_normality(errors)) > 5 * LEVEL
+
+
+def _normality(errors: Floats) -> Floats:
+    return np.nan_to_num(stats.normaltest(errors / errors.std(axis=0)).pvalue, nan=1.0)
+
+
+def _pooled(p_values: Floats) -> float:
+    return float(stats.combine_pvalues(p_values.clip(1e-300)).pvalue)
+
+
 def check_gaussianity(sample: Sample, fit: LikelihoodFit | None = None) -> Check:
     """Is every series non-Gaussian? The null is that at least one is Gaussian, so a small p-value is good.
 
@@ -117,7 +142,7 @@ def check_gaussianity(sample: Sample, fit: LikelihoodFit | None = None) -> Check
     if not len(errors):
         return _not_run(title)
     errors /= errors.std(axis=0)
-    p_values = np.nan_to_num(stats.normaltest(errors).pvalue, nan=1.0)
+    p_values = _normality(errors)
     p_value, evidence = float(p_values.max()), np.quantile(errors, QUANTILES, axis=0)
     if p_value < LEVEL:
         meaning = (
@@ -125,16 +150,12 @@ def check_gaussianity(sample: Sample, fit: LikelihoodFit | None = None) -> Check
             "needs. That does not show that a hidden driver's noise does, which the theory also assumes."
         )
         return Check(title, "passed", p_value, meaning, "Nothing to do.", evidence)
-    if (
-        fit is not None
-        and fit.sensor_noise is not None
-        and (pooled := stats.combine_pvalues(p_values.clip(1e-300)).pvalue) < LEVEL
-    ):
+    if fit is not None and fit.sensor_noise is not None and (pooled := _pooled(p_values)) < LEVEL:
         meaning = (
             f"Taken together, the series' noise differs from a bell curve ({format_p(pooled)}). Sensor noise "
             "blurs the difference in some of them, which the intervals allow for."
         )
-        return Check(title, "passed", float(pooled), meaning, "Nothing to do.", evidence)
+        return Check(title, "passed", pooled, meaning, "Nothing to do.", evidence)
     plain = quoted(name for name, p in zip(sample.names, p_values, strict=True) if p >= LEVEL)
     meaning = (
         f"The noise of {plain} cannot be told from a bell curve ({format_p(p_value)}). With such noise, "

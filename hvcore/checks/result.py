@@ -7,6 +7,8 @@ from hvcore.arrays import Floats, Frozen
 
 LEVEL = 0.01
 """A check fails below this p-value. There are several, and together they should rarely fail by chance."""
+BEYOND_DOUBT = LEVEL / 10
+"""Below this, a check ends the search for a model."""
 
 
 @dataclass(frozen=True, eq=False)

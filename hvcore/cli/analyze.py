@@ -37,6 +37,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         "--read", action="append", default=[], metavar="KEYWORD=VALUE", help="override a guess of read_series"
     )
     parser.add_argument("--grades-only", action="store_true", help="weigh the links, without the slow model")
+    parser.add_argument("--thorough", action="store_true", help="search longer, and never end early")
     parser.add_argument(
         "--controls", nargs="+", default=[], metavar="NAME", help="columns to allow for but not to explain"
     )
@@ -125,6 +126,7 @@ def _result(data: Dataset, arguments: argparse.Namespace) -> Result:
         if arguments.grades_only:
             return weigh_links(data.frame, data.controls, progress=progress)
         options = {"seed": arguments.seed} | ({"zeros": arguments.zero} if arguments.zero else {})
+        options |= {"thorough": True} if arguments.thorough else {}
         try:
             return run_method(data, "analysis", options, progress=progress)
         except InputError as error:

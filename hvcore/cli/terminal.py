@@ -7,17 +7,19 @@ from contextlib import contextmanager
 
 from tqdm import tqdm
 
-from hvcore.progress import Progress, ProgressCallback
+from hvcore.progress import Clock, Progress, ProgressCallback
 
 
 @contextmanager
 def progress_bar() -> Iterator[ProgressCallback]:
     """On standard error, so that results can be piped."""
     with tqdm(total=1.0, bar_format="{percentage:3.0f}%|{bar:20}| {desc}", leave=False, disable=None) as bar:
+        clock = Clock()
 
         def show(report: Progress) -> None:
             bar.n = report.fraction
-            bar.set_description_str(report.message)
+            clock.hear(report)
+            bar.set_description_str(clock.caption(report))
 
         yield show
 

@@ -58,9 +58,16 @@ class Workers:
             raise Cancelled
 
     def map(
-        self, task: Callable[[Item], Output], items: Sequence[Item], report: Callable[[float], object]
+        self,
+        task: Callable[[Item], Output],
+        items: Sequence[Item],
+        report: Callable[[float], object],
+        is_light: bool = False,
     ) -> list[Output]:
-        """Results in the order of `items`. Meanwhile the calling thread reports the share that is done."""
+        """Results in the order of `items`. Meanwhile the calling thread reports the share that is done.
+
+        Light tasks spend most of their time in Python, where threads only get in each other's way.
+        """
         futures: list[Future[Output]] = [Future() for _ in items]
         queue = deque(zip(items, futures, strict=True))
 
@@ -74,7 +81,8 @@ class Workers:
                         future.set_exception(error)
 
         # Daemon threads, because a busy ThreadPoolExecutor holds up the interpreter's exit.
-        threads = [Thread(target=serve, daemon=True) for _ in range(min(self.threads, len(items)))]
+        count = min(1 if is_light else self.threads, len(items))
+        threads = [Thread(target=serve, daemon=True) for _ in range(count)]
         for thread in threads:
             thread.start()
         try:

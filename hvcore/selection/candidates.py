@@ -16,6 +16,7 @@ from hvcore.estimators.sample import Sample
 from hvcore.estimators.threads import Workers
 
 Zeros = Sequence[Sequence[Any]]
+MOST_COMPONENTS = 3
 
 
 def price(sample: Sample) -> float:

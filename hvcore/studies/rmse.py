@@ -6,6 +6,7 @@ from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from threading import Event
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -129,3 +130,8 @@ def rmse_study(
         lengths, methods, runs, seed, system, ensemble, n_observed, n_hidden, as_noise(noise), feedback
     )
     return run_design(design, jobs, output, progress, cancel)
+
+
+def run_on_one_core(design: Design, threads: int | None, **controls: Any) -> Study:
+    """Whatever `threads` offers, so that a study leaves a server to its other visitors."""
+    return run_design(design, jobs=1, **controls)

@@ -1,6 +1,7 @@
 """Each lesson's control and live picture."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -116,9 +117,7 @@ def _failure(flaw: str, workspace: Workspace) -> None:
         widgets.verdict(outcome)
         st.markdown(bullets(findings.sentences(outcome)))
     elif not running.watch(workspace, slot) and st.button("Run the analysis", type="primary"):
-        workspace.start(
-            slot, lambda **control: run_method(data, "analysis", FAILURE_OPTIONS, **control), key=slot
-        )
+        workspace.start(slot, partial(run_method, data, "analysis", FAILURE_OPTIONS), key=slot)
         st.rerun()
 
 

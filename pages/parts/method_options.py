@@ -25,11 +25,14 @@ def _seed() -> int:
 
 
 def _analysis(data: Dataset) -> Options:
-    return {
+    options: Options = {
         "max_hidden": _number("Most hidden series to try", "max_hidden", 3, 1, 6),
         "max_lags": _number("Most lags to try", "max_lags", 4, 1, _MOST_LAGS),
         "seed": _seed(),
     } | ({"zeros": zeros} if (zeros := _zeros(data)) else {})
+    tip = "With twice the starts, and even if no model seems to fit. It can take minutes."
+    thorough = remembered(st.checkbox, "Search thoroughly", "thorough", False, help=tip)
+    return options | ({"thorough": True} if thorough else {})
 
 
 def _zeros(data: Dataset) -> list[list[str]]:

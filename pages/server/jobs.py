@@ -11,14 +11,22 @@ from typing import Any
 from joblib import cpu_count
 
 from hvcore.errors import Cancelled, InputError
-from hvcore.progress import Progress
+from hvcore.progress import Clock, Progress
 
 MOST_WAITING = 100
+_MOST_WORKERS = 8
+"""Each needs about 0.3 GB."""
 _SHARED_RESULTS = 32
 _FAILED = "This run failed for a reason of its own; your data is intact. Try another seed or other settings."
 
 Work = Callable[..., Any]
 """Called with the keywords `progress`, `cancel` and `threads`."""
+Runner = Callable[..., Any]
+"""Called with some work and those keywords."""
+
+
+def _in_this_thread(work: Work, **controls: Any) -> Any:
+    return work(**controls)
 
 
 @dataclass(eq=False)
@@ -31,6 +39,7 @@ class Job:
     watchers: int = 1
     started: float | None = None
     latest: Progress | None = None
+    clock: Clock = field(default_factory=Clock)
     trace: list[float] = field(default_factory=list)
     """The objective at each report."""
     result: Any = None
@@ -38,6 +47,7 @@ class Job:
 
     def hear(self, report: Progress) -> None:
         self.latest = report
+        self.clock.hear(report)
         if report.objective is not None:
             self.trace.append(report.objective)
 
@@ -48,8 +58,8 @@ class Queue:
     The workers are daemon threads, so a running job never holds up the server's exit.
     """
 
-    def __init__(self, workers: int | None = None) -> None:
-        self._workers = workers or max(2, cpu_count() // 2)
+    def __init__(self, workers: int | None = None, run: Runner = _in_this_thread) -> None:
+        self._workers, self._run = workers or min(_MOST_WORKERS, max(2, cpu_count() - 1)), run
         self._changed = Condition()
         self._waiting: list[Job] = []
         self._running: list[Job] = []
@@ -124,7 +134,7 @@ class Queue:
             self._running.append(job)
             job.started = time.monotonic()
         try:
-            job.result = job.work(progress=job.hear, cancel=job.cancel, threads=threads)
+            job.result = self._run(job.work, progress=job.hear, cancel=job.cancel, threads=threads)
         except Cancelled:
             pass
         except InputError as error:

@@ -15,6 +15,7 @@ import streamlit as st
 
 from pages.server import internals, memory
 from pages.server.jobs import Queue
+from pages.server.processes import Processes
 from pages.server.workspace import Workspace
 
 STOP_JOBS_AFTER = 60.0
@@ -66,7 +67,9 @@ class Visitors:
 
 @st.cache_resource(show_spinner=False)
 def _visitors() -> Visitors:
-    visitors = Visitors(Queue())
+    processes = Processes()
+    processes.get_ready()
+    visitors = Visitors(Queue(run=processes))
 
     def tidy() -> None:
         while True:

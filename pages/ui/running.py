@@ -36,7 +36,11 @@ def watch(
             st.progress(0, f"Waiting for a turn: you are number {place} in the queue")
         else:
             st.progress(
-                *((job.latest.fraction, escape(job.latest.message)) if job.latest else (0, "Starting"))
+                *(
+                    (job.latest.fraction, escape(job.clock.caption(job.latest)))
+                    if job.latest
+                    else (0, "Starting")
+                )
             )
         if st.button("Cancel", key=f"cancel_{slot}"):
             workspace.cancel(slot)

@@ -6,7 +6,7 @@ import pytest
 
 import hvcore
 from hvcore import System
-from hvcore.analysis import analyze
+from hvcore.analysis import choosing
 from hvcore.analysis.statuses import link_table
 from hvcore.studies.teaching import masking
 
@@ -66,7 +66,7 @@ def test_few_rows_are_ambiguous():
 
 
 def test_a_long_sample_is_chosen_on_a_part_and_fitted_whole(monkeypatch):
-    monkeypatch.setattr(analyze, "CHOICE_ROWS", 1500)
+    monkeypatch.setattr(choosing, "CHOICE_ROWS", 1500)
     result = analysed(System(MILD), 6000, max_hidden=1, max_lags=1)
     assert (result.n_hidden, result.fit.rows_used) == (1, 6000)
     assert "chosen on 1,500 rows" in " ".join(result.notes)

@@ -6,7 +6,7 @@ import pytest
 
 import hvcore
 from hvcore import System
-from hvcore.selection import contenders, stepwise
+from hvcore.selection import choice, contenders, stepwise
 
 pytestmark = pytest.mark.slow
 
@@ -31,7 +31,7 @@ def test_a_system_that_acts_faster_than_its_rows_gives_no_finding(fault, words):
 
 
 def test_a_faster_system_that_only_ties_must_agree(monkeypatch):
-    monkeypatch.setattr(stepwise, "WINS_BY", np.inf)
+    monkeypatch.setattr(choice, "WINS_BY", np.inf)
     monkeypatch.setattr(stepwise, "_neighbours", lambda model: ())
     result = analysed(WORKED, "sampled")
     assert result.verdict == "supported"
@@ -86,4 +86,5 @@ def test_a_memory_beyond_the_largest_model_ends_the_search():
     far = System(np.eye(2) / 5, 2, later_lags=[*np.zeros((4, 2, 2)), 0.6 * np.eye(2)])
     result = analysed(far, max_hidden=2)
     assert (result.verdict, result.models["n_hidden"].max()) == ("rejected", 1)
-    assert "No larger model was tried" in " ".join(result.notes)
+    assert result.ended_early
+    assert "even the largest model would fail" in " ".join(result.notes)

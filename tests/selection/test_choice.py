@@ -9,8 +9,9 @@ from hvcore.estimators.sample import make_sample
 from hvcore.estimators.threads import Workers
 from hvcore.progress import Monitor
 from hvcore.selection.candidates import Model
+from hvcore.selection.choice import Choice
 from hvcore.selection.contenders import contenders
-from hvcore.selection.stepwise import Choice, compare_models
+from hvcore.selection.stepwise import Brief, compare_models
 
 SEARCH = SimpleNamespace(sample=SimpleNamespace(positions=np.arange(2000)))
 
@@ -66,7 +67,7 @@ def test_a_faster_system_that_only_has_a_richer_noise_does_not_win():
 
 
 def compared(x, max_hidden):
-    choice = compare_models(make_sample(x), max_hidden, 1, (), 0, Workers(None, Monitor()), Monitor())
+    choice = compare_models(make_sample(x), Brief(max_hidden, 1), Workers(None, Monitor()), Monitor())
     return {each.model: each for each in choice.ranked}
 
 

@@ -13,6 +13,8 @@ from hvcore.progress import Monitor
 
 _SETTLED = 0.05
 """At an optimum, a Newton step with the measured Hessian promises less than this."""
+_NEAR = 0.5
+"""The gain from a step of one standard error."""
 _HESSIANS, _NEWTON_STEPS = 3, 4
 LEAST_MARGIN = 3.0
 
@@ -81,7 +83,10 @@ def _inverse_hessian(
         return np.zeros(len(theta)), 0 * _grouped(point.log_densities)
 
     columns = workers.map(
-        column, range(len(theta)), lambda done: monitor.report(done, "Measuring the uncertainty")
+        column,
+        range(len(theta)),
+        lambda done: monitor.report(done, "Measuring the uncertainty"),
+        objective.is_light,
     )
     hessian, scores = map(np.array, zip(*columns, strict=True))
     curvatures, axes = np.linalg.eigh((hessian + hessian.T) / 2)
@@ -100,10 +105,12 @@ def estimate_covariance(optimum: Solution, workers: Workers, monitor: Monitor) -
         point = stable_start(objective, final.theta, group_size(objective))
         inverse, scores = _inverse_hessian(objective, point, workers, monitor.part(0, 0.7))
         settled, final = bool(0.5 * point.gradient @ inverse @ point.gradient < _SETTLED), point
-        # BFGS can stop early on a long ridge. Newton's steps then finish the job, and the Hessian is
-        # measured again.
+        # BFGS can stop early on a long ridge. Newton's steps then finish the job, and if they go far, the
+        # Hessian is measured again.
         for _ in range(1 if settled else _NEWTON_STEPS):
             final = line_search(objective, final, inverse @ final.gradient) or final
+        is_near = final.value - point.value < _NEAR
+        settled |= bool(is_near and 0.5 * final.gradient @ inverse @ final.gradient < _SETTLED)
         if settled:
             break
 

@@ -7,16 +7,15 @@ from functools import cached_property
 import numpy as np
 
 from hvcore.arrays import Floats
+from hvcore.estimators.likelihood import noise as mixture_kernels
 from hvcore.estimators.likelihood.filter.passes import Filter
 from hvcore.estimators.likelihood.filter.stationary import Stationary, Unstable
 from hvcore.estimators.likelihood.innovations import mixture_scores
 from hvcore.estimators.likelihood.structure import Structure
 from hvcore.estimators.sample import Sample
 
-_WEIGHT_COUNT = 1.0
-"""Each component counts this many extra rows, so that none dies out."""
-_VARIANCE_COUNT, _VARIANCE_SHARE = 0.2, 0.1
-"""Each component counts this many extra rows, with this share of the channel's usual variance."""
+_VARIANCE_SHARE = 0.1
+"""The prior draws each component's variance to this share of its channel's usual one."""
 _HIDDEN_RIDGE = 1.0
 """The precision of a normal prior on C, D and E, which are adrift when a hidden series is not needed."""
 STABILITY = 0.05
@@ -24,6 +23,7 @@ STABILITY = 0.05
 instability."""
 _GAUGE = 0.1
 """Per row: holds each hidden noise at mean 0 and variance 1. The likelihood is indifferent to both."""
+_LIGHT_CELLS = 50_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +57,7 @@ class Objective:
         self.sample, self.structure, self.usual_variance = sample, structure, usual_variance
         self.check = check
         k = structure.observed
-        self._reference = _VARIANCE_SHARE * np.r_[usual_variance, np.ones(structure.hidden)][:, None]
+        self._reference = _VARIANCE_SHARE * np.r_[usual_variance, np.ones(structure.hidden)]
         self._gauge = _GAUGE * self.rows
         _, to, source = np.nonzero(structure.free)
         self.ridge = np.zeros(structure.size)
@@ -70,6 +70,11 @@ class Objective:
     @property
     def rows(self) -> int:
         return len(self.sample.values)
+
+    @property
+    def is_light(self) -> bool:
+        """Whether a pass spends less time in the kernels than around them."""
+        return self.rows * self.structure.channels * len(self.structure.branches) < _LIGHT_CELLS
 
     def model(self, theta: Floats) -> tuple[Floats, Floats, Stationary]:
         """The filter's inputs. Raises `Unstable`."""
@@ -107,36 +112,23 @@ class Objective:
         except (Unstable, np.linalg.LinAlgError):
             return None
         sweep = self.filter.sweep(coefficients, noise, start, group)
-        if not all(
-            np.isfinite(part).all() for part in (sweep.log_densities, sweep.dnoise, sweep.dcoefficients)
-        ):
-            return None
-        log_likelihood = float(sweep.log_densities.sum())
         dcoefficients, dnoise = sweep.dcoefficients.sum(axis=0), sweep.dnoise.sum(axis=0)
-        penalty = self.penalty(theta, noise, dnoise)
-        penalty += STABILITY * start.covariance[start.newest, start.newest].sum()
-        sweep.dstart_covariance[start.newest, start.newest] -= STABILITY
-        start.add_derivatives(sweep.dstart_mean, sweep.dstart_covariance, dcoefficients, dnoise)
+        penalty = (
+            self.penalty(theta, noise, dnoise) + STABILITY * start.covariance.diagonal() @ start.is_newest
+        )
+        dcovariance = sweep.dstart_covariance - STABILITY * np.diag(start.is_newest)
+        start.add_derivatives(sweep.dstart_mean, dcovariance, dcoefficients, dnoise)
         gradient = self.structure.chain(noise, dcoefficients[None], dnoise[None])[0] - self.ridge * theta
+        value = float(sweep.log_densities.sum() - penalty)
+        if not np.isfinite(value + gradient @ gradient):
+            return None
         parts = self.structure.chain(noise, sweep.dcoefficients, sweep.dnoise) if group else gradient[None]
-        return Point(theta, log_likelihood - penalty, gradient, sweep.log_densities, parts)
+        return Point(theta, value, gradient, sweep.log_densities, parts)
 
     def penalty(self, theta: Floats, noise: Floats, dnoise: Floats) -> float:
         """Also takes its derivative from `dnoise`. The ridge's is left to the caller."""
-        k, count = self.structure.observed, self.structure.components
-        ratios = self._reference / noise[2, :, :-1]
-        mean, variance = noise[1:, k:, -1]
-        log_variance = np.log(variance)
-        dnoise[0, :, :-1] += _WEIGHT_COUNT
-        dnoise[2, :, :-1] += 0.5 * _VARIANCE_COUNT * (ratios - 1) / noise[2, :, :-1]
-        dnoise[1, k:, -1] -= self._gauge * mean
-        dnoise[2, k:, -1] -= self._gauge * log_variance / variance
-        return float(
-            0.5 * _VARIANCE_COUNT * (ratios - np.log(ratios) - 1).sum()
-            - _WEIGHT_COUNT * np.log(count * noise[0, :, :-1]).sum()
-            + 0.5 * self._gauge * (mean @ mean + log_variance @ log_variance)
-            + 0.5 * self.ridge @ theta**2
-        )
+        own = mixture_kernels.penalty(noise, self._reference, self.structure.observed, self._gauge, dnoise)
+        return own + 0.5 * float(self.ridge @ theta**2)
 
     def curvature_guess(self, point: Point) -> Floats:
         """A cheap stand-in for minus the Hessian: the outer product of the gradient's parts, and the

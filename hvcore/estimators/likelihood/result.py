@@ -85,7 +85,7 @@ class LikelihoodFit(LaggedEstimate):
     sensor_noise: Floats | None = None
     """The standard deviation of each sensor's own noise, if the model allows for that."""
     _is_near_exact: bool = False
-    """Whether the filter carried several Gaussians."""
+    """Whether the state-space filter made it."""
 
     def belongs_to(self, sample: Sample) -> bool:
         if (self.names, len(self.z)) != (sample.names, len(sample.positions)):

@@ -7,6 +7,7 @@ from itertools import product
 import numpy as np
 
 from hvcore.arrays import Bools, Floats, Ints
+from hvcore.estimators.likelihood import noise as mixture_kernels
 from hvcore.estimators.mixtures import Mixtures
 from hvcore.model.system import System
 
@@ -48,19 +49,19 @@ class Structure:
     floors: Floats
     recording: Recording = EXACT
 
-    @property
+    @cached_property
     def channels(self) -> int:
         return self.free.shape[1]
 
-    @property
+    @cached_property
     def hidden(self) -> int:
         return self.channels - self.observed
 
-    @property
+    @cached_property
     def lags(self) -> int:
         return len(self.free) - 1
 
-    @property
+    @cached_property
     def depth(self) -> int:
         """Rows that the window reaches back. A row holds Z_t-1, which D ties to X_t-2."""
         return max(self.lags, 2 if self.hidden else 1)
@@ -74,7 +75,7 @@ class Structure:
         """The entries of θ before the mixtures'."""
         return self.n_effects + self.observed * self.recording.noisy
 
-    @property
+    @cached_property
     def size(self) -> int:
         return self.n_linear + self.channels * (3 * self.components - 1)
 
@@ -141,16 +142,8 @@ class Structure:
 
     def noise(self, theta: Floats) -> Floats:
         """As the filter takes it: (3, K, components + 1)."""
-        channels, count = self.channels, self.components
-        split = len(theta) - 2 * channels * count
-        result = np.ones((3, channels, count + 1))
-        weights, means, variances = result[:, :, :count]
-        weights[:, 1:] = np.exp(theta[self.n_linear : split].reshape(channels, count - 1))
-        weights /= weights.sum(axis=1, keepdims=True)
-        means[:], logs = theta[split:].reshape(2, channels, count)
-        variances[:] = self.floors[:, None] + np.exp(logs)
-        result[1, :, count] = mean = np.vecdot(weights, means)
-        result[2, :, count] = np.vecdot(weights, variances + (means - mean[:, None]) ** 2)
+        result = np.empty((3, self.channels, self.components + 1))
+        mixture_kernels.unpack(np.array(theta[self.n_linear :]), self.floors, result)
         return result
 
     def chain(self, noise: Floats, dcoefficients: Floats, dnoise: Floats) -> Floats:
@@ -160,13 +153,6 @@ class Structure:
 
     def chain_noise(self, noise: Floats, dnoise: Floats) -> Floats:
         """The same, for the mixtures' entries of θ alone."""
-        weights, means, variances = noise[:, :, :-1]
-        apart = means - noise[1, :, -1:]
-        dmean, dvariance = dnoise[:, 1, :, -1:], dnoise[:, 2, :, -1:]
-        dlogs = dnoise[:, 0, :, :-1] + weights * (dmean * apart + dvariance * (variances + apart**2))
-        parts = (
-            (dlogs - weights * dlogs.sum(axis=2, keepdims=True))[:, :, 1:],
-            dnoise[:, 1, :, :-1] + weights * (dmean + 2 * dvariance * apart),
-            (dnoise[:, 2, :, :-1] + weights * dvariance) * (variances - self.floors[:, None]),
-        )
-        return np.concatenate([part.reshape(len(dnoise), -1) for part in parts], axis=1)
+        result = np.empty((len(dnoise), self.size - self.n_linear))
+        mixture_kernels.chain(noise, self.floors, np.ascontiguousarray(dnoise), result)
+        return result

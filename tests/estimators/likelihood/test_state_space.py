@@ -11,9 +11,9 @@ from scipy import stats
 from scipy.special import logsumexp
 
 from benchmarks.reference import reference_log_likelihood
+from hvcore.estimators.likelihood.lanes import relay
 from hvcore.estimators.likelihood.objective import Objective
 from hvcore.estimators.likelihood.specification import specify
-from hvcore.estimators.likelihood.lanes import relay
 from hvcore.estimators.likelihood.state_space.branches import branches_for
 from hvcore.estimators.likelihood.state_space.objective import StateSpaceObjective, near_exact
 from hvcore.estimators.likelihood.structure import Recording

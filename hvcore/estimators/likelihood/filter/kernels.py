@@ -12,8 +12,8 @@ One row of the filter:
    once (so the cost is linear in K_X), or adding the channel to the state if its cell is missing;
 3. merges the branches by their moments, and forgets the cells that leave the window.
 
-Each step does so for one row of every lane. A cell is in the state if it is `missing` in any lane; `seen` is 1
-in the lanes that have it, and there its entries are zero.
+Each step does so for one row of every lane. A cell is in the state if it is `missing` in any lane; `seen` is
+1 in the lanes that have it, and there its entries are zero.
 
 `noise` is (3, K, components + 1): weights, means and variances, where the last column is the whole mixture as
 one Gaussian. `backward` walks the same steps in reverse; a name with `d` in front is the derivative of the
@@ -165,7 +165,8 @@ def _unpredict(
     coefficients: Floats, columns: Ints, n: int, hidden: int, m: Vectors, P: Vectors, dnew_m: Vectors,
     dnew_P: Vectors, half: Vectors, dm: Vectors, dP: Vectors, dcoefficients: Vectors,
 ) -> None:  # fmt: skip
-    """The prediction was (m, P) -> (T m, T P T'), where T's first rows are the hidden series' coefficients."""
+    """The prediction was (m, P) -> (T m, T P T'), where T's first rows are the hidden series'
+    coefficients."""
     observed = len(coefficients) - hidden
     for r in range(n):
         for s in range(n):
@@ -193,8 +194,8 @@ def _observe(
     columns: Ints, known: Vectors, n: int, after: int, m: Vectors, P: Vectors, tape: Vectors, h: int,
     records: Vectors,
 ) -> tuple[Vector, Vector]:  # fmt: skip
-    """Take one branch through the cells of the table from `first` on. Their density is weight × exp(exponent).
-    From h on, the tape gets cov(state, prediction) for each."""
+    """Take one branch through the cells of the table from `first` on. Their density is weight ×
+    exp(exponent). From h on, the tape gets cov(state, prediction) for each."""
     weight, exponent = 1.0, 0.0
     for i in range(missing.shape[1]):
         prediction, spread, record = known[i], 0.0, records[i]
@@ -318,9 +319,9 @@ def forward(
     coefficients: Floats, noise: Floats, columns: Ints, vectors_: Floats, matrices_: Floats, records_: Floats,
     tape_: Floats, state_: Floats, is_correction: bool, start: Floats, densities_: Floats,
 ) -> bool:  # fmt: skip
-    """A `Pass`. A lane that `opens` a segment takes the state `start`. Step t's tape begins at places[t], with
-    the state before it. `spans` are the ranges of each channel's coefficients on observed cells, and a row's
-    density is densities[t, 0] × exp(densities[t, 1])."""
+    """A `Pass`. A lane that `opens` a segment takes the state `start`. Step t's tape begins at places[t],
+    with the state before it. `spans` are the ranges of each channel's coefficients on observed cells, and a
+    row's density is densities[t, 0] × exp(densities[t, 1])."""
     table, seen, opens, densities = (
         as_vectors(table_), as_vectors(seen_), as_vectors(opens_), as_vectors(densities_),
     )  # fmt: skip
@@ -429,7 +430,8 @@ def backward(
                 dbm[u] = share * total
             _unobserve(
                 seen[t], missing, t + depth, coefficients, noise, columns, after, bm, bP, tape,
-                at + 1 + after * (after + 1), records[t, b], dlog, dbm, dbP, dh, dknown, dcoefficients, dnoise,
+                at + 1 + after * (after + 1), records[t, b], dlog, dbm, dbP, dh, dknown, dcoefficients,
+                dnoise,
             )  # fmt: skip
             for j in range(hidden):
                 dnoise[0, observed + j, branches[b, j]] += dlog

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -33,8 +34,8 @@ class Sweep:
 class Filter:
     """A sample laid out for the kernels.
 
-    Each segment gets `depth` unknown rows in front, for the stationary start. The row behind it gives its last
-    row a hidden value.
+    Each segment gets `depth` unknown rows in front, for the stationary start. The row behind it gives its
+    last row a hidden value.
     """
 
     def __init__(
@@ -54,9 +55,9 @@ class Filter:
     def _lay_out(self, values: Floats, missing: Bools, opens: Floats, steps: slice) -> Chunk:
         structure = self._structure
         k, h, depth, branches = structure.observed, structure.hidden, structure.depth, structure.branches
-        own, missing = side_by_side(values, steps, depth), side_by_side(missing, steps, depth).any(axis=2)
+        own, missing = side_by_side(values, steps, depth), side_by_side(missing, steps, depth).sum(axis=2) > 0
         count = len(own) - depth
-        table, seen = zeros(len(own), k + h), empty(count, k)
+        table, seen = zeros((len(own), k + h), (count, k))
         table[:, :k], seen[:] = np.nan_to_num(own), ~np.isnan(own[depth:])
         unknown = np.r_[0, np.cumsum(missing.sum(axis=1))]
         sizes = h + unknown[depth + 1 :] - unknown[:count]
@@ -83,7 +84,14 @@ class Filter:
 
     def _forward(self, model: tuple[np.ndarray, ...], start: Floats, densities: Floats) -> Pass:
         def run(chunk: Chunk, tape: Floats, state: Floats, is_correction: bool) -> bool:
-            arguments = [*chunk.arrays, *model, self._records(chunk, tape), tape, state, is_correction]
+            arguments: list[Any] = [
+                *chunk.arrays,
+                *model,
+                self._records(chunk, tape),
+                tape,
+                state,
+                is_correction,
+            ]
             return kernels.forward(*arguments, *[start, densities[chunk.steps]])
 
         return run
@@ -94,12 +102,21 @@ class Filter:
         """The log-likelihood and its gradient: in one piece, or split over runs of `group` rows."""
         relay, model, first = self._relay, self._model(coefficients, noise), _flat(start)
         groups, densities = relay.groups(group), empty(relay.steps, 2)
-        dstart, smoothed = zeros(len(first)), zeros(relay.steps, self._structure.hidden)
-        dcoefficients, dnoise = zeros(groups[-1] + 1, *coefficients.shape), zeros(groups[-1] + 1, *noise.shape)
+        shapes = [(int(groups[-1]) + 1, *part.shape) for part in (coefficients, noise)]
+        dstart, smoothed, dcoefficients, dnoise = zeros(
+            first.shape, (relay.steps, self._structure.hidden), *shapes
+        )
 
         def backward(chunk: Chunk, tape: Floats, dstate: Floats, is_correction: bool) -> bool:
-            arguments = [*chunk.arrays, *model, self._records(chunk, tape), tape, dstate, is_correction]
-            outputs = [groups[chunk.steps], dstart, dcoefficients, dnoise, smoothed[chunk.steps]]
+            arguments: list[Any] = [
+                *chunk.arrays,
+                *model,
+                self._records(chunk, tape),
+                tape,
+                dstate,
+                is_correction,
+            ]
+            outputs: list[Any] = [groups[chunk.steps], dstart, dcoefficients, dnoise, smoothed[chunk.steps]]
             return kernels.backward(*arguments, *outputs)
 
         relay.both_ways(self._forward(model, first, densities), backward, first)
@@ -116,8 +133,8 @@ class Filter:
     def predictions(
         self, coefficients: Floats, noise: Floats, start: Stationary
     ) -> Iterator[tuple[Floats, Floats]]:
-        """Chunk by chunk, the innovation of each (row, branch, channel), and the state's part of its variance.
-        The first is NaN for a missing cell."""
+        """Chunk by chunk, the innovation of each (row, branch, channel), and the state's part of its
+        variance. The first is NaN for a missing cell."""
         first, is_real = _flat(start), np.zeros(LANES * self._relay.steps, dtype=bool)
         is_real[self._real] = True
         run = self._forward(self._model(coefficients, noise), first, empty(self._relay.steps, 2))

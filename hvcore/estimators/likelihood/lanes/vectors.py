@@ -7,9 +7,11 @@ vectors has `LANES` as its last axis.
 Numba's cache does not notice edits to this file: delete the kernels' `__pycache__` after one.
 """
 
+import ctypes
 import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from itertools import accumulate
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -32,20 +34,27 @@ _LINE = 64
 """Bytes. A vector that straddles the cache's lines takes twice as long to load."""
 _FUSED = ("contract",)
 _LEAST_EXPONENT = -150.0
+_intrinsic: Any = intrinsic  # Its stub does not know that a kernel leaves out the first argument.
 
 
 def empty(*shape: int) -> Floats:
     """An array of vectors."""
-    size = math.prod(shape) * LANES
-    memory = np.empty(size + _LINE // 8)
-    first = -memory.ctypes.data % _LINE // 8
-    return memory[first : first + size].reshape(*shape, LANES)
+    return _aligned(np.empty, [shape])[0]
 
 
-def zeros(*shape: int) -> Floats:
-    result = empty(*shape)
-    result.fill(0)
-    return result
+def zeros(*shapes: tuple[int, ...]) -> list[Floats]:
+    """Arrays of vectors, in one piece of memory."""
+    return _aligned(np.zeros, shapes)
+
+
+def _aligned(allocate: Callable[[int], Floats], shapes: Sequence[tuple[int, ...]]) -> list[Floats]:
+    sizes = [math.prod(shape) * LANES * 8 for shape in shapes]
+    memory = allocate((sum(sizes) + _LINE) // 8)
+    offsets = accumulate(sizes, initial=-ctypes.addressof(ctypes.c_char.from_buffer(memory.data)) % _LINE)
+    return [
+        np.ndarray((*shape, LANES), float, memory.data, at)
+        for shape, at in zip(shapes, offsets, strict=False)
+    ]
 
 
 class _VectorType(types.Type):
@@ -122,26 +131,28 @@ def _exp(builder: Any, x: Any) -> Any:
         term = _all(1 / math.factorial(power))
         series = builder.fadd(builder.fmul(series, r, flags=_FUSED), term, flags=_FUSED)
     bits = builder.bitcast(builder.fadd(n, _all(2.0**52 + 1023), flags=_FUSED), _BITS)
-    return builder.fmul(series, builder.bitcast(builder.shl(bits, _BITS([52] * LANES)), _NUMBERS), flags=_FUSED)
+    return builder.fmul(
+        series, builder.bitcast(builder.shl(bits, _BITS([52] * LANES)), _NUMBERS), flags=_FUSED
+    )
 
 
-@intrinsic
+@_intrinsic
 def _exp_intrinsic(context: Any, x: Any) -> Any:
     return _vector(_vector), lambda context, builder, signature, arguments: _exp(builder, *arguments)
 
 
-@intrinsic
+@_intrinsic
 def _sqrt_intrinsic(context: Any, x: Any) -> Any:
     return _vector(_vector), lambda context, builder, signature, arguments: _call(builder, "sqrt", *arguments)
 
 
-@intrinsic
+@_intrinsic
 def _larger_intrinsic(context: Any, a: Any, b: Any) -> Any:
     signature = _vector(_vector, _vector)
     return signature, lambda context, builder, signature, arguments: _larger(builder, *arguments)
 
 
-@intrinsic
+@_intrinsic
 def _exceeds_intrinsic(context: Any, a: Any, b: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         flags = builder.bitcast(builder.fcmp_ordered(">", *arguments), ir.IntType(LANES))
@@ -152,11 +163,14 @@ def _exceeds_intrinsic(context: Any, a: Any, b: Any) -> Any:
 
 def _array(context: Any, builder: Any, kind: _ArrayType, data: Any, shape: list[Any]) -> Any:
     result = context.make_helper(builder, kind)
-    result.data, result.shape = builder.bitcast(data, _NUMBERS.as_pointer()), cgutils.pack_array(builder, shape)
+    result.data, result.shape = (
+        builder.bitcast(data, _NUMBERS.as_pointer()),
+        cgutils.pack_array(builder, shape),
+    )
     return result._getvalue()
 
 
-@intrinsic
+@_intrinsic
 def _as_vectors_intrinsic(context: Any, array: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         given = context.make_array(array)(context, builder, arguments[0])
@@ -185,10 +199,12 @@ def _item_type(array: Any, index: Any) -> Any:
 
 def _locate(context: Any, builder: Any, signature: Any, arguments: Any) -> tuple[Any, list[Any]]:
     """The address of an item, and its shape."""
+    # Loops over vectors are short, and unrolling them costs more than their arithmetic. This turns it off.
+    builder.function.attributes.add("optsize")
     array, kind = context.make_helper(builder, signature.args[0], arguments[0]), signature.args[1]
     given = [(arguments[1], kind)]
     if isinstance(kind, types.BaseTuple):
-        given = list(zip(cgutils.unpack_tuple(builder, arguments[1]), kind, strict=True))
+        given = list(zip(cgutils.unpack_tuple(builder, arguments[1]), signature.args[1], strict=True))
     shape, offset = cgutils.unpack_tuple(builder, array.shape), context.get_constant(types.intp, 0)
     for axis, length in enumerate(shape):
         offset = builder.mul(offset, length)

@@ -26,6 +26,8 @@ class Effort:
     steps: int = 500
     tolerance: float = 1e-3
     goal: float = -np.inf
+    finalists: int = 1
+    """Of several starts, so many are run on even if they promise the same answer."""
 
 
 @dataclass(frozen=True, eq=False)

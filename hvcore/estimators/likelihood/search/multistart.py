@@ -20,17 +20,17 @@ from hvcore.estimators.likelihood.search.starts import (
     sample_for_starts,
 )
 from hvcore.estimators.likelihood.specification import Specification
-from hvcore.estimators.likelihood.state_space.objective import StateSpaceObjective, near_exact
+from hvcore.estimators.likelihood.state_space.objective import StateSpaceObjective, for_fitting
 from hvcore.estimators.mixtures import rows_needed, variance_floors
 from hvcore.estimators.regression import regress
 from hvcore.estimators.sample import Sample
 from hvcore.estimators.threads import Workers
 from hvcore.progress import Monitor
 
-FULL = Effort()
+FULL = Effort(finalists=2)
 _SHORT = Effort(24, 0.05)
 _SCREENING_ROWS = 2000
-_FINALISTS, _MOST_FINALISTS = 2, 4
+_MOST_FINALISTS = 4
 _WITHIN_REACH = 15.0
 """A short run that is less than this far behind might still end on a rival optimum."""
 _SAME_ANSWER = 0.03
@@ -105,13 +105,12 @@ class Search:
             theta = plan[0].draw(seed, plan[1])
             return maximise(plan[0].objective, theta, short, self._watch)
 
-        solutions = self._workers.map(
-            begin, plans, self._reporter(monitor.part(0, 0.5), f"Trying {len(plans)} starts")
-        )
-        finalists = [*_finalists(solutions, _FINALISTS if effort == FULL else 1), *also_from]
+        report = self._reporter(monitor.part(0, 0.5), f"Trying {len(plans)} starts")
+        solutions = self._workers.map(begin, plans, report, starters[0].objective.is_light)
+        finalists = [*_finalists(solutions, effort.finalists), *also_from]
         solutions = self.resume(finalists, monitor.part(0.5, 0.7), self._screened, screening)
         if len(orders) > 1 and self.sample.n_series > ALL_ORDERS_UP_TO:
-            solutions = self._swap_neighbours(solutions, monitor.part(0.7, 0.8))
+            solutions = self._swap_neighbours(solutions, screening, monitor.part(0.7, 0.8))
         if is_screened:
             self._leader = None
             solutions = self.resume(distinct(solutions), monitor.part(0.8, 1), effort=effort)
@@ -139,7 +138,7 @@ class Search:
         """Run each on, with the near-exact filter where there is one. Best first."""
 
         def task(past: Solution) -> Solution:
-            objective, theta = near_exact(past.objective, past.point.theta), past.point.theta
+            objective, theta = for_fitting(past.objective, past.point.theta), past.point.theta
             return maximise(objective, theta, effort)
 
         return best_first(self._workers.map(task, solutions, self._reporter(monitor, "Refining the fit")))
@@ -151,21 +150,22 @@ class Search:
             theta = carried_over(plan[0].objective, plan[0].point.theta, plan[1])
             return maximise(plan[1], theta, effort, self._watch)
 
-        return best_first(self._workers.map(task, plans, self._reporter(monitor, message)))
+        is_light = all(objective.is_light for _, objective in plans)
+        return best_first(self._workers.map(task, plans, self._reporter(monitor, message), is_light))
 
-    def _swap_neighbours(self, solutions: list[Solution], monitor: Monitor) -> list[Solution]:
+    def _swap_neighbours(self, solutions: list[Solution], effort: Effort, monitor: Monitor) -> list[Solution]:
         """Improve the order of the same-step effects, one swap at a time, while that helps."""
         k = self.sample.n_series
-        for _ in range(k):
+        for left in range(k - 1, -1, -1):
             best, order = solutions[0], solutions[0].objective.sample.order
             swaps = [order[np.r_[:i, i + 1, i, i + 2 : k]] for i in range(k - 1)]
             plans = [(best, self.objective(swapped, self._screened)) for swapped in swaps]
-            tried = self._continue(
-                plans, replace(FULL, steps=_SHORT.steps), monitor, "Trying other orders within the step"
-            )
+            racing = replace(effort, steps=_SHORT.steps, goal=best.value - _WITHIN_REACH)
+            tried = self._continue(plans, racing, monitor, "Trying other orders within the step")
             close = [other for other in _finalists([best, *tried], 2) if other is not best]
-            solutions = best_first([*solutions, *self.resume(close, monitor, self._screened)])
-            if solutions[0].value < best.value + 1:
+            solutions = best_first([*solutions, *self.resume(close, monitor, self._screened, effort)])
+            gain = solutions[0].value - best.value
+            if gain < 1 or solutions[0].value + left * gain < effort.goal:
                 break
         return solutions
 

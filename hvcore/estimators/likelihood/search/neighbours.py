@@ -7,14 +7,15 @@ from hvcore.estimators.likelihood.objective import Objective
 from hvcore.estimators.likelihood.structure import Structure
 from hvcore.estimators.mixtures import Mixtures
 
-_SENSOR_SHARE = 0.4
+_SENSOR_SHARE, _SPIKY = 0.4, 10.0
+"""Of the variance at the start, and the ratio of a spiky noise's variances."""
 _NEW_REACH, _NEW_MEMORY = 0.25, 0.3
 """Of an added hidden series: its effects, against each series' noise, and its effect on itself."""
 
 
 def _spiky(structure: Structure, variances: Floats) -> Mixtures:
     """Noise with these variances, and with large shocks that are rare."""
-    weights, shape = 3.0 ** -np.arange(structure.components), 10.0 ** np.arange(structure.components)
+    weights, shape = 3.0 ** -np.arange(structure.components), _SPIKY ** np.arange(structure.components)
     weights /= weights.sum()
     parts = np.maximum(variances[:, None] * shape / (weights @ shape), 2 * structure.floors[:, None])
     return Mixtures(np.tile(weights, (len(parts), 1)), np.zeros(parts.shape), parts)
@@ -23,18 +24,29 @@ def _spiky(structure: Structure, variances: Floats) -> Mixtures:
 def for_recording(objective: Objective, effects: Floats, noise: Mixtures) -> Floats:
     """θ for the objective's recording, from a system that was fitted as if the rows were exact.
 
-    Sensor noise and sums of shocks both make that system's noise too like a bell curve, so it is replaced.
+    Sensor noise and sums of shocks both make that system's noise too like a bell curve, so it is replaced. A
+    sensor's noise cannot exceed the narrowest component, so noise that is spiky already is kept.
     """
     structure, recording = objective.structure, objective.structure.recording
     if recording.is_exact:
         return structure.pack(effects, noise)
     k, effects, unit = structure.observed, effects.copy(), np.eye(structure.channels)
-    effects[1] = (
-        unit + (effects[1] - unit) / recording.steps
-    )  # The true root may not be real, or may be huge.
-    share = (1 - _SENSOR_SHARE * recording.noisy) / (1 if recording.averaged else np.sqrt(recording.steps))
-    variances = np.r_[share * noise.variance[:k], noise.variance[k:]]
-    return structure.pack(effects, _spiky(structure, variances), _SENSOR_SHARE * noise.variance[:k])
+    # The true root may not be real, or may be huge.
+    effects[1] = unit + (effects[1] - unit) / recording.steps
+    narrowest = noise.variances.min(axis=1)
+    is_kept = recording.noisy & (noise.variances.max(axis=1) > _SPIKY * narrowest)
+    sensors = recording.noisy * _SENSOR_SHARE * np.where(is_kept, narrowest, noise.variance)
+    sensors[k:] = 0
+    variances = noise.variance - sensors
+    variances[:k] /= 1 if recording.averaged else np.sqrt(recording.steps)
+    own, fresh = (
+        (noise.weights, noise.means, noise.variances - sensors[:, None]),
+        _spiky(structure, variances),
+    )
+    parts = zip(own, (fresh.weights, fresh.means, fresh.variances), strict=True)
+    return structure.pack(
+        effects, Mixtures(*(np.where(is_kept[:, None], *pair) for pair in parts)), sensors[:k]
+    )
 
 
 def _with_components(structure: Structure, noise: Mixtures) -> Mixtures:

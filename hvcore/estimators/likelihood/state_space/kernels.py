@@ -126,11 +126,16 @@ def forward(
     is_correction: bool, start: Floats, weights: Floats, outcomes_: Floats, densities_: Floats,
     innovations_: Floats,
 ) -> bool:  # fmt: skip
-    """A `Pass`. A lane that `opens` a segment takes the state `start`. Step t's tape begins at places[t], with
-    the state before it, and then has each branch's share. But for the factors √2π, a row's density is
-    densities[t, 0] × exp(densities[t, 1]). Unless it is empty, `innovations` gets each branch's weight,
-    and each of its cells' innovation and variance."""
-    values, seen, opens, known = as_vectors(values_), as_vectors(seen_), as_vectors(opens_), as_vectors(known_)
+    """A `Pass`. A lane that `opens` a segment takes the state `start`. Step t's tape begins at places[t],
+    with the state before it, and then has each branch's share. But for the factors √2π, a row's density is
+    densities[t, 0] × exp(densities[t, 1]). Unless it is empty, `innovations` gets each branch's weight, and
+    each of its cells' innovation and variance."""
+    values, seen, opens, known = (
+        as_vectors(values_),
+        as_vectors(seen_),
+        as_vectors(opens_),
+        as_vectors(known_),
+    )
     matrices, tape, state = as_vectors(matrices_), as_vectors(tape_), as_vectors(state_)
     outcomes, densities, innovations = as_vectors(outcomes_), as_vectors(densities_), as_vectors(innovations_)
     centres, FP, W, A, gains = matrices[0, 0], matrices[1], matrices[2], matrices[3], matrices[4]
@@ -258,7 +263,9 @@ def _credit_shocks(
                 loaded = 0.0
                 for s in range(last):
                     loaded += total[max(r, s), min(r, s)] * L[s, j]
-                dL[r, j] += 2 * (noise[2, channels[j], c] * loaded + noise[1, channels[j], c] * total[last, r])
+                dL[r, j] += 2 * (
+                    noise[2, channels[j], c] * loaded + noise[1, channels[j], c] * total[last, r]
+                )
                 dnoise[1, channels[j], c] += 2 * L[r, j] * total[last, r]
                 dnoise[2, channels[j], c] += L[r, j] * loaded
             if is_used:
@@ -289,11 +296,16 @@ def backward(
     dearlier_: Floats, groups: Ints, dstart_: Floats, dF_: Floats, dL_: Floats, dnoise_: Floats,
     dsensors_: Floats, smoothed_: Floats,
 ) -> bool:  # fmt: skip
-    """A `Pass`. Adds step t's part of the gradient to entry groups[t] of dF, dL, dnoise and dsensors. Unless it
-    is empty, smoothed[t, 0] gets the derivative by the row's prediction, and smoothed[t, 1], from entry K_X
-    on, the mean of the unknown entries before it, given all rows. Each branch is conditioned again, which is
-    cheaper than a tape."""
-    values, seen, opens, known = as_vectors(values_), as_vectors(seen_), as_vectors(opens_), as_vectors(known_)
+    """A `Pass`. Adds step t's part of the gradient to entry groups[t] of dF, dL, dnoise and dsensors. Unless
+    it is empty, smoothed[t, 0] gets the derivative by the row's prediction, and smoothed[t, 1], from entry
+    K_X on, the mean of the unknown entries before it, given all rows. Each branch is conditioned again, which
+    is cheaper than a tape."""
+    values, seen, opens, known = (
+        as_vectors(values_),
+        as_vectors(seen_),
+        as_vectors(opens_),
+        as_vectors(known_),
+    )
     matrices, tape, dstate = as_vectors(matrices_), as_vectors(tape_), as_vectors(dstate_)
     dadded, dearlier, dstart = as_vectors(dadded_), as_vectors(dearlier_), as_vectors(dstart_)
     dF, dL, dnoise, dsensors = as_vectors(dF_), as_vectors(dL_), as_vectors(dnoise_), as_vectors(dsensors_)
@@ -321,7 +333,9 @@ def backward(
                 for b in range(run * (count // carried), (run + 1) * (count // carried)):
                     share = tape[places[t] + carried * size + p * count + b]
                     _condition(W, added, b, now, seen[t], last, A, gains)
-                    dlog = _unmerge(A, k, n, tape, merged, dstate, run * new_size, share * scale, share * rest, dA)
+                    dlog = _unmerge(
+                        A, k, n, tape, merged, dstate, run * new_size, share * scale, share * rest, dA
+                    )
                     _uncondition(gains, k, last, dlog, dA)
                     for r in range(last + 1):
                         for s in range(r + 1):

@@ -17,6 +17,7 @@ FOR_FITTING, FOR_SCORING = 4, 16
 """Gaussians that are carried. The first puts the optimum in the right place, and the second its height."""
 _MOST_NOISY_CHANNELS = 3
 """With sensor noise every series is in the state, which makes more than these slow to fit."""
+_LIGHT_ROWS = 500
 
 
 class StateSpaceObjective(Objective):
@@ -30,6 +31,10 @@ class StateSpaceObjective(Objective):
     ) -> None:
         super().__init__(sample, structure, usual_variance, check)
         self._filter = StateSpaceFilter(sample, structure, remembered, check)
+
+    @property
+    def is_light(self) -> bool:
+        return self.rows < _LIGHT_ROWS
 
     @np.errstate(over="ignore", invalid="ignore", divide="ignore")
     def at(self, theta: Floats, group: int | None = None) -> Point | None:
@@ -87,14 +92,18 @@ class StateSpaceObjective(Objective):
         return after[:, :k], earlier, now
 
 
+def for_fitting(objective: Objective, theta: Floats) -> Objective:
+    structure = objective.structure
+    is_slow = structure.recording.noisy and structure.channels > _MOST_NOISY_CHANNELS
+    return objective if is_slow else near_exact(objective, theta)
+
+
 def near_exact(objective: Objective, theta: Floats, carried: int = FOR_FITTING) -> Objective:
     """The same objective by a filter that carries several Gaussians, chosen for θ. Or `objective` itself, if
     that merges nothing, or its shocks have too many combinations."""
     structure, recording = objective.structure, objective.structure.recording
     merges = structure.components > 1 and (structure.hidden or recording.noisy)
     if not merges or recording.steps > 1 or structure.components**structure.channels > MOST_BRANCHES:
-        return objective
-    if recording.noisy and carried == FOR_FITTING and structure.channels > _MOST_NOISY_CHANNELS:
         return objective
     remembered = shocks_to_remember(structure, theta, carried)
     return StateSpaceObjective(

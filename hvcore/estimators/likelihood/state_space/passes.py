@@ -58,7 +58,9 @@ class StateSpaceFilter:
         self._sample, self._structure, self._check = sample, structure, check
         self.channels = np.tile(np.arange(structure.channels), structure.recording.steps)
         """Of each shock."""
-        self._branches = np.ascontiguousarray(branches_for(len(self.channels), structure.components, remembered))
+        self._branches = np.ascontiguousarray(
+            branches_for(len(self.channels), structure.components, remembered)
+        )
         self._carried = structure.components ** len(remembered)
         self._count = self._carried * self._branches.shape[1]
         self._constants = 0.5 * np.log(2 * np.pi) * (~np.isnan(sample.values)).sum(axis=1)
@@ -88,7 +90,7 @@ class StateSpaceFilter:
 
     def _lay_out(self, values: Floats, opens: Floats, before: Floats, spare: int, steps: slice) -> Chunk:
         own, known, carried = side_by_side(values, steps), side_by_side(before, steps, 1), self._carried
-        seen, unknown = empty(*own.shape[:2]), np.isnan(known).any(axis=2)
+        seen, unknown = empty(*own.shape[:2]), np.isnan(known).sum(axis=2) > 0
         seen[:], sizes = ~np.isnan(own), unknown.sum(axis=1)
         is_live = np.pad(unknown, ((0, 0), (own.shape[1], 1)), constant_values=True)
         live = np.argsort(~is_live, axis=1, kind="stable").astype(np.uint64)
@@ -126,7 +128,14 @@ class StateSpaceFilter:
         outcomes = empty(self._count, size, size)
 
         def run(chunk: Chunk, tape: Floats, state: Floats, is_correction: bool) -> bool:
-            arguments = [*chunk.arrays, *inputs.arguments, tape, state, is_correction, inputs.first]
+            arguments: list[Any] = [
+                *chunk.arrays,
+                *inputs.arguments,
+                tape,
+                state,
+                is_correction,
+                inputs.first,
+            ]
             outputs = [outcomes, densities[chunk.steps], self._innovations(chunk, tape)]
             return kernels.forward(*arguments, *[inputs.weights, *outputs])
 
@@ -150,9 +159,9 @@ class StateSpaceFilter:
         return np.concatenate(scores)[: len(self._constants)]
 
     def smoothed(self, inputs: Inputs) -> tuple[Floats, Floats]:
-        """For each row: the derivative by its prediction of (row, new state), and the mean of the state before
-        it, given all rows."""
-        smoothed, rows = zeros(self._relay.steps, 2, len(inputs.F)), len(self._constants)
+        """For each row: the derivative by its prediction of (row, new state), and the mean of the state
+        before it, given all rows."""
+        smoothed, rows = zeros((self._relay.steps, 2, len(inputs.F)))[0], len(self._constants)
         self.sweep(inputs, smoothed=smoothed)
         dcentres, unknown = self._relay.by_row(smoothed)[:rows].swapaxes(0, 1)
         return dcentres, np.nan_to_num(self._before()[:rows]) + unknown[:, self._structure.observed :]
@@ -160,18 +169,28 @@ class StateSpaceFilter:
     def sweep(self, inputs: Inputs, group: int | None = None, smoothed: Floats | None = None) -> Sweep:
         """The gradient in one piece, or split over runs of `group` rows."""
         relay, (size, n), k = self._relay, inputs.F.shape, self._structure.observed
-        groups, densities, dstart = relay.groups(group), empty(relay.steps, 2), zeros((n + 1) ** 2)
+        groups, densities = relay.groups(group), empty(relay.steps, 2)
         shapes = (inputs.F.shape, inputs.L.shape, inputs.noise.shape, (k,))
-        parts = [zeros(groups[-1] + 1, *shape) for shape in shapes]
+        dstart, *parts = zeros(((n + 1) ** 2,), *((int(groups[-1]) + 1, *shape) for shape in shapes))
         shocks = (self._branches, self.channels, inputs.L, inputs.noise)
-        work = (zeros(len(inputs.weights), size + 1, size + 1), empty(len(inputs.first)))
+        work = zeros((len(inputs.weights), size + 1, size + 1), inputs.first.shape)
         kept = empty(0, 2, size) if smoothed is None else smoothed
 
         def backward(chunk: Chunk, tape: Floats, dstate: Floats, is_correction: bool) -> bool:
-            arguments = [*chunk.arrays, *inputs.arguments, tape, dstate, is_correction, *shocks, *work]
+            arguments: list[Any] = [
+                *chunk.arrays,
+                *inputs.arguments,
+                tape,
+                dstate,
+                is_correction,
+                *shocks,
+                *work,
+            ]
             return kernels.backward(*arguments, *[groups[chunk.steps], dstart, *parts, kept[chunk.steps]])
 
         relay.both_ways(self._forward(inputs, densities), backward, inputs.first)
         dF, dL, dnoise, dsensors = (in_sequence(d) if group else d.sum(axis=-1) for d in parts)
         whole = dstart.sum(axis=1).reshape(n + 1, n + 1)
-        return Sweep(self._log_densities(densities), dF, dL, dnoise, dsensors, 2 * whole[n, :n], whole[:n, :n])
+        return Sweep(
+            self._log_densities(densities), dF, dL, dnoise, dsensors, 2 * whole[n, :n], whole[:n, :n]
+        )

@@ -1,0 +1,78 @@
+"""The time of `analyze`, in units of one VARMAX fit, and how evenly its progress bar moves."""
+
+import time
+from functools import partial
+from typing import Any
+
+import numpy as np
+import psutil
+from joblib.externals.loky import ProcessPoolExecutor
+
+import hvcore
+from benchmarks.cases import TRUTH, real_cases
+from benchmarks.common import markdown, peak_memory, seconds, seeds
+from benchmarks.speed import fit_varmax
+from hvcore.analysis.warm_up import warm_up
+from hvcore.arrays import Floats
+
+ROWS = 2000
+
+
+def _simulated(observed: int, hidden: int, seed: int, noise: str = "spiky") -> Floats:
+    system = hvcore.random_system(observed, hidden, ensemble="strong", noise=noise, seed=seed)
+    return hvcore.simulate(system, ROWS, seed=seed).x
+
+
+def _timed(x: Any) -> tuple[float, float, str]:
+    """Seconds; the bar's largest distance from the share of them that had passed; and the verdict."""
+    reports, start = [(0.0, 0.0)], time.perf_counter()
+    result = hvcore.analyze(
+        x, progress=lambda now: reports.append((time.perf_counter() - start, now.fraction))
+    )
+    times, fractions = np.transpose(reports)
+    shares = times[1:] / times[-1]
+    return times[-1], np.abs([shares - fractions[1:], shares - fractions[:-1]]).max(), result.verdict
+
+
+def _alone(x: Floats) -> tuple[tuple[float, float, str], float]:
+    warm_up()
+    with peak_memory(psutil.Process().pid) as peak:
+        return _timed(x), peak[0]
+
+
+def analysis_speed() -> str:
+    warm_up()
+    samples = [_simulated(3, 1, seed) for seed in seeds(("analysis_speed", 3), 5)]
+    units, runs = zip(*((seconds(partial(fit_varmax, x)), _timed(x)) for x in samples), strict=True)
+    unit = float(np.mean(units))
+    rows = [[f"The unit: mean of 5, from {min(units):.1f} to {max(units):.1f} s", f"{unit:.1f}", "1", "", ""]]
+
+    def add(name: str, *runs: tuple[float, float, str]) -> None:
+        times, gaps, verdicts = zip(*runs, strict=True)
+        said = ", ".join(f"{verdicts.count(v)} {v}" if len(runs) > 1 else v for v in dict.fromkeys(verdicts))
+        rows.append(
+            [name, f"{np.mean(times):.1f}", f"{np.mean(times) / unit:.2f}", f"{np.mean(gaps):.0%}", said]
+        )
+
+    add("3 + 1 series: mean of the same 5", *runs)
+    add(
+        "5 + 1 series: mean of 3",
+        *(_timed(_simulated(5, 1, seed)) for seed in seeds(("analysis_speed", 5), 3)),
+    )
+    for observed, hidden, noise in (
+        (10, 1, "gaussian"),
+        (10, 1, "spiky"),
+        (10, 2, "spiky"),
+        (20, 2, "spiky"),
+    ):
+        x = _simulated(observed, hidden, seeds(("analysis_speed", (observed, hidden, noise)))[0], noise)
+        with ProcessPoolExecutor(1) as fresh:
+            run, peak = fresh.submit(_alone, x).result()
+        add(f"{observed} + {hidden} series, {noise} noise, in {peak:.2f} GB", run)
+    if TRUTH.is_dir():
+        real = {case.name: _timed(case.frame) for case in real_cases()}
+        for name, run in real.items():
+            add(f"`{name}`", run)
+        median = float(np.median([run[0] for run in real.values()]))
+        rows.append(["The real files' median", f"{median:.1f}", f"{median / unit:.2f}", "", ""])
+    return markdown(["`analyze`", "seconds", "units", "bar off by at most", "verdict"], rows)

@@ -1,0 +1,101 @@
+"""Choose the model, and stop as soon as cheap evidence shows that none can be supported."""
+
+from dataclasses import dataclass, replace
+from functools import cache, partial
+
+import numpy as np
+
+from hvcore.checks.check_model import check_reach
+from hvcore.checks.of_fit import check_scores
+from hvcore.checks.of_series import is_plainly_gaussian
+from hvcore.checks.result import BEYOND_DOUBT, Check
+from hvcore.estimators.likelihood.search.bfgs import Solution
+from hvcore.estimators.sample import Sample
+from hvcore.estimators.threads import Workers
+from hvcore.progress import Monitor
+from hvcore.selection.candidates import FittedModel
+from hvcore.selection.choice import Choice
+from hvcore.selection.stepwise import Brief, compare_models
+
+CHOICE_ROWS = 20_000
+"""Models are compared on at most this many rows, and the chosen one is fitted to all."""
+PILOT_ROWS, _PILOT_ROWS_A_SERIES = 2500, 250
+"""Samples of over twice the larger number get a first walk on that many rows."""
+_MOVING = 0.02
+"""The share of a run's steps at which each series must change."""
+ENDED_EARLY = "The search ended early"
+"""How each note on that begins."""
+
+
+@dataclass(frozen=True, eq=False)
+class Chosen:
+    choice: Choice
+    part: Sample
+    """The rows on which it was made."""
+    notes: list[str]
+    beyond_reach: Check | None = None
+    """The independence check, if even the largest model would fail it beyond doubt."""
+    misfit: Check | None = None
+    """The check of the best model's errors, if it fails that beyond doubt."""
+
+    @property
+    def is_beaten(self) -> bool:
+        """Whether the best model is known not to be supported."""
+        return bool(self.beyond_reach or self.misfit or self.choice.is_outrun)
+
+
+def choose(sample: Sample, brief: Brief, thorough: bool, workers: Workers, monitor: Monitor) -> Chosen:
+    monitor.report(0, "Looking for quick signs of what will fit")
+    beyond_reach, notes = check_reach(sample, brief.max_lags, brief.seed), []
+    misfit_of = cache(partial(_misfit, brief.seed))
+    part = pilot = _most_complete(sample, CHOICE_ROWS, 1.5)
+    if thorough:
+        brief = replace(brief, starts=2 * brief.starts)
+    else:
+        is_gaussian = is_plainly_gaussian(sample)
+        brief = replace(brief, is_gaussian=is_gaussian, is_hopeless=bool(beyond_reach), is_far_off=misfit_of)
+        pilot = _most_complete(part, max(PILOT_ROWS, _PILOT_ROWS_A_SERIES * sample.n_series), 2)
+    split = 1 if brief.is_hopeless or pilot is part else 0.05 + len(pilot.values) / len(part.values)
+    choice = compare_models(pilot, brief, workers, monitor.part(0.05, split))
+    if pilot is not part and (brief.is_hopeless or misfit_of(choice.ranked[0])):
+        part = pilot
+    elif pilot is not part:
+        choice = compare_models(part, brief, workers, monitor.part(split, 1))
+    misfit = None if thorough or brief.is_hopeless else misfit_of(choice.ranked[0])
+
+    if brief.is_hopeless:
+        notes.append(f"{ENDED_EARLY}, since even the largest model would fail the check of the past.")
+    elif choice.is_given_up:
+        notes.append(f"{ENDED_EARLY}, since ever larger models still left a plain pattern in their errors.")
+    elif part is pilot and misfit and len(part.values) < min(len(sample.values), CHOICE_ROWS):
+        notes.append(
+            f"{ENDED_EARLY}, since the best model of a part of the rows plainly failed on that part."
+        )
+    elif brief.is_gaussian:
+        notes.append(f"{ENDED_EARLY}, since the noise shows no sign of any shape but a bell curve.")
+    if choice.is_outrun:
+        notes.append("The search went no further, since a system that acts faster than the rows fits better.")
+    return Chosen(choice, part, notes, beyond_reach, misfit)
+
+
+def _misfit(seed: int, fitted: FittedModel) -> Check | None:
+    """By the fast filter, and only if that objects, by the near-exact one."""
+
+    def check(solution: Solution) -> Check:
+        objective, rng = solution.objective, np.random.default_rng(seed)
+        return check_scores(objective.sample, objective.normal_scores(solution.point.theta), True, rng)
+
+    for solution in dict.fromkeys([fitted.solutions[0], fitted.best]):
+        found = check(solution)
+        if found.p_value is None or found.p_value >= BEYOND_DOUBT:
+            return None
+    return found
+
+
+def _most_complete(sample: Sample, rows: int, beyond: float) -> Sample:
+    """A run of so many rows, if the sample has `beyond` times more. Every series must move in it."""
+    if len(sample.values) <= beyond * rows:
+        return sample
+    runs = (sample.between(t, t + rows) for t in range(0, len(sample.values) - rows + 1, rows))
+    fair = [run for run in runs if (np.abs(np.diff(run.values, axis=0)) > 0).mean(axis=0).min() > _MOVING]
+    return min(fair, key=lambda run: np.isnan(run.values).mean(axis=0).max(), default=sample)

@@ -1,0 +1,10 @@
+"""Get a process ready, so that no user waits for that."""
+
+from hvcore.analysis.analyze import analyze
+from hvcore.model.ensembles import worked_example
+from hvcore.model.simulation import simulate
+
+
+def warm_up() -> None:
+    """One small analysis loads the fast routines, or compiles them the first time."""
+    analyze(simulate(worked_example(), 200).x, max_hidden=1, max_lags=1)
