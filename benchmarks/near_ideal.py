@@ -37,7 +37,11 @@ FAULTS = (
 def _links(rng: np.random.Generator, k: int) -> Floats:
     """At least one link is absent."""
     while True:
-        B = (rng.random((k, k)) < 0.35) * rng.uniform(0.2, 0.6, (k, k)) * rng.choice([-1, 1], (k, k))
+        B = (
+            (rng.random((k, k)) < min(0.35, 1.4 / k))
+            * rng.uniform(0.2, 0.6, (k, k))
+            * rng.choice([-1, 1], (k, k))
+        )
         np.fill_diagonal(B, rng.uniform(0.1, 0.9, k))
         if np.abs(np.linalg.eigvals(B)).max() < 0.95 and not B.all():
             return B
@@ -52,12 +56,12 @@ def _garch(shocks: Floats, is_shared: bool) -> Floats:
     return result
 
 
-def case(fault: str, seed: int) -> tuple[Floats, Floats]:
+def case(fault: str, seed: int, k: int | None = None) -> tuple[Floats, Floats]:
     """The recorded series, and the true links of one step."""
     if fault == "the worked example":
         return hvcore.simulate(hvcore.worked_example(), ROWS, seed=seed).x, hvcore.worked_example().B
     rng = np.random.default_rng(seed)
-    k, family = int(rng.integers(2, 4)), str(rng.choice(["spiky", "mild", "laplace"]))
+    k, family = k or int(rng.integers(2, 4)), str(rng.choice(["spiky", "mild", "laplace"]))
     B, (steps, is_averaged) = _links(rng, k), SLOW.get(fault, (1, False))
     shocks = hvcore.Noise(family).draw(rng, _BURN_IN + ROWS * steps, k + 2)
     shocks /= shocks.std(axis=0)

@@ -96,6 +96,8 @@ async def _student(url: str, seed: int, together: asyncio.Barrier) -> tuple[str,
         await visitor.request(page="build", query=urlencode({"system": encode_recipe(_recipe(seed))}))
         await together.wait()
         pressed = await visitor.request(press="Analyse this data")
+        if "The hidden-series model" not in visitor.text:
+            raise RuntimeError("The page that follows the press has no grades.")
         queued, due = "in the queue" in visitor.text, dict[str, float]()
         while visitor.polls:
             due = {name: due.get(name, time.monotonic() + every) for name, every in visitor.polls.items()}
@@ -137,7 +139,7 @@ def hold_class(url: str) -> dict[str, str]:
         "Got the result that `analyze` gives for their seed": f"{right} of {VISITORS}",
         "Saw an error": str(sum(crashed)),
         "Were shown their place in the queue": str(sum(queued)),
-        "From the press to the progress bar: median, slowest": _spread(pressed),
+        "From the press to the grades: median, slowest": _spread(pressed),
         f"Another visitor's {len(waits)} page loads meanwhile: median, slowest": _spread(waits),
         "Until the last result": f"{took:.0f} s",
     }

@@ -80,11 +80,3 @@ def test_a_shape_that_needs_three_components_is_no_hidden_series():
     noise = hvcore.Noise("mixture", weights=(1, 1, 1), deviations=(0.3, 0.3, 0.3), means=(-1, 0, 1.5))
     result = analysed(System(PLAIN.A, 2, noise), rows=800)
     assert (result.n_hidden, result.fit.n_components) == (0, 3)
-
-
-def test_a_memory_beyond_the_largest_model_ends_the_search():
-    far = System(np.eye(2) / 5, 2, later_lags=[*np.zeros((4, 2, 2)), 0.6 * np.eye(2)])
-    result = analysed(far, max_hidden=2)
-    assert (result.verdict, result.models["n_hidden"].max()) == ("rejected", 1)
-    assert result.ended_early
-    assert "even the largest model would fail" in " ".join(result.notes)

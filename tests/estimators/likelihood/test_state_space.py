@@ -165,3 +165,5 @@ def test_branches_share_out_all_the_probability(shocks, components):
     branches = branches_for(shocks, components)
     assert weights[branches].prod(axis=0).sum() == pytest.approx(1)
     assert branches.shape[1] == pytest.approx(min(64, components**shocks), abs=1)
+    few = branches_for(shocks, components, size=40)
+    assert (weights[few].prod(axis=0).sum(), few.shape[1] <= 4) == (pytest.approx(1), shocks != 6)

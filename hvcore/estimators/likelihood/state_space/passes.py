@@ -58,9 +58,9 @@ class StateSpaceFilter:
         self._sample, self._structure, self._check = sample, structure, check
         self.channels = np.tile(np.arange(structure.channels), structure.recording.steps)
         """Of each shock."""
-        self._branches = np.ascontiguousarray(
-            branches_for(len(self.channels), structure.components, remembered)
-        )
+        size = 2 * structure.observed + structure.hidden
+        branches = branches_for(len(self.channels), structure.components, remembered, size)
+        self._branches = np.ascontiguousarray(branches)
         self._carried = structure.components ** len(remembered)
         self._count = self._carried * self._branches.shape[1]
         self._constants = 0.5 * np.log(2 * np.pi) * (~np.isnan(sample.values)).sum(axis=1)
