@@ -72,7 +72,8 @@ def _inverse_hessian(
     a persistent hidden series they are large and cancel only over long stretches.
     """
     theta = point.theta
-    unit = 1 / np.sqrt(np.diag(objective.curvature_guess(point)))
+    rows, diagonal = objective.curvature_guess(point)
+    unit = 1 / np.sqrt((rows**2).sum(axis=0) + diagonal)
 
     def column(i: int) -> tuple[Floats, Floats]:
         for step in (1e-3, -1e-3, 1e-6, -1e-6):  # At the edge of stability only one side may exist.

@@ -130,18 +130,15 @@ class Objective:
         own = mixture_kernels.penalty(noise, self._reference, self.structure.observed, self._gauge, dnoise)
         return own + 0.5 * float(self.ridge @ theta**2)
 
-    def curvature_guess(self, point: Point) -> Floats:
-        """A cheap stand-in for minus the Hessian: the outer product of the gradient's parts, and the
-        penalties."""
+    def curvature_guess(self, point: Point) -> tuple[Floats, Floats]:
+        """R and d of R'R + diag(d), a cheap stand-in for minus the Hessian: the outer product of the
+        gradient's parts, and the penalties."""
         structure, noise = self.structure, self.structure.noise(point.theta)
         k, h = structure.observed, structure.hidden
         centred = point.parts - point.parts.mean(axis=0)
-        guess = centred.T @ centred
         # With few parts per parameter the outer product is near singular, so its diagonal is trusted more.
-        guess += np.diag(np.diag(guess) * (1e-4 + 0.1 * structure.size / len(centred)) + 1)
-        if h:
-            seeds, each = np.zeros((2 * h, *noise.shape)), np.arange(h)
-            seeds[each, 1, k + each, -1], seeds[h + each, 2, k + each, -1] = 1, 1 / noise[2, k:, -1]
-            gauge = structure.chain_noise(noise, seeds)
-            guess[structure.n_linear :, structure.n_linear :] += self._gauge * gauge.T @ gauge
-        return guess
+        diagonal = np.einsum("gi,gi->i", centred, centred) * (1e-4 + 0.1 * structure.size / len(centred)) + 1
+        seeds, each, gauge = np.zeros((2 * h, *noise.shape)), np.arange(h), np.zeros((2 * h, structure.size))
+        seeds[each, 1, k + each, -1], seeds[h + each, 2, k + each, -1] = 1, 1 / noise[2, k:, -1]
+        gauge[:, structure.n_linear :] = np.sqrt(self._gauge) * structure.chain_noise(noise, seeds)
+        return np.concatenate([centred, gauge]), diagonal

@@ -14,6 +14,7 @@ from statsmodels.tsa.statespace.kalman_smoother import KalmanSmoother
 import hvcore
 from hvcore.estimators.likelihood.lanes import relay
 from hvcore.estimators.likelihood.objective import Objective
+from hvcore.estimators.likelihood.search.bfgs import inverse_of
 from hvcore.estimators.likelihood.specification import specify
 from hvcore.estimators.mixtures import Mixtures
 from hvcore.estimators.sample import Sample
@@ -173,3 +174,9 @@ def test_an_unstable_system_has_no_likelihood():
     objective, theta = random_case(MODELS[0], 2)
     theta[:9] = np.diag([0.5, 0.5, 1.01]).ravel()
     assert objective.at(theta) is None
+
+
+@pytest.mark.parametrize("rows", [3, 30])
+def test_the_curvature_is_inverted_whichever_side_is_longer(rows):
+    R, diagonal = np.random.default_rng(0).standard_normal((rows, 8)), np.arange(1.0, 9)
+    np.testing.assert_allclose(inverse_of(R, diagonal) @ (R.T @ R + np.diag(diagonal)), np.eye(8), atol=1e-12)

@@ -79,6 +79,14 @@ def group_size(objective: Objective) -> int:
     return max(3, min(12, rows // 100), rows // 2000)
 
 
+def inverse_of(R: Floats, diagonal: Floats) -> Floats:
+    """Of R'R + diag(diagonal). By Woodbury's identity if R has fewer rows than columns."""
+    if len(R) >= len(diagonal):
+        return np.linalg.inv(R.T @ R + np.diag(diagonal))
+    scaled = R / diagonal
+    return np.diag(1 / diagonal) - scaled.T @ (np.linalg.inv(np.eye(len(R)) + scaled @ R.T) @ scaled)
+
+
 def maximise(
     objective: Objective, theta: Floats, effort: Effort, watch: Callable[[Solution], object] = lambda _: None
 ) -> Solution:
@@ -88,7 +96,7 @@ def maximise(
     inverse: np.ndarray = np.eye(len(theta))
     for count in range(steps):
         if count in _REFRESH_AT:
-            inverse = np.linalg.inv(objective.curvature_guess(point))
+            inverse = inverse_of(*objective.curvature_guess(point))
         direction = inverse @ point.gradient
         promise = 0.5 * point.gradient @ direction
         if count >= _FAIR_STEPS and point.value + _OPTIMISM * max(promise, gain) < effort.goal:
@@ -104,8 +112,8 @@ def maximise(
         step, change = after.theta - point.theta, point.gradient - after.gradient
         if (bend := step @ change) > 1e-12:
             moved = inverse @ change
-            inverse += np.outer(step, step) * (bend + change @ moved) / bend**2
-            inverse -= (np.outer(moved, step) + np.outer(step, moved)) / bend
+            other = (step * (bend + change @ moved) / (2 * bend) - moved) / bend
+            inverse += np.array([step, other]).T @ np.array([other, step])
         point, gain = after, after.value - point.value
         watch(Solution(objective, point, False))
     return Solution(objective, point, False)

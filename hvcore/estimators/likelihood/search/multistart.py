@@ -31,6 +31,8 @@ FULL = Effort(finalists=2)
 _SHORT = Effort(24, 0.05)
 _SCREENING_ROWS = 2000
 _MOST_FINALISTS = 4
+_SWAPS_AHEAD = 4
+"""Swapping ends if so many more rounds like the last would miss the goal."""
 _WITHIN_REACH = 15.0
 """A short run that is less than this far behind might still end on a rival optimum."""
 _SAME_ANSWER = 0.03
@@ -156,7 +158,7 @@ class Search:
     def _swap_neighbours(self, solutions: list[Solution], effort: Effort, monitor: Monitor) -> list[Solution]:
         """Improve the order of the same-step effects, one swap at a time, while that helps."""
         k = self.sample.n_series
-        for left in range(k - 1, -1, -1):
+        for _ in range(k):
             best, order = solutions[0], solutions[0].objective.sample.order
             swaps = [order[np.r_[:i, i + 1, i, i + 2 : k]] for i in range(k - 1)]
             plans = [(best, self.objective(swapped, self._screened)) for swapped in swaps]
@@ -165,7 +167,7 @@ class Search:
             close = [other for other in _finalists([best, *tried], 2) if other is not best]
             solutions = best_first([*solutions, *self.resume(close, monitor, self._screened, effort)])
             gain = solutions[0].value - best.value
-            if gain < 1 or solutions[0].value + left * gain < effort.goal:
+            if gain < 1 or solutions[0].value + _SWAPS_AHEAD * gain < effort.goal:
                 break
         return solutions
 
