@@ -20,7 +20,10 @@ def fit_chosen(
 ) -> LikelihoodFit:
     """Fit to all rows: by the near-exact filter, unless they are too many for it, or the fit is beaten."""
     best, is_part, fitting = chosen.choice.ranked[0], chosen.part is not sample, monitor.part(0, 0.3)
-    search, free = best.model.search(sample, workers, brief.zeros) if is_part else best.search, None
+    search, free = (
+        best.model.search(sample, workers, brief.zeros) if is_part else best.search.using(workers),
+        None,
+    )
     if chosen.is_beaten:
         solutions = search.resume(best.solutions[:1], fitting, effort=_FINAL)
     elif is_part:
@@ -42,8 +45,9 @@ def other_intervals(
     for i, other in enumerate(every := [*close, *faster]):
         part = monitor.part(i / len(every), (i + 1) / len(every), "Allowing for other plausible models")
         if other in close:
-            top = other.search.refine([other.best], part.part(0, 0.3), _FINAL)
-            others.append(summarise(other.search, top, None, workers, part.part(0.3, 1)))
+            search = other.search.using(workers)
+            top = search.refine([other.best], part.part(0, 0.3), _FINAL)
+            others.append(summarise(search, top, None, workers, part.part(0.3, 1)))
         else:
             others.append(intervals_over_a_row(other, workers, part))
     return others

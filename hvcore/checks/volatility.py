@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 from scipy import stats
+from scipy.special import ndtri
 
 from hvcore.arrays import Bools, Floats
 from hvcore.checks.dependence import spread_rows, without
@@ -20,7 +21,7 @@ def levels_and_sizes(scores: Floats) -> tuple[Floats, Floats, Bools]:
     scores = scores[spread_rows(np.arange(len(scores)))]
     present = ~np.isnan(scores)
     ranks = stats.rankdata(scores, axis=0, nan_policy="omit") / (present.sum(axis=0) + 1)
-    level, size = np.nan_to_num(stats.norm.ppf([ranks, np.abs(2 * ranks - 1).clip(1e-3)]))
+    level, size = np.nan_to_num(ndtri([ranks, np.abs(2 * ranks - 1).clip(1e-3)]))
     return level, size, present
 
 

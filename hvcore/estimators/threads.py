@@ -4,7 +4,9 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, wait
 from contextlib import contextmanager, suppress
-from functools import cache
+from copy import copy
+from dataclasses import replace
+from functools import cache, partial
 from threading import Event, Lock, Thread
 from typing import Any, TypeVar
 
@@ -13,7 +15,7 @@ from threadpoolctl import ThreadpoolController
 
 from hvcore.arguments import whole_number
 from hvcore.errors import Cancelled
-from hvcore.progress import Monitor
+from hvcore.progress import Monitor, Progress
 
 Item = TypeVar("Item")
 Output = TypeVar("Output")
@@ -57,6 +59,28 @@ class Workers:
         if self._abandoned.is_set():
             raise Cancelled
 
+    def side_by_side(
+        self,
+        tasks: Sequence[Callable[["Workers", Monitor], Output]],
+        weights: Sequence[float],
+        monitor: Monitor,
+    ) -> list[Output]:
+        """Like `map`, for tasks that report on themselves and have tasks of their own. Each gets one
+        thread."""
+        alone, heard = copy(self), dict[int, Progress]()
+        alone.threads = 1
+
+        def run(i: int) -> Output:
+            return tasks[i](alone, Monitor(partial(heard.__setitem__, i), monitor.cancel))
+
+        def report(_: float) -> None:
+            reports = dict(heard)
+            done = sum(weights[i] * own.fraction for i, own in reports.items()) / sum(weights)
+            if reports:
+                monitor.relay(replace(reports[max(reports)], fraction=done))
+
+        return self.map(run, range(len(tasks)), report)
+
     def map(
         self,
         task: Callable[[Item], Output],
@@ -73,9 +97,10 @@ class Workers:
 
         def serve() -> None:
             with suppress(IndexError):  # The queue is empty.
-                while not self._abandoned.is_set():
+                while True:
                     item, future = queue.popleft()
                     try:
+                        self.check()
                         future.set_result(task(item))
                     except BaseException as error:
                         future.set_exception(error)

@@ -23,6 +23,8 @@ RECORDINGS = (Recording(2), Recording(2, averaged=True))
 WINS_BY = 3.0
 """In log-likelihood units, after the price of the parameters. Any less is a tie."""
 _EFFORT = Effort(40, 0.2)
+_FEWEST_ROWS, _PLAINLY_BEHIND = 500, 40.0
+"""A part has a quarter of the rows, or this many. Chance moves a lead there by about a fifth of that."""
 _DRAWS = 2000
 
 
@@ -44,11 +46,21 @@ def ruled_out_by(model: Model) -> float:
 def fit_faster(
     source: FittedModel, recording: Recording, leader: FittedModel, workers: Workers, monitor: Monitor
 ) -> FittedModel:
-    """The plain model `source` as a faster system. A run that cannot get near the `leader` is cut short."""
-    search = Search(source.search.sample, replace(source.search.specification, recording=recording), workers)
-    needed = (source.n_parameters - leader.n_parameters) * price(search.sample) - ruled_out_by(leader.model)
-    effort = replace(_EFFORT, goal=leader.best.value + needed)
-    solutions = search.resume(distinct(source.solutions)[:2], monitor, effort=effort)
+    """The plain model `source` as a faster system. A run that cannot get near the `leader` is cut short, if
+    possible on a part of the rows."""
+    sample, starts = source.search.sample, distinct(source.solutions)[:2]
+    search = Search(sample, replace(source.search.specification, recording=recording), workers)
+    needed = (source.n_parameters - leader.n_parameters) * price(sample) - ruled_out_by(leader.model)
+    effort, rows = (
+        replace(_EFFORT, goal=leader.best.value + needed),
+        max(_FEWEST_ROWS, len(sample.values) // 4),
+    )
+    if len(sample.values) >= 2 * rows:
+        goal = leader.best.point.log_densities[:rows].sum() + min(0, needed) - _PLAINLY_BEHIND
+        trial = search.resume(starts, monitor.part(0, 0.6), rows, replace(_EFFORT, goal=goal))
+        if trial[0].value < goal:
+            effort, starts = replace(effort, steps=0), trial[:1]
+    solutions = search.resume(starts, monitor.part(0.6, 1), effort=effort)
     return FittedModel(source.model, search, solutions, solutions[0])
 
 

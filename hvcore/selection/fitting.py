@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 from hvcore.estimators.likelihood.search.bfgs import Effort
 from hvcore.estimators.likelihood.search.multistart import Search, best_first
+from hvcore.estimators.threads import Workers
 from hvcore.progress import Monitor
 from hvcore.selection.candidates import FittedModel, Model
 from hvcore.selection.contenders import gain_to_contend
@@ -48,9 +49,9 @@ class Fitter:
         refined = solutions if self.is_rough else search.refine(solutions[:1], monitor.part(0.7, 1), refining)
         return FittedModel(model, search, solutions, refined[0], is_searched)
 
-    def fully(self, fitted: FittedModel, monitor: Monitor) -> FittedModel:
+    def fully(self, fitted: FittedModel, workers: Workers, monitor: Monitor) -> FittedModel:
         """With all its starts."""
-        starts, search = self.all_starts // (1 + fitted.model.sensor_noise), fitted.search
+        starts, search = self.all_starts // (1 + fitted.model.sensor_noise), fitted.search.using(workers)
         effort = replace(_RANKING, goal=fitted.solutions[0].value - 3 * _SLACK)
         fresh = search.run(starts, self.seed + 1, monitor.part(0, 0.9), effort=effort)
         solutions, best = best_first([*fitted.solutions, *fresh]), fitted.best

@@ -1,10 +1,14 @@
 """Choose the hidden series, lags, mixture size, same-step effects and sensor noise, by BIC."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import product
+from threading import Event
 
 from hvcore.errors import InputError
 from hvcore.estimators.likelihood.state_space.branches import MOST_BRANCHES
+from hvcore.estimators.likelihood.structure import EXACT, Recording
 from hvcore.estimators.sample import Sample
 from hvcore.estimators.threads import Workers
 from hvcore.progress import Monitor
@@ -15,6 +19,7 @@ from hvcore.selection.faster import RECORDINGS, fit_faster
 from hvcore.selection.fitting import Fitter
 
 STARTS = 6
+_FASTER = "a system that acts faster than the rows"
 FREE_MOVES = 3
 """From the best of the simplest models, these reach three hidden series and a further lag."""
 
@@ -54,8 +59,27 @@ def _neighbours(model: Model) -> list[Model]:
 
 
 def _work(model: Model, starts: int = 0) -> float:
-    """Roughly, for the progress bar. A faster system takes about as long as sensor noise."""
+    """Roughly, for the progress bar."""
     return (1 + model.n_hidden) ** 1.5 * (1 + starts / 2 + 1.5 * model.sensor_noise + 0.5 * model.same_step)
+
+
+@dataclass(frozen=True)
+class _Attempt:
+    """All that a fit depends on, so that it can be made ahead of its turn."""
+
+    model: Model
+    leader: FittedModel
+    source: FittedModel
+    starts: int = 0
+    recording: Recording = EXACT
+
+    @property
+    def work(self) -> float:
+        return _work(self.model, self.starts) if self.recording.is_exact else _work(self.model, 1) * 0.7
+
+    @property
+    def label(self) -> str:
+        return f"Trying {self.model.describe() if self.recording.is_exact else _FASTER}"
 
 
 class _Walk:
@@ -63,25 +87,30 @@ class _Walk:
         self._sample, self._brief, self._workers, self._monitor = sample, brief, workers, monitor
         self._fitter, self._done = Fitter(brief.seed, brief.starts, brief.is_hopeless), 0.0
         self._tried: dict[Model, FittedModel | None] = {}
-        self._faster: dict[tuple[int, bool], list[FittedModel]] = {}
-        plain = Model(n_components=1 if brief.is_gaussian else 2)
-        self._opening = {plain: 0}
-        """With their fresh starts. Hidden series could be credited with the noise's shape if that were not
-        tried first, and an effect at lag 3 need not show at lag 2."""
-        self._opening |= {Model(n_components=count): 0 for count in (1, MOST_COMPONENTS)}
+        self._faster: dict[tuple[int, bool, Recording], FittedModel] = {}
+        self._ahead: dict[_Attempt, FittedModel | None] = {}
+        self._plain = plain = Model(n_components=1 if brief.is_gaussian else 2)
+        # With their fresh starts. Hidden series could be credited with the noise's shape if that were not
+        # tried
+        # first, and an effect at lag 3 need not show at lag 2.
+        self._opening = {Model(n_components=count): 0 for count in (1, MOST_COMPONENTS)}
         self._opening[replace(plain, n_hidden=1)] = 2 if brief.is_hopeless else brief.starts
         self._opening |= {replace(plain, lags=lags): 1 for lags in range(2, brief.max_lags + 1)}
 
     @property
     def choice(self) -> Choice:
-        ranked = sorted(filter(None, self._tried.values()), key=lambda fitted: fitted.criterion)
-        kinds = zip(*self._faster.values(), strict=True)
-        return Choice(ranked, [min(kind, key=lambda fitted: fitted.criterion) for kind in kinds])
+        def ranked(fits: Iterable[FittedModel | None]) -> list[FittedModel]:
+            return sorted(filter(None, fits), key=lambda fitted: fitted.criterion)
+
+        kinds = (ranked(fit for key, fit in self._faster.items() if key[2] == kind) for kind in RECORDINGS)
+        return Choice(ranked(self._tried.values()), [kind[0] for kind in kinds if kind])
 
     def run(self) -> Choice:
+        search = self._plain.search(self._sample, self._workers, self._brief.zeros)
+        first = self._monitor.part(0, 0, f"Trying {self._plain.describe()}")
+        self._tried[self._plain], moves = self._fitter.first(self._plain, search, first), 0
         for model, starts in self._opening.items():
-            self._attempt(model, starts)
-        moves = 0
+            self._try(model, starts)
         while not self._brief.is_hopeless:
             if moves >= FREE_MOVES and self._brief.is_far_off(self.choice.leader):
                 return replace(self.choice, is_given_up=True)
@@ -93,23 +122,37 @@ class _Walk:
     def _move(self) -> bool:
         """To the first neighbour that is better. Returns whether the walk goes on."""
         best = self.choice.leader
-        for hidden in self._faster_to_try(best.model):
-            self._attempt_faster(hidden)
-        if best.is_at_the_edge:  # The verdict will be a doubt, and larger models of such data are slow.
+        is_wide = 2 ** (self._sample.n_series + best.model.n_hidden) > MOST_BRANCHES
+        # With many series, sensor noise costs more than all the others together, and so comes last.
+        neighbours = sorted(_neighbours(best.model), key=lambda other: is_wide and other.sensor_noise)
+        richer = [replace(best.model, n_components=MOST_COMPONENTS)] * (best.model.n_components > 1)
+        faster, is_last = self._faster_attempts(best), best.is_at_the_edge
+        if not is_wide and not is_last:
+            others = [
+                self._attempt(model) for model in dict.fromkeys(neighbours + richer) if self._is_open(model)
+            ]
+            self._work_ahead(faster + others, best)
+        for attempt in faster:
+            if fitted := self._result(attempt):
+                self._faster[attempt.model.n_hidden, best.model.same_step, attempt.recording] = fitted
+        if is_last:  # The verdict will be a doubt, and larger models of such data are slow.
             return False
         # Larger models would imitate a faster system step by step, with links that are not there.
         bar = min(fitted.criterion for fitted in (best, *self.choice.faster * self.choice.is_outrun))
-        is_wide = 2 ** (self._sample.n_series + best.model.n_hidden) > MOST_BRANCHES
-        # With many series, sensor noise costs more than all the others together, and so comes last.
-        for model in sorted(_neighbours(best.model), key=lambda other: is_wide and other.sensor_noise):
-            self._attempt(model, self._starts(model, self.choice.leader.model))
+        for model in neighbours:
+            self._try(model)
             if self.choice.leader.criterion < bar:
                 return True
-        if not self.choice.is_outrun and self._needs_starts(leader := self.choice.leader):
+        leader = self.choice.leader
+        if not (self.choice.is_outrun or leader.is_searched) and (
+            leader.model.n_hidden or leader.model.same_step
+        ):
             label = f"Looking for other answers with {leader.model.describe()}"
-            self._tried[leader.model] = self._fitter.fully(leader, self._part(_work(leader.model, 4), label))
-        if best.model.n_components > 1:
-            self._attempt(replace(self.choice.leader.model, n_components=MOST_COMPONENTS), 0)
+            self._tried[leader.model] = self._fitter.fully(
+                leader, self._workers, self._part(_work(leader.model, 4), label)
+            )
+        if richer:
+            self._try(replace(self.choice.leader.model, n_components=MOST_COMPONENTS), 0)
         return not self.choice.is_outrun and self.choice.leader.model != best.model
 
     def _is_open(self, model: Model) -> bool:
@@ -126,61 +169,82 @@ class _Walk:
     def _starts(self, model: Model, leader: Model) -> int:
         """A neighbour says little of a new hidden series, and without one, fresh starts are cheap."""
         is_far = model.n_hidden != leader.n_hidden or not model.n_hidden
-        return self._brief.starts // 3 * (is_far and not model.sensor_noise)
+        return self._brief.starts // 3 * (is_far and not model.sensor_noise and model.n_components <= 2)
 
-    @staticmethod
-    def _needs_starts(fitted: FittedModel) -> bool:
-        return not fitted.is_searched and bool(fitted.model.n_hidden or fitted.model.same_step)
-
-    def _faster_to_try(self, leader: Model) -> list[int]:
-        """By their hidden series. Again if the best model has gained same-step effects, since runs are cut
-        short by what it is."""
-        counts = range(max(1, leader.n_hidden) + 1 if leader.n_components > 1 else 0)
-        return [hidden for hidden in counts if (hidden, leader.same_step) not in self._faster]
-
-    def _part(self, work: float, label: str) -> Monitor:
-        """A step takes its share of the work that is left if the best model stays the best."""
-        left = sum(_work(model, starts) for model, starts in self._opening.items() if self._is_open(model))
-        if not self._brief.is_hopeless:
-            leader = replace(next(iter(self._opening)), n_hidden=1) if left else self.choice.leader.model
-            left += sum(_work(m, self._starts(m, leader)) for m in _neighbours(leader) if self._is_open(m))
-            left += sum(_work(Model(hidden, sensor_noise=True)) for hidden in self._faster_to_try(leader))
-            left += _work(leader, 0 if left and leader.n_hidden == 1 else 4)
-        start = self._done
-        self._done += (1 - start) * work / max(left, work)
-        return self._monitor.part(start, self._done, label)
-
-    def _attempt(self, model: Model, starts: int) -> None:
-        if not self._is_open(model):
-            return
-        part = self._part(_work(model, starts), f"Trying {model.describe()}")
-        try:
-            search = model.search(self._sample, self._workers, self._brief.zeros)
-        except InputError:
-            if not self._tried:
-                raise
-            self._tried[model] = None  # It needs more rows than there are.
-            return
-        if not self._tried:
-            self._tried[model] = self._fitter.first(model, search, part)
-            return
+    def _attempt(self, model: Model, starts: int | None = None) -> _Attempt:
         source = leader = self.choice.leader
         if model.sensor_noise and model.n_hidden <= leader.model.n_hidden:
             source = self._tried.get(Model(model.n_hidden)) or leader
-        self._tried[model] = self._fitter.against(leader, model, search, source, starts, part)
+        return _Attempt(
+            model, leader, source, self._starts(model, leader.model) if starts is None else starts
+        )
+
+    def _faster_attempts(self, leader: FittedModel) -> list[_Attempt]:
+        """Again if the best model has gained same-step effects, since runs are cut short by what it is."""
+        counts = range(max(1, leader.model.n_hidden) + 1 if leader.model.n_components > 1 else 0)
+        return [
+            _Attempt(source.model, leader, source, recording=recording)
+            for hidden, recording in product(counts, RECORDINGS)
+            if (hidden, leader.model.same_step, recording) not in self._faster
+            and (source := self._tried.get(Model(hidden)))
+        ]
+
+    def _try(self, model: Model, starts: int | None = None) -> None:
+        if not self._is_open(model):
+            return
+        self._tried[model] = self._result(self._attempt(model, starts))
         # Sensor noise leaves too little of the shocks' shape for BIC, and without it there is no answer.
         plain, mixed = (self._tried.get(replace(model, n_components=count)) for count in (1, 2))
         if model.sensor_noise and plain and mixed and is_significant(mixed, plain):
             self._tried[plain.model] = None
 
-    def _attempt_faster(self, hidden: int) -> None:
-        if source := self._tried.get(Model(hidden)):
-            leader, work = self.choice.leader, _work(Model(hidden, sensor_noise=True))
-            part = self._part(work, "Trying a system that acts faster than the rows")
-            self._faster[hidden, leader.model.same_step] = [
-                fit_faster(source, recording, leader, self._workers, part.part(i / 2, (i + 1) / 2))
-                for i, recording in enumerate(RECORDINGS)
-            ]
+    def _result(self, attempt: _Attempt) -> FittedModel | None:
+        if attempt in self._ahead:
+            return self._ahead.pop(attempt)
+        return self._fit(attempt, self._workers, self._part(attempt.work, attempt.label))
+
+    def _fit(self, attempt: _Attempt, workers: Workers, monitor: Monitor) -> FittedModel | None:
+        """None for a model that needs more rows than there are."""
+        if not attempt.recording.is_exact:
+            return fit_faster(attempt.source, attempt.recording, attempt.leader, workers, monitor)
+        try:
+            search = attempt.model.search(self._sample, workers, self._brief.zeros)
+        except InputError:
+            return None
+        return self._fitter.against(
+            attempt.leader, attempt.model, search, attempt.source, attempt.starts, monitor
+        )
+
+    def _work_ahead(self, attempts: list[_Attempt], best: FittedModel) -> None:
+        """A single fit seldom has work for a second thread, so several are made at once, until one is better.
+        The walk takes them in their order, and so does not depend on this."""
+        self._ahead, is_moot = {}, Event()
+
+        def task(attempt: _Attempt, workers: Workers, monitor: Monitor) -> None:
+            if not is_moot.is_set():
+                fitted = self._ahead[attempt] = self._fit(attempt, workers, monitor.part(0, 1, attempt.label))
+                if fitted and fitted.criterion < best.criterion and attempt.recording.is_exact:
+                    is_moot.set()
+
+        if self._workers.threads > 1 and attempts:
+            weights, start = [attempt.work for attempt in attempts], self._done
+            part = self._part(sum(weights), "")
+            self._workers.side_by_side([partial(task, attempt) for attempt in attempts], weights, part)
+            self._done = start + (self._done - start) * sum(attempt.work for attempt in self._ahead) / sum(
+                weights
+            )
+
+    def _part(self, work: float, label: str) -> Monitor:
+        """A step takes its share of the work that is left if the best model stays the best."""
+        left = sum(_work(model, starts) for model, starts in self._opening.items() if self._is_open(model))
+        if not self._brief.is_hopeless:
+            leader = replace(self._plain, n_hidden=1) if left else self.choice.leader.model
+            left += sum(_work(m, self._starts(m, leader)) for m in _neighbours(leader) if self._is_open(m))
+            left += sum(attempt.work for attempt in self._faster_attempts(self.choice.leader))
+            left += _work(leader, 0 if leader == Model(1) else 8)
+        start = self._done
+        self._done += (1 - start) * work / max(left, work)
+        return self._monitor.part(start, self._done, label)
 
 
 def compare_models(sample: Sample, brief: Brief, workers: Workers, monitor: Monitor) -> Choice:

@@ -91,3 +91,11 @@ def test_with_sensor_noise_a_significant_shape_is_kept():
     )
     assert next(iter(found)) == Model(sensor_noise=True)
     assert Model(n_components=1, sensor_noise=True) not in found
+
+
+@pytest.mark.slow
+def test_working_ahead_on_other_threads_changes_nothing():
+    system = hvcore.System([[0.5, 0, 0.5], [0.1, 0.2, 0.8], [0, 0, 0.7]], later_lags=[[0, 0], [0.4, 0]])
+    x = hvcore.simulate(system, 600).x
+    one, four = (hvcore.analyze(x, max_hidden=1, max_lags=2, threads=count) for count in (1, 4))
+    assert (one.fit.lags, one.models.equals(four.models), one.links.equals(four.links)) == (2, True, True)

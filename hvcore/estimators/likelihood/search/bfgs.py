@@ -82,7 +82,7 @@ def group_size(objective: Objective) -> int:
 def inverse_of(R: Floats, diagonal: Floats) -> Floats:
     """Of R'R + diag(diagonal). By Woodbury's identity if R has fewer rows than columns."""
     if len(R) >= len(diagonal):
-        return np.linalg.inv(R.T @ R + np.diag(diagonal))
+        return np.asarray(np.linalg.inv(R.T @ R + np.diag(diagonal)), float)
     scaled = R / diagonal
     return np.diag(1 / diagonal) - scaled.T @ (np.linalg.inv(np.eye(len(R)) + scaled @ R.T) @ scaled)
 

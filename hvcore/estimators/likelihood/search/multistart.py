@@ -1,6 +1,7 @@
 """Look for the best optimum and its rivals: many short runs of BFGS, then a few to convergence."""
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import replace
 from threading import Lock
 
@@ -60,6 +61,11 @@ class Search:
         self._objectives: dict[tuple[int, ...], Objective] = {}
         self._lock = Lock()
         self._leader: Solution | None = None
+
+    def using(self, workers: Workers) -> "Search":
+        result = copy(self)
+        result._workers = workers
+        return result
 
     def objective(self, order: Ints, rows: int | None = None) -> Objective:
         rows = rows or len(self.sample.values)

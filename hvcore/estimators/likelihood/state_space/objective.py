@@ -31,6 +31,11 @@ class StateSpaceObjective(Objective):
     ) -> None:
         super().__init__(sample, structure, usual_variance, check)
         self._filter = StateSpaceFilter(sample, structure, remembered, check)
+        ages = np.repeat(
+            [1.0, 0, 1], [structure.observed, structure.observed * (structure.lags - 1), structure.hidden]
+        )
+        self._prices = STABILITY * np.diag(ages)
+        """Of the start's variances: the newest value of each series has one."""
 
     @property
     def is_light(self) -> bool:
@@ -52,18 +57,15 @@ class StateSpaceObjective(Objective):
         dF, dL, dnoise, dsensors = (np.concatenate([d.sum(axis=0)[None], d]) for d in by_run)
 
         # Entry 0 is the whole gradient, which alone gets the start's part and the penalties.
-        newest = np.r_[np.ones(k), np.zeros(k * (structure.lags - 1)), np.ones(structure.hidden)]
-        dcovariance = back.dstart_covariance - STABILITY * np.diag(newest)
-        dT, dG, *dshocks = done.start.pull_back(back.dstart_mean, dcovariance)
+        dT, dG, *dshocks = done.start.pull_back(back.dstart_mean, back.dstart_covariance - self._prices)
         dF[0, k:] += dT
         dL[0, k:] += dG
         dnoise[0, 1:, :, -1] += np.reshape(dshocks, (2, -1, structure.channels)).sum(axis=1)
-        penalty = self.penalty(theta, done.noise, dnoise[0]) + STABILITY * newest @ np.diag(
-            done.start.covariance
-        )
+        penalty = self.penalty(theta, done.noise, dnoise[0]) + np.vdot(self._prices, done.start.covariance)
         # The matrices are analytic in the effects, so a complex step gives their exact derivatives.
-        by_F, by_L = (1e30 * m.imag for m in row_matrices(structure, theta[:used] + 1e-30j * np.eye(used)))
-        deffects = np.tensordot(dF, by_F, ((1, 2), (1, 2))) + np.tensordot(dL, by_L, ((1, 2), (1, 2)))
+        moved = np.concatenate(row_matrices(structure, theta[:used] + 1e-30j * np.eye(used)), axis=2).imag
+        size = dF[0].size + dL[0].size
+        deffects = np.concatenate([dF, dL], axis=2).reshape(-1, size) @ (1e30 * moved.reshape(used, size)).T
         sensors = 2 * theta[used : structure.n_linear] * dsensors[:, : structure.n_linear - used]
         parts = np.hstack([deffects, sensors, structure.chain_noise(done.noise, dnoise)])
         if not np.abs(parts).max() < 1e100:  # Their squares must be finite too.
