@@ -5,6 +5,8 @@ from functools import partial
 
 import streamlit as st
 
+from hvcore.advising.problems import check_title, faults_of
+from hvcore.checks.result import without_p
 from hvcore.estimators.likelihood.result import LikelihoodFit
 from hvcore.report import findings
 from hvcore.report.figures.checks import check_figure
@@ -12,7 +14,7 @@ from hvcore.report.figures.errors import method_bars
 from hvcore.report.figures.matrices import heatmap, shared_scale
 from hvcore.report.methods import STYLES
 from hvcore.studies.hidden_column import hide_column
-from pages.ui import actions, navigation, running, widgets
+from pages.ui import advice, navigation, running, widgets
 from pages.ui.text import bullets, escape
 
 BADGES = {
@@ -20,6 +22,7 @@ BADGES = {
     "ambiguous": ":orange-badge[? in doubt]",
     "rejected": ":red-badge[✗ failed]",
 }
+ORDER = ("rejected", "ambiguous", "passed")
 MODEL_COLUMNS = {
     "n_hidden": "hidden series",
     "n_components": "noise parts",
@@ -29,41 +32,44 @@ MODEL_COLUMNS = {
 }
 
 workspace = navigation.begin("Check")
-data = widgets.require_data(workspace)
+with (top := st.container(horizontal=True)):
+    data = widgets.require_data(workspace)
 
 
 def model_checks() -> None:
     outcome = widgets.choose_outcome(workspace)
     widgets.verdict(outcome)
     if outcome.checks is None:
-        st.info(
-            "There are too few complete rows to check the model. Get more rows, or drop the column with the "
-            "most gaps."
-        )
+        st.info("There are too few complete rows to check this method.")
+        advice.offer_verdict(workspace, data, outcome)
         return
     fit = outcome.fit if isinstance(outcome.fit, LikelihoodFit) else None
     checks = outcome.checks.by_name()
-    if outcome.analysis and not outcome.is_supported:
-        told = {check.meaning for check in checks.values()}
-        st.markdown(bullets([reason for reason in outcome.analysis.reasons if reason not in told]))
-    if not outcome.is_supported:
-        actions.offer_to_drop_wild_values(workspace, data, outcome)
-    widgets.name_key(data.names)
-    for name, check in sorted(checks.items(), key=lambda item: item[1].passed):
+    problems = advice.problems(workspace, data, outcome)
+    for name, check in sorted(checks.items(), key=lambda item: ORDER.index(item[1].outcome)):
         words, picture = st.container(border=True).columns([2, 3])
-        words.markdown(f"{BADGES[check.outcome]} **{escape(check.title)}**\n\n{escape(check.meaning)}")
-        if not check.passed:
-            words.markdown(f"**Next:** {escape(check.next_step)}")
+        with words:
+            title, meaning = escape(check_title(name, check)), escape(without_p(check.meaning))
+            st.markdown(f"{BADGES[check.outcome]} **{title}**\n\n{meaning}")
+            own = [problem for problem in problems if problem.fault in faults_of(name, check)]
+            advice.show_remedies(workspace, own, name, titled=len(own) > 1)
         if figure := check_figure(name, check, data.names, fit):
             with picture:
                 widgets.chart(figure, f"check_{name}")
-    if outcome.analysis:
-        st.subheader("The models that were compared", anchor=False)
-        st.caption(
-            "The first was chosen. The criterion (BIC) rewards fit and charges for each parameter; smaller "
-            "is better."
-        )
-        widgets.table(outcome.analysis.models.rename(columns=MODEL_COLUMNS).round(1))
+    widgets.name_key(data.names)
+    told = {fault for name, check in checks.items() for fault in faults_of(name, check)}
+    advice.show_remedies(workspace, [problem for problem in problems if problem.fault not in told], "others")
+    if outcome.analysis is None:
+        advice.offer_verdict(workspace, data, outcome)
+    advice.offer_zeros(workspace, data, outcome)
+    with st.expander("Details: the tests, and the models that were compared"):
+        st.markdown(bullets([check.meaning for check in checks.values() if check.p_value is not None]))
+        if outcome.analysis:
+            st.caption(
+                "The first model was chosen. The criterion (BIC) rewards fit and charges for each "
+                "parameter; smaller is better."
+            )
+            widgets.table(outcome.analysis.models.rename(columns=MODEL_COLUMNS).round(1))
     navigation.ways_on(
         what_if="Try an intervention",
         **({"build": "Change the system"} if data.truth else {"upload": "Prepare the data differently"}),
@@ -103,8 +109,8 @@ def hidden_column() -> None:
 
 
 VIEWS = {"Model checks": model_checks, "Hide a column": hidden_column}
-VIEWS[
-    widgets.remembered(
+with top:
+    view = widgets.remembered(
         st.segmented_control,
         "View",
         "check_view",
@@ -113,4 +119,4 @@ VIEWS[
         required=True,
         label_visibility="collapsed",
     )
-]()
+VIEWS[view]()

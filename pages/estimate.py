@@ -7,8 +7,8 @@ from pages.parts.method_options import OPTIONS
 from pages.ui import actions, fitting, navigation, widgets
 
 DESCRIPTIONS = {
-    "analysis": "Recommended. Grades every link at once, then chooses, fits and checks a model.",
-    "likelihood": "The recommended estimator, with intervals, for a model that you specify.",
+    "analysis": "Recommended. Grades every link at once, then chooses, fits and checks the model.",
+    "likelihood": "The same method, for a model that you specify. It gives intervals, but no verdict.",
     "vem": (
         "The paper's variational EM. It has a small bias that more data does not remove, and no intervals."
     ),
@@ -38,7 +38,12 @@ call = widgets.remembered(
 )
 with st.expander("Settings"):
     options = OPTIONS[call](data)
-if st.button("Run", type="primary"):
+buttons = st.container(horizontal=True)
+is_pressed = buttons.button("Run", type="primary")
+if buttons.button("Run all methods, side by side"):
+    actions.run_all(workspace)
+    navigation.go("compare")
+if is_pressed:
     if call == "analysis":
         actions.analyse(workspace, **options)
     actions.estimate(workspace, call, **options)

@@ -1,9 +1,10 @@
-"""Six lessons, each with one idea, one control, one picture and one question."""
+"""Lessons, each with one idea, one question, one control and its picture."""
 
 import streamlit as st
 
+from pages.parts import lesson_views
 from pages.parts.lesson_texts import GLOSSARY, LESSONS
-from pages.parts.lesson_views import CONTROLS, VIEWS, control
+from pages.parts.lesson_views import CONTROLS
 from pages.ui import navigation, widgets
 
 workspace = navigation.begin("Lessons")
@@ -30,35 +31,38 @@ name = widgets.remembered(
     format_func=lambda name: f"{names.index(name) + 1}. {LESSONS[name].title}",
 )
 lesson = LESSONS[name]
-st.markdown(lesson.idea)
-with st.container(border=True):
-    question = f"**Predict first.** {lesson.question}"
+
+
+def reveal() -> None:
+    workspace.drafts["revealed"] = name
+    lesson_views.go_to(workspace, name, lesson.shown_at)
+
+
+words, picture = st.columns([1, 2], gap="medium")
+with picture:
+    chosen = lesson_views.show(workspace, name)
+    st.session_state["_lesson_address"] = (name, str(chosen))
+    st.query_params.from_dict({"lesson": name, "value": str(chosen)})
+with words:
+    st.markdown(lesson.idea)
     guess = widgets.remembered(
-        st.radio, question, f"guess_{name}", None, options=lesson.choices, horizontal=True
+        st.radio, f"**Predict first.** {lesson.question}", f"guess_{name}", None, options=lesson.choices
     )
-    if st.button("Reveal the answer", key=f"reveal_{name}") or workspace.drafts.get("revealed") == name:
-        workspace.drafts["revealed"], right = name, lesson.choices[lesson.right]
+    with st.container(horizontal=True):
+        st.button("Reveal the answer", type="primary", on_click=reveal)
+        if name != names[-1]:
+            st.button(
+                "Next lesson", on_click=widgets.set_values, kwargs={"lesson": names[names.index(name) + 1]}
+            )
+    if workspace.drafts.get("revealed") == name:
+        right = lesson.choices[lesson.right]
         opening = "" if guess is None else "Right. " if guess == right else "Not quite. "
         (st.success if guess == right else st.info)(f"{opening}**{right}.** {lesson.explanation}")
 
-
-@st.fragment
-def experiment() -> None:
-    chosen = control(name)
-    VIEWS[name](chosen, workspace)
-    st.session_state["_lesson_address"] = (name, str(chosen))
-    st.query_params.from_dict({"lesson": name, "value": str(chosen)})
-
-
-experiment()
-if name != names[-1]:
-    st.button("Next lesson", on_click=widgets.set_values, kwargs={"lesson": names[names.index(name) + 1]})
-else:
+if name == names[-1]:
     navigation.ways_on(build="Build your own system", upload="Upload your data")
-st.caption(
-    "All data here is simulated. To share this lesson as it stands, copy the address from the browser."
-)
-with st.expander("The mathematics"):
+st.caption(f"{lesson.source} To share this lesson as it stands, copy the address from the browser.")
+with st.expander("Details: the mathematics"):
     st.markdown(lesson.mathematics)
 with st.expander("Glossary"):
     st.markdown(GLOSSARY)

@@ -7,6 +7,7 @@ import streamlit as st
 
 from hvcore.model.ensembles import ENSEMBLES
 from hvcore.model.noise import Noise
+from hvcore.report import findings
 from hvcore.report.figures.errors import study_figure
 from hvcore.report.methods import STYLES
 from hvcore.studies.design import METHODS, Design
@@ -16,7 +17,7 @@ from hvcore.workspace.sharing import LARGEST_SEED
 from pages.parts.builder import NOISES, Builder
 from pages.server.jobs import Job
 from pages.ui import navigation, running, widgets
-from pages.ui.text import bullets
+from pages.ui.text import bullets, escape
 
 LENGTHS = [10, 100, 200, 500, 1000, 2000, 5000, 10_000, 100_000, 1_000_000]
 SOURCES = {
@@ -27,8 +28,7 @@ SOURCES = {
 
 workspace = navigation.begin(
     "Study",
-    "Does more data help? Simulate many datasets of each length, and measure each method's error in the "
-    "links.",
+    "Does more data help? Simulate many datasets of each length, and measure each method's error.",
 )
 
 
@@ -52,7 +52,7 @@ with st.container(horizontal=True):
         if st.button(preset.title, type="primary" if name == "quick" else "secondary"):
             start(preset.design, name)
 
-with st.expander("Design your own"):
+with st.expander("Design your own", type="compact"):
     source = widgets.remembered(
         st.radio, "Systems", "study_source", "paper", options=list(SOURCES), format_func=SOURCES.get
     )
@@ -102,12 +102,12 @@ if (study := workspace.results.get("study")) is None:
     st.stop()
 if not study.is_complete:
     st.warning("This study was cancelled. The chart shows the runs that had finished.")
+st.markdown(f"##### {escape(findings.study_sentence(study))}", anchors=False)
 draw(study)
 st.caption(
-    "Lower is better. Each line is the error over all runs, which a few bad runs can rule; its band holds "
-    "the middle half of the runs. Dotted lines, if any, are the points that Geiger et al. (2015) published."
+    "Lower is better. Each line is the error over all runs, which a few bad runs can rule, and its band is "
+    "its 95% interval. Dotted lines, if any, are the points that Geiger et al. (2015) published."
 )
 st.markdown(bullets(study.notes))
-table = study.table
-widgets.table(table.assign(method=[STYLES[method].name for method in table["method"]]))
+widgets.table(findings.study_table(study))
 navigation.ways_on(build="Build a system to study", export="Save this workspace")

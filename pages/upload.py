@@ -17,10 +17,9 @@ from pages.ui import actions, navigation, widgets
 from pages.ui.text import bullets, escape
 
 PREVIEW_ROWS, PREVIEW_SERIES = 1000, 300
+FIRST_PANELS = 6
 
-workspace = navigation.begin(
-    "Upload", "Bring a table of series over time, just as its source gave it to you."
-)
+workspace = navigation.begin("Upload")
 desk: Desk = workspace.drafts.setdefault("upload", Desk())
 desk.follow(workspace.data)
 apart.get_ready()
@@ -37,7 +36,17 @@ def take_cells() -> None:
     desk.waiting = Request("pasted.txt", desk.pasted.encode(errors="replace"))
 
 
-file_tab, paste_tab, example_tab = st.tabs(["A file", "Pasted cells", "An example"])
+sources, status = st.container(), st.empty()
+if desk.waiting:
+    status.progress(0, "Waiting to read the file")
+    room = visitors.room() - held_bytes(workspace.data)
+    desk.read_waiting(room, lambda report: status.progress(report.fraction, report.message))
+status.empty()
+if desk.draft is None:
+    sources.markdown("Bring a table of series over time, just as its source gave it to you.")
+else:
+    sources = sources.expander("Read another file, pasted cells or an example", type="compact")
+file_tab, paste_tab, example_tab = sources.tabs(["A file", "Pasted cells", "An example"])
 with file_tab:
     uploader = f"upload_{st.session_state.setdefault('uploads', 0)}"
     st.file_uploader(
@@ -57,21 +66,37 @@ with example_tab:
         column.markdown(f"**{example.title}**\n\n{example.about}")
         column.button(example.button, on_click=desk.open_example, args=(name,))
 
-status = st.empty()
-if desk.waiting:
-    status.progress(0, "Waiting to read the file")
-    room = visitors.room() - held_bytes(workspace.data)
-    desk.read_waiting(room, lambda report: status.progress(report.fraction, report.message))
-status.empty()
 with st.container():
     upload_reading.failure(desk)
 if (draft := desk.draft) is None:
     st.stop()
 
-st.subheader(escape(draft.title), anchor=False)
 summary, *notes = draft.reading.notes
+prepared = draft.prepared
+st.subheader(escape(draft.title), anchor=False)
 st.markdown(f"**{escape(summary)}**")
-ways_on = st.container()  # The grades need no preparation, so the way to them comes first.
+# The grades need no preparation, so the way to them comes first.
+actions.offer_analysis(workspace, draft.dataset, disabled=not isinstance(prepared, Prepared))
+picture, beside = st.columns([5, 3], gap="medium")
+with picture:
+    if isinstance(prepared, Prepared):
+        widgets.chart(series_figure(prepared.frame.iloc[:, :FIRST_PANELS], most_height=400), "series")
+        if prepared.frame.shape[1] > FIRST_PANELS:
+            further = prepared.frame.iloc[:, FIRST_PANELS:]
+            label = f"The next {min(further.shape[1], MOST_PANELS)} of the chosen series"
+            widgets.fold(label, lambda: widgets.chart(series_figure(further), "further_series"))
+        if prepared.frame.index.nlevels > 1:
+            st.caption("The trials are drawn end to end. The analysis keeps them apart.")
+        st.markdown(f"**Applied:**\n{bullets(prepared.notes)}" if prepared.notes else "**Applied:** nothing.")
+    else:
+        st.error(escape(prepared))
+    upload_preparing.undo_buttons(desk, draft)
+with beside:
+    if isinstance(prepared, Prepared):
+        with st.spinner("Looking at the series"):
+            upload_preparing.advice(desk, draft, prepared.frame)
+
+st.subheader("How the file was read", anchor=False)
 st.markdown(bullets([*map(upload_reading.in_page_words, notes), *filter(None, [draft.reading.credit])]))
 with st.expander("See the table as it was read"):
     frame = draft.reading.frame
@@ -103,22 +128,4 @@ widgets.bound(
     placeholder="None",
     help="Such as holidays, or a driver that you already know. Links are weighed without its effect.",
 )
-prepared = draft.prepared
-with st.container():
-    if isinstance(prepared, Prepared):
-        widgets.chart(series_figure(prepared.frame), "series")
-        if prepared.frame.shape[1] > MOST_PANELS:
-            st.caption(f"The first {MOST_PANELS} of the chosen series are drawn.")
-        if prepared.frame.index.nlevels > 1:
-            st.caption("The trials are drawn end to end. The analysis keeps them apart.")
-        st.markdown(f"**Applied:**\n{bullets(prepared.notes)}" if prepared.notes else "**Applied:** nothing.")
-    else:
-        st.error(escape(prepared))
-upload_preparing.undo_buttons(desk, draft)
-with st.container():
-    if isinstance(prepared, Prepared):
-        with st.spinner("Looking at the series"):
-            upload_preparing.advice(desk, draft, len(prepared.frame))
 upload_preparing.controls(desk, draft)
-with ways_on:
-    actions.offer_analysis(workspace, draft.dataset, disabled=not isinstance(prepared, Prepared))

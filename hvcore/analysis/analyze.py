@@ -138,7 +138,7 @@ def analyze(
         )
         # The fit is of the caller's data, whatever was taken out of it.
         fit = replace(fit, _fingerprint=panel.sample.fingerprint)
-        verdict, reasons = verdict_of(sample, fit, checks)
+        verdict, reasons = verdict_of(fit, checks)
         trusted = verdict == "supported"
         others = (
             other_intervals(close, choice.plausibly_faster, workers, ending.part(share, 1)) if trusted else []

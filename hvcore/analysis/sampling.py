@@ -13,7 +13,9 @@ def check_sampling(choice: Choice) -> Check:
             f"The rows fit better as {rows} a system that acts faster than it was recorded. Effects then "
             "pass between series within one row, and it cannot be told which links are real."
         )
-        return Check(title, "ambiguous", None, meaning, "Use data with finer time steps.", behind)
+        return Check(
+            title, "ambiguous", None, meaning, "Use data with finer time steps.", behind, ("slow rows",)
+        )
     how = "about as well, so a link counts only if it agrees" if choice.plausibly_faster else "clearly worse"
     meaning = f"A system that acts faster than it was recorded fits {how}."
     return Check(title, "passed", None, meaning, "Nothing to do.", behind)

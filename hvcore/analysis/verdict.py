@@ -5,7 +5,6 @@ from typing import Literal
 from hvcore.checks.check_model import ModelCheck
 from hvcore.checks.result import LEVEL, format_p
 from hvcore.estimators.likelihood.result import LikelihoodFit
-from hvcore.estimators.sample import Sample
 
 Verdict = Literal["supported", "ambiguous", "rejected"]
 
@@ -13,22 +12,32 @@ ROWS_FOR_INTERVALS, CELLS_PER_PARAMETER = 200, 10
 """In simulations, the intervals cover too little on less data than this."""
 
 
-def verdict_of(sample: Sample, fit: LikelihoodFit, checks: ModelCheck) -> tuple[Verdict, list[str]]:
-    found = checks.by_name().values()
-    against = list(dict.fromkeys(check.meaning for check in found if check.outcome == "rejected"))
+def rows_for_a_verdict(n_parameters: int, n_series: int) -> int:
+    return max(ROWS_FOR_INTERVALS, -(-CELLS_PER_PARAMETER * n_parameters // n_series))
+
+
+def faults_beyond_checks(fit: LikelihoodFit, checks: ModelCheck) -> dict[str, str]:
+    """Each with its reason. Only "zeros" rejects the model."""
+    found, needed = {}, rows_for_a_verdict(fit.n_parameters, len(fit.names))
     if (test := fit.restriction_test) and test.p_value < LEVEL:
-        against.append(f"The data objects to the links that were fixed at zero ({format_p(test.p_value)}).")
-    doubts = list(dict.fromkeys(check.meaning for check in found if check.outcome == "ambiguous"))
-    needed = max(ROWS_FOR_INTERVALS, -(-CELLS_PER_PARAMETER * fit.n_parameters // sample.n_series))
+        found["zeros"] = f"The data objects to the links that were fixed at zero ({format_p(test.p_value)})."
     if fit.rows_used < needed:
-        doubts.append(
+        found["short"] = (
             f"{fit.rows_used:,} rows are too few to trust the intervals: this model needs about {needed:,}."
         )
     if fit.n_components == 1 and checks.gaussianity.passed:
-        doubts.append(
+        found["gaussian"] = (
             "The noise is too near a bell curve for the fit to use the difference, so different links fit "
             "equally well."
         )
+    return found
+
+
+def verdict_of(fit: LikelihoodFit, checks: ModelCheck) -> tuple[Verdict, list[str]]:
+    found, beyond = checks.by_name().values(), faults_beyond_checks(fit, checks)
+    against = [check.meaning for check in found if check.outcome == "rejected"]
+    against += [beyond.pop("zeros")] if "zeros" in beyond else []
+    doubts = [*(check.meaning for check in found if check.outcome == "ambiguous"), *beyond.values()]
     verdict: Verdict = "rejected" if against else "ambiguous" if doubts else "supported"
     return verdict, list(dict.fromkeys(against + doubts)) or [
         f"None of the {len(found)} checks found anything against the model. That is not proof."

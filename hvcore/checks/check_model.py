@@ -26,7 +26,7 @@ from hvcore.estimators.sample import Sample, make_sample
 from hvcore.estimators.threads import serial_blas
 from hvcore.progress import Monitor, ProgressCallback
 
-TREAT_WILD_VALUES = "Correct each wild value, or treat it as missing: the preparation has a step for that."
+_TREAT_WILD_VALUES = "Correct each wild value, or treat it as missing: the preparation has a step for that."
 _SENSOR_LAGS = 3
 """With sensor noise, earlier rows help to tell where a series stands, and so count as further lags."""
 
@@ -121,5 +121,9 @@ def _blaming_wild_values(checks: ModelCheck, sample: Sample) -> ModelCheck:
     if checks.innovations and not failed and not all(is_passed_on(sample.values, one) for one in wild):
         failed["innovations"] = replace(checks.innovations, outcome="ambiguous")
     return replace(
-        checks, **{n: replace(c, meaning=meaning, next_step=TREAT_WILD_VALUES) for n, c in failed.items()}
+        checks,
+        **{
+            n: replace(c, meaning=meaning, next_step=_TREAT_WILD_VALUES, faults=("wild",))
+            for n, c in failed.items()
+        },
     )

@@ -28,6 +28,20 @@ _LONGEST_LAG = 24
 # stormy spells, and the kernel test sees only so many rows.
 _TOLERATED, _KERNEL_ROWS = 0.025, 4000
 _NOTHING = "Nothing to do."
+_PATTERNS = {
+    "memory": ("follow a pattern in time", "Remove a seasonal cycle or a trend, or allow more lags."),
+    "bursts": ("come in bursts", "Try logarithms, or a shorter and calmer period."),
+    "together": (
+        "hit several series at once",
+        "The series share shocks faster than they are measured. Use finer time steps, or add the common "
+        "cause as a column.",
+    ),
+    "nonlinear": (
+        "depend on the last values in a way that is not linear",
+        "Try logarithms, or a narrower range of the data.",
+    ),
+}
+"""What the errors do, and the next step."""
 
 
 def _scores(sample: Sample, fit: LikelihoodFit) -> Floats:
@@ -68,19 +82,10 @@ def check_scores(sample: Sample, scores: Floats, is_rough: bool, rng: np.random.
         return smallest_of([portmanteau(values[1:4]), portmanteau(values[1:])])
 
     findings = {
-        ("follow a pattern in time", "Remove a seasonal cycle or a trend, or allow more lags."): smallest_of(
-            [early_or_late(z[0]), _hidden_period(level)]
-        ),
-        ("come in bursts", "Try logarithms, or a shorter and calmer period."): early_or_late(z[1]),
-        (
-            "hit several series at once",
-            "The series share shocks faster than they are measured. Use finer time steps, or add the common "
-            "cause as a column.",
-        ): portmanteau(within),
-        (
-            "depend on the last values in a way that is not linear",
-            "Try logarithms, or a narrower range of the data.",
-        ): _nonlinearity(sample, scores, stormy, rng),
+        "memory": smallest_of([early_or_late(z[0]), _hidden_period(level)]),
+        "bursts": early_or_late(z[1]),
+        "together": portmanteau(within),
+        "nonlinear": _nonlinearity(sample, scores, stormy, rng),
     }
     p_value = smallest_of(list(findings.values()))
     title, evidence = "What the model cannot predict is pure chance", np.abs(z).max(axis=(2, 3))
@@ -98,10 +103,10 @@ def check_scores(sample: Sample, scores: Floats, is_rough: bool, rng: np.random.
         (key for key, p in findings.items() if p * len(findings) < LEVEL), key=findings.__getitem__
     )
     meaning = (
-        f"The model's errors {', and '.join(found for found, _ in failed)} ({format_p(p_value)}), so it "
-        "misses something."
+        f"The model's errors {', and '.join(_PATTERNS[key][0] for key in failed)} "
+        f"({format_p(p_value)}), so it misses something."
     )
-    return Check(title, "rejected", p_value, meaning, failed[0][1], evidence)
+    return Check(title, "rejected", p_value, meaning, _PATTERNS[failed[0]][1], evidence, tuple(failed))
 
 
 def _correlations(values: Floats, present: np.ndarray, longest: int) -> Floats:
@@ -147,7 +152,7 @@ def check_stability(fit: LikelihoodFit) -> Check:
         "from never fading. Series that trend, wander or cycle forever look linked when they are not."
     )
     step = "Remove the trend or the seasonal cycle, or take differences."
-    return Check(title, "ambiguous", None, meaning, step, np.array([radius]))
+    return Check(title, "ambiguous", None, meaning, step, np.array([radius]), ("wandering",))
 
 
 def check_optima(fit: LikelihoodFit) -> Check:
@@ -168,7 +173,8 @@ def check_optima(fit: LikelihoodFit) -> Check:
     else:
         meaning = "No other set of links that the search found fits nearly as well."
         return Check(title, "passed", None, meaning, _NOTHING, evidence)
-    return Check(title, "ambiguous", None, meaning, step, evidence)
+    fault = "rival" if fit.rivals else "rounded" if fit.converged else "unsettled"
+    return Check(title, "ambiguous", None, meaning, step, evidence, (fault,))
 
 
 def check_drift(fit: LikelihoodFit) -> Check:
@@ -192,4 +198,4 @@ def check_drift(fit: LikelihoodFit) -> Check:
         f"The two halves of the data disagree ({format_p(p_value)}), most of all about the link from "
         f"'{fit.names[source]}' to '{fit.names[to]}'."
     )
-    return Check(title, "rejected", p_value, meaning, "Analyse each period by itself.", z)
+    return Check(title, "rejected", p_value, meaning, "Analyse each period by itself.", z, ("drift",))

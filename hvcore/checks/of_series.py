@@ -44,6 +44,7 @@ def _not_run(title: str) -> Check:
         meaning,
         "Get more rows, or drop the column with the most gaps.",
         np.zeros(0),
+        ("short",),
     )
 
 
@@ -104,7 +105,10 @@ def check_independence(sample: Sample, lags: int, rng: np.random.Generator, test
             "acts in a way that is not linear, or changes the size of later shocks",
             "Try logarithms, or a shorter and calmer period.",
         )
-    return Check(title, "rejected", p_value, f"The past {found} ({format_p(p_value)}).", step, evidence)
+    faults = ("memory" if evidence is linear[1] else "nonlinear",)
+    return Check(
+        title, "rejected", p_value, f"The past {found} ({format_p(p_value)}).", step, evidence, faults
+    )
 
 
 def autoregression_errors(sample: Sample) -> Floats:
@@ -165,7 +169,7 @@ def check_gaussianity(sample: Sample, fit: LikelihoodFit | None = None) -> Check
         "More rows, or finer time steps, may reveal a difference. Otherwise Algorithm 2 narrows the links "
         "down to a few candidates."
     )
-    return Check(title, "ambiguous", p_value, meaning, step, evidence)
+    return Check(title, "ambiguous", p_value, meaning, step, evidence, ("gaussian",))
 
 
 def about_wild_values(sample: Sample, found: list[WildValue]) -> str:

@@ -7,8 +7,11 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
+from hvcore.advising.history import attempts
+from hvcore.advising.problems import check_title, problems_of
 from hvcore.estimators.likelihood.result import LikelihoodFit
 from hvcore.report import findings, grades
+from hvcore.report.attempts import attempt_table, next_steps, tally
 from hvcore.report.figures import answers
 from hvcore.report.figures.checks import check_figure
 from hvcore.report.figures.errors import interval_figure, method_bars
@@ -74,11 +77,24 @@ def html_report(data: Dataset, result: Result) -> str:
         _small(f"Hidden VAR Lab report on {series} {kind} of {rows:,} rows."),
         *(_grades(weighing) if weighing else ()),
         *(_model(data, result) if isinstance(result, Outcome) else ()),
+        *_attempts(data, result),
         "<h2>Data and method</h2>",
         _list([*data.notes, *(findings.notes(result) if isinstance(result, Outcome) else result.notes)]),
         _row([series_figure(data.frame)]),
     ]
     return "\n".join([*parts, _REFIT, "</html>"])
+
+
+def _attempts(data: Dataset, result: Result) -> list[str]:
+    tried = attempts(data, result)
+    parts = [
+        "<h2>What was tried</h2>",
+        f"<p>{escape(tally(tried))}</p>",
+        _table(attempt_table(tried)),
+    ] * bool(tried)
+    if isinstance(result, Outcome) and (steps := next_steps(problems_of(data, result))):
+        parts += ["<h2>What could be tried next</h2>", _list(steps)]
+    return parts
 
 
 def _grades(weighing: Weighing) -> list[str]:
@@ -105,7 +121,7 @@ def _model(data: Dataset, outcome: Outcome) -> list[str]:
     comparison, analysis = compare(data, outcome, standardise=data.truth is None), outcome.analysis
     verdict = escape(analysis.verdict) if analysis else ""
     parts = [
-        "<h2>The hidden-series model</h2>",
+        "<h2>The model</h2>",
         f'<p class="verdict {verdict}">{escape(findings.verdict_sentence(outcome))}</p>',
         _list(findings.sentences(outcome)),
     ]
@@ -141,9 +157,11 @@ def _model(data: Dataset, outcome: Outcome) -> list[str]:
         fit = outcome.fit if isinstance(outcome.fit, LikelihoodFit) else None
         parts.append("<h2>Checks</h2>")
         for name, check in outcome.checks.by_name().items():
-            parts.append(f"<h3>{escape(check.title)}: {findings.CHECK_OUTCOMES[check.outcome]}</h3>")
+            parts.append(
+                f"<h3>{escape(check_title(name, check))}: {findings.CHECK_OUTCOMES[check.outcome]}</h3>"
+            )
             parts += [
-                f"<p>{escape(check.meaning)} {escape(check.next_step)}</p>",
+                f"<p>{escape(check.meaning)}</p>",
                 _row([check_figure(name, check, data.names, fit)]),
             ]
     if analysis:

@@ -20,7 +20,24 @@ ABOUT_STRENGTH = (
     "Strength runs from 0 to 1, and says how much one series' past adds to predicting the other. Each "
     "challenge is added to those above it."
 )
+CHALLENGES = {
+    "granger": "Granger's claim",
+    "wild": "Without wild values",
+    "trend": "Allowing for trends",
+    "controls": "… for the controls",
+    "cycles": "… for cycles",
+    "memory": "… for longer memory",
+    "storms": "… for stormy spells",
+    "stretch": "Without its best third",
+    "driver": "Beyond other causes",
+}
+_LAST_STEP = ("route", "echo", "stand-in", "model")
 _MOST_SOURCES, _MOST_NAMES, _MOST_DOUBTS = 3, 4, 3
+
+
+def step_of(challenge: str) -> str:
+    """The key of `CHALLENGES` under which a challenge is shown."""
+    return "driver" if challenge in _LAST_STEP else challenge
 
 
 def grade_table(weighing: Weighing) -> pd.DataFrame:

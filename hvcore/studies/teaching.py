@@ -15,6 +15,10 @@ from hvcore.model.system import System
 
 STORY_NAMES = ("Lake temperature", "Ice cream sales", "Hot weather")
 STORY_LENGTH = 5000
+STORY_UNITS = {STORY_NAMES[0]: (18.0, "°C"), STORY_NAMES[1]: (4.0, "hundred cones")}
+"""The usual level from which the simulated values depart, and their unit."""
+MASKING_NAMES = ("Sales", "Adverts", "Rival")
+CHAIN_NAMES, CHAIN = ("Rain", "River", "Reservoir"), System([[0.5, 0, 0], [0.7, 0.5, 0], [0, 0.7, 0.5]], 3)
 FALSE_LINK = (0, 1)
 """[to, from]: ice cream sales do not warm the lake."""
 VISIBLE = 0.02
@@ -34,6 +38,12 @@ def story(strength: float) -> System:
 def masking(pull: float) -> System:
     """x2 really raises x1. The driver raises x2, and acts on x1 with `pull`."""
     return System([[0.2, 0.2, pull], [0, 0.1, 0.8], [0, 0, 0.9]])
+
+
+def granger_every(system: System, steps: int) -> Floats:
+    """What Granger reports from endless data, if only one step in so many is recorded."""
+    gamma = autocovariances(system, steps)
+    return np.asarray(np.linalg.solve(gamma[0], gamma[steps].T).T, float)
 
 
 @cache

@@ -54,6 +54,31 @@ class Origin:
     """Which built-in example, if there is no file."""
 
 
+@dataclass(frozen=True)
+class Plan:
+    """One way to run the full analysis on a file, or a system."""
+
+    options: dict[str, Any]
+    """The keywords of `analyze`."""
+    preparation: Preparation | None = None
+    """Of real data, as are the controls."""
+    controls: tuple[str, ...] = ()
+    rows: int | None = None
+    """Of simulated data."""
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """A plan, and what came of it. Running it again gives the rest."""
+
+    plan: Plan
+    rows: int
+    verdict: str
+    faults: tuple[str, ...]
+    links: tuple[tuple[str, str], ...]
+    """Those that stand, as (from, to)."""
+
+
 @dataclass(frozen=True, eq=False)
 class Dataset(Frozen):
     title: str
@@ -67,6 +92,8 @@ class Dataset(Frozen):
     """The true hidden series, when simulated."""
     controls: pd.DataFrame | None = None
     """Columns to allow for but not to explain, row for row with `frame`."""
+    attempts: tuple[Attempt, ...] = ()
+    """The earlier analyses of the same file, or system."""
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -99,12 +126,11 @@ def from_origin(
     return Dataset(title, series, (*notes, note), origin, controls=extra)
 
 
-def prepared_again(data: Dataset, preparation: Preparation) -> Dataset:
-    """The same real data, with its controls and its credit, under another preparation."""
+def prepared_again(data: Dataset, preparation: Preparation, controls: Sequence[str]) -> Dataset:
+    """The same real data, with its credit, under another preparation."""
     assert data.origin is not None
     origin = replace(data.origin, preparation=preparation)
     credit = [] if origin.file_name else [load_example(origin.example).credit]
-    controls = [] if data.controls is None else list(data.controls.columns)
     return from_origin(data.title, origin, prepare(origin.as_read, preparation), credit, controls)
 
 

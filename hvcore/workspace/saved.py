@@ -18,7 +18,7 @@ import pandas as pd
 
 from hvcore.analysis.analyze import Analysis, with_joined_levels
 from hvcore.checks.check_model import ModelCheck
-from hvcore.checks.result import Check
+from hvcore.checks.result import FAULTS, Check
 from hvcore.data import Preparation
 from hvcore.data.examples.catalogue import EXAMPLES
 from hvcore.data.reading.cells.parquet import shares_prefixes, unpacked_size
@@ -36,7 +36,7 @@ from hvcore.studies.rmse import Study
 from hvcore.weighing.result import Weighing
 from hvcore.weighing.weigh import weigh_links
 from hvcore.workspace.comparison import compare
-from hvcore.workspace.dataset import Dataset, Origin, Recipe
+from hvcore.workspace.dataset import Attempt, Dataset, Origin, Plan, Recipe
 from hvcore.workspace.outcome import CALLS, Outcome, weighing_of
 from hvcore.workspace.sizes import MB, held_bytes
 
@@ -50,6 +50,7 @@ _TOO_LARGE = "This workspace unpacks to more than 1 GB. Save it again with less 
 _FORMAT, _MANIFEST = "hidden-var-lab", "workspace.json"
 _RECORDS: dict[str, Any] = {
     "analysis": Analysis,
+    "attempt": Attempt,
     "check": Check,
     "covariance_fit": CovarianceFit,
     "dataset": Dataset,
@@ -63,6 +64,7 @@ _RECORDS: dict[str, Any] = {
     "optimum": Optimum,
     "origin": Origin,
     "outcome": Outcome,
+    "plan": Plan,
     "preparation": Preparation,
     "recipe": Recipe,
     "restriction_test": RestrictionTest,
@@ -244,6 +246,9 @@ def _checked(workspace: Saved) -> Saved:
         raise ValueError
     if data and data.origin and data.origin.example not in EXAMPLES:
         raise ValueError
+    for attempt in data.attempts if data else ():
+        if not (isinstance(attempt.plan, Plan) and set(attempt.faults) <= set(FAULTS)):
+            raise ValueError
     for name, result in workspace.results.items():
         if not isinstance(result, RESULTS[name]):
             raise ValueError

@@ -6,7 +6,6 @@ whenever it is replaced as a whole, or they were dropped by a page switch.
 
 import secrets
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,14 +13,14 @@ import pandas as pd
 import streamlit as st
 
 from hvcore.errors import InputError
-from hvcore.model.ensembles import random_system, worked_example
+from hvcore.model.ensembles import random_system
 from hvcore.model.faults import FAULTS
-from hvcore.model.noise import Noise
 from hvcore.model.system import System, default_names
 from hvcore.report.figures.style import is_numbered
-from hvcore.studies.teaching import STORY_NAMES, masking
 from hvcore.workspace import sharing
 from hvcore.workspace.dataset import Recipe
+from hvcore.workspace.editing import names_of, redrawn
+from pages.parts.presets import PRESETS
 from pages.server.workspace import Workspace
 from pages.ui.widgets import bound
 
@@ -34,44 +33,8 @@ NOISES = {
     "gaussian": "Gaussian: a bell curve",
     "mixture": "A mixture of my own",
 }
+_ANY_SAMPLE = {"length": 0, "seed": 0}
 _MIXTURE = {"weights": [0.7, 0.3], "means": [0.0, 1.0], "deviations": [0.2, 1.0]}
-_MILDER = [[0.5, 0, 0.5], [0.1, 0.2, 0.8], [0, 0, 0.7]]
-SYSTEMS = {
-    "The paper's worked example": Recipe(worked_example(), 2000),
-    "Ice cream and the lake": Recipe(worked_example(), 2000, names=STORY_NAMES),
-    "A masked link": Recipe(masking(-0.3), 2000),
-    "Nothing hidden": Recipe(System([[0.6, 0], [0.4, 0.3]], 2), 2000),
-    "Bell-curve noise": Recipe(System(_MILDER, 2, "gaussian"), 20_000),
-    "Two hidden drivers": Recipe(
-        System(
-            [
-                [0.4, 0, 0, 0.6, 0],
-                [0.3, 0.2, 0, 0.5, 0.6],
-                [0, 0, 0.3, 0, -0.7],
-                [0, 0, 0, 0.8, 0],
-                [0, 0, 0, 0, 0.6],
-            ],
-            3,
-        ),
-        5000,
-    ),
-    "An effect after two steps": Recipe(System(_MILDER, later_lags=np.array([[0, 0], [0.4, 0]])), 2000),
-    "An effect within the step": Recipe(System(_MILDER, same_step=np.array([[0, 0], [0.6, 0]])), 2000),
-    "Recorded too slowly": Recipe(worked_example(), 2000, names=STORY_NAMES, fault="sampled"),
-    "Noisy sensors": Recipe(System([[0.6, 0], [0.5, 0.3]], 2), 2000, fault="noisy"),
-    "A driver that reaches one series later": Recipe(
-        System(
-            [[0.3, 0, 0.8, 0], [0, 0.3, 0, 0.8], [0, 0, 0.6, 0], [0, 0, 1.0, 0]],
-            2,
-            Noise(scale=(1, 1, 1, 0.1)),
-        ),
-        2000,
-    ),
-    "A weak second driver": Recipe(
-        System([[0.5, 0, 0.6, 0.2], [0, 0.3, 0.7, -0.2], [0, 0, 0.5, 0], [0, 0, 0, 0.9]], 2), 2000
-    ),
-    "Gaps in the data": Recipe(worked_example(), 3000, missing=0.1),
-}
 
 
 class Builder:
@@ -81,7 +44,8 @@ class Builder:
             try:
                 self.replace(sharing.recipe_from_plain(workspace.settings.get("build")))
             except InputError:
-                self.replace(next(iter(SYSTEMS.values())))
+                self.replace(next(iter(PRESETS.values()))[0])
+            workspace.drafts["build_changed"] = False
             workspace.drafts["build_checked"] = True
 
     @property
@@ -94,16 +58,47 @@ class Builder:
 
     @property
     def names(self) -> list[str]:
-        return self.draft["names"] or [*default_names(self.size[0]), *default_names(self.size[1], "z")]
+        return names_of(self.draft)
+
+    @property
+    def seats(self) -> list[str]:
+        """The names in their order around the graph."""
+        seats = self._workspace.drafts.get("build_seats", [])
+        return list(seats) if sorted(seats) == sorted(self.names) else self.names
+
+    @property
+    def preset(self) -> str | None:
+        """The one that the system still is, whatever its length and seed."""
+        own = {"fault": ""} | self.draft | _ANY_SAMPLE
+        plain = {name: sharing.recipe_as_plain(recipe) for name, (recipe, _) in PRESETS.items()}
+        return next((name for name in plain if {"fault": ""} | plain[name] | _ANY_SAMPLE == own), None)
+
+    def use_preset(self, name: str | None) -> None:
+        if name is not None:
+            self.replace(PRESETS[name][0])
+
+    def redraw(self, edit: dict[str, Any]) -> None:
+        """Take a change from the graph."""
+        self._workspace.drafts["build_seats"] = self.seats
+        try:
+            self.draft.update(redrawn(self.draft, edit["names"], edit["A"], edit["hidden"]))
+        except InputError as error:
+            self._workspace.drafts["build_refusal"] = str(error)
+        self._changed()
 
     def recipe(self) -> Recipe:
         return sharing.recipe_from_plain(self.draft)
 
     def replace(self, recipe: Recipe) -> None:
         self._workspace.settings["build"] = sharing.recipe_as_plain(recipe)
+        self._workspace.drafts.pop("build_seats", None)
         self._renew()
 
+    def _changed(self) -> None:
+        self._workspace.drafts["build_changed"] = True
+
     def _renew(self) -> None:
+        self._changed()
         self._workspace.drafts["build_version"] = secrets.token_hex(4)
 
     def key(self, name: str) -> str:
@@ -166,7 +161,7 @@ class Builder:
             "Hidden series": (0, k, h),
             "Lags": (1, sharing.MOST_SHARED_LAGS, lags),
         }
-        keys = [self.key(label) for label in limits]
+        keys = [self.key(f"{label}_{k}_{h}") for label in limits]
         for column, key, (label, (low, high, value)) in zip(st.columns(3), keys, limits.items(), strict=True):
             column.number_input(
                 label,
@@ -177,14 +172,14 @@ class Builder:
                 on_change=lambda: self.resize(*(st.session_state[key] for key in keys)),
             )
 
-    def matrix_editor(self, name: str, matrix: list[list[float]]) -> list[list[float]]:
-        """Columns and rows say "from" and "to", and which block of A they belong to."""
+    def matrix_editor(self, name: str, matrix: list[list[float]]) -> None:
+        """Columns and rows say "from" and "to". An edit changes `matrix` in place."""
         k, count = self.size[0], len(matrix)
         numbered = is_numbered(self.names[:k])
         names = [f"#{i + 1}" if numbered and i < k else name for i, name in enumerate(self.names[:count])]
         shown = [f"{name}{' (hidden)' * (i >= k)}" for i, name in enumerate(names)]
         frame = pd.DataFrame(
-            self.initial(name, matrix),
+            matrix,
             [f"to {label}" for label in shown],
             list(map(str, range(count))),
             dtype=float,
@@ -194,16 +189,26 @@ class Builder:
             for j, label in enumerate(shown)
         }
         config["_index"] = st.column_config.Column("", width=min(260, 30 + 7 * max(map(len, frame.index))))
-        edited = st.data_editor(frame, key=self.key(name), column_config=config, height="content")
-        return edited.fillna(0).to_numpy().tolist()
+        # The grid keeps its edits, and would lay them over a later change from the graph. So each starts
+        # anew.
+        key = self.key(f"{name}_{self._workspace.drafts.get('build_edits', 0)}")
+
+        def take() -> None:
+            for row, cells in st.session_state[key]["edited_rows"].items():
+                for column, value in cells.items():
+                    matrix[int(row)][int(column)] = float(value or 0)
+            self._workspace.drafts["build_edits"] = self._workspace.drafts.get("build_edits", 0) + 1
+            self._changed()
+
+        st.data_editor(frame, key=key, column_config=config, height="content", on_change=take)
 
     def names_editor(self) -> None:
         frame = pd.DataFrame(
-            {"Name": self.initial("names", self.names)},
+            {"Name": self.names},
             [*default_names(self.size[0]), *default_names(self.size[1], "z")],
         )
         config = {"Name": st.column_config.TextColumn(max_chars=sharing.LONGEST_NAME, required=True)}
-        key = self.key("names")
+        key = self.key(f"names_{self.size[0]}_{self.names}")
 
         def rename() -> None:
             names = list(self.names)
@@ -217,7 +222,13 @@ class Builder:
     def field(
         self, widget: Callable[..., Any], label: str, holder: dict[str, Any], name: str, **options: Any
     ) -> Any:
-        bound(widget, label, self.key(name), holder[name], partial(holder.__setitem__, name), **options)
+        def save(value: Any) -> None:
+            holder[name] = value
+            if name == "family":
+                self._settle_noise()
+            self._changed()
+
+        bound(widget, label, self.key(name), holder[name], save, **options)
         return holder[name]
 
     def fault_control(self) -> None:
@@ -232,27 +243,31 @@ class Builder:
             format_func=words.get,
         )
 
+    def _settle_noise(self) -> None:
+        noise = self.draft["noise"]
+        if noise["family"] != "gaussian":
+            noise["correlation"] = 0.0
+        if noise["family"] == "mixture" and not noise["weights"]:
+            noise.update(_MIXTURE)
+
     def noise_controls(self) -> None:
         noise = self.draft["noise"]
         family = self.field(
             st.selectbox, "Noise", noise, "family", options=list(NOISES), format_func=NOISES.get
         )
-        if family != "gaussian":
-            noise["correlation"] = 0.0
-        elif not np.ndim(noise["correlation"]):
+        if family == "gaussian" and not np.ndim(noise["correlation"]):
             self.field(st.number_input, "Correlation between the noises", noise, "correlation", step=0.1)
         if family == "student":
             self.field(st.number_input, "Degrees of freedom", noise, "df", step=0.5)
         if family == "mixture":
-            parts = (
-                {name: noise[name] or [0.0] * len(noise["weights"]) for name in _MIXTURE}
-                if noise["weights"]
-                else _MIXTURE
-            )
+            parts = {name: noise[name] or [0.0] * len(noise["weights"]) for name in _MIXTURE}
             edited = st.data_editor(
                 pd.DataFrame(self.initial("mixture", parts)),
                 key=self.key("mixture"),
                 num_rows="dynamic",
                 hide_index=True,
             )
-            noise.update(edited.dropna(subset=["weights", "deviations"]).fillna(0).to_dict("list"))
+            if (now := edited.dropna(subset=["weights", "deviations"]).fillna(0).to_dict("list")) != parts:
+                noise.update(now)
+                self._changed()
+                st.rerun()  # The graph above was drawn from the old mixture.

@@ -12,32 +12,41 @@ _MOST_CHOICES = 500
 _BADGES = {"effect": "green", "likely": "green", "doubtful": "orange", "spurious": "red"}
 
 
-def show(weighing: Weighing) -> None:
+def headline(weighing: Weighing) -> None:
     st.markdown(f"##### {escape(grades.headline(weighing))}", anchors=False)
+
+
+def graphs(weighing: Weighing) -> None:
     if len(weighing.names) < 2:
         return
+    widgets.charts(grade_graphs(weighing), "grades", 2)
     if doubts := grades.doubts(weighing):
         st.markdown(bullets(doubts))
-    widgets.charts(grade_graphs(weighing), "grades", 2)
     drawn = drawn_names(weighing)
     widgets.name_key(drawn)
     cut = [f"The {len(drawn)} series with the strongest links are drawn."] * (drawn != weighing.names)
     st.caption(escape(" ".join([ABOUT_GRAPHS, *cut, *grades.caveats(weighing)])))
-    _one_link(weighing)
-    with st.expander("All grades as a table"):
+
+
+def link_by_link(weighing: Weighing) -> None:
+    def table() -> None:
         widgets.table(grades.grade_table(weighing).drop(columns="because"))
         st.caption(escape(grades.LEGEND))
         st.caption(bullets(weighing.notes))
+
+    if len(weighing.names) > 1:
+        widgets.fold("Look closer at a link", lambda: _one_link(weighing))
+        widgets.fold("All grades as a table", table)
 
 
 @st.fragment
 def _one_link(weighing: Weighing) -> None:
     table = grades.grade_table(weighing).head(_MOST_CHOICES)
     links = {f"from {link['from']} to {link['to']}": link for link in table.to_dict("records")}
-    words, picture = st.container(border=True).columns(2)
+    words, picture = st.columns(2)
     with words:
         chosen = widgets.remembered(
-            st.selectbox, "Look closer at a link", "graded_link", next(iter(links)), options=list(links)
+            st.selectbox, "Link", "graded_link", next(iter(links)), options=list(links)
         )
         link = links[chosen]
         st.markdown(

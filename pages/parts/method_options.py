@@ -1,19 +1,17 @@
 """Each method's settings, in plain words. Each function draws them and returns the call's keywords."""
 
 from collections.abc import Callable
-from itertools import permutations
 from typing import Any
 
 import streamlit as st
 
-from hvcore.estimators.likelihood.specification import MAX_SERIES
+from hvcore.advising.remedies import MOST_LAGS
 from hvcore.estimators.mixtures import MAX_COMPONENTS
 from hvcore.workspace.dataset import Dataset
 from hvcore.workspace.sharing import LARGEST_SEED
-from pages.ui.widgets import remembered
+from pages.ui.widgets import choose_zeros, remembered
 
 Options = dict[str, Any]
-_MOST_LAGS = 12
 
 
 def _number(label: str, key: str, default: int, low: int, high: int, **extra: Any) -> int:
@@ -27,27 +25,12 @@ def _seed() -> int:
 def _analysis(data: Dataset) -> Options:
     options: Options = {
         "max_hidden": _number("Most hidden series to try", "max_hidden", 3, 1, 6),
-        "max_lags": _number("Most lags to try", "max_lags", 4, 1, _MOST_LAGS),
+        "max_lags": _number("Most lags to try", "max_lags", 4, 1, MOST_LAGS),
         "seed": _seed(),
-    } | ({"zeros": zeros} if (zeros := _zeros(data)) else {})
+    } | ({"zeros": zeros} if (zeros := choose_zeros(data)) else {})
     tip = "With twice the starts, and even if no model seems to fit. It can take minutes."
     thorough = remembered(st.checkbox, "Search thoroughly", "thorough", False, help=tip)
     return options | ({"thorough": True} if thorough else {})
-
-
-def _zeros(data: Dataset) -> list[list[str]]:
-    if not 1 < len(data.names) <= MAX_SERIES:
-        return []
-    pairs = {f"from {source} to {to}": [source, to] for source, to in permutations(data.names, 2)}
-    ruled_out = remembered(
-        st.multiselect,
-        "Links that you know to be impossible",
-        "zeros",
-        [],
-        options=list(pairs),
-        help="They are fixed at zero, and the result says whether the data objects.",
-    )
-    return [pairs[label] for label in ruled_out]
 
 
 def _vem(data: Dataset) -> Options:
@@ -61,7 +44,7 @@ def _vem(data: Dataset) -> Options:
 
 def _likelihood(data: Dataset) -> Options:
     options, names = _vem(data), list(data.names)
-    options["lags"] = _number("Steps back that a series can act from (lags)", "lags", 1, 1, _MOST_LAGS)
+    options["lags"] = _number("Steps back that a series can act from (lags)", "lags", 1, 1, MOST_LAGS)
     if len(names) > 1:
         modes = ["No", "Yes, find their order", "Yes, in my order"]
         mode = remembered(
@@ -77,9 +60,9 @@ def _likelihood(data: Dataset) -> Options:
             options["same_step"] = remembered(
                 st.multiselect, "All the series, causes first", "order", names, options=names
             )
-        options["zeros"] = _zeros(data)
+        options["zeros"] = choose_zeros(data)
     options["feedback"] = not remembered(
-        st.checkbox, "The observed series cannot act on the hidden ones (D = 0)", "no_feedback", False
+        st.checkbox, "The observed series cannot act on the hidden ones", "no_feedback", False
     )
     if remembered(st.checkbox, "Each sensor adds noise of its own", "sensor_noise", False):
         options["sensor_noise"] = True

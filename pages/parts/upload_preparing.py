@@ -4,8 +4,10 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
+from hvcore.advising.readiness import too_short, why_not
 from hvcore.data import Preparation
 from hvcore.data.preparing.rows import longer_steps
 from hvcore.data.preparing.seasons import possible_cycles
@@ -15,7 +17,7 @@ from pages.parts.upload_state import Desk, Draft
 from pages.ui.text import escape
 from pages.ui.widgets import bound
 
-_FEWEST_ROWS = 30
+_HEADINGS = {"unit root": "Wandering"}
 _STEPS = {
     "log": "Take the logarithm of",
     "drop_wild": "Treat as missing the wild values of",
@@ -25,21 +27,22 @@ _STEPS = {
 }
 
 
-def advice(desk: Desk, draft: Draft, rows: int) -> None:
-    if rows < _FEWEST_ROWS:
-        st.warning(
-            f"With only {rows} rows, trends and seasons can go unnoticed, and an analysis can say little."
-        )
+def advice(desk: Desk, draft: Draft, frame: pd.DataFrame) -> None:
+    if shortage := too_short(frame):
+        st.warning(f"**Short.** {shortage}")
     elif not draft.advice:
-        st.success("No trend, season, gap or redundant series was found.")
+        st.success(
+            "No trend, season, gap or redundant series was found, and there are rows enough. The model's "
+            "own checks may still object."
+        )
     if draft.advice:
         st.caption("The grades allow for trends, seasons, gaps and on/off series. The model needs more care:")
     for finding in draft.advice:
-        heading = f"**{finding.kind.capitalize()}.**"
+        heading = f"**{_HEADINGS.get(finding.kind, finding.kind.capitalize())}.**"
         (st.warning if finding.is_serious else st.info)(f"{heading} {escape(finding.message)}")
         remedied = finding.apply(draft.preparation)
-        if remedied == draft.preparation:
-            st.caption("The usual remedy does not help here. Try another time range or other series.")
+        if reason := why_not(finding, draft.preparation):
+            st.caption(reason)
         else:
             st.button(
                 escape(finding.remedy),

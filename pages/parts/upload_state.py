@@ -7,7 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from hvcore.data import Advice, Preparation, Prepared, Reading, advise, load_example, prepare
+from hvcore.advising.readiness import findings
+from hvcore.data import Advice, Preparation, Prepared, Reading, load_example, prepare
 from hvcore.data.examples.catalogue import EXAMPLES
 from hvcore.data.plan import PER_COLUMN
 from hvcore.data.timeline.steps import describe
@@ -75,7 +76,7 @@ class Draft:
 
     @cached_property
     def advice(self) -> tuple[Advice, ...]:
-        return advise(self.prepared.frame) if isinstance(self.prepared, Prepared) else ()
+        return findings(self.prepared.frame) if isinstance(self.prepared, Prepared) else ()
 
     def dataset(self) -> Dataset:
         if isinstance(self.prepared, InputError):
@@ -128,12 +129,13 @@ class Desk:
         is_new, self.seen = origin is not self.seen, origin
         if origin is None or not is_new:
             return
+        controls = () if data is None or data.controls is None else tuple(data.controls.columns)
         if self.draft and self.draft.reading.frame is origin.as_read:
             self.set_preparation(origin.preparation)  # A remedy may have been taken on another page.
+            self.set_controls(list(controls))
             return
         credit = load_example(origin.example).credit if origin.file_name is None else ""
         reading = Reading(origin.as_read, (describe(origin.as_read),), credit=credit)
-        controls = () if data is None or data.controls is None else tuple(data.controls.columns)
         self._open(
             Draft(
                 origin.file_name, reading, origin.preparation, origin.options, None, origin.example, controls

@@ -1,9 +1,11 @@
 """One visitor's data, settings, results and jobs. Nothing here calls Streamlit."""
 
 from collections.abc import Hashable
+from dataclasses import replace
 from threading import RLock
 from typing import Any
 
+from hvcore.advising.history import attempts, is_same_source
 from hvcore.errors import InputError
 from hvcore.workspace.dataset import Dataset
 from hvcore.workspace.outcome import CALLS
@@ -14,6 +16,8 @@ from pages.server.jobs import Job, Queue, Work
 
 BOUND_TO_DATA = (*CALLS, "grades", "hidden_column")
 """The slots whose jobs and results are dropped with the data that they belong to."""
+_OF_RESULTS = ("systems", "problems")
+"""The drafts that hold a result."""
 
 
 class Workspace:
@@ -40,11 +44,21 @@ class Workspace:
         return held_bytes(self.data, self.results, self.drafts)
 
     def load(self, data: Dataset | None) -> None:
+        """The attempts so far go on with the same file, or system."""
         with self._lock:
+            if data and self.data and is_same_source(self.data, data):
+                data = replace(data, attempts=attempts(self.data, self.results.get("analysis")))
             for slot in BOUND_TO_DATA:
                 self.clear(slot)
-            self.drafts.pop("systems", None)  # It holds a result.
+            for name in (*_OF_RESULTS, "options", "build_changed"):
+                self.drafts.pop(name, None)
             self.data = data
+
+    def shelve_analysis(self) -> None:
+        """Before another of the same data, which will take its place."""
+        with self._lock:
+            if self.data and "analysis" in self.results:
+                self.data = replace(self.data, attempts=attempts(self.data, self.results["analysis"]))
 
     def restore(self, saved: Saved) -> None:
         with self._lock:
@@ -106,5 +120,6 @@ class Workspace:
         for slot in [slot for slot in self.results if slot in CALLS and slot != newest]:
             if self.held > memory.MOST_FOR_ONE:
                 del self.results[slot]
-                self.drafts.pop("systems", None)
+                for name in _OF_RESULTS:
+                    self.drafts.pop(name, None)
                 self.notice = "An earlier fit was dropped to make room for this one. Run it again to see it."

@@ -1,25 +1,24 @@
 """Start work on data."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from hvcore.checks.check_model import TREAT_WILD_VALUES
+from hvcore.advising.history import data_for, option
 from hvcore.data.examples.catalogue import EXAMPLES
-from hvcore.data.wild import plainly_wild
 from hvcore.errors import InputError
 from hvcore.weighing.weigh import weigh_links
-from hvcore.workspace.dataset import Dataset, Origin, example_dataset, prepared_again
-from hvcore.workspace.outcome import CALLS, Outcome, run_method
+from hvcore.workspace.dataset import Dataset, Origin, Plan, example_dataset
+from hvcore.workspace.outcome import CALLS, run_method
 from hvcore.workspace.sharing import encode_recipe
 from pages.server.workspace import Workspace
 from pages.ui import navigation
 from pages.ui.text import escape
 from pages.ui.widgets import friendly_errors
 
+ANSWER, ALL_METHODS = "The answer", "All methods side by side"
 _MOST_SHARED_CELLS = 100_000
 
 
@@ -42,8 +41,12 @@ def _is_as_shipped(data: Dataset, origin: Origin) -> bool:
 def estimate(workspace: Workspace, call: str, **options: Any) -> None:
     """Run a method on the loaded data, in place of any that still runs. The full analysis begins with the
     grades, which are quick and so do not wait in the queue."""
+    if call == "analysis":
+        workspace.shelve_analysis()
+        workspace.drafts["options"] = options
     data = workspace.data
     assert data is not None
+    workspace.drafts["all_methods"], workspace.settings["compare_view"] = False, ANSWER
     for slot in CALLS:
         workspace.cancel(slot)
         workspace.errors.pop(slot, None)
@@ -64,20 +67,28 @@ def analyse(workspace: Workspace, **options: Any) -> None:
     navigation.go("compare" if "grades" in workspace.results else "estimate")
 
 
-def offer_to_drop_wild_values(workspace: Workspace, data: Dataset, outcome: Outcome) -> None:
-    checks = outcome.checks.by_name().values() if outcome.checks else ()
-    if data.origin is None or not any(check.next_step == TREAT_WILD_VALUES for check in checks):
-        return
-    plan = data.origin.preparation
-    wild = [data.names[found.column] for found in plainly_wild(data.frame.to_numpy())]
-    remedied = replace(plan, drop_wild=tuple(dict.fromkeys([*plan.drop_wild, *wild])))
-    if remedied != plan and st.button("Treat wild values as missing, and run again", icon=":material/build:"):
-        with friendly_errors():
-            workspace.load(prepared_again(data, remedied))
-            if outcome.analysis:
-                analyse(workspace, **outcome.options)
-            estimate(workspace, outcome.call, **outcome.options)
-            navigation.go("estimate")
+def follow(workspace: Workspace, plan: Plan) -> None:
+    """Run the full analysis of the loaded file, or system, in this way. Estimate's settings follow."""
+    assert workspace.data is not None
+    with friendly_errors():
+        workspace.load(data_for(plan, workspace.data))
+        chosen = {name: option(plan, name) for name in ("max_hidden", "max_lags", "thorough")}
+        zeros = [f"from {source} to {to}" for source, to, *_ in plan.options.get("zeros", [])]
+        workspace.settings.update(chosen, fit_seed=option(plan, "seed"), zeros=zeros)
+        analyse(workspace, **plan.options)
+
+
+def one_call_a_method(workspace: Workspace) -> list[str]:
+    has_own = "likelihood" in workspace.results and "analysis" not in workspace.results | workspace.jobs
+    return ["likelihood" if has_own else "analysis", "vem", "covariance"]
+
+
+def run_all(workspace: Workspace) -> None:
+    """Each method that has no result yet, with its defaults."""
+    workspace.drafts["all_methods"], workspace.settings["compare_view"] = True, ALL_METHODS
+    for call in one_call_a_method(workspace):
+        if workspace.data is not None and call not in workspace.results | workspace.jobs:
+            start_fit(workspace, call, workspace.data, call)
 
 
 def offer_example(workspace: Workspace, name: str) -> None:

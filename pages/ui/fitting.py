@@ -10,10 +10,10 @@ from pages.server.workspace import Workspace
 from pages.ui import running, widgets
 
 
-def show_run(workspace: Workspace, data: Dataset, call: str) -> bool:
+def show_run(workspace: Workspace, data: Dataset, call: str, live: bool = True) -> bool:
     """Progress, the links so far and Cancel, or how the run ended. Returns whether it still runs."""
 
-    def live(job: Job) -> None:
+    def links_so_far(job: Job) -> None:
         if job.latest is None or job.latest.B is None:
             return
         B = job.latest.B if data.truth else data.in_deviations(job.latest.B)
@@ -34,7 +34,7 @@ def show_run(workspace: Workspace, data: Dataset, call: str) -> bool:
 
     if call in workspace.jobs:
         st.markdown(f"**{widgets.call_name(call)}** is running. You can visit other pages meanwhile.")
-    return running.watch(workspace, call, live, cancelled)
+    return running.watch(workspace, call, links_so_far if live else None, cancelled)
 
 
 def say_if_cancelled() -> None:

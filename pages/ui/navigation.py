@@ -20,12 +20,8 @@ _SECTIONS = {
     "Go further": {"study": "Study", "export": "Save and export"},
 }
 TITLES = {stem: title for section in _SECTIONS.values() for stem, title in section.items()}
-_STYLE = """<style>
-[data-testid="stMainBlockContainer"] {padding-top: 3rem; max-width: 78rem}
-@media (min-width: 700px) {[data-testid="stMainBlockContainer"] {padding-left: 3rem; padding-right: 3rem}}
-[data-testid="stMarkdownContainer"], [data-testid="stCaptionContainer"] {overflow-wrap: anywhere}
-.st-key-cookie, div:has(> .st-key-cookie) {display: none}
-</style>"""
+_STYLE = f"<style>{Path(__file__).with_name('page.css').read_text(encoding='utf-8')}</style>"
+NAME = "Hidden VAR Lab"
 
 
 def page(stem: str) -> StreamlitPage:
@@ -34,6 +30,7 @@ def page(stem: str) -> StreamlitPage:
 
 def route() -> StreamlitPage:
     st.session_state["_routed"] = True
+    st.set_page_config(page_title=NAME, layout="wide", initial_sidebar_state=220)
     return st.navigation(
         {name: [page(stem) for stem in stems] for name, stems in _SECTIONS.items()}, expanded=True
     )
@@ -45,7 +42,6 @@ def begin(title: str, lead: str = "") -> Workspace:
         # A deep link to a cold server runs the page without app.py. Routing once ends that mode.
         route()
         st.rerun()
-    st.set_page_config(page_title="Hidden VAR Lab", layout="wide")
     workspace = visitors.workspace()
     workspace.collect()
     with st.container(key="cookie"):
@@ -55,11 +51,12 @@ def begin(title: str, lead: str = "") -> Workspace:
         st.caption(f"**Loaded:** {describe_data(workspace)}")
         if workspace.jobs:
             _running(tuple(workspace.jobs.values()), title)
+    st.html(f'<p class="brand">{NAME}</p>')
     st.header(title, anchor=False)
     if lead:
         st.markdown(lead)
     if workspace.notice:
-        st.info(workspace.notice)
+        st.toast(workspace.notice, duration="long")
         workspace.notice = ""
     return workspace
 

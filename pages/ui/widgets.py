@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
+from itertools import permutations
 from typing import Any, TypeVar
 
 import pandas as pd
@@ -10,18 +11,21 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from hvcore.errors import InputError
+from hvcore.estimators.likelihood.specification import MAX_SERIES
 from hvcore.report import findings
 from hvcore.report.figures import style
 from hvcore.report.methods import STYLES
 from hvcore.weighing.result import Weighing
-from hvcore.workspace.dataset import Dataset
+from hvcore.workspace.dataset import Dataset, simulated
 from hvcore.workspace.outcome import CALLS, Outcome, Result
+from hvcore.workspace.sharing import recipe_from_plain
 from pages.server import visitors
 from pages.server.workspace import Workspace
 from pages.ui import navigation
 from pages.ui.text import bullets, escape
 
 Shown = TypeVar("Shown", bound=Result)
+BUILT = "Your system"
 
 
 def chart(figure: go.Figure, key: str) -> None:
@@ -43,6 +47,13 @@ def charts(figures: Sequence[go.Figure], key: str, per_row: int = 3) -> None:
             if i < len(figures):
                 with column:
                     chart(figures[i], f"{key}_{i + 1}")
+
+
+def fold(label: str, draw: Callable[[], object]) -> None:
+    """A part that is drawn only once it is opened."""
+    with (part := st.expander(label, key=f"fold_{label}", on_change="rerun")):
+        if part.open:
+            draw()
 
 
 def name_key(names: Sequence[str]) -> None:
@@ -116,14 +127,33 @@ def set_values(**values: Any) -> None:
 
 def require_data(workspace: Workspace) -> Dataset:
     """The loaded data. Without any, the page ends here by saying how to get some."""
-    if workspace.data is None:
-        st.info("There is no data yet. Simulate a system, or bring your own file.")
-        navigation.ways_on(build="Build a system", upload="Upload a file", start="See the one-minute example")
-        st.stop()
-    st.caption(f"**Data:** {navigation.describe_data(workspace)}")
-    if workspace.data.notes:
-        st.caption(bullets(workspace.data.notes))
+    with st.container():
+        _offer_built_system(workspace)
+        if workspace.data is None:
+            st.info("There is no data yet. Simulate a system, or bring your own file.")
+            navigation.ways_on(
+                build="Build a system", upload="Upload a file", start="See the one-minute example"
+            )
+            st.stop()
+        if workspace.data.notes:
+            with st.expander(f"**Data:** {navigation.describe_data(workspace)}", type="compact"):
+                st.caption(bullets(workspace.data.notes))
+        else:
+            st.caption(f"**Data:** {navigation.describe_data(workspace)}")
     return workspace.data
+
+
+def _offer_built_system(workspace: Workspace) -> None:
+    """Changes on Build are not silently left behind. They are taken up at once if that loses nothing."""
+    if not workspace.drafts.get("build_changed"):
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if workspace.data is not None:
+            st.warning("The system on Build was changed after this data was loaded.")
+        if workspace.data is None or st.button("Use the system from Build"):
+            with friendly_errors():
+                workspace.load(simulated(recipe_from_plain(workspace.settings["build"]), BUILT))
+                st.rerun()
 
 
 def choose_outcome(workspace: Workspace) -> Outcome:
@@ -156,6 +186,8 @@ def _choose(workspace: Workspace, results: dict[str, Shown], told: bool = False)
         navigation.ways_on(estimate="Go to Estimate")
         st.stop()
     newest = list(results)[-1]
+    if workspace.drafts.get("all_methods") and "analysis" in results:
+        newest = "analysis"  # The others were run to be compared, and only this has a verdict.
     if len(results) == 1:
         return results[newest]
     if workspace.drafts.get("newest") != id(results[newest]):
@@ -164,13 +196,36 @@ def _choose(workspace: Workspace, results: dict[str, Shown], told: bool = False)
     options = [slot for slot in CALLS if slot in results]
     return results[
         remembered(
-            st.radio, "Result", "shown", newest, options=options, format_func=call_name, horizontal=True
+            st.radio,
+            "Result",
+            "shown",
+            newest,
+            options=options,
+            format_func=call_name,
+            horizontal=True,
+            label_visibility="collapsed",
         )
     ]
 
 
 def call_name(call: str) -> str:
-    return "Full analysis" if call == "analysis" else STYLES[call].name
+    name = STYLES["likelihood" if call == "analysis" else call].name
+    return name + {"analysis": " (full analysis)", "likelihood": " (my own model)"}.get(call, "")
+
+
+def choose_zeros(data: Dataset) -> list[list[str]]:
+    if not 1 < len(data.names) <= MAX_SERIES:
+        return []
+    pairs = {f"from {source} to {to}": [source, to] for source, to in permutations(data.names, 2)}
+    ruled_out = remembered(
+        st.multiselect,
+        "Links that you know to be impossible",
+        "zeros",
+        [],
+        options=list(pairs),
+        help="They are fixed at zero, and the result says whether the data objects.",
+    )
+    return [pairs[label] for label in ruled_out]
 
 
 def verdict(outcome: Outcome) -> None:

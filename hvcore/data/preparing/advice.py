@@ -22,6 +22,8 @@ from hvcore.words import cited, counted, listing, named
 
 _MOST_ROWS = 50_000
 """Tests on the dynamics look at this many rows; more would add time and no power that matters."""
+_LEEWAY = 1.25
+"""Growth is by custom taken in percent, even if that fits this much worse."""
 _PERIODS = {"one hour": "h", "one day": "D", "one month": "M", "one quarter": "Q", "one year": "Y"}
 
 
@@ -229,7 +231,7 @@ def _seasonal(frame: pd.DataFrame, steps: Steps) -> Iterator[Advice]:
 
 
 def _drifting(series: dict[str, Floats], steps: Steps) -> Iterator[Advice]:
-    trending, wandering = [], []
+    trending, wandering, doubtful = [], [], []
     for name, values in series.items():
         level, line = (unit_root_test(values, steps, trend) for trend in (False, True))
         if level is None or line is None:
@@ -243,6 +245,10 @@ def _drifting(series: dict[str, Floats], steps: Steps) -> Iterator[Advice]:
             trending.append(name)
         elif level.p_value > 0.05 and line.p_value >= 0.01 and is_persistent:
             wandering.append(name)
+        elif level.p_value > 0.01 and is_persistent:
+            doubtful.append(name)
+    if wandering:  # Chance can let one of several like series pass the test, and they must be treated alike.
+        trending, wandering = [], [name for name in series if name in (*wandering, *trending, *doubtful)]
     if trending:
         message = (
             f"{_subject(trending, 'rises or falls', 'rise or fall')} along a line. Series with trends seem "
@@ -252,7 +258,7 @@ def _drifting(series: dict[str, Floats], steps: Steps) -> Iterator[Advice]:
             "trend", tuple(trending), message, "Remove the trend", True, (("detrend", tuple(trending)),)
         )
     if wandering:
-        growing = tuple(name for name in wandering if _grows_in_proportion(series[name], steps))
+        growing = _growing({name: series[name] for name in wandering}, steps)
         message = (
             f"{_subject(wandering, 'shows', 'show')} no clear pull back to a steady level (a unit "
             f"root cannot be ruled out), and such series seem linked whether they are or not. {DIFFERENCING}"
@@ -264,14 +270,19 @@ def _drifting(series: dict[str, Floats], steps: Steps) -> Iterator[Advice]:
         yield Advice("unit root", tuple(wandering), message, remedy, True, changes)
 
 
-def _grows_in_proportion(values: Floats, steps: Steps) -> bool:
-    """Whether changes are more alike in size as percentages than as amounts."""
-    if np.nanmin(values) <= 0 or np.nanmax(values) < 2 * np.nanmin(values):
-        return False
-    now, before = lag_rows(values, steps, 1)[1].T
-    leeway = 1.25 if now[-1] > 2 * before[0] else 0.9  # growth is by custom taken in percent
-    # The Gaussian likelihoods of the two kinds of change, with the logarithm's Jacobian.
-    return bool(np.log(now / before).std() * np.exp(np.log(now).mean()) < leeway * (now - before).std())
+def _growing(series: dict[str, Floats], steps: Steps) -> tuple[str, ...]:
+    """Those to take logarithms of. If one series calls for that, so do all that it does not harm, and all the
+    positive ones if those are most of them."""
+    misfits, is_called_for = {}, False
+    for name, values in series.items():
+        if np.nanmin(values) > 0:
+            now, before = lag_rows(values, steps, 1)[1].T
+            # The Gaussian likelihoods of the two kinds of change, with the logarithm's Jacobian.
+            misfits[name] = np.log(now / before).std() * np.exp(np.log(now).mean()) / (now - before).std()
+            leeway = _LEEWAY if now[-1] > 2 * before[0] else 0.9
+            is_called_for |= bool(misfits[name] < leeway and np.nanmax(values) >= 2 * np.nanmin(values))
+    unharmed = [name for name, misfit in misfits.items() if misfit < _LEEWAY]
+    return tuple(misfits if 2 * len(unharmed) > len(misfits) else unharmed) if is_called_for else ()
 
 
 def _gaps(frame: pd.DataFrame, steps: Steps, skip: Sequence[str]) -> Iterator[Advice]:

@@ -21,14 +21,8 @@ from hvcore.workspace.dataset import Dataset
 from hvcore.workspace.outcome import Outcome
 
 
-def system_graph(system: System, names: tuple[str, ...], title: str) -> go.Figure:
-    """The lag-1 graph of a known system. `names` cover the hidden series too."""
-    k = system.n_observed
-    return graph(system.A, system.A != 0, names[:k], title, STYLES["truth"].colour, hidden_names=names[k:])
-
-
 def system_figures(system: System, names: tuple[str, ...]) -> list[go.Figure]:
-    """A with its four blocks marked, then a graph for each lag that has effects."""
+    """A with its four blocks marked, then a graph for each other lag that has effects."""
     k, size = system.n_observed, len(system.A)
     ticks = [*labels(names[:k], 0), *default_names(size - k, "z")]
     matrix = heatmap(system.A, names, "The matrix A", shared_scale(system.A), ticks=(ticks, ticks))
@@ -50,7 +44,7 @@ def system_figures(system: System, names: tuple[str, ...]) -> list[go.Figure]:
                 bgcolor=NEUTRAL,
                 font={"color": "white", "size": 11},
             )
-    figures = [matrix, system_graph(system, names, f"Effects {lag_name(1)}")]
+    figures = [matrix]
     for lag, effects in enumerate(system.all_effects):
         if lag != 1 and effects.any():
             figures.append(
@@ -157,7 +151,7 @@ def _like_its_match(column: Floats, true: Floats) -> Floats:
 def about_loadings(data: Dataset) -> str:
     has_truth = data.truth is not None and data.truth.C.any()
     return (
-        "How each hidden series acts on the observed ones (C). Only this pattern can be recovered, and only "
+        "How each hidden series acts on the observed ones. Only this pattern can be recovered, and only "
         "where it reaches two or more series, so each estimate is scaled "
         f"{'to match the truth' if has_truth else 'so that its largest effect is 1'}. The hidden series' "
         "scale, sign, order and own dynamics carry no guarantee."

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import plotly.graph_objects as go
 
+from hvcore.estimators.granger import Z_95
 from hvcore.report.figures.style import NEUTRAL, band, finish, labels
 from hvcore.report.methods import STYLES
 from hvcore.studies.rmse import Study
@@ -13,9 +14,7 @@ from hvcore.workspace.comparison import Comparison
 MOST_LINKS = 20
 
 
-def method_bars(
-    values: Mapping[str, float], title: str, span: tuple[float, float] | None = None
-) -> go.Figure:
+def method_bars(values: Mapping[str, float], title: str, row: int = 44) -> go.Figure:
     """One bar for each method."""
     styles, low, high = [STYLES[method] for method in values], min(0, *values.values()), max(values.values())
     bars = go.Bar(
@@ -28,8 +27,10 @@ def method_bars(
         textposition="outside",
         hoverinfo="skip",
     )
-    xaxis = {"range": span or (1.3 * low, 1.3 * high or 1), "zeroline": True, "zerolinecolor": NEUTRAL}
-    return finish(go.Figure(bars), 80 + 44 * len(values), title, xaxis=xaxis, yaxis={"autorange": "reversed"})
+    xaxis = {"range": (1.3 * low, 1.3 * high or 1), "zeroline": True, "zerolinecolor": NEUTRAL}
+    return finish(
+        go.Figure(bars), 80 + row * len(values), title, xaxis=xaxis, yaxis={"autorange": "reversed"}
+    )
 
 
 def interval_figure(comparison: Comparison, lag: int) -> go.Figure:
@@ -79,12 +80,17 @@ def interval_figure(comparison: Comparison, lag: int) -> go.Figure:
 
 
 def study_figure(study: Study, published: Mapping[str, Sequence[float]] | None = None) -> go.Figure:
-    """RMSE against length. The band holds the middle half of the runs."""
+    """RMSE against length. The band is its 95% interval, given the number of runs."""
     figure, table, lengths = go.Figure(), study.table.dropna(), study.design.lengths
+    squares = study.runs.assign(square=lambda runs: runs["rmse"] ** 2).groupby(["method", "length"])["square"]
+    # The delta method, on the logarithm.
+    table = table.join(np.exp(Z_95 / 2 * squares.sem() / squares.mean()).fillna(1), on=["method", "length"])
     for method in study.design.methods:
         style, rows = STYLES[method], table[table["method"] == method]
         figure.add_trace(
-            band(rows["length"].tolist(), rows["lower"].tolist(), rows["upper"].tolist(), method)
+            band(
+                rows["length"].tolist(), rows["rmse"] / rows["square"], rows["rmse"] * rows["square"], method
+            )
         )
         marker = {"symbol": style.marker, "size": 9}
         figure.add_scatter(
@@ -117,7 +123,7 @@ def study_figure(study: Study, published: Mapping[str, Sequence[float]] | None =
     }
     return finish(
         figure,
-        470,
+        400,
         xaxis=xaxis,
         yaxis={
             "type": "log",

@@ -7,24 +7,12 @@ import plotly.graph_objects as go
 
 from hvcore.report.figures.graph import graph
 from hvcore.report.figures.style import ALARM, NEUTRAL, finish
-from hvcore.report.grades import STANDING, grade_table
+from hvcore.report.grades import CHALLENGES, STANDING, grade_table, step_of
 from hvcore.report.methods import STYLES
 from hvcore.weighing.result import Weighing
 
 MOST_DRAWN = 10
 ABOUT_GRAPHS = "Thicker arrows are stronger. Dotted lines join other series that move together."
-_CHALLENGES = {
-    "granger": "Granger's claim",
-    "wild": "Without wild values",
-    "trend": "Allowing for trends",
-    "controls": "… for the controls",
-    "cycles": "… for cycles",
-    "memory": "… for longer memory",
-    "storms": "… for stormy spells",
-    "stretch": "Without its best third",
-    "driver": "Beyond other causes",
-}
-_LAST_STEP = ("route", "echo", "stand-in", "model")
 
 
 def drawn_names(weighing: Weighing) -> tuple[str, ...]:
@@ -67,14 +55,14 @@ def evidence_figure(weighing: Weighing, source: str, to: str) -> go.Figure | Non
     if len(steps) < 2:
         return None
     failed = link["challenge"].item()
-    fails = (steps["challenge"] == ("driver" if failed in _LAST_STEP else failed)).to_numpy()
+    fails = (steps["challenge"] == step_of(failed)).to_numpy()
     colours = np.where(fails, ALARM, NEUTRAL).tolist()
     colours[0] = STYLES["granger"].colour
     if link["delay"].notna().item():
         colours[-1] = STYLES["grades"].colour
     bars = go.Bar(
         x=steps["strength"],
-        y=steps["challenge"].map(_CHALLENGES),
+        y=steps["challenge"].map(CHALLENGES),
         orientation="h",
         marker_color=colours,
         text=[

@@ -8,9 +8,9 @@ import plotly.graph_objects as go
 
 from hvcore.arrays import Bools, Floats
 from hvcore.report.figures.matrices import cell_text
-from hvcore.report.figures.style import ALARM, NEUTRAL, as_text, finish, labels
+from hvcore.report.figures.style import ALARM, NEUTRAL, as_text, darker, finish, labels
 
-_CLEARANCE = 0.15
+_CLEARANCE = 0.22
 _MOST_ARROWS, _MOST_LABELLED, _MOST_TIES = 16, 2, 10
 
 
@@ -30,7 +30,7 @@ def _ring(count: int) -> np.ndarray:
 
 
 def _curve(start: complex, end: complex, bend: float) -> np.ndarray:
-    t = np.linspace(0, 1, 41)
+    t = np.linspace(0, 1, 61)
     points = (1 - t) * start + t * end + 4 * t * (1 - t) * bend * 1j * (end - start)
     clearance = min(_CLEARANCE, abs(end - start) / 4)
     return points[(np.abs(points - start) > clearance) & (np.abs(points - end) > clearance)]
@@ -106,9 +106,9 @@ def graph(
         points = _curve(places[source], places[to], bend)
         shade, width = (
             ALARM if is_false else NEUTRAL if unseen else colour,
-            1.2 + (7 if k <= 3 else 3) * min(1, abs(value) / scale),
+            2 + (5 if k <= 3 and not unseen else 3) * min(1, abs(value) / scale),
         )
-        heads = np.r_[np.zeros(len(points) - 1), 9 + 1.6 * width]
+        heads = np.r_[np.zeros(len(points) - 1), 11 + 1.8 * width]
         traces.append(
             {
                 "x": points.real.round(3),
@@ -117,7 +117,7 @@ def graph(
                 "line": {
                     "color": shade,
                     "width": width,
-                    "dash": "dot" if unseen else "dash" if tentative else "solid",
+                    "dash": "7px,4px" if unseen else "dash" if tentative else "solid",
                 },
                 "marker": {
                     "symbol": "triangle-up",
@@ -133,14 +133,14 @@ def graph(
         )
         if labelled and (number_hidden or not unseen) and (numbers or is_false):
             middle, text = points[len(points) // 2], cell_text(value, False)
-            font = {"color": "white", "size": 12}
+            font = {"color": "white", "size": 14}
             notes.append(
                 {
                     "x": middle.real,
                     "y": middle.imag,
                     "text": text if not is_false else f"false: {text}" if numbers else "false",
                     "showarrow": False,
-                    "bgcolor": shade,
+                    "bgcolor": darker(shade),
                     "font": font,
                     "borderpad": 2,
                 }
@@ -156,7 +156,7 @@ def graph(
             "y": places.imag,
             "mode": "markers+text",
             "text": shown,
-            "textfont": {"size": 13 if k <= 3 else 11},
+            "textfont": {"size": 15 if k <= 3 else 13},
             "textposition": [
                 "top center"
                 if place.imag > 0.1
@@ -168,8 +168,8 @@ def graph(
                 for place in places
             ],
             "marker": {
-                "size": 22 if k <= 4 else 14,
-                "symbol": ["circle"] * k + ["square-open"] * hidden,
+                "size": 26 if k <= 4 else 16,
+                "symbol": ["circle"] * k + ["circle-open"] * hidden,
                 "color": [colour] * k + [NEUTRAL] * hidden,
                 "line": {"width": [0] * k + [2] * hidden},
             },

@@ -8,8 +8,8 @@ import plotly.graph_objects as go
 from hvcore.arrays import Floats
 from hvcore.report.figures.style import as_text, finish, labels
 
-# Light enough, even at its ends, for dark numbers in every cell.
-_DIVERGING = [[0, "#e8705f"], [0.5, "#f2f2f2"], [1, "#4f9fdb"]]
+# The page shows through, so that its own text colour can be read on every cell, in either theme.
+_DIVERGING = [[0, "rgba(224,68,62,0.7)"], [0.5, "rgba(128,128,128,0.1)"], [1, "rgba(43,134,197,0.75)"]]
 
 
 def shared_scale(*matrices: Floats) -> float:
@@ -35,6 +35,7 @@ def heatmap(
     scale: float,
     source: Sequence[str] | None = None,
     ticks: tuple[Sequence[str], Sequence[str]] | None = None,
+    most_height: int = 10**4,
 ) -> go.Figure:
     """`source` names the columns, if they are not the rows' series. `ticks` are safe labels for rows and
     columns."""
@@ -46,7 +47,7 @@ def heatmap(
         text=[[cell_text(value, tight) for value in row] for row in matrix],
         customdata=hover,
         texttemplate="%{text}",
-        textfont={"size": 10 if tight else 14, "color": "#111111"},
+        textfont={"size": 11 if tight else 16, "color": "#111111"},
         hovertemplate="%{customdata}: %{z:.4g}<extra></extra>",
         zmin=-scale,
         zmax=scale,
@@ -57,7 +58,7 @@ def heatmap(
     )
 
     def axis(ticks: list[str], name: str) -> dict[str, object]:
-        font = {"size": 10 if tight else 11}
+        font = {"size": 10 if tight else 12}
         title = {"text": name, "standoff": 4, "font": {"size": 12}}
         return {
             "tickvals": list(range(len(ticks))),
@@ -72,7 +73,7 @@ def heatmap(
     down, across = map(list, ticks or (labels(to, 0), labels(source, 0)))
     return finish(
         go.Figure(trace),
-        105 + rows * (29 if tight else 60 if rows < 4 else 44),
+        105 + rows * 29 if tight else min(most_height, 105 + rows * (60 if rows < 4 else 44)),
         as_text(title),
         xaxis=axis(across, "from") | {"tickangle": 0},
         yaxis=axis(down, "to") | {"autorange": "reversed"},

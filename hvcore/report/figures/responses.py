@@ -6,11 +6,13 @@ import numpy as np
 import plotly.graph_objects as go
 
 from hvcore.arrays import Floats
-from hvcore.report.figures.style import NEUTRAL, band, finish
+from hvcore.report.figures.style import NEUTRAL, band, finish, shortened
 from hvcore.report.methods import STYLES
 
 
-def response_figure(paths: Mapping[str, Floats], bands: Mapping[str, Floats]) -> go.Figure:
+def response_figure(
+    paths: Mapping[str, Floats], bands: Mapping[str, Floats], title: str, step: str
+) -> go.Figure:
     """`paths` holds each method's response by step; `bands` the (2, steps) ends of its 95% band, if it has
     one."""
     figure = go.Figure()
@@ -30,4 +32,11 @@ def response_figure(paths: Mapping[str, Floats], bands: Mapping[str, Floats]) ->
             legendgroup=method,
         )
     yaxis = {"title": "Change", "zeroline": True, "zerolinecolor": NEUTRAL, "rangemode": "tozero"}
-    return finish(figure, 380, xaxis={"title": "Steps after the action"}, yaxis=yaxis, showlegend=True)
+    return finish(
+        figure,
+        400,
+        shortened(title, 44),
+        xaxis={"title": f"{step.capitalize()}s after the action"},
+        yaxis=yaxis,
+        showlegend=True,
+    )

@@ -47,7 +47,7 @@ def _breaks(index: pd.Index) -> Ints:
     return np.zeros(0, dtype=np.int64)
 
 
-def series_figure(frame: pd.DataFrame, hidden: int = 0) -> go.Figure:
+def series_figure(frame: pd.DataFrame, hidden: int = 0, most_height: int = 10**4) -> go.Figure:
     """One panel for each of the first `MOST_PANELS` columns. The last `hidden` columns are drawn as
     hidden."""
     count, times = min(frame.shape[1], MOST_PANELS), _times(frame.index)
@@ -70,10 +70,10 @@ def series_figure(frame: pd.DataFrame, hidden: int = 0) -> go.Figure:
             name=name,
             hovertemplate="%{x}: %{y:.5g}<extra></extra>",
         )
-        top = 1 - (i + 0.24) / count
+        top = 1 - (i + 0.3) / count
         layout[f"yaxis{i + 1}"] = {
             "domain": [max(0, 1 - (i + 1) / count), top],
-            "nticks": 4,
+            "nticks": 3,
             "zeroline": False,
         }
         titles.append(
@@ -89,7 +89,14 @@ def series_figure(frame: pd.DataFrame, hidden: int = 0) -> go.Figure:
             }
         )
     axis = {"anchor": f"y{max(count, 1)}", "zeroline": False}
-    return finish(figure, 50 + _PANEL * count, showlegend=False, annotations=titles, xaxis=axis, **layout)
+    return finish(
+        figure,
+        min(most_height, 50 + _PANEL * count),
+        showlegend=False,
+        annotations=titles,
+        xaxis=axis,
+        **layout,
+    )
 
 
 def best_match(recovered: Floats, true: Floats) -> tuple[Floats, float]:

@@ -23,7 +23,7 @@ def as_text(text: str) -> str:
     return html.escape(text, quote=False).replace("$", "&#36;").replace("%", "&#37;")
 
 
-def _lines(name: str) -> list[str]:
+def lines_of(name: str) -> list[str]:
     """A name, broken at the space nearest its middle."""
     spaces = [i for i, character in enumerate(name) if character == " "]
     cut = min(spaces, key=lambda i: abs(2 * i + 1 - len(name)), default=None)
@@ -33,14 +33,14 @@ def _lines(name: str) -> list[str]:
 def is_numbered(names: Sequence[str]) -> bool:
     """Whether figures show numbers, because the names would not fit even on two lines."""
     room = _ROOM.get(len(names), 3)
-    return any(len(name) > _LONGEST or max(map(len, _lines(name))) > room for name in names)
+    return any(len(name) > _LONGEST or max(map(len, lines_of(name))) > room for name in names)
 
 
 def labels(names: Sequence[str], break_over: int = _LONGEST) -> list[str]:
     """Safe labels for axes and nodes: the names, or numbers that `key` explains."""
     if is_numbered(names):
         return [f"#{i + 1}" for i in range(len(names))]
-    return ["<br>".join(map(as_text, _lines(name) if len(name) > break_over else [name])) for name in names]
+    return ["<br>".join(map(as_text, lines_of(name) if len(name) > break_over else [name])) for name in names]
 
 
 def key(names: Sequence[str]) -> str:
@@ -66,7 +66,7 @@ def finish(figure: go.Figure, height: int, title: str = "", **layout: Any) -> go
             "y": 1,
             "yanchor": "top",
             "pad": {"t": 8, "l": 4},
-            "font": {"size": 15},
+            "font": {"size": 16},
         },
         "legend": {
             "orientation": "h",
@@ -84,6 +84,11 @@ def finish(figure: go.Figure, height: int, title: str = "", **layout: Any) -> go
 def translucent(colour: str, opacity: float = 0.18) -> str:
     red, green, blue = bytes.fromhex(colour.removeprefix("#"))
     return f"rgba({red},{green},{blue},{opacity})"
+
+
+def darker(colour: str) -> str:
+    """Dark enough for white text."""
+    return "#" + bytes(round(0.72 * part) for part in bytes.fromhex(colour.removeprefix("#"))).hex()
 
 
 def band(x: ArrayLike, low: ArrayLike, high: ArrayLike, method: str) -> go.Scatter:

@@ -1,0 +1,44 @@
+"""Change a system, held as `recipe_as_plain` gives it, by its series' names."""
+
+from typing import Any
+
+import numpy as np
+
+from hvcore.errors import InputError
+from hvcore.model.system import default_names
+from hvcore.workspace.sharing import MOST_OBSERVED
+
+
+def names_of(draft: dict[str, Any]) -> list[str]:
+    k = draft["n_observed"]
+    return list(draft["names"] or [*default_names(k), *default_names(len(draft["A"]) - k, "z")])
+
+
+def redrawn(
+    draft: dict[str, Any], names: list[str], A: list[list[float]], hidden: list[str]
+) -> dict[str, Any]:
+    """With the effects `A` among `names`, of which those in `hidden` are hidden. Hidden series come last, and
+    all that belongs to a series moves with it."""
+    before, k = names_of(draft), draft["n_observed"]
+    if sorted(names) != sorted(before) or np.shape(A) != (len(before),) * 2 or not np.isfinite(A).all():
+        raise InputError("The system was changed elsewhere meanwhile. Make this change again.")
+    after = sorted(before, key=lambda name: name in hidden)
+    observed = sum(name not in hidden for name in after)
+    if not len(after) / 2 <= observed <= MOST_OBSERVED:
+        raise InputError(f"At most half of the series can be hidden, and at most {MOST_OBSERVED} observed.")
+    moved, sent = ([order.index(name) for name in after] for order in (before, names))
+    others = np.zeros((1 + len(draft["later_lags"]), len(after), len(after)))
+    others[:, :k, :k] = [draft["same_step"], *draft["later_lags"]]
+    others = others[:, moved][:, :, moved][:, :observed, :observed]
+    noise = dict(draft["noise"])
+    for name in ("scale", "correlation"):
+        if axes := np.ndim(noise[name]):
+            noise[name] = np.array(noise[name])[np.ix_(*[moved] * axes)].tolist()
+    return draft | {
+        "A": np.array(A, float)[np.ix_(sent, sent)].tolist(),
+        "n_observed": observed,
+        "names": draft["names"] if (after, observed) == (before, k) else after,
+        "same_step": others[0].tolist(),
+        "later_lags": others[1:].tolist(),
+        "noise": noise,
+    }

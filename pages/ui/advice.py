@@ -1,0 +1,80 @@
+"""The problems of an analysis, each with its remedies as buttons, and the attempts so far."""
+
+from collections.abc import Iterable
+
+import streamlit as st
+
+from hvcore.advising.history import attempts, plan_of
+from hvcore.advising.problems import Problem, for_a_verdict, problems_of
+from hvcore.advising.remedies import Remedy
+from hvcore.report.attempts import attempt_table, describe_plan, tally
+from hvcore.workspace.dataset import Dataset
+from hvcore.workspace.outcome import Outcome, Result
+from pages.server.workspace import Workspace
+from pages.ui import actions, widgets
+from pages.ui.text import escape
+
+
+def problems(workspace: Workspace, data: Dataset, outcome: Outcome) -> list[Problem]:
+    if workspace.drafts.get("problems", (None,))[0] is not outcome:
+        with st.spinner("Looking for remedies"):
+            workspace.drafts["problems"] = (outcome, problems_of(data, outcome))
+    found: list[Problem] = workspace.drafts["problems"][1]
+    return found
+
+
+def _button(workspace: Workspace, remedy: Remedy, key: str) -> None:
+    if st.button(escape(remedy.label), key=f"remedy_{key}", icon=":material/build:"):
+        actions.follow(workspace, remedy.plan)
+
+
+def show_remedies(workspace: Workspace, found: Iterable[Problem], key: str, titled: bool = True) -> None:
+    """A remedy that serves several problems stands beside the first."""
+    seen: list[object] = []
+    for problem in found:
+        fresh = [remedy for remedy in problem.remedies if remedy.plan not in seen]
+        words = [reason for reason in problem.closed if reason not in seen]
+        if not fresh and not words:
+            words = ["The same holds as above."]
+        title = f"**{problem.title}.** " * titled
+        if title or words:
+            st.markdown(title + escape(" ".join(words)))
+        for i, remedy in enumerate(fresh):
+            _button(workspace, remedy, f"{key}_{problem.fault}_{i}")
+        seen += [*(remedy.plan for remedy in fresh), *words]
+
+
+def offer_verdict(workspace: Workspace, data: Dataset, outcome: Outcome) -> None:
+    _button(workspace, for_a_verdict(data, outcome), "verdict")
+
+
+def offer_zeros(workspace: Workspace, data: Dataset, outcome: Outcome) -> None:
+    """Only the user knows which links are impossible."""
+    if not any(problem.fault in ("rival", "gaussian") for problem in problems(workspace, data, outcome)):
+        return
+    with st.expander("Rule out links that you know to be impossible", type="compact"):
+        zeros = widgets.choose_zeros(data)
+        is_same = zeros == outcome.options.get("zeros", [])
+        if st.button("Run again without them", disabled=is_same):
+            actions.follow(workspace, plan_of(data, outcome.options | {"zeros": zeros}))
+
+
+def show_history(workspace: Workspace, data: Dataset, result: Result) -> None:
+    tried = attempts(data, workspace.results.get("analysis"))
+    now = plan_of(data, result.options) if isinstance(result, Outcome) and result.analysis else None
+    if all(attempt.plan == now for attempt in tried) or (len(tried) == 1 and "analysis" in workspace.results):
+        return
+    st.subheader("Your attempts", anchor=False)
+    st.caption(tally(tried))
+    for attempt, row in zip(tried, attempt_table(tried).to_dict("records"), strict=True):
+        with st.container(border=True, horizontal=True, vertical_alignment="center"):
+            st.markdown(
+                f"**{row['attempt']}\\. {escape(describe_plan(attempt.plan))}** ({attempt.rows:,} rows): "
+                f"{escape(attempt.verdict)}. {escape(row['problems'])}  \n"
+                f"Links that stand: {escape(row['links that stand'])}",
+                width="stretch",
+            )
+            if attempt.plan == now:
+                st.markdown("**Shown now**", width="content")
+            elif st.button(f"Go back to attempt {row['attempt']}"):
+                actions.follow(workspace, attempt.plan)
