@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from playwright.sync_api import Browser, Page, sync_playwright
+from playwright.sync_api import Browser, Locator, Page, sync_playwright
 
 from benchmarks.common import ROOT
 
@@ -97,11 +97,29 @@ def click(page: Page, label: str) -> None:
 
 
 def choose(page: Page, label: str, option: str) -> None:
-    box = page.get_by_test_id("stSelectbox").filter(has_text=label).get_by_role("combobox")
+    box = page.get_by_role("combobox", name=label).first
     box.scroll_into_view_if_needed()
     page.wait_for_timeout(200)  # The scroll event comes late, and closes an open list.
     box.click()
     page.get_by_role("option", name=option).click()
+    settle(page)
+
+
+def centre(element: Locator, across: float = 0.5) -> tuple[float, float]:
+    box = element.bounding_box()
+    assert box is not None
+    return box["x"] + across * box["width"], box["y"] + box["height"] / 2
+
+
+def drag(page: Page, start: tuple[float, float], end: tuple[float, float]) -> None:
+    page.mouse.move(*start)
+    page.mouse.down()
+    page.mouse.move(*end, steps=3)
+    page.mouse.up()
+
+
+def unfold(page: Page, label: str) -> None:
+    page.locator("summary").filter(has_text=label).click()
     settle(page)
 
 

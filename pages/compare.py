@@ -59,6 +59,7 @@ def model_status() -> None:
     elif not any(call in workspace.jobs for call in CALLS):
         advice.show_remedies(workspace, advice.problems(workspace, data, outcome), "compare")
         advice.offer_zeros(workspace, data, outcome)
+        st.caption("The grades do not rest on the model, so they hold whatever its verdict.")
     if "analysis" in workspace.errors:
         st.error(escape(workspace.errors["analysis"]))
 

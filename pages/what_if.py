@@ -58,7 +58,7 @@ def experiment() -> None:
     )
     with picture:
         unit = f", in {target.unit}" * bool(target.unit)
-        widgets.chart(response_figure(paths, bands, f"Change in {target.words}{unit}", step), "what_if")
+        widgets.chart(response_figure(paths, bands, f"Effect on {target.words}{unit}", step), "what_if")
 
 
 experiment()

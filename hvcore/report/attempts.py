@@ -50,7 +50,7 @@ def attempt_table(attempts: tuple[Attempt, ...]) -> pd.DataFrame:
             "what was done": describe_plan(attempt.plan),
             "rows": attempt.rows,
             "verdict": attempt.verdict,
-            "problems": "; ".join(FAULTS[fault] for fault in attempt.faults),
+            "problems": " ".join(f"{FAULTS[fault]}." for fault in attempt.faults),
             "links that stand": listing(f"{source} → {to}" for source, to in attempt.links) or "none",
         }
         for number, attempt in enumerate(attempts, 1)

@@ -189,12 +189,12 @@ def study_sentence(study: Study) -> str:
         found += f"; Granger's is {last['granger'] / last[best]:.3g} times that"
     if len(errors) == 1:
         return f"{found}."
-    shrunk = [
-        f"{STYLES[m].name}'s to {last[m] / first[m]:.0%}"
-        for m in dict.fromkeys([best, "granger"])
-        if m in last
+    shares = [
+        f"{last[method] / first[method]:.0%} for {STYLES[method].name}"
+        for method in dict.fromkeys([best, "granger"])
+        if method in last
     ]
-    return f"{found}. From {errors.index[0]:,} to {rows}, the errors go: {listing(shrunk)} of what they were."
+    return f"{found}. Of the error at {errors.index[0]:,} rows, that is {listing(shares)}."
 
 
 def study_table(study: Study) -> pd.DataFrame:
@@ -212,10 +212,10 @@ def study_table(study: Study) -> pd.DataFrame:
 
 def ranking_sentence(errors: dict[str, float]) -> str:
     ranked = sorted(errors, key=errors.__getitem__)
-    others = listing(f"{STYLES[method].name} {errors[method]:.2g}" for method in ranked[1:])
+    others = listing(f"{STYLES[method].name} ({errors[method]:.2g})" for method in ranked[1:])
     return (
         f"{STYLES[ranked[0]].name} comes closest to the truth, with a typical error of "
-        f"{errors[ranked[0]]:.2g}" + (f". The others: {others}." if others else ".")
+        f"{errors[ranked[0]]:.2g}" + (f". Then come {others}." if others else ".")
     )
 
 

@@ -7,7 +7,7 @@ import streamlit as st
 from hvcore.advising.history import attempts, plan_of
 from hvcore.advising.problems import Problem, for_a_verdict, problems_of
 from hvcore.advising.remedies import Remedy
-from hvcore.report.attempts import attempt_table, describe_plan, tally
+from hvcore.report.attempts import attempt_table, tally
 from hvcore.workspace.dataset import Dataset
 from hvcore.workspace.outcome import Outcome, Result
 from pages.server.workspace import Workspace
@@ -67,14 +67,14 @@ def show_history(workspace: Workspace, data: Dataset, result: Result) -> None:
     st.subheader("Your attempts", anchor=False)
     st.caption(tally(tried))
     for attempt, row in zip(tried, attempt_table(tried).to_dict("records"), strict=True):
-        with st.container(border=True, horizontal=True, vertical_alignment="center"):
-            st.markdown(
-                f"**{row['attempt']}\\. {escape(describe_plan(attempt.plan))}** ({attempt.rows:,} rows): "
-                f"{escape(attempt.verdict)}. {escape(row['problems'])}  \n"
-                f"Links that stand: {escape(row['links that stand'])}",
-                width="stretch",
-            )
+        words, way = st.container(border=True).columns([3, 1], vertical_alignment="center")
+        words.markdown(
+            f"**{row['attempt']}\\. {escape(row['what was done'])}** ({attempt.rows:,} rows): "
+            f"{escape(attempt.verdict)}. {escape(row['problems'])}  \n"
+            f"Links that stand: {escape(row['links that stand'])}"
+        )
+        with way:
             if attempt.plan == now:
-                st.markdown("**Shown now**", width="content")
+                st.markdown("**Shown now**")
             elif st.button(f"Go back to attempt {row['attempt']}"):
                 actions.follow(workspace, attempt.plan)

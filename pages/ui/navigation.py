@@ -30,7 +30,7 @@ def page(stem: str) -> StreamlitPage:
 
 def route() -> StreamlitPage:
     st.session_state["_routed"] = True
-    st.set_page_config(page_title=NAME, layout="wide", initial_sidebar_state=220)
+    st.set_page_config(page_title=NAME, layout="wide")
     return st.navigation(
         {name: [page(stem) for stem in stems] for name, stems in _SECTIONS.items()}, expanded=True
     )

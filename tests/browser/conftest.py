@@ -39,11 +39,12 @@ def visit(browser, server, spare_contexts):
     host."""
     pages, strays = [], []
 
-    def new_visitor(path="", *, at=None, width=1366, height=900, scheme="light"):
+    def new_visitor(path="", *, at=None, width=1366, height=900, scheme="light", motion="reduce"):
         base = (at or server).url
         page = (spare_contexts.pop() if spare_contexts else browser.new_context()).new_page()
         page.set_viewport_size({"width": width, "height": height})
-        page.emulate_media(color_scheme=scheme, reduced_motion="reduce")
+        page.emulate_media(color_scheme=scheme, reduced_motion=motion)
+        page.on("pageerror", strays.append)
         page.on(
             "request",
             lambda asked: (

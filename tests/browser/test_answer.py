@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.cases import TRUTH
-from benchmarks.driver import choose, click, open_page, settle
+from benchmarks.driver import choose, click, open_page, settle, unfold
 
 pytestmark = pytest.mark.slow
 
@@ -28,23 +28,21 @@ def test_the_rivers_in_three_clicks(visit):
     on_first_screen(page, "'rain' likely drives 'toess', 'sihl' and 'emme'.")
     on_first_screen(page, "links among 'toess', 'sihl' and 'emme' are doubtful: the series move together")
     expect(page.get_by_test_id("stPlotlyChart").filter(has_text="What stands")).to_be_in_viewport(ratio=1)
-    click(page, "Cancel")
 
 
-def test_start_leads_to_an_example_whose_grades_outlive_cancel_and_a_reload(visit):
+def test_start_leads_to_an_example_whose_grades_outlive_a_reload(visit):
     page = visit()
     click(page, "Try real data")
     expect(main(page)).to_contain_text("'Rain' likely drives 'Delay'")
-    expect(main(page)).to_contain_text("is running")
-    choose(page, "Look closer at a link", "from Delay to Rain")
+    expect(main(page)).to_contain_text("none of its links is a finding")
+    unfold(page, "Look closer at a link")
+    choose(page, "Link", "from Delay to Rain")
     expect(page.get_by_test_id("stPlotlyChart").filter(has_text="Strength after")).to_contain_text("fails")
-    click(page, "Cancel")
-    expect(main(page)).to_contain_text("The run was cancelled")
     page.reload()
-    settle(page)
+    unfold(page, "Look closer at a link")
     expect(main(page)).to_contain_text("'Delay' predicts 'Rain' only weakly")
     open_page(page, "Check")
-    expect(main(page)).to_contain_text("This page needs a model")
+    expect(main(page)).to_contain_text("✗ failed")
     page.go_back()
     expect(main(page)).to_contain_text("'Rain' likely drives 'Delay'")
     open_page(page, "Save and export")
@@ -67,4 +65,3 @@ def test_a_control_is_chosen_on_upload(visit):
     click(page, "Analyse this data")
     expect(main(page)).to_contain_text("allow for 'Visibility'")
     expect(main(page)).to_contain_text("2 series")
-    click(page, "Cancel")

@@ -7,15 +7,13 @@ import pytest
 from playwright.sync_api import expect
 
 import hvcore
-from benchmarks.driver import choose, click, open_page, serve, settle
-from hvcore.studies.teaching import story
+from benchmarks.driver import click, open_page, serve, settle
 from hvcore.workspace.dataset import Recipe
 from hvcore.workspace.sharing import encode_recipe
-from pages.parts.lesson_texts import LESSONS
 
 pytestmark = pytest.mark.slow
 
-END_OF_COMPARE = "How this was computed"
+END_OF_COMPARE = "how this was computed"
 
 
 def built(recipe):
@@ -48,58 +46,11 @@ def run(page, method):
     page.get_by_role("button", name="Run", exact=True).click()
 
 
-def test_one_click_removes_the_false_arrow(visit):
-    page = visit()
-    expect(chart(page, "What Granger reports")).to_contain_text("false: 0.35")
-    page.get_by_role("slider").press("ArrowLeft")
-    weaker = hvcore.population_granger(story(0.9))[0, 1]
-    expect(chart(page, "What Granger reports")).to_contain_text(f"false: {weaker:.2f}")
-    page.get_by_role("slider").press("ArrowRight")
-    settle(page)
-    click(page, "Recover the truth")
-    shows(page, "The false arrow is gone")
-    expect(chart(page, "What the method recovers")).not_to_contain_text("false")
-    expect(chart(page, "Hot weather: correlation 0.9")).to_be_visible()
-    assert not re.search(r"[Α-ω]|matrix", main(page).inner_text())
-    open_page(page, "Compare")
-    shows(page, "is spurious")
-    open_page(page, "Check")
-    expect(main(page).get_by_text("✓ passed")).to_have_count(7)
-    open_page(page, "What if")
-    shows(page, "Truth: 0")
-
-
-def test_every_lesson_asks_reveals_and_answers_its_control(visit):
-    page = visit("lessons")
-    for name, lesson in LESSONS.items():
-        expect(page).to_have_url(re.compile(f"lesson={name}"))
-        expect(main(page)).not_to_contain_text(lesson.explanation)
-        page.get_by_text(lesson.choices[lesson.right], exact=True).click()
-        click(page, "Reveal the answer")
-        shows(page, "Right.")
-        if name == "failure":
-            page.get_by_text("The series wander").click()
-            settle(page)
-            click(page, "Run the analysis")
-            shows(page, "Ambiguous:")
-        else:
-            numbers = (
-                main(page)
-                .locator("p")
-                .filter(has_text=re.compile("The truth:|Correlation:|Your system carries"))
-            )
-            before = numbers.inner_text()
-            page.get_by_role("slider").press("End")
-            expect(numbers).not_to_have_text(before)
-            settle(page)
-            click(page, "Next lesson")
-
-
 def test_share_links_open_on_a_cold_server_which_then_stops_on_ctrl_c(visit):
     recipe = Recipe(hvcore.System([[0.3, 0, 0.5], [0.77, 0.1, 0.8], [0, 0, 0.5]], 2, "laplace"), 1234, 56)
     with serve() as cold:
         page = visit(built(recipe), at=cold)
-        expect(chart(page, "The matrix A")).to_contain_text("0.77")
+        expect(page.get_by_role("slider", name="from x1 to x2")).to_contain_text("0.77")
         expect(page.get_by_label("Rows", exact=True)).to_have_value("1234")
         expect(page.get_by_label("Seed", exact=True)).to_have_value("56")
         expect(page.get_by_test_id("stSidebarNav")).to_contain_text("Save and export")
@@ -113,34 +64,23 @@ def test_share_links_open_on_a_cold_server_which_then_stops_on_ctrl_c(visit):
         assert cold.process.wait(60) == 0
 
 
-def test_editing_the_matrix_and_rescaling_an_unstable_one(visit):
-    page = visit("build")
-    grid = page.get_by_test_id("stDataFrame").first.bounding_box()
-    page.mouse.dblclick(grid["x"] + 0.25 * grid["width"], grid["y"] + 52)
-    page.locator(".gdg-input").fill("1.5")
-    page.keyboard.press("Enter")
-    shows(page, "This system is unstable")
-    open_page(page, "Study")
-    open_page(page, "Build")
-    expect(chart(page, "The matrix A")).to_contain_text("1.50")
-    click(page, "Scale all effects down")
-    shows(page, "at most 95% of its size")
-    choose(page, "Start from an example", "Bell-curve noise")
-    shows(page, "The noise is Gaussian (A1 fails)")
-
-
 def test_a_run_survives_a_page_switch_and_a_reload_and_can_be_cancelled(visit):
     page = visit(built(Recipe(hvcore.random_system(8, 2), 100_000)))
     click(page, "Analyse this data")
-    expect(chart(page, "The links so far")).to_be_visible()
+    shows(page, "is running")
     open_page(page, "Build")
     expect(page.get_by_test_id("stSidebar")).to_contain_text("Working")
     open_page(page, "Estimate")
     page.reload()
     shows(page, "is running")
+    expect(chart(page, "The links so far")).to_be_visible()
     shows(page, "8 series, 100,000 rows")
     click(page, "Cancel")
     shows(page, "The run was cancelled")
+    open_page(page, "Compare")
+    expect(chart(page, "What stands")).to_be_visible()
+    open_page(page, "Check")
+    shows(page, "This page needs a model")
     run(page, "Algorithm 2")
     shows(page, "at most 6 series")
     shows(page, "8 series, 100,000 rows")
@@ -152,7 +92,7 @@ def test_the_dairy_file_through_both_algorithms_and_hidden_from_other_visitors(v
     click(page, "Choose a method myself")
     for method in ("Algorithm 1", "Algorithm 2"):
         run(page, method)
-        expect(chart(page, f"{method} minus Granger")).to_contain_text("cheese")
+        expect(chart(page, f"{method} (not a finding)")).to_contain_text("cheese")
         shows(page, "No verdict")
     shows(page, "ranked from the data alone")
     open_page(page, "Check")
@@ -229,10 +169,9 @@ def test_odd_names_then_save_open_and_the_report_offline(visit, browser, tmp_pat
         assert not trouble
 
 
-@pytest.mark.parametrize("preset", ["Figure 1", "Figure 2"])
-def test_a_study_fills_in_over_the_published_points_and_can_be_cancelled(visit, preset):
+def test_a_study_fills_in_over_the_published_points_and_can_be_cancelled(visit):
     page = visit("study")
-    click(page, preset)
+    click(page, "Figure 2")
     shows(page, re.compile(r"[2-9] of \d+ runs|\d\d of \d+ runs"))
     expect(chart(page, "Granger, as published")).to_be_visible()
     click(page, "Cancel")

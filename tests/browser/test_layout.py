@@ -1,27 +1,29 @@
-"""No figure's text is clipped or overlaps other text. Set SCREENSHOTS to a folder to keep every page's
-picture."""
+"""The answer and its picture fit the first screen, no figure's text is clipped or overlaps other text, and
+axe-core finds no serious fault. Set SCREENSHOTS to a folder to keep every page's picture."""
 
 import os
 from pathlib import Path
 
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 
 import hvcore
-from benchmarks.driver import open_page, screenshot, settle
+from benchmarks.driver import click, open_page, screenshot
 from hvcore.studies.teaching import STORY_NAMES
 from hvcore.workspace import saved
-from hvcore.workspace.dataset import Recipe, simulated
+from hvcore.workspace.dataset import Origin, Recipe, from_origin, simulated
 from hvcore.workspace.outcome import run_method
 from hvcore.workspace.sharing import recipe_as_plain
+from pages.parts.lesson_texts import LESSONS
 from pages.ui.navigation import TITLES
 
 pytestmark = pytest.mark.slow
 
 LONG_NAMES = (*(f"Seasonally adjusted index of region number {i + 1}" for i in range(10)), "Weather")
-FAULTS = """() => [...document.querySelectorAll('.js-plotly-plot')].flatMap(plot => {
+FAULTS = """plots => plots.flatMap(plot => {
     const frame = plot.getBoundingClientRect();
-    const texts = [...plot.querySelectorAll('svg text')].filter(text => text.textContent.trim()
-        && getComputedStyle(text).opacity !== '0' && !text.closest('.hoverlayer'))
+    const texts = [...plot.querySelectorAll('text')].filter(text => text.textContent.trim()
+        && getComputedStyle(text).opacity !== '0' && !text.closest('.hoverlayer, .quiet'))
         .map(text => ({name: text.textContent, box: text.getBoundingClientRect()}))
         .filter(({box}) => box.width);
     const shared = (a, b, low, high) => Math.min(a[high], b[high]) - Math.max(a[low], b[low]);
@@ -33,6 +35,24 @@ FAULTS = """() => [...document.querySelectorAll('.js-plotly-plot')].flatMap(plot
     ]);
 }).concat(document.querySelector('[data-testid=stMain]').scrollWidth > innerWidth ? ['too wide'] : [])"""
 
+PICTURES = ".js-plotly-plot, figure > svg"
+ANSWERS = "[data-testid=stMain] :is(h5, [data-testid=stAlert]), .sentence"
+
+
+def beyond_the_first_screen(*parts):
+    boxes = [(part.text_content()[:40], part.bounding_box(), part.page.viewport_size) for part in parts]
+    return [f"cut off: {text}" for text, box, size in boxes if box["y"] + box["height"] > size["height"]]
+
+
+def serious_faults(page):
+    found = Axe().run(page, "[data-testid=stMain]").response["violations"]
+    return [
+        f"{fault['id']}: {node['html'][:200]}"
+        for fault in found
+        if fault["impact"] in ("serious", "critical")
+        for node in fault["nodes"]
+    ]
+
 
 @pytest.fixture(scope="module", params=[2, 10])
 def workspace(request, tmp_path_factory):
@@ -40,10 +60,14 @@ def workspace(request, tmp_path_factory):
     recipe = Recipe(system, 600, names=STORY_NAMES if request.param == 2 else LONG_NAMES)
     data = simulated(recipe, "A system")
     results = {
-        "likelihood": run_method(data, "likelihood", {"n_starts": 2}),
-        "grades": hvcore.weigh_links(data.frame),
-        "study": hvcore.rmse_study([100, 1000], ["granger", "covariance", "covariance_nearest"], 3, jobs=1),
+        "study": hvcore.rmse_study([100, 1000], ["granger", "covariance", "covariance_nearest"], 3, jobs=1)
     }
+    if request.param == 2:
+        results["analysis"] = run_method(data, "analysis", {"max_hidden": 1, "max_lags": 1})
+    else:  # As if from a file, so that Upload and the remedies have something to show.
+        walks = data.frame.cumsum()
+        data = from_origin("walks", Origin("walks.csv", walks), hvcore.prepare(walks, hvcore.Preparation()))
+        results["analysis"] = run_method(data, "analysis", {"max_hidden": 1, "max_lags": 1})
     path = tmp_path_factory.mktemp("layout") / f"{request.param}-series.hvlab"
     path.write_bytes(saved.save(saved.Saved(data, {"build": recipe_as_plain(recipe)}, results)))
     return path
@@ -54,18 +78,31 @@ def workspace(request, tmp_path_factory):
     [(1366, "light"), (390, "dark"), *[(1366, "dark"), (390, "light")] * ("SCREENSHOTS" in os.environ)],
 )
 def test_every_page_is_readable(visit, workspace, width, scheme):
-    page = visit("export", width=width, scheme=scheme)
+    page = visit("export", width=width, height=768 if width > 1000 else 667, scheme=scheme)
     page.locator("input[type=file]").set_input_files(workspace)
     page.get_by_text("The workspace is open").wait_for()
     faults = {}
     for title in TITLES.values():
         open_page(page, title)
+        faults[title] = page.locator(PICTURES).evaluate_all(FAULTS)
+        if width > 1000 and page.locator(PICTURES).count():
+            faults[title] += beyond_the_first_screen(
+                page.locator(ANSWERS).first, page.locator(PICTURES).first
+            )
+        elif title == "Start":
+            faults[title] += beyond_the_first_screen(page.locator(".pill.false"))
+        if (width > 1000) == ("10" in workspace.stem) or "SCREENSHOTS" in os.environ:  # Once in each theme.
+            faults[title] += serious_faults(page)
         if folder := os.environ.get("SCREENSHOTS"):
             screenshot(page, Path(folder, f"{title}-{workspace.stem}-{width}-{scheme}.png"))
-        faults[title] = page.evaluate(FAULTS)
-        if title == "Compare":  # It opens on the grades. The pages after it show the model.
-            page.get_by_test_id("stRadio").get_by_text("Likelihood").dispatch_event("click")
-            page.get_by_text("How this was computed").wait_for()
-            settle(page)
-            faults[title] += page.evaluate(FAULTS)
     assert faults == {title: [] for title in TITLES.values()}
+
+
+def test_every_lesson_fits_the_first_screen(visit):
+    page, faults = visit("lessons", height=768), []
+    for _ in range(len(LESSONS) - 1):
+        click(page, "Next lesson")
+        click(page, "Reveal")
+        shown = page.locator(f"{PICTURES}, .player, [data-testid=stAlert]").all()
+        faults += beyond_the_first_screen(*shown) + page.locator(PICTURES).evaluate_all(FAULTS)
+    assert faults == []

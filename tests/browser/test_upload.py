@@ -62,9 +62,9 @@ def plotted(page):
     return chart.locator(".annotation-text").all_text_contents()
 
 
-def walks(names):
-    values = np.random.default_rng(0).normal(0.3, size=(200, len(names))).cumsum(axis=0).round(3)
-    return pd.DataFrame(values, pd.date_range("2000-01-01", periods=200, freq="MS", name="date"), names)
+def walks(names, rows=200):
+    values = np.random.default_rng(0).normal(0.3, size=(rows, len(names))).cumsum(axis=0).round(3)
+    return pd.DataFrame(values, pd.date_range("2000-01-01", periods=rows, freq="MS", name="date"), names)
 
 
 @pytest.mark.skipif(not MESSY.is_dir(), reason="the real data files are not beside the checkout")
@@ -81,7 +81,7 @@ def test_odd_names_and_a_remedy_survive_a_failed_upload_and_a_page_switch(visit)
     page = visit("upload")
     requests = []
     page.on("request", lambda request: requests.append(request.url))
-    upload(page, "_n_ $a$.csv", walks(names).to_csv().encode())
+    upload(page, "_n_ $a$.csv", walks(names, 400).to_csv().encode())
     expect(main(page)).to_contain_text("Differencing changes the question")
     click(page, "Take differences")
     expect(main(page)).to_contain_text("No trend, season, gap or redundant series")

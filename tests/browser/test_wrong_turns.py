@@ -85,12 +85,12 @@ def test_compare_is_never_left_blank_by_a_late_timer(visit):
     page.get_by_role("button", name="Run", exact=True).click()
     page.wait_for_url("**/compare")
     page.wait_for_timeout(2500)
-    expect(main(page)).to_contain_text("How this was computed", timeout=15_000)
+    expect(main(page)).to_contain_text("how this was computed", timeout=15_000)
     assert page.url.endswith("/compare")
 
 
 def test_a_page_switch_during_a_run_is_not_undone_by_a_late_timer(visit):
-    page = on_estimate(visit, 300_000)
+    page = on_estimate(visit, 1_000_000)
     page.add_init_script(LAGGING)
     page.reload()
     page.get_by_role("button", name="Run", exact=True).click()
@@ -119,6 +119,8 @@ def test_a_wild_value_is_named_and_treated_and_outlives_anothers_huge_file(visit
     click(page, "Simplified Chinese: “价格”")
     expect(main(page)).to_contain_text("250 in “价格” at 2021-02-04")
     click(page, "Analyse this data")
+    expect(main(page)).to_contain_text("A wild value sways the fit")
+    open_page(page, "Check")
     expect(main(page)).to_contain_text("'价格' in row 401 (2021-02-04)")
     expect(main(page)).not_to_contain_text("not linear")
 
@@ -130,3 +132,6 @@ def test_a_wild_value_is_named_and_treated_and_outlives_anothers_huge_file(visit
     expect(main(page)).to_contain_text("Supported:")
     open_page(page, "Upload")
     expect(main(page)).to_contain_text("Treated 1 wild value")
+    open_page(page, "Compare")
+    click(page, "Go back to attempt 1")
+    expect(main(page)).to_contain_text("“Treat wild values as missing” leads back to attempt 2")

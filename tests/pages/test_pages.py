@@ -1,6 +1,7 @@
 """Every page in many states, without a browser."""
 
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -15,11 +16,13 @@ from hvcore.report.document import html_report
 from hvcore.workspace import saved
 from hvcore.workspace.dataset import Dataset, Origin, Recipe, simulated
 from hvcore.workspace.outcome import CALLS, run_method
-from pages.parts.builder import NOISES, SYSTEMS
+from pages.parts.builder import NOISES
 from pages.parts.lesson_views import CONTROLS
+from pages.parts.presets import PRESETS
 from pages.server import visitors
 from pages.server.jobs import Queue
 from pages.server.workspace import Workspace
+from pages.ui import widgets
 from pages.ui.text import escape
 
 pytestmark = pytest.mark.slow
@@ -38,7 +41,7 @@ def workspace(monkeypatch):
     own = Workspace(Queue(1))
     monkeypatch.setattr(visitors, "workspace", lambda: own)
     monkeypatch.setattr(visitors, "leave_cookie", lambda: None)
-    # Each AppTest would search all installed packages for components, of which we use none.
+    # Each AppTest would search all installed packages for components, and ours is not among them.
     monkeypatch.setattr(BidiComponentManager, "discover_and_register_components", lambda *_, **__: None)
     return own
 
@@ -49,15 +52,16 @@ def ran(app):
     return app
 
 
-def opened(stem, **query):
+def opened(stem, unfolded=False, **query):
     app = AppTest.from_file(Path(__file__).with_name("entry.py"), default_timeout=120).run()
     app.switch_page(str(FOLDER / f"{stem}.py"))
     app.query_params.update(query)
-    return ran(app)
+    with patch.object(widgets, "fold", (lambda label, draw: draw()) if unfolded else widgets.fold):
+        return ran(app)
 
 
-def labelled(widgets, label):
-    return next(widget for widget in widgets if widget.label.startswith(label))
+def labelled(among, label):
+    return next(widget for widget in among if widget.label.startswith(label))
 
 
 @pytest.mark.parametrize("stem", sorted(path.stem for path in FOLDER.glob("*.py")))
@@ -76,9 +80,10 @@ def test_a_lessons_address_sets_its_control(workspace, lesson):
 
 def test_build_takes_every_preset_noise_and_size(workspace):
     app = opened("build")
-    for name, recipe in SYSTEMS.items():
+    for name, (recipe, _) in PRESETS.items():
         ran(app.selectbox(key="preset").select(name))
         assert (workspace.settings["build"]["A"], len(app.error)) == (recipe.system.A.tolist(), 0)
+        assert app.selectbox(key="preset").value == name
     for family in NOISES:
         ran(labelled(app.selectbox, "Noise").select(family))
         assert (workspace.settings["build"]["noise"]["family"], len(app.error)) == (family, 0)
@@ -123,9 +128,11 @@ def test_every_result_can_be_shown_saved_and_exported(workspace, data):
     for call in CALLS:
         workspace.results[call] = outcome = run_method(data, call, QUICK[call])
         for stem in ("compare", "check", "what_if"):
-            assert opened(stem).get("plotly_chart")
+            assert opened(stem, unfolded=True).get("plotly_chart")
         assert exports.links_csv(data, outcome).count(b"\n") > 1
         assert "Checks" in html_report(data, outcome)
+    workspace.settings["compare_view"] = "All methods side by side"
+    assert len(opened("compare").get("plotly_chart")) == (6 if data.truth else 4)
     workspace.restore(saved.load(saved.save(saved.Saved(data, workspace.settings, workspace.results))))
     assert len(opened("export").get("download_button")) == 5
 

@@ -1,0 +1,142 @@
+"""Drawing, sliding, poking and revealing, in a real browser."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+import hvcore
+from benchmarks.driver import centre, choose, click, drag, open_page, settle
+from hvcore.studies.teaching import story
+from hvcore.workspace.sharing import decode_recipe
+from pages.parts.lesson_texts import LESSONS
+
+pytestmark = pytest.mark.slow
+
+
+def main(page):
+    return page.get_by_test_id("stMain")
+
+
+def picture(page, title):
+    return page.get_by_role("figure").filter(has_text=title)
+
+
+def series(page, name):
+    return page.get_by_role("button", name=re.compile(f"(Hide|Show) {name}"))
+
+
+def built(page):
+    settle(page)
+    return decode_recipe(page.url.partition("system=")[2])
+
+
+def test_the_story_moves_while_it_is_dragged_and_one_click_removes_the_false_arrow(visit):
+    page = visit(motion="no-preference")
+    expect(picture(page, "What Granger reports")).to_contain_text("false: 0.35")
+    expect(page.locator(".moving circle").first).to_be_attached()
+    slider = page.get_by_role("slider")
+    page.mouse.move(*centre(slider, 0.66))
+    page.mouse.down()
+    page.mouse.move(*centre(slider, 0.34))
+    weaker = hvcore.population_granger(story(0.5))[0, 1]
+    expect(picture(page, "What Granger reports")).to_contain_text(f"false: {weaker:.2f}")
+    page.mouse.up()
+    for _ in range(5):
+        slider.press("ArrowRight")
+    click(page, "Poke Ice cream sales")
+    expect(main(page)).to_contain_text(
+        "moves nothing else. Granger (dashed) expects it to move 'Lake temperature'"
+    )
+    click(page, "Recover the truth")
+    expect(main(page)).to_contain_text("The false arrow is gone")
+    expect(slider).to_have_attribute("aria-valuetext", "1.0")
+    expect(picture(page, "Likelihood recovers").get_by_role("img")).to_have_accessible_name(
+        re.compile(r"recovers: from Lake temperature to Ice cream sales, 0\.\d\d$")
+    )
+    expect(main(page)).to_contain_text("Hot weather: correlation 0.9")
+    assert not re.search(r"[Α-ω]|matrix", main(page).inner_text())
+    open_page(page, "Check")
+    expect(main(page).get_by_text("✓ passed")).to_have_count(7)
+    open_page(page, "What if")
+    expect(main(page)).to_contain_text("Ban 'Ice cream sales'")
+    expect(main(page)).to_contain_text("In truth: no change")
+
+
+def test_reveal_moves_every_lessons_picture(visit):
+    page = visit("lessons")
+    for name, lesson in LESSONS.items():
+        expect(page).to_have_url(re.compile(f"lesson={name}"))
+        expect(main(page)).not_to_contain_text(lesson.explanation)
+        before = "" if name == "failure" else page.locator(".sentence").inner_text()
+        page.get_by_text(lesson.choices[lesson.right], exact=True).click()
+        page.get_by_role("button", name="Reveal the answer").click()
+        expect(main(page)).to_contain_text("Right.")
+        expect(page).to_have_url(re.compile(f"value={lesson.shown_at}$"))
+        if name == "failure":
+            expect(main(page)).to_contain_text("The series trend or wander")
+        else:
+            expect(page.locator(".sentence")).not_to_have_text(before)
+        if name != list(LESSONS)[-1]:
+            click(page, "Next lesson")
+    page.get_by_role("slider").press("Home")
+    expect(page).to_have_url(re.compile("value=granger$"))
+
+
+def test_a_confounder_is_drawn_from_an_empty_graph_and_undone_by_every_method(visit):
+    page = visit("build")
+    click(page, "Clear the graph")
+    expect(main(page)).to_contain_text("Three series, and nothing between them yet")
+    for name in ("x2", "x3"):
+        drag(page, centre(series(page, "x1").locator("circle")), centre(series(page, name).locator("circle")))
+    x, y = centre(page.get_by_role("slider", name="from x1 to x3"))
+    drag(page, (x, y), (x, y - 30))
+    series(page, "x1").locator("circle").click()
+    expect(picture(page, "What Granger reports")).to_contain_text("false")
+    recipe = built(page)
+    assert (recipe.hidden_names, recipe.system.C.ravel().tolist()) == (("x1",), [0.6, 0.8])
+    expect(page.get_by_test_id("glide-cell-3-1")).to_have_text("0.8")
+    click(page, "Analyse this data")
+    expect(main(page)).to_contain_text("Granger finds 2 links, and none of them stands")
+    expect(main(page)).to_contain_text("'x2' and 'x3' share a hidden driver")
+    page.get_by_text("All methods side by side").click()
+    for title in ("Truth", "Granger", "Likelihood", "Algorithm 1", "Algorithm 2", "Typical error (RMSE)"):
+        expect(page.locator(".gtitle").filter(has_text=title)).to_be_in_viewport()
+    expect(main(page)).to_contain_text("Likelihood comes closest to the truth")
+
+    open_page(page, "Build")
+    choose(page, "Start from an example", "Bell-curve noise")
+    expect(page.get_by_role("combobox", name="Start from an example")).to_have_value("Bell-curve noise")
+    expect(main(page)).to_contain_text("no method can single out the truth")
+    open_page(page, "Estimate")
+    expect(main(page)).to_contain_text("The system on Build was changed")
+    click(page, "Use the system from Build")
+    expect(main(page)).to_contain_text("20,000 rows")
+
+
+def test_the_graph_is_edited_by_keyboard_and_keeps_step_with_the_matrix(visit):
+    page = visit("build")
+    series(page, "x2").press("a")
+    series(page, "x1").press("a")
+    for key in ("ArrowDown", "ArrowDown"):
+        page.keyboard.press(key)
+    expect(main(page)).to_contain_text("This system is unstable")
+    expect(page.get_by_role("slider", name="from x2 to x1")).to_be_focused()
+    assert built(page).system.B[0, 1] == 0.5
+    page.keyboard.press("Delete")
+    series(page, "x1").press("Enter")
+    expect(main(page)).to_contain_text("At most half of the series can be hidden")
+    series(page, "z1").press("Enter")
+    assert (built(page).system.n_hidden, built(page).system.B[0, 1]) == (0, 0)
+
+    grid = page.get_by_test_id("stDataFrame").first
+    grid.scroll_into_view_if_needed()
+    page.mouse.dblclick(centre(grid, 0.25)[0], grid.bounding_box()["y"] + 52)
+    page.locator(".gdg-input").fill("1.5")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("slider", name="x1 on itself")).to_have_attribute("aria-valuenow", "1.5")
+    page.reload()
+    click(page, "Scale all effects down")
+    expect(main(page)).to_contain_text("at most 95% of its size")
+    open_page(page, "Estimate")
+    expect(main(page)).to_contain_text("Your system (simulated, 3 series")
