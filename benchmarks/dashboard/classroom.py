@@ -96,7 +96,7 @@ async def _student(url: str, seed: int, together: asyncio.Barrier) -> tuple[str,
         await visitor.request(page="build", query=urlencode({"system": encode_recipe(_recipe(seed))}))
         await together.wait()
         pressed = await visitor.request(press="Analyse this data")
-        if "The hidden-series model" not in visitor.text:
+        if "Granger finds" not in visitor.text:
             raise RuntimeError("The page that follows the press has no grades.")
         queued, due = "in the queue" in visitor.text, dict[str, float]()
         while visitor.polls:

@@ -10,26 +10,30 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from playwright.sync_api import Page
+from playwright.sync_api import Locator, Page
 
 import hvcore
 from benchmarks import driver, oversized
 from benchmarks.common import markdown, peak_memory, seconds
 from benchmarks.dashboard.classroom import hold_class
+from pages.parts.lesson_texts import LESSONS
 from pages.ui.navigation import TITLES
 
-# Resolves with the milliseconds from a key press on the slider until the last chart has drawn new data.
-_SLIDE = """key => new Promise(resolve => {
-    const drawn = () => JSON.stringify([...document.querySelectorAll('.js-plotly-plot')].at(-1)?.data);
-    const before = drawn(), start = performance.now();
-    const slider = document.querySelector('[data-testid=stSlider] :is(input, [role=slider])');
-    slider.focus();
-    for (const type of ['keydown', 'keyup'])
-        slider.dispatchEvent(new KeyboardEvent(type, {key, bubbles: true}));
-    const look = () => performance.now() - start > 5000 || (drawn() && drawn() !== before)
-        ? requestAnimationFrame(() => resolve(performance.now() - start)) : requestAnimationFrame(look);
-    look();
-})"""
+# Resolves with the milliseconds from a move of the slider, or a key on an arrow, until the frame after the
+# one in
+# which Granger's picture or the sentence has changed.
+_REDRAW = """(control, step) => new Promise(resolve => {
+    const stage = control.closest('.stage'), start = performance.now();
+    const drawn = () => [...stage.querySelectorAll('figure > svg')].slice(0, 2).at(-1).innerHTML
+        + stage.querySelector('.sentence').textContent;
+    const before = drawn();
+    if (control.type === 'range') {
+        control.stepUp(step);
+        for (const kind of ['input', 'change']) control.dispatchEvent(new Event(kind));
+    } else control.dispatchEvent(new KeyboardEvent('keydown', {key: step > 0 ? 'ArrowUp' : 'ArrowDown',
+    bubbles: true})); const look = () => performance.now() - start > 5000 || drawn() !== before ?
+    requestAnimationFrame(() => setTimeout(() => resolve(performance.now() - start))) :
+    requestAnimationFrame(look); look(); })"""
 # Resolves with the milliseconds from a click in the navigation until that page's heading shows.
 _SWITCH = """title => new Promise(resolve => {
     const heading = () => document.querySelector('[data-testid=stMain] h2')?.textContent;
@@ -42,35 +46,37 @@ _SWITCH = """title => new Promise(resolve => {
 })"""
 
 
-def _slide(page: Page) -> float:
+def _redraw(page: Page, control: Locator) -> str:
     times = []
-    for key in ["ArrowRight"] * 4 + ["ArrowLeft"] * 4 + ["ArrowRight"] * 3:
-        times.append(page.evaluate(_SLIDE, key))
+    for step in [1] * 4 + [-1] * 4 + [1] * 3:
+        times.append(control.evaluate(_REDRAW, step))
         driver.settle(page)
-    return float(np.median(times))
+    return f"{np.median(times):.0f} ms, {max(times):.0f} ms"
 
 
 def responsiveness() -> str:
-    rows = []
+    rows, sliders = (
+        [],
+        {f"the lesson `{name}`": f"lessons?lesson={name}" for name in LESSONS if name != "failure"},
+    )
     with driver.serve() as server, driver.chromium() as browser:
-        page = browser.new_page(viewport={"width": 1366, "height": 900})
-        for lesson in ("invents", "masks", "more-data", "spikes", "bell-curve", None):
-            page.goto(f"{server.url}/lessons?lesson={lesson}" if lesson else server.url)
+        page = browser.new_page(viewport={"width": 1366, "height": 768})
+        for name, path in (sliders | {"Start": ""}).items():
+            page.goto(f"{server.url}/{path}")
             driver.settle(page)
-            rows.append(
-                [
-                    f"Slider of the lesson `{lesson}`" if lesson else "Slider on Start",
-                    f"{_slide(page):.0f} ms",
-                ]
-            )
+            rows.append([f"Slider of {name}: median, slowest", _redraw(page, page.get_by_role("slider"))])
+        driver.open_page(page, "Build")
+        arrow = page.get_by_role("slider", name="from z1 to x1")
+        rows.append(
+            ["An arrow on Build, until Granger's graph answers: median, slowest", _redraw(page, arrow)]
+        )
+        driver.open_page(page, "Start")
         driver.click(page, "Recover the truth")
         page.get_by_text("It also reconstructs").wait_for(timeout=120_000)
         switches = []
         for title in [*list(TITLES.values())[1:], "Start"]:
             switches.append(page.evaluate(_SWITCH, title))
             driver.settle(page)
-            if title == "What if":
-                rows.append(["Slider on What if", f"{_slide(page):.0f} ms"])
         rows.append(["Slowest page switch, until the new page begins to show", f"{max(switches):.0f} ms"])
         driver.open_page(page, "Study")
         page.get_by_role("button", name="Quick look").click()
@@ -88,7 +94,7 @@ def responsiveness() -> str:
                 f"{seconds(lambda: server.process.wait(60)):.1f} s",
             ]
         )
-    return markdown(["median, unless it says otherwise", ""], rows)
+    return markdown(["", ""], rows)
 
 
 def classroom() -> str:
@@ -118,9 +124,9 @@ def million_rows() -> str:
         page.locator("input[type=file]").set_input_files(path)
         page.get_by_role("button", name="Analyse this data").click()
         read = time.perf_counter() - start
-        page.get_by_text("The hidden-series model").wait_for()
+        page.get_by_text("What stands").wait_for()
         graded = time.perf_counter() - start
-        page.get_by_text("How this was computed").wait_for()
+        page.get_by_text("how this was computed").wait_for()
         total, verdict = (
             time.perf_counter() - start,
             page.get_by_test_id("stAlert").first.inner_text().split(":")[0],

@@ -29,6 +29,8 @@ from hvcore.estimators.threads import Workers, serial_blas
 from hvcore.progress import Monitor, ProgressCallback
 from hvcore.selection.candidates import FittedModel
 from hvcore.selection.contenders import contenders
+from hvcore.selection.delayed import delayed_rivals, source_for
+from hvcore.selection.faster import Intervals
 from hvcore.selection.stepwise import Brief
 from hvcore.weighing.panel import make_panel
 from hvcore.weighing.result import Weighing
@@ -126,9 +128,9 @@ def analyze(
         chosen = choose(sample, brief, bool(thorough), workers, monitor.part(0.05, split))
         choice, close = chosen.choice, contenders(chosen.choice.ranked, chosen.choice.leader)
         ending = monitor.part(split, 1)
-        share = 1 / (
-            1 + len(close + choice.plausibly_faster) * (chosen.part is sample and not chosen.is_beaten)
-        )
+        source = source_for(choice, close)
+        rivals = len(close + choice.plausibly_faster) + 2 * bool(source)
+        share = 1 / (1 + rivals * (chosen.part is sample and not chosen.is_beaten))
         finishing = ending.part(
             0, 0.8 * share, f"Finishing the model with {choice.ranked[0].model.describe()}"
         )
@@ -140,9 +142,11 @@ def analyze(
         fit = replace(fit, _fingerprint=panel.sample.fingerprint)
         verdict, reasons = verdict_of(fit, checks)
         trusted = verdict == "supported"
-        others = (
-            other_intervals(close, choice.plausibly_faster, workers, ending.part(share, 1)) if trusted else []
-        )
+        others, delayed = list[LikelihoodFit | Intervals](), list[Intervals]()
+        if trusted:
+            middle = 1 - (1 - share) * 2 * bool(source) / max(1, rivals)
+            others = other_intervals(close, choice.plausibly_faster, workers, ending.part(share, middle))
+            delayed = delayed_rivals(source, choice.leader, workers, ending.part(middle, 1)) if source else []
 
     granger = candidates = None
     with suppress(InputError):
@@ -154,6 +158,11 @@ def analyze(
     # A hidden series too weak to show in the rows used for the choice could still bias a fit to all of them.
     caution = float(np.sqrt(len(sample.positions) / len(chosen.part.positions)))
     notes = _notes(chosen, close, sample, trusted)
+    if delayed:
+        notes.append(
+            "A driver that reaches the series at different times is also plausible, so the links' "
+            "intervals cover it too."
+        )
     if cycles:
         notes.append(f"The model saw the series without what follows {listing(cycles)}.")
     if panel.control_names:
@@ -167,10 +176,10 @@ def analyze(
         checks=checks,
         candidates=candidates,
         notes=(*notes, *fit.notes, *(f"Granger: {note}" for note in (granger.notes if granger else ()))),
-        _links=link_table(fit, granger, sample.deviations, others, caution, trusted),
+        _links=link_table(fit, granger, sample.deviations, others + delayed, caution, trusted),
         _models=_model_table(choice.ranked),
         weighing=weighing,
-        _other_hidden=tuple(other.model.n_hidden for other in close),
+        _other_hidden=(*(other.model.n_hidden for other in close), *(1 for _ in delayed)),
     )
     result = with_joined_levels(
         result, {(str(zero[0]), str(zero[1])) for zero in brief.zeros if len(zero) == 2}

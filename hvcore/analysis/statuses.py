@@ -7,6 +7,7 @@ import pandas as pd
 from scipy import stats
 
 from hvcore.arrays import Bools, Floats, in_deviations
+from hvcore.checks.result import LEVEL
 from hvcore.estimators.granger import Z_95, GrangerFit
 from hvcore.estimators.likelihood.result import LikelihoodFit
 from hvcore.selection.faster import Intervals
@@ -15,9 +16,11 @@ NEGLIGIBLE = 0.15
 """In standard deviations. "none" needs an interval that rules out anything larger."""
 
 
-def clear_of_zero(estimate: Floats, low: Floats, high: Floats, tested: int, caution: float = 1.0) -> Bools:
+def clear_of_zero(
+    estimate: Floats, low: Floats, high: Floats, tested: int, caution: float = 1.0, level: float = 0.05
+) -> Bools:
     """Whether a 95% interval still excludes zero once it is widened for so many links (Bonferroni)."""
-    factor = caution * stats.norm.isf(0.025 / max(1, tested)) / Z_95
+    factor = caution * stats.norm.isf(level / 2 / max(1, tested)) / Z_95
     return (estimate - factor * (estimate - low) > 0) | (estimate + factor * (high - estimate) < 0)
 
 
@@ -32,8 +35,9 @@ def link_table(
     """One row for each estimated link. Every status is "unclear" unless the fit is `trusted`.
 
     The intervals also cover those of `others`, the fits of models that the data leaves open. For an effect to
-    count, its interval must still exclude zero when widened for the number of links (Bonferroni), and then
-    `caution` times more.
+    count, its interval must still exclude zero when widened to 99% and for the number of links (Bonferroni),
+    and then `caution` times more. A false effect is the worst error, and intervals cover a little less than
+    they should.
     """
     estimate, low, high = fit.all_effects, fit.all_low, fit.all_high
     for other in others:
@@ -46,7 +50,7 @@ def link_table(
         naive[1:] = granger.B_lags
         found[1:] = clear_of_zero(granger.B_lags, granger.B_lags_low, granger.B_lags_high, tested)
 
-    real, holds_zero = clear_of_zero(estimate, low, high, tested, caution), (low <= 0) & (high >= 0)
+    real, holds_zero = clear_of_zero(estimate, low, high, tested, caution, LEVEL), (low <= 0) & (high >= 0)
     is_small = in_deviations(np.maximum(-low, high), deviations) < NEGLIGIBLE
     rules = {
         "effect": real & (np.isnan(naive) | (found & (naive * estimate > 0))),

@@ -16,6 +16,11 @@ def is_significant(larger: FittedModel, smaller: FittedModel) -> bool:
     return bool(stats.chi2.sf(2 * gain, extra) < _BEYOND_DOUBT)
 
 
+def significant_gain(extra: int) -> float:
+    """In log-likelihood, for so many more parameters."""
+    return float(stats.chi2.isf(_LEVEL, extra) / 2)
+
+
 def gain_to_contend(model: Model, n_parameters: int, best: FittedModel) -> float:
     """The log-likelihood by which `model` must exceed the best one's. It is negative for a simpler model.
 
@@ -31,7 +36,7 @@ def gain_to_contend(model: Model, n_parameters: int, best: FittedModel) -> float
         replace(larger, sensor_noise=False),
         replace(best.model, sensor_noise=True),
     ):
-        needed = min(needed, stats.chi2.isf(_LEVEL, extra) / 2)
+        needed = min(needed, significant_gain(extra))
     is_simpler_in_time = model.lags < best.model.lags or model.same_step < best.model.same_step
     return min(needed, -_CLOSE) if model.n_hidden > best.model.n_hidden and is_simpler_in_time else needed
 

@@ -136,7 +136,7 @@ def test_fixed_zeros_lead_to_a_verdict_and_a_short_simulation_to_a_longer_one():
 def test_upload_warns_of_what_the_analysis_will_object_to():
     assert "too few" in readiness.too_short(dated(flawed("none", rows=150)))
     assert not readiness.too_short(dated(flawed("none", rows=200)))
-    lingering = dated(hvcore.simulate(hvcore.System([[0.955, 0], [0.2, 0.3]], 2), 500, seed=1).x)
+    lingering = dated(hvcore.simulate(hvcore.System([[0.965, 0], [0.2, 0.3]], 2), 500).x)
     assert (hvcore.data.advise(lingering), hvcore.analyze(lingering, **SMALL).checks.stability.passed) == (
         (),
         False,
@@ -150,7 +150,9 @@ def test_upload_warns_of_what_the_analysis_will_object_to():
 def test_share_prices_are_treated_alike(seed):
     steps = np.random.default_rng(seed).normal([0.01, 0.02, 0, 0, 0], [0.1, 0.1, 0.05, 0.03, 0.02], (120, 5))
     (advice,) = [
-        found for found in hvcore.data.advise(dated(50 * np.exp(steps.cumsum(axis=0)))) if found.columns
+        found
+        for found in hvcore.data.advise(dated(50 * np.exp(steps.cumsum(axis=0))))
+        if found.kind == "unit root"
     ]
     plan = advice.apply(Preparation())
     assert (plan.log, len(plan.difference) >= 4) == (plan.difference, True)

@@ -100,6 +100,7 @@ def fake(estimate, error, first):
         (0.0, 0.2, 0.0, None, "unclear"),  # Too wide to say that there is none.
         (0.0, 0.2, 0.3, None, "unclear"),  # It holds Granger's value too.
         (0.044, 0.02, 0.3, None, "unclear"),  # Significant alone, but not as one of four.
+        (0.055, 0.02, 0.3, None, "unclear"),  # As one of four at 5%, but not at 1%.
         (0.3, 0.02, 0.3, 0.0, "unclear"),  # Another plausible model has no such link.
     ],
 )

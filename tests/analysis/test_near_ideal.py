@@ -5,7 +5,9 @@ import pandas as pd
 import pytest
 
 import hvcore
+from benchmarks.near_ideal import case
 from hvcore import System
+from hvcore.analysis import analyze
 from hvcore.selection import choice, contenders, stepwise
 
 pytestmark = pytest.mark.slow
@@ -80,3 +82,12 @@ def test_a_shape_that_needs_three_components_is_no_hidden_series():
     noise = hvcore.Noise("mixture", weights=(1, 1, 1), deviations=(0.3, 0.3, 0.3), means=(-1, 0, 1.5))
     result = analysed(System(PLAIN.A, 2, noise), rows=800)
     assert (result.n_hidden, result.fit.n_components) == (0, 3)
+
+
+def test_a_driver_that_reaches_one_series_later_is_no_link(monkeypatch):
+    x, B = case("a delayed driver", 117485806010)  # Two lags imitate it well, with a link that is not there.
+    result = hvcore.analyze(x, max_hidden=1, max_lags=2)
+    assert (result.verdict, B[0, 1], "effect" in set(result.pairs["grade"])) == ("supported", 0, False)
+    assert "at different times" in " ".join(result.notes)
+    monkeypatch.setattr(analyze, "source_for", lambda *_: None)
+    assert "effect" in set(hvcore.analyze(x, max_hidden=1, max_lags=2).pairs["grade"])

@@ -95,7 +95,9 @@ def test_every_page_is_readable(visit, workspace, width, scheme):
             faults[title] += serious_faults(page)
         if folder := os.environ.get("SCREENSHOTS"):
             screenshot(page, Path(folder, f"{title}-{workspace.stem}-{width}-{scheme}.png"))
-    assert faults == {title: [] for title in TITLES.values()}
+    assert not (found := [f"{title}: {fault}" for title in faults for fault in faults[title]]), "\n".join(
+        found
+    )
 
 
 def test_every_lesson_fits_the_first_screen(visit):

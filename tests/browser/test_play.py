@@ -87,10 +87,12 @@ def test_a_confounder_is_drawn_from_an_empty_graph_and_undone_by_every_method(vi
     page = visit("build")
     click(page, "Clear the graph")
     expect(main(page)).to_contain_text("Three series, and nothing between them yet")
+    expect(series(page, "x3")).to_be_visible()
     for name in ("x2", "x3"):
         drag(page, centre(series(page, "x1").locator("circle")), centre(series(page, name).locator("circle")))
     x, y = centre(page.get_by_role("slider", name="from x1 to x3"))
     drag(page, (x, y), (x, y - 30))
+    settle(page)
     series(page, "x1").locator("circle").click()
     expect(picture(page, "What Granger reports")).to_contain_text("false")
     recipe = built(page)
@@ -120,7 +122,7 @@ def test_the_graph_is_edited_by_keyboard_and_keeps_step_with_the_matrix(visit):
     series(page, "x1").press("a")
     for key in ("ArrowDown", "ArrowDown"):
         page.keyboard.press(key)
-    expect(main(page)).to_contain_text("This system is unstable")
+    expect(main(page)).to_contain_text("Granger gets every arrow right")
     expect(page.get_by_role("slider", name="from x2 to x1")).to_be_focused()
     assert built(page).system.B[0, 1] == 0.5
     page.keyboard.press("Delete")

@@ -67,6 +67,12 @@ class Structure:
         return max(self.lags, 2 if self.hidden else 1)
 
     @cached_property
+    def lingering(self) -> int:
+        """Earlier values of the hidden series that still act on the observed ones. Only the state-space
+        filter allows for them."""
+        return self.hidden * (self.lags - 1) * bool(self.free[2:, :, self.observed :].any())
+
+    @cached_property
     def n_effects(self) -> int:
         return int(self.free.sum())
 

@@ -27,9 +27,11 @@ class Editor {
 
   // The server's system is taken only if it has heard every change, and none is under way.
   show(picture, width, height, isCurrent) {
+    const shown = () => JSON.stringify([this.picture, this.width, this.height]);
+    const before = shown();
     if (!this.picture || (isCurrent && !this.drag)) this.picture = structuredClone(picture);
     Object.assign(this, { width, height });
-    this.draw();
+    if (shown() !== before) this.draw();
   }
 
   explain(target) {

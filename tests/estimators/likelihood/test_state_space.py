@@ -167,3 +167,21 @@ def test_branches_share_out_all_the_probability(shocks, components):
     assert branches.shape[1] == pytest.approx(min(64, components**shocks), abs=1)
     few = branches_for(shocks, components, size=40)
     assert (weights[few].prod(axis=0).sum(), few.shape[1] <= 4) == (pytest.approx(1), shocks != 6)
+
+
+def test_a_driver_that_acts_over_several_lags_is_a_dense_gaussian():
+    plain, rng = random_case((2, 1, 3, False, 0.2, Recording()), 1)[0], np.random.default_rng(1)
+    free = plain.structure.free.copy()
+    free[2:, :2, 2:] = True
+    structure = replace(plain.structure, free=free)
+    objective, theta = (
+        StateSpaceObjective(plain.sample, structure, np.ones(2)),
+        rng.normal(0, 0.2, structure.size),
+    )
+    effects, noise, steps = structure.effects(theta), structure.mixtures(theta), RUN_IN + 12
+    lagged = sum(np.kron(np.eye(steps, k=-lag), effects[lag]) for lag in (1, 2, 3))
+    seen = ~np.isnan(plain.sample.values)
+    cells = np.linalg.inv(np.eye(3 * steps) - lagged).reshape(steps, 3, -1)[RUN_IN:, :2][seen]
+    mean, covariance = cells @ np.tile(noise.mean, steps), (cells * np.tile(noise.variance, steps)) @ cells.T
+    expected = stats.multivariate_normal.logpdf(plain.sample.values[seen], mean, covariance)
+    assert objective.at(theta).log_likelihood == pytest.approx(expected, abs=1e-7)

@@ -13,7 +13,7 @@ _NEW_REACH, _NEW_MEMORY = 0.25, 0.3
 """Of an added hidden series: its effects, against each series' noise, and its effect on itself."""
 
 
-def _spiky(structure: Structure, variances: Floats) -> Mixtures:
+def spiky(structure: Structure, variances: Floats) -> Mixtures:
     """Noise with these variances, and with large shocks that are rare."""
     weights, shape = 3.0 ** -np.arange(structure.components), _SPIKY ** np.arange(structure.components)
     weights /= weights.sum()
@@ -41,7 +41,7 @@ def for_recording(objective: Objective, effects: Floats, noise: Mixtures) -> Flo
     variances[:k] /= 1 if recording.averaged else np.sqrt(recording.steps)
     own, fresh = (
         (noise.weights, noise.means, noise.variances - sensors[:, None]),
-        _spiky(structure, variances),
+        spiky(structure, variances),
     )
     parts = zip(own, (fresh.weights, fresh.means, fresh.variances), strict=True)
     return structure.pack(
@@ -54,7 +54,7 @@ def _with_components(structure: Structure, noise: Mixtures) -> Mixtures:
     if count == structure.components:
         return noise
     if count == 1 or structure.components != count + 1:
-        return _spiky(structure, noise.variance)
+        return spiky(structure, noise.variance)
     order = np.argsort(noise.variances, axis=1)[:, [*range(count), -1]]  # The widest is split in two.
     weights, means, variances = (
         np.take_along_axis(part, order, 1) for part in (noise.weights, noise.means, noise.variances)

@@ -49,6 +49,6 @@ def shocks_to_remember(structure: Structure, theta: Floats, most: int) -> tuple[
     many Gaussians."""
     k, mixtures = structure.observed, structure.mixtures(theta)
     variances = mixtures.variances[:k] + structure.sensor_variances(theta)[:, None]
-    telling = (structure.effects(theta)[1, :k, k:] ** 2).sum(axis=1) * np.ptp(1 / variances, axis=1)
+    telling = (structure.effects(theta)[1:, :k, k:] ** 2).sum(axis=(0, 2)) * np.ptp(1 / variances, axis=1)
     ranked = [*range(k, structure.channels), *np.argsort(-telling, kind="stable").tolist()]
     return tuple(shock for i, shock in enumerate(ranked) if structure.components ** (i + 1) <= most)

@@ -31,9 +31,8 @@ class StateSpaceObjective(Objective):
     ) -> None:
         super().__init__(sample, structure, usual_variance, check)
         self._filter = StateSpaceFilter(sample, structure, remembered, check)
-        ages = np.repeat(
-            [1.0, 0, 1], [structure.observed, structure.observed * (structure.lags - 1), structure.hidden]
-        )
+        k = structure.observed
+        ages = np.repeat([1.0, 0, 1, 0], [k, k * (structure.lags - 1), structure.hidden, structure.lingering])
         self._prices = STABILITY * np.diag(ages)
         """Of the start's variances: the newest value of each series has one."""
 

@@ -69,7 +69,9 @@ class StateSpaceFilter:
         """The state before each row and after the last, with NaN for what is unknown."""
         sample, structure, (rows, k) = self._sample, self._structure, self._sample.values.shape
         age = np.arange(rows) - sample.starts[np.searchsorted(sample.starts, np.arange(rows), "right") - 1]
-        before = np.full((padded(rows) + 1, k * structure.lags + structure.hidden), np.nan)
+        before = np.full(
+            (padded(rows) + 1, k * structure.lags + structure.hidden + structure.lingering), np.nan
+        )
         if not (structure.recording.noisy or structure.recording.averaged):
             for lag in range(structure.lags if structure.recording.steps == 1 else 1):
                 later = np.flatnonzero(age > lag)

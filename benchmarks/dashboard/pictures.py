@@ -1,0 +1,54 @@
+"""`python -m benchmarks.dashboard.pictures` takes the README's pictures again."""
+
+import io
+
+from PIL import Image
+from playwright.sync_api import Page
+
+from benchmarks import driver
+from benchmarks.common import ROOT
+
+_WIDTH, _FRAME_MS = 820, 220
+
+
+def _shot(page: Page, height: int) -> Image.Image:
+    """Without the sidebar."""
+    picture = Image.open(
+        io.BytesIO(page.screenshot(clip={"x": 316, "y": 0, "width": 1020, "height": height}))
+    )
+    return picture.convert("RGB").resize((_WIDTH, height * _WIDTH // 1020), Image.Resampling.LANCZOS)
+
+
+def main() -> None:
+    with driver.serve() as server, driver.chromium() as browser:
+        page, frames = browser.new_page(viewport={"width": 1366, "height": 768}), []
+        page.goto(server.url)
+        driver.settle(page)
+        for key in ["Home", *["ArrowRight"] * 10]:
+            page.get_by_role("slider").press(key)
+            page.wait_for_timeout(_FRAME_MS)
+            frames.append(_shot(page, 640))
+        driver.click(page, "Recover the truth")
+        page.get_by_text("The false arrow is gone").wait_for(timeout=120_000)
+        page.get_by_role("button", name="Poke Ice cream").click()
+        for _ in range(16):
+            frames.append(_shot(page, 640))
+            page.wait_for_timeout(_FRAME_MS)
+        first, *rest = (frame.quantize(64, Image.Quantize.FASTOCTREE) for frame in frames)
+        first.save(
+            ROOT / "docs" / "start.gif",
+            save_all=True,
+            append_images=rest,
+            duration=_FRAME_MS * 3 // 2,
+            loop=0,
+        )
+
+        driver.click(page, "Try real data")
+        page.get_by_text("none of its links is a finding").wait_for(timeout=120_000)
+        page.mouse.move(0, 0)
+        driver.settle(page)
+        _shot(page, 620).save(ROOT / "docs" / "flights.png", optimize=True)
+
+
+if __name__ == "__main__":
+    main()
