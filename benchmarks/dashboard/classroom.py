@@ -19,7 +19,8 @@ from websockets.asyncio.client import ClientConnection, connect
 from websockets.typing import Subprotocol
 
 import hvcore
-from hvcore.report.findings import sentences
+from hvcore.advising.problems import problems_of
+from hvcore.report.findings import sentences, verdict_sentence
 from hvcore.workspace.dataset import Recipe, simulated
 from hvcore.workspace.outcome import run_method
 from hvcore.workspace.sharing import encode_recipe
@@ -123,7 +124,9 @@ async def _class(url: str) -> tuple[list[Any], list[float], float]:
 
 
 def _expected(seed: int) -> list[str]:
-    return sentences(run_method(simulated(_recipe(seed), ""), "analysis", {}, threads=1))
+    outcome = run_method(data := simulated(_recipe(seed), ""), "analysis", {}, threads=1)
+    told = sentences(outcome) if outcome.is_supported else [one.title for one in problems_of(data, outcome)]
+    return [verdict_sentence(outcome), *told]
 
 
 def _spread(seconds: Sequence[float]) -> str:

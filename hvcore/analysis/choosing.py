@@ -1,5 +1,6 @@
 """Choose the model, and stop as soon as cheap evidence shows that none can be supported."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, partial
 
@@ -9,6 +10,7 @@ from hvcore.checks.check_model import check_reach
 from hvcore.checks.of_fit import check_scores
 from hvcore.checks.of_series import is_plainly_gaussian
 from hvcore.checks.result import BEYOND_DOUBT, Check
+from hvcore.errors import InputError
 from hvcore.estimators.likelihood.search.bfgs import Solution
 from hvcore.estimators.sample import Sample
 from hvcore.estimators.threads import Workers
@@ -55,19 +57,22 @@ def choose(sample: Sample, brief: Brief, thorough: bool, workers: Workers, monit
         is_gaussian = is_plainly_gaussian(sample)
         brief = replace(brief, is_gaussian=is_gaussian, is_hopeless=bool(beyond_reach), is_far_off=misfit_of)
         pilot = _most_complete(part, max(PILOT_ROWS, _PILOT_ROWS_A_SERIES * sample.n_series), 2)
-    split = 1 if brief.is_hopeless or pilot is part else 0.05 + len(pilot.values) / len(part.values)
-    choice = compare_models(pilot, brief, workers, monitor.part(0.05, split))
-    if pilot is not part and (brief.is_hopeless or misfit_of(choice.ranked[0])):
+    choice, split = None, 0.05
+    if pilot is not part:
+        split = 1 if brief.is_hopeless else split + len(pilot.values) / len(part.values)
+        with suppress(InputError):  # Those rows may be too patchy, or too still, for any model.
+            choice = compare_models(pilot, brief, workers, monitor.part(0.05, split))
+    if choice and (is_piloted := brief.is_hopeless or bool(misfit_of(choice.ranked[0]))):
         part = pilot
-    elif pilot is not part:
-        choice = compare_models(part, brief, workers, monitor.part(split, 1))
+    else:
+        choice, is_piloted = compare_models(part, brief, workers, monitor.part(split, 1)), False
     misfit = None if thorough or brief.is_hopeless else misfit_of(choice.ranked[0])
 
     if brief.is_hopeless:
         notes.append(f"{ENDED_EARLY}, since even the largest model would fail the check of the past.")
     elif choice.is_given_up:
         notes.append(f"{ENDED_EARLY}, since ever larger models still left a plain pattern in their errors.")
-    elif part is pilot and misfit and len(part.values) < min(len(sample.values), CHOICE_ROWS):
+    elif is_piloted:
         notes.append(
             f"{ENDED_EARLY}, since the best model of a part of the rows plainly failed on that part."
         )
@@ -93,9 +98,15 @@ def _misfit(seed: int, fitted: FittedModel) -> Check | None:
 
 
 def _most_complete(sample: Sample, rows: int, beyond: float) -> Sample:
-    """A run of so many rows, if the sample has `beyond` times more. Every series must move in it."""
+    """A run of so many rows, if the sample has `beyond` times more. One in which every series moves is
+    preferred."""
     if len(sample.values) <= beyond * rows:
         return sample
-    runs = (sample.between(t, t + rows) for t in range(0, len(sample.values) - rows + 1, rows))
-    fair = [run for run in runs if (np.abs(np.diff(run.values, axis=0)) > 0).mean(axis=0).min() > _MOVING]
-    return min(fair, key=lambda run: np.isnan(run.values).mean(axis=0).max(), default=sample)
+
+    def flaws(run: Sample) -> tuple[bool, float]:
+        moving = (np.abs(np.diff(run.values, axis=0)) > 0).mean(axis=0)
+        return moving.min() < _MOVING, np.isnan(run.values).mean(axis=0).max()
+
+    return min(
+        (sample.between(t, t + rows) for t in range(0, len(sample.values) - rows + 1, rows)), key=flaws
+    )
