@@ -56,7 +56,7 @@ elif opened:
 st.subheader("Figures", anchor=False)
 widgets.remembered(
     st.radio,
-    "Point at any figure and press its camera button to save it as",
+    "Point at a figure of your data and press its camera button to save it as",
     "image_format",
     "PNG",
     options=["PNG", "SVG"],

@@ -61,3 +61,12 @@ def why_not(advice: Advice, done: Preparation) -> str:
     if advice.apply(done) == done:
         return "The usual remedy has been taken, and did not remove this."
     return ""
+
+
+def remedy_words(advice: Advice, done: Preparation) -> str:
+    """`advise` sees only the values, and may ask for logarithms that they are already."""
+    return (
+        "Take differences"
+        if advice.kind == "unit root" and advice.apply(done).log == done.log
+        else advice.remedy
+    )

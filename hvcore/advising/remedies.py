@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from hvcore.advising.history import data_for, option, plan_of
+from hvcore.advising.readiness import remedy_words
 from hvcore.analysis.verdict import ROWS_FOR_INTERVALS
 from hvcore.data import Preparation, advise
 from hvcore.data.preparing.rows import longer_steps
@@ -90,7 +91,7 @@ class Remedies:
     def _advice(self) -> list[tuple[str, Preparation]]:
         found = advise(self._data.frame) if self._data.origin else ()
         return [
-            (advice.remedy, remedied)
+            (remedy_words(advice, self._done), remedied)
             for advice in found
             if advice.kind in ("seasonal", "trend", "unit root")
             and (remedied := advice.apply(self._done)) != self._done

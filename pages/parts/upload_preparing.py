@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from hvcore.advising.readiness import too_short, why_not
+from hvcore.advising.readiness import remedy_words, too_short, why_not
 from hvcore.data import Preparation
 from hvcore.data.preparing.rows import longer_steps
 from hvcore.data.preparing.seasons import possible_cycles
@@ -45,7 +45,7 @@ def advice(desk: Desk, draft: Draft, frame: pd.DataFrame) -> None:
             st.caption(reason)
         else:
             st.button(
-                escape(finding.remedy),
+                escape(remedy_words(finding, draft.preparation)),
                 key=f"remedy_{finding.kind}",
                 icon=":material/build:",
                 on_click=desk.set_preparation,

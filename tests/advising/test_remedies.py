@@ -87,6 +87,13 @@ def test_advice_knows_what_was_done(outcome):
     assert "too few for a verdict" in offers(loaded(frame[:300]), outcome, "halves")[0]
 
 
+def test_logarithms_are_not_asked_of_logarithms():
+    growing = dated(np.exp(np.exp(np.linspace(0, 2, 300)[:, None] + flawed("wander", rows=300) / 30)))
+    done = Preparation(log=["a", "b"])
+    advice = hvcore.data.advise(hvcore.prepare(growing, done).frame)[-1]
+    assert ("logarithm" in advice.remedy, readiness.remedy_words(advice, done)) == (True, "Take differences")
+
+
 def test_a_calmer_period_has_dates(outcome):
     x = np.random.default_rng(0).standard_normal((1000, 2))
     x[:500] *= np.exp(np.random.default_rng(1).standard_normal((500, 1)))

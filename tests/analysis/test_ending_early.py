@@ -70,7 +70,7 @@ def test_the_walk_gives_up_only_on_a_model_that_is_far_off(monkeypatch):
 @pytest.mark.parametrize(("still", "is_piloted"), [(500, True), (1500, False)])
 def test_a_part_in_which_a_series_stands_still_is_passed_over(monkeypatch, still, is_piloted):
     monkeypatch.setattr(choosing, "PILOT_ROWS", 500)
-    x = hvcore.simulate(FAR, 1950).x.copy()
+    x = flawed("bend", rows=1950)
     x[:still, 0] = 0
     result = hvcore.analyze(x, **SMALL)
     assert (result.verdict, says(result, "chosen on 500 rows")) == ("rejected", is_piloted)

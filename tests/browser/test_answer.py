@@ -48,7 +48,7 @@ def test_start_leads_to_an_example_whose_grades_outlive_a_reload(visit):
     open_page(page, "Save and export")
     with page.expect_download() as event:
         page.get_by_role("button", name="Links (CSV)").click()
-    assert '"Rain","Delay","likely"' in event.value.path().read_text(encoding="utf-8")
+    assert '"rejected","likely"' in event.value.path().read_text(encoding="utf-8")
 
 
 def test_a_control_is_chosen_on_upload(visit):

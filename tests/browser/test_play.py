@@ -95,9 +95,9 @@ def test_a_confounder_is_drawn_from_an_empty_graph_and_undone_by_every_method(vi
     settle(page)
     series(page, "x1").locator("circle").click()
     expect(picture(page, "What Granger reports")).to_contain_text("false")
+    expect(page.get_by_test_id("glide-cell-3-1")).to_have_text("0.8")
     recipe = built(page)
     assert (recipe.hidden_names, recipe.system.C.ravel().tolist()) == (("x1",), [0.6, 0.8])
-    expect(page.get_by_test_id("glide-cell-3-1")).to_have_text("0.8")
     click(page, "Analyse this data")
     expect(main(page)).to_contain_text("Granger finds 2 links, and none of them stands")
     expect(main(page)).to_contain_text("'x2' and 'x3' share a hidden driver")
@@ -123,13 +123,14 @@ def test_the_graph_is_edited_by_keyboard_and_keeps_step_with_the_matrix(visit):
     for key in ("ArrowDown", "ArrowDown"):
         page.keyboard.press(key)
     expect(main(page)).to_contain_text("Granger gets every arrow right")
+    expect(page.get_by_test_id("glide-cell-2-0")).to_have_text("0.5")
     expect(page.get_by_role("slider", name="from x2 to x1")).to_be_focused()
-    assert built(page).system.B[0, 1] == 0.5
     page.keyboard.press("Delete")
     series(page, "x1").press("Enter")
     expect(main(page)).to_contain_text("At most half of the series can be hidden")
     series(page, "z1").press("Enter")
-    assert (built(page).system.n_hidden, built(page).system.B[0, 1]) == (0, 0)
+    expect(page.get_by_label("Hidden series", exact=True)).to_have_value("0")
+    assert built(page).system.B[0, 1] == 0
 
     grid = page.get_by_test_id("stDataFrame").first
     grid.scroll_into_view_if_needed()

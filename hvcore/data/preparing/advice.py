@@ -16,7 +16,7 @@ from hvcore.data.preparing.seasons import cycle_shows, positions, possible_cycle
 from hvcore.data.preparing.trends import lag_rows, unit_root_test, without_line
 from hvcore.data.timeline.grid import place_label, time_label
 from hvcore.data.timeline.steps import UNITS, Steps, intervals, step_seconds, step_words, steps_of, times_of
-from hvcore.data.wild import plainly_wild
+from hvcore.data.wild import WildValue, plainly_wild
 from hvcore.errors import InputError
 from hvcore.words import cited, counted, listing, named
 
@@ -73,15 +73,18 @@ def advise(frame: Any) -> tuple[Advice, ...]:
     def sound() -> list[str]:
         return [name for name in frame if not any(name in advice.columns for advice in found)]
 
-    found += _wild(frame[sound()])
     # Scaling keeps the sums of squares of very large or small numbers finite.
-    scaled = frame[sound()] / frame[sound()].abs().max()
-    rows = slice(max(len(frame) - _MOST_ROWS, 0), None)
+    scaled, wild = frame[sound()] / frame[sound()].abs().max(), plainly_wild(frame[sound()].to_numpy())
+    # A series with a wild value is judged without it, so that it gets the same steps as its like.
+    for row, column, _ in wild:
+        scaled.iat[row, column] = np.nan
+    first, rows = len(found), slice(max(len(frame) - _MOST_ROWS, 0), None)
     recent = Steps(steps.trials[rows], steps.numbers[rows])
     series = {name: values for name in scaled if _varies(values := scaled[name].to_numpy()[rows])}
     found += _collinear(frame, series, recent)
     found += _noiseless(frame, {name: series[name] for name in sound() if name in series}, recent)
     series = {name: series[name] for name in sound() if name in series}
+    found[first:first] = _wild(frame[list(scaled)], wild)
     found += _seasonal(scaled[list(series)], steps)
     found += _drifting(series, recent)
     found += _gaps(
@@ -119,8 +122,8 @@ def _bad_times(frame: pd.DataFrame, message: str) -> Advice:
     return Advice("uneven times", (), message, remedy, True, step)
 
 
-def _wild(frame: pd.DataFrame) -> Iterator[Advice]:
-    if found := plainly_wild(frame.to_numpy()):
+def _wild(frame: pd.DataFrame, found: list[WildValue]) -> Iterator[Advice]:
+    if found:
         names = tuple(dict.fromkeys(frame.columns[wild.column] for wild in found))
         times = times_of(frame)
         places = listing(

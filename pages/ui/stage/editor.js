@@ -35,7 +35,9 @@ class Editor {
   }
 
   explain(target) {
-    if (this.source === null) this.hint.textContent = target.dataset.node ? NODE_KEYS : ARROW_KEYS;
+    const isNew = this.explained !== target.dataset.id; // A redraw gives the focus back, and keeps the hint.
+    if (isNew && this.source === null) this.hint.textContent = target.dataset.node ? NODE_KEYS : ARROW_KEYS;
+    this.explained = target.dataset.id;
   }
 
   draw(focus = this.canvas.getRootNode().activeElement?.dataset?.id) {
