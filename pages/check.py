@@ -52,7 +52,7 @@ def model_checks() -> None:
             title, meaning = escape(check_title(name, check)), escape(without_p(check.meaning))
             st.markdown(f"{BADGES[check.outcome]} **{title}**\n\n{meaning}")
             own = [problem for problem in problems if problem.fault in faults_of(name, check)]
-            advice.show_remedies(workspace, own, name, titled=len(own) > 1)
+            advice.show_remedies(workspace, own, name, titled=check_title(name, check))
         if figure := check_figure(name, check, data.names, fit):
             with picture:
                 widgets.chart(figure, f"check_{name}")

@@ -194,7 +194,7 @@ def study_sentence(study: Study) -> str:
         for method in dict.fromkeys([best, "granger"])
         if method in last
     ]
-    return f"{found}. Of the error at {errors.index[0]:,} rows, that is {listing(shares)}."
+    return f"{found}. Compared with {errors.index[0]:,} rows, the error is {listing(shares)}."
 
 
 def study_table(study: Study) -> pd.DataFrame:

@@ -33,6 +33,8 @@ CHALLENGES = {
 }
 _LAST_STEP = ("route", "echo", "stand-in", "model")
 _MOST_SOURCES, _MOST_NAMES, _MOST_DOUBTS = 3, 4, 3
+_LONGEST_HEADLINE = 220
+"""In characters, so that the picture under it stays on the first screen."""
 
 
 def step_of(challenge: str) -> str:
@@ -82,7 +84,9 @@ def headline(weighing: Weighing) -> str:
         f"'{source}' {'drives' if grade == 'effect' else 'likely drives'} {_some(rows['to'].tolist())}"
         for (grade, source), rows in groups[:_MOST_SOURCES]
     ]
-    if more := sum(len(rows) for _, rows in groups[_MOST_SOURCES:]):
+    while len(found) > 1 and len("".join(found)) > _LONGEST_HEADLINE:
+        found.pop()
+    if more := sum(len(rows) for _, rows in groups[len(found) :]):
         found.append(f"the table has {more:,} more")
     return f"{'; '.join(found)}. {tally}" if found else tally
 

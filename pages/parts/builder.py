@@ -175,8 +175,8 @@ class Builder:
     def matrix_editor(self, name: str, matrix: list[list[float]]) -> None:
         """Columns and rows say "from" and "to". An edit changes `matrix` in place."""
         k, count = self.size[0], len(matrix)
-        numbered = is_numbered(self.names[:k])
-        names = [f"#{i + 1}" if numbered and i < k else name for i, name in enumerate(self.names[:count])]
+        numbered, seats = is_numbered(self.seats), self.seats
+        names = [f"#{seats.index(name) + 1}" if numbered else name for name in self.names[:count]]
         shown = [f"{name}{' (hidden)' * (i >= k)}" for i, name in enumerate(names)]
         frame = pd.DataFrame(
             matrix,

@@ -28,15 +28,16 @@ def _button(workspace: Workspace, remedy: Remedy, key: str) -> None:
         actions.follow(workspace, remedy.plan)
 
 
-def show_remedies(workspace: Workspace, found: Iterable[Problem], key: str, titled: bool = True) -> None:
-    """A remedy that serves several problems stands beside the first."""
+def show_remedies(workspace: Workspace, found: Iterable[Problem], key: str, titled: str = "") -> None:
+    """A remedy that serves several problems stands beside the first. `titled` is a title that stands
+    above."""
     seen: list[object] = []
     for problem in found:
         fresh = [remedy for remedy in problem.remedies if remedy.plan not in seen]
         words = [reason for reason in problem.closed if reason not in seen]
         if not fresh and not words:
-            words = ["The same holds as above."]
-        title = f"**{problem.title}.** " * titled
+            words = ["See above."]
+        title = f"**{problem.title}.** " * (problem.title != titled)
         if title or words:
             st.markdown(title + escape(" ".join(words)))
         for i, remedy in enumerate(fresh):

@@ -56,7 +56,8 @@ class Editor {
     const tip = this.drag?.hasMoved && start && { cx: this.drag.x, cy: this.drag.y, radius: 0 };
     const focused = this.canvas.getRootNode().activeElement;
     this.canvas.replaceChildren(
-      ...arrows.map((arrow) => arrowShape(arrow.at, arrow.value, { class: `arrow ${arrow.kind}` })),
+      ...byWeight(arrows).map((arrow, rank) =>
+        arrowShape(arrow.at, arrow.value, { class: `arrow ${arrow.kind} ${rank < MOST_ARROWS ? "" : "faint"}` })),
       ...(tip ? [arrowShape(curve(start, tip, 0), NEW_STRENGTH, { class: "arrow" })] : []),
       ...nodes.map((node, i) => nodeShape(node, {
         class: this.source === node.name ? "source" : "",

@@ -1,7 +1,7 @@
 // Who acts on whom. Sizes are in pixels, so that text is as large on a phone as on a projector.
 
 const MOST_LABELLED = 8;
-const MOST_ARROWS = 30;
+const MOST_ARROWS = 16;
 
 function layOut(nodes, width, height, count, margin = 52) {
   const radius = count <= 4 ? 17 : count <= 10 ? 12 : 9;
@@ -67,6 +67,10 @@ function nodeShape(node, attributes = {}) {
   );
 }
 
+// False arrows first, then the strongest.
+const byWeight = (arrows) =>
+  [...arrows].sort((a, b) => Boolean(b.false) - Boolean(a.false) || Math.abs(b.value) - Math.abs(a.value));
+
 // Each arrow gets its curve. Two that oppose each other bend apart.
 function routed(arrows, nodes) {
   return arrows.map((arrow) => {
@@ -82,11 +86,11 @@ function routed(arrows, nodes) {
 // Returns where everything is, for the player.
 function drawGraph(canvas, picture, width, height, count) {
   const nodes = layOut(picture.nodes, width, height, count);
-  const strongest = [...picture.arrows].sort((a, b) => Math.abs(b.value) - Math.abs(a.value));
+  const strongest = byWeight(picture.arrows);
   const arrows = routed(strongest.slice(0, MOST_ARROWS), nodes);
   const words = (arrow) => (arrow.false ? `false: ${arrow.text}` : arrow.text);
   const told = arrows.map((arrow) => `from ${nodes[arrow.from].name} to ${nodes[arrow.to].name}, ${words(arrow)}`);
-  const note = strongest.length > MOST_ARROWS ? `The strongest ${MOST_ARROWS} of ${strongest.length}` : picture.note;
+  const tally = `${MOST_ARROWS} of ${strongest.length} arrows`;
   const moving = svg("g", { class: "moving" });
   const labelled = arrows.length <= MOST_LABELLED ? arrows : [];
   fill(canvas, { role: "img", "aria-label": `${picture.title}: ${told.join("; ") || "no arrows"}` }, []);
@@ -95,7 +99,8 @@ function drawGraph(canvas, picture, width, height, count) {
     ...nodes.map((node, i) => nodeShape(node, { "data-node": i })),
     ...labelled.map((arrow) => pill(arrow.middle, words(arrow), { class: arrow.kind })),
     moving,
-    ...(note ? [svg("text", { class: "note", x: width / 2, y: height * (picture.note ? 0.35 : 0.5) }, note)] : []),
+    svg("text", { class: "note", x: width / 2, y: height / 3 }, picture.note),
+    svg("text", { class: "tally", x: 12, y: 14 }, strongest.length > MOST_ARROWS && tally),
   );
   return { nodes, arrows, moving };
 }
