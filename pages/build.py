@@ -9,13 +9,14 @@ from hvcore.errors import InputError
 from hvcore.model.assumptions import check_assumptions
 from hvcore.report.figures.answers import system_figures
 from hvcore.report.figures.series import series_figure
-from hvcore.report.findings import lag_name, what_can_be_recovered
+from hvcore.report.findings import lag_name
+from hvcore.report.promises import what_can_be_recovered
 from hvcore.report.scenes.building import editing_scene
 from hvcore.workspace import sharing
 from hvcore.workspace.dataset import Recipe, simulated
 from pages.parts.builder import Builder
 from pages.parts.presets import EMPTY, PRESETS
-from pages.ui import actions, navigation, stage, widgets
+from pages.ui import actions, loaded, navigation, stage, widgets
 from pages.ui.text import bullets, escape
 
 PREVIEW_ROWS = 5000
@@ -65,7 +66,7 @@ with st.container():
         stage.editor("graph", editing_scene(recipe, builder.seats), builder.redraw)
         widgets.name_key(builder.seats)
         if recipe.system.is_stable:
-            actions.offer_analysis(workspace, lambda: simulated(builder.recipe(), widgets.BUILT))
+            actions.offer_analysis(workspace, lambda: simulated(builder.recipe(), loaded.BUILT))
         else:
             st.error(
                 "**This system is unstable.** Each step multiplies a disturbance by about "

@@ -14,7 +14,7 @@ from hvcore.report.figures.errors import method_bars
 from hvcore.report.figures.matrices import heatmap, shared_scale
 from hvcore.report.methods import STYLES
 from hvcore.studies.hidden_column import hide_column
-from pages.ui import advice, navigation, running, widgets
+from pages.ui import advice, loaded, navigation, running, widgets
 from pages.ui.text import bullets, escape
 
 BADGES = {
@@ -33,11 +33,11 @@ MODEL_COLUMNS = {
 
 workspace = navigation.begin("Check")
 with (top := st.container(horizontal=True)):
-    data = widgets.require_data(workspace)
+    data = loaded.require_data(workspace)
 
 
 def model_checks() -> None:
-    outcome = widgets.choose_outcome(workspace)
+    outcome = loaded.choose_outcome(workspace)
     widgets.verdict(outcome)
     if outcome.checks is None:
         st.info("There are too few complete rows to check this method.")

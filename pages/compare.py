@@ -7,7 +7,7 @@ from hvcore.report import findings
 from hvcore.workspace.outcome import CALLS, Outcome, weighing_of
 from pages.parts import all_methods, grade_views
 from pages.parts.model_views import ModelView
-from pages.ui import actions, advice, fitting, navigation, widgets
+from pages.ui import actions, advice, fitting, loaded, navigation, widgets
 from pages.ui.text import bullets, escape
 
 workspace = navigation.begin("Compare")
@@ -19,7 +19,7 @@ def switch() -> None:
 
 
 with st.container(horizontal=True):
-    data = widgets.require_data(workspace)
+    data = loaded.require_data(workspace)
     view = widgets.remembered(
         st.segmented_control,
         "View",
@@ -36,7 +36,7 @@ if view == actions.ALL_METHODS:
     all_methods.show(workspace, data)
     st.stop()
 
-result = widgets.choose_result(workspace)
+result = loaded.choose_result(workspace)
 weighing, outcome = weighing_of(result), result if isinstance(result, Outcome) else None
 if weighing:
     grade_views.headline(weighing)

@@ -4,7 +4,7 @@ import streamlit as st
 
 from hvcore.workspace.outcome import CALLS
 from pages.parts.method_options import OPTIONS
-from pages.ui import actions, fitting, navigation, widgets
+from pages.ui import actions, fitting, loaded, navigation, widgets
 
 DESCRIPTIONS = {
     "analysis": "Recommended. Grades every link at once, then chooses, fits and checks the model.",
@@ -18,7 +18,7 @@ DESCRIPTIONS = {
 }
 
 workspace = navigation.begin("Estimate")
-data = widgets.require_data(workspace)
+data = loaded.require_data(workspace)
 awaited = workspace.drafts.get("awaited")
 if awaited and fitting.show_run(workspace, data, awaited):
     st.stop()

@@ -9,7 +9,7 @@ from hvcore.report.document import html_report
 from hvcore.workspace import saved
 from hvcore.workspace.intake import open_workspace
 from pages.server import internals, visitors
-from pages.ui import navigation, widgets
+from pages.ui import loaded, navigation, widgets
 from pages.ui.text import escape
 
 workspace = navigation.begin("Save and export")
@@ -64,11 +64,11 @@ widgets.remembered(
 )
 
 st.subheader("Data and results", anchor=False)
-data = widgets.require_data(workspace)
+data = loaded.require_data(workspace)
 st.download_button(
     "Series (CSV)", lambda: exports.series_csv(data), "series.csv", "text/csv", on_click="ignore"
 )
-result = widgets.choose_result(workspace)
+result = loaded.choose_result(workspace)
 with st.container(horizontal=True):
     st.download_button(
         "Report (HTML)", lambda: html_report(data, result), "report.html", "text/html", on_click="ignore"

@@ -7,9 +7,9 @@ import streamlit as st
 
 from hvcore.model.ensembles import ENSEMBLES
 from hvcore.model.noise import Noise
-from hvcore.report import findings
 from hvcore.report.figures.errors import study_figure
 from hvcore.report.methods import STYLES
+from hvcore.report.studies import study_sentence, study_table
 from hvcore.studies.design import METHODS, Design
 from hvcore.studies.presets import PRESETS, published_points
 from hvcore.studies.rmse import Study, run_on_one_core
@@ -102,12 +102,12 @@ if (study := workspace.results.get("study")) is None:
     st.stop()
 if not study.is_complete:
     st.warning("This study was cancelled. The chart shows the runs that had finished.")
-st.markdown(f"##### {escape(findings.study_sentence(study))}", anchors=False)
+st.markdown(f"##### {escape(study_sentence(study))}", anchors=False)
 draw(study)
 st.caption(
     "Lower is better. Each line is the error over all runs, which a few bad runs can rule, and its band is "
     "its 95% interval. Dotted lines, if any, are the points that Geiger et al. (2015) published."
 )
 st.markdown(bullets(study.notes))
-widgets.table(findings.study_table(study))
+widgets.table(study_table(study))
 navigation.ways_on(build="Build a system to study", export="Save this workspace")

@@ -5,14 +5,14 @@ import streamlit as st
 from hvcore.report import actions
 from hvcore.report.figures.responses import response_figure
 from hvcore.report.what_if import systems_of
-from pages.ui import navigation, widgets
+from pages.ui import loaded, navigation, widgets
 from pages.ui.text import bullets, escape
 
 STEPS = 20
 
 workspace = navigation.begin("What if")
-data = widgets.require_data(workspace)
-outcome = widgets.choose_outcome(workspace)
+data = loaded.require_data(workspace)
+outcome = loaded.choose_outcome(workspace)
 if not outcome.is_supported:
     widgets.verdict(outcome)
 if workspace.drafts.get("systems", (None,))[0] is not outcome:

@@ -1,7 +1,9 @@
 """The analyses that were tried on one file, or one system."""
 
 from dataclasses import replace
+from typing import Any
 
+from hvcore.analysis.verdict import faults_beyond_checks
 from hvcore.workspace.dataset import Attempt, Dataset, Plan, prepared_again, simulated
 from hvcore.workspace.outcome import Outcome, Result
 
@@ -17,7 +19,7 @@ def plan_of(data: Dataset, options: dict[str, object]) -> Plan:
     return Plan(chosen, data.origin.preparation, controls)
 
 
-def option(plan: Plan, name: str) -> object:
+def option(plan: Plan, name: str) -> Any:
     return plan.options.get(name, _DEFAULTS[name])
 
 
@@ -30,9 +32,8 @@ def attempts(data: Dataset, result: Result | None) -> tuple[Attempt, ...]:
         return data.attempts
     standing = analysis.pairs[analysis.pairs["grade"].isin(["effect", "likely"])]
     links = tuple(zip(standing["from"], standing["to"], strict=True))
-    faults = tuple(
-        dict.fromkeys(fault for check in analysis.checks.by_name().values() for fault in check.faults)
-    )
+    found = [fault for check in analysis.checks.by_name().values() for fault in check.faults]
+    faults = tuple(dict.fromkeys([*found, *faults_beyond_checks(analysis.fit, analysis.checks)]))
     return (*data.attempts, Attempt(plan, len(data.frame), analysis.verdict, faults, links))
 
 

@@ -38,7 +38,8 @@ class Remedies:
     """For one outcome of the full analysis."""
 
     def __init__(self, data: Dataset, outcome: Outcome, tried: tuple[Attempt, ...]) -> None:
-        self._data, self._outcome, self._tried = data, outcome, tried
+        assert outcome.analysis is not None
+        self._data, self._analysis, self._tried = data, outcome.analysis, tried
         self._plan = plan_of(data, outcome.options)
         self._done = self._plan.preparation or Preparation()
         self._rows: dict[Preparation, int | InputError] = {}
@@ -164,8 +165,7 @@ class Remedies:
             yield f"More rows would help, and all {rows:,} are in use."
 
     def more_lags(self) -> Offers:
-        allowed, analysis = int(str(option(self._plan, "max_lags"))), self._outcome.analysis
-        assert analysis is not None
+        allowed, analysis = option(self._plan, "max_lags"), self._analysis
         if allowed >= MOST_LAGS:
             yield f"Up to {allowed} lags were allowed already."
         elif analysis.fit.lags < allowed and analysis.checks.independence.passed:
@@ -174,9 +174,7 @@ class Remedies:
             yield from self._with_options(f"Allow up to {MOST_LAGS} lags", max_lags=MOST_LAGS)
 
     def smaller_model(self) -> Offers:
-        analysis = self._outcome.analysis
-        assert analysis is not None
-        if analysis.n_hidden > 1 or analysis.fit.lags > 1:
+        if self._analysis.n_hidden > 1 or self._analysis.fit.lags > 1:
             yield from self._with_options("Allow one hidden series and one lag", max_hidden=1, max_lags=1)
         else:
             yield "The model is as small as it can be."
@@ -185,5 +183,11 @@ class Remedies:
         return self._with_options("Free the links that were fixed at zero", zeros=[])
 
     def thorough_search(self) -> Offers:
-        if self._outcome.analysis and self._outcome.analysis.ended_early:
+        """It cannot mend what the checks find in the series alone."""
+        analysis = self._analysis
+        if (
+            analysis.ended_early
+            and analysis.checks.independence.passed
+            and analysis.checks.gaussianity.passed
+        ):
             yield from self._with_options("Search thoroughly (slower)", thorough=True)

@@ -12,13 +12,12 @@ import pandas as pd
 from hvcore.analysis.choosing import CHOICE_ROWS, ENDED_EARLY, Chosen, choose
 from hvcore.analysis.controls import without_controls
 from hvcore.analysis.cycles import without_cycles
-from hvcore.analysis.final_fit import fit_chosen, other_intervals
+from hvcore.analysis.final_fit import Finished, finish
 from hvcore.analysis.pairs import join_levels
-from hvcore.analysis.sampling import check_sampling
 from hvcore.analysis.statuses import link_table, shared_drivers
 from hvcore.analysis.verdict import Verdict, verdict_of
 from hvcore.arguments import whole_number
-from hvcore.checks.check_model import ModelCheck, check_model
+from hvcore.checks.check_model import ModelCheck
 from hvcore.errors import InputError
 from hvcore.estimators.covariance.fit import CovarianceFit, fit_covariance
 from hvcore.estimators.granger import GrangerFit, fit_granger
@@ -28,9 +27,6 @@ from hvcore.estimators.sample import Sample
 from hvcore.estimators.threads import Workers, serial_blas
 from hvcore.progress import Monitor, ProgressCallback
 from hvcore.selection.candidates import FittedModel
-from hvcore.selection.contenders import contenders
-from hvcore.selection.delayed import delayed_rivals, source_for
-from hvcore.selection.faster import Intervals
 from hvcore.selection.stepwise import Brief
 from hvcore.weighing.panel import make_panel
 from hvcore.weighing.result import Weighing
@@ -126,27 +122,11 @@ def analyze(
         )
         split = 0.05 + 0.7 * np.sqrt(min(1, CHOICE_ROWS / len(sample.values)))
         chosen = choose(sample, brief, bool(thorough), workers, monitor.part(0.05, split))
-        choice, close = chosen.choice, contenders(chosen.choice.ranked, chosen.choice.leader)
-        ending = monitor.part(split, 1)
-        source = source_for(choice, close)
-        rivals = len(close + choice.plausibly_faster) + 2 * bool(source)
-        share = 1 / (1 + rivals * (chosen.part is sample and not chosen.is_beaten))
-        finishing = ending.part(
-            0, 0.8 * share, f"Finishing the model with {choice.ranked[0].model.describe()}"
-        )
-        fit = fit_chosen(chosen, sample, brief, workers, finishing)
-        checks = _checks(
-            sample, fit, chosen, brief.seed, ending.part(0.8 * share, share, "Checking the model")
-        )
-        # The fit is of the caller's data, whatever was taken out of it.
-        fit = replace(fit, _fingerprint=panel.sample.fingerprint)
-        verdict, reasons = verdict_of(fit, checks)
-        trusted = verdict == "supported"
-        others, delayed = list[LikelihoodFit | Intervals](), list[Intervals]()
-        if trusted:
-            middle = 1 - (1 - share) * 2 * bool(source) / max(1, rivals)
-            others = other_intervals(close, choice.plausibly_faster, workers, ending.part(share, middle))
-            delayed = delayed_rivals(source, choice.leader, workers, ending.part(middle, 1)) if source else []
+        finished = finish(chosen, sample, brief, workers, monitor.part(split, 1))
+    # The fit is of the caller's data, whatever was taken out of it.
+    fit, checks = replace(finished.fit, _fingerprint=panel.sample.fingerprint), finished.checks
+    verdict, reasons = verdict_of(fit, checks)
+    trusted = verdict == "supported"
 
     granger = candidates = None
     with suppress(InputError):
@@ -157,12 +137,7 @@ def analyze(
             candidates = fit_covariance(sample, cancel=cancel)
     # A hidden series too weak to show in the rows used for the choice could still bias a fit to all of them.
     caution = float(np.sqrt(len(sample.positions) / len(chosen.part.positions)))
-    notes = _notes(chosen, close, sample, trusted)
-    if delayed:
-        notes.append(
-            "A driver that reaches the series at different times is also plausible, so the links' "
-            "intervals cover it too."
-        )
+    notes = _notes(chosen, finished, sample, trusted)
     if cycles:
         notes.append(f"The model saw the series without what follows {listing(cycles)}.")
     if panel.control_names:
@@ -176,10 +151,12 @@ def analyze(
         checks=checks,
         candidates=candidates,
         notes=(*notes, *fit.notes, *(f"Granger: {note}" for note in (granger.notes if granger else ()))),
-        _links=link_table(fit, granger, sample.deviations, others + delayed, caution, trusted),
-        _models=_model_table(choice.ranked),
+        _links=link_table(
+            fit, granger, sample.deviations, finished.others + finished.delayed, caution, trusted
+        ),
+        _models=_model_table(chosen.choice.ranked),
         weighing=weighing,
-        _other_hidden=(*(other.model.n_hidden for other in close), *(1 for _ in delayed)),
+        _other_hidden=(*(other.model.n_hidden for other in finished.close), *(1 for _ in finished.delayed)),
     )
     result = with_joined_levels(
         result, {(str(zero[0]), str(zero[1])) for zero in brief.zeros if len(zero) == 2}
@@ -196,20 +173,14 @@ def with_joined_levels(analysis: Analysis, ruled_out: Collection[tuple[str, str]
     )
 
 
-def _checks(sample: Sample, fit: LikelihoodFit, chosen: Chosen, seed: int, monitor: Monitor) -> ModelCheck:
-    """What ended the search counts against the model, even if its final fit scrapes through."""
-    checks = check_model(sample, seed, fit=fit, cancel=monitor.cancel, progress=monitor.relay)
-    if chosen.beyond_reach and checks.independence.passed:
-        checks = replace(checks, independence=chosen.beyond_reach)
-    if chosen.misfit and checks.innovations and checks.innovations.passed:
-        checks = replace(checks, innovations=chosen.misfit)
-    return replace(checks, sampling=check_sampling(chosen.choice)) if chosen.choice.faster else checks
-
-
-def _notes(chosen: Chosen, close: list[FittedModel], sample: Sample, trusted: bool) -> list[str]:
+def _notes(chosen: Chosen, finished: Finished, sample: Sample, trusted: bool) -> list[str]:
     tried, covered = chosen.choice.ranked, ", so the links' intervals cover it too" * trusted
     notes = [f"Of {len(tried)} models that were compared, the best has {tried[0].model.describe()}."]
-    notes += [f"A model with {other.model.describe()} is also plausible{covered}." for other in close]
+    notes += [
+        f"A model with {other.model.describe()} is also plausible{covered}." for other in finished.close
+    ]
+    if finished.delayed:
+        notes.append(f"A driver that reaches the series at different times is also plausible{covered}.")
     if chosen.part is not sample:
         small = ", and a link too small to show in that many counts as unclear" * trusted
         notes.append(f"The model was chosen on {len(chosen.part.positions):,} rows{small}.")

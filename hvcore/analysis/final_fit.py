@@ -1,6 +1,13 @@
-"""From the chosen model to its fit, and to the intervals of the models that the data leaves open."""
+"""From the chosen model to its fit, its checks, and the intervals of the models that the data leaves open."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from hvcore.analysis.choosing import Chosen
+from hvcore.analysis.sampling import check_sampling
+from hvcore.analysis.verdict import verdict_of
+from hvcore.checks.check_model import ModelCheck, check_model
 from hvcore.estimators.likelihood.result import LikelihoodFit
 from hvcore.estimators.likelihood.search.bfgs import Effort
 from hvcore.estimators.likelihood.search.multistart import distinct
@@ -9,13 +16,45 @@ from hvcore.estimators.sample import Sample
 from hvcore.estimators.threads import Workers
 from hvcore.progress import Monitor
 from hvcore.selection.candidates import FittedModel
+from hvcore.selection.contenders import contenders
+from hvcore.selection.delayed import delayed_rivals, source_for
 from hvcore.selection.faster import Intervals, intervals_over_a_row
 from hvcore.selection.stepwise import Brief
 
 _FINAL = Effort(100, 0.01)
 
 
-def fit_chosen(
+@dataclass(frozen=True, eq=False)
+class Finished:
+    fit: LikelihoodFit
+    checks: ModelCheck
+    close: list[FittedModel]
+    """The other models that the data leaves open."""
+    others: list[LikelihoodFit | Intervals]
+    """Their intervals, and those of plausible faster systems. Empty, as is the next, unless the fit is
+    supported."""
+    delayed: list[Intervals]
+
+
+def finish(chosen: Chosen, sample: Sample, brief: Brief, workers: Workers, monitor: Monitor) -> Finished:
+    choice, close = chosen.choice, contenders(chosen.choice.ranked, chosen.choice.leader)
+    source, faster = source_for(choice, close), choice.plausibly_faster
+    # For the progress bar, each rival is about as much work as the fit.
+    rivals = np.array([len(close + faster), 2 * bool(source)]) * (
+        chosen.part is sample and not chosen.is_beaten
+    )
+    fitted, checked, widened, _ = np.cumsum([0.8, 0.2, *rivals]) / (1 + rivals.sum())
+    label = f"Finishing the model with {choice.ranked[0].model.describe()}"
+    fit = _fit_chosen(chosen, sample, brief, workers, monitor.part(0, fitted, label))
+    checks = _checks(sample, fit, chosen, brief.seed, monitor.part(fitted, checked, "Checking the model"))
+    if verdict_of(fit, checks)[0] != "supported":
+        return Finished(fit, checks, close, [], [])
+    others = _other_intervals(close, faster, workers, monitor.part(checked, widened))
+    delayed = delayed_rivals(source, choice.leader, workers, monitor.part(widened, 1)) if source else []
+    return Finished(fit, checks, close, others, delayed)
+
+
+def _fit_chosen(
     chosen: Chosen, sample: Sample, brief: Brief, workers: Workers, monitor: Monitor
 ) -> LikelihoodFit:
     """Fit to all rows: by the near-exact filter, unless they are too many for it, or the fit is beaten."""
@@ -38,7 +77,17 @@ def fit_chosen(
     return summarise(search, solutions, free, workers, monitor.part(0.5 if free else 0.3, 1))
 
 
-def other_intervals(
+def _checks(sample: Sample, fit: LikelihoodFit, chosen: Chosen, seed: int, monitor: Monitor) -> ModelCheck:
+    """What ended the search counts against the model, even if its final fit scrapes through."""
+    checks = check_model(sample, seed, fit=fit, cancel=monitor.cancel, progress=monitor.relay)
+    if chosen.beyond_reach and checks.independence.passed:
+        checks = replace(checks, independence=chosen.beyond_reach)
+    if chosen.misfit and checks.innovations and checks.innovations.passed:
+        checks = replace(checks, innovations=chosen.misfit)
+    return replace(checks, sampling=check_sampling(chosen.choice)) if chosen.choice.faster else checks
+
+
+def _other_intervals(
     close: list[FittedModel], faster: list[FittedModel], workers: Workers, monitor: Monitor
 ) -> list[LikelihoodFit | Intervals]:
     others: list[LikelihoodFit | Intervals] = []

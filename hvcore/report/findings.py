@@ -8,16 +8,14 @@ from hvcore.advising.problems import problems_of
 from hvcore.analysis.analyze import Analysis
 from hvcore.estimators.covariance.fit import CovarianceFit
 from hvcore.estimators.likelihood.result import LikelihoodFit
-from hvcore.model.assumptions import Assumptions
 from hvcore.report import grades
 from hvcore.report.attempts import next_steps
 from hvcore.report.methods import STYLES
 from hvcore.studies.hidden_column import HiddenColumn
-from hvcore.studies.rmse import Study
 from hvcore.weighing.result import Weighing
 from hvcore.words import listing, quoted
 from hvcore.workspace.comparison import candidate_table, links_of
-from hvcore.workspace.dataset import Dataset, Recipe
+from hvcore.workspace.dataset import Dataset
 from hvcore.workspace.outcome import Outcome, Result, weighing_of
 
 VERDICTS = {
@@ -173,43 +171,6 @@ def hidden_column_sentence(result: HiddenColumn) -> str:
     )
 
 
-def study_sentence(study: Study) -> str:
-    """Its conclusion, from the longest data that every method has an error for."""
-    errors = study.table.pivot_table(index="length", columns="method", values="rmse").dropna()
-    if errors.empty:
-        return "No length has a result for every method yet."
-    first, last, rows = errors.iloc[0], errors.iloc[-1], f"{errors.index[-1]:,} rows"
-    fair = last.drop("covariance_nearest", errors="ignore")
-    best = str((fair if len(fair) else last).idxmin())
-    found = (
-        f"With {rows}, {STYLES[best].name} has {'the smallest' if len(last) > 1 else 'an'} error, "
-        f"{last[best]:.2g}"
-    )
-    if "granger" in last and best != "granger":
-        found += f"; Granger's is {last['granger'] / last[best]:.3g} times that"
-    if len(errors) == 1:
-        return f"{found}."
-    shares = [
-        f"{last[method] / first[method]:.0%} for {STYLES[method].name}"
-        for method in dict.fromkeys([best, "granger"])
-        if method in last
-    ]
-    return f"{found}. Compared with {errors.index[0]:,} rows, the error is {listing(shares)}."
-
-
-def study_table(study: Study) -> pd.DataFrame:
-    """One row for each length, and one column for each method."""
-    table = study.table.dropna()
-    cells = [
-        f"{rmse:#.2g} (typical run {median:#.2g})" for rmse, median in table[["rmse", "median"]].to_numpy()
-    ]
-    wide = table.assign(cell=cells).pivot(index="length", columns="method", values="cell").fillna("no result")
-    wide = wide[[method for method in study.design.methods if method in wide]]
-    wide.insert(0, "Runs", table.groupby("length")["runs"].max())
-    wide.insert(0, "Rows", wide.index.map("{:,}".format))
-    return wide.rename(columns={method: style.name for method, style in STYLES.items()})
-
-
 def ranking_sentence(errors: dict[str, float]) -> str:
     ranked = sorted(errors, key=errors.__getitem__)
     others = listing(f"{STYLES[method].name} ({errors[method]:.2g})" for method in ranked[1:])
@@ -217,24 +178,3 @@ def ranking_sentence(errors: dict[str, float]) -> str:
         f"{STYLES[ranked[0]].name} comes closest to the truth, with a typical error of "
         f"{errors[ranked[0]]:.2g}" + (f". Then come {others}." if others else ".")
     )
-
-
-def what_can_be_recovered(recipe: Recipe, assumptions: Assumptions) -> list[str]:
-    """The theorems' promises for a stable system, without their letters."""
-    system, (links, _, candidates) = recipe.system, assumptions.theorems
-    found = [
-        f"The system is stable: in the long run, a disturbance keeps at most {system.spectral_radius:.0%} "
-        "of its size each step."
-    ]
-    if not system.is_first_order:
-        found.append(
-            "The paper's theorems cover one lag and no effects within a step. The Likelihood still handles "
-            "this system, on the evidence of simulations."
-        )
-    elif links.holds:
-        found.append("With enough data, the true links can be recovered exactly.")
-    else:
-        causes = [one.text for one in (assumptions.A1, assumptions.A2, assumptions.G1) if not one.holds]
-        found.append(" ".join(["There is no promise that the true links can be recovered.", *causes]))
-        found += ["Algorithm 2 can narrow them down to a few candidates."] * candidates.holds
-    return found + ["That holds for data without the fault that you chose."] * bool(recipe.fault)

@@ -1,4 +1,4 @@
-"""Change a system, held as `recipe_as_plain` gives it, by its series' names."""
+"""Change a system, held as `recipe_as_plain` gives it."""
 
 from typing import Any
 
@@ -42,3 +42,30 @@ def redrawn(
         "later_lags": others[1:].tolist(),
         "noise": noise,
     }
+
+
+def resized(draft: dict[str, Any], observed: int, hidden: int, lags: int) -> dict[str, Any]:
+    """Every effect and name that still has a place is kept."""
+    k, h, hidden = draft["n_observed"], len(draft["A"]) - draft["n_observed"], min(hidden, observed)
+    old = np.r_[: min(k, observed), k : k + min(h, hidden)]
+    new = np.r_[: min(k, observed), observed : observed + min(h, hidden)]
+    A = 0.3 * np.eye(observed + hidden)
+    A[np.ix_(new, new)] = np.array(draft["A"])[np.ix_(old, old)]
+    before, others = (
+        np.array([draft["same_step"], *draft["later_lags"]]),
+        np.zeros((lags, observed, observed)),
+    )
+    kept = tuple(slice(min(sizes)) for sizes in zip(before.shape, others.shape, strict=True))
+    others[kept] = before[kept]
+    names: list[str] = []
+    if draft["names"]:
+        given = {place: draft["names"][was] for place, was in zip(new.tolist(), old, strict=True)}
+        for place in range(len(A)):
+            unused = default_names(2 * len(A), "x" if place < observed else "z")
+            names.append(given.get(place) or next(n for n in unused if n not in (*given.values(), *names)))
+    noise = dict(draft["noise"])
+    if (k, h) != (observed, hidden):
+        noise["scale"] = np.mean(noise["scale"]).item()
+        noise["correlation"] = 0.0 if np.ndim(noise["correlation"]) else noise["correlation"]
+    effects = {"A": A.tolist(), "same_step": others[0].tolist(), "later_lags": others[1:].tolist()}
+    return draft | effects | {"n_observed": observed, "names": names, "noise": noise}

@@ -19,7 +19,7 @@ from hvcore.model.system import System, default_names
 from hvcore.report.figures.style import is_numbered
 from hvcore.workspace import sharing
 from hvcore.workspace.dataset import Recipe
-from hvcore.workspace.editing import names_of, redrawn
+from hvcore.workspace.editing import names_of, redrawn, resized
 from pages.parts.presets import PRESETS
 from pages.server.workspace import Workspace
 from pages.ui.widgets import bound
@@ -112,30 +112,7 @@ class Builder:
         return st.session_state[f"_first_{name}"]
 
     def resize(self, observed: int, hidden: int, lags: int) -> None:
-        """Keep every effect that still has a place."""
-        (k, h), draft, hidden = self.size, self.draft, min(hidden, observed)
-        old = np.r_[: min(k, observed), k : k + min(h, hidden)]
-        new = np.r_[: min(k, observed), observed : observed + min(h, hidden)]
-        A = 0.3 * np.eye(observed + hidden)
-        A[np.ix_(new, new)] = np.array(draft["A"])[np.ix_(old, old)]
-        before, others = (
-            np.array([draft["same_step"], *draft["later_lags"]]),
-            np.zeros((lags, observed, observed)),
-        )
-        kept = tuple(slice(min(sizes)) for sizes in zip(before.shape, others.shape, strict=True))
-        others[kept] = before[kept]
-        if draft["names"]:
-            names = np.array([*default_names(observed), *default_names(hidden, "z")], dtype=object)
-            names[new] = np.array(draft["names"], dtype=object)[old]
-            draft["names"] = names.tolist()
-        draft.update(
-            A=A.tolist(), n_observed=observed, same_step=others[0].tolist(), later_lags=others[1:].tolist()
-        )
-        if (k, h) != (observed, hidden):
-            draft["noise"]["scale"] = np.mean(draft["noise"]["scale"]).item()
-            draft["noise"]["correlation"] = (
-                0.0 if np.ndim(draft["noise"]["correlation"]) else draft["noise"]["correlation"]
-            )
+        self.draft.update(resized(self.draft, observed, hidden, lags))
         self._renew()
 
     def draw(self) -> None:

@@ -7,9 +7,10 @@ from threading import Event, Lock, Thread
 from typing import Any
 
 from hvcore.analysis.warm_up import warm_up
+from hvcore.compiled import COMPILING
 from hvcore.errors import InputError
 from hvcore.helpers import Crashed, Pool
-from hvcore.progress import ProgressCallback
+from hvcore.progress import Progress, ProgressCallback
 from pages.server.jobs import Work
 
 _ENDED = (
@@ -33,6 +34,8 @@ class Processes:
         Thread(target=start, daemon=True).start()
 
     def __call__(self, work: Work, progress: ProgressCallback, cancel: Event, threads: int | None) -> Any:
+        if self._warming.locked():
+            progress(Progress(0, COMPILING))
         with self._warming:  # A second process would do the same loading, or compiling, again.
             pass
         try:

@@ -7,7 +7,7 @@ import pytest
 import hvcore
 from benchmarks.near_ideal import case
 from hvcore import System
-from hvcore.analysis import analyze
+from hvcore.analysis import final_fit
 from hvcore.selection import choice, contenders, stepwise
 
 pytestmark = pytest.mark.slow
@@ -89,5 +89,5 @@ def test_a_driver_that_reaches_one_series_later_is_no_link(monkeypatch):
     result = hvcore.analyze(x, max_hidden=1, max_lags=2)
     assert (result.verdict, B[0, 1], "effect" in set(result.pairs["grade"])) == ("supported", 0, False)
     assert "at different times" in " ".join(result.notes)
-    monkeypatch.setattr(analyze, "source_for", lambda *_: None)
+    monkeypatch.setattr(final_fit, "source_for", lambda *_: None)
     assert "effect" in set(hvcore.analyze(x, max_hidden=1, max_lags=2).pairs["grade"])

@@ -4,13 +4,14 @@ import numpy as np
 import pytest
 
 import hvcore
-from hvcore.report import actions, findings
+from hvcore.report import actions
 from hvcore.report.figures.errors import study_figure
 from hvcore.report.scenes import stories
 from hvcore.report.scenes.building import editing_scene
+from hvcore.report.studies import study_sentence, study_table
 from hvcore.studies.teaching import CHAIN, STORY_NAMES, granger_every
 from hvcore.workspace.dataset import Recipe, simulated
-from hvcore.workspace.editing import redrawn
+from hvcore.workspace.editing import redrawn, resized
 from hvcore.workspace.sharing import recipe_as_plain, recipe_from_plain
 
 
@@ -53,6 +54,7 @@ def test_hiding_a_series_moves_all_that_belongs_to_it_and_not_its_seat():
         {"x1": -1, "x2": 1, "x3": 0}
     ] * 2
     assert [bool(why) for why in new[0]["pinned"]] == [True, True, False]
+    assert recipe_from_plain(resized(hidden, 3, 1, 1)).names == ("x2", "x3", "x4", "x1")
     for edit, cause in (((names, A, names[:2]), "At most half"), ((["a", "b", "c"], A, []), "elsewhere")):
         with pytest.raises(hvcore.InputError, match=cause):
             redrawn(hidden, *edit)
@@ -84,5 +86,5 @@ def test_a_study_has_a_conclusion_and_lines_inside_their_bands():
     band, line = study_figure(study).data[2:]
     assert (band.y[:2] < line.y).all()
     assert (line.y < band.y[:1:-1]).all()
-    assert "With 3,000 rows, Algorithm 2 has the smallest error" in findings.study_sentence(study)
-    assert list(findings.study_table(study)) == ["Rows", "Runs", "Granger", "Algorithm 2"]
+    assert "With 3,000 rows, Algorithm 2 has the smallest error" in study_sentence(study)
+    assert list(study_table(study)) == ["Rows", "Runs", "Granger", "Algorithm 2"]
