@@ -20,8 +20,7 @@ from pages.parts.lesson_texts import LESSONS
 from pages.ui.navigation import TITLES
 
 # Resolves with the milliseconds from a move of the slider, or a key on an arrow, until the frame after the
-# one in
-# which Granger's picture or the sentence has changed.
+# one in which Granger's picture or the sentence has changed.
 _REDRAW = """(control, step) => new Promise(resolve => {
     const stage = control.closest('.stage'), start = performance.now();
     const drawn = () => [...stage.querySelectorAll('figure > svg')].slice(0, 2).at(-1).innerHTML

@@ -51,13 +51,18 @@ class Workers:
 
     def __init__(self, threads: int | None, monitor: Monitor) -> None:
         self.threads = min(cpu_count(), 8) if threads is None else whole_number(threads, "threads", 1)
-        self._monitor = monitor
-        self._abandoned = Event()
+        self._check_outer, self._abandoned = monitor.check, Event()
 
     def check(self) -> None:
-        self._monitor.check()
+        self._check_outer()
         if self._abandoned.is_set():
             raise Cancelled
+
+    def until(self, moot: Event) -> "Workers":
+        """The same threads, for work that can be called off by itself."""
+        own = copy(self)
+        own._check_outer, own._abandoned = self.check, moot
+        return own
 
     def side_by_side(
         self,

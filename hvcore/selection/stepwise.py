@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import product
+from itertools import compress, product
 from threading import Event
 
-from hvcore.errors import InputError
+from hvcore.errors import Cancelled, InputError
 from hvcore.estimators.likelihood.state_space.branches import MOST_BRANCHES
 from hvcore.estimators.likelihood.structure import EXACT, Recording
 from hvcore.estimators.sample import Sample
@@ -20,8 +20,9 @@ from hvcore.selection.fitting import Fitter
 
 STARTS = 6
 _FASTER = "a system that acts faster than the rows"
-FREE_MOVES = 3
-"""From the best of the simplest models, these reach three hidden series and a further lag."""
+FREE_MOVES, FREE_SIZE = 3, 5
+"""From the best of the simplest models, these reach three hidden series and two lags. A walk that is past so
+many of both together has one move fewer."""
 
 
 @dataclass(frozen=True)
@@ -91,8 +92,7 @@ class _Walk:
         self._ahead: dict[_Attempt, FittedModel | None] = {}
         self._plain = plain = Model(n_components=1 if brief.is_gaussian else 2)
         # With their fresh starts. Hidden series could be credited with the noise's shape if that were not
-        # tried
-        # first, and an effect at lag 3 need not show at lag 2.
+        # tried first, and an effect at lag 3 need not show at lag 2.
         self._opening = {Model(n_components=count): 0 for count in (1, MOST_COMPONENTS)}
         self._opening[replace(plain, n_hidden=1)] = 2 if brief.is_hopeless else brief.starts
         self._opening |= {replace(plain, lags=lags): 1 for lags in range(2, brief.max_lags + 1)}
@@ -112,7 +112,9 @@ class _Walk:
         for model, starts in self._opening.items():
             self._try(model, starts)
         while not self._brief.is_hopeless:
-            if moves >= FREE_MOVES and self._brief.is_far_off(self.choice.leader):
+            leader = self.choice.leader
+            is_large = leader.model.n_hidden + leader.model.lags > FREE_SIZE
+            if moves + is_large >= FREE_MOVES and self._brief.is_far_off(leader):
                 return replace(self.choice, is_given_up=True)
             if not self._move():
                 break
@@ -127,11 +129,8 @@ class _Walk:
         neighbours = sorted(_neighbours(best.model), key=lambda other: is_wide and other.sensor_noise)
         richer = [replace(best.model, n_components=MOST_COMPONENTS)] * (best.model.n_components > 1)
         faster, is_last = self._faster_attempts(best), best.is_at_the_edge
-        if not is_wide and not is_last:
-            others = [
-                self._attempt(model) for model in dict.fromkeys(neighbours + richer) if self._is_open(model)
-            ]
-            self._work_ahead(faster + others, best)
+        others = [] if is_wide or is_last else filter(self._is_open, dict.fromkeys(neighbours + richer))
+        self._work_ahead([*faster, *map(self._attempt, others)], best)
         for attempt in faster:
             if fitted := self._result(attempt):
                 self._faster[attempt.model.n_hidden, best.model.same_step, attempt.recording] = fitted
@@ -218,21 +217,29 @@ class _Walk:
     def _work_ahead(self, attempts: list[_Attempt], best: FittedModel) -> None:
         """A single fit seldom has work for a second thread, so several are made at once, until one is better.
         The walk takes them in their order, and so does not depend on this."""
-        self._ahead, is_moot = {}, Event()
+        self._ahead, moot = {}, [Event() for _ in attempts]
 
-        def task(attempt: _Attempt, workers: Workers, monitor: Monitor) -> None:
-            if not is_moot.is_set():
-                fitted = self._ahead[attempt] = self._fit(attempt, workers, monitor.part(0, 1, attempt.label))
-                if fitted and fitted.criterion < best.criterion and attempt.recording.is_exact:
-                    is_moot.set()
+        def task(i: int, workers: Workers, monitor: Monitor) -> None:
+            attempt, own = attempts[i], workers.until(moot[i])
+            try:
+                own.check()
+                fitted = self._fit(attempt, own, monitor.part(0, 1, attempt.label))
+                is_better = fitted and fitted.criterion < best.criterion and attempt.recording.is_exact
+            except Cancelled:
+                workers.check()
+                return
+            self._ahead[attempt] = fitted
+            for later in moot[i + 1 :] if is_better else ():
+                later.set()
 
-        if self._workers.threads > 1 and attempts:
+        if self._workers.threads > 1 and len(attempts) > 1:
             weights, start = [attempt.work for attempt in attempts], self._done
             part = self._part(sum(weights), "")
-            self._workers.side_by_side([partial(task, attempt) for attempt in attempts], weights, part)
-            self._done = start + (self._done - start) * sum(attempt.work for attempt in self._ahead) / sum(
-                weights
-            )
+            self._workers.side_by_side([partial(task, i) for i in range(len(attempts))], weights, part)
+            for attempt in compress(attempts, (event.is_set() for event in moot)):
+                self._ahead.pop(attempt, None)  # Its search has been called off for good.
+            made = sum(attempt.work for attempt in self._ahead)
+            self._done = start + (self._done - start) * made / sum(weights)
 
     def _part(self, work: float, label: str) -> Monitor:
         """A step takes its share of the work that is left if the best model stays the best."""

@@ -59,8 +59,10 @@ def test_a_success_on_a_part_is_followed_by_all_the_rows(monkeypatch):
     assert 0 <= steps.min() <= steps.max() < 0.2
 
 
-def test_the_walk_gives_up_only_on_a_model_that_is_far_off(monkeypatch):
-    monkeypatch.setattr(stepwise, "FREE_MOVES", 0)
+@pytest.mark.parametrize(("moves", "size"), [(0, 5), (1, 0)])
+def test_the_walk_gives_up_only_on_a_model_that_is_far_off(monkeypatch, moves, size):
+    monkeypatch.setattr(stepwise, "FREE_MOVES", moves)
+    monkeypatch.setattr(stepwise, "FREE_SIZE", size)
     monkeypatch.setattr(choosing, "check_reach", lambda *_: None)
     bent, sound = (hvcore.analyze(flawed(flaw, rows=800), **SMALL) for flaw in ("bend", "none"))
     assert (bent.verdict, says(bent, "ever larger models")) == ("rejected", True)

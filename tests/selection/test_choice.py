@@ -1,3 +1,4 @@
+from threading import Event
 from types import SimpleNamespace
 
 import numpy as np
@@ -91,6 +92,18 @@ def test_with_sensor_noise_a_significant_shape_is_kept():
     )
     assert next(iter(found)) == Model(sensor_noise=True)
     assert Model(n_components=1, sensor_noise=True) not in found
+
+
+def test_work_is_called_off_by_itself_or_with_the_whole():
+    moot, cancel = Event(), Event()
+    workers = Workers(2, Monitor(cancel=cancel))
+    moot.set()
+    with pytest.raises(hvcore.Cancelled):
+        workers.until(moot).map(abs, [1], print)
+    assert workers.until(Event()).map(abs, [-1], bool) == [1]
+    cancel.set()
+    with pytest.raises(hvcore.Cancelled):
+        workers.until(Event()).check()
 
 
 @pytest.mark.slow

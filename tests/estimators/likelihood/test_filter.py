@@ -80,8 +80,7 @@ def test_one_component_is_the_kalman_filter_and_smoother(model, rows):
 def enumerated(A, noise, x):
     """Sum the joint Gaussian density of x over every path of components, from a Gaussian stationary start."""
     (rows, k), size = x.shape, len(A)
-    # Everything is linear in w_-1 and the noises. The filter draws z_-1 from its mixture, so the start is
-    # split.
+    # Everything is linear in w_-1 and the noises. The start is split: the filter draws z_-1 from its mixture.
     start = solve_discrete_lyapunov(A, np.diag(noise.variance))
     start[k:, k:] -= np.diag(noise.variance[k:])
     weights = np.zeros((rows * k, (rows + 1) * size))

@@ -110,8 +110,7 @@ class Starter:
             run.coefficients[:, :known].reshape(structure.channels, -1, k).swapaxes(0, 1)
         )
         effects[1, :, k:] = run.coefficients[:, known:]
-        # Mean-field EM shrinks the narrow components towards the floor, where the likelihood is too flat to
-        # run.
+        # Mean-field EM shrinks the narrow components to the floor, where the likelihood is too flat to climb.
         noise = run.noise
         lifted = np.maximum(noise.variances, np.maximum(0.03 * noise.variance, 2 * structure.floors)[:, None])
         return _standard_form(
