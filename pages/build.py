@@ -16,16 +16,15 @@ from hvcore.workspace import sharing
 from hvcore.workspace.dataset import Recipe, simulated
 from pages.parts.builder import Builder
 from pages.parts.presets import EMPTY, PRESETS
-from pages.ui import actions, loaded, navigation, stage, widgets
+from pages.ui import actions, address, loaded, navigation, stage, widgets
 from pages.ui.text import bullets, escape
 
 PREVIEW_ROWS = 5000
 
 workspace = navigation.begin("Build")
 builder = Builder(workspace)
-shared = st.query_params.get("system")
 with st.container():
-    if shared is not None and shared != st.session_state.get("_build_address"):
+    if (shared := address.asked().get("system")) is not None:
         with widgets.friendly_errors():
             builder.replace(sharing.decode_recipe(shared))
     if refusal := workspace.drafts.pop("build_refusal", None):
@@ -60,9 +59,9 @@ st.caption(
 with st.container():
     if isinstance(recipe, InputError):
         st.error(escape(recipe))
-        st.query_params.clear()
+        address.write()
     else:
-        st.query_params["system"] = st.session_state["_build_address"] = sharing.encode_recipe(recipe)
+        address.write(system=sharing.encode_recipe(recipe))
         stage.editor("graph", editing_scene(recipe, builder.seats), builder.redraw)
         widgets.name_key(builder.seats)
         if recipe.system.is_stable:

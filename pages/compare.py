@@ -64,8 +64,7 @@ def model_status() -> None:
         st.error(escape(workspace.errors["analysis"]))
 
 
-# Where the model has the last word and can be held against the truth, its graphs lead. Otherwise the grades
-# do.
+# The grades lead, unless the model has the last word and can be held against the truth.
 model = None
 if outcome and (weighing is None or (outcome.is_supported and data.truth)):
     widgets.verdict(outcome)

@@ -5,13 +5,13 @@ import streamlit as st
 from pages.parts import lesson_views
 from pages.parts.lesson_texts import GLOSSARY, LESSONS
 from pages.parts.lesson_views import CONTROLS
-from pages.ui import navigation, widgets
+from pages.ui import address, navigation, widgets
 
 workspace = navigation.begin("Lessons")
 names = list(LESSONS)
 
-asked, value = st.query_params.get("lesson"), st.query_params.get("value")
-if asked is not None and (asked, value) != st.session_state.get("_lesson_address"):
+asked, value = map(address.asked().get, ("lesson", "value"))
+if asked is not None:
     values = {str(option): option for option in CONTROLS[asked][1]} if asked in LESSONS else {}
     if asked in LESSONS:
         widgets.set_values(lesson=asked, **({f"value_{asked}": values[value]} if value in values else {}))
@@ -41,8 +41,7 @@ def reveal() -> None:
 words, picture = st.columns([1, 2], gap="medium")
 with picture:
     chosen = lesson_views.show(workspace, name)
-    st.session_state["_lesson_address"] = (name, str(chosen))
-    st.query_params.from_dict({"lesson": name, "value": str(chosen)})
+    address.write(lesson=name, value=str(chosen))
 with words:
     st.markdown(lesson.idea)
     guess = widgets.remembered(

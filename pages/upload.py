@@ -3,6 +3,7 @@
 from functools import partial
 
 import streamlit as st
+from streamlit.typing import UploadedFile
 
 from hvcore import apart
 from hvcore.data import Prepared
@@ -26,7 +27,8 @@ apart.get_ready()
 
 
 def take_file(key: str) -> None:
-    if (file := st.session_state[key]) is not None:
+    # A click that comes before the fresh uploader is drawn reports the old one again, with its file gone.
+    if isinstance(file := st.session_state[key], UploadedFile):
         desk.waiting = Request(file.name, internals.take_upload(file))
         st.session_state["uploads"] += 1  # a fresh uploader takes the same file again, once it is corrected
 

@@ -166,8 +166,7 @@ class Builder:
             for j, label in enumerate(shown)
         }
         config["_index"] = st.column_config.Column("", width=min(260, 30 + 7 * max(map(len, frame.index))))
-        # The grid keeps its edits, and would lay them over a later change from the graph. So each starts
-        # anew.
+        # A new key after each edit, or the grid would lay its edits over a later change from the graph.
         key = self.key(f"{name}_{self._workspace.drafts.get('build_edits', 0)}")
 
         def take() -> None:

@@ -2,7 +2,7 @@
 
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
-from streamlit.runtime.uploaded_file_manager import UploadedFile
+from streamlit.typing import UploadedFile
 
 
 def session_id() -> str:
@@ -12,6 +12,11 @@ def session_id() -> str:
 
 def is_open(session: str) -> bool:
     return not runtime.exists() or runtime.get_instance().is_active_session(session)
+
+
+def is_back_or_forward() -> bool:
+    context = get_script_run_ctx()
+    return bool(context and context.is_history_navigation)
 
 
 def take_upload(file: UploadedFile) -> bytes:

@@ -102,9 +102,10 @@ def test_a_confounder_is_drawn_from_an_empty_graph_and_undone_by_every_method(vi
     expect(main(page)).to_contain_text("Granger finds 2 links, and none of them stands")
     expect(main(page)).to_contain_text("'x2' and 'x3' share a hidden driver")
     page.get_by_text("All methods side by side").click()
+    expect(main(page)).to_contain_text("Likelihood comes closest to the truth")
+    settle(page)
     for title in ("Truth", "Granger", "Likelihood", "Algorithm 1", "Algorithm 2", "Typical error (RMSE)"):
         expect(page.locator(".gtitle").filter(has_text=title)).to_be_in_viewport()
-    expect(main(page)).to_contain_text("Likelihood comes closest to the truth")
 
     open_page(page, "Build")
     choose(page, "Start from an example", "Bell-curve noise")
@@ -129,8 +130,13 @@ def test_the_graph_is_edited_by_keyboard_and_keeps_step_with_the_matrix(visit):
     series(page, "x1").press("Enter")
     expect(main(page)).to_contain_text("At most half of the series can be hidden")
     series(page, "z1").press("Enter")
-    expect(page.get_by_label("Hidden series", exact=True)).to_have_value("0")
+    expect(page.get_by_label("Hidden series", exact=True).first).to_have_value("0")
     assert built(page).system.B[0, 1] == 0
+    page.go_back()
+    expect(series(page, "z1")).to_have_accessible_name("Show z1")
+    page.go_forward()
+    expect(series(page, "z1")).to_have_accessible_name("Hide z1")
+    settle(page)
 
     grid = page.get_by_test_id("stDataFrame").first
     grid.scroll_into_view_if_needed()

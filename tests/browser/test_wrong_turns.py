@@ -21,6 +21,11 @@ WebSocket.prototype.addEventListener = function (kind, hear, ...rest) {
 };
 window.setInterval = (work, wait, ...rest) => every(work, [500, 1000].includes(wait) ? 15 : wait, ...rest);
 """
+# Presses the button as soon as it is there, while the rest of the page is still being made.
+HASTY = """label => new MutationObserver((_, observer) => {
+    const button = [...document.querySelectorAll('button')].find(one => one.textContent.includes(label));
+    if (button) observer.disconnect(), button.click();
+}).observe(document.body, {childList: true, subtree: true})"""
 
 
 def main(page):
@@ -108,6 +113,13 @@ def upload(page, name, content):
     page.locator("input[type=file]").set_input_files(
         {"name": name, "mimeType": "text/csv", "buffer": content}
     )
+
+
+def test_a_click_before_the_upload_has_been_drawn_is_taken(visit):
+    page, rows = visit("upload"), pd.DataFrame(hvcore.simulate(hvcore.worked_example(), 20_000).x)
+    page.evaluate(HASTY, "Choose a method myself")
+    upload(page, "quick.csv", rows.to_csv(header=["a", "b"], index=False).encode())
+    expect(page.get_by_test_id("stSidebar")).to_contain_text("2 series, 20,000 rows")
 
 
 def test_a_wild_value_is_named_and_treated_and_outlives_anothers_huge_file(visit):

@@ -78,6 +78,16 @@ def test_a_lessons_address_sets_its_control(workspace, lesson):
         assert workspace.settings[f"value_{lesson}"] == value
 
 
+def test_an_address_that_comes_late_undoes_no_change(workspace):
+    for stem, key, choices in (("build", "preset", list(PRESETS)), ("lessons", "lesson", list(CONTROLS))):
+        app = opened(stem)
+        late = dict(app.query_params)
+        ran(app.selectbox(key=key).select(choices[1]))
+        assert app.query_params != late
+        app.query_params = late
+        assert ran(app).selectbox(key=key).value == choices[1]
+
+
 def test_build_takes_every_preset_noise_and_size(workspace):
     app = opened("build")
     for name, (recipe, _) in PRESETS.items():
