@@ -42,9 +42,9 @@ def find_chromium() -> str | None:
 
 
 @contextmanager
-def chromium() -> Iterator[Browser]:
+def chromium(*flags: str) -> Iterator[Browser]:
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=find_chromium(), args=_QUIET)
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=[*_QUIET, *flags])
         yield browser
         browser.close()
 
@@ -81,7 +81,7 @@ def settle(page: Page) -> None:
         && !document.querySelector('[data-testid="stSkeleton"], [data-stale="true"]')"""
     for _ in range(2):
         page.wait_for_timeout(200)
-        page.wait_for_function(idle, timeout=90_000)
+        page.wait_for_function(idle, timeout=90_000, polling=50)
 
 
 def open_page(page: Page, title: str) -> None:

@@ -2,6 +2,7 @@
 benchmarks.driver."""
 
 import os
+from contextlib import ExitStack
 
 import pytest
 from playwright.sync_api import expect
@@ -9,6 +10,11 @@ from playwright.sync_api import expect
 from benchmarks import driver
 
 expect.set_options(timeout=60_000)
+# Optimising scripts, and tidying memory often, cost more than they save.
+SHORT_VISITS = (
+    "--js-flags=--no-turbofan --no-maglev --single-threaded-gc --min-semi-space-size=64 "
+    "--initial-old-space-size=512"
+)
 
 
 @pytest.fixture(scope="session")
@@ -16,7 +22,7 @@ def browser():
     if driver.find_chromium() is None:
         message = "Chromium is not on PATH: install it to run the browser tests"
         (pytest.fail if os.environ.get("CI") else pytest.skip)(message)
-    with driver.chromium() as running:
+    with driver.chromium(SHORT_VISITS) as running:
         yield running
 
 
@@ -27,41 +33,42 @@ def server(browser):
 
 
 @pytest.fixture(scope="session")
-def spare_contexts():
-    """A context keeps the app's scripts compiled, which is most of the cost of a first visit. Without its
-    cookies it is a new visitor."""
+def spare_pages():
+    """A tab keeps the app's scripts compiled, which is most of the cost of a first visit. Without its cookies
+    it is a new visitor."""
     return []
 
 
 @pytest.fixture
-def visit(browser, server, spare_contexts):
+def visit(browser, server, spare_pages):
     """visit(path) is a new visitor's page. At the end, none may show a traceback or have asked another
     host."""
     pages, strays = [], []
 
     def new_visitor(path="", *, at=None, width=1366, height=900, scheme="light", motion="reduce"):
-        base = (at or server).url
-        page = (spare_contexts.pop() if spare_contexts else browser.new_context()).new_page()
+        base, page = (at or server).url, spare_pages.pop() if spare_pages else browser.new_page()
+
+        def note_stray(asked):
+            if asked.url.startswith("http") and not asked.url.startswith(base):
+                strays.append(asked.url)
+
+        for event, listener in (("pageerror", strays.append), ("request", note_stray)):
+            page.on(event, listener)
+            listeners.callback(page.remove_listener, event, listener)
         page.set_viewport_size({"width": width, "height": height})
         page.emulate_media(color_scheme=scheme, reduced_motion=motion)
-        page.on("pageerror", strays.append)
-        page.on(
-            "request",
-            lambda asked: (
-                asked.url.startswith("http") and not asked.url.startswith(base) and strays.append(asked.url)
-            ),
-        )
         pages.append(page)
         page.goto(f"{base}/{path}")
         driver.settle(page)
         return page
 
-    yield new_visitor
-    crashes = [page.url for page in pages if page.get_by_test_id("stException").count()]
+    with ExitStack() as listeners:
+        yield new_visitor
+        crashes = [page.url for page in pages if page.get_by_test_id("stException").count()]
     for page in reversed(pages):
-        page.evaluate("localStorage.clear()")  # The theme and the sidebar's state.
-        page.close()
+        page.goto(f"{server.url}/_stcore/health")
+        page.evaluate("localStorage.clear(); sessionStorage.clear()")  # The theme and the sidebar's state.
         page.context.clear_cookies()
-        spare_contexts.append(page.context)
+        spare_pages.append(page)
     assert not crashes
     assert not strays

@@ -15,34 +15,37 @@ from benchmarks.driver import open_page, serve
 pytestmark = pytest.mark.slow
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_the_installed_command_opens_the_dashboard(source, visit, tmp_path):
-    pip = [sys.executable, "-m", "pip", "-q"]
-    options = ["--no-deps", "--no-build-isolation", "--no-index"]
-    if source == "wheel":
-        subprocess.run([*pip, "wheel", *options, "-w", tmp_path, ROOT], check=True)
-        target = next(tmp_path.glob("*.whl"))
-    elif shutil.which("git") and (ROOT / ".git").exists():
-        target = f"git+{ROOT.as_uri()}"
-    else:
-        pytest.skip("this is no git checkout")
+PIP = [sys.executable, "-m", "pip", "-q"]
+OFFLINE = ["--no-deps", "--no-build-isolation", "--no-index"]
 
-    # An environment of its own for hvcore, which borrows the other packages so that nothing is downloaded.
-    venv.create(tmp_path / "env")
-    packages = next((tmp_path / "env").glob("**/site-packages"))
+
+def installed(target, folder):
+    """The command and the package, in an environment that borrows all others, so as to download none."""
+    venv.create(folder / "env")
+    packages = next((folder / "env").glob("**/site-packages"))
     (packages / "borrowed.pth").write_text("\n".join(site.getsitepackages()))
-    python = (
-        next((tmp_path / "env").glob("*/python"))
-        if sys.platform != "win32"
-        else tmp_path / "env/Scripts/python.exe"
-    )
+    python = folder / "env" / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")
     subprocess.run(
-        [python, *pip[1:], "install", *options, "--ignore-installed", target], check=True, cwd=tmp_path
+        [python, *PIP[1:], "install", *OFFLINE, "--ignore-installed", target], check=True, cwd=folder
     )
     assert {path.name.split("-")[0] for path in packages.iterdir()} == {"borrowed.pth", "hvcore"}
+    return python.with_name("hvcore"), packages / "hvcore"
 
-    with serve([str(python.with_name("hvcore"))], tmp_path) as server:
+
+def test_the_command_from_a_wheel_opens_the_dashboard(visit, tmp_path):
+    subprocess.run([*PIP, "wheel", *OFFLINE, "-w", tmp_path, ROOT], check=True)
+    command, _ = installed(next(tmp_path.glob("*.whl")), tmp_path)
+    with serve([str(command)], tmp_path) as server:
         page = visit(at=server)
         expect(page.get_by_text("false: 0.35")).to_be_visible()
         open_page(page, "Build")
         expect(page.get_by_text("What can be recovered")).to_be_visible()
+
+
+@pytest.mark.skipif(not (shutil.which("git") and (ROOT / ".git").exists()), reason="this is no git checkout")
+def test_installing_from_git_brings_the_command_and_the_whole_dashboard(tmp_path):
+    command, package = installed(f"git+{ROOT.as_uri()}", tmp_path)
+    listing = ["git", "ls-tree", "-r", "--name-only", "HEAD", "app.py", "pages", ".streamlit"]
+    files = subprocess.check_output(listing, cwd=ROOT, text=True).split()
+    assert [name for name in files if not (package / "_dashboard" / name).exists()] == []
+    assert "analyze" in subprocess.check_output([command, "--help"], cwd=tmp_path, text=True)

@@ -82,8 +82,8 @@ def test_settings_outlive_cancel_an_error_a_page_switch_and_a_reload(visit):
 
 def test_compare_is_never_left_blank_by_a_late_timer(visit):
     page = on_estimate(visit, 20_000)
-    page.add_init_script(LAGGING)
-    page.reload()
+    with page.add_init_script(LAGGING):
+        page.reload()
     settle(page)
     choose_method(page, "Algorithm 1")
     expect(page.get_by_label("Starts", exact=True)).to_be_attached()
@@ -96,8 +96,8 @@ def test_compare_is_never_left_blank_by_a_late_timer(visit):
 
 def test_a_page_switch_during_a_run_is_not_undone_by_a_late_timer(visit):
     page = on_estimate(visit, 1_000_000)
-    page.add_init_script(LAGGING)
-    page.reload()
+    with page.add_init_script(LAGGING):
+        page.reload()
     page.get_by_role("button", name="Run", exact=True).click()
     expect(main(page)).to_contain_text("is running")
     open_page(page, "Lessons")
