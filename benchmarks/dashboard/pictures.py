@@ -11,12 +11,10 @@ from benchmarks.common import ROOT
 _WIDTH, _FRAME_MS = 820, 220
 
 
-def _shot(page: Page, height: int) -> Image.Image:
+def _shot(page: Page) -> Image.Image:
     """Without the sidebar."""
-    picture = Image.open(
-        io.BytesIO(page.screenshot(clip={"x": 316, "y": 0, "width": 1020, "height": height}))
-    )
-    return picture.convert("RGB").resize((_WIDTH, height * _WIDTH // 1020), Image.Resampling.LANCZOS)
+    picture = Image.open(io.BytesIO(page.screenshot(clip={"x": 316, "y": 0, "width": 1020, "height": 740})))
+    return picture.convert("RGB").resize((_WIDTH, 740 * _WIDTH // 1020), Image.Resampling.LANCZOS)
 
 
 def main() -> None:
@@ -27,14 +25,14 @@ def main() -> None:
         for key in ["Home", *["ArrowRight"] * 10]:
             page.get_by_role("slider").press(key)
             page.wait_for_timeout(_FRAME_MS)
-            frames.append(_shot(page, 640))
+            frames.append(_shot(page))
         driver.click(page, "Recover the truth")
         page.get_by_text("The false arrow is gone").wait_for(timeout=120_000)
         page.get_by_role("button", name="Poke Ice cream").click()
         for _ in range(16):
-            frames.append(_shot(page, 640))
+            frames.append(_shot(page))
             page.wait_for_timeout(_FRAME_MS)
-        first, *rest = (frame.quantize(64, Image.Quantize.FASTOCTREE) for frame in frames)
+        first, *rest = (frame.quantize(128, Image.Quantize.MAXCOVERAGE, kmeans=2) for frame in frames)
         first.save(
             ROOT / "docs" / "start.gif",
             save_all=True,
@@ -47,7 +45,7 @@ def main() -> None:
         page.get_by_text("none of its links is a finding").wait_for(timeout=120_000)
         page.mouse.move(0, 0)
         driver.settle(page)
-        _shot(page, 620).save(ROOT / "docs" / "flights.png", optimize=True)
+        _shot(page).save(ROOT / "docs" / "flights.png", optimize=True)
 
 
 if __name__ == "__main__":

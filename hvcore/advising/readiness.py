@@ -13,6 +13,7 @@ from hvcore.estimators.granger import fit_granger
 from hvcore.estimators.likelihood.specification import MAX_SERIES
 from hvcore.estimators.likelihood.summary import edge_of_stability
 from hvcore.model.system import System
+from hvcore.words import cited, listing
 
 _MOST_ROWS, _LAGS = 50_000, (1, 4)
 _MARGIN = 1.25
@@ -65,8 +66,15 @@ def why_not(advice: Advice, done: Preparation) -> str:
 
 def remedy_words(advice: Advice, done: Preparation) -> str:
     """`advise` sees only the values, and may ask for logarithms that they are already."""
-    return (
-        "Take differences"
-        if advice.kind == "unit root" and advice.apply(done).log == done.log
-        else advice.remedy
-    )
+    remedied = advice.apply(done)
+    is_logged = advice.kind == "unit root" and remedied.log == done.log
+    return for_the_rest("Take differences" if is_logged else advice.remedy, done, remedied)
+
+
+def for_the_rest(label: str, done: Preparation, remedied: Preparation) -> str:
+    """A step that some series have had already names those that it adds."""
+    for step in ("difference", "log", "detrend", "deseasonalise", "drop_wild"):
+        before = getattr(done, step)
+        if before and (added := [name for name in getattr(remedied, step) if name not in before]):
+            return f"{label}, for {listing(map(cited, added), 3)} too"
+    return label

@@ -1,6 +1,6 @@
 """The steps that could mend a fault. Each gives remedies, or the reason why it is not open."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from hvcore.advising.history import data_for, option, plan_of
-from hvcore.advising.readiness import remedy_words
+from hvcore.advising.readiness import for_the_rest, remedy_words
 from hvcore.analysis.verdict import ROWS_FOR_INTERVALS
 from hvcore.data import Preparation, advise
 from hvcore.data.preparing.rows import longer_steps
@@ -22,6 +22,7 @@ from hvcore.workspace.outcome import Outcome
 from hvcore.workspace.sharing import MOST_SHARED_ROWS
 
 MOST_LAGS = 12
+_TOLD_IN_DAYS = pd.Timedelta(days=30)
 
 
 @dataclass(frozen=True)
@@ -73,20 +74,21 @@ class Remedies:
 
     def _for_all(self, label: str, step: str, done: str) -> Offers:
         """Like series are treated alike, so a step takes all of them."""
+        return self._for_these(self._data.names, label, step, done)
+
+    def _for_these(self, names: Sequence[str], label: str, step: str, done: str) -> Offers:
         before = getattr(self._done, step)
-        if set(self._data.names) <= set(before):
+        if set(names) <= set(before):
             yield done
         else:
-            change: dict[str, Any] = {step: tuple(dict.fromkeys([*before, *self._data.names]))}
-            yield from self._prepared(label, replace(self._done, **change))
+            change: dict[str, Any] = {step: tuple(dict.fromkeys([*before, *names]))}
+            remedied = replace(self._done, **change)
+            yield from self._prepared(for_the_rest(label, self._done, remedied), remedied)
 
     def without_wild_values(self) -> Offers:
         wild = [self._data.names[found.column] for found in plainly_wild(self._data.frame.to_numpy())]
-        if set(wild) <= set(self._done.drop_wild):
-            yield "Wild values were treated as missing, and these are left. Correct them in the file."
-        else:
-            names = tuple(dict.fromkeys([*self._done.drop_wild, *wild]))
-            yield from self._prepared("Treat wild values as missing", replace(self._done, drop_wild=names))
+        done = "Wild values were treated as missing, and these are left. Correct them in the file."
+        return self._for_these(wild, "Treat wild values as missing", "drop_wild", done)
 
     @cached_property
     def _advice(self) -> list[tuple[str, Preparation]]:
@@ -122,7 +124,9 @@ class Remedies:
         elif frame.index.nlevels == 1:
             for span in spans:
                 first, last = times_of(frame)[[span[0], span[1] - 1]].tolist()
-                words = f"{label} {time_label(first)} to {time_label(last)}"
+                is_long = isinstance(first, pd.Timestamp) and last - first > _TOLD_IN_DAYS
+                ends = (time_label(end.normalize() if is_long else end) for end in (first, last))
+                words = f"{label} {' to '.join(ends)}"
                 if isinstance(first, pd.Period):
                     first, last = first.start_time, last.start_time
                 yield from self._prepared(words, replace(self._done, start=first, end=last))

@@ -36,7 +36,7 @@ def show_remedies(workspace: Workspace, found: Iterable[Problem], key: str, titl
         fresh = [remedy for remedy in problem.remedies if remedy.plan not in seen]
         words = [reason for reason in problem.closed if reason not in seen]
         if not fresh and not words:
-            words = ["See above."]
+            words = ["What is offered above may mend this too." if problem.remedies else "See above."]
         title = f"**{problem.title}.** " * (problem.title != titled)
         if title or words:
             st.markdown(title + escape(" ".join(words)))

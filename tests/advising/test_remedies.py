@@ -80,7 +80,10 @@ def test_advice_knows_what_was_done(outcome):
         (reason,) = offers(loaded(frame, **done), outcome, step)
         assert words in reason
     (remedy,) = offers(loaded(frame, log=["a"]), outcome, "logarithms")
-    assert remedy.plan.preparation.log == ("a", "b")
+    assert (remedy.plan.preparation.log, remedy.label) == (("a", "b"), "Take logarithms, for “b” too")
+    half_done = loaded(dated(np.random.default_rng(0).normal(size=(600, 2)).cumsum(axis=0)), difference=["a"])
+    (remedy,) = offers(half_done, outcome, "without_seasons_and_trends")
+    assert remedy.label == "Take differences, for “b” too"
     assert offers(loaded(frame - 1), outcome, "logarithms") == [
         "Logarithms are not possible, since not all values are positive."
     ]
@@ -101,6 +104,9 @@ def test_a_calmer_period_has_dates(outcome):
     start, end = (pd.Timestamp(time) for time in (remedy.plan.preparation.start, remedy.plan.preparation.end))
     assert (start > pd.Timestamp("2021-05-01"), (end - start).days) == (True, 499)
     assert remedy.label == f"Keep the calmest half, {start.date()} to {end.date()}"
+    for step, has_clock in (("3h", False), ("min", True)):
+        frame = dated(x).set_axis(pd.date_range("2020-01-01 01:00", periods=1000, freq=step, name="time"))
+        assert (":" in offers(loaded(frame), outcome, "calm_period")[0].label) == has_clock
 
 
 def test_attempts_are_kept_saved_reported_and_not_offered_again(outcome):
