@@ -29,10 +29,15 @@ _REDRAW = """(control, step) => new Promise(resolve => {
     if (control.type === 'range') {
         control.stepUp(step);
         for (const kind of ['input', 'change']) control.dispatchEvent(new Event(kind));
-    } else control.dispatchEvent(new KeyboardEvent('keydown', {key: step > 0 ? 'ArrowUp' : 'ArrowDown',
-    bubbles: true})); const look = () => performance.now() - start > 5000 || drawn() !== before ?
-    requestAnimationFrame(() => setTimeout(() => resolve(performance.now() - start))) :
-    requestAnimationFrame(look); look(); })"""
+    } else {
+        const key = step > 0 ? 'ArrowUp' : 'ArrowDown';
+        control.dispatchEvent(new KeyboardEvent('keydown', {key, bubbles: true}));
+    }
+    const finish = () => setTimeout(() => resolve(performance.now() - start));
+    const look = () =>
+        requestAnimationFrame(performance.now() - start > 5000 || drawn() !== before ? finish : look);
+    look();
+})"""
 # Resolves with the milliseconds from a click in the navigation until that page's heading shows.
 _SWITCH = """title => new Promise(resolve => {
     const heading = () => document.querySelector('[data-testid=stMain] h2')?.textContent;

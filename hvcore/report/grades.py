@@ -1,5 +1,7 @@
 """The grades in a few plain sentences. All of it is plain text: callers escape it."""
 
+from weakref import WeakKeyDictionary
+
 import pandas as pd
 
 from hvcore.weighing.reasons import NOT_RULED_OUT
@@ -35,6 +37,7 @@ _LAST_STEP = ("route", "echo", "stand-in", "model")
 _MOST_SOURCES, _MOST_NAMES, _MOST_DOUBTS = 3, 4, 3
 _LONGEST_HEADLINE = 220
 """In characters, so that the picture under it stays on the first screen."""
+_tables: WeakKeyDictionary[Weighing, pd.DataFrame] = WeakKeyDictionary()
 
 
 def step_of(challenge: str) -> str:
@@ -44,10 +47,12 @@ def step_of(challenge: str) -> str:
 
 def grade_table(weighing: Weighing) -> pd.DataFrame:
     """Every pair with its details: what stands first, then Granger's other links, each by its score."""
-    table = weighing.pairs.join(weighing.details.drop(columns=["from", "to"]))
-    is_notable = table["granger"] | table["grade"].isin([*STANDING, "doubtful"])
-    order = table.assign(notable=is_notable).sort_values(["notable", "score"], ascending=False, kind="stable")
-    return table.loc[order.index].reset_index(drop=True)
+    if weighing not in _tables:  # One page asks for it several times.
+        table = weighing.pairs.join(weighing.details.drop(columns=["from", "to"]))
+        marked = table.assign(notable=table.index.isin(notable(table).index))
+        order = marked.sort_values(["notable", "score"], ascending=False, kind="stable")
+        _tables[weighing] = table.loc[order.index].reset_index(drop=True)
+    return _tables[weighing].copy(deep=False)
 
 
 def notable(table: pd.DataFrame) -> pd.DataFrame:

@@ -23,12 +23,12 @@ def study_sentence(study: Study) -> str:
         found += f"; Granger's is {last['granger'] / last[best]:.3g} times that"
     if len(errors) == 1:
         return f"{found}."
-    shares = [
-        f"{last[method] / first[method]:.0%} for {STYLES[method].name}"
+    changes = [
+        f"from {first[method]:.2g} to {last[method]:.2g} for {STYLES[method].name}"
         for method in dict.fromkeys([best, "granger"])
         if method in last
     ]
-    return f"{found}. Compared with {errors.index[0]:,} rows, the error is {listing(shares)}."
+    return f"{found}. Starting at {errors.index[0]:,} rows, the error went {listing(changes)}."
 
 
 def study_table(study: Study) -> pd.DataFrame:

@@ -101,10 +101,8 @@ def graph(
         value, unseen = effects[to, source], max(to, source) >= k
         is_false = false is not None and not unseen and bool(false[to, source])
         # Bent arrows can meet head to tail, and then look like one with two heads.
-        is_crowded = room_above and k > 4 and not unseen
-        bend = (
-            0.14 if is_crowded or (arrows[source, to] and labelled and numbers) else 0.08 * arrows[source, to]
-        )
+        is_paired, passes_others = arrows[source, to], room_above and k > 4 and not unseen
+        bend = 0.14 if passes_others or (is_paired and labelled and numbers) else 0.08 * is_paired
         if k == 2 and not unseen:  # Both arrows stay above the names.
             bend = 0.22 if to > source and (arrows[source, to] or not hidden) else 0
         points = _curve(places[source], places[to], bend)

@@ -1,6 +1,7 @@
 """What every figure shares: safe text, short labels, and the frame."""
 
 import html
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -77,6 +78,11 @@ def finish(figure: go.Figure, height: int, title: str = "", **layout: Any) -> go
             "yanchor": "bottom",
         },
     }
+    if figure.layout.to_plotly_json().keys() <= {"template"}:  # Setting is five times quicker than merging.
+        names = [name for name in ("xaxis", "yaxis", *layout) if re.fullmatch(r"[xy]axis\d*", name)]
+        axes = {name: layout.get(name, {}) | {"automargin": True} for name in names}
+        figure.layout = settings | layout | axes
+        return figure
     figure.update_layout(settings | layout)
     return figure.update_xaxes(automargin=True).update_yaxes(automargin=True)
 
