@@ -42,6 +42,11 @@ def draw(study: Study) -> None:
     widgets.chart(study_figure(study, published_points(study.design)), "study")
 
 
+def draw_partial(job: Job) -> None:
+    if job.latest and job.latest.partial:
+        draw(job.latest.partial)
+
+
 def keep_partial(job: Job) -> None:
     if job.latest and job.latest.partial:
         workspace.results["study"] = job.latest.partial
@@ -90,9 +95,7 @@ with st.expander("Design your own", type="compact"):
                 else replace(design, system=Builder(workspace).recipe().system)
             )
 
-if running.watch(
-    workspace, "study", lambda job: draw(job.latest.partial) if job.latest else None, keep_partial
-):
+if running.watch(workspace, "study", draw_partial, keep_partial):
     st.stop()
 if (study := workspace.results.get("study")) is None:
     st.info(

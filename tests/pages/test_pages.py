@@ -1,6 +1,7 @@
 """Every page in many states, without a browser."""
 
 from pathlib import Path
+from threading import Event
 from unittest.mock import patch
 
 import numpy as np
@@ -11,6 +12,8 @@ from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileMan
 from streamlit.testing.v1 import AppTest
 
 import hvcore
+from hvcore.compiled import COMPILING
+from hvcore.progress import Progress
 from hvcore.report import exports
 from hvcore.report.document import html_report
 from hvcore.workspace import saved
@@ -168,6 +171,26 @@ def test_estimates_settings_reach_the_estimator(workspace):
     assert "does not object" in " ".join(text.value for text in app.markdown)
     for lag in (0, 2):
         ran(app.radio(key="lag").set_value(lag))
+
+
+@pytest.mark.parametrize(
+    ("slot", "stem"), [("study", "study"), ("analysis", "estimate"), ("vem", "estimate"), ("start", "start")]
+)
+def test_a_run_is_shown_while_it_has_nothing_to_show_yet(workspace, slot, stem):
+    is_told = Event()
+
+    def work(progress, cancel, threads):
+        progress(Progress(0, COMPILING))
+        is_told.set()
+        cancel.wait(120)
+        raise hvcore.Cancelled
+
+    workspace.load(simulated(Recipe(hvcore.worked_example(), 100), "example"))
+    workspace.start(slot, work)
+    workspace.drafts["awaited"] = slot
+    assert is_told.wait(120)
+    ran(labelled(opened(stem).button, "Cancel").click())
+    assert slot not in workspace.jobs
 
 
 def test_settings_that_no_longer_fit_fall_back(workspace):
