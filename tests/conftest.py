@@ -1,3 +1,4 @@
+import gc
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +20,12 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "browser" in item.fixturenames:
             item.add_marker(pytest.mark.xdist_group("browser"))
+
+
+def pytest_collection_finish():
+    """The libraries' objects stay for good, so the garbage collector need not go through them each time."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture

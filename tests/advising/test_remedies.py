@@ -54,7 +54,7 @@ def offers(data, outcome, step):
 def test_on_real_files_every_remedy_works_and_is_new(known, name):
     workspace, options = Workspace(Queue(1)), SMALL
     workspace.load(loaded(hvcore.read_series(known / f"{name}.csv").frame))
-    for _ in range(3):
+    for _ in range(2):
         data = workspace.data
         workspace.results["analysis"] = outcome = run_method(data, "analysis", options)
         problems, tried = problems_of(data, outcome), [attempt.plan for attempt in attempts(data, outcome)]

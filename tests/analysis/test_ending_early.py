@@ -69,10 +69,10 @@ def test_the_walk_gives_up_only_on_a_model_that_is_far_off(monkeypatch, moves, s
     assert (sound.verdict, sound.ended_early) == ("supported", False)
 
 
-@pytest.mark.parametrize(("still", "is_piloted"), [(500, True), (1500, False)])
+@pytest.mark.parametrize(("still", "is_piloted"), [(500, True), (1000, False)])
 def test_a_part_in_which_a_series_stands_still_is_passed_over(monkeypatch, still, is_piloted):
     monkeypatch.setattr(choosing, "PILOT_ROWS", 500)
-    x = flawed("bend", rows=1950)
+    x = flawed("bend", rows=1450)
     x[:still, 0] = 0
     result = hvcore.analyze(x, **SMALL)
     assert (result.verdict, says(result, "chosen on 500 rows")) == ("rejected", is_piloted)

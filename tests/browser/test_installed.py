@@ -1,6 +1,7 @@
 """Installed away from the checkout, `hvcore` opens the dashboard."""
 
 import shutil
+import signal
 import site
 import subprocess
 import sys
@@ -9,8 +10,11 @@ import venv
 import pytest
 from playwright.sync_api import expect
 
+import hvcore
 from benchmarks.common import ROOT
-from benchmarks.driver import open_page, serve
+from benchmarks.driver import click, open_page, serve
+from hvcore.workspace.dataset import Recipe
+from hvcore.workspace.sharing import encode_recipe
 
 pytestmark = pytest.mark.slow
 
@@ -32,14 +36,22 @@ def installed(target, folder):
     return python.with_name("hvcore"), packages / "hvcore"
 
 
-def test_the_command_from_a_wheel_opens_the_dashboard(visit, tmp_path):
+def test_a_cold_server_from_a_wheel_opens_a_share_link_and_stops_on_ctrl_c(visit, tmp_path):
     subprocess.run([*PIP, "wheel", *OFFLINE, "-w", tmp_path, ROOT], check=True)
     command, _ = installed(next(tmp_path.glob("*.whl")), tmp_path)
-    with serve([str(command)], tmp_path) as server:
-        page = visit(at=server)
+    recipe = Recipe(hvcore.System([[0.3, 0, 0.5], [0.77, 0.1, 0.8], [0, 0, 0.5]], 2, "laplace"), 1234, 56)
+    with serve([str(command)], tmp_path) as cold:
+        page = visit(address := f"build?system={encode_recipe(recipe)}", at=cold)
+        expect(page.get_by_role("slider", name="from x1 to x2")).to_contain_text("0.77")
+        expect(page.get_by_label("Rows", exact=True)).to_have_value("1234")
+        expect(page.get_by_label("Seed", exact=True)).to_have_value("56")
+        assert page.url.endswith(address)
+        open_page(page, "Start")
         expect(page.get_by_text("false: 0.35")).to_be_visible()
-        open_page(page, "Build")
-        expect(page.get_by_text("What can be recovered")).to_be_visible()
+        open_page(page, "Study")
+        click(page, "Figure 1")
+        cold.process.send_signal(signal.SIGINT)
+        assert cold.process.wait(60) == 0
 
 
 @pytest.mark.skipif(not (shutil.which("git") and (ROOT / ".git").exists()), reason="this is no git checkout")

@@ -1,13 +1,12 @@
 """What a teacher, an analyst and a class do, in a real browser."""
 
 import re
-import signal
 
 import pytest
 from playwright.sync_api import expect
 
 import hvcore
-from benchmarks.driver import click, open_page, serve, settle
+from benchmarks.driver import click, open_page, settle
 from hvcore.workspace.dataset import Recipe
 from hvcore.workspace.sharing import encode_recipe
 
@@ -44,24 +43,6 @@ def run(page, method):
     page.get_by_test_id("stRadio").get_by_text(method, exact=True).click()
     settle(page)
     page.get_by_role("button", name="Run", exact=True).click()
-
-
-def test_share_links_open_on_a_cold_server_which_then_stops_on_ctrl_c(visit):
-    recipe = Recipe(hvcore.System([[0.3, 0, 0.5], [0.77, 0.1, 0.8], [0, 0, 0.5]], 2, "laplace"), 1234, 56)
-    with serve() as cold:
-        page = visit(built(recipe), at=cold)
-        expect(page.get_by_role("slider", name="from x1 to x2")).to_contain_text("0.77")
-        expect(page.get_by_label("Rows", exact=True)).to_have_value("1234")
-        expect(page.get_by_label("Seed", exact=True)).to_have_value("56")
-        expect(page.get_by_test_id("stSidebarNav")).to_contain_text("Save and export")
-        assert page.url.endswith(built(recipe))
-        shows(visit("lessons?lesson=invents&value=1.0", at=cold), "0.35")
-        shows(visit(built(recipe)[:-9], at=cold), "This link is damaged")
-        shows(visit("lessons?lesson=nonsense", at=cold), "link is damaged")
-        open_page(page, "Study")
-        click(page, "Figure 1")
-        cold.process.send_signal(signal.SIGINT)
-        assert cold.process.wait(60) == 0
 
 
 def test_a_run_survives_a_page_switch_and_a_reload_and_can_be_cancelled(visit):

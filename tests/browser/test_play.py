@@ -64,7 +64,8 @@ def test_the_story_moves_while_it_is_dragged_and_one_click_removes_the_false_arr
 
 
 def test_reveal_moves_every_lessons_picture(visit):
-    page = visit("lessons")
+    page = visit("lessons?lesson=invents&value=0.5")
+    expect(page.get_by_role("slider")).to_have_attribute("aria-valuetext", "0.5")
     for name, lesson in LESSONS.items():
         expect(page).to_have_url(re.compile(f"lesson={name}"))
         expect(main(page)).not_to_contain_text(lesson.explanation)

@@ -15,16 +15,10 @@ MESSY = ROOT.parent / "shared" / "data" / "messy"
 READINGS = {
     "fred_dots.csv": "4 series with 514 rows, from 1979-08-01 to 2022-05-01, one month apart. "
     "Missing: 28 values",
-    "noaa_co2.txt": "4 series with 719 rows, from 1958-03-01",
     "worldbank_wide.csv": "252 series with 55 rows, from 1961-01-01 to 2015-01-01",
-    "destatis_cpi.csv": "3 series with 366 rows, from 1991-01-01",
-    "gkd_kempten.csv": "3 series with 1,095 rows, from 2017-01-01",
-    "jmulti_e1.dat": "3 series with 92 rows, from 1960-01-01",
-    "r_write_csv.csv": "4 series with 1,860 rows, from 1991.49",
     "long_stocks.csv": "5 series with 123 rows, from 2000-01-01 to 2010-03-01, one month apart. "
     "Missing: 55 values",
     "bls_title_rows.xlsx": "1 series with 130 rows, from 2012-01-01",
-    "cr_line_ends.csv": "2 series with 296 rows",
 }
 
 

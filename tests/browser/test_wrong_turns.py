@@ -81,7 +81,7 @@ def test_settings_outlive_cancel_an_error_a_page_switch_and_a_reload(visit):
 
 
 def test_compare_is_never_left_blank_by_a_late_timer(visit):
-    page = on_estimate(visit, 20_000)
+    page = on_estimate(visit, 8000)
     with page.add_init_script(LAGGING):
         page.reload()
     settle(page)

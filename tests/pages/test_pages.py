@@ -19,6 +19,7 @@ from hvcore.report.document import html_report
 from hvcore.workspace import saved
 from hvcore.workspace.dataset import Dataset, Origin, Recipe, simulated
 from hvcore.workspace.outcome import CALLS, run_method
+from hvcore.workspace.sharing import encode_recipe
 from pages.parts.builder import NOISES
 from pages.parts.lesson_views import CONTROLS
 from pages.parts.presets import PRESETS
@@ -79,6 +80,12 @@ def test_a_lessons_address_sets_its_control(workspace, lesson):
     for value in (CONTROLS[lesson][1][0], CONTROLS[lesson][1][-1]):
         assert not opened("lessons", lesson=lesson, value=str(value)).error
         assert workspace.settings[f"value_{lesson}"] == value
+
+
+def test_a_damaged_address_says_so(workspace):
+    cut = encode_recipe(Recipe(hvcore.worked_example(), 100))[:-9]
+    for stem, query in (("build", {"system": cut}), ("lessons", {"lesson": "nonsense"})):
+        assert "link is damaged" in opened(stem, **query).error[0].value
 
 
 def test_an_address_that_comes_late_undoes_no_change(workspace):
