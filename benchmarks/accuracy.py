@@ -7,8 +7,8 @@ import numpy as np
 import hvcore
 from benchmarks.common import markdown, pooled, repeat, seeds
 from hvcore.arrays import Floats
+from hvcore.drawing.methods import STYLES
 from hvcore.estimators.likelihood.result import LikelihoodFit
-from hvcore.report.methods import STYLES
 from hvcore.studies.design import rmse
 from hvcore.studies.presets import PRESETS
 from hvcore.studies.rmse import run_design

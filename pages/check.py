@@ -7,12 +7,12 @@ import streamlit as st
 
 from hvcore.advising.problems import check_title, faults_of
 from hvcore.checks.result import without_p
+from hvcore.drawing.methods import STYLES
 from hvcore.estimators.likelihood.result import LikelihoodFit
 from hvcore.report import findings
 from hvcore.report.figures.checks import check_figure
 from hvcore.report.figures.errors import method_bars
 from hvcore.report.figures.matrices import heatmap, shared_scale
-from hvcore.report.methods import STYLES
 from hvcore.studies.hidden_column import hide_column
 from pages.ui import advice, loaded, navigation, running, widgets
 from pages.ui.text import bullets, escape

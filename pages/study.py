@@ -5,10 +5,10 @@ from functools import partial
 
 import streamlit as st
 
+from hvcore.drawing.methods import STYLES
 from hvcore.model.ensembles import ENSEMBLES
 from hvcore.model.noise import Noise
 from hvcore.report.figures.errors import study_figure
-from hvcore.report.methods import STYLES
 from hvcore.report.studies import study_sentence, study_table
 from hvcore.studies.design import METHODS, Design
 from hvcore.studies.presets import PRESETS, published_points

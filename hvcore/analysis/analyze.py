@@ -18,6 +18,7 @@ from hvcore.analysis.statuses import link_table, shared_drivers
 from hvcore.analysis.verdict import Verdict, verdict_of
 from hvcore.arguments import whole_number
 from hvcore.checks.check_model import ModelCheck
+from hvcore.design.panel import make_panel
 from hvcore.errors import InputError
 from hvcore.estimators.covariance.fit import CovarianceFit, fit_covariance
 from hvcore.estimators.granger import GrangerFit, fit_granger
@@ -28,7 +29,6 @@ from hvcore.estimators.threads import Workers, serial_blas
 from hvcore.progress import Monitor, ProgressCallback
 from hvcore.selection.candidates import FittedModel
 from hvcore.selection.stepwise import Brief
-from hvcore.weighing.panel import make_panel
 from hvcore.weighing.result import Weighing
 from hvcore.weighing.weigh import weigh_links
 from hvcore.words import listing, quoted

@@ -6,12 +6,12 @@ from itertools import pairwise
 import numpy as np
 
 from hvcore.arrays import Floats
+from hvcore.design.panel import Panel
+from hvcore.design.squares import squares_by_target
+from hvcore.design.table import Regressors, make_regressors
 from hvcore.errors import InputError
 from hvcore.estimators.sample import Sample
 from hvcore.model.simulation import recurse
-from hvcore.weighing.panel import Panel
-from hvcore.weighing.regressors.table import Regressors, make_regressors
-from hvcore.weighing.squares import squares_by_target
 
 _BLOCK = 8192
 """Rows whose whole states are held at once."""

@@ -7,9 +7,9 @@ import numpy as np
 from hvcore.analysis.controls import less_path, response
 from hvcore.arrays import Floats
 from hvcore.data.wild import wild_excess
+from hvcore.design.cycles import find_cycles
+from hvcore.design.panel import Panel
 from hvcore.estimators.sample import Sample
-from hvcore.weighing.panel import Panel
-from hvcore.weighing.regressors.cycles import find_cycles
 
 _MOST_ROWS = 100_000
 """Each wave is held for every row."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from hvcore.arrays import Floats
 from hvcore.data.timeline.steps import step_seconds, step_words
-from hvcore.report.methods import STYLES
+from hvcore.drawing.methods import STYLES
 from hvcore.studies.teaching import STORY_NAMES, STORY_UNITS
 from hvcore.workspace.dataset import Dataset
 

@@ -9,6 +9,7 @@ from plotly.offline import get_plotlyjs
 
 from hvcore.advising.history import attempts
 from hvcore.advising.problems import check_title, problems_of
+from hvcore.drawing.style import key
 from hvcore.estimators.likelihood.result import LikelihoodFit
 from hvcore.report import findings, grades
 from hvcore.report.attempts import attempt_table, next_steps, tally
@@ -17,7 +18,6 @@ from hvcore.report.figures.checks import check_figure
 from hvcore.report.figures.errors import interval_figure, method_bars
 from hvcore.report.figures.grades import ABOUT_GRAPHS, drawn_names, evidence_figure, grade_graphs
 from hvcore.report.figures.series import series_figure
-from hvcore.report.figures.style import key
 from hvcore.weighing.result import Weighing
 from hvcore.workspace.comparison import candidate_table, compare, links_of
 from hvcore.workspace.dataset import Dataset

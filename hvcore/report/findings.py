@@ -6,11 +6,11 @@ import pandas as pd
 
 from hvcore.advising.problems import problems_of
 from hvcore.analysis.analyze import Analysis
+from hvcore.drawing.methods import STYLES
 from hvcore.estimators.covariance.fit import CovarianceFit
 from hvcore.estimators.likelihood.result import LikelihoodFit
 from hvcore.report import grades
 from hvcore.report.attempts import next_steps
-from hvcore.report.methods import STYLES
 from hvcore.studies.hidden_column import HiddenColumn
 from hvcore.weighing.result import Weighing
 from hvcore.words import listing, quoted

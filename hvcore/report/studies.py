@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from hvcore.report.methods import STYLES
+from hvcore.drawing.methods import STYLES
 from hvcore.studies.rmse import Study
 from hvcore.words import listing
 

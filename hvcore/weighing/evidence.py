@@ -6,8 +6,8 @@ import numpy as np
 from scipy import stats
 
 from hvcore.arrays import Bools, Floats, Ints
+from hvcore.design.table import Regressors
 from hvcore.weighing.measuring import Challenged, GrangerClaims, bonferroni
-from hvcore.weighing.regressors.table import Regressors
 
 _LOOSEST = 0.005
 """Among few series, Bonferroni's level alone would pass one absent link in forty."""

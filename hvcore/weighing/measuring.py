@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from hvcore.arrays import Bools, Floats, Ints
+from hvcore.design.squares import Squares, squares_by_target
+from hvcore.design.table import Regressors
 from hvcore.progress import Monitor
-from hvcore.weighing.regressors.table import Regressors
 from hvcore.weighing.robust import RobustFit, fit_robustly, storm_weights
-from hvcore.weighing.squares import Squares, squares_by_target
 
 FEWEST_SPARE = 20
 """A series is predicted only if this many rows are left over, after one for each regressor."""

@@ -5,10 +5,10 @@ import pandas as pd
 
 from hvcore.data.timeline.grid import time_label
 from hvcore.data.timeline.steps import mean_step, step_words
+from hvcore.design.panel import Panel
+from hvcore.design.table import Regressors
 from hvcore.weighing.evidence import Evidence
 from hvcore.weighing.grading import Ruling
-from hvcore.weighing.panel import Panel
-from hvcore.weighing.regressors.table import Regressors
 from hvcore.words import quoted
 
 NOT_RULED_OUT = "A hidden driver that reaches one series before the other could still pass for such a link."

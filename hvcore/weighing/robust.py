@@ -6,8 +6,8 @@ import numpy as np
 from scipy import optimize, signal, stats
 
 from hvcore.arrays import Floats, Ints
-from hvcore.weighing.special_series import is_made_of_events
-from hvcore.weighing.squares import Squares
+from hvcore.design.special_series import is_made_of_events
+from hvcore.design.squares import Squares
 
 _MEMORIES = (0.6, 0.95)
 """The size of an error is forecast from running means of earlier ones, over about 2.5 and 20 steps."""

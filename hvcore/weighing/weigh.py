@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hvcore.design.panel import Panel, make_panel
+from hvcore.design.table import Regressors, make_regressors
 from hvcore.errors import InputError
 from hvcore.estimators.granger import Z_95
 from hvcore.estimators.threads import serial_blas
@@ -14,9 +16,7 @@ from hvcore.progress import Monitor, ProgressCallback
 from hvcore.weighing.evidence import Evidence, gather
 from hvcore.weighing.grading import rule
 from hvcore.weighing.measuring import challenge_all, granger_tests
-from hvcore.weighing.panel import Panel, make_panel
 from hvcore.weighing.reasons import Reasons
-from hvcore.weighing.regressors.table import Regressors, make_regressors
 from hvcore.weighing.result import Weighing
 from hvcore.words import counted, quoted
 

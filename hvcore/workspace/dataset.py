@@ -11,10 +11,10 @@ import pandas as pd
 from hvcore.arrays import Floats, Frozen, in_deviations
 from hvcore.data import Preparation, Prepared, load_example, prepare
 from hvcore.data.examples.catalogue import EXAMPLES
+from hvcore.design.panel import split_controls
 from hvcore.model.faults import FAULTS, steps_a_row
 from hvcore.model.simulation import simulate
 from hvcore.model.system import System, default_names
-from hvcore.weighing.panel import split_controls
 from hvcore.words import quoted
 
 

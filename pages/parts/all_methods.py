@@ -2,10 +2,10 @@
 
 import streamlit as st
 
+from hvcore.drawing.methods import STYLES
 from hvcore.report import findings
 from hvcore.report.figures.errors import method_bars
 from hvcore.report.figures.matrices import heatmap, shared_scale
-from hvcore.report.methods import STYLES
 from hvcore.workspace.comparison import compare
 from hvcore.workspace.dataset import Dataset
 from pages.server.workspace import Workspace

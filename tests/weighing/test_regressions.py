@@ -9,12 +9,12 @@ from scipy import linalg, signal
 from statsmodels.tsa.api import VAR
 
 import hvcore
+from hvcore.design.gaps import fill_gaps
+from hvcore.design.panel import make_panel
+from hvcore.design.squares import Squares, squares_by_target
+from hvcore.design.table import make_regressors
 from hvcore.weighing.measuring import granger_tests
-from hvcore.weighing.panel import make_panel
-from hvcore.weighing.regressors.gaps import fill_gaps
-from hvcore.weighing.regressors.table import make_regressors
 from hvcore.weighing.robust import fit_robustly
-from hvcore.weighing.squares import Squares, squares_by_target
 from hvcore.weighing.weigh import robustness
 
 SEEDS = st.integers(0, 10**6)

@@ -12,7 +12,7 @@ import hvcore
 from benchmarks.cases import FAULTS, TRUTH, counts, real_cases, sparse_case, standing
 from hvcore import InputError
 from hvcore.data import load_example
-from hvcore.weighing.regressors import table
+from hvcore.design import table
 
 pytestmark = pytest.mark.slow
 

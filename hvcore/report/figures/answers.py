@@ -6,15 +6,15 @@ import numpy as np
 import plotly.graph_objects as go
 
 from hvcore.arrays import Floats
+from hvcore.drawing.methods import STYLES
+from hvcore.drawing.style import NEUTRAL, labels
 from hvcore.estimators.covariance.fit import CovarianceFit
 from hvcore.estimators.likelihood.result import LikelihoodFit
 from hvcore.model.system import System, default_names
 from hvcore.report.figures.graph import graph
 from hvcore.report.figures.matrices import heatmap, shared_scale
 from hvcore.report.figures.series import best_match, hidden_figure
-from hvcore.report.figures.style import NEUTRAL, labels
 from hvcore.report.findings import lag_name
-from hvcore.report.methods import STYLES
 from hvcore.words import listing
 from hvcore.workspace.comparison import Answer, Comparison
 from hvcore.workspace.dataset import Dataset

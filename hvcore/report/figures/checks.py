@@ -6,10 +6,10 @@ from scipy import stats
 
 from hvcore.checks.of_series import QUANTILES
 from hvcore.checks.result import Check
+from hvcore.drawing.methods import STYLES
+from hvcore.drawing.style import ALARM, NEUTRAL, SERIES_COLOURS, finish, labels, shortened, translucent
 from hvcore.estimators.likelihood.result import LikelihoodFit
 from hvcore.estimators.likelihood.summary import edge_of_stability
-from hvcore.report.figures.style import ALARM, NEUTRAL, SERIES_COLOURS, finish, labels, shortened, translucent
-from hvcore.report.methods import STYLES
 
 _BLUE = STYLES["likelihood"].colour
 _HEIGHT = 250

@@ -5,10 +5,10 @@ from functools import partial
 import numpy as np
 import plotly.graph_objects as go
 
+from hvcore.drawing.methods import STYLES
+from hvcore.drawing.style import ALARM, NEUTRAL, finish
 from hvcore.report.figures.graph import graph
-from hvcore.report.figures.style import ALARM, NEUTRAL, finish
 from hvcore.report.grades import CHALLENGES, STANDING, grade_table, step_of
-from hvcore.report.methods import STYLES
 from hvcore.weighing.result import Weighing
 
 MOST_DRAWN = 10

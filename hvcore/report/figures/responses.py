@@ -6,8 +6,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from hvcore.arrays import Floats
-from hvcore.report.figures.style import NEUTRAL, band, finish, shortened
-from hvcore.report.methods import STYLES
+from hvcore.drawing.methods import STYLES
+from hvcore.drawing.style import NEUTRAL, band, finish, shortened
 
 
 def response_figure(

@@ -9,9 +9,9 @@ import plotly.graph_objects as go
 
 from hvcore.arrays import Floats, Ints
 from hvcore.data.timeline.grid import step_numbers
+from hvcore.drawing.methods import STYLES
+from hvcore.drawing.style import NEUTRAL, SERIES_COLOURS, finish, shortened
 from hvcore.errors import InputError
-from hvcore.report.figures.style import NEUTRAL, SERIES_COLOURS, finish, shortened
-from hvcore.report.methods import STYLES
 
 MOST_POINTS = 2000
 MOST_PANELS = 12

@@ -7,10 +7,10 @@ import numpy as np
 
 from hvcore.analysis.statuses import clear_of_zero
 from hvcore.arrays import Bools, Floats
+from hvcore.drawing.methods import STYLES
 from hvcore.errors import InputError
 from hvcore.estimators.granger import fit_granger
 from hvcore.model.population import population_granger
-from hvcore.report.methods import STYLES
 from hvcore.report.scenes.parts import Plain, graph, nodes, ring, scene
 from hvcore.studies.teaching import VISIBLE
 from hvcore.words import listing

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hvcore.arrays import Bools, Floats
+from hvcore.drawing.methods import STYLES
+from hvcore.drawing.style import SERIES_COLOURS, is_numbered, lines_of
 from hvcore.model.simulation import simulate
 from hvcore.model.system import System
 from hvcore.report.figures.matrices import cell_text
-from hvcore.report.figures.style import SERIES_COLOURS, is_numbered, lines_of
-from hvcore.report.methods import STYLES
 from hvcore.studies.interventions import response, stacked
 from hvcore.studies.teaching import VISIBLE
 from hvcore.words import quoted

@@ -5,10 +5,10 @@ from functools import cache
 import numpy as np
 
 from hvcore.data import load_example
+from hvcore.drawing.methods import STYLES
+from hvcore.drawing.style import NEUTRAL, SERIES_COLOURS
 from hvcore.model.population import population_granger
-from hvcore.report.figures.style import NEUTRAL, SERIES_COLOURS
 from hvcore.report.grades import CHALLENGES, grade_table, headline, step_of
-from hvcore.report.methods import STYLES
 from hvcore.report.scenes.parts import (
     Plain,
     axis,

@@ -10,11 +10,11 @@ import pandas as pd
 from hvcore.arrays import Floats, Ints
 from hvcore.data.frames.convert import as_frame, as_pandas
 from hvcore.data.timeline.steps import UNITS, mean_step, step_seconds, times_of
+from hvcore.design.special_series import is_compounding
 from hvcore.errors import InputError
 from hvcore.estimators.inputs import float_columns, frame_of, split_trials
 from hvcore.estimators.sample import Sample, sample_of
 from hvcore.model.system import default_names
-from hvcore.weighing.special_series import is_compounding
 from hvcore.words import quoted
 
 MOST_CATEGORIES = 30

@@ -9,7 +9,7 @@ import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
-from hvcore.report.methods import STYLES
+from hvcore.drawing.methods import STYLES
 
 NEUTRAL = "#7d8794"
 ALARM = "#e0443e"

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hvcore.arrays import Floats, Ints
-from hvcore.weighing.special_series import is_schedule
+from hvcore.design.special_series import is_schedule
 
 _ROWS_PER_PIECE, _MOST_PIECES = 200, 16
 _WINDOWS, _JUMP, _MOST_JUMPS = (50, 10), 5.0, 3

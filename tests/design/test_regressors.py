@@ -5,10 +5,10 @@ import pytest
 from scipy.signal import lfilter
 
 from hvcore.data.wild import wild_excess
-from hvcore.weighing.panel import make_panel
-from hvcore.weighing.regressors.levels import level_columns
-from hvcore.weighing.regressors.table import make_regressors
-from hvcore.weighing.squares import Squares
+from hvcore.design.levels import level_columns
+from hvcore.design.panel import make_panel
+from hvcore.design.squares import Squares
+from hvcore.design.table import make_regressors
 
 ROWS = 2000
 

@@ -6,11 +6,11 @@ import numpy as np
 
 from hvcore.arrays import Bools, Floats, Ints
 from hvcore.data.wild import wild_excess
-from hvcore.weighing.panel import Panel
-from hvcore.weighing.regressors.cycles import find_cycles
-from hvcore.weighing.regressors.gaps import fill_gaps
-from hvcore.weighing.regressors.levels import level_columns
-from hvcore.weighing.special_series import is_schedule
+from hvcore.design.cycles import find_cycles
+from hvcore.design.gaps import fill_gaps
+from hvcore.design.levels import level_columns
+from hvcore.design.panel import Panel
+from hvcore.design.special_series import is_schedule
 
 LONGEST_DELAY = 24
 MOST_WEIGHED_ROWS, _STRETCHES = 50_000, 20

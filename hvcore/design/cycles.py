@@ -8,8 +8,8 @@ from scipy import fft, optimize
 
 from hvcore.arrays import Bools, Floats, Ints
 from hvcore.data.timeline.steps import UNITS, mean_step
-from hvcore.weighing.panel import Panel
-from hvcore.weighing.special_series import is_schedule
+from hvcore.design.panel import Panel
+from hvcore.design.special_series import is_schedule
 
 Waves = NDArray[np.complex128]
 

@@ -1,0 +1,1 @@
+"""What the grades and the effects both regress on: one grid of steps, with trends, cycles, gaps and lags."""

@@ -1,0 +1,1 @@
+"""What all figures share, so that a result can draw itself as the report does."""

@@ -1,1 +1,0 @@
-"""The columns that the challenges add: levels, cycles and the past, with wild values and gaps handled."""
