@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from hvcore.analysis.analyze import analyze
     from hvcore.checks.check_model import check_model
     from hvcore.data import Preparation, prepare, read_series
+    from hvcore.effects.estimate import estimate_effect
     from hvcore.errors import Cancelled, InputError
     from hvcore.estimators.covariance.fit import fit_autocovariances, fit_covariance
     from hvcore.estimators.granger import fit_granger
@@ -36,6 +37,7 @@ __all__ = [
     "autocovariances",
     "check_assumptions",
     "check_model",
+    "estimate_effect",
     "fit_autocovariances",
     "fit_covariance",
     "fit_granger",
@@ -58,6 +60,7 @@ _HOMES = {
     "analysis.analyze": ("analyze",),
     "checks.check_model": ("check_model",),
     "data": ("Preparation", "prepare", "read_series"),
+    "effects.estimate": ("estimate_effect",),
     "errors": ("Cancelled", "InputError"),
     "estimators.covariance.fit": ("fit_autocovariances", "fit_covariance"),
     "estimators.granger": ("fit_granger",),

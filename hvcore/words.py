@@ -1,5 +1,6 @@
-"""Names, lists and counts as they stand in a sentence."""
+"""Names, lists and numbers as they stand in a sentence."""
 
+import math
 from collections.abc import Iterable
 
 
@@ -28,3 +29,9 @@ def quoted(names: Iterable[str], joiner: str = "and") -> str:
     """Series' names for a message: 'a', 'b' and 'c'."""
     parts = [f"'{name}'" for name in names]
     return listing(parts, len(parts), joiner)
+
+
+def rounded(size: float, low: float, high: float) -> list[str]:
+    """An estimate and its interval, with two to five digits: as many as it takes to tell the ends apart."""
+    digits = min(max(math.ceil(math.log10(min(abs(size) / (high - low + 1e-300), 1e9) + 1)) + 1, 2), 5)
+    return [f"{float(f'{value:.{digits}g}') + 0.0:,.10g}" for value in (size, low, high)]

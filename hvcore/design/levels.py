@@ -11,11 +11,19 @@ _WINDOWS, _JUMP, _MOST_JUMPS = (50, 10), 5.0, 3
 spread. Only a series' largest few count: a link that shows at many jumps is no accident of timing."""
 
 
+def time_in_trial(trials: Ints, rows: Ints) -> Floats:
+    return (rows - np.searchsorted(trials, trials[rows])).astype(float)
+
+
+def most_pieces(rows: int) -> int:
+    """Of a broken line through so many rows."""
+    return min(1 + rows // _ROWS_PER_PIECE, _MOST_PIECES)
+
+
 def level_columns(values: Floats, trials: Ints, rows: Ints) -> Floats:
     """A broken line through time, and the jumps. Trials share one line, from their starts, and each has its
     own level."""
-    time = (rows - np.searchsorted(trials, trials[rows])).astype(float)
-    pieces = min(1 + len(rows) // _ROWS_PER_PIECE, _MOST_PIECES)
+    time, pieces = time_in_trial(trials, rows), most_pieces(len(rows))
     knots = np.unique(np.quantile(time, np.linspace(0, 1, pieces + 1), method="lower"))
     columns = [values[rows, :0], *(np.interp(time, knots, height) for height in np.eye(len(knots))[1:])]
     if trials[-1] > 0:

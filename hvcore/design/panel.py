@@ -27,7 +27,8 @@ class Panel:
     sample: Sample
     controls: Floats
     """Standardised, NaN where missing. A control that holds text has a column for each category but one."""
-    control_names: tuple[str, ...]
+    control_columns: tuple[str, ...]
+    """The name of the control that each of those comes from."""
     trials: Ints
     """Counted from 0."""
     clock: Floats
@@ -39,6 +40,10 @@ class Panel:
     in_logs: tuple[str, ...]
     """The series that `sample` holds as logarithms, scaled to keep their units at their median."""
 
+    @property
+    def control_names(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self.control_columns))
+
     def time_at(self, row: int) -> Any:
         return self.times[int(np.argmax(self.sample.positions == row))]
 
@@ -46,7 +51,11 @@ class Panel:
 def make_panel(x: Any, controls: Any = None, trials: Any = None, take_logs: bool = True) -> Panel:
     """With `take_logs`, series that compound are replaced by their logarithms."""
     frame, extra = split_controls(frame_of(x, trials, _names_in(controls)), controls)
-    frame, groups = split_trials(frame, trials)
+    return panel_of(*split_trials(frame, trials), extra, take_logs)
+
+
+def panel_of(frame: pd.DataFrame, groups: list[Ints], extra: pd.DataFrame, take_logs: bool = True) -> Panel:
+    """From what `split_trials` gives, and the controls."""
     sample = sample_of(frame, groups)
     if logs := _logarithms(frame, np.concatenate(groups)) if take_logs else {}:
         frame = frame.copy()
@@ -67,10 +76,8 @@ def make_panel(x: Any, controls: Any = None, trials: Any = None, take_logs: bool
     clock = np.arange(steps, dtype=float) - np.flatnonzero(begins)[numbers]
     if step is not None:
         clock = on_grid(_elapsed_steps(times, step))
-    names = tuple(map(str, extra.columns))
-    return Panel(
-        sample, on_grid(_control_columns(extra)), names, numbers, clock, step, times, tuple(map(str, logs))
-    )
+    controls, names = _control_columns(extra)
+    return Panel(sample, on_grid(controls), names, numbers, clock, step, times, tuple(map(str, logs)))
 
 
 def _names_in(controls: Any) -> list[str]:
@@ -80,13 +87,14 @@ def _names_in(controls: Any) -> list[str]:
     return [name for name in controls if isinstance(name, str)] if is_list else []
 
 
+def scaled_log(values: Floats) -> Floats:
+    """A logarithm that keeps the series' units at its median."""
+    return np.nanmedian(values) * np.log(values)
+
+
 def _logarithms(frame: pd.DataFrame, in_time: Ints) -> dict[Any, Floats]:
     columns = zip(frame.columns, float_columns(frame)[1], strict=True)
-    return {
-        name: np.nanmedian(values) * np.log(values)
-        for name, values in columns
-        if is_compounding(values[in_time])
-    }
+    return {name: scaled_log(values) for name, values in columns if is_compounding(values[in_time])}
 
 
 def _elapsed_steps(times: pd.Index, step: float) -> Floats:
@@ -139,8 +147,8 @@ def _aligned(controls: Any, frame: pd.DataFrame) -> pd.DataFrame:
     return table
 
 
-def _control_columns(table: pd.DataFrame) -> Floats:
-    columns = [np.empty((len(table), 0))]
+def _control_columns(table: pd.DataFrame) -> tuple[Floats, tuple[str, ...]]:
+    columns, names = [np.empty((len(table), 0))], []
     for name, column in table.items():
         count = column.nunique()
         if count < 2:
@@ -156,5 +164,8 @@ def _control_columns(table: pd.DataFrame) -> Floats:
             columns.append(np.where(codes < 0, np.nan, codes == np.arange(1, count)))
         else:
             columns.append(float_columns(column.to_frame(name))[1].T)
+        names += [str(name)] * columns[-1].shape[1]
     values = np.hstack(columns)
-    return (values - np.nanmean(values, axis=0)) / np.nanstd(values, axis=0) if values.size else values
+    if values.size:
+        values = (values - np.nanmean(values, axis=0)) / np.nanstd(values, axis=0)
+    return values, tuple(names)

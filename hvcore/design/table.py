@@ -18,7 +18,7 @@ MOST_WEIGHED_ROWS, _STRETCHES = 50_000, 20
 ROWS_PER_LAGGED_VALUE = 6
 _MOST_LAGGED_VALUES, _MOST_FILLED = 400, 30
 """In one row. Both bound the time."""
-_COMPLETE_ENOUGH = 0.8
+COMPLETE_ENOUGH = 0.8
 _MOST_LOST_TO_WILD = 0.25
 _UNIT_ROOT = 30
 """Dickey and Fuller's 1% point for rows times (1 - root), with a trend."""
@@ -63,24 +63,18 @@ class Regressors:
 def make_regressors(panel: Panel) -> Regressors | None:
     """None if no row has a past."""
     sample, k = panel.sample, panel.sample.n_series
-    first = np.zeros(len(sample.values), dtype=np.int64)
-    first[sample.starts] = sample.starts
-    age = np.arange(len(first)) - np.maximum.accumulate(first)
-    known = ~np.isnan(sample.values)
+    age, known = sample.ages, ~np.isnan(sample.values)
     rows = np.flatnonzero((age > 0) & (known & np.roll(known, 1, axis=0)).any(axis=1))
     if len(rows) < 3:
         return None
-    if is_part := len(rows) > MOST_WEIGHED_ROWS:
-        length = MOST_WEIGHED_ROWS // _STRETCHES
-        starts = np.linspace(0, len(rows) - length, _STRETCHES).astype(int)
-        rows = rows[(starts[:, None] + np.arange(length)).ravel()]
+    is_part, rows = len(rows) > MOST_WEIGHED_ROWS, spread_rows(rows, MOST_WEIGHED_ROWS)
 
     excess = wild_excess(sample.values)
     values = sample.values - excess
     scale = np.maximum(np.nanstd(values, axis=0), 1e-12)
     values, excess = (values - np.nanmean(values, axis=0)) / scale, excess / scale
     both = np.hstack([values, panel.controls])
-    lags = _longest_lag(both, age, rows)
+    lags = longest_lag(both, age, rows)
     rows, lagged = _lagged(both, k, age, rows, lags)
 
     trend, cycles = level_columns(values, panel.trials, rows), find_cycles(panel, values, rows)
@@ -110,7 +104,15 @@ def make_regressors(panel: Panel) -> Regressors | None:
     )
 
 
-def _longest_lag(values: Floats, age: Ints, rows: Ints) -> int:
+def spread_rows(rows: Ints, most: int) -> Ints:
+    """At most so many of the rows, in stretches from all over them."""
+    if len(rows) <= most:
+        return rows
+    starts = np.linspace(0, len(rows) - most // _STRETCHES, _STRETCHES).astype(int)
+    return rows[(starts[:, None] + np.arange(most // _STRETCHES)).ravel()]
+
+
+def longest_lag(values: Floats, age: Ints, rows: Ints) -> int:
     """As far back as the rows can bear, and as half of them reach within their trial."""
     width, absent = values.shape[1], np.isnan(values[rows]).sum(axis=1).mean()
     bounds = (
@@ -133,7 +135,7 @@ def _lagged(values: Floats, k: int, age: Ints, rows: Ints, lags: int) -> tuple[I
     absent = np.isnan(values)
     missing = gathered(absent, rows) | np.repeat(age[rows, None] < back, values.shape[1], axis=1)[:, k:]
     complete = ~missing.any(axis=1)
-    if complete.mean() >= _COMPLETE_ENOUGH:
+    if complete.mean() >= COMPLETE_ENOUGH:
         return rows[complete], gathered(values, rows[complete])
     steps = np.arange(len(values))
     guess = np.column_stack(

@@ -18,5 +18,10 @@ STYLES = {
     "likelihood": Style("Likelihood", "#2b86c5", "circle"),
     "vem": Style("Algorithm 1", "#1b9e77", "triangle-up"),
     "covariance": Style("Algorithm 2", "#9a6bd0", "triangle-down"),
+    "input": Style("Outside input", "#12919c", "circle"),
+    "instruments": Style("Instruments", "#9a6bd0", "triangle-up"),
+    "proxies": Style("Proxies", "#1b9e77", "diamond"),
+    "model": Style("Hidden-series model", "#2b86c5", "circle"),
+    "regression": Style("Regression, open to a hidden driver", "#7d8794", "x"),
     "covariance_nearest": Style("Algorithm 2, nearest (uses the truth)", "#d05fa2", "star"),
 }

@@ -49,6 +49,13 @@ class Sample(Frozen):
         return np.abs(self.scale)[np.argsort(self.order)]
 
     @property
+    def ages(self) -> Ints:
+        """For each row of `values`, how many come before it in its segment."""
+        first = np.zeros(len(self.values), dtype=np.int64)
+        first[self.starts] = self.starts
+        return np.arange(len(first)) - np.maximum.accumulate(first)
+
+    @property
     def fingerprint(self) -> Floats:
         """A few sums that any change to the values, their order or their gaps would move."""
         waves = np.cos(np.outer(_UNRELATED, np.arange(1, len(self.positions) + 1)))

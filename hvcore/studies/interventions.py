@@ -43,7 +43,7 @@ def response(effects: Floats, series: int, size: float, steps: int, hold: bool) 
     for t in range(steps + 1):
         push = np.zeros_like(path[..., 0, :])
         push[..., series] = size if hold or t == 0 else 0
-        for lag in range(1, min(t + 1, effects.shape[-3])):
-            push += np.einsum("...ij,...j->...i", effects[..., lag, :, :], path[..., t - lag, :])
+        lags = min(t, effects.shape[-3] - 1)
+        push += np.einsum("...lij,...lj->...i", effects[..., lags:0:-1, :, :], path[..., t - lags : t, :])
         path[..., t, :] = np.einsum("...ij,...j->...i", within, push).clip(-1e100, 1e100)
     return path

@@ -1,6 +1,5 @@
 """Each grade's reason, as plain text in the series' own names."""
 
-import numpy as np
 import pandas as pd
 
 from hvcore.data.timeline.grid import time_label
@@ -9,15 +8,9 @@ from hvcore.design.panel import Panel
 from hvcore.design.table import Regressors
 from hvcore.weighing.evidence import Evidence
 from hvcore.weighing.grading import Ruling
-from hvcore.words import quoted
+from hvcore.words import quoted, rounded
 
 NOT_RULED_OUT = "A hidden driver that reaches one series before the other could still pass for such a link."
-
-
-def _rounded(size: float, low: float, high: float) -> list[str]:
-    """With two to five digits, as many as it takes to tell the interval's ends apart."""
-    digits = int(np.clip(np.ceil(np.log10(size / (high - low + 1e-300) + 1)) + 1, 2, 5))
-    return [f"{float(f'{value:.{digits}g}'):,.10g}" for value in (size, low, high)]
 
 
 class Reasons:
@@ -66,7 +59,7 @@ class Reasons:
 
     def likely(self, to: int, source: int, delay: int, sizes: list[float], robustness: float) -> str:
         is_rise = sizes[0] > 0
-        size, low, high = _rounded(abs(sizes[0]), *sorted(end if is_rise else -end for end in sizes[1:]))
+        size, low, high = rounded(abs(sizes[0]), *sorted(end if is_rise else -end for end in sizes[1:]))
         step = self._panel.step
         when = step_words(delay * mean_step(step)) if step else f"{delay} steps" if delay > 1 else "one step"
         return (

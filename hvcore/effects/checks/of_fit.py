@@ -1,0 +1,167 @@
+"""Whether one steady, straight effect describes the record, and what it would take to undo it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from hvcore.drawing.methods import STYLES
+from hvcore.effects.checks.finding import LEVEL, Finding
+from hvcore.effects.setting import Setting
+from hvcore.effects.ways import Way
+from hvcore.transfer.ardl import Regression, fit_system, table_of
+from hvcore.transfer.equation import Estimator
+from hvcore.transfer.moments import Moments
+from hvcore.transfer.response import Response
+from hvcore.transfer.selection import Candidate
+from hvcore.transfer.terms import Term, persistence
+from hvcore.transfer.wald import wald
+from hvcore.words import counted, listing, quoted, rounded
+
+_FEWEST_IN_A_HALF = 20
+_FEWEST_CHANGES = 4
+_NOTICEABLE = 0.1
+"""A partial correlation."""
+_WANDERING = 0.9
+_CAUSE_SHARES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9)
+
+
+def halves(setting: Setting, regression: Regression, horizon: int, seed: int) -> Iterator[Finding]:
+    """The best model, fitted to the earlier and to the later rows."""
+    record, main, found = setting.layout.record, regression.main, []
+    middle, cause = (
+        np.median(record.time[main.moments.kept]),
+        main.moments.source.record.values[:, setting.layout.cause],
+    )
+    for is_later in (False, True):
+        equations = {}
+        for series, equation in regression.equations.items():
+            part = equation.moments.part((record.time[equation.moments.kept] > middle) == is_later)
+            best = equation.candidates[0].columns
+            is_long = (
+                part.freedom - len(best) >= _FEWEST_IN_A_HALF
+                and part.count >= _FEWEST_IN_A_HALF * record.n_trials
+            )
+            if not is_long or np.count_nonzero(np.diff(cause[part.rows]) > 0) < 2:
+                return
+            equations[series] = replace(equation, moments=part, candidates=[Candidate(1.0, best)])
+        half = fit_system(setting.layout.cause, equations, seed).system.response(horizon, draws=200)
+        found.append(half.mapped(lambda curves: curves[..., -1:] * setting.unit))
+    first, second = (rounded(half.estimate[0], *half.band[:, 0])[0] for half in found)
+    if _differ(*found):
+        yield Finding(
+            "halves",
+            False,
+            f"The halves of the record disagree: the total is {first} in the first and {second} in the second. The "
+            "effect may have changed, or something else has. The answer is a blend of the two.",
+        )
+    else:
+        yield Finding(
+            "halves", True, f"The halves of the record give {first} and {second}, which is within chance."
+        )
+
+
+def _differ(one: Response, other: Response) -> bool:
+    """Whether their last steps lie further apart than the near ends of their bands allow."""
+    lower, upper = sorted((one, other), key=lambda response: response.estimate[-1])
+    reach = np.hypot(lower.band[1, -1] - lower.estimate[-1], upper.estimate[-1] - upper.band[0, -1])
+    return bool(upper.estimate[-1] - lower.estimate[-1] > reach)
+
+
+def agreement(ways: Sequence[Way], responses: Mapping[str, Response]) -> Iterator[Finding]:
+    """Among the ways that should each get past a hidden driver."""
+    first, *others = [way.key for way in ways if way.is_sound] or [""]
+    if apart := [key for key in others if _differ(responses[first], responses[key])]:
+        names = listing(STYLES[key].name.lower() for key in (first, *apart))
+        yield Finding(
+            "agreement", False, f"The answers by {names} disagree, so an assumption of one of them is false."
+        )
+    elif others:
+        yield Finding("agreement", True, "The ways past a hidden driver agree with each other.")
+
+
+def same_step(setting: Setting, regression: Regression) -> Iterator[Finding]:
+    """Where the cause was not allowed to act at once: whether its present would have mattered."""
+    layout, main = setting.layout, regression.main
+    if not layout.first:
+        return
+    table = table_of(replace(layout, first=0), [*main.terms, Term(layout.cause, 0)])
+    moments, present = Moments.of(table, layout.outcome), table.columns([layout.cause], 0, 0)
+    test = wald(moments, Estimator(np.arange(table.level[-1] + 1)), present, regression.partitions)
+    if test.p_value < LEVEL and test.strength > _NOTICEABLE:
+        yield Finding(
+            "same step",
+            False,
+            f"{quoted([setting.question.cause, setting.question.outcome])} also move together within a step, which "
+            "this answer leaves out. If the first can act that fast, allow it with same_step. If not, it is a sign "
+            "of a hidden driver, or of the second acting on the first.",
+        )
+
+
+def coincidence(setting: Setting, regression: Regression) -> Iterator[Finding]:
+    """What the cause cannot be told from, for lack of movements of its own."""
+    layout, cause, outcome = (
+        setting.layout,
+        *(quoted([n]) for n in (setting.question.cause, setting.question.outcome)),
+    )
+    if setting.inseparable:
+        source = f"{cause} or an instrument" if setting.question.roles.instruments else cause
+        yield Finding(
+            "coincidence",
+            False,
+            f"{source} is fixed by {listing(setting.inseparable)}, which therefore could not be allowed for. "
+            "Whatever else follows that is counted as its effect.",
+        )
+    values = layout.record.values[:, layout.cause]
+    changes = np.count_nonzero(np.diff(values[~np.isnan(values)]))
+    if changes < _FEWEST_CHANGES and layout.record.n_trials == 1:
+        times = "once" if changes == 1 else counted(changes, "time")
+        yield Finding(
+            "coincidence",
+            False,
+            f"{cause} changes only {times}. Anything else that changed {outcome} at that time is counted as its effect.",
+        )
+    if (
+        layout.outcome not in layout.firsts
+        and min(map(persistence, (regression.main.errors, values))) > _WANDERING
+    ):
+        yield Finding(
+            "coincidence",
+            False,
+            f"{cause} and the errors both wander slowly. Without lags, such series often look related by chance, "
+            "and the interval may be too narrow. Allow lags.",
+        )
+
+
+def sensitivity(regression: Regression, response: Response) -> pd.DataFrame:
+    """The pairs of shares at which an omitted variable could bring the total to zero (Cinelli and Hazlett
+    2020). Its bias is at most se * sqrt(freedom * outcome share * cause share / (1 - cause share))."""
+    assert response.linear_errors is not None
+    main, shares = regression.main, np.array(_CAUSE_SHARES)
+    freedom = main.moments.freedom - len(main.candidates[0].columns)
+    ratio = response.estimate[-1] ** 2 / (response.linear_errors[0, :, -1].var() * freedom + 1e-300)
+    needed = ratio * (1 - shares) / shares
+    return pd.DataFrame({"cause_share": shares, "outcome_share": np.where(needed <= 1, needed, np.nan)})
+
+
+def sensitivity_finding(setting: Setting, table: pd.DataFrame) -> Finding:
+    cause, outcome = (quoted([name]) for name in (setting.question.cause, setting.question.outcome))
+    start = "To explain the total away, a hidden driver would have to"
+    possible = table.dropna()
+    if possible.empty:
+        return Finding(
+            "sensitivity",
+            True,
+            f"{start} cause over {_CAUSE_SHARES[-1]:.0%} of the movements of {cause} that it rests on.",
+        )
+    rows = possible.iloc[
+        sorted({min(1, len(possible) - 1) // 2, max(len(possible) - 3, min(1, len(possible) - 1))})
+    ]
+    (x, y), *more = ((f"{a:.0%}", f"{b:.0%}" if b >= 0.01 else "under 1%") for a, b in rows.to_numpy())
+    others = "".join(f", or {a} and {b}" for a, b in more)
+    return Finding(
+        "sensitivity",
+        True,
+        f"{start} cause {x} of the movements of {cause} and {y} of the surprises in {outcome}{others}.",
+    )

@@ -1,0 +1,174 @@
+"""Whether the data contradicts a role, or the role is too weak to help."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from hvcore.effects.checks.finding import LEVEL, Finding
+from hvcore.effects.setting import Setting
+from hvcore.effects.ways import Way
+from hvcore.transfer.equation import Estimator
+from hvcore.transfer.instrumental import Instrumented
+from hvcore.transfer.lag_table import make_lag_table, near_lags, single_lags
+from hvcore.transfer.moments import Moments
+from hvcore.transfer.proximal import USUAL_MISFIT, WEAK, Proximal
+from hvcore.transfer.resampling import partitions
+from hvcore.transfer.selection import FEWEST_SPARE
+from hvcore.transfer.wald import wald
+from hvcore.words import quoted
+
+_TESTED_LAGS, _MOST_LAGS = 2, 12
+_NOTICEABLE = 0.1
+"""A partial correlation. In long records, a test finds flaws that are far too small to matter."""
+
+
+class Precedence:
+    """Granger's test of one series' past on another, beside the past of all the rest."""
+
+    def __init__(self, setting: Setting) -> None:
+        record = setting.layout.record
+        series = [s for s in range(record.values.shape[1]) if record.is_dense(s)]
+        lags = min(_MOST_LAGS, near_lags(record, series)) if series else 0
+        terms = [term for s in series for term in single_lags(s, 1, lags)]
+        self._table = make_lag_table(record, terms) if terms else None
+
+    def predictors(self, target: int, sources: Sequence[int]) -> list[int] | None:
+        """Those of the sources whose past clearly helps to predict the target. None if that cannot be told."""
+        table = self._table
+        if table is None or not (sources := [s for s in sources if len(table.columns([s]))]):
+            return None
+        moments, others = Moments.of(table, target), {term.series for term in table.terms} - set(sources)
+        tested = [table.columns([source], 1, _TESTED_LAGS) for source in sources]
+        columns = np.concatenate([table.level, table.columns(others), *tested])
+        if moments.freedom < len(columns) + FEWEST_SPARE or not len(table.columns([target])):
+            return None
+        errors = moments.errors(columns)
+        if errors.var() < 1e-8:  # Such as a calendar, which its own past foretells exactly.
+            return []
+        groups = partitions(moments, errors, np.random.default_rng(0))
+        tests = [wald(moments, Estimator(columns), own, groups) for own in tested]
+        return [
+            source
+            for source, test in zip(sources, tests, strict=True)
+            if test.p_value < LEVEL / len(tests) and test.strength > _NOTICEABLE
+        ]
+
+
+def check_roles(setting: Setting, ways: Sequence[Way]) -> Iterator[Finding]:
+    precedence = Precedence(setting)
+    if ways[0].key not in ("instruments", "model"):
+        yield from _order(setting, precedence)
+    yield from _outside(setting, precedence)
+    yield from _controls(setting, precedence)
+    for way in ways:
+        if isinstance(way.details, Instrumented):
+            yield from _instruments(setting, way.details)
+        if isinstance(way.details, Proximal):
+            yield from _proxies(setting, way.details)
+
+
+def _order(setting: Setting, precedence: Precedence) -> Iterator[Finding]:
+    cause, outcome = (quoted([name]) for name in (setting.question.cause, setting.question.outcome))
+    if (found := precedence.predictors(setting.layout.cause, [setting.layout.outcome])) is None:
+        return
+    if not found:
+        yield Finding("order", True, f"There is no sign that {outcome} moves before {cause} does.")
+    elif setting.question.is_input:
+        yield Finding(
+            "order",
+            False,
+            f"{outcome} moves before {cause} does, which an outside input would not allow. Either {cause} reacts "
+            "to it, or is foreseen, or a hidden driver moves both. The answer may be wrong.",
+        )
+    else:
+        allows = "which this answer allows for" if setting.layout.lags != 0 else "which needs lags"
+        yield Finding(
+            "order",
+            False,
+            f"{outcome} moves before {cause} does. That may be feedback, {allows}. It may also be foresight or "
+            "a hidden driver, which would make the answer wrong.",
+        )
+
+
+def _outside(setting: Setting, precedence: Precedence) -> Iterator[Finding]:
+    """Nothing that responds may foretell an input or an instrument."""
+    layout, roles = setting.layout, setting.question.roles
+    for check, names, role in (
+        ("inputs", roles.inputs, "an outside input"),
+        ("instruments", roles.instruments, "an instrument"),
+    ):
+        for target in setting.places(names):
+            sources = layout.responding[target == layout.cause :] if check == "inputs" else [layout.outcome]
+            if found := precedence.predictors(target, sources):
+                yield Finding(
+                    check,
+                    False,
+                    f"'{setting.name_of(target)}' is named as {role}, but the past of "
+                    f"{quoted(map(setting.name_of, found))} helps to predict it. Something may act on it, or drive both.",
+                )
+
+
+def _controls(setting: Setting, precedence: Precedence) -> Iterator[Finding]:
+    layout, first = setting.layout, setting.panel.sample.n_series
+    moved = [s for s in layout.given if s >= first and precedence.predictors(s, [layout.cause])]
+    if names := dict.fromkeys(map(setting.name_of, moved)):
+        yield Finding(
+            "controls",
+            False,
+            f"The past of '{setting.question.cause}' helps to predict the control {quoted(names)}. If the cause acts "
+            "through it, that part of the effect is left out. To count it, give that column no role.",
+        )
+
+
+def _instruments(setting: Setting, fit: Instrumented) -> Iterator[Finding]:
+    names, cause = quoted(setting.question.roles.instruments), quoted([setting.question.cause])
+    strength = fit.first_stage.statistic
+    if strength >= WEAK:
+        yield Finding("instruments", True, f"{cause} clearly follows {names} (F = {strength:,.0f}).")
+    else:
+        yield Finding(
+            "instruments",
+            False,
+            f"{cause} follows {names} too weakly to rely on (F = {strength:.1f}, where {WEAK} is the usual bar). "
+            "Find a stronger instrument, or add rows.",
+        )
+    if fit.overidentification and fit.overidentification.p_value < LEVEL:
+        yield Finding(
+            "instruments",
+            False,
+            f"The instruments {names} give different answers. One of them may reach '{setting.question.outcome}' "
+            "in another way. Try each alone.",
+        )
+    elif fit.overidentification:
+        yield Finding("instruments", True, f"There is no sign that {names} give different answers.")
+
+
+def _proxies(setting: Setting, fit: Proximal) -> Iterator[Finding]:
+    proxies = setting.question.roles.proxies
+    if not fit.shares:
+        why = (
+            f"With {quoted(proxies)} as the only proxy, its own noise cannot be told from the driver"
+            if len(proxies) == 1
+            else f"Beyond what the cause shows, the proxies {quoted(proxies)} share too little to measure a driver (F = {fit.strength:.1f})"
+        )
+        yield Finding(
+            "proxies",
+            False,
+            f"{why}. So only a part of the driver is taken out. Name a further proxy that feels it.",
+        )
+        return
+    worst = max(fit.placebos, key=lambda placebo: abs(placebo.misfit))
+    link = f"'{setting.name_of(worst.source)}' on '{setting.name_of(worst.target)}'"
+    if abs(worst.misfit) > 2.58 * np.hypot(USUAL_MISFIT, fit.rows**-0.5):
+        yield Finding(
+            "proxies",
+            False,
+            f"The same method finds an effect of {link}, which the roles rule out. Either it is real, or there are "
+            "several hidden drivers. The interval is wider for it, but may still be wrong.",
+        )
+    else:
+        yield Finding(
+            "proxies",
+            True,
+            "The same method finds little on the links that the roles rule out, and the interval allows for what it finds.",
+        )

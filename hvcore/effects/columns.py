@@ -1,0 +1,118 @@
+"""From the caller's table to the columns that the question can use."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hvcore.arrays import Floats, Ints
+from hvcore.effects.question import Question
+from hvcore.errors import InputError
+from hvcore.estimators.inputs import float_columns, frame_of, split_trials
+from hvcore.words import listing, quoted
+
+MOST_FREE = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Columns:
+    series: pd.DataFrame
+    """As floats."""
+    controls: pd.DataFrame
+    groups: list[Ints]
+    """The rows of each trial, oldest first."""
+    free: tuple[str, ...]
+    """The series without a role."""
+    notes: tuple[str, ...]
+    everything: pd.DataFrame
+
+    @property
+    def labels(self) -> Ints | None:
+        """Each row's trial, if there are several."""
+        labels = np.empty(len(self.series), dtype=np.int64)
+        for number, rows in enumerate(self.groups):
+            labels[rows] = number
+        return labels if len(self.groups) > 1 else None
+
+    def in_time(self, name: str) -> Floats:
+        return self.series[name].to_numpy()[np.concatenate(self.groups)]
+
+
+def choose_columns(x: Any, question: Question, trials: Any) -> Columns:
+    """A column with a role must be sound. One without is left out, with a note, if it is not."""
+    named = [name for name, _ in question.named]
+    frame = frame_of(x, trials, named)
+    if (
+        frame.index.nlevels > 1
+        and np.ndim(trials) == 0
+        and trials == frame.index.names[0]
+        and trials not in frame
+    ):
+        trials = None
+    frame, groups = split_trials(frame, trials)
+    frame = frame.set_axis([str(name) for name in frame.columns], axis=1)
+    question.require_columns(list(frame.columns))
+    if frame.columns.has_duplicates:
+        raise InputError(
+            f"Two columns are named '{frame.columns[frame.columns.duplicated()][0]}'. Rename or drop one."
+        )
+    if len(frame) < 3:
+        raise InputError(f"Too few rows: there are {len(frame)}, and an effect needs at least 12. Add rows.")
+    if frame[question.cause].nunique() == 1:
+        raise InputError(
+            f"The cause '{question.cause}' is constant, so the data cannot show what changing it does. Use a "
+            "stretch of time in which it changes."
+        )
+    controls = list(question.roles.controls)
+    series = dict(
+        zip(
+            *float_columns(frame[[name for name in dict.fromkeys(named) if name not in controls]]),
+            strict=True,
+        )
+    )
+    free, notes = _free(frame.drop(columns=named), series[question.outcome], groups)
+    table = pd.DataFrame(series | free, frame.index)[[name for name in frame if name in series | free]]
+    return Columns(table, frame[controls], groups, tuple(free), notes, frame)
+
+
+def _free(
+    frame: pd.DataFrame, outcome: Floats, groups: list[Ints]
+) -> tuple[dict[str, Floats], tuple[str, ...]]:
+    usable, left_out, order = {}, dict[str, list[str]](), np.concatenate(groups)
+    is_inside = np.diff(np.repeat(np.arange(len(groups)), [len(rows) for rows in groups])) == 0
+    for name in frame:
+        try:
+            values = float_columns(frame[[name]])[1][0]
+        except InputError:
+            is_text = frame[name].dtype.kind == "O" and frame[name].nunique() > 1
+            reason = (
+                "text counts only if it is named as a control" if is_text else "they hold no changing numbers"
+            )
+        else:
+            changes = np.diff(values[order])[is_inside]
+            if np.isnan(changes).mean() > 0.75:
+                reason = "they are mostly missing"
+            elif np.nanstd(changes) <= 1e-9 * np.nanstd(values):
+                reason = "they only count the rows, or label the trials"
+            else:
+                usable[str(name)] = values
+                continue
+        left_out.setdefault(reason, []).append(quoted([str(name)]))
+    if len(usable) > MOST_FREE:
+        ranked = sorted(usable, key=lambda name: -_foretells(usable[name][order], outcome[order]))
+        left_out[f"only the {MOST_FREE} that best predict the outcome can respond"] = [
+            quoted([name]) for name in ranked[MOST_FREE:]
+        ]
+        usable = {name: usable[name] for name in ranked[:MOST_FREE]}
+    return usable, tuple(f"Left out, because {why}: {listing(names)}." for why, names in left_out.items())
+
+
+def _foretells(source: Floats, target: Floats) -> float:
+    """The partial correlation of the target with the source's last value, given its own."""
+    rows = np.column_stack([target[1:], source[:-1], target[:-1]])
+    rows = rows[~np.isnan(rows).any(axis=1)]
+    if len(rows) < 5 or not rows.std(axis=0).all():
+        return 0.0
+    inverse = np.linalg.pinv(np.corrcoef(rows.T))
+    return float(abs(inverse[0, 1]) / np.sqrt(inverse[0, 0] * inverse[1, 1]))

@@ -1,0 +1,163 @@
+"""What `estimate_effect` returns."""
+
+import html
+import textwrap
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from hvcore.drawing.methods import STYLES
+from hvcore.effects.question import Roles
+from hvcore.words import rounded
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
+
+_WIDTH = 110
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Effect:
+    """The change in `outcome` when `cause` is held one unit higher from step 0, in the data's units.
+    Intervals are 95%, each for its own step."""
+
+    cause: str
+    outcome: str
+    roles: Roles
+    same_step: bool
+    way: str
+    """What the answer rests on: "input", "instruments", "proxies" or "model"; or "regression", which is open
+    to a hidden driver."""
+    sentence: str
+    """The answer, with what it rests on."""
+    delay: int | None
+    """The first step at which an effect shows. None if none does."""
+    half_time: int | None
+    """The first step at which half of the total has come. None unless the total is clear of zero."""
+    spread: float | None
+    """The standard deviation of the total between trials, beyond their noise. None unless they can be fitted
+    one by one."""
+    is_elasticity: bool
+    """Whether `percent` is for 1% more of the cause, and not for one unit."""
+    step: str
+    """Such as "day", or "step"."""
+    rows_used: int
+    methods: str
+    """A paragraph for a paper or a thesis."""
+    notes: tuple[str, ...]
+    """What was done with the data, in plain words."""
+    _remarks: tuple[str, ...]
+    _curves: pd.DataFrame
+    _checks: pd.DataFrame
+    _percent: pd.DataFrame | None
+    _by_level: pd.DataFrame | None
+    _sensitivity: pd.DataFrame | None
+
+    @property
+    def curve(self) -> pd.DataFrame:
+        """`step`, `estimate`, `low` and `high`."""
+        return self._of("held")
+
+    @property
+    def pulse(self) -> pd.DataFrame:
+        """The same for a one-off push: the cause is one unit higher at step 0, and then as it would have been."""
+        return self._of("pulse")
+
+    @property
+    def total(self) -> float:
+        """At the curve's last step, as are `low` and `high`."""
+        return float(self.curve["estimate"].iloc[-1])
+
+    @property
+    def low(self) -> float:
+        return float(self.curve["low"].iloc[-1])
+
+    @property
+    def high(self) -> float:
+        return float(self.curve["high"].iloc[-1])
+
+    @property
+    def horizon(self) -> int:
+        return int(self._curves["step"].max())
+
+    @property
+    def percent(self) -> pd.DataFrame | None:
+        """Like `curve`, in per cent of the outcome, if logarithms fit the data better."""
+        return _copy(self._percent)
+
+    @property
+    def curves(self) -> pd.DataFrame:
+        """`way`, `push` ("held" or "pulse") and the columns of `curve`, for every way that applies and for
+        "granger"."""
+        return self._curves.copy()
+
+    @property
+    def ways(self) -> pd.DataFrame:
+        """`way`, `total`, `low` and `high`, the answer's first."""
+        last = self._curves.query("push == 'held' and step == step.max()")
+        return (
+            last.drop(columns=["push", "step"]).rename(columns={"estimate": "total"}).reset_index(drop=True)
+        )
+
+    @property
+    def checks(self) -> pd.DataFrame:
+        """`check`, `passed` and `message`."""
+        return self._checks.copy()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The messages of the checks that failed."""
+        return tuple(self._checks.loc[~self._checks["passed"], "message"])
+
+    @property
+    def by_level(self) -> pd.DataFrame | None:
+        """If the response is curved: the `total` for one unit while the cause lies between `from` and `to`."""
+        return _copy(self._by_level)
+
+    @property
+    def sensitivity(self) -> pd.DataFrame | None:
+        """To explain the total away, a hidden driver behind `cause_share` of the cause's movements must cause
+        at least `outcome_share` of the outcome's surprises; NaN where no share would do. None if the total is
+        not clear of zero, or comes from instruments or the model."""
+        return _copy(self._sensitivity)
+
+    def plot(self, pulse: bool = False) -> "go.Figure":
+        """The curve with its band, beside the other ways'."""
+        from hvcore.effects.figure import effect_figure  # Only this needs Plotly.
+
+        curves = self._curves[self._curves["push"] == ("pulse" if pulse else "held")]
+        return effect_figure(curves, self.cause, self.outcome, self.step, pulse)
+
+    def __repr__(self) -> str:
+        room = max(len(name) for name, *_ in self._rows)
+        table = [f"  {name:<{room}}  {total:>8}  ({interval})" for name, total, interval in self._rows]
+        said, warned = ([textwrap.fill(line, _WIDTH) for line in lines] for lines in self._paragraphs)
+        return "\n".join([*said, *table, *warned])
+
+    def _repr_html_(self) -> str:
+        said, warned = ("".join(f"<p>{_inert(line)}</p>" for line in lines) for lines in self._paragraphs)
+        table = pd.DataFrame(self._rows, columns=["way", "total", "95% interval"])
+        return f"<div>{said}{table.to_html(index=False, border=0)}{warned}</div>"
+
+    @property
+    def _paragraphs(self) -> tuple[list[str], list[str]]:
+        return [self.sentence, *self._remarks], [f"Warning: {warning}" for warning in self.warnings]
+
+    @property
+    def _rows(self) -> list[tuple[str, str, str]]:
+        rows = [(STYLES[way].name, *rounded(*numbers)) for way, *numbers in self.ways.to_numpy()]
+        return [(name, total, f"{low} to {high}") for name, total, low, high in rows]
+
+    def _of(self, push: str) -> pd.DataFrame:
+        own = self._curves[(self._curves["way"] == self.way) & (self._curves["push"] == push)]
+        return own.drop(columns=["way", "push"]).reset_index(drop=True)
+
+
+def _copy(table: pd.DataFrame | None) -> pd.DataFrame | None:
+    return None if table is None else table.copy()
+
+
+def _inert(text: Any) -> str:
+    """A notebook would read tags, and TeX between dollars."""
+    return html.escape(str(text)).replace("$", "<span>$</span>")

@@ -1,0 +1,165 @@
+"""The question's columns on the design that the grades use too, each in its part."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hvcore.arrays import Floats
+from hvcore.data.wild import is_passed_on, plainly_wild
+from hvcore.design.panel import Panel, panel_of, scaled_log
+from hvcore.design.special_series import is_schedule
+from hvcore.effects.columns import Columns
+from hvcore.effects.question import Question
+from hvcore.errors import InputError
+from hvcore.transfer.ardl import Layout
+from hvcore.transfer.moments import orthonormal, within_trials
+from hvcore.transfer.record import Record, make_record
+from hvcore.words import quoted
+
+_NOTHING_LEFT, _LITTLE_LEFT = 1e-3, 0.1
+"""Of a series' variance. The second is for what a cycle leaves of a schedule, which is a few stray rows."""
+_MOST_WILD = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Setting:
+    question: Question
+    panel: Panel
+    layout: Layout
+    """Without the proxies and the instruments."""
+    scale: Floats
+    """Signed: each series is this times the record's, plus a constant."""
+    centres: Floats
+    """Those constants."""
+    medians: dict[str, float]
+    """Of the series that are fitted in logarithms."""
+    inseparable: tuple[str, ...]
+    """The trend, cycles or levels that could not be allowed for, since the cause is made of them."""
+    n_wild: int
+
+    @property
+    def in_logs(self) -> tuple[str, ...]:
+        return tuple(self.medians)
+
+    @property
+    def unit(self) -> float:
+        """From the record's effects to the caller's."""
+        return float(self.scale[self.layout.outcome] / self.scale[self.layout.cause])
+
+    def places(self, names: Iterable[str]) -> tuple[int, ...]:
+        """In the sample's order, which does not depend on the caller's."""
+        return _places(self.panel, names)
+
+    def value_of(self, series: int, standardised: Floats) -> Floats:
+        values, median = (
+            standardised * self.scale[series] + self.centres[series],
+            self.medians.get(self.name_of(series)),
+        )
+        return values if median is None else np.exp(values / median)
+
+    def name_of(self, series: int) -> str:
+        panel, k = self.panel, self.panel.sample.n_series
+        return panel.sample.name_of(series) if series < k else panel.control_columns[series - k]
+
+
+def _places(panel: Panel, names: Iterable[str]) -> tuple[int, ...]:
+    wanted = set(names)
+    return tuple(i for i in range(panel.sample.n_series) if panel.sample.name_of(i) in wanted)
+
+
+def make_setting(columns: Columns, question: Question, logs: Collection[str] = ()) -> Setting:
+    """The series in `logs` are fitted as logarithms that keep their units at the median."""
+    frame = columns.series.copy()
+    for name in logs:
+        frame[name] = scaled_log(frame[name].to_numpy())
+    panel = panel_of(frame, columns.groups, columns.controls, take_logs=False)
+    values, n_wild = _without_glitches(panel.sample.values)
+    spread = np.nanstd(values, axis=0).clip(1e-12)
+    record = make_record(panel, (values - np.nanmean(values, axis=0)) / spread)
+
+    (cause,), (outcome,) = (_places(panel, [name]) for name in (question.cause, question.outcome))
+    controls = tuple(range(panel.sample.n_series, record.values.shape[1]))
+    given = _places(panel, set(question.roles.inputs) - {question.cause}) + controls
+    record, inseparable = _separable(record, [cause, *_places(panel, question.roles.instruments)])
+    lags = 0 if inseparable and question.lags is None else question.lags
+    free = [series for series in _places(panel, columns.free) if record.is_dense(series) and lags != 0]
+    layout = Layout(record, cause, (outcome, *free), given, int(lags != 0 and not question.same_step), lags)
+    centres = frame.mean().to_numpy()[panel.sample.order] + panel.sample.scale * np.nanmean(values, axis=0)
+    medians = {name: float(columns.series[name].median()) for name in logs}
+    setting = Setting(
+        question, panel, layout, panel.sample.scale * spread, centres, medians, inseparable, n_wild
+    )
+    _require_usable(setting)
+    return setting
+
+
+def _without_glitches(values: Floats) -> tuple[Floats, int]:
+    """A value that is far out, and that the next row denies, is missing. A real shock, however large, stays:
+    it is often the best evidence of an effect."""
+    glitches = [wild for wild in plainly_wild(values)[:_MOST_WILD] if not is_passed_on(values, wild)]
+    values = values.copy()
+    for wild in glitches:
+        values[wild.row, wild.column] = np.nan
+    return values, len(glitches)
+
+
+def _left(record: Record, series: int, further: Floats | None = None) -> float:
+    """The share of a series' variance that the record's levels, line and cycles leave."""
+    line = [record.time] * record.has_trend
+    more = [] if further is None else [further]
+    table = np.column_stack(
+        [
+            np.ones(len(record.rows)),
+            *line,
+            *(c.columns for c in record.cycles),
+            *more,
+            record.values[record.rows, series],
+        ]
+    )
+    known = ~np.isnan(table).any(axis=1)
+    table = (
+        within_trials(table[known], record.trials[record.rows][known]) if record.has_levels else table[known]
+    )
+    basis = orthonormal(table[:, :-1])
+    return float(np.sum((table[:, -1] - basis @ (basis.T @ table[:, -1])) ** 2) / max(1, len(table)))
+
+
+def _separable(record: Record, sources: list[int]) -> tuple[Record, tuple[str, ...]]:
+    """The record with those of its levels, line and cycles that leave something of each source."""
+    least = {s: _LITTLE_LEFT if is_schedule(record.values[:, s]) else _NOTHING_LEFT for s in sources}
+    if all(_left(record, series) > least[series] for series in sources):
+        return record, ()
+    kept, lost = replace(record, has_levels=False, has_trend=False, cycles=()), []
+    steps = [("each trial's own level", "has_levels", True), ("a straight trend", "has_trend", True)]
+    for name, field, value in [*steps, *((cycle.name, "cycles", cycle) for cycle in record.cycles)]:
+        tried = replace(kept, **{field: (*kept.cycles, value) if field == "cycles" else value})  # type: ignore[arg-type]
+        shares = {series: least[series] if field == "cycles" else _NOTHING_LEFT for series in sources}
+        if all(_left(tried, series) > share * _left(kept, series) for series, share in shares.items()):
+            kept = tried
+        else:
+            lost.append(name)
+    return kept, tuple(lost)
+
+
+def _require_usable(setting: Setting) -> None:
+    layout, roles = setting.layout, setting.question.roles
+    record, tools = layout.record, setting.places(roles.proxies + roles.instruments)
+    for series in (layout.cause, *layout.given, *tools) * (layout.lags != 0):
+        if not record.is_dense(series):
+            raise InputError(
+                f"Most values of '{setting.name_of(series)}' have a gap just before them, so its past is not "
+                "known. Resample to longer steps, or use no lags."
+            )
+    others = record.values[record.rows][:, layout.given]
+    is_enough = np.count_nonzero(~np.isnan(others).any(axis=1)) > 2 * len(layout.given) + 10
+    if (
+        layout.given
+        and is_enough
+        and _left(record, layout.cause, others) < 1e-6 * _left(record, layout.cause)
+    ):
+        names = dict.fromkeys(map(setting.name_of, layout.given))
+        raise InputError(
+            f"The cause '{setting.question.cause}' follows exactly from {quoted(names)}, so their effects cannot "
+            "be told apart. Leave out the one that repeats it."
+        )

@@ -1,0 +1,117 @@
+"""Each way to an answer that the roles allow, the most trusted first."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hvcore.analysis.analyze import Analysis
+from hvcore.effects.hidden_model import Responder, by_model
+from hvcore.effects.setting import Setting
+from hvcore.errors import InputError
+from hvcore.progress import Monitor
+from hvcore.transfer.ardl import Regression, TooFewRows, fit_least_squares
+from hvcore.transfer.instrumental import Instrumented, fit_instrumented
+from hvcore.transfer.proximal import WEAK, Proximal, fit_proximal
+from hvcore.transfer.response import Response
+
+
+@dataclass(frozen=True, eq=False)
+class Way:
+    key: str
+    """"input", "instruments", "proxies", "model", "regression" or "granger"."""
+    respond: Responder
+    """In the data's units."""
+    regression: Regression | None = None
+    details: Instrumented | Proximal | Analysis | None = None
+    is_sound: bool = True
+    """Whether it gets past a hidden driver, if its role is true."""
+
+
+def fit_way(key: str, setting: Setting, seed: int, monitor: Monitor) -> Way:
+    """Any but the model and Granger."""
+    layout, roles = setting.layout, setting.question.roles
+
+    def in_units(respond: Responder) -> Responder:
+        def scaled(horizon: int) -> Response:
+            return respond(horizon).mapped(lambda curves: curves * setting.unit)
+
+        return scaled
+
+    with _enough_rows(setting):
+        if key == "instruments":
+            staged = fit_instrumented(layout, setting.places(roles.instruments), seed, monitor)
+            return Way(
+                key,
+                in_units(staged.response),
+                staged.regression,
+                staged,
+                staged.first_stage.statistic >= WEAK,
+            )
+        if key == "proxies":
+            proximal = fit_proximal(replace(layout, together=setting.places(roles.proxies)), seed, monitor)
+            regression = proximal.regression
+            return Way(key, in_units(regression.system.response), regression, proximal, bool(proximal.shares))
+        regression = fit_least_squares(layout, seed, monitor)
+    return Way(key, in_units(regression.system.response), regression, is_sound=key == "input")
+
+
+def regression_ways(setting: Setting, seed: int, monitor: Monitor) -> list[Way]:
+    """The last one is always the least squares."""
+    question, roles = setting.question, setting.question.roles
+    keys = ["instruments"] * bool(roles.instruments) + ["proxies"] * bool(roles.proxies)
+    keys.append("input" if question.is_input else "regression")
+    return [
+        fit_way(key, setting, seed, monitor.part(i / len(keys), (i + 1) / len(keys)))
+        for i, key in enumerate(keys)
+    ]
+
+
+def ranked(ways: list[Way]) -> list[Way]:
+    order = ["input", "instruments", "proxies", "model", "regression", "granger"]
+    return sorted(ways, key=lambda way: (not way.is_sound, order.index(way.key)))
+
+
+def model_way(analysis: Analysis, setting: Setting, plain: Way) -> tuple[Way | None, str]:
+    """The model's way if it applies, and a note on it. `plain` is the least squares."""
+    question, fit = setting.question, analysis.fit
+    if analysis.verdict != "supported":
+        return None, f"The hidden-series model was tried, and is {analysis.verdict} on this data."
+    assert plain.regression is not None
+    layout = setting.layout
+    for equation in plain.regression.equations.values():
+        if any(term.lag > layout.near for term in equation.terms):
+            return None, "The hidden-series model is not used, because a delay lies beyond its lags."
+    if not fit.n_hidden and fit.sensor_noise is None and not fit.same_step_order:
+        note = "The hidden-series model passed its checks and needs no hidden driver, so its answer is the regression's."
+        return replace(plain, key="model", details=analysis, is_sound=True), note
+    way = Way("model", by_model(analysis, question.cause, question.outcome), details=analysis)
+    if not question.same_step and (at_once := way.respond(0)).estimate[0]:
+        if np.prod(at_once.band) > 0:
+            return None, (
+                "The hidden-series model is not used, because it finds an effect within a step, which was not "
+                "allowed. Allow it with same_step."
+            )
+        return replace(
+            way,
+            respond=lambda horizon: way.respond(horizon).mapped(lambda c: c * (np.arange(horizon + 1) > 0)),
+        ), ""
+    return way, ""
+
+
+@contextmanager
+def _enough_rows(setting: Setting) -> Iterator[None]:
+    try:
+        yield
+    except TooFewRows as lack:
+        total = len(setting.panel.sample.positions)
+        usable = (
+            f"{lack.count:,} of the {total:,} are usable, after lags and gaps"
+            if lack.count < total
+            else f"there are {total:,}"
+        )
+        raise InputError(
+            f"Too few rows: this effect needs at least {lack.needed:,}, and {usable}. Add rows, or use fewer lags, "
+            "controls or other columns."
+        ) from None

@@ -1,0 +1,172 @@
+"""The autoregressive distributed-lag system: an equation for the outcome, and for each series on the way."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hvcore.arrays import Floats, Ints
+from hvcore.progress import Monitor
+from hvcore.transfer.dead_time import dead_times, reach
+from hvcore.transfer.equation import Coefficients, Equation, fit_equation
+from hvcore.transfer.lag_table import ORDERS, START, LagTable, make_lag_table, near_lags, single_lags, tails
+from hvcore.transfer.moments import Moments
+from hvcore.transfer.record import Record
+from hvcore.transfer.resampling import Partition, partitions
+from hvcore.transfer.response import System
+from hvcore.transfer.selection import FEWEST_SPARE, Chain, Slot, chain, dispersions, lag_slot, select
+from hvcore.transfer.terms import Term
+
+_MOST_WITH_TAILS = 6
+_EARLIER = 4
+"""The lags on offer begin so many steps before a dead time that was found."""
+_STARTS = 4
+
+
+class TooFewRows(Exception):
+    def __init__(self, count: int, needed: int) -> None:
+        self.count, self.needed = count, needed
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """The part that each of the record's series plays."""
+
+    record: Record
+    cause: int
+    responding: tuple[int, ...]
+    """The outcome, then the series that are free to respond."""
+    given: tuple[int, ...]
+    """Those that are allowed for, from the same step on."""
+    first: int
+    """The cause's first lag."""
+    lags: int | None
+    """If the caller fixed them."""
+    together: tuple[int, ...] = ()
+    """Given series that all get the same single lags."""
+
+    @property
+    def outcome(self) -> int:
+        return self.responding[0]
+
+    @property
+    def firsts(self) -> dict[int, int]:
+        """The first lag of each series that has a past to offer."""
+        lagged = [s for s in self.responding if self.lags != 0 and self.record.is_dense(s)]
+        return (
+            {self.cause: self.first} | dict.fromkeys(lagged, 1) | dict.fromkeys(self.given + self.together, 0)
+        )
+
+    @property
+    def near(self) -> int:
+        return near_lags(self.record, list(self.firsts)) if self.lags is None else self.lags
+
+
+def offered_terms(layout: Layout) -> list[Term]:
+    """The near lags; and unless those are fixed, the tails, and the lags around any dead time."""
+    record, firsts, near = layout.record, layout.firsts, layout.near
+    terms = [term for series, first in firsts.items() for term in single_lags(series, first, near)]
+    if layout.lags is not None:
+        return terms
+    slow = [series for series in firsts if series not in layout.together][:_MOST_WITH_TAILS]
+    plain = make_lag_table(record, terms)
+    for series, lag in dead_times(plain, layout.responding, slow).items():
+        terms += single_lags(series, max(lag - _EARLIER, near + 1), min(lag + near, reach(plain)))
+        terms += tails(record, series, lag, ORDERS * (series not in layout.responding))
+    for series in slow:
+        terms += tails(record, series, firsts[series], 1 if series in layout.responding else ORDERS)
+    return terms + tails(record, START, 0)
+
+
+def table_of(layout: Layout, terms: Sequence[Term], also_needed: Sequence[int] = ()) -> LagTable:
+    """A row needs the present of the cause, if that acts at once, and of all series in a static regression."""
+    needed = [*[layout.cause] * (layout.first == 0), *layout.together, *layout.given * (layout.lags == 0)]
+    return make_lag_table(layout.record, terms, [*needed, *also_needed])
+
+
+def choose_terms(layout: Layout, moments: Moments) -> Equation:
+    """Every model has the level and the present of each given series; the outcome's, the cause's first lag."""
+    table, near = moments.source, layout.near
+    is_fixed = layout.lags is not None
+    optional = {*layout.responding, *[layout.cause] * (moments.target != layout.outcome)}
+    always = [
+        table.columns([series], first, near if is_fixed else first)
+        for series, first in layout.firsts.items()
+        if is_fixed or series not in optional
+    ]
+    columns = np.concatenate([table.level, *always])
+    if moments.freedom < len(columns) + FEWEST_SPARE:
+        raise TooFewRows(moments.count, len(columns) + FEWEST_SPARE + moments.count - moments.freedom)
+    slots = [] if is_fixed else _lag_slots(layout, moments, columns)
+    slots += [[Chain(tuple(table.bends), 2 ** np.arange((len(table.bends) + 1).bit_length()) - 1)]]
+    has_own = not is_fixed and moments.target in layout.firsts
+    equation = Equation(moments, select(moments, columns, slots, starts := _STARTS * has_own))
+    if is_fixed:
+        return equation
+    own = [i for i, term in enumerate(table.terms) if term.series == moments.target]
+    costs = dispersions(moments, np.union1d(columns, np.intersect1d(own, equation.candidates[0].columns)).astype(int), equation.errors)
+    costs[[*own, *table.bends]] = 1
+    return equation if costs.max() == 1 else Equation(moments, select(moments, columns, slots, starts, costs))
+
+
+def _lag_slots(layout: Layout, moments: Moments, taken: Ints) -> list[Slot]:
+    """The target's own past comes first."""
+    table, target, near, slots = moments.source, moments.target, layout.near, []
+    free = [(i, term) for i, term in enumerate(table.terms) if i not in taken]
+    singly = [series for series in (*layout.firsts, START) if series not in layout.together]
+    for series in sorted(singly, key=lambda series: series != target):
+        own = [
+            (i, term) for i, term in free if term.series == series
+        ]
+        for is_far in (False, True):
+            if columns := [i for i, term in own if (term.lag > near) == is_far]:
+                slots.append(lag_slot(moments, np.array(columns), has_delay=is_far or series != target))
+    if layout.together:
+        by_lag = [i for lag in range(1, near + 1) for i in table.columns(layout.together, lag, lag)]
+        slots.append([replace(chain(by_lag), sizes=range(0, len(by_lag) + 1, len(layout.together)))])
+    return slots
+
+
+def choose_equations(
+    layout: Layout, table: LagTable, monitor: Monitor, weights: Floats | None = None
+) -> dict[int, Equation]:
+    """The outcome's, and then those of the responding series that any of them looks back on."""
+    equations, waiting = {}, [layout.outcome]
+    for target in waiting:
+        monitor.report(len(equations) / len(layout.responding), "Choosing the lags")
+        equations[target] = choose_terms(layout, Moments.of(table, target, weights))
+        used = {i for candidate in equations[target].candidates for i in candidate.columns}
+        needed = {term.series for i, term in enumerate(table.terms) if i in used}
+        waiting += [series for series in layout.responding if series in needed and series not in waiting]
+    return equations
+
+
+@dataclass(frozen=True, eq=False)
+class Regression:
+    """Chosen equations, the outcome's first, and the system that they fit."""
+
+    equations: dict[int, Equation]
+    partitions: Sequence[Partition]
+    system: System
+
+    @property
+    def main(self) -> Equation:
+        return next(iter(self.equations.values()))
+
+    def with_draws(self, changed: Callable[[Coefficients], Floats]) -> "Regression":
+        """Other draws for the outcome's equation."""
+        (outcome, fit), *_ = self.system.equations.items()
+        equations = {**self.system.equations, outcome: replace(fit, draws=changed(fit))}
+        return replace(self, system=replace(self.system, equations=equations))
+
+
+def fit_system(cause: int, equations: dict[int, Equation], seed: int) -> Regression:
+    rng, main = np.random.default_rng(seed), next(iter(equations.values()))
+    groups = partitions(main.moments, main.errors, rng)
+    fitted = {series: fit_equation(e, cause, equations, groups, rng) for series, e in equations.items()}
+    return Regression(equations, groups, System(cause, fitted))
+
+
+def fit_least_squares(layout: Layout, seed: int, monitor: Monitor) -> Regression:
+    table = table_of(layout, offered_terms(layout))
+    return fit_system(layout.cause, choose_equations(layout, table, monitor), seed)

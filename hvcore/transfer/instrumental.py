@@ -1,0 +1,167 @@
+"""A transfer function by instrumental variables, after Young's refined method.
+
+With a hidden driver that persists, the past of the cause and of the outcome are as tainted as the cause's
+present, so none of them may serve as a control. The first stage simulates the part of the cause that the
+instruments drive. Each term of the cause is instrumented by the same term of that part, the outcome's own
+lags are left out, and the errors' memory is filtered from both sides (Cochrane and Orcutt).
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import signal
+
+from hvcore.arrays import Floats, Ints
+from hvcore.progress import Monitor
+from hvcore.transfer.ardl import Layout, Regression, choose_terms, fit_system, offered_terms, table_of
+from hvcore.transfer.equation import Equation, Estimator
+from hvcore.transfer.lag_table import lag_weights, single_lags
+from hvcore.transfer.moments import Moments, ridged, two_stage
+from hvcore.transfer.resampling import DRAWS, partitions
+from hvcore.transfer.response import Response
+from hvcore.transfer.selection import Candidate
+from hvcore.transfer.terms import Term, carried
+from hvcore.transfer.wald import Wald, wald
+
+_ROUNDS, _LONGEST_FILTER, _ROWS_KEPT, _LONGEST_RESPONSE = 3, 8, 0.7, 2000
+_NO_SIGN = 0.1
+"""The p-value above which the past counts as untainted."""
+
+
+@dataclass(frozen=True, eq=False)
+class Instrumented:
+    regression: Regression
+    predetermined: Regression | None
+    """With only the cause's present instrumented, if nothing speaks against that. It is far more precise."""
+    first_stage: Wald
+    overidentification: Wald | None
+    """Whether the instruments disagree, if there are several."""
+
+    def response(self, horizon: int) -> Response:
+        """A driver's memory can pass the test. So the precise method may move the estimate by only one of
+        the safe one's standard errors (Efron and Morris's limited translation), and the band not at all."""
+        safe = self.regression.system.response(horizon)
+        if self.predetermined is None:
+            return safe
+        move = self.predetermined.system.response(horizon, draws=0).estimate - safe.estimate
+        move = move.clip(-(reach := np.quantile(np.abs(safe.errors), 0.68, axis=0)), reach)
+        return replace(safe, estimate=safe.estimate + move, errors=safe.errors - move)
+
+
+def fit_instrumented(
+    layout: Layout, instruments: tuple[int, ...], seed: int, monitor: Monitor
+) -> Instrumented:
+    rng, stand_in = np.random.default_rng(seed), layout.record.values.shape[1]
+    monitor.report(0, "Following the instruments into the cause")
+    driven, first_stage = _first_stage(layout, instruments, rng)
+    layout = replace(layout, record=layout.record.with_series(driven), responding=(layout.outcome,))
+    monitor.report(0.3, "Fitting through the instruments")
+    equation = _refined(layout, stand_in, instruments[1:], monitor)
+    regression, overidentification = fit_system(layout.cause, {layout.outcome: equation}, seed), None
+    if len(spare := equation.moments.source.columns(instruments[1:])):
+        overidentification = _test_of(spare, equation, regression)
+    monitor.report(0.8, "Fitting through the instruments")
+    predetermined = _predetermined(layout, stand_in, seed) if layout.outcome in layout.firsts else None
+    regression = _as_ratio(regression, first_stage.statistic, rng)
+    return Instrumented(regression, predetermined, first_stage, overidentification)
+
+
+def _test_of(further: Ints, equation: Equation, regression: Regression) -> Wald:
+    ((columns, instruments, _),) = equation.estimators(equation.candidates[0].columns)
+    model = Estimator(np.r_[columns, further], np.r_[instruments, further])
+    return wald(equation.moments, model, further, regression.partitions)
+
+
+def _first_stage(
+    layout: Layout, instruments: tuple[int, ...], rng: np.random.Generator
+) -> tuple[Floats, Wald]:
+    """The cause's response to the instruments alone, and the test of whether there is any."""
+    record, given = layout.record, (*instruments[1:], *layout.given)
+    stage = Layout(record, instruments[0], (layout.cause,), given, 0, layout.lags)
+    table = table_of(stage, offered_terms(stage))
+    equation = choose_terms(stage, moments := Moments.of(table, layout.cause))
+    columns, terms = equation.candidates[0].columns, equation.terms
+    places = {series: place for place, series in enumerate((layout.cause, *instruments))}
+    weights = lag_weights(terms, places, min(record.span, _LONGEST_RESPONSE))
+    own, *pushes = np.tensordot(two_stage(moments.gram, columns)[: len(terms)], weights, 1)
+    if layout.lags == 0:
+        driven = record.values[:, instruments] @ np.array(pushes)[:, 0]
+    else:
+        responses = signal.lfilter([1], np.r_[1, -own[1:] / max(1, own.sum())], pushes)
+        series = [carried(record.values[:, instrument]) for instrument in instruments]
+        driven = signal.fftconvolve(series, responses, axes=1).sum(axis=0)[: len(record.values)]
+    tested = columns[[place for place, term in enumerate(terms) if term.series in instruments]]
+    test = wald(moments, Estimator(columns), tested, partitions(moments, equation.errors, rng))
+    return (driven - np.nanmean(driven)) / max(np.nanstd(driven), 1e-12), test
+
+
+def _refined(layout: Layout, stand_in: int, spare: tuple[int, ...], monitor: Monitor) -> Equation:
+    """`stand_in` is the driven part of the cause. The `spare` instruments get a column, for their test."""
+    reduced = replace(layout, cause=stand_in)
+    terms = [term for term in offered_terms(reduced) if term.series != layout.outcome]
+    terms += [term._replace(series=layout.cause) for term in terms if term.series == stand_in]
+    table = table_of(layout, terms + [Term(series, 0) for series in spare], also_needed=[stand_in])
+    plain, twin = Moments.of(table, layout.outcome), np.arange(table.table.shape[1])
+    own, theirs = ([i for i, t in enumerate(table.terms) if t.series == s] for s in (layout.cause, stand_in))
+    twin[own + theirs] = theirs + own
+
+    errors, target = plain.errors(table.level), plain.table[:, -1]
+    for _ in range(_ROUNDS if layout.lags != 0 else 1):
+        monitor.check()
+        # The terms are chosen on the driven part. What the rest of the cause does would only be noise there.
+        cleaned = replace(plain, table=np.column_stack([plain.table[:, :-1], target]))
+        chosen = choose_terms(reduced, _filtered(cleaned, errors, layout.near)).candidates
+        filtered, best = _filtered(plain, errors, layout.near), chosen[0].columns
+        coefficients = two_stage(filtered.gram, twin[best], best)
+        errors = plain.table[:, -1] - plain.table[:, twin[best]] @ coefficients
+        target = errors + plain.table[:, best] @ coefficients
+    candidates = [Candidate(candidate.weight, twin[candidate.columns]) for candidate in chosen]
+    return Equation(filtered, candidates, lambda columns: [Estimator(columns, twin[columns])])
+
+
+def _filtered(moments: Moments, errors: Floats, most: int) -> Moments:
+    """Each row, less what an autoregression of the `errors` takes from the rows before it."""
+    ages = moments.source.record.age[moments.rows]
+
+    def following(lags: int) -> Ints:
+        at = np.arange(lags, moments.count)
+        return at[(moments.rows[at] - moments.rows[at - lags] == lags) & (ages[at] >= lags)]
+
+    orders = range(min(most, _LONGEST_FILTER) + 1)
+    at = following(lags := max(n for n in orders if len(following(n)) >= _ROWS_KEPT * moments.count))
+    past = errors[at[:, None] - np.r_[1 : lags + 1, 0]]
+    root = np.linalg.cholesky(ridged(past.T @ past, len(at)))
+    left = np.cumsum(root[-1, ::-1] ** 2)[::-1]
+    if not (lags := int(np.argmin(len(at) * np.log(left) + np.log(len(at)) * np.arange(lags + 1)))):
+        return moments
+    weights = np.linalg.solve(root[:lags, :lags].T, root[-1, :lags])
+    table = signal.lfilter(np.r_[1, -weights], [1], moments.table, axis=0)
+    return replace(moments, table=table).part(following(lags))
+
+
+def _predetermined(layout: Layout, stand_in: int, seed: int) -> Regression | None:
+    """If the driver has a memory, then the cause's past, less its driven part, foretells the errors."""
+    terms = [
+        term._replace(lag=1) if term.order and term[:2] == (layout.cause, 0) else term
+        for term in offered_terms(layout)
+    ]
+    table = table_of(layout, terms + single_lags(stand_in, 0, min(2, layout.near)))
+    present, tool = (table.columns([series], 0, 0) for series in (layout.cause, stand_in))
+    equation = replace(
+        choose_terms(layout, Moments.of(table, layout.outcome)),
+        estimators=lambda columns: [
+            Estimator(columns, np.r_[np.setdiff1d(columns, present), tool[: len(present)]])
+        ],
+    )
+    regression = fit_system(layout.cause, {layout.outcome: equation}, seed)
+    return (
+        regression
+        if _test_of(table.columns([stand_in], 1), equation, regression).p_value > _NO_SIGN
+        else None
+    )
+
+
+def _as_ratio(regression: Regression, strength: float, rng: np.random.Generator) -> Regression:
+    """The estimate divides by the first stage. Where that is in doubt, the draws get a ratio's long tails."""
+    divisor = 1 + rng.standard_normal((DRAWS, 1)) / np.sqrt(strength + 1e-12)
+    return regression.with_draws(lambda fit: fit.estimate + (fit.draws - fit.estimate) / divisor)

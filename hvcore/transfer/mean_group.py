@@ -1,0 +1,55 @@
+"""Fit each trial by itself, and average (Pesaran and Smith 1995).
+
+Where the effect differs from trial to trial, one regression on all rows takes the differences for memory.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg
+
+from hvcore.arrays import Bools, Floats, Ints
+from hvcore.transfer.moments import Moments, block, ridged
+
+_ROWS_PER_TERM, _SPARE_ROWS = 3, 6
+_LEAST_INFORMATION = 0.05
+"""Of the mean trial's. With less, as where the cause never changes, a trial has no estimate."""
+_MOST = 0.75
+
+
+@dataclass(frozen=True, eq=False)
+class TrialFits:
+    """Each array has an entry for each trial that can be fitted alone."""
+
+    which: Bools
+    offsets: Floats
+    """(trials, terms): the coefficients, less the pooled ones."""
+    covariances: Floats
+
+    @property
+    def true_offsets(self) -> Floats:
+        """From the mean, and shrunk until they spread only as far as the noise cannot explain (Swamy 1970)."""
+        offsets, noise = self.offsets - self.offsets.mean(axis=0), self.covariances.mean(axis=0)
+        ratios, axes = linalg.eigh(offsets.T @ offsets / (len(offsets) - 1), noise)
+        return offsets @ axes * np.sqrt(1 - 1 / np.maximum(ratios, 1)) @ axes.T @ noise
+
+
+def fit_trials(moments: Moments, varying: Ints, errors: Floats) -> TrialFits | None:
+    """Only the `varying` columns get coefficients of their own; `errors` are the pooled fit's. None if too
+    few trials can be fitted."""
+    sizes = np.diff(np.r_[moments.trial_starts, moments.count])
+    if (is_long := sizes >= _ROWS_PER_TERM * len(varying) + _SPARE_ROWS).mean() < _MOST:
+        return None
+    table = np.column_stack([moments.table[:, varying], errors])
+    grams = np.array([part.T @ part for part in np.split(table, moments.trial_starts[1:])])
+    own = np.arange(len(varying))
+    inverses = np.linalg.inv(block(ridged(grams, sizes.mean()), own, own))
+    information = 1 / np.diagonal(inverses, axis1=1, axis2=2)
+    pooled = 1 / np.diag(np.linalg.inv(block(grams.sum(axis=0), own, own))) / len(sizes)
+    which = is_long & (information > _LEAST_INFORMATION * pooled).all(axis=1)
+    if which.sum() < max(2, len(sizes) / 4):
+        return None
+    cross, inverses = grams[which, :-1, -1], inverses[which]
+    offsets = np.einsum("tab,tb->ta", inverses, cross)
+    left = np.maximum(grams[which, -1, -1] - (offsets * cross).sum(axis=1), 1e-12)
+    return TrialFits(which, offsets, inverses * (left / (sizes[which] - len(varying) - 1))[:, None, None])

@@ -1,0 +1,134 @@
+"""One equation's rows, without the cycles and the trials' levels, and least squares from their products."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import fft
+
+from hvcore.arrays import Bools, Floats, Ints
+from hvcore.transfer.lag_table import LagTable
+
+_RIDGE = 1e-11
+"""Of each column's own size. A column that the others determine then adds nothing, and breaks nothing."""
+
+
+@dataclass(frozen=True, eq=False)
+class Moments:
+    source: LagTable
+    target: int
+    kept: Ints
+    """The places, among the record's rows, of this equation's."""
+    table: Floats
+    """The source's columns, then the target."""
+    waves: Floats
+    """An orthonormal basis of the cycles that were taken out."""
+
+    @staticmethod
+    def of(source: LagTable, target: int, weights: Floats | None = None) -> "Moments":
+        """A row counts if the target is known and, where its own past is offered, its last value too.
+        `weights` has one for each step of the grid."""
+        record, series = source.record, source.record.values[:, target]
+        known = ~np.isnan(series[source.rows])
+        if len(source.columns([target], 1, 1)):
+            known &= ~np.isnan(series[source.rows - 1])
+        kept, rows = source.kept[known], source.rows[known]
+        blocks = [*(cycle.columns[kept] for cycle in record.cycles), source.table[known], series[rows, None]]
+        table, n_waves = np.hstack(blocks), sum(cycle.columns.shape[1] for cycle in record.cycles)
+        if record.has_levels and record.n_trials > 1:
+            table = within_trials(table, record.trials[rows], None if weights is None else weights[rows])
+        if weights is not None:
+            table *= np.sqrt(weights[rows, None])
+        waves, table = orthonormal(table[:, :n_waves]), table[:, n_waves:]
+        return Moments(source, target, kept, table - waves @ (waves.T @ table) if n_waves else table, waves)
+
+    @property
+    def count(self) -> int:
+        return len(self.kept)
+
+    @cached_property
+    def rows(self) -> Ints:
+        return self.source.record.rows[self.kept]
+
+    @cached_property
+    def trial_starts(self) -> Ints:
+        return _starts(self.source.record.trials[self.rows])
+
+    @property
+    def has_levels(self) -> bool:
+        return self.source.record.has_levels and self.source.record.n_trials > 1
+
+    @property
+    def freedom(self) -> int:
+        """The rows, less the columns that were taken out. The constant is still among the rest."""
+        return self.count - self.waves.shape[1] - (len(self.trial_starts) - 1) * self.has_levels
+
+    @cached_property
+    def gram(self) -> Floats:
+        return ridged(self.table.T @ self.table, self.count)
+
+    def errors(self, columns: Ints, instruments: Ints | None = None) -> Floats:
+        coefficients = two_stage(self.gram, columns, instruments)
+        return self.table[:, -1] - self.table[:, columns] @ coefficients
+
+    def part(self, rows: Ints | Bools) -> "Moments":
+        return replace(self, kept=self.kept[rows], table=self.table[rows], waves=self.waves[rows])
+
+    def leverage_by_lag(self, trend: Ints, length: int) -> Floats:
+        """The sums along the first diagonals of the projection on the levels, cycles and `trend` columns."""
+        basis = np.hstack([self.waves, orthonormal(self.table[:, trend])])
+        size = fft.next_fast_len(self.count + length, real=True)
+        power = sum((np.abs(fft.rfft(column, size)) ** 2 for column in basis.T), np.zeros(size // 2 + 1))
+        sums = fft.irfft(power, size)[:length]
+        if self.has_levels:
+            sizes, counts = np.unique(np.diff(np.r_[self.trial_starts, self.count]), return_counts=True)
+            sums += counts @ np.maximum(1 - np.arange(length) / sizes[:, None], 0)
+        return np.asarray(sums, float)
+
+
+def _starts(labels: Ints) -> Ints:
+    return np.flatnonzero(np.diff(labels, prepend=-1))
+
+
+def within_trials(table: Floats, trials: Ints, weights: Floats | None = None) -> Floats:
+    """Less each trial's mean. A trial's rows are together."""
+    if not len(table):
+        return table
+    starts, weights = _starts(trials), np.ones(len(table)) if weights is None else weights
+    means = np.add.reduceat(table * weights[:, None], starts) / np.add.reduceat(weights, starts)[:, None]
+    return table - np.repeat(means, np.diff(np.r_[starts, len(table)]), axis=0)
+
+
+def orthonormal(columns: Floats) -> Floats:
+    sizes, axes = np.linalg.eigh(columns.T @ columns)
+    is_real = sizes > 1e-9 * len(columns)
+    return columns @ (axes[:, is_real] / np.sqrt(sizes[is_real]))
+
+
+def ridged(gram: Floats, count: float) -> Floats:
+    """`gram` may have axes in front."""
+    at = np.arange(gram.shape[-1])
+    gram[..., at, at] += _RIDGE * np.maximum(gram[..., at, at], 1e-3 * count)
+    return gram
+
+
+def block(gram: Floats, rows: Ints, columns: Ints) -> Floats:
+    return gram[..., rows[:, None], columns]
+
+
+def projected(gram: Floats, columns: Ints, instruments: Ints | None) -> Floats:
+    """The products of the columns and the target, which is last, after their first stage. `gram` may have
+    axes in front."""
+    both = np.r_[columns, -1]
+    if instruments is None:
+        return block(gram, both, both)
+    cross = block(gram, instruments, both)
+    fitted = cross.swapaxes(-1, -2) @ np.linalg.solve(block(gram, instruments, instruments), cross)
+    return ridged(fitted, float(gram[..., -1, -1].max()))
+
+
+def two_stage(gram: Floats, columns: Ints, instruments: Ints | None = None) -> Floats:
+    """Two-stage least squares, or ordinary least squares without `instruments`. Those include the columns
+    that are their own."""
+    fitted = projected(gram, columns, instruments)
+    return np.asarray(np.linalg.solve(fitted[..., :-1, :-1], fitted[..., :-1, -1:])[..., 0], float)

@@ -1,0 +1,63 @@
+"""The series on their grid of steps, with the trend and the cycles that any equation allows for."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from hvcore.arrays import Floats, Ints
+from hvcore.design.cycles import Cycle, find_cycles
+from hvcore.design.levels import time_in_trial
+from hvcore.design.panel import Panel
+from hvcore.design.table import spread_rows
+
+MOST_ROWS = 100_000
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    values: Floats
+    """(steps, series), standardised, NaN where missing: the sample's series, then the controls."""
+    age: Ints
+    """For each step, those before it in its segment."""
+    trials: Ints
+    rows: Ints
+    """The steps that may be predicted. The next two fields have a row for each."""
+    time: Floats
+    """Since the start of the trial, from 0 to 1."""
+    cycles: tuple[Cycle, ...]
+    has_trend: bool = True
+    has_levels: bool = True
+    """Whether each trial has a level of its own."""
+
+    @property
+    def n_trials(self) -> int:
+        return int(self.trials[-1]) + 1
+
+    @cached_property
+    def span(self) -> int:
+        """The length of the segment that the usual row is in."""
+        lengths = np.diff(np.r_[np.flatnonzero(self.age == 0), len(self.age)])
+        return int(np.median(np.repeat(lengths, lengths)))
+
+    def is_dense(self, series: int) -> bool:
+        """Whether most of a series' values follow directly on another."""
+        known = ~np.isnan(self.values[:, series])
+        return bool((known[1:] & known[:-1] & (self.age[1:] > 0)).sum() >= known.sum() / 2)
+
+    def with_series(self, series: Floats) -> "Record":
+        return replace(self, values=np.column_stack([self.values, series]))
+
+
+def make_record(panel: Panel, values: Floats) -> Record:
+    """`values` are the panel's series, less any that the caller sets aside."""
+    rows = spread_rows(np.flatnonzero(~np.isnan(values).all(axis=1)), MOST_ROWS)
+    time = time_in_trial(panel.trials, rows)
+    return Record(
+        values=np.hstack([values, panel.controls]),
+        age=panel.sample.ages,
+        trials=panel.trials,
+        rows=rows,
+        time=time / max(time.max(), 1),
+        cycles=tuple(find_cycles(panel, values, rows)),
+    )

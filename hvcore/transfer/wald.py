@@ -1,0 +1,48 @@
+"""Test whether some of an equation's columns matter."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import stats
+
+from hvcore.arrays import Floats, Ints
+from hvcore.transfer.equation import Estimator
+from hvcore.transfer.moments import Moments, projected, two_stage
+from hvcore.transfer.resampling import Partition
+
+
+class Wald(NamedTuple):
+    statistic: float
+    """F: the least, of the textbook one and those by each partition's jackknife."""
+    p_value: float
+    """The greatest of theirs."""
+    strength: float
+    """The partial correlation, less what chance gives."""
+    coefficients: Floats
+    """Of the tested columns."""
+
+
+def wald(moments: Moments, model: Estimator, tested: Ints, partitions: Sequence[Partition]) -> Wald:
+    """`tested` are among the model's columns."""
+    columns, instruments, _ = model
+    at = np.array([np.flatnonzero(columns == column)[0] for column in tested])
+    coefficients, size = two_stage(moments.gram, columns, instruments), len(at)
+    own, spare = coefficients[at], max(1, moments.freedom - len(columns))
+    inverse = np.linalg.inv(projected(moments.gram, columns, instruments)[:-1, :-1])
+    variance = np.sum(moments.errors(columns, instruments) ** 2) / spare + 1e-12
+    textbook = float(own @ np.linalg.solve(inverse[np.ix_(at, at)], own) / variance / size)
+    tests = [(textbook, spare)]
+    used = np.unique(columns if instruments is None else np.r_[columns, instruments])
+    within = [None if i is None else np.searchsorted(used, i) for i in (columns, instruments)]
+    for partition in partitions:
+        if (groups := partition.size) > 2 * size:
+            changes = two_stage(partition.grams_without_each(moments, used), *within)[:, at] - own
+            hotelling = own @ np.linalg.pinv(changes.T @ changes * (1 - 1 / groups), 1e-12) @ own
+            tests.append((float(hotelling) * (groups - size) / (groups - 1) / size, groups - size))
+    return Wald(
+        min(statistic for statistic, _ in tests),
+        max(float(stats.f.sf(statistic, size, freedom)) for statistic, freedom in tests),
+        float(np.sqrt(max(textbook - 1, 0) * size / (textbook * size + spare))),
+        own,
+    )
