@@ -33,11 +33,13 @@ class Cycle:
     """A cosine and a sine for each wave, at the rows that were asked for."""
 
 
-def find_cycles(panel: Panel, values: Floats, rows: Ints) -> list[Cycle]:
+def find_cycles(panel: Panel, values: Floats, rows: Ints, only_calendar: bool = False) -> list[Cycle]:
     """`values` are the series without their wild values. Each of `rows` follows another of its segment."""
     surprises = _whitened(values, rows)
     room = min(MOST_WAVES, len(rows) // ROWS_PER_WAVE)
     cycles = _calendar_cycles(panel, surprises, rows, room)
+    if only_calendar:
+        return cycles
     if cycles:
         waves = np.hstack([cycle.columns for cycle in cycles])
         surprises = _without(surprises, waves)

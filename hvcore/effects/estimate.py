@@ -11,10 +11,8 @@ from hvcore.analysis.analyze import Analysis, analyze
 from hvcore.arguments import whole_number
 from hvcore.arrays import Floats
 from hvcore.effects import timing, wording
-from hvcore.effects.checks import of_fit
-from hvcore.effects.checks.curvature import by_level, curvature_finding
+from hvcore.effects.checks.check_answer import check_answer
 from hvcore.effects.checks.finding import Finding
-from hvcore.effects.checks.of_roles import check_roles
 from hvcore.effects.columns import Columns, choose_columns
 from hvcore.effects.hidden_model import by_granger
 from hvcore.effects.logarithms import compounding, in_per_cent
@@ -142,26 +140,8 @@ def _answer(
     response, regression = responses[way.key], way.regression
     percent = in_per_cent(columns, setting, ways, response, seed, monitor.part(0.2, 0.6, "Trying logarithms"))
 
-    monitor.report(0.6, "Checking the answer")
-    findings, levels, sensitivity = (
-        [*check_roles(setting, ways), *of_fit.agreement(ways, responses)],
-        None,
-        None,
-    )
     delay, half_time = timing.timing_of(response)
-    if regression:
-        monitor.report(0.8, "Checking the answer")
-        findings += of_fit.halves(setting, regression, horizon, seed)
-        findings += of_fit.coincidence(setting, regression)
-    if regression and way.key != "instruments":
-        findings += of_fit.same_step(setting, regression) if way.key != "proxies" else ()
-        if half_time is not None:
-            sensitivity, levels = (
-                of_fit.sensitivity(regression, response),
-                by_level(setting, regression, response.estimate[-1]),
-            )
-            findings += [curvature_finding(setting, levels)] if levels is not None else []
-            findings.append(of_fit.sensitivity_finding(setting, sensitivity))
+    checked = check_answer(setting, ways, responses, seed, monitor.part(0.6, 1))
 
     each = regression.system.by_trial(horizon) if regression else None
     totals = None if each is None else each[:, -1] * setting.unit
@@ -178,17 +158,17 @@ def _answer(
         delay=delay,
         half_time=half_time,
         spread=None if totals is None else float(totals.std(ddof=1)),
-        is_elasticity=bool(percent and percent.is_elasticity),
+        percent_push=percent.push if percent else "",
         step=wording.step_name(setting),
         rows_used=rows,
         methods=wording.methods(setting, way, rows, horizon),
         notes=(*notes, *wording.notes(setting, rows)),
         _remarks=tuple(remarks),
         _curves=pd.concat(_curve_tables(responses), ignore_index=True),
-        _checks=pd.DataFrame(findings, columns=Finding._fields).astype({"passed": bool}),
+        _checks=pd.DataFrame(checked.findings, columns=Finding._fields).astype({"passed": bool}),
         _percent=_table(percent.curve) if percent else None,
-        _by_level=levels,
-        _sensitivity=sensitivity,
+        _by_level=checked.by_level,
+        _sensitivity=checked.sensitivity,
     )
 
 

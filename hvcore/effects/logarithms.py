@@ -13,13 +13,16 @@ from hvcore.effects.ways import Way, fit_way
 from hvcore.progress import Monitor
 from hvcore.transfer.response import Response
 
+_LARGEST = 0.5
+"""A change in the logarithm."""
+
 
 @dataclass(frozen=True, eq=False)
 class Percent:
     curve: Floats
     """(3, steps): the estimate and its band."""
-    is_elasticity: bool
-    """Whether the cause is held 1% higher, and not one unit."""
+    push: str
+    """How much higher the cause is held: "1%", or "1" or a smaller power of ten in its units."""
 
 
 def compounding(columns: Columns, question: Question) -> list[str]:
@@ -49,10 +52,17 @@ def in_per_cent(
         if first.regression is not plain.regression:
             refitted = fit_way(first.key, logged, seed, monitor.part(0.5, 1))
         setting, response = logged, refitted.respond(len(response.estimate) - 1)
-    is_elasticity, medians = question.cause in setting.in_logs, columns.series.median()
-    push = medians[question.cause] * np.log(1.01) if is_elasticity else 1
-    logs_moved = np.array([response.estimate, *response.band]) * push / medians[question.outcome]
-    return Percent(100 * np.expm1(logs_moved.clip(max=50)), is_elasticity)
+    medians = columns.series.median()
+    moved = np.array([response.estimate, *response.band]) / medians[question.outcome]
+    if question.cause in setting.in_logs:
+        return Percent(100 * np.expm1(moved * medians[question.cause] * np.log(1.01)), "1%")
+    # Compounded over a push far beyond the cause's own movements, a rate says nothing.
+    push = (
+        1.0
+        if setting.is_switch
+        else min(1, 10 ** np.floor(np.log10(_LARGEST / (np.abs(moved[0]).max() + 1e-9))))
+    )
+    return Percent(100 * np.expm1((moved * push).clip(max=50)), f"{push:g}")
 
 
 def _log_gain(series: Floats) -> float:

@@ -38,8 +38,8 @@ class Effect:
     spread: float | None
     """The standard deviation of the total between trials, beyond their noise. None unless they can be fitted
     one by one."""
-    is_elasticity: bool
-    """Whether `percent` is for 1% more of the cause, and not for one unit."""
+    percent_push: str
+    """How much higher the cause is held for `percent`: "1%", or a number in its units. Empty without one."""
     step: str
     """Such as "day", or "step"."""
     rows_used: int
@@ -112,7 +112,8 @@ class Effect:
 
     @property
     def by_level(self) -> pd.DataFrame | None:
-        """If the response is curved: the `total` for one unit while the cause lies between `from` and `to`."""
+        """If the response is curved: the `total` for one unit, with `low` and `high`, while the cause lies
+        between `from` and `to`."""
         return _copy(self._by_level)
 
     @property

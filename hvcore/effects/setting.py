@@ -47,6 +47,12 @@ class Setting:
         """From the record's effects to the caller's."""
         return float(self.scale[self.layout.outcome] / self.scale[self.layout.cause])
 
+    @property
+    def is_switch(self) -> bool:
+        """Whether the cause is always 0 or 1."""
+        values = self.value_of(self.layout.cause, self.layout.record.values[:, self.layout.cause])
+        return bool(np.isin(values[~np.isnan(values)].round(6), (0, 1)).all())
+
     def places(self, names: Iterable[str]) -> tuple[int, ...]:
         """In the sample's order, which does not depend on the caller's."""
         return _places(self.panel, names)

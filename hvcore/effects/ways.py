@@ -11,8 +11,9 @@ from hvcore.effects.hidden_model import Responder, by_model
 from hvcore.effects.setting import Setting
 from hvcore.errors import InputError
 from hvcore.progress import Monitor
-from hvcore.transfer.ardl import Regression, TooFewRows, fit_least_squares
+from hvcore.transfer.ardl import Regression, TooFewRows
 from hvcore.transfer.instrumental import Instrumented, fit_instrumented
+from hvcore.transfer.least_squares import LeastSquares, fit_least_squares
 from hvcore.transfer.proximal import WEAK, Proximal, fit_proximal
 from hvcore.transfer.response import Response
 
@@ -24,7 +25,7 @@ class Way:
     respond: Responder
     """In the data's units."""
     regression: Regression | None = None
-    details: Instrumented | Proximal | Analysis | None = None
+    details: LeastSquares | Instrumented | Proximal | Analysis | None = None
     is_sound: bool = True
     """Whether it gets past a hidden driver, if its role is true."""
 
@@ -53,8 +54,8 @@ def fit_way(key: str, setting: Setting, seed: int, monitor: Monitor) -> Way:
             proximal = fit_proximal(replace(layout, together=setting.places(roles.proxies)), seed, monitor)
             regression = proximal.regression
             return Way(key, in_units(regression.system.response), regression, proximal, bool(proximal.shares))
-        regression = fit_least_squares(layout, seed, monitor)
-    return Way(key, in_units(regression.system.response), regression, is_sound=key == "input")
+        plain = fit_least_squares(layout, seed, monitor)
+    return Way(key, in_units(plain.response), plain.regression, plain, is_sound=key == "input")
 
 
 def regression_ways(setting: Setting, seed: int, monitor: Monitor) -> list[Way]:

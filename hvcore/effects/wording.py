@@ -11,6 +11,7 @@ from hvcore.effects.timing import is_clear, sure_steps
 from hvcore.effects.ways import Way
 from hvcore.transfer.ardl import Regression
 from hvcore.transfer.instrumental import Instrumented
+from hvcore.transfer.least_squares import LeastSquares
 from hvcore.transfer.proximal import Proximal
 from hvcore.transfer.response import Response
 from hvcore.words import counted, listing, quoted, rounded
@@ -29,11 +30,6 @@ def _duration(setting: Setting, steps: int) -> str:
 
 def _after(setting: Setting, steps: int) -> str:
     return f"after {_duration(setting, steps)}" if steps else f"within the same {step_name(setting)}"
-
-
-def _is_switch(setting: Setting) -> bool:
-    values = setting.value_of(setting.layout.cause, setting.layout.record.values[:, setting.layout.cause])
-    return bool(np.isin(values[~np.isnan(values)].round(6), (0, 1)).all())
 
 
 def _premise(setting: Setting, way: Way) -> str:
@@ -65,7 +61,7 @@ def _change(estimate: float, band: Floats, target: str, when: str, unit: str = "
 def answer(setting: Setting, way: Way, response: Response, delay: int | None, half_time: int | None) -> str:
     question, band, last = setting.question, response.band, len(response.estimate) - 1
     cause = "it" if way.key == "input" else f"'{question.cause}'"
-    action = f"switching {cause} on" if _is_switch(setting) else f"holding {cause} 1 higher"
+    action = f"switching {cause} on" if setting.is_switch else f"holding {cause} 1 higher"
     target = f"'{question.outcome}'" + " on average" * (setting.layout.record.n_trials > 1)
     start, is_static = f"{_premise(setting, way)}, {action}", setting.layout.lags == 0
     when = _after(setting, 0 if is_static else last)
@@ -89,7 +85,7 @@ def answer(setting: Setting, way: Way, response: Response, delay: int | None, ha
 
 def per_cent(setting: Setting, percent: Percent) -> str:
     estimate, *band = percent.curve[:, -1]
-    push = "1% more of" if percent.is_elasticity else "switching on" if _is_switch(setting) else "1 more of"
+    push = "switching on" if setting.is_switch else f"{percent.push} more of"
     size, low, high = rounded(estimate, *band)
     return (
         f"In logarithms, which fit better, {push} '{setting.question.cause}' changes '{setting.question.outcome}' by "
@@ -169,7 +165,10 @@ def _estimator(setting: Setting, way: Way) -> str:
         "input": ", taking the cause to be exogenous given the adjustments below",
         "regression": ". This assumes that there is no unobserved confounder, which we could not establish",
     }
-    return f"We fitted {shape} by least squares{assumed.get(way.key, '')}."
+    rival = ""
+    if isinstance(way.details, LeastSquares) and way.details.rival:
+        rival = f" It was averaged with a regression with autoregressive errors, of weight {way.details.weight:.2f}."
+    return f"We fitted {shape} by least squares{assumed.get(way.key, '')}.{rival}"
 
 
 def _adjustments(setting: Setting, regression: Regression) -> list[str]:

@@ -1,7 +1,8 @@
 """The autoregressive distributed-lag system: an equation for the outcome, and for each series on the way."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -57,7 +58,7 @@ class Layout:
             {self.cause: self.first} | dict.fromkeys(lagged, 1) | dict.fromkeys(self.given + self.together, 0)
         )
 
-    @property
+    @cached_property
     def near(self) -> int:
         return near_lags(self.record, list(self.firsts)) if self.lags is None else self.lags
 
@@ -75,7 +76,7 @@ def offered_terms(layout: Layout) -> list[Term]:
         terms += tails(record, series, lag, ORDERS * (series not in layout.responding))
     for series in slow:
         terms += tails(record, series, firsts[series], 1 if series in layout.responding else ORDERS)
-    return terms + tails(record, START, 0)
+    return terms + [term for term in tails(record, START, 0) if term.memory >= near]
 
 
 def table_of(layout: Layout, terms: Sequence[Term], also_needed: Sequence[int] = ()) -> LagTable:
@@ -84,43 +85,47 @@ def table_of(layout: Layout, terms: Sequence[Term], also_needed: Sequence[int] =
     return make_lag_table(layout.record, terms, [*needed, *also_needed])
 
 
-def choose_terms(layout: Layout, moments: Moments) -> Equation:
-    """Every model has the level and the present of each given series; the outcome's, the cause's first lag."""
-    table, near = moments.source, layout.near
-    is_fixed = layout.lags is not None
+def choose_terms(layout: Layout, moments: Moments, looks_back: bool = True) -> Equation:
+    """Every model has the level and the present of each given series; the outcome's, the cause's first lag.
+    Unless it `looks_back`, it has no responding series."""
+    table, is_fixed = moments.source, layout.lags is not None
+    firsts = {s: first for s, first in layout.firsts.items() if looks_back or s not in layout.responding}
     optional = {*layout.responding, *[layout.cause] * (moments.target != layout.outcome)}
     always = [
-        table.columns([series], first, near if is_fixed else first)
-        for series, first in layout.firsts.items()
+        table.columns([series], first, layout.near if is_fixed else first)
+        for series, first in firsts.items()
         if is_fixed or series not in optional
     ]
     columns = np.concatenate([table.level, *always])
     if moments.freedom < len(columns) + FEWEST_SPARE:
         raise TooFewRows(moments.count, len(columns) + FEWEST_SPARE + moments.count - moments.freedom)
-    slots = [] if is_fixed else _lag_slots(layout, moments, columns)
-    slots += [[Chain(tuple(table.bends), 2 ** np.arange((len(table.bends) + 1).bit_length()) - 1)]]
-    has_own = not is_fixed and moments.target in layout.firsts
-    equation = Equation(moments, select(moments, columns, slots, starts := _STARTS * has_own))
+    trend = [Chain(tuple(table.bends), 2 ** np.arange((len(table.bends) + 1).bit_length()) - 1)]
     if is_fixed:
-        return equation
+        return Equation(moments, select(moments, columns, [trend]))
+    slots, starts = (
+        [*_lag_slots(layout, moments, firsts, columns), trend],
+        _STARTS * (moments.target in firsts),
+    )
+    equation = Equation(moments, select(moments, columns, slots, starts))
     own = [i for i, term in enumerate(table.terms) if term.series == moments.target]
-    costs = dispersions(moments, np.union1d(columns, np.intersect1d(own, equation.candidates[0].columns)).astype(int), equation.errors)
+    base = np.union1d(columns, [i for i in equation.candidates[0].columns if i in own]).astype(np.int64)
+    costs = dispersions(moments, base, equation.errors)
     costs[[*own, *table.bends]] = 1
-    return equation if costs.max() == 1 else Equation(moments, select(moments, columns, slots, starts, costs))
+    is_dearer = any(costs[candidate.columns].max() > 1 for candidate in equation.candidates)
+    return Equation(moments, select(moments, columns, slots, starts, costs)) if is_dearer else equation
 
 
-def _lag_slots(layout: Layout, moments: Moments, taken: Ints) -> list[Slot]:
+def _lag_slots(layout: Layout, moments: Moments, series: Collection[int], taken: Ints) -> list[Slot]:
     """The target's own past comes first."""
     table, target, near, slots = moments.source, moments.target, layout.near, []
     free = [(i, term) for i, term in enumerate(table.terms) if i not in taken]
-    singly = [series for series in (*layout.firsts, START) if series not in layout.together]
-    for series in sorted(singly, key=lambda series: series != target):
-        own = [
-            (i, term) for i, term in free if term.series == series
-        ]
+    for source in sorted(
+        {*series, START} - {*layout.together},
+        key=lambda source: (source != target, source != layout.cause, -source),
+    ):
         for is_far in (False, True):
-            if columns := [i for i, term in own if (term.lag > near) == is_far]:
-                slots.append(lag_slot(moments, np.array(columns), has_delay=is_far or series != target))
+            if columns := [i for i, term in free if term.series == source and (term.lag > near) == is_far]:
+                slots.append(lag_slot(moments, np.array(columns), has_delay=is_far or source != target))
     if layout.together:
         by_lag = [i for lag in range(1, near + 1) for i in table.columns(layout.together, lag, lag)]
         slots.append([replace(chain(by_lag), sizes=range(0, len(by_lag) + 1, len(layout.together)))])
@@ -165,8 +170,3 @@ def fit_system(cause: int, equations: dict[int, Equation], seed: int) -> Regress
     groups = partitions(main.moments, main.errors, rng)
     fitted = {series: fit_equation(e, cause, equations, groups, rng) for series, e in equations.items()}
     return Regression(equations, groups, System(cause, fitted))
-
-
-def fit_least_squares(layout: Layout, seed: int, monitor: Monitor) -> Regression:
-    table = table_of(layout, offered_terms(layout))
-    return fit_system(layout.cause, choose_equations(layout, table, monitor), seed)

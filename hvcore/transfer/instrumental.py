@@ -3,7 +3,7 @@
 With a hidden driver that persists, the past of the cause and of the outcome are as tainted as the cause's
 present, so none of them may serve as a control. The first stage simulates the part of the cause that the
 instruments drive. Each term of the cause is instrumented by the same term of that part, the outcome's own
-lags are left out, and the errors' memory is filtered from both sides (Cochrane and Orcutt).
+lags are left out, and the errors' memory is filtered from both sides.
 """
 
 from dataclasses import dataclass, replace
@@ -14,16 +14,16 @@ from scipy import signal
 from hvcore.arrays import Floats, Ints
 from hvcore.progress import Monitor
 from hvcore.transfer.ardl import Layout, Regression, choose_terms, fit_system, offered_terms, table_of
+from hvcore.transfer.cochrane_orcutt import cochrane_orcutt
 from hvcore.transfer.equation import Equation, Estimator
 from hvcore.transfer.lag_table import lag_weights, single_lags
-from hvcore.transfer.moments import Moments, ridged, two_stage
+from hvcore.transfer.moments import Moments, two_stage
 from hvcore.transfer.resampling import DRAWS, partitions
 from hvcore.transfer.response import Response
-from hvcore.transfer.selection import Candidate
 from hvcore.transfer.terms import Term, carried
 from hvcore.transfer.wald import Wald, wald
 
-_ROUNDS, _LONGEST_FILTER, _ROWS_KEPT, _LONGEST_RESPONSE = 3, 8, 0.7, 2000
+_LONGEST_RESPONSE = 2000
 _NO_SIGN = 0.1
 """The p-value above which the past counts as untainted."""
 
@@ -104,39 +104,7 @@ def _refined(layout: Layout, stand_in: int, spare: tuple[int, ...], monitor: Mon
     plain, twin = Moments.of(table, layout.outcome), np.arange(table.table.shape[1])
     own, theirs = ([i for i, t in enumerate(table.terms) if t.series == s] for s in (layout.cause, stand_in))
     twin[own + theirs] = theirs + own
-
-    errors, target = plain.errors(table.level), plain.table[:, -1]
-    for _ in range(_ROUNDS if layout.lags != 0 else 1):
-        monitor.check()
-        # The terms are chosen on the driven part. What the rest of the cause does would only be noise there.
-        cleaned = replace(plain, table=np.column_stack([plain.table[:, :-1], target]))
-        chosen = choose_terms(reduced, _filtered(cleaned, errors, layout.near)).candidates
-        filtered, best = _filtered(plain, errors, layout.near), chosen[0].columns
-        coefficients = two_stage(filtered.gram, twin[best], best)
-        errors = plain.table[:, -1] - plain.table[:, twin[best]] @ coefficients
-        target = errors + plain.table[:, best] @ coefficients
-    candidates = [Candidate(candidate.weight, twin[candidate.columns]) for candidate in chosen]
-    return Equation(filtered, candidates, lambda columns: [Estimator(columns, twin[columns])])
-
-
-def _filtered(moments: Moments, errors: Floats, most: int) -> Moments:
-    """Each row, less what an autoregression of the `errors` takes from the rows before it."""
-    ages = moments.source.record.age[moments.rows]
-
-    def following(lags: int) -> Ints:
-        at = np.arange(lags, moments.count)
-        return at[(moments.rows[at] - moments.rows[at - lags] == lags) & (ages[at] >= lags)]
-
-    orders = range(min(most, _LONGEST_FILTER) + 1)
-    at = following(lags := max(n for n in orders if len(following(n)) >= _ROWS_KEPT * moments.count))
-    past = errors[at[:, None] - np.r_[1 : lags + 1, 0]]
-    root = np.linalg.cholesky(ridged(past.T @ past, len(at)))
-    left = np.cumsum(root[-1, ::-1] ** 2)[::-1]
-    if not (lags := int(np.argmin(len(at) * np.log(left) + np.log(len(at)) * np.arange(lags + 1)))):
-        return moments
-    weights = np.linalg.solve(root[:lags, :lags].T, root[-1, :lags])
-    table = signal.lfilter(np.r_[1, -weights], [1], moments.table, axis=0)
-    return replace(moments, table=table).part(following(lags))
+    return cochrane_orcutt(reduced, plain, monitor, twin)[0]
 
 
 def _predetermined(layout: Layout, stand_in: int, seed: int) -> Regression | None:

@@ -13,7 +13,7 @@ from hvcore.transfer.moments import Moments, block, ridged
 
 _ROWS_PER_TERM, _SPARE_ROWS = 3, 6
 _LEAST_INFORMATION = 0.05
-"""Of the mean trial's. With less, as where the cause never changes, a trial has no estimate."""
+"""Of the median trial's. With less, as where the cause never changes, a trial has no estimate."""
 _MOST = 0.75
 
 
@@ -45,8 +45,9 @@ def fit_trials(moments: Moments, varying: Ints, errors: Floats) -> TrialFits | N
     own = np.arange(len(varying))
     inverses = np.linalg.inv(block(ridged(grams, sizes.mean()), own, own))
     information = 1 / np.diagonal(inverses, axis1=1, axis2=2)
-    pooled = 1 / np.diag(np.linalg.inv(block(grams.sum(axis=0), own, own))) / len(sizes)
-    which = is_long & (information > _LEAST_INFORMATION * pooled).all(axis=1)
+    varies = (information > 1e-6 * information.max(axis=0)).all(axis=1) & is_long
+    usual = np.median(information[varies], axis=0) if varies.any() else np.inf
+    which = varies & (information > _LEAST_INFORMATION * usual).all(axis=1)
     if which.sum() < max(2, len(sizes) / 4):
         return None
     cross, inverses = grams[which, :-1, -1], inverses[which]

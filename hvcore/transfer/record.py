@@ -59,5 +59,6 @@ def make_record(panel: Panel, values: Floats) -> Record:
         trials=panel.trials,
         rows=rows,
         time=time / max(time.max(), 1),
-        cycles=tuple(find_cycles(panel, values, rows)),
+        # Trials of one length, laid end to end, would make a cycle of whatever they have in common.
+        cycles=tuple(find_cycles(panel, values, rows, only_calendar=bool(panel.trials.any()))),
     )

@@ -1,6 +1,6 @@
 """Run a fitted system forward, with the cause held one unit higher from step 0."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,8 +9,9 @@ import numpy as np
 from hvcore.arrays import Floats
 from hvcore.transfer.equation import Coefficients
 from hvcore.transfer.lag_table import lag_weights
+from hvcore.transfer.resampling import DRAWS
 
-_BATCH_CELLS, _NUDGE, _EXACT_DRAWS = 4_000_000, 1e-7, 400
+_NUDGE, _GOLDEN, _EXACT_DRAWS = 1e-7, (5**0.5 - 1) / 2, 400
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,20 +42,18 @@ class Response:
         return Response(linear(self.estimate), linear(self.errors), others)
 
 
-def held_response(pushes: Floats, feedback: Floats) -> Floats:
-    """Of the first series: (systems, steps).
-
-    `pushes`, (systems, steps, series), is what the cause adds to each equation. `feedback`, (systems, to,
-    lags, from), holds the series' effects on each other, from lag 1 on.
-    """
-    count, k, lags, _ = feedback.shape
-    backward = np.ascontiguousarray(feedback[:, :, ::-1]).reshape(count, k, lags * k)
-    path = np.concatenate([np.zeros((count, lags, k)), pushes], axis=1).reshape(count, -1)
-    for at in range(lags * k, path.shape[1] * bool(lags), k):
-        now = path[:, at : at + k]
-        now += np.einsum("sij,sj->si", backward, path[:, at - lags * k : at])
-        now.clip(-1e30, 1e30, out=now)
-    return path[:, lags * k :: k]
+def blend(first: Response, second: Response, weight: float) -> Response:
+    """The average, and the mixture of the draws. `weight` is the second's. The first is the more general
+    model, so its last kind of draw, which is for doubt about the model, stays whole."""
+    assert first.linear_errors is not None
+    assert second.linear_errors is not None
+    gap, count = second.estimate - first.estimate, len(first.errors)
+    # Multiples of the golden ratio share out any first part of the draws evenly. Opposite draws stay in pairs.
+    is_second = (np.arange(DRAWS)[:, None] // 2 * _GOLDEN + 0.5) % 1 < weight
+    errors = np.where(is_second[:count], second.errors + gap, first.errors)
+    linear = np.where(is_second, second.linear_errors + gap, first.linear_errors)
+    linear[-1] = first.linear_errors[-1]
+    return Response(first.estimate + weight * gap, errors - weight * gap, linear - weight * gap)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,19 +63,35 @@ class System:
     cause: int
     equations: Mapping[int, Coefficients]
 
-    def curves(self, coefficients: Sequence[Floats], horizon: int) -> Floats:
-        """(systems, horizon + 1), from a (systems, terms) array for each equation."""
-        places = {series: place for place, series in enumerate([*self.equations, self.cause])}
-        weights = [lag_weights(equation.terms, places, horizon + 1) for equation in self.equations.values()]
-        felt = np.max([np.abs(w[:, :-1]).max(axis=(0, 1), initial=0) for w in weights], axis=0)
-        lags, k = int(np.flatnonzero(felt > 1e-7).max(initial=0)), len(weights)
-        batch, found = 1 + _BATCH_CELLS // (k * (horizon + 1 + k * lags)), []
-        for start in range(0, len(coefficients[0]), batch):
-            parts = [(c[start : start + batch], w) for c, w in zip(coefficients, weights, strict=True)]
-            pushes = np.stack([c @ w[:, -1].cumsum(axis=1) for c, w in parts], axis=2)
-            feedback = np.stack([np.tensordot(c, w[:, :-1, 1 : lags + 1], 1) for c, w in parts], axis=1)
-            found.append(held_response(pushes, feedback.swapaxes(2, 3)))
-        return np.concatenate(found)
+    def curves(self, coefficients: Floats, horizon: int) -> Floats:
+        """(systems, horizon + 1), from (systems, terms): the equations' coefficients side by side. The
+        responding series' tails are all of order 1, so each is one running mean."""
+        places = {series: place for place, series in enumerate(self.equations)}
+        terms = [term for equation in self.equations.values() for term in equation.terms]
+        owners = np.repeat(np.eye(len(places)), [len(e.terms) for e in self.equations.values()], axis=1)
+        is_push = np.array([term.series == self.cause for term in terms])
+        held = lag_weights(terms, {self.cause: 0}, horizon + 1)[is_push, 0].cumsum(axis=1)
+        pushes, feedback = coefficients.T[is_push], coefficients.T[~is_push]
+        back = np.array([(places[t.series], t.lag, t.memory) for t in terms if t.series != self.cause], int)
+        source, lag, memory = back.reshape(-1, 3).T
+        decay, ring = (memory / (1 + memory))[:, None], lag.max(initial=0) + 1
+        recent, means = np.zeros((ring, len(places), len(coefficients))), np.zeros(feedback.shape)
+        found, pushed, fed = (
+            np.empty((horizon + 1, len(coefficients))),
+            owners[:, is_push],
+            owners[:, ~is_push],
+        )
+        for step in range(horizon + 1):
+            means = decay * means + (1 - decay) * recent[(step - lag) % ring, source]
+            recent[step % ring] = (pushed * held[:, step] @ pushes + fed @ (feedback * means)).clip(
+                -1e30, 1e30
+            )
+            found[step] = recent[step % ring, 0]
+        return found.T
+
+    @property
+    def estimate(self) -> Floats:
+        return np.hstack([equation.estimate for equation in self.equations.values()])
 
     def by_trial(self, horizon: int) -> Floats | None:
         """The curves of the trials that have coefficients of their own."""
@@ -85,17 +100,14 @@ class System:
         if not own or (which := ~np.isnan(np.hstack(own)).any(axis=1)).sum() < 2:
             return None
         alike = np.ones((which.sum(), 1))
-        return self.curves(
-            [alike * e.estimate if e.by_trial is None else e.by_trial[which] for e in every], horizon
-        )
+        each = [alike * e.estimate if e.by_trial is None else e.by_trial[which] for e in every]
+        return self.curves(np.hstack(each), horizon)
 
     def response(self, horizon: int, draws: int = _EXACT_DRAWS) -> Response:
         """Over trials, the estimate is the mean of their curves, which is not the curve of their mean
         coefficients. Only so many `draws` are run in full."""
-        every = list(self.equations.values())
-        estimate, drawn = np.hstack([e.estimate for e in every]), np.dstack([e.draws for e in every])
+        estimate, drawn = self.estimate, np.dstack([e.draws for e in self.equations.values()])
         systems = np.vstack([estimate, drawn[0, :draws], estimate + _NUDGE * np.eye(len(estimate))])
-        edges = np.cumsum([len(e.terms) for e in every])[:-1]
-        curve, exact, nudged = np.split(self.curves(np.hsplit(systems, edges), horizon), [1, 1 + draws])
+        curve, exact, nudged = np.split(self.curves(systems, horizon), [1, 1 + draws])
         each, linear = self.by_trial(horizon), (drawn - estimate) @ (nudged - curve) / _NUDGE
         return Response(curve[0] if each is None else each.mean(axis=0), exact - curve, linear)

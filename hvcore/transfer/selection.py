@@ -15,7 +15,7 @@ from hvcore.transfer.resampling import block_count
 Columns = tuple[int, ...]
 FEWEST_SPARE = 8
 """Rows that must be left over, after one for each coefficient."""
-_MOST_MODELS, _FAINTEST, _SWEEPS = 24, 0.01, 4
+_MOST_MODELS, FAINTEST, _SWEEPS = 24, 0.01, 4
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,13 @@ Slot = Sequence[Chain]
 class Candidate:
     weight: float
     columns: Ints
+    size: float = 0.0
+    """The parameters that it was charged for."""
+
+
+def price(rows: int) -> float:
+    """Of a parameter, in twice the log-likelihood."""
+    return float(2 * np.log(np.log(max(rows, 16))))
 
 
 def chain(columns: Sequence[int] | Ints, least: int = 0, searched: int = 0) -> Chain:
@@ -70,7 +77,7 @@ def dispersions(moments: Moments, base: Ints, errors: Floats) -> Floats:
     sizes = np.diag(gram)[:-1]
     left = np.maximum(sizes - (gram[base, :-1] * given).sum(axis=0), 1e-8 * sizes)
     ratios = (scores**2).sum(axis=0) / (left * errors.var() + 1e-300)
-    return np.where(ratios > stats.chi2.isf(_FAINTEST, count) / count, ratios, 1)
+    return np.where(ratios > stats.chi2.isf(FAINTEST, count) / count, ratios, 1)
 
 
 def select(
@@ -79,7 +86,9 @@ def select(
     """The best first. A series' own lags and a tail of its cause can each do the other's work, so with
     `starts` the search begins from that many sizes of the first slot's first chain, and from all of it.
     A column counts as one parameter, or as many as its entry in `costs`."""
-    search = _Search(moments, tuple(map(int, always)), slots, np.ones(moments.table.shape[1]) if costs is None else costs)
+    search = _Search(
+        moments, tuple(map(int, always)), slots, np.ones(moments.table.shape[1]) if costs is None else costs
+    )
     leading = slots[0][0].columns if starts else ()
     room = max(0, (moments.freedom - len(always)) // 3)
     for size in sorted({min(n, len(leading), room) for n in (*range(starts), len(leading))}):
@@ -88,9 +97,9 @@ def select(
     if not ranked:
         return [Candidate(1.0, always)]
     weights = np.exp([(ranked[0][1] - criterion) / 2 for _, criterion in ranked])
-    weights = weights[weights > _FAINTEST]
+    weights = weights[weights > FAINTEST]
     return [
-        Candidate(weight / weights.sum(), np.array(sorted(columns), dtype=np.int64))
+        Candidate(weight / weights.sum(), np.array(sorted(columns), dtype=np.int64), search.sizes[columns])
         for weight, (columns, _) in zip(weights, ranked, strict=False)
     ]
 
@@ -101,9 +110,10 @@ class _Search:
     def __init__(self, moments: Moments, always: Columns, slots: Sequence[Slot], costs: Floats) -> None:
         self._costs = costs
         self._gram, self._rows, self._always, self._slots = moments.gram, moments.freedom, always, slots
-        self._price = 2 * np.log(np.log(max(moments.count, 16)))
+        self._price = price(moments.count)
         self._best: dict[tuple[int, Columns], tuple[Columns, int]] = {}
         self.criteria: dict[frozenset[int], float] = {}
+        self.sizes: dict[frozenset[int], float] = {}
 
     def descend(self, choices: list[tuple[Columns, int]]) -> None:
         for _ in range(_SWEEPS):
@@ -122,10 +132,11 @@ class _Search:
         least = min((criteria.min(initial=np.inf) for _, criteria in tried), default=np.inf)
         best: tuple[Columns, int] = ((), 0)
         for option, criteria in tried:
-            for at in np.flatnonzero(criteria < least - 2 * np.log(_FAINTEST)):
+            for at in np.flatnonzero(criteria < least - 2 * np.log(FAINTEST)):
                 columns = option.columns[: option.sizes[at]]
-                key = frozenset(rest + columns)
-                self.criteria[key] = min(criteria[at], self.criteria.get(key, np.inf))
+                if criteria[at] < self.criteria.get(key := frozenset(rest + columns), np.inf):
+                    self.criteria[key] = criteria[at]
+                    self.sizes[key] = self._costs[list(key)].sum() + searched + option.searched
                 if criteria[at] == least:
                     best = columns, option.searched
         return best

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
-from hvcore.arrays import Floats, Ints
+from hvcore.arrays import Ints
 from hvcore.transfer.equation import Estimator
 from hvcore.transfer.moments import Moments, projected, two_stage
 from hvcore.transfer.resampling import Partition
@@ -19,8 +19,6 @@ class Wald(NamedTuple):
     """The greatest of theirs."""
     strength: float
     """The partial correlation, less what chance gives."""
-    coefficients: Floats
-    """Of the tested columns."""
 
 
 def wald(moments: Moments, model: Estimator, tested: Ints, partitions: Sequence[Partition]) -> Wald:
@@ -44,5 +42,4 @@ def wald(moments: Moments, model: Estimator, tested: Ints, partitions: Sequence[
         min(statistic for statistic, _ in tests),
         max(float(stats.f.sf(statistic, size, freedom)) for statistic, freedom in tests),
         float(np.sqrt(max(textbook - 1, 0) * size / (textbook * size + spare))),
-        own,
     )

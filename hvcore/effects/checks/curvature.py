@@ -1,92 +1,115 @@
 """Whether a unit of the cause does the same at every level of it, or the response saturates or bends."""
 
-from dataclasses import replace
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
-from hvcore.effects.checks.finding import LEVEL, Finding
+from hvcore.arrays import Floats, Ints
+from hvcore.effects.checks.finding import LEVEL, Finding, differ
 from hvcore.effects.setting import Setting
-from hvcore.transfer.ardl import Regression
-from hvcore.transfer.equation import Equation, Estimator
-from hvcore.transfer.lag_table import make_lag_table
-from hvcore.transfer.moments import Moments, two_stage
-from hvcore.transfer.wald import wald
+from hvcore.transfer.ardl import Regression, fit_system
+from hvcore.transfer.equation import Equation
+from hvcore.transfer.lag_table import make_lag_table, single_lags
+from hvcore.transfer.moments import Moments, projected
+from hvcore.transfer.selection import Candidate
 from hvcore.words import listing, rounded
 
 _FEWEST_VALUES, _FEWEST_ROWS = 4, 50
+_KNOTS = (0.25, 0.5, 0.75, 0.9)
+"""Quantiles of the values between the cause's least and greatest, which are often much repeated."""
 _BENT = 0.3
-"""The slopes must differ by this share of the straight one."""
+"""Two totals must differ by this share of the larger."""
 
 
-def by_level(setting: Setting, regression: Regression, total: float) -> pd.DataFrame | None:
-    """`from`, `to` and `total` for three ranges of the cause, if they differ. The cause is bent first, by a
-    broken line, and then acts with the fitted lags (Hammerstein's model)."""
+def by_level(setting: Setting, regression: Regression, horizon: int, seed: int) -> pd.DataFrame | None:
+    """`from`, `to`, `total`, `low` and `high` for three ranges of the cause, if they differ. The cause is cut
+    into those pieces, and each gets the terms that the whole had."""
     layout = setting.layout
-    sign = np.sign(setting.scale[layout.cause])
-    cause = sign * layout.record.values[:, layout.cause]
+    cause = layout.record.values[:, layout.cause]
     known = cause[~np.isnan(cause)]
     inner = known[(known > known.min()) & (known < known.max())]
-    if len(np.unique(known)) < _FEWEST_VALUES or len(inner) < _FEWEST_ROWS:
+    if len(np.unique(inner)) < _FEWEST_VALUES or len(inner) < _FEWEST_ROWS:
         return None
-    knots = np.unique(np.quantile(inner, [1 / 3, 2 / 3], method="lower"))
-    equation = max(regression.equations.values(), key=lambda own: _reach(own, layout.cause))
-    slopes = _slopes(equation, regression, layout.cause, sign * np.maximum(cause[:, None] - knots, 0))
-    if slopes is None or np.ptp(slopes) < _BENT:
+    grid = np.unique(np.quantile(inner, _KNOTS, method="nearest"))
+    if not (knots := _best_knots(setting, regression, grid)):
         return None
-    ends = setting.value_of(layout.cause, sign * np.r_[known.min(), knots, known.max()])
-    return pd.DataFrame(
-        [(*pair, total * slope) for pair, slope in zip(pairwise(ends), slopes, strict=True)],
-        columns=["from", "to", "total"],
-    )
-
-
-def _reach(equation: Equation, cause: int) -> float:
-    """The share of an equation's errors that the cause's terms take away."""
-    moments, columns = equation.moments, equation.candidates[0].columns
-    own = [place for place, term in enumerate(equation.terms) if term.series == cause]
-    return float(1 - moments.errors(columns).var() / moments.errors(np.delete(columns, own)).var())
-
-
-def _slopes(equation: Equation, regression: Regression, cause: int, hinges: np.ndarray) -> np.ndarray | None:
-    """Of each piece, as a share of the straight line's. None if they could well be equal."""
-    record, terms = equation.moments.source.record, equation.terms
-    own = [place for place, term in enumerate(terms) if term.series == cause]
-    pieces = [cause, *range(record.values.shape[1], record.values.shape[1] + hinges.shape[1])]
-    bent = [terms[place]._replace(series=series) for series in pieces[1:] for place in own]
-    table = make_lag_table(record.with_series(hinges - np.nanmean(hinges, axis=0)), terms + bent)
-    moments = Moments.of(table, equation.moments.target)
-    straight = np.r_[
-        np.arange(len(terms)),
-        table.level,
-        table.bends[: np.isin(equation.moments.source.bends, equation.candidates[0].columns).sum()],
+    ranges = list(pairwise([known.min(), *knots, known.max()]))
+    pieces = np.column_stack([cause.clip(*ends) for ends in ranges])
+    equations = {target: _in_pieces(setting, own, pieces)[0] for target, own in regression.equations.items()}
+    totals = [
+        fit_system(layout.record.values.shape[1] + piece, equations, seed)
+        .system.response(horizon)
+        .mapped(lambda curves: curves[..., -1:] * setting.unit)
+        for piece in range(len(ranges))
     ]
-    if not own or moments.freedom < len(straight) + _FEWEST_ROWS // 2:
+    sizes = [abs(total.estimate[0]) for total in totals]
+    if not any(
+        differ(one, other) and abs(one.estimate[0] - other.estimate[0]) > _BENT * max(both)
+        for (one, other), both in zip(combinations(totals, 2), combinations(sizes, 2), strict=True)
+    ):
         return None
-    lags = two_stage(moments.gram, straight)[own]
-    groups = np.r_[own, len(terms) + np.arange(len(bent))].reshape(len(pieces), -1)
-    filtered, width = moments.table[:, groups] @ lags, moments.table.shape[1] - 1
-    moments = replace(moments, table=np.column_stack([moments.table[:, :-1], filtered, moments.table[:, -1]]))
-    columns = np.r_[np.delete(straight, own), width + np.arange(len(pieces))]
-    if wald(moments, Estimator(columns), columns[1 - len(pieces) :], regression.partitions).p_value > LEVEL:
-        return None
-    return np.cumsum(two_stage(moments.gram, columns)[-len(pieces) :])
+    rows = [
+        (*sorted(setting.value_of(layout.cause, np.array(ends))), total.estimate[0], *total.band[:, 0])
+        for ends, total in zip(ranges, totals, strict=True)
+    ]
+    return pd.DataFrame(sorted(rows), columns=["from", "to", "total", "low", "high"])
+
+
+def _in_pieces(setting: Setting, equation: Equation, pieces: Floats) -> tuple[Equation, Ints]:
+    """The best model with `pieces` in place of the cause, and each one's columns. They get the first lags
+    even if the whole has not: a U has no straight effect."""
+    layout, source = setting.layout, equation.moments.source
+    own = [term for term in equation.terms if term.series == layout.cause]
+    own = list(
+        dict.fromkeys(own + single_lags(layout.cause, layout.first, min(layout.first + 1, layout.near)))
+    )
+    first = layout.record.values.shape[1]
+    terms = [term._replace(series=first + piece) for piece in range(pieces.shape[1]) for term in own]
+    record = layout.record.with_series(pieces - np.nanmean(pieces, axis=0))
+    table = make_lag_table(record, terms + [t for t in equation.terms if t.series != layout.cause])
+    bends = table.bends[: np.isin(source.bends, equation.candidates[0].columns).sum()]
+    columns = np.r_[np.arange(table.level[-1] + 1), bends]
+    moments = Moments.of(table, equation.moments.target)
+    return Equation(moments, [Candidate(1.0, columns)]), np.arange(len(terms)).reshape(-1, len(own))
+
+
+def _best_knots(setting: Setting, regression: Regression, grid: Floats) -> list[float]:
+    """The two that gain most, in whichever equation they do. None unless that is beyond chance."""
+    cause, tried = setting.layout.record.values[:, setting.layout.cause], []
+    hinges = np.column_stack([cause, np.maximum(cause[:, None] - grid, 0)])
+    for equation in regression.equations.values():
+        bent, groups = _in_pieces(setting, equation, hinges)
+        moments, straight = bent.moments, np.setdiff1d(bent.candidates[0].columns, groups[1:])
+        if (spare := moments.freedom - len(straight) - 2 * groups.shape[1]) < _FEWEST_ROWS // 2:
+            return []
+        for pair in combinations(range(len(grid)), 2):
+            columns = np.r_[straight, groups[1:][list(pair)].ravel()]
+            steps = np.linalg.cholesky(projected(moments.gram, columns, None))[-1] ** 2
+            ratio, size = steps[len(straight) : -1].mean() / (steps[-1] / spare), len(columns) - len(straight)
+            tried.append((stats.f.sf(ratio, size, spare), -ratio, grid[list(pair)].tolist()))
+    return min(tried)[2] if tried and min(tried)[0] < LEVEL / len(tried) else []
 
 
 def curvature_finding(setting: Setting, table: pd.DataFrame) -> Finding:
-    largest = table["total"].abs().max()
+    reach = np.abs(table[["from", "to"]].to_numpy()).max()
     parts = [
-        f"{rounded(total, total - largest, total + largest)[0]} from {start:,.3g} to {end:,.3g}"
-        for start, end, total in table.to_numpy()
+        "{} ({} to {})".format(*rounded(*numbers))
+        + " between {} and {}".format(*(_level(end, reach, stop - start) for end in (start, stop)))
+        for start, stop, *numbers in table.to_numpy()
     ]
-    totals = table["total"].to_numpy() * np.sign(table["total"].iloc[0])
-    shape = (
-        "saturates" if totals[0] == largest and -_BENT * largest < totals[-1] == totals.min() else "is curved"
-    )
+    totals = table["total"].to_numpy() / (table["total"].iloc[0] + 1e-300)
+    shape = "saturates" if totals[0] == totals.max() and abs(totals[-1]) < 1 - _BENT else "is curved"
     return Finding(
         "shape",
         False,
-        f"The response {shape}, so the answer is an average. By the level of '{setting.question.cause}', the total "
-        f"for one unit is about {listing(parts)}.",
+        f"The response {shape}, so the answer is only an average. By the level of '{setting.question.cause}', "
+        f"the total for one unit is {listing(parts)}.",
     )
+
+
+def _level(value: float, reach: float, width: float) -> str:
+    """With the digits that tell a range's ends apart, and without the dust of rescaling."""
+    digits = max(3, int(np.log10(reach / width)) + 2) if abs(value) > width else 3
+    return f"{float(f'{value if abs(value) > 1e-9 * reach else 0:.{digits}g}'):,.10g}"

@@ -1,6 +1,10 @@
-"""What a check returns."""
+"""What a check returns, and when two answers count as different."""
 
 from typing import NamedTuple
+
+import numpy as np
+
+from hvcore.transfer.response import Response
 
 LEVEL = 0.01
 
@@ -9,3 +13,10 @@ class Finding(NamedTuple):
     check: str
     passed: bool
     message: str
+
+
+def differ(one: Response, other: Response) -> bool:
+    """Whether their last steps lie further apart than the near ends of their bands allow."""
+    lower, upper = sorted((one, other), key=lambda response: response.estimate[-1])
+    reach = np.hypot(lower.band[1, -1] - lower.estimate[-1], upper.estimate[-1] - upper.band[0, -1])
+    return bool(upper.estimate[-1] - lower.estimate[-1] > reach)

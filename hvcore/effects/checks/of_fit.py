@@ -1,13 +1,12 @@
-"""Whether one steady, straight effect describes the record, and what it would take to undo it."""
+"""Whether one steady effect describes the record, and what else it could be."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from hvcore.drawing.methods import STYLES
-from hvcore.effects.checks.finding import LEVEL, Finding
+from hvcore.effects.checks.finding import LEVEL, Finding, differ
 from hvcore.effects.setting import Setting
 from hvcore.effects.ways import Way
 from hvcore.transfer.ardl import Regression, fit_system, table_of
@@ -24,7 +23,6 @@ _FEWEST_CHANGES = 4
 _NOTICEABLE = 0.1
 """A partial correlation."""
 _WANDERING = 0.9
-_CAUSE_SHARES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9)
 
 
 def halves(setting: Setting, regression: Regression, horizon: int, seed: int) -> Iterator[Finding]:
@@ -49,7 +47,7 @@ def halves(setting: Setting, regression: Regression, horizon: int, seed: int) ->
         half = fit_system(setting.layout.cause, equations, seed).system.response(horizon, draws=200)
         found.append(half.mapped(lambda curves: curves[..., -1:] * setting.unit))
     first, second = (rounded(half.estimate[0], *half.band[:, 0])[0] for half in found)
-    if _differ(*found):
+    if differ(*found):
         yield Finding(
             "halves",
             False,
@@ -62,17 +60,10 @@ def halves(setting: Setting, regression: Regression, horizon: int, seed: int) ->
         )
 
 
-def _differ(one: Response, other: Response) -> bool:
-    """Whether their last steps lie further apart than the near ends of their bands allow."""
-    lower, upper = sorted((one, other), key=lambda response: response.estimate[-1])
-    reach = np.hypot(lower.band[1, -1] - lower.estimate[-1], upper.estimate[-1] - upper.band[0, -1])
-    return bool(upper.estimate[-1] - lower.estimate[-1] > reach)
-
-
 def agreement(ways: Sequence[Way], responses: Mapping[str, Response]) -> Iterator[Finding]:
     """Among the ways that should each get past a hidden driver."""
     first, *others = [way.key for way in ways if way.is_sound] or [""]
-    if apart := [key for key in others if _differ(responses[first], responses[key])]:
+    if apart := [key for key in others if differ(responses[first], responses[key])]:
         names = listing(STYLES[key].name.lower() for key in (first, *apart))
         yield Finding(
             "agreement", False, f"The answers by {names} disagree, so an assumption of one of them is false."
@@ -132,36 +123,3 @@ def coincidence(setting: Setting, regression: Regression) -> Iterator[Finding]:
             f"{cause} and the errors both wander slowly. Without lags, such series often look related by chance, "
             "and the interval may be too narrow. Allow lags.",
         )
-
-
-def sensitivity(regression: Regression, response: Response) -> pd.DataFrame:
-    """The pairs of shares at which an omitted variable could bring the total to zero (Cinelli and Hazlett
-    2020). Its bias is at most se * sqrt(freedom * outcome share * cause share / (1 - cause share))."""
-    assert response.linear_errors is not None
-    main, shares = regression.main, np.array(_CAUSE_SHARES)
-    freedom = main.moments.freedom - len(main.candidates[0].columns)
-    ratio = response.estimate[-1] ** 2 / (response.linear_errors[0, :, -1].var() * freedom + 1e-300)
-    needed = ratio * (1 - shares) / shares
-    return pd.DataFrame({"cause_share": shares, "outcome_share": np.where(needed <= 1, needed, np.nan)})
-
-
-def sensitivity_finding(setting: Setting, table: pd.DataFrame) -> Finding:
-    cause, outcome = (quoted([name]) for name in (setting.question.cause, setting.question.outcome))
-    start = "To explain the total away, a hidden driver would have to"
-    possible = table.dropna()
-    if possible.empty:
-        return Finding(
-            "sensitivity",
-            True,
-            f"{start} cause over {_CAUSE_SHARES[-1]:.0%} of the movements of {cause} that it rests on.",
-        )
-    rows = possible.iloc[
-        sorted({min(1, len(possible) - 1) // 2, max(len(possible) - 3, min(1, len(possible) - 1))})
-    ]
-    (x, y), *more = ((f"{a:.0%}", f"{b:.0%}" if b >= 0.01 else "under 1%") for a, b in rows.to_numpy())
-    others = "".join(f", or {a} and {b}" for a, b in more)
-    return Finding(
-        "sensitivity",
-        True,
-        f"{start} cause {x} of the movements of {cause} and {y} of the surprises in {outcome}{others}.",
-    )
