@@ -7,9 +7,18 @@ from collections.abc import Callable
 from benchmarks import accuracy, analysis_speed, grades, near_ideal, reading, speed, verdicts
 from benchmarks.common import ROOT
 from benchmarks.dashboard import serving
+from benchmarks.effects import real, simulated
+from benchmarks.effects import speed as effect_speed
 from benchmarks.peers import estimators
 
 _MEASURES: list[Callable[[], str | None]] = [
+    real.published_effects,
+    real.siblings,
+    real.shifted_inputs,
+    simulated.simulated_effects,
+    simulated.hidden_driver_effects,
+    simulated.slow_responses,
+    effect_speed.effect_speed,
     grades.real_links,
     grades.simulated_links,
     grades.weighing_speed,

@@ -1,6 +1,7 @@
 """What the benchmarks share."""
 
 import time
+import tracemalloc
 import zlib
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -55,6 +56,15 @@ def seconds(work: Callable[[], object]) -> float:
 def best_of(count: int, *works: Callable[[], object]) -> list[float]:
     """Each one's least time. They take turns, so that a busy machine slows them alike."""
     return np.min([[seconds(work) for work in works] for _ in range(count)], axis=0).tolist()
+
+
+def megabytes(work: Callable[[], object]) -> float:
+    """The peak that Python allocates."""
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
 
 
 @contextmanager

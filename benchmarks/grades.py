@@ -1,7 +1,5 @@
 """`weigh_links` beside other methods, on real files and simulated faults, and its speed."""
 
-import tracemalloc
-from collections.abc import Callable
 from functools import partial
 from itertools import permutations
 
@@ -11,7 +9,7 @@ from statsmodels.tsa.api import VAR
 
 import hvcore
 from benchmarks.cases import FAULTS, TRUTH, Case, counts, real_cases, sparse_case, standing
-from benchmarks.common import best_of, markdown, repeat, seconds
+from benchmarks.common import best_of, markdown, megabytes, repeat, seconds
 from benchmarks.peers.environment import in_own_environment
 from hvcore.arrays import Bools, Floats
 
@@ -81,14 +79,6 @@ def simulated_links() -> str:
     return markdown(header, rows)
 
 
-def _megabytes(work: Callable[[], object]) -> float:
-    tracemalloc.start()
-    work()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak / 1e6
-
-
 def _hourly(series: int, rows: int) -> pd.DataFrame:
     system = hvcore.random_system(series, 1) if series < 10 else hvcore.System(np.eye(series) / 2, series)
     x = hvcore.simulate(system, rows).x
@@ -100,7 +90,7 @@ def weighing_speed() -> str:
     x = _hourly(6, 10_000).to_numpy()
     *ours, few, many = best_of(5, *weigh.values(), partial(granger, x, 8), partial(granger, x, 24))
     small, middle, large = (f"{time:.3f} s" for time in ours)
-    sizes = [_megabytes(work) for work in weigh.values()]
+    sizes = [megabytes(work) for work in weigh.values()]
     rows = [
         ["10,000 rows", middle, "statsmodels, choosing among 8 lags", f"{few:.3f} s", f"{few / ours[1]:.1f}"],
         ["", middle, "… among 24, as we do", f"{many:.3f} s", f"{many / ours[1]:.1f}"],

@@ -11,6 +11,7 @@ from hvcore.errors import InputError
 
 _COMMANDS = {
     "analyze": "analyse a file, and say which links to believe",
+    "effect": "say how much one series moves another",
     "study": "measure the methods' error against the length of the data",
 }
 

@@ -23,6 +23,8 @@ costs little if it is not needed. Any other is the best of thousands, against an
 _BAND, _PADDING, _HARMONICS, _MOST_UNEXPECTED = 64, 4, 8, 24
 _LONGEST_SEARCHED = 2_000_000
 MOST_WAVES, ROWS_PER_WAVE = 100, 20
+FEWEST_TURNS = 1.5
+"""Of a calendar cycle, to tell it from a trend."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +90,7 @@ def _calendar_cycles(panel: Panel, surprises: Floats, rows: Ints, room: int) -> 
     span, has_days = np.ptp(clock), False
     for unit, (name, most) in _CALENDAR.items():
         period = UNITS[unit] / step
-        if not 2 - 1e-6 <= period <= span / 1.5:
+        if not 2 - 1e-6 <= period <= span / FEWEST_TURNS:
             continue
         waves = _powers_of(np.exp(2j * np.pi * clock / period), min(most, int(period / 2 + 1e-6)))
         if unit == "week" and has_days:

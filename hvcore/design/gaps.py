@@ -10,6 +10,8 @@ import numpy as np
 from hvcore.arrays import Bools, Floats
 
 _ROUNDS, _SETTLED, _MOST_ROWS, _BATCH_CELLS = 30, 1e-3, 4000, 2_000_000
+_SMALLEST = 1e-9
+"""Of the largest variance. Below that, rounding would make the rounds diverge."""
 
 
 def fill_gaps(past: Floats, missing: Bools) -> None:
@@ -19,8 +21,10 @@ def fill_gaps(past: Floats, missing: Bools) -> None:
     doubt, before = np.zeros((past.shape[1],) * 2), np.inf
     for _ in range(_ROUNDS):
         mean = part.mean(axis=0)
-        covariance = ((part - mean).T @ (part - mean) + doubt) / len(part) + 1e-9 * np.eye(len(mean))
-        precision, volume = np.linalg.inv(covariance), np.linalg.slogdet(covariance)[1] / len(mean)
+        covariance = ((part - mean).T @ (part - mean) + doubt) / len(part)
+        sizes, axes = np.linalg.eigh(covariance)
+        sizes = np.maximum(sizes, _SMALLEST * sizes[-1])
+        precision, volume = (axes / sizes) @ axes.T, np.log(sizes).mean()
         if abs(volume - before) < _SETTLED:
             break
         doubt, before = _expect(part, holes, mean, precision), volume

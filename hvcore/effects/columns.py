@@ -10,6 +10,7 @@ from hvcore.arrays import Floats, Ints
 from hvcore.effects.question import Question
 from hvcore.errors import InputError
 from hvcore.estimators.inputs import float_columns, frame_of, split_trials
+from hvcore.transfer.moments import orthonormal
 from hvcore.words import listing, quoted
 
 MOST_FREE = 12
@@ -58,54 +59,61 @@ def choose_columns(x: Any, question: Question, trials: Any) -> Columns:
             f"Two columns are named '{frame.columns[frame.columns.duplicated()][0]}'. Rename or drop one."
         )
     if len(frame) < 3:
-        raise InputError(f"Too few rows: there are {len(frame)}, and an effect needs at least 12. Add rows.")
+        raise InputError(f"Too few rows: there are only {len(frame)}. Add rows.")
     if frame[question.cause].nunique() == 1:
         raise InputError(
             f"The cause '{question.cause}' is constant, so the data cannot show what changing it does. Use a "
             "stretch of time in which it changes."
         )
     controls = list(question.roles.controls)
-    series = dict(
-        zip(
-            *float_columns(frame[[name for name in dict.fromkeys(named) if name not in controls]]),
-            strict=True,
-        )
-    )
-    free, notes = _free(frame.drop(columns=named), series[question.outcome], groups)
+    names, values = float_columns(frame[[name for name in dict.fromkeys(named) if name not in controls]])
+    series = dict(zip(names, values, strict=True))
+    free, notes = _free(frame.drop(columns=named), series, question.outcome, groups)
     table = pd.DataFrame(series | free, frame.index)[[name for name in frame if name in series | free]]
     return Columns(table, frame[controls], groups, tuple(free), notes, frame)
 
 
 def _free(
-    frame: pd.DataFrame, outcome: Floats, groups: list[Ints]
+    frame: pd.DataFrame, named: dict[str, Floats], outcome: str, groups: list[Ints]
 ) -> tuple[dict[str, Floats], tuple[str, ...]]:
-    usable, left_out, order = {}, dict[str, list[str]](), np.concatenate(groups)
-    is_inside = np.diff(np.repeat(np.arange(len(groups)), [len(rows) for rows in groups])) == 0
-    for name in frame:
-        try:
-            values = float_columns(frame[[name]])[1][0]
-        except InputError:
-            is_text = frame[name].dtype.kind == "O" and frame[name].nunique() > 1
-            reason = (
-                "text counts only if it is named as a control" if is_text else "they hold no changing numbers"
-            )
+    """The columns without a role that can respond, and notes on the others."""
+    order, kept = np.concatenate(groups), dict[str, Floats]()
+    reasons = {str(name): _flaw(frame[[name]], groups) for name in frame}
+    usable = {name: float_columns(frame[[name]])[1][0] for name, flaw in reasons.items() if not flaw}
+    for name in sorted(usable, key=lambda name: -_foretells(usable[name][order], named[outcome][order])):
+        if len(kept) == MOST_FREE:
+            reasons[name] = f"only the {MOST_FREE} that best predict the outcome can respond"
+        elif _is_determined(usable[name], [*named.values(), *kept.values()]):
+            reasons[name] = "they follow exactly from other columns"
         else:
-            changes = np.diff(values[order])[is_inside]
-            if np.isnan(changes).mean() > 0.75:
-                reason = "they are mostly missing"
-            elif np.nanstd(changes) <= 1e-9 * np.nanstd(values):
-                reason = "they only count the rows, or label the trials"
-            else:
-                usable[str(name)] = values
-                continue
-        left_out.setdefault(reason, []).append(quoted([str(name)]))
-    if len(usable) > MOST_FREE:
-        ranked = sorted(usable, key=lambda name: -_foretells(usable[name][order], outcome[order]))
-        left_out[f"only the {MOST_FREE} that best predict the outcome can respond"] = [
-            quoted([name]) for name in ranked[MOST_FREE:]
-        ]
-        usable = {name: usable[name] for name in ranked[:MOST_FREE]}
-    return usable, tuple(f"Left out, because {why}: {listing(names)}." for why, names in left_out.items())
+            kept[name] = usable[name]
+    return kept, tuple(
+        f"Left out, because {why}: {listing(quoted([name]) for name in reasons if reasons[name] == why)}."
+        for why in dict.fromkeys(filter(None, reasons.values()))
+    )
+
+
+def _flaw(column: pd.DataFrame, groups: list[Ints]) -> str:
+    try:
+        values = float_columns(column)[1][0]
+    except InputError:
+        is_text = column.dtypes.iloc[0].kind == "O" and column.nunique().iloc[0] > 1
+        return "text counts only if it is named as a control" if is_text else "they hold no changing numbers"
+    changes, known = np.concatenate([np.diff(values[rows]) for rows in groups]), np.sum(~np.isnan(values))
+    if np.sum(~np.isnan(changes)) < max(known / 2, len(values) / 4):
+        return "too few of their values follow directly on another"
+    is_counter = np.nanstd(changes) <= 1e-9 * np.nanstd(values)
+    return "they only count the rows, or label the trials" if is_counter else ""
+
+
+def _is_determined(values: Floats, others: list[Floats]) -> bool:
+    table = np.column_stack([*others, values])
+    table = table[~np.isnan(table).any(axis=1)]
+    if len(table) < table.shape[1] + 2:
+        return False
+    table = (table - table.mean(axis=0)) / (np.array([np.nanstd(one) for one in (*others, values)]))
+    basis = orthonormal(table[:, :-1])
+    return bool(np.var(table[:, -1] - basis @ (basis.T @ table[:, -1])) < 1e-9)
 
 
 def _foretells(source: Floats, target: Floats) -> float:

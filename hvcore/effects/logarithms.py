@@ -55,24 +55,24 @@ def in_per_cent(
     medians = columns.series.median()
     moved = np.array([response.estimate, *response.band]) / medians[question.outcome]
     if question.cause in setting.in_logs:
-        return Percent(100 * np.expm1(moved * medians[question.cause] * np.log(1.01)), "1%")
-    # Compounded over a push far beyond the cause's own movements, a rate says nothing.
-    push = (
-        1.0
-        if setting.is_switch
-        else min(1, 10 ** np.floor(np.log10(_LARGEST / (np.abs(moved[0]).max() + 1e-9))))
-    )
-    return Percent(100 * np.expm1((moved * push).clip(max=50)), f"{push:g}")
+        push, words = medians[question.cause] * np.log(1.01), "1%"
+    else:
+        # Compounded over a push far beyond the cause's own movements, a rate says nothing.
+        power = 0 if setting.is_switch else np.floor(np.log10(_LARGEST / (np.abs(moved[0]).max() + 1e-9)))
+        push = 10 ** min(0, power)
+        words = f"{push:g}"
+    return Percent(100 * np.expm1((moved * push).clip(max=50)), words)
 
 
 def _log_gain(series: Floats) -> float:
-    """The log-likelihood that an autoregression gains in logarithms. Not positive where those do not exist."""
-    pairs = np.column_stack([series[1:], series[:-1]])
-    pairs = pairs[~np.isnan(pairs).any(axis=1)]
-    if len(pairs) < 20 or np.nanmin(series) <= 0 or len(np.unique(pairs)) < 3:
+    """The log-likelihood that an autoregression gains in logarithms. 0 where those do not exist, or the series
+    keeps within a factor of 2, over which they are nearly straight."""
+    pairs = np.column_stack([series[1:], series[:-1]])[~np.isnan(np.diff(series))]
+    if len(pairs) < 20 or not 0 < 2 * pairs.min() < pairs.max() or len(np.unique(pairs)) < 3:
         return 0.0
     level, log = (
-        np.var(p[:, 0]) * (1 - np.corrcoef(p.T)[0, 1] ** 2) + 1e-300 for p in (pairs, np.log(pairs))
+        np.var(p[:, 0]) * (1 - np.corrcoef(p[:, 0], p[:, 1]).item(1) ** 2) + 1e-300
+        for p in (pairs, np.log(pairs))
     )
     return float(len(pairs) / 2 * np.log(level / log) - np.log(pairs[:, 0]).sum())
 

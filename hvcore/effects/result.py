@@ -14,7 +14,7 @@ from hvcore.words import rounded
 if TYPE_CHECKING:
     import plotly.graph_objects as go
 
-_WIDTH = 110
+WIDTH = 110
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -133,7 +133,7 @@ class Effect:
     def __repr__(self) -> str:
         room = max(len(name) for name, *_ in self._rows)
         table = [f"  {name:<{room}}  {total:>8}  ({interval})" for name, total, interval in self._rows]
-        said, warned = ([textwrap.fill(line, _WIDTH) for line in lines] for lines in self._paragraphs)
+        said, warned = ([textwrap.fill(line, WIDTH) for line in lines] for lines in self._paragraphs)
         return "\n".join([*said, *table, *warned])
 
     def _repr_html_(self) -> str:

@@ -17,7 +17,7 @@ _SURE = 1.4
 
 
 def settled_horizon(respond: Responder, span: int, longest_lag: int) -> int:
-    """The first round number after which the response makes no clear change of any size, as far as four times
+    """The first round number after which the response makes no sure change of any size, as far as four times
     that many steps, and beyond the `longest_lag` on its way. It also lies six half-lives after the onset, by
     when a fading response is nearly complete. At most a third of the `span`, or 10."""
     offered = [steps for steps in _HORIZONS if steps <= max(span / 3, _HORIZONS[0])]
@@ -26,11 +26,10 @@ def settled_horizon(respond: Responder, span: int, longest_lag: int) -> int:
         ahead = [later for later in offered if steps < later <= max(_AHEAD * steps, 2 * longest_lag)]
         if ahead[-1] >= len(response.estimate):
             response = respond(min(2 * ahead[-1], offered[-1]))
-        change = response.mapped(lambda curves, at=[steps, *ahead]: curves[..., at[1:]] - curves[..., at[:1]])
+        change = response.at([steps, *ahead]).mapped(lambda curves: curves[..., 1:] - curves[..., :1])
         is_large = np.abs(change.estimate) > _SETTLED * np.abs(response.estimate[: ahead[-1] + 1]).max()
-        if not (is_large & is_clear(change.estimate, change.band)).any():
-            so_far = response.mapped(lambda curves, end=steps + 1: curves[..., :end])
-            delay, half_time = timing_of(so_far)
+        if not (is_large & is_clear(change.estimate, change.band, _SURE)).any():
+            delay, half_time = timing_of(response.at(slice(steps + 1)))
             if delay is None or half_time is None or steps >= delay + _HALF_LIVES * (half_time - delay + 0.5):
                 return steps
     return offered[-1]

@@ -11,9 +11,10 @@ from hvcore.effects.hidden_model import Responder, by_model
 from hvcore.effects.setting import Setting
 from hvcore.errors import InputError
 from hvcore.progress import Monitor
-from hvcore.transfer.ardl import Regression, TooFewRows
+from hvcore.transfer.ardl import Regression
 from hvcore.transfer.instrumental import Instrumented, fit_instrumented
 from hvcore.transfer.least_squares import LeastSquares, fit_least_squares
+from hvcore.transfer.moments import TooFewRows
 from hvcore.transfer.proximal import WEAK, Proximal, fit_proximal
 from hvcore.transfer.response import Response
 
@@ -40,7 +41,7 @@ def fit_way(key: str, setting: Setting, seed: int, monitor: Monitor) -> Way:
 
         return scaled
 
-    with _enough_rows(setting):
+    with enough_rows(setting):
         if key == "instruments":
             staged = fit_instrumented(layout, setting.places(roles.instruments), seed, monitor)
             return Way(
@@ -102,7 +103,7 @@ def model_way(analysis: Analysis, setting: Setting, plain: Way) -> tuple[Way | N
 
 
 @contextmanager
-def _enough_rows(setting: Setting) -> Iterator[None]:
+def enough_rows(setting: Setting) -> Iterator[None]:
     try:
         yield
     except TooFewRows as lack:

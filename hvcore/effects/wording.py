@@ -44,7 +44,7 @@ def _premise(setting: Setting, way: Way) -> str:
         case "proxies" if way.is_sound:
             return f"If {quoted(roles.proxies)} feel the same hidden driver"
         case "proxies":
-            return f"With a hidden driver only partly taken out by {quoted(roles.proxies)}"
+            return f"If allowing for {quoted(roles.proxies)} leaves nothing of a hidden driver, which is doubtful"
         case "model":
             return "By the hidden-series model, which passed its checks"
     return "If no hidden driver moves both, which nothing here rules out"
@@ -173,8 +173,7 @@ def _estimator(setting: Setting, way: Way) -> str:
 
 def _adjustments(setting: Setting, regression: Regression) -> list[str]:
     layout, record, main = setting.layout, setting.layout.record, regression.main
-    is_broken = np.isin(main.moments.source.bends, main.candidates[0].columns).any()
-    allowed = ["a piecewise linear trend" if is_broken else "a linear trend"] * record.has_trend
+    allowed = ["a piecewise linear trend" if main.n_bends else "a linear trend"] * record.has_trend
     allowed += ["a level for each trial"] * main.moments.has_levels + [cycle.name for cycle in record.cycles]
     allowed += [quoted([name]) for name in dict.fromkeys(map(setting.name_of, layout.given))]
     parts = [f"We adjusted for {listing(allowed, 30)}."] * bool(allowed)

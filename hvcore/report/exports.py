@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from hvcore.data import Preparation
+from hvcore.effects.result import Effect
 from hvcore.model.noise import Noise
 from hvcore.report import findings, grades
 from hvcore.workspace.comparison import links_of
@@ -52,8 +53,31 @@ def links_csv(data: Dataset, result: Result) -> bytes:
     return safe_csv(table)
 
 
-def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
+def records(table: pd.DataFrame) -> list[dict[str, Any]]:
     return table.astype(object).where(table.notna(), None).to_dict("records")
+
+
+def effect_json(effect: Effect) -> dict[str, Any]:
+    plain = (
+        "cause",
+        "outcome",
+        "sentence",
+        "way",
+        "total",
+        "low",
+        "high",
+        "horizon",
+        "step",
+        "delay",
+        "half_time",
+    )
+    further = ("same_step", "spread", "percent_push", "rows_used", "warnings", "notes", "methods")
+    tables = {
+        name: getattr(effect, name)
+        for name in ("curve", "pulse", "percent", "ways", "checks", "by_level", "sensitivity")
+    }
+    found = {name: getattr(effect, name) for name in plain + further} | {"roles": vars(effect.roles)}
+    return found | {name: None if table is None else records(table) for name, table in tables.items()}
 
 
 def analysis_json(data: Dataset, result: Result) -> dict[str, Any]:
@@ -63,8 +87,8 @@ def analysis_json(data: Dataset, result: Result) -> dict[str, Any]:
         "answer": [grades.headline(weighing), *grades.doubts(weighing), *grades.caveats(weighing)],
         "series": list(data.names),
         "controls": list(weighing.controls),
-        "pairs": _records(grades.grade_table(weighing)),
-        "together": _records(weighing.together),
+        "pairs": records(grades.grade_table(weighing)),
+        "together": records(weighing.together),
         "notes": [*data.notes, *(findings.notes(result) if isinstance(result, Outcome) else result.notes)],
     }
     return found | _model_json(result) if isinstance(result, Outcome) else found
@@ -79,14 +103,14 @@ def _model_json(outcome: Outcome) -> dict[str, Any]:
         "summary": findings.sentences(outcome),
         "n_hidden": analysis.n_hidden,
         "lags": analysis.fit.lags,
-        "links": _records(analysis.links),
+        "links": records(analysis.links),
         "shared_drivers": [list(names) for names in analysis.shared_drivers],
         "checks": {
             name: {key: getattr(check, key) for key in ("outcome", "p_value", "meaning", "next_step")}
             for name, check in analysis.checks.by_name().items()
         },
         "candidates": [B.tolist() for B in analysis.candidates.candidates] if analysis.candidates else [],
-        "models": _records(analysis.models),
+        "models": records(analysis.models),
     }
 
 

@@ -8,25 +8,21 @@ import numpy as np
 
 from hvcore.arrays import Floats, Ints
 from hvcore.progress import Monitor
+from hvcore.transfer.averaging import Coefficients, fit_equation
 from hvcore.transfer.dead_time import dead_times, reach
-from hvcore.transfer.equation import Coefficients, Equation, fit_equation
+from hvcore.transfer.equation import Equation
 from hvcore.transfer.lag_table import ORDERS, START, LagTable, make_lag_table, near_lags, single_lags, tails
 from hvcore.transfer.moments import Moments
 from hvcore.transfer.record import Record
 from hvcore.transfer.resampling import Partition, partitions
 from hvcore.transfer.response import System
-from hvcore.transfer.selection import FEWEST_SPARE, Chain, Slot, chain, dispersions, lag_slot, select
+from hvcore.transfer.selection import Chain, Slot, chain, dispersions, lag_slot, select
 from hvcore.transfer.terms import Term
 
 _MOST_WITH_TAILS = 6
 _EARLIER = 4
 """The lags on offer begin so many steps before a dead time that was found."""
 _STARTS = 4
-
-
-class TooFewRows(Exception):
-    def __init__(self, count: int, needed: int) -> None:
-        self.count, self.needed = count, needed
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,8 +93,7 @@ def choose_terms(layout: Layout, moments: Moments, looks_back: bool = True) -> E
         if is_fixed or series not in optional
     ]
     columns = np.concatenate([table.level, *always])
-    if moments.freedom < len(columns) + FEWEST_SPARE:
-        raise TooFewRows(moments.count, len(columns) + FEWEST_SPARE + moments.count - moments.freedom)
+    moments.with_room(len(columns))
     trend = [Chain(tuple(table.bends), 2 ** np.arange((len(table.bends) + 1).bit_length()) - 1)]
     if is_fixed:
         return Equation(moments, select(moments, columns, [trend]))
@@ -136,7 +131,7 @@ def choose_equations(
     layout: Layout, table: LagTable, monitor: Monitor, weights: Floats | None = None
 ) -> dict[int, Equation]:
     """The outcome's, and then those of the responding series that any of them looks back on."""
-    equations, waiting = {}, [layout.outcome]
+    equations, waiting = dict[int, Equation](), [layout.outcome]
     for target in waiting:
         monitor.report(len(equations) / len(layout.responding), "Choosing the lags")
         equations[target] = choose_terms(layout, Moments.of(table, target, weights))

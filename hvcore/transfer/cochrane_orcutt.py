@@ -21,7 +21,7 @@ def cochrane_orcutt(
     """The equation, and the order of its filter. With `actual`, the layout's cause is only an instrument:
     that array swaps each of its columns with the same one of the real cause."""
     twin = np.arange(plain.table.shape[1]) if actual is None else actual
-    errors, cleaned = plain.errors(plain.source.level), plain
+    errors, cleaned = plain.with_room(1).errors(plain.source.level), plain
     for _ in range(_ROUNDS if layout.lags != 0 else 1):
         monitor.check()
         filtered, order = _filtered(plain, errors, layout.near)

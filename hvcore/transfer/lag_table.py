@@ -2,10 +2,11 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from hvcore.arrays import Floats, Ints
+from hvcore.arrays import Bools, Floats, Ints
 from hvcore.design.gaps import fill_gaps
 from hvcore.design.levels import most_pieces
 from hvcore.design.table import COMPLETE_ENOUGH, longest_lag
@@ -17,6 +18,8 @@ START = -1
 ORDERS = 4
 _SPANS_PER_LAG, _SPANS_PER_TAIL, _LONGEST_MEMORY = 5, 6, 512
 """A segment must be this many times longer than a lag, and than a tail's mean delay."""
+_SEASONS, _ROWS_PER_SEASON = 8, 40
+"""Pieces of a trend that must stand for the seasons."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +34,13 @@ class LagTable:
     @property
     def rows(self) -> Ints:
         return self.record.rows[self.kept]
+
+    @cached_property
+    def series(self) -> Ints:
+        """Of each column. The constant and the trend count as `START`."""
+        return np.r_[
+            [term.series for term in self.terms], [START] * (self.table.shape[1] - len(self.terms))
+        ].astype(np.int64)
 
     @property
     def level(self) -> Ints:
@@ -68,7 +78,7 @@ def make_lag_table(record: Record, terms: Sequence[Term], needed: Collection[int
     """A row is dropped if it looks back beyond its segment, or lacks the present of a `needed` series. Other
     gaps are filled as for the grades, unless they are few."""
     terms = tuple(dict.fromkeys(terms))
-    is_kept = record.age[record.rows] >= max(term.lag for term in terms)
+    is_kept = record.age[record.rows] >= max((term.lag for term in terms), default=0)
     kept = np.flatnonzero(is_kept & ~np.isnan(record.values[record.rows][:, list(needed)]).any(axis=1))
     rows = record.rows[kept]
     missing = np.zeros((len(rows), len(terms)), dtype=bool)
@@ -78,16 +88,24 @@ def make_lag_table(record: Record, terms: Sequence[Term], needed: Collection[int
     complete = ~missing.any(axis=1)
     if is_enough := complete.sum() >= COMPLETE_ENOUGH * len(rows):
         kept, rows = kept[complete], rows[complete]
-    trend = _trend(record.time[kept], most_pieces(len(rows))) if record.has_trend else []
+    pieces = max(most_pieces(len(rows)), min(_SEASONS, len(rows) // _ROWS_PER_SEASON) * record.lacks_seasons)
+    trend = _trend(record.time[kept], pieces) if record.has_trend else []
     table = np.empty((len(rows), len(terms) + 1 + len(trend)), order="F")
     _write_terms(table, record, terms, rows)
-    for place, column in enumerate([1.0, *trend], len(terms)):
-        table[:, place] = column
+    table[:, len(terms) :] = np.column_stack([np.ones(len(rows)), *trend])
     if not is_enough:
-        past = np.ascontiguousarray(table[:, : len(terms)])
-        fill_gaps(past, missing)
-        table[:, : len(terms)] = past
+        _fill(table, terms, missing)
     return LagTable(record, terms, kept, table)
+
+
+def _fill(table: Floats, terms: Sequence[Term], missing: Bools) -> None:
+    """The tails follow the single lags. They cannot inform them, being made of the same first guesses."""
+    singles = [place for place, term in enumerate(terms) if not term.order]
+    filled = np.ascontiguousarray(table[:, singles])
+    fill_gaps(filled, missing[:, singles])
+    series, lags = np.array([terms[place][:2] for place in singles]).T
+    weights = np.array([term.weights(lags.max() + 1)[lags] * (series == term.series) for term in terms])
+    table[:, : len(terms)] += (filled - table[:, singles]) @ weights.T
 
 
 def _write_terms(table: Floats, record: Record, terms: Sequence[Term], rows: Ints) -> None:

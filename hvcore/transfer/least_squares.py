@@ -13,8 +13,9 @@ from hvcore.progress import Monitor
 from hvcore.transfer.ardl import Layout, Regression, choose_equations, fit_system, offered_terms, table_of
 from hvcore.transfer.cochrane_orcutt import cochrane_orcutt
 from hvcore.transfer.equation import Equation
+from hvcore.transfer.moments import FEWEST_SPARE
 from hvcore.transfer.response import Response, blend
-from hvcore.transfer.selection import FAINTEST, FEWEST_SPARE, price
+from hvcore.transfer.selection import FAINTEST, price
 
 
 @dataclass(frozen=True, eq=False)

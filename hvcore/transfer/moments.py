@@ -4,13 +4,19 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy import fft
 
 from hvcore.arrays import Bools, Floats, Ints
 from hvcore.transfer.lag_table import LagTable
 
 _RIDGE = 1e-11
 """Of each column's own size. A column that the others determine then adds nothing, and breaks nothing."""
+FEWEST_SPARE = 8
+"""Rows that must be left over, after one for each coefficient."""
+
+
+class TooFewRows(Exception):
+    def __init__(self, count: int, needed: int) -> None:
+        self.count, self.needed = count, needed
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,19 +77,14 @@ class Moments:
         coefficients = two_stage(self.gram, columns, instruments)
         return self.table[:, -1] - self.table[:, columns] @ coefficients
 
+    def with_room(self, columns: int) -> "Moments":
+        """Itself, if it has the rows for so many coefficients."""
+        if self.freedom < columns + FEWEST_SPARE:
+            raise TooFewRows(self.count, columns + FEWEST_SPARE + self.count - self.freedom)
+        return self
+
     def part(self, rows: Ints | Bools) -> "Moments":
         return replace(self, kept=self.kept[rows], table=self.table[rows], waves=self.waves[rows])
-
-    def leverage_by_lag(self, trend: Ints, length: int) -> Floats:
-        """The sums along the first diagonals of the projection on the levels, cycles and `trend` columns."""
-        basis = np.hstack([self.waves, orthonormal(self.table[:, trend])])
-        size = fft.next_fast_len(self.count + length, real=True)
-        power = sum((np.abs(fft.rfft(column, size)) ** 2 for column in basis.T), np.zeros(size // 2 + 1))
-        sums = fft.irfft(power, size)[:length]
-        if self.has_levels:
-            sizes, counts = np.unique(np.diff(np.r_[self.trial_starts, self.count]), return_counts=True)
-            sums += counts @ np.maximum(1 - np.arange(length) / sizes[:, None], 0)
-        return np.asarray(sums, float)
 
 
 def _starts(labels: Ints) -> Ints:
@@ -108,7 +109,7 @@ def orthonormal(columns: Floats) -> Floats:
 def ridged(gram: Floats, count: float) -> Floats:
     """`gram` may have axes in front."""
     at = np.arange(gram.shape[-1])
-    gram[..., at, at] += _RIDGE * np.maximum(gram[..., at, at], 1e-3 * count)
+    gram[..., at, at] += _RIDGE * np.maximum(gram[..., at, at], 1e-3 * count + 1e-30)
     return gram
 
 

@@ -18,7 +18,7 @@ from hvcore.progress import Monitor
 from hvcore.transfer.ardl import Layout, Regression, choose_equations, fit_system, offered_terms, table_of
 from hvcore.transfer.equation import Estimator
 from hvcore.transfer.lag_table import make_lag_table, near_lags, single_lags
-from hvcore.transfer.moments import Moments, projected, two_stage
+from hvcore.transfer.moments import FEWEST_SPARE, Moments, TooFewRows, projected, two_stage
 from hvcore.transfer.resampling import DRAWS, student
 
 USUAL_MISFIT, _ITS_WEIGHT = 0.11, 10
@@ -54,7 +54,7 @@ class _Surprises(NamedTuple):
     """Of the cause, the outcome and the proxies, in that order."""
 
     covariance: Floats
-    count: int
+    rows: int
     weights: Floats
     """For each step of the grid."""
 
@@ -74,10 +74,9 @@ def fit_proximal(layout: Layout, seed: int, monitor: Monitor) -> Proximal:
         best = np.argsort(-precisions)[:_MOST_STAND_INS]
         shares = {proxies[i]: float(precisions[i] / precisions[best].sum()) for i in best}
         placebos = _placebos(covariance, effect, (layout.cause, layout.outcome, *proxies))
-        series = np.array([term.series for term in table.terms] + [-2] * table.table.shape[1])
 
         def estimators(columns: Ints) -> list[Estimator]:
-            is_proxy, of = np.isin(series[columns], proxies), series[columns]
+            is_proxy, of = np.isin(table.series[columns], proxies), table.series[columns]
             return [Estimator(columns[~is_proxy | (of == w)], columns[of != w], s) for w, s in shares.items()]
 
         equations = {
@@ -108,9 +107,11 @@ def _surprises(layout: Layout) -> _Surprises:
     )
     errors, columns = np.full((len(record.values), len(series)), np.nan), np.arange(table.level[-1] + 1)
     for place, target in enumerate(series):
-        moments = Moments.of(table, target)
+        moments = Moments.of(table, target).with_room(len(columns) + len(series))
         errors[moments.rows, place] = moments.errors(columns)
     known = ~np.isnan(errors).any(axis=1)
+    if known.sum() < len(columns) + len(series) + FEWEST_SPARE:
+        raise TooFewRows(int(known.sum()), len(columns) + len(series) + FEWEST_SPARE)
     errors, weights = errors[known], np.full(len(known), 0.5)
     distances = np.einsum("ti,ij,tj->t", errors, np.linalg.pinv(errors.T @ errors / len(errors)), errors)
     weights[known] = 1 / (1 + distances / len(series))

@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from hvcore.arrays import Floats, Ints
-from hvcore.design.cycles import Cycle, find_cycles
+from hvcore.data.timeline.steps import UNITS
+from hvcore.design.cycles import FEWEST_TURNS, Cycle, find_cycles
 from hvcore.design.levels import time_in_trial
 from hvcore.design.panel import Panel
 from hvcore.design.table import spread_rows
@@ -26,6 +27,8 @@ class Record:
     time: Floats
     """Since the start of the trial, from 0 to 1."""
     cycles: tuple[Cycle, ...]
+    lacks_seasons: bool
+    """Whether it spans months, but too few years to tell the seasons from the trend."""
     has_trend: bool = True
     has_levels: bool = True
     """Whether each trial has a level of its own."""
@@ -53,6 +56,7 @@ def make_record(panel: Panel, values: Floats) -> Record:
     """`values` are the panel's series, less any that the caller sets aside."""
     rows = spread_rows(np.flatnonzero(~np.isnan(values).all(axis=1)), MOST_ROWS)
     time = time_in_trial(panel.trials, rows)
+    years = np.ptp(panel.clock[rows]) * (panel.step or 0) / UNITS["year"]
     return Record(
         values=np.hstack([values, panel.controls]),
         age=panel.sample.ages,
@@ -61,4 +65,5 @@ def make_record(panel: Panel, values: Floats) -> Record:
         time=time / max(time.max(), 1),
         # Trials of one length, laid end to end, would make a cycle of whatever they have in common.
         cycles=tuple(find_cycles(panel, values, rows, only_calendar=bool(panel.trials.any()))),
+        lacks_seasons=bool(0.25 < years < FEWEST_TURNS),
     )

@@ -1,13 +1,13 @@
 """Run a fitted system forward, with the cause held one unit higher from step 0."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from hvcore.arrays import Floats
-from hvcore.transfer.equation import Coefficients
+from hvcore.transfer.averaging import Coefficients
 from hvcore.transfer.lag_table import lag_weights
 from hvcore.transfer.resampling import DRAWS
 
@@ -35,6 +35,9 @@ class Response:
             same = np.quantile(self.linear_errors[0, : len(self.errors)], [0.025, 0.975], axis=0)
             ends += [low.min(axis=0), high.max(axis=0)] - same
         return self.estimate + np.array([np.minimum(ends[0], 0), np.maximum(ends[1], 0)])
+
+    def at(self, steps: Sequence[int] | slice) -> "Response":
+        return self.mapped(lambda curves: curves[..., steps])
 
     def mapped(self, linear: Callable[[Floats], Floats]) -> "Response":
         """By a linear function along the steps, which are each array's last axis."""

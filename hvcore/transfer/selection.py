@@ -1,7 +1,7 @@
 """Which terms an equation needs: a search by Hannan and Quinn's criterion, which ends in a weight for each
 model that comes close."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -9,12 +9,10 @@ import numpy as np
 from scipy import linalg, stats
 
 from hvcore.arrays import Floats, Ints
-from hvcore.transfer.moments import Moments, block
+from hvcore.transfer.moments import FEWEST_SPARE, Moments, block
 from hvcore.transfer.resampling import block_count
 
 Columns = tuple[int, ...]
-FEWEST_SPARE = 8
-"""Rows that must be left over, after one for each coefficient."""
 _MOST_MODELS, FAINTEST, _SWEEPS = 24, 0.01, 4
 
 
@@ -104,13 +102,46 @@ def select(
     ]
 
 
+class _Options:
+    """A slot's choices, one after another."""
+
+    def __init__(self, slot: Slot, costs: Floats) -> None:
+        self.columns = np.array([*sorted({i for option in slot for i in option.columns}), -1])
+        self.chains = [
+            (
+                np.r_[np.searchsorted(self.columns[:-1], option.columns), -1].astype(np.int64),
+                np.array(option.sizes),
+            )
+            for option in slot
+        ]
+        self.choices = [(option.columns[:size], option.searched) for option in slot for size in option.sizes]
+        self.sizes = np.array([len(columns) for columns, _ in self.choices])
+        self.costs = np.concatenate(
+            [np.r_[0, costs[list(o.columns)].cumsum()][o.sizes] + o.searched for o in slot]
+        )
+
+    def errors(self, gram: Floats, given: Ints) -> Floats:
+        """The sum of squares that each choice leaves, beside the `given` columns."""
+        root = linalg.cholesky(block(gram, given, given), lower=True, check_finite=False)
+        known = linalg.solve_triangular(
+            root, block(gram, given, self.columns), lower=True, check_finite=False
+        )
+        left, found = block(gram, self.columns, self.columns) - known.T @ known, []
+        for at, sizes in self.chains:
+            # The last row of Cholesky's factor holds what each column in turn takes from the errors.
+            factor, failed = linalg.lapack.dpotrf(left.take(at, 0).take(at, 1), lower=True)
+            found.append(
+                np.full(len(sizes), np.inf) if failed else (factor[-1, ::-1] ** 2).cumsum()[-1 - sizes]
+            )
+        return np.concatenate(found)
+
+
 class _Search:
-    """Coordinate descent over the slots, which remembers each model that it meets."""
+    """Coordinate descent over the slots, which remembers each good model that it meets."""
 
     def __init__(self, moments: Moments, always: Columns, slots: Sequence[Slot], costs: Floats) -> None:
-        self._costs = costs
-        self._gram, self._rows, self._always, self._slots = moments.gram, moments.freedom, always, slots
-        self._price = price(moments.count)
+        self._moments, self._always, self._costs = moments, always, costs
+        self._options = [_Options(slot, costs) for slot in slots]
         self._best: dict[tuple[int, Columns], tuple[Columns, int]] = {}
         self.criteria: dict[frozenset[int], float] = {}
         self.sizes: dict[frozenset[int], float] = {}
@@ -118,45 +149,25 @@ class _Search:
     def descend(self, choices: list[tuple[Columns, int]]) -> None:
         for _ in range(_SWEEPS):
             before = list(choices)
-            for place in np.roll(np.arange(len(choices)), -1):
+            for place in [*range(1, len(choices)), 0]:
                 others = choices[:place] + choices[place + 1 :]
                 rest = self._always + tuple(i for columns, _ in others for i in columns)
                 if (place, rest) not in self._best:
-                    self._best[place, rest] = self._choose(place, rest, sum(n for _, n in others))
+                    self._best[place, rest] = self._choose(
+                        self._options[place], rest, sum(n for _, n in others)
+                    )
                 choices[place] = self._best[place, rest]
             if choices == before:
                 return
 
-    def _choose(self, place: int, rest: Columns, searched: int) -> tuple[Columns, int]:
-        tried = list(self._tried(self._slots[place], rest, searched))
-        least = min((criteria.min(initial=np.inf) for _, criteria in tried), default=np.inf)
-        best: tuple[Columns, int] = ((), 0)
-        for option, criteria in tried:
-            for at in np.flatnonzero(criteria < least - 2 * np.log(FAINTEST)):
-                columns = option.columns[: option.sizes[at]]
-                if criteria[at] < self.criteria.get(key := frozenset(rest + columns), np.inf):
-                    self.criteria[key] = criteria[at]
-                    self.sizes[key] = self._costs[list(key)].sum() + searched + option.searched
-                if criteria[at] == least:
-                    best = columns, option.searched
-        return best
-
-    def _tried(self, slot: Slot, rest: Columns, searched: int) -> Iterator[tuple[Chain, Floats]]:
-        given, own = np.array(rest), np.r_[sorted({i for option in slot for i in option.columns}), -1]
-        own = own.astype(np.int64)
-        root = linalg.cholesky(block(self._gram, given, given), lower=True, check_finite=False)
-        known = linalg.solve_triangular(root, block(self._gram, given, own), lower=True, check_finite=False)
-        left = block(self._gram, own, own) - known.T @ known
-        for option in slot:
-            at = np.r_[np.searchsorted(own[:-1], option.columns), -1].astype(np.int64)
-            factor, failed = linalg.lapack.dpotrf(block(left, at, at), lower=True)
-            if failed:
-                continue
-            # The last row of Cholesky's factor holds what each column in turn takes from the errors.
-            sizes = np.asarray(option.sizes)
-            errors = np.cumsum(factor[-1, ::-1] ** 2)[::-1][sizes]
-            spare = self._rows - len(rest) - sizes
-            costs = self._costs[given].sum() + np.r_[0, self._costs[list(option.columns)].cumsum()][sizes]
-            count = (costs + searched + option.searched) * self._rows / np.maximum(spare - 1, 1)
-            criteria = self._rows * np.log(errors) + self._price * count
-            yield option, np.where(spare >= FEWEST_SPARE, criteria, np.inf)
+    def _choose(self, options: _Options, rest: Columns, searched: int) -> tuple[Columns, int]:
+        rows, given = self._moments.freedom, np.array(rest)
+        sizes, spare = self._costs[given].sum() + searched + options.costs, rows - len(rest) - options.sizes
+        # The charge grows as the spare rows run out, as in the corrected AIC.
+        charge = price(self._moments.count) * sizes * rows / np.maximum(spare - 1, 1)
+        criteria = rows * np.log(options.errors(self._moments.gram, given)) + charge
+        criteria[spare < FEWEST_SPARE] = np.inf
+        for at in np.flatnonzero(criteria < criteria.min() - 2 * np.log(FAINTEST)):
+            if criteria[at] < self.criteria.get(key := frozenset(rest + options.choices[at][0]), np.inf):
+                self.criteria[key], self.sizes[key] = criteria[at], sizes[at]
+        return options.choices[criteria.argmin()]

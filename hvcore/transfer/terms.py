@@ -48,7 +48,7 @@ def smoothings(series: Floats, age: Ints, memory: int, orders: int, rho: float) 
     """The tails of each order, from lag 0, of a series without gaps. `age` counts the steps since the segment
     began. Before that, the series is taken to fade from its first value by `rho` a step."""
     decay, first = memory / (1 + memory), np.arange(len(series)) - age
-    state, fading, found = series[first], decay ** (age + 1.0), []
+    state, fading, found = series[first], decay ** (age + 1.0), list[Floats]()
     for _ in range(orders):
         state = state * (1 - decay) * (1 if found else rho) / (1 - decay * rho)
         series = lfilter([1 - decay], [1, -decay], series)

@@ -8,7 +8,7 @@ from scipy import stats
 
 from hvcore.arrays import Ints
 from hvcore.transfer.equation import Estimator
-from hvcore.transfer.moments import Moments, projected, two_stage
+from hvcore.transfer.moments import Moments, projected
 from hvcore.transfer.resampling import Partition
 
 
@@ -25,17 +25,17 @@ def wald(moments: Moments, model: Estimator, tested: Ints, partitions: Sequence[
     """`tested` are among the model's columns."""
     columns, instruments, _ = model
     at = np.array([np.flatnonzero(columns == column)[0] for column in tested])
-    coefficients, size = two_stage(moments.gram, columns, instruments), len(at)
+    coefficients, size = model.solve(moments.gram), len(at)
     own, spare = coefficients[at], max(1, moments.freedom - len(columns))
     inverse = np.linalg.inv(projected(moments.gram, columns, instruments)[:-1, :-1])
     variance = np.sum(moments.errors(columns, instruments) ** 2) / spare + 1e-12
     textbook = float(own @ np.linalg.solve(inverse[np.ix_(at, at)], own) / variance / size)
     tests = [(textbook, spare)]
-    used = np.unique(columns if instruments is None else np.r_[columns, instruments])
-    within = [None if i is None else np.searchsorted(used, i) for i in (columns, instruments)]
     for partition in partitions:
         if (groups := partition.size) > 2 * size:
-            changes = two_stage(partition.grams_without_each(moments, used), *within)[:, at] - own
+            changes = (
+                model.among(model.used).solve(partition.grams_without_each(moments, model.used))[:, at] - own
+            )
             hotelling = own @ np.linalg.pinv(changes.T @ changes * (1 - 1 / groups), 1e-12) @ own
             tests.append((float(hotelling) * (groups - size) / (groups - 1) / size, groups - size))
     return Wald(

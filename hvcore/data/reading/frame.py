@@ -33,9 +33,12 @@ from hvcore.errors import InputError
 from hvcore.progress import Monitor
 from hvcore.words import cited, counted, named
 
+_MOST_TEXTS = 100
 
-def assemble(table: Table, log: Log, monitor: Monitor, is_melted: bool) -> pd.DataFrame:
-    """`is_melted` says that the columns are of the reader's making, so that the notes do not cite them."""
+
+def assemble(table: Table, log: Log, monitor: Monitor, is_melted: bool) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The series, and the text columns. `is_melted` says that the columns are of the reader's making, so that
+    the notes do not cite them."""
     roles = log.scratch() if is_melted else log
     marks = trial_columns(table, log)
     axis, rest = find_time(table, [column for column in table.columns if column not in marks], log)
@@ -110,7 +113,25 @@ def assemble(table: Table, log: Log, monitor: Monitor, is_melted: bool) -> pd.Da
     for place, values in enumerate(series.values()):
         np.take(values, order, out=block[place], mode="clip")
     block.flags.writeable = False
-    return pd.DataFrame(block.T, index=index, columns=list(series), copy=False)
+    texts = [] if labels else [column for column in rest if column.name not in series and is_text(column)]
+    return pd.DataFrame(block.T, index=index, columns=list(series), copy=False), _categories(
+        texts, order, index
+    )
+
+
+def _categories(columns: Sequence[Column], order: Ints, index: pd.Index) -> pd.DataFrame:
+    """Remarks and other texts that seldom repeat are left out."""
+    found = {}
+    for column in columns:
+        if (
+            len(set(column.sample())) <= _MOST_TEXTS
+            and len((coded := column.text.dictionary_encode()).dictionary) <= _MOST_TEXTS
+        ):
+            texts = pd.Categorical.from_codes(coded.indices.to_numpy()[order], coded.dictionary.to_pylist())
+            found[column.name] = texts.remove_categories(
+                [t for t in texts.categories if not t or kind_of(t) == Kind.MARK]
+            )
+    return pd.DataFrame(found, index)
 
 
 def _timed_rows(table: Table, axis: TimeAxis, rest: Sequence[Column], log: Log) -> Ints:
@@ -178,7 +199,7 @@ def _values(table: Table, columns: Sequence[Column], log: Log, monitor: Monitor)
         )
         raise InputError(f"No series can be read: {found}. Give at least one column of numbers.")
     if texts:
-        log.note(f"Left out, because they hold text: {named(texts)}.")
+        log.note(f"Left out of the series, because they hold text: {named(texts)}.")
     return series
 
 

@@ -39,6 +39,9 @@ class Reading(Frozen):
     """Who made the data, for a built-in example."""
     suggested: Preparation = field(default_factory=Preparation)
     """A preparation that suits a built-in example. For a file it changes nothing."""
+    texts: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
+    """The columns of repeated text, such as a weekday, as categories, row for row with `frame`. They can
+    serve as controls."""
 
     @property
     def guesses(self) -> Mapping[str, Any]:
@@ -138,8 +141,10 @@ def _read(source: Source, log: Log, monitor: Monitor) -> Reading:
     headers = tuple(column.name for column in table.columns)
     monitor.report(0.5, "Reading the times")
     table, inner = time_down_the_rows(table, log)  # layout
-    frame = assemble(table, inner, monitor.part(0.5, 1.0), is_melted=inner is not log)  # times, then numbers
+    frame, texts = assemble(table, inner, monitor.part(0.5, 1.0), inner is not log)  # times, then numbers
     if inner is not log:
         log.adopt_reshaped(inner)
     monitor.report(1.0, "Done")
-    return Reading(frame, (describe(frame), *log.notes), tuple(log.used.items()), headers, log.sheets)
+    return Reading(
+        frame, (describe(frame), *log.notes), tuple(log.used.items()), headers, log.sheets, texts=texts
+    )

@@ -19,6 +19,8 @@ from hvcore.words import listing, rounded
 _FEWEST_VALUES, _FEWEST_ROWS = 4, 50
 _KNOTS = (0.25, 0.5, 0.75, 0.9)
 """Quantiles of the values between the cause's least and greatest, which are often much repeated."""
+_MARGIN = 1.3
+"""For the three comparisons, and the choice of knots."""
 _BENT = 0.3
 """Two totals must differ by this share of the larger."""
 
@@ -46,7 +48,7 @@ def by_level(setting: Setting, regression: Regression, horizon: int, seed: int) 
     ]
     sizes = [abs(total.estimate[0]) for total in totals]
     if not any(
-        differ(one, other) and abs(one.estimate[0] - other.estimate[0]) > _BENT * max(both)
+        differ(one, other, _MARGIN) and abs(one.estimate[0] - other.estimate[0]) > _BENT * max(both)
         for (one, other), both in zip(combinations(totals, 2), combinations(sizes, 2), strict=True)
     ):
         return None
@@ -60,7 +62,7 @@ def by_level(setting: Setting, regression: Regression, horizon: int, seed: int) 
 def _in_pieces(setting: Setting, equation: Equation, pieces: Floats) -> tuple[Equation, Ints]:
     """The best model with `pieces` in place of the cause, and each one's columns. They get the first lags
     even if the whole has not: a U has no straight effect."""
-    layout, source = setting.layout, equation.moments.source
+    layout = setting.layout
     own = [term for term in equation.terms if term.series == layout.cause]
     own = list(
         dict.fromkeys(own + single_lags(layout.cause, layout.first, min(layout.first + 1, layout.near)))
@@ -69,7 +71,7 @@ def _in_pieces(setting: Setting, equation: Equation, pieces: Floats) -> tuple[Eq
     terms = [term._replace(series=first + piece) for piece in range(pieces.shape[1]) for term in own]
     record = layout.record.with_series(pieces - np.nanmean(pieces, axis=0))
     table = make_lag_table(record, terms + [t for t in equation.terms if t.series != layout.cause])
-    bends = table.bends[: np.isin(source.bends, equation.candidates[0].columns).sum()]
+    bends = table.bends[: equation.n_bends]
     columns = np.r_[np.arange(table.level[-1] + 1), bends]
     moments = Moments.of(table, equation.moments.target)
     return Equation(moments, [Candidate(1.0, columns)]), np.arange(len(terms)).reshape(-1, len(own))

@@ -15,8 +15,8 @@ class Finding(NamedTuple):
     message: str
 
 
-def differ(one: Response, other: Response) -> bool:
-    """Whether their last steps lie further apart than the near ends of their bands allow."""
+def differ(one: Response, other: Response, margin: float = 1.0) -> bool:
+    """Whether their last steps lie further apart than the near ends of their bands, times `margin`, allow."""
     lower, upper = sorted((one, other), key=lambda response: response.estimate[-1])
     reach = np.hypot(lower.band[1, -1] - lower.estimate[-1], upper.estimate[-1] - upper.band[0, -1])
-    return bool(upper.estimate[-1] - lower.estimate[-1] > reach)
+    return bool(upper.estimate[-1] - lower.estimate[-1] > margin * reach)

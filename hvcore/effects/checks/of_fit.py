@@ -11,7 +11,7 @@ from hvcore.effects.setting import Setting
 from hvcore.effects.ways import Way
 from hvcore.transfer.ardl import Regression, fit_system, table_of
 from hvcore.transfer.equation import Estimator
-from hvcore.transfer.moments import Moments
+from hvcore.transfer.moments import FEWEST_SPARE, Moments
 from hvcore.transfer.response import Response
 from hvcore.transfer.selection import Candidate
 from hvcore.transfer.terms import Term, persistence
@@ -74,19 +74,20 @@ def agreement(ways: Sequence[Way], responses: Mapping[str, Response]) -> Iterato
 
 def same_step(setting: Setting, regression: Regression) -> Iterator[Finding]:
     """Where the cause was not allowed to act at once: whether its present would have mattered."""
-    layout, main = setting.layout, regression.main
-    if not layout.first:
-        return
-    table = table_of(replace(layout, first=0), [*main.terms, Term(layout.cause, 0)])
-    moments, present = Moments.of(table, layout.outcome), table.columns([layout.cause], 0, 0)
-    test = wald(moments, Estimator(np.arange(table.level[-1] + 1)), present, regression.partitions)
-    if test.p_value < LEVEL and test.strength > _NOTICEABLE:
+    layout, moved = setting.layout, []
+    for target, equation in regression.equations.items() if layout.first else ():
+        table = table_of(replace(layout, first=0), [*equation.terms, Term(layout.cause, 0)])
+        moments, present = Moments.of(table, target), table.columns([layout.cause], 0, 0)
+        if moments.freedom > table.level[-1] + FEWEST_SPARE:
+            test = wald(moments, Estimator(np.arange(table.level[-1] + 1)), present, regression.partitions)
+            moved += [setting.name_of(target)] * (test.p_value < LEVEL and test.strength > _NOTICEABLE)
+    if moved:
         yield Finding(
             "same step",
             False,
-            f"{quoted([setting.question.cause, setting.question.outcome])} also move together within a step, which "
-            "this answer leaves out. If the first can act that fast, allow it with same_step. If not, it is a sign "
-            "of a hidden driver, or of the second acting on the first.",
+            f"'{setting.question.cause}' also moves together with {quoted(moved)} within a step, which this "
+            "answer leaves out. If it can act that fast, allow the same step. If not, that is a sign of a "
+            "hidden driver, or of an effect on it.",
         )
 
 
@@ -105,7 +106,7 @@ def coincidence(setting: Setting, regression: Regression) -> Iterator[Finding]:
             "Whatever else follows that is counted as its effect.",
         )
     values = layout.record.values[:, layout.cause]
-    changes = np.count_nonzero(np.diff(values[~np.isnan(values)]))
+    changes = int(np.count_nonzero(np.diff(values[~np.isnan(values)])))
     if changes < _FEWEST_CHANGES and layout.record.n_trials == 1:
         times = "once" if changes == 1 else counted(changes, "time")
         yield Finding(

@@ -10,10 +10,9 @@ from hvcore.effects.ways import Way
 from hvcore.transfer.equation import Estimator
 from hvcore.transfer.instrumental import Instrumented
 from hvcore.transfer.lag_table import make_lag_table, near_lags, single_lags
-from hvcore.transfer.moments import Moments
+from hvcore.transfer.moments import FEWEST_SPARE, Moments
 from hvcore.transfer.proximal import USUAL_MISFIT, WEAK, Proximal
 from hvcore.transfer.resampling import partitions
-from hvcore.transfer.selection import FEWEST_SPARE
 from hvcore.transfer.wald import wald
 from hvcore.words import quoted
 

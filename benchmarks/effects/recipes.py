@@ -75,17 +75,17 @@ def promotion(rng: Generator, rows: int = 730) -> EffectCase:
     """On or off, more often at weekends, when sales are higher anyway."""
     e, memory = _noise(rng, rows, 1)[0], rng.uniform(0.1, 0.6)
     weekend = 1.0 * (np.arange(len(e)) % 7 > 4)
-    x = 1.0 * (rng.random(len(e)) < 0.1 + 0.3 * weekend)
+    x = (rng.random(len(e)) < 0.1 + 0.3 * weekend).astype(float)
     return _case(x, lambda x: 20 + ar(2 * x + 3 * weekend + e, memory), 14, _INPUT)
 
 
-def gamma_response(rng: Generator, rows: int = 3650) -> EffectCase:
+def gamma_response(rng: Generator, rows: int = 3650, noise: float = 0.1) -> EffectCase:
     """Rain fills a well over months."""
     e, (shape, mean, root) = _noise(rng, rows, 2), rng.uniform([1, 30, 0.8], [3, 100, 0.97])
     rain = rng.exponential(4, len(e[0])) * (ar(e[0], 0.4) > 0.3)
     kernel = np.diff(stats.gamma.cdf(np.arange(1000), shape, scale=mean / shape))
-    noise = 0.1 * np.sqrt(1 - root**2) * ar(e[1], root)
-    return _case(rain, lambda x: np.convolve(x, kernel)[: len(x)] + noise, 300, _INPUT)
+    drift = noise * np.sqrt(1 - root**2) * ar(e[1], root)
+    return _case(rain, lambda x: np.convolve(x, kernel)[: len(x)] + drift, 300, _INPUT)
 
 
 def dead_time(rng: Generator, rows: int = 2000) -> EffectCase:
@@ -142,7 +142,7 @@ def switch(rng: Generator, rows: int = 400) -> EffectCase:
     """A law comes into force once, on top of a trend."""
     e, memory = _noise(rng, rows, 1)[0], rng.uniform(0, 0.7)
     time = np.arange(len(e))
-    x = 1.0 * (time >= _BURN_IN + rows * rng.uniform(0.3, 0.7))
+    x = (time >= _BURN_IN + rows * rng.uniform(0.3, 0.7)).astype(float)
     return _case(x, lambda x: 0.005 * time + ar(-2 * x + e, memory), 15, _INPUT)
 
 
@@ -177,6 +177,13 @@ def faint_tail(rng: Generator, rows: int = 600) -> EffectCase:
     )
 
 
+def almost_exact(rng: Generator, rows: int = 150) -> EffectCase:
+    """A leading indicator that leaves the outcome little noise of its own. Both wander."""
+    e = _noise(rng, rows, 2)
+    x, drift = (0.3 * (shocks - 0.5 * delayed(shocks)).cumsum() for shocks in e)
+    return _case(x, lambda x: ar(4.8 * delayed(x, 3), 0.7) + drift, 20, _INPUT)
+
+
 RECIPES: dict[str, Callable[[Generator], EffectCase]] = {
     "carry-over through a third column": carry_over,
     "a same-day promotion": promotion,
@@ -191,5 +198,6 @@ RECIPES: dict[str, Callable[[Generator], EffectCase]] = {
     "carry-over, 15% of cells missing": gaps,
     "a slow response, read every 14th step": rarely_measured,
     "a faint, long tail": faint_tail,
+    "almost no noise, in 150 rows": almost_exact,
     "no effect": no_effect,
 }

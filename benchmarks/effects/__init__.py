@@ -1,0 +1,1 @@
+"""`estimate_effect` on real and simulated data, beside its peers."""

@@ -1,0 +1,153 @@
+"""`hvcore effect`: read a file, and say how much one series moves another."""
+
+import argparse
+import json
+import textwrap
+from dataclasses import replace
+from importlib.util import find_spec
+from pathlib import Path
+
+import pandas as pd
+
+from hvcore.cli import files
+from hvcore.cli.terminal import progress_bar, say
+from hvcore.data import Reading, load_example, prepare
+from hvcore.data.examples.catalogue import EXAMPLES
+from hvcore.effects.estimate import estimate_effect
+from hvcore.effects.question import Roles, ask
+from hvcore.effects.result import WIDTH, Effect
+from hvcore.errors import InputError
+from hvcore.report.exports import effect_json
+from hvcore.words import listing, quoted
+
+_ROLES = {
+    "inputs": "nothing in the table acts on them, such as weather; the cause may be one",
+    "controls": "to allow for but not to explain, such as holidays; they may hold text",
+    "proxies": "they feel the same hidden driver, as neighbouring rivers do",
+    "instruments": "they move the cause, and reach the outcome in no other way",
+}
+_PICTURES = (".png", ".svg", ".pdf")
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, help=f"a file, or an example: {listing(EXAMPLES, word='or')}")
+    parser.add_argument("--cause", required=True, metavar="NAME")
+    parser.add_argument("--outcome", required=True, metavar="NAME")
+    known = parser.add_argument_group("what you know", "Columns without a role are free to respond.")
+    for role, words in _ROLES.items():
+        known.add_argument(f"--{role}", nargs="+", action="extend", default=[], metavar="NAME", help=words)
+    known.add_argument("--trials", metavar="NAME", help="the column that marks separate people or sites")
+    known.add_argument(
+        "--same-step",
+        action=argparse.BooleanOptionalAction,
+        help="whether the cause can act within a step (default: if it is an input or has instruments)",
+    )
+    parser.add_argument("--horizon", type=int, metavar="STEPS", help="default: until the response settles")
+    parser.add_argument("--lags", type=int, help="0 for a static regression (default: the data chooses)")
+    parser.add_argument("--no-model", action="store_true", help="leave out the slow hidden-series model")
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--json", action="store_true", help="print JSON")
+    parser.add_argument("--details", action="store_true", help="also print every check, and the methods")
+    parser.add_argument(
+        "--plot", type=Path, metavar="OUT.html", help=f"save the curve; {listing(_PICTURES)} need kaleido"
+    )
+    parser.add_argument("--pulse", action="store_true", help="plot a one-off push, and not a held change")
+    files.add_file_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    _require_plottable(arguments.plot, arguments.file)
+    table, labels, notes = _table(arguments, _reading(arguments))
+    with progress_bar() as progress:
+        effect = estimate_effect(
+            table.rename(columns=labels),
+            labels[arguments.cause],
+            labels[arguments.outcome],
+            **{role: [labels[name] for name in vars(arguments)[role]] for role in _ROLES},  # type: ignore[arg-type]
+            same_step=arguments.same_step,
+            horizon=arguments.horizon,
+            lags=arguments.lags,
+            model=not arguments.no_model,
+            seed=arguments.seed,
+            progress=progress,
+        )
+    effect = replace(effect, notes=(*notes, *effect.notes))
+    try:
+        if arguments.json:
+            print(json.dumps(effect_json(effect), indent=2, allow_nan=False))
+        else:
+            say(*_lines(effect, arguments.details))
+    finally:  # A pipe that closes must not cost the plot.
+        if arguments.plot:
+            _save_plot(effect, arguments.plot, arguments.pulse)
+    return 0
+
+
+def _reading(arguments: argparse.Namespace) -> Reading:
+    options = files.reading_options(arguments.read)
+    if str(arguments.file) not in EXAMPLES or arguments.file.is_file():
+        return files.read(
+            arguments.file, options | ({"trial_column": arguments.trials} if arguments.trials else {})
+        )
+    if options or arguments.trials:
+        raise InputError("An example is read already, and has no trials. Leave out --read and --trials.")
+    reading = load_example(str(arguments.file))
+    return replace(reading, notes=(*reading.notes, reading.credit))
+
+
+def _table(
+    arguments: argparse.Namespace, reading: Reading
+) -> tuple[pd.DataFrame, dict[str, str], tuple[str, ...]]:
+    """The prepared series with the text controls, what each column now holds, and the notes."""
+    roles = Roles(**{role: tuple(dict.fromkeys(vars(arguments)[role])) for role in _ROLES})
+    question = ask(arguments.cause, arguments.outcome, roles, arguments.trials, None, None, None)
+    if (time := reading.frame.index.get_level_values(-1)).name == question.cause and time.dtype.kind in "iuf":
+        reading = replace(reading, frame=reading.frame.assign(**{question.cause: time}))
+    question.require_columns([*reading.frame, *reading.texts])
+    named = list(dict.fromkeys(name for name, _ in question.named))
+    texts = [name for name in named if name in reading.texts]
+    plan = files.preparation(arguments, list(reading.frame), [name for name in named if name not in texts])
+    prepared = prepare(reading.frame, plan)
+    table = prepared.frame
+    if texts and (plan.resample is not None or reading.frame.index.has_duplicates):
+        raise InputError(
+            f"Text such as {quoted(texts)} cannot be averaged over rows. Leave it out, or keep each row apart."
+        )
+    if texts:
+        table = table.join(reading.texts[texts])
+    labels = {name: f"log {name}" if name in plan.log else name for name in table}
+    labels |= {name: f"change in {labels[name]}" for name in plan.difference}
+    return table, labels, (*reading.notes, *prepared.notes)
+
+
+def _lines(effect: Effect, in_detail: bool) -> list[str]:
+    checks = effect.checks
+    more = [f"Checked: {message}" for message in checks.loc[checks["passed"], "message"]] * in_detail
+    more += [f"Note: {note}" for note in effect.notes if note] + [f"Methods: {effect.methods}"] * in_detail
+    return [repr(effect), "", *(textwrap.fill(line, WIDTH) for line in more)]
+
+
+def _require_plottable(path: Path | None, source: Path) -> None:
+    files.require_place(path, source, "plot")
+    if path and path.suffix.lower() not in (".html", *_PICTURES):
+        raise InputError(
+            f"The plot cannot be a {path.suffix or 'file without an ending'}. Use {listing(['.html', *_PICTURES], word='or')}."
+        )
+    if path and path.suffix.lower() in _PICTURES and not find_spec("kaleido"):
+        raise InputError(
+            f"A {path.suffix} plot needs Chrome and `pip install kaleido`. Or name an .html file, which needs nothing."
+        )
+
+
+def _save_plot(effect: Effect, path: Path, is_pulse: bool) -> None:
+    figure = effect.plot(is_pulse)
+    with files.writing(path):
+        if path.suffix.lower() == ".html":
+            figure.write_html(path, config={"displaylogo": False})
+            return
+        try:
+            figure.write_image(path, width=800, scale=2)
+        except RuntimeError:
+            raise InputError(
+                f"Cannot draw {path}: kaleido needs Chrome. Install it, or name an .html file."
+            ) from None

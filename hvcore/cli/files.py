@@ -1,0 +1,115 @@
+"""What the commands on a file share: reading it, preparing it, and writing beside it."""
+
+import argparse
+import ast
+import inspect
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from hvcore.data import AmbiguousInput, Preparation, Reading, read_series
+from hvcore.data.plan import PER_COLUMN
+from hvcore.errors import InputError
+
+_STEPS = {
+    "log": "take logarithms",
+    "drop_wild": "treat wild values as missing",
+    "deseasonalise": "remove a seasonal cycle",
+    "detrend": "remove a straight trend",
+    "difference": "take differences",
+}
+
+
+def add_file_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--columns", nargs="+", metavar="NAME", help="the series to use (default: all)")
+    parser.add_argument(
+        "--read", action="append", default=[], metavar="KEYWORD=VALUE", help="override a guess of read_series"
+    )
+    steps = parser.add_argument_group(
+        "preparation", "Applied in this order. Trends and cycles are allowed for without it."
+    )
+    steps.add_argument("--start", metavar="TIME", help="the first time to keep")
+    steps.add_argument("--end", metavar="TIME", help="the last time to keep")
+    steps.add_argument("--average-repeats", action="store_true", help="average rows that share a time")
+    steps.add_argument(
+        "--resample", type=_number_or_text, metavar="STEP", help="such as month or '15 minutes'"
+    )
+    steps.add_argument("--resample-by", choices=["mean", "sum", "last"], default="mean")
+    for step, words in _STEPS.items():
+        steps.add_argument(
+            f"--{step.replace('_', '-')}",
+            nargs="*",
+            metavar="NAME",
+            help=f"{words} (without names: every series)",
+        )
+    steps.add_argument(
+        "--season",
+        type=_number_or_text,
+        metavar="CYCLE",
+        help="that cycle: year, week, day or a count of steps",
+    )
+
+
+def _number_or_text(text: str) -> Any:
+    try:
+        return int(text) if text.isdecimal() else float(text)
+    except ValueError:
+        return text
+
+
+def reading_options(pairs: list[str]) -> dict[str, Any]:
+    known = [
+        name
+        for name in inspect.signature(read_series).parameters
+        if name not in ("source", "progress", "cancel")
+    ]
+    options = {}
+    for keyword, sign, text in (pair.partition("=") for pair in pairs):
+        if keyword not in known or not sign:
+            raise InputError(f"--read takes KEYWORD=VALUE, with one of these keywords: {', '.join(known)}.")
+        options[keyword] = _option_value(keyword, text)
+    return options
+
+
+def _option_value(keyword: str, text: str) -> Any:
+    """A sheet or a column may be named 2020 or 1.50, so only rows and missing values are numbers."""
+    try:
+        value = ast.literal_eval(text)
+    except (ValueError, SyntaxError, TypeError):
+        return "\t" if text == "\\t" else text
+    is_number = isinstance(value, int | float | complex)
+    return text if is_number and not keyword.endswith(("_row", "_values")) else value
+
+
+def read(path: Path, options: dict[str, Any]) -> Reading:
+    try:
+        return read_series(path, **options)
+    except AmbiguousInput as error:
+        raise InputError(f"{error} On the command line: --read {error.option}=VALUE.") from None
+
+
+def preparation(arguments: argparse.Namespace, names: Sequence[str], kept: Sequence[str]) -> Preparation:
+    """The columns in `kept` stay, whatever --columns says. A step without names leaves the controls alone."""
+    chosen = tuple(dict.fromkeys([*(arguments.columns or names), *kept]))
+    series, given = [name for name in chosen if name not in arguments.controls], vars(arguments)
+    steps: dict[str, Any] = {step: given[step] or series for step in PER_COLUMN if given[step] is not None}
+    rows = {
+        key: given[key] for key in ("start", "end", "average_repeats", "resample", "resample_by", "season")
+    }
+    columns = tuple(sorted(chosen, key=lambda name: name not in series)) if arguments.columns else None
+    return Preparation(columns=columns, **rows, **steps)
+
+
+def require_place(path: Path | None, source: Path, what: str) -> None:
+    """Before any work is done."""
+    if path and (path.is_dir() or not path.parent.is_dir() or path.resolve() == source.resolve()):
+        raise InputError(f"The {what} cannot go to {path}. Name a new file in a folder that exists.")
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}. Choose another file.") from None
