@@ -6,6 +6,7 @@ import textwrap
 from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -58,12 +59,13 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     _require_plottable(arguments.plot, arguments.file)
     table, labels, notes = _table(arguments, _reading(arguments))
+    roles: dict[str, Any] = {role: [labels[name] for name in vars(arguments)[role]] for role in _ROLES}
     with progress_bar() as progress:
         effect = estimate_effect(
             table.rename(columns=labels),
             labels[arguments.cause],
             labels[arguments.outcome],
-            **{role: [labels[name] for name in vars(arguments)[role]] for role in _ROLES},  # type: ignore[arg-type]
+            **roles,
             same_step=arguments.same_step,
             horizon=arguments.horizon,
             lags=arguments.lags,
@@ -111,7 +113,8 @@ def _table(
     table = prepared.frame
     if texts and (plan.resample is not None or reading.frame.index.has_duplicates):
         raise InputError(
-            f"Text such as {quoted(texts)} cannot be averaged over rows. Leave it out, or keep each row apart."
+            f"Text such as {quoted(texts)} cannot be averaged over rows. Leave it out, or keep each row "
+            "apart."
         )
     if texts:
         table = table.join(reading.texts[texts])
@@ -131,11 +134,13 @@ def _require_plottable(path: Path | None, source: Path) -> None:
     files.require_place(path, source, "plot")
     if path and path.suffix.lower() not in (".html", *_PICTURES):
         raise InputError(
-            f"The plot cannot be a {path.suffix or 'file without an ending'}. Use {listing(['.html', *_PICTURES], word='or')}."
+            f"The plot cannot be a {path.suffix or 'file without an ending'}. Use "
+            f"{listing(['.html', *_PICTURES], word='or')}."
         )
     if path and path.suffix.lower() in _PICTURES and not find_spec("kaleido"):
         raise InputError(
-            f"A {path.suffix} plot needs Chrome and `pip install kaleido`. Or name an .html file, which needs nothing."
+            f"A {path.suffix} plot needs Chrome and `pip install kaleido`. Or name an .html file, which "
+            "needs nothing."
         )
 
 

@@ -20,7 +20,7 @@ _MOST_LAGGED_VALUES, _MOST_FILLED = 400, 30
 """In one row. Both bound the time."""
 COMPLETE_ENOUGH = 0.8
 _MOST_LOST_TO_WILD = 0.25
-_UNIT_ROOT = 30
+UNIT_ROOT = 30
 """Dickey and Fuller's 1% point for rows times (1 - root), with a trend."""
 
 
@@ -95,7 +95,7 @@ def make_regressors(panel: Panel) -> Regressors | None:
         past=before[:, :k],
         present=np.nan_to_num(values[rows]),
         usable=usable,
-        wanders=((1 - persistence) * len(rows) < _UNIT_ROOT) & ~np.array(list(map(is_schedule, values.T))),
+        wanders=((1 - persistence) * len(rows) < UNIT_ROOT) & ~np.array(list(map(is_schedule, values.T))),
         persistence=persistence,
         calm=_calm(excess, rows, lags),
         excess=excess,

@@ -7,21 +7,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hvcore.analysis.analyze import Analysis, analyze
+from hvcore.analysis.analyze import Analysis
 from hvcore.arguments import whole_number
 from hvcore.arrays import Floats
 from hvcore.effects import timing, wording
 from hvcore.effects.checks.check_answer import check_answer
 from hvcore.effects.checks.finding import Finding
 from hvcore.effects.columns import Columns, choose_columns
-from hvcore.effects.hidden_model import by_granger
+from hvcore.effects.hidden_model import granger_way, model_way
 from hvcore.effects.logarithms import compounding, in_per_cent
-from hvcore.effects.question import Question, Roles, ask, names_of
+from hvcore.effects.methods import methods
+from hvcore.effects.question import Roles, ask, names_of
 from hvcore.effects.result import Effect
 from hvcore.effects.setting import Setting, make_setting
-from hvcore.effects.ways import Way, model_way, ranked, regression_ways
+from hvcore.effects.ways import Way, ranked, regression_ways
 from hvcore.errors import InputError
-from hvcore.estimators.sample import sample_of
 from hvcore.estimators.threads import serial_blas
 from hvcore.progress import Monitor, ProgressCallback
 from hvcore.transfer.response import Response
@@ -69,63 +69,24 @@ def estimate_effect(
     """
     given = {"inputs": inputs, "controls": controls, "proxies": proxies, "instruments": instruments}
     roles = Roles(**{role: names_of(names, role) for role, names in given.items()})
-    question, seed = (
-        ask(cause, outcome, roles, trials, same_step, horizon, lags),
-        whole_number(seed, "The seed", 0),
-    )
+    question = ask(cause, outcome, roles, trials, same_step, horizon, lags)
+    seed, monitor = whole_number(seed, "The seed", 0), Monitor(progress, cancel)
     if not isinstance(model, bool | np.bool_ | Analysis):
         raise InputError(f"model is a {type(model).__name__}. Use True, False, or what analyze returned.")
-    monitor = Monitor(progress, cancel)
     monitor.report(0, "Looking for trends and cycles")
-    columns = choose_columns(x, question, trials)
-    runs_model = (
-        not isinstance(model, Analysis) and bool(model) and not question.has_way_past and lags is None
-    )
-    fitted, modelled = (0.1, 0.9) if runs_model else (0.5, 0.5)
+    columns, analysis = choose_columns(x, question, trials), model if isinstance(model, Analysis) else None
     with serial_blas():
         setting = make_setting(columns, question, compounding(columns, question))
+        runs_model = bool(model and not analysis and not question.has_way_past and setting.layout.lags != 0)
+        fitted, modelled = (0.1, 0.9) if runs_model else (0.5, 0.5)
         ways, notes = regression_ways(setting, seed, monitor.part(0.1 * fitted, fitted)), list(columns.notes)
-        analysis = _own_analysis(model, columns, question) if isinstance(model, Analysis) else None
-        if runs_model:
-            analysis = _new_analysis(columns, question, seed, monitor.part(fitted, modelled), notes)
-        if analysis:
-            way, note = model_way(analysis, setting, ways[-1])
-            ways, notes = ways + [way] * bool(way), notes + [note] * bool(note)  # type: ignore[list-item]
+        if analysis or runs_model:
+            way, note = model_way(analysis, columns, setting, ways[-1], seed, monitor.part(fitted, modelled))
+            ways += [way] if way else []
+            notes += [note] if note else []
         effect = _answer(columns, setting, ranked(ways), notes, seed, monitor.part(modelled, 1))
     monitor.report(1, "Done")
     return effect
-
-
-def _new_analysis(
-    columns: Columns, question: Question, seed: int, monitor: Monitor, notes: list[str]
-) -> Analysis | None:
-    """The other inputs are controls to the model."""
-    table, given = (
-        pd.concat([columns.series, columns.controls], axis=1),
-        question.roles.controls + question.roles.inputs,
-    )
-    try:
-        return analyze(
-            table,
-            seed,
-            trials=columns.labels,
-            controls=given or None,
-            progress=monitor.relay,
-            cancel=monitor.cancel,
-        )
-    except InputError as error:
-        notes.append(f"The hidden-series model could not be tried. {error}")
-        return None
-
-
-def _own_analysis(analysis: Analysis, columns: Columns, question: Question) -> Analysis:
-    names = list(analysis.fit.names)
-    has_columns = {question.cause, question.outcome} <= set(names) <= set(columns.everything)
-    if not has_columns or not analysis.fit.belongs_to(sample_of(columns.everything[names], columns.groups)):
-        raise InputError(
-            "The analysis in `model` is of other data, or lacks the cause or the outcome. Analyse this table, or pass True."
-        )
-    return analysis
 
 
 def _answer(
@@ -134,8 +95,8 @@ def _answer(
     question, way = setting.question, ways[0]
     monitor.report(0, "Following the response")
     horizon = _horizon(setting, way)
-    if horizon and (granger := by_granger(setting.panel, question.cause, question.outcome)):
-        ways = [*ways, Way("granger", granger, is_sound=False)]
+    if horizon and (granger := granger_way(setting)):
+        ways = [*ways, granger]
     responses = {each.key: each.respond(horizon) for each in ways}
     response, regression = responses[way.key], way.regression
     percent = in_per_cent(columns, setting, ways, response, seed, monitor.part(0.2, 0.6, "Trying logarithms"))
@@ -161,7 +122,7 @@ def _answer(
         percent_push=percent.push if percent else "",
         step=wording.step_name(setting),
         rows_used=rows,
-        methods=wording.methods(setting, way, rows, horizon),
+        methods=methods(setting, way, rows, horizon),
         notes=(*notes, *wording.notes(setting, rows)),
         _remarks=tuple(remarks),
         _curves=pd.concat(_curve_tables(responses), ignore_index=True),
@@ -176,12 +137,12 @@ def _horizon(setting: Setting, way: Way) -> int:
     layout = setting.layout
     if setting.question.horizon is not None or layout.lags == 0:
         return setting.question.horizon or 0
-    delays = (
-        [max((t.lag for t in e.terms), default=0) for e in way.regression.equations.values()]
+    lags = (
+        [term.lag for own in way.regression.equations.values() for term in own.terms]
         if way.regression
-        else [0]
+        else []
     )
-    return timing.settled_horizon(way.respond, layout.record.span, max(delays))
+    return timing.settled_horizon(way.respond, layout.record.span, max(lags, default=0))
 
 
 def _curve_tables(responses: Mapping[str, Response]) -> Iterator[pd.DataFrame]:

@@ -34,7 +34,8 @@ def compounding(columns: Columns, question: Question) -> list[str]:
 def in_per_cent(
     columns: Columns, setting: Setting, ways: list[Way], response: Response, seed: int, monitor: Monitor
 ) -> Percent | None:
-    """By the first of the `ways`, whose `response` is given, if Box and Cox's likelihood prefers logarithms."""
+    """By the first of the `ways`, whose `response` is given, if Box and Cox's likelihood prefers
+    logarithms."""
     question, first = setting.question, ways[0]
     if first.regression is None:
         return None
@@ -65,8 +66,8 @@ def in_per_cent(
 
 
 def _log_gain(series: Floats) -> float:
-    """The log-likelihood that an autoregression gains in logarithms. 0 where those do not exist, or the series
-    keeps within a factor of 2, over which they are nearly straight."""
+    """The log-likelihood that an autoregression gains in logarithms. 0 where those do not exist, or the
+    series keeps within a factor of 2, over which they are nearly straight."""
     pairs = np.column_stack([series[1:], series[:-1]])[~np.isnan(np.diff(series))]
     if len(pairs) < 20 or not 0 < 2 * pairs.min() < pairs.max() or len(np.unique(pairs)) < 3:
         return 0.0

@@ -74,7 +74,8 @@ def names_of(value: Any, role: str) -> tuple[str, ...]:
         np.ndim(value) > 1 or not all(isinstance(n, str | int | np.integer) for n in names)
     ):
         raise InputError(
-            f"{role} must be column names, and is a {type(value).__name__}. Put the values in the table, and name their columns."
+            f"{role} must be column names, and is a {type(value).__name__}. Put the values in the table, "
+            "and name their columns."
         )
     return () if value is None else tuple(dict.fromkeys(map(str, names)))
 
@@ -102,8 +103,8 @@ def ask(
     ):
         if name in seen and (seen[name], role) != ("cause", "inputs"):
             raise InputError(
-                f"'{name}' is named as {_ROLE_WORDS[seen[name]]} and as {_ROLE_WORDS[role]}. A column has one "
-                "role, though the cause may be an input. Remove it from one of them."
+                f"'{name}' is named as {_ROLE_WORDS[seen[name]]} and as {_ROLE_WORDS[role]}. A column has "
+                "one role, though the cause may be an input. Remove it from one of them."
             )
         seen[name] = role
     return question

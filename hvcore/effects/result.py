@@ -61,7 +61,8 @@ class Effect:
 
     @property
     def pulse(self) -> pd.DataFrame:
-        """The same for a one-off push: the cause is one unit higher at step 0, and then as it would have been."""
+        """The same for a one-off push: the cause is one unit higher at step 0, and then as it would have
+        been."""
         return self._of("pulse")
 
     @property

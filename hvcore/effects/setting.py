@@ -166,6 +166,6 @@ def _require_usable(setting: Setting) -> None:
     ):
         names = dict.fromkeys(map(setting.name_of, layout.given))
         raise InputError(
-            f"The cause '{setting.question.cause}' follows exactly from {quoted(names)}, so their effects cannot "
-            "be told apart. Leave out the one that repeats it."
+            f"The cause '{setting.question.cause}' follows exactly from {quoted(names)}, so their effects "
+            "cannot be told apart. Leave out the one that repeats it."
         )

@@ -3,8 +3,7 @@
 import numpy as np
 
 from hvcore.arrays import Bools, Floats
-from hvcore.effects.hidden_model import Responder
-from hvcore.transfer.response import Response
+from hvcore.transfer.response import Responder, Response
 
 _HORIZONS = [
     round(first * 10**power) for power in (1, 2, 3) for first in (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8)

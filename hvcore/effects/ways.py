@@ -4,10 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from hvcore.analysis.analyze import Analysis
-from hvcore.effects.hidden_model import Responder, by_model
 from hvcore.effects.setting import Setting
 from hvcore.errors import InputError
 from hvcore.progress import Monitor
@@ -16,7 +13,7 @@ from hvcore.transfer.instrumental import Instrumented, fit_instrumented
 from hvcore.transfer.least_squares import LeastSquares, fit_least_squares
 from hvcore.transfer.moments import TooFewRows
 from hvcore.transfer.proximal import WEAK, Proximal, fit_proximal
-from hvcore.transfer.response import Response
+from hvcore.transfer.response import Responder, Response
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +38,7 @@ def fit_way(key: str, setting: Setting, seed: int, monitor: Monitor) -> Way:
 
         return scaled
 
-    with enough_rows(setting):
+    with _enough_rows(setting):
         if key == "instruments":
             staged = fit_instrumented(layout, setting.places(roles.instruments), seed, monitor)
             return Way(
@@ -75,35 +72,8 @@ def ranked(ways: list[Way]) -> list[Way]:
     return sorted(ways, key=lambda way: (not way.is_sound, order.index(way.key)))
 
 
-def model_way(analysis: Analysis, setting: Setting, plain: Way) -> tuple[Way | None, str]:
-    """The model's way if it applies, and a note on it. `plain` is the least squares."""
-    question, fit = setting.question, analysis.fit
-    if analysis.verdict != "supported":
-        return None, f"The hidden-series model was tried, and is {analysis.verdict} on this data."
-    assert plain.regression is not None
-    layout = setting.layout
-    for equation in plain.regression.equations.values():
-        if any(term.lag > layout.near for term in equation.terms):
-            return None, "The hidden-series model is not used, because a delay lies beyond its lags."
-    if not fit.n_hidden and fit.sensor_noise is None and not fit.same_step_order:
-        note = "The hidden-series model passed its checks and needs no hidden driver, so its answer is the regression's."
-        return replace(plain, key="model", details=analysis, is_sound=True), note
-    way = Way("model", by_model(analysis, question.cause, question.outcome), details=analysis)
-    if not question.same_step and (at_once := way.respond(0)).estimate[0]:
-        if np.prod(at_once.band) > 0:
-            return None, (
-                "The hidden-series model is not used, because it finds an effect within a step, which was not "
-                "allowed. Allow it with same_step."
-            )
-        return replace(
-            way,
-            respond=lambda horizon: way.respond(horizon).mapped(lambda c: c * (np.arange(horizon + 1) > 0)),
-        ), ""
-    return way, ""
-
-
 @contextmanager
-def enough_rows(setting: Setting) -> Iterator[None]:
+def _enough_rows(setting: Setting) -> Iterator[None]:
     try:
         yield
     except TooFewRows as lack:
@@ -114,6 +84,6 @@ def enough_rows(setting: Setting) -> Iterator[None]:
             else f"there are {total:,}"
         )
         raise InputError(
-            f"Too few rows: this effect needs at least {lack.needed:,}, and {usable}. Add rows, or use fewer lags, "
-            "controls or other columns."
+            f"Too few rows: this effect needs at least {lack.needed:,}, and {usable}. Add rows, or use "
+            "fewer lags, controls or other columns."
         ) from None

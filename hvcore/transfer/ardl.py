@@ -9,6 +9,7 @@ import numpy as np
 from hvcore.arrays import Floats, Ints
 from hvcore.progress import Monitor
 from hvcore.transfer.averaging import Coefficients, fit_equation
+from hvcore.transfer.costs import dispersions, wandering_costs
 from hvcore.transfer.dead_time import dead_times, reach
 from hvcore.transfer.equation import Equation
 from hvcore.transfer.lag_table import ORDERS, START, LagTable, make_lag_table, near_lags, single_lags, tails
@@ -16,7 +17,7 @@ from hvcore.transfer.moments import Moments
 from hvcore.transfer.record import Record
 from hvcore.transfer.resampling import Partition, partitions
 from hvcore.transfer.response import System
-from hvcore.transfer.selection import Chain, Slot, chain, dispersions, lag_slot, select
+from hvcore.transfer.selection import Chain, Slot, chain, lag_slot, select
 from hvcore.transfer.terms import Term
 
 _MOST_WITH_TAILS = 6
@@ -76,16 +77,17 @@ def offered_terms(layout: Layout) -> list[Term]:
 
 
 def table_of(layout: Layout, terms: Sequence[Term], also_needed: Sequence[int] = ()) -> LagTable:
-    """A row needs the present of the cause, if that acts at once, and of all series in a static regression."""
+    """A row needs the present of the cause, if that acts at once, and of all series in a static
+    regression."""
     needed = [*[layout.cause] * (layout.first == 0), *layout.together, *layout.given * (layout.lags == 0)]
     return make_lag_table(layout.record, terms, [*needed, *also_needed])
 
 
-def choose_terms(layout: Layout, moments: Moments, looks_back: bool = True) -> Equation:
+def choose_terms(layout: Layout, moments: Moments, unfiltered: Moments | None = None) -> Equation:
     """Every model has the level and the present of each given series; the outcome's, the cause's first lag.
-    Unless it `looks_back`, it has no responding series."""
+    With the `unfiltered` moments, these are filtered ones, and it has no responding series."""
     table, is_fixed = moments.source, layout.lags is not None
-    firsts = {s: first for s, first in layout.firsts.items() if looks_back or s not in layout.responding}
+    firsts = {s: first for s, first in layout.firsts.items() if not unfiltered or s not in layout.responding}
     optional = {*layout.responding, *[layout.cause] * (moments.target != layout.outcome)}
     always = [
         table.columns([series], first, layout.near if is_fixed else first)
@@ -101,13 +103,16 @@ def choose_terms(layout: Layout, moments: Moments, looks_back: bool = True) -> E
         [*_lag_slots(layout, moments, firsts, columns), trend],
         _STARTS * (moments.target in firsts),
     )
-    equation = Equation(moments, select(moments, columns, slots, starts))
-    own = [i for i, term in enumerate(table.terms) if term.series == moments.target]
-    base = np.union1d(columns, [i for i in equation.candidates[0].columns if i in own]).astype(np.int64)
-    costs = dispersions(moments, base, equation.errors)
-    costs[[*own, *table.bends]] = 1
-    is_dearer = any(costs[candidate.columns].max() > 1 for candidate in equation.candidates)
-    return Equation(moments, select(moments, columns, slots, starts, costs)) if is_dearer else equation
+    costs = wandering_costs(unfiltered or moments)
+    equation = Equation(moments, select(moments, columns, slots, starts, costs))
+    own = np.flatnonzero(table.series == moments.target)
+    dearer = dispersions(
+        moments, np.union1d(columns, np.intersect1d(own, equation.candidates[0].columns)), equation.errors
+    )
+    dearer[[*own, *table.bends]] = 1
+    if all((dearer <= costs)[candidate.columns].all() for candidate in equation.candidates):
+        return equation
+    return Equation(moments, select(moments, columns, slots, starts, np.maximum(costs, dearer)))
 
 
 def _lag_slots(layout: Layout, moments: Moments, series: Collection[int], taken: Ints) -> list[Slot]:
@@ -153,11 +158,12 @@ class Regression:
     def main(self) -> Equation:
         return next(iter(self.equations.values()))
 
-    def with_draws(self, changed: Callable[[Coefficients], Floats]) -> "Regression":
-        """Other draws for the outcome's equation."""
+    def with_main(self, changed: Callable[[Coefficients], Coefficients]) -> "Regression":
+        """With other coefficients for the outcome's equation."""
         (outcome, fit), *_ = self.system.equations.items()
-        equations = {**self.system.equations, outcome: replace(fit, draws=changed(fit))}
-        return replace(self, system=replace(self.system, equations=equations))
+        return replace(
+            self, system=replace(self.system, equations={**self.system.equations, outcome: changed(fit)})
+        )
 
 
 def fit_system(cause: int, equations: dict[int, Equation], seed: int) -> Regression:

@@ -7,6 +7,7 @@ import numpy as np
 
 from hvcore.arrays import Floats, Ints
 from hvcore.transfer.candidate_fit import Fitter
+from hvcore.transfer.costs import fading_time
 from hvcore.transfer.equation import Equation
 from hvcore.transfer.resampling import DRAWS, Partition
 from hvcore.transfer.terms import Term
@@ -69,15 +70,15 @@ def fit_equation(
 
 def _ample(equation: Equation, cause: int, responding: Collection[int]) -> Ints:
     """The best model with the cause in it, a finer trend, and for each series on the way a tail that outlasts
-    its terms. A criterion drops an effect that comes in small parts, and may take a slow drift for an effect.
-    The narrow interval of what it keeps would hide both."""
+    its terms and the target's memory. A criterion drops an effect that comes in small parts, and may take a
+    slow drift for an effect. The narrow interval of what it keeps would hide both."""
     table, columns = equation.moments.source, equation.candidates[0].columns
     bends = table.bends if table.record.lacks_seasons else table.bends[: _FINER * (equation.n_bends + 1) - 1]
     added = [*table.columns([cause])[:1], *bends]
     for series in {cause, *responding} - {equation.moments.target}:
         own = [term for term in equation.terms if term.series == series]
         last = max((term.lag for term in own), default=-1)
-        memory = max([_SHORTEST_TAIL, *(2 * term.memory for term in own)])
+        memory = max([_SHORTEST_TAIL, fading_time(equation.moments), *(3 * term.memory for term in own)])
         tails = [
             t
             for t in table.terms

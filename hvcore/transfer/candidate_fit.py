@@ -7,9 +7,9 @@ import numpy as np
 
 from hvcore.arrays import Floats, Ints
 from hvcore.transfer import nickell
-from hvcore.transfer.equation import Equation, Estimator
+from hvcore.transfer.equation import Equation
+from hvcore.transfer.estimator import Estimator
 from hvcore.transfer.mean_group import TrialFits, fit_trials
-from hvcore.transfer.moments import projected
 from hvcore.transfer.resampling import Partition, student
 
 
@@ -24,7 +24,8 @@ class Fit(NamedTuple):
 
 
 class Fitter:
-    """What the `models` of an equation share. The terms of the cause and the `responding` series are wanted."""
+    """What the `models` of an equation share. The terms of the cause and the `responding` series are
+    wanted."""
 
     def __init__(
         self,
@@ -58,12 +59,12 @@ class Fitter:
         return Fit(*(np.tensordot(shares, each, 1) for each in (estimates, errors, leanings)))
 
     def _fit(self, estimator: Estimator, is_pooled: bool) -> Fit:
-        moments, (columns, instruments, _) = self._equation.moments, estimator
+        moments, (columns, instruments, *_) = self._equation.moments, estimator
         series, shown = moments.source.series[columns], np.flatnonzero(np.isin(columns, self.wanted))
         placed = 1.0 * (columns[shown, None] == self.wanted)
         pooled = estimator.solve(moments.gram)
-        inverse = np.linalg.inv(projected(moments.gram, columns, instruments)[:-1, :-1])
-        squares = (whole := np.r_[-pooled, 1]) @ projected(moments.gram, columns, None) @ whole
+        inverse = estimator.inverse(moments.gram)
+        squares = (whole := np.r_[-pooled, 1]) @ Estimator(columns).products(moments.gram) @ whole
         estimate = pooled[shown]
         covariance = inverse[np.ix_(shown, shown)] * max(squares, 0) / max(1, moments.freedom - len(columns))
 
@@ -74,7 +75,7 @@ class Fitter:
 
         trials = None
         if moments.has_levels and instruments is None and self._partitions[-1].is_by_trial and not is_pooled:
-            trials = fit_trials(moments, columns[shown], moments.errors(columns))
+            trials = fit_trials(moments, columns[shown], Estimator(columns).errors(moments))
         if trials:
             estimate, errors[-1] = estimate + trials.offsets.mean(axis=0), self._between(trials)
             covariance = trials.covariances.mean(axis=0) / len(trials.which)

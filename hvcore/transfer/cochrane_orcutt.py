@@ -8,8 +8,9 @@ from scipy import signal
 from hvcore.arrays import Floats, Ints
 from hvcore.progress import Monitor
 from hvcore.transfer.ardl import Layout, choose_terms
-from hvcore.transfer.equation import Equation, Estimator
-from hvcore.transfer.moments import Moments, ridged, two_stage
+from hvcore.transfer.equation import Equation
+from hvcore.transfer.estimator import Estimator, fuller
+from hvcore.transfer.moments import Moments, ridged
 from hvcore.transfer.selection import Candidate, price
 
 _ROUNDS, _LONGEST_FILTER, _ROWS_KEPT = 3, 12, 0.7
@@ -21,14 +22,15 @@ def cochrane_orcutt(
     """The equation, and the order of its filter. With `actual`, the layout's cause is only an instrument:
     that array swaps each of its columns with the same one of the real cause."""
     twin = np.arange(plain.table.shape[1]) if actual is None else actual
-    errors, cleaned = plain.with_room(1).errors(plain.source.level), plain
+    errors, cleaned = Estimator(plain.source.level).errors(plain.with_room(1)), plain
     for _ in range(_ROUNDS if layout.lags != 0 else 1):
         monitor.check()
         filtered, order = _filtered(plain, errors, layout.near)
         seen = filtered if cleaned is plain else _filtered(cleaned, errors, layout.near)[0]
-        chosen = choose_terms(layout, seen, looks_back=False).candidates
+        chosen = choose_terms(layout, seen, unfiltered=plain).candidates
         best = chosen[0].columns
-        coefficients = two_stage(filtered.gram, twin[best], best)
+        kappa = fuller(filtered) if layout.lags != 0 else 1
+        coefficients = Estimator(twin[best], best, kappa).solve(filtered.gram)
         errors = plain.table[:, -1] - plain.table[:, twin[best]] @ coefficients
         if actual is not None:
             # The terms are chosen on the instrument. What the rest of the cause does would be noise there.
@@ -37,7 +39,7 @@ def cochrane_orcutt(
     if actual is None:
         return Equation(filtered, chosen), order
     candidates = [Candidate(candidate.weight, twin[candidate.columns]) for candidate in chosen]
-    return Equation(filtered, candidates, lambda columns: [Estimator(columns, twin[columns])]), order
+    return Equation(filtered, candidates, lambda columns: [Estimator(columns, twin[columns], kappa)]), order
 
 
 def _filtered(moments: Moments, errors: Floats, most: int) -> tuple[Moments, int]:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import fft, signal, stats
 
 from hvcore.arrays import Floats
+from hvcore.transfer.estimator import Estimator
 from hvcore.transfer.lag_table import LagTable
 from hvcore.transfer.moments import Moments
 
@@ -46,7 +47,7 @@ def _surprises(table: LagTable, series: int, given_all: bool) -> Floats:
     others = {term.series for term in table.terms if given_all} - {series}
     columns = np.r_[table.level, table.columns([series], 1), table.columns(others)]
     if moments.count > len(columns):
-        errors = moments.errors(columns)
+        errors = Estimator(columns).errors(moments)
         spread[moments.rows - table.rows[0]] = errors / max(errors.std(), 1e-6)
     return spread
 

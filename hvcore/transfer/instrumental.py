@@ -15,9 +15,10 @@ from hvcore.arrays import Floats, Ints
 from hvcore.progress import Monitor
 from hvcore.transfer.ardl import Layout, Regression, choose_terms, fit_system, offered_terms, table_of
 from hvcore.transfer.cochrane_orcutt import cochrane_orcutt
-from hvcore.transfer.equation import Equation, Estimator
+from hvcore.transfer.equation import Equation
+from hvcore.transfer.estimator import Estimator
 from hvcore.transfer.lag_table import lag_weights, single_lags
-from hvcore.transfer.moments import Moments, two_stage
+from hvcore.transfer.moments import Moments
 from hvcore.transfer.resampling import DRAWS, partitions
 from hvcore.transfer.response import Response
 from hvcore.transfer.terms import Term, carried
@@ -67,8 +68,8 @@ def fit_instrumented(
 
 
 def _test_of(further: Ints, equation: Equation, regression: Regression) -> Wald:
-    ((columns, instruments, _),) = equation.estimators(equation.candidates[0].columns)
-    model = Estimator(np.r_[columns, further], np.r_[instruments, further])
+    ((columns, instruments, kappa, _),) = equation.estimators(equation.candidates[0].columns)
+    model = Estimator(np.r_[columns, further], np.r_[instruments, further], kappa)
     return wald(equation.moments, model, further, regression.partitions)
 
 
@@ -83,7 +84,7 @@ def _first_stage(
     columns, terms = equation.candidates[0].columns, equation.terms
     places = {series: place for place, series in enumerate((layout.cause, *instruments))}
     weights = lag_weights(terms, places, min(record.span, _LONGEST_RESPONSE))
-    own, *pushes = np.tensordot(two_stage(moments.gram, columns)[: len(terms)], weights, 1)
+    own, *pushes = np.tensordot(Estimator(columns).solve(moments.gram)[: len(terms)], weights, 1)
     if layout.lags == 0:
         driven = record.values[:, instruments] @ np.array(pushes)[:, 0]
     else:
@@ -132,4 +133,6 @@ def _predetermined(layout: Layout, stand_in: int, seed: int) -> Regression | Non
 def _as_ratio(regression: Regression, strength: float, rng: np.random.Generator) -> Regression:
     """The estimate divides by the first stage. Where that is in doubt, the draws get a ratio's long tails."""
     divisor = 1 + rng.standard_normal((DRAWS, 1)) / np.sqrt(strength + 1e-12)
-    return regression.with_draws(lambda fit: fit.estimate + (fit.draws - fit.estimate) / divisor)
+    return regression.with_main(
+        lambda fit: replace(fit, draws=fit.estimate + (fit.draws - fit.estimate) / divisor)
+    )

@@ -71,6 +71,8 @@ def tails(record: Record, series: int, lag: int, orders: int = ORDERS) -> list[T
     longest = record.span // _SPANS_PER_TAIL
     memories = [2**power for power in range(min(longest, _LONGEST_MEMORY).bit_length())]
     every = [Term(series, lag, order, memory) for memory in memories for order in range(1, orders + 1)]
+    # A plain tail's total grows with its memory, so a coarse choice of those would be a coarse answer.
+    every += [Term(series, lag, 1, round(memory * 2**0.5)) for memory in memories[1:] if orders > 1]
     return [term for term in every if term.order * term.memory <= longest]
 
 

@@ -1,7 +1,8 @@
 """The response by least squares, averaged over two readings of the outcome's memory.
 
-Either the outcome carries over whatever moves it, or only its errors have a memory. The first holds the second
-as a special case, but where that is true it pays dearly: its total is then one small number over another.
+Either the outcome carries over whatever moves it, or only its errors have a memory. The first holds the
+second as a special case, but where that is true it pays dearly: its total is then one small number over
+another.
 """
 
 from dataclasses import dataclass

@@ -28,7 +28,8 @@ class TrialFits:
 
     @property
     def true_offsets(self) -> Floats:
-        """From the mean, and shrunk until they spread only as far as the noise cannot explain (Swamy 1970)."""
+        """From the mean, and shrunk until they spread only as far as the noise cannot explain (Swamy
+        1970)."""
         offsets, noise = self.offsets - self.offsets.mean(axis=0), self.covariances.mean(axis=0)
         noise = (noise + noise.T) / 2 + 1e-10 * np.trace(noise) * np.eye(len(noise))
         ratios, axes = linalg.eigh(offsets.T @ offsets / (len(offsets) - 1), noise)

@@ -1,4 +1,4 @@
-"""One equation's rows, without the cycles and the trials' levels, and least squares from their products."""
+"""One equation's rows, without the cycles and the trials' levels."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -73,10 +73,6 @@ class Moments:
     def gram(self) -> Floats:
         return ridged(self.table.T @ self.table, self.count)
 
-    def errors(self, columns: Ints, instruments: Ints | None = None) -> Floats:
-        coefficients = two_stage(self.gram, columns, instruments)
-        return self.table[:, -1] - self.table[:, columns] @ coefficients
-
     def with_room(self, columns: int) -> "Moments":
         """Itself, if it has the rows for so many coefficients."""
         if self.freedom < columns + FEWEST_SPARE:
@@ -115,21 +111,3 @@ def ridged(gram: Floats, count: float) -> Floats:
 
 def block(gram: Floats, rows: Ints, columns: Ints) -> Floats:
     return gram[..., rows[:, None], columns]
-
-
-def projected(gram: Floats, columns: Ints, instruments: Ints | None) -> Floats:
-    """The products of the columns and the target, which is last, after their first stage. `gram` may have
-    axes in front."""
-    both = np.r_[columns, -1]
-    if instruments is None:
-        return block(gram, both, both)
-    cross = block(gram, instruments, both)
-    fitted = cross.swapaxes(-1, -2) @ np.linalg.solve(block(gram, instruments, instruments), cross)
-    return ridged(fitted, float(gram[..., -1, -1].max()))
-
-
-def two_stage(gram: Floats, columns: Ints, instruments: Ints | None = None) -> Floats:
-    """Two-stage least squares, or ordinary least squares without `instruments`. Those include the columns
-    that are their own."""
-    fitted = projected(gram, columns, instruments)
-    return np.asarray(np.linalg.solve(fitted[..., :-1, :-1], fitted[..., :-1, -1:])[..., 0], float)

@@ -17,7 +17,8 @@ _ROUNDS = 20
 
 
 def leverage(moments: Moments, trend: Ints) -> Floats:
-    """The sums along the first diagonals of the projection on the levels, the cycles and the `trend` columns."""
+    """The sums along the first diagonals of the projection on the levels, the cycles and the `trend`
+    columns."""
     basis = np.hstack([moments.waves, orthonormal(moments.table[:, trend])])
     size = fft.next_fast_len(moments.count + LAGS, real=True)
     power = sum((np.abs(fft.rfft(column, size)) ** 2 for column in basis.T), np.zeros(size // 2 + 1))

@@ -45,13 +45,18 @@ class Response:
         return Response(linear(self.estimate), linear(self.errors), others)
 
 
+Responder = Callable[[int], Response]
+"""From a horizon."""
+
+
 def blend(first: Response, second: Response, weight: float) -> Response:
     """The average, and the mixture of the draws. `weight` is the second's. The first is the more general
     model, so its last kind of draw, which is for doubt about the model, stays whole."""
     assert first.linear_errors is not None
     assert second.linear_errors is not None
     gap, count = second.estimate - first.estimate, len(first.errors)
-    # Multiples of the golden ratio share out any first part of the draws evenly. Opposite draws stay in pairs.
+    # Multiples of the golden ratio share out any first part of the draws evenly. Opposite draws stay in
+    # pairs.
     is_second = (np.arange(DRAWS)[:, None] // 2 * _GOLDEN + 0.5) % 1 < weight
     errors = np.where(is_second[:count], second.errors + gap, first.errors)
     linear = np.where(is_second, second.linear_errors + gap, first.linear_errors)
@@ -61,7 +66,8 @@ def blend(first: Response, second: Response, weight: float) -> Response:
 
 @dataclass(frozen=True, eq=False)
 class System:
-    """The equations of the outcome, which is first, and of the series through which the cause may reach it."""
+    """The equations of the outcome, which is first, and of the series through which the cause may reach
+    it."""
 
     cause: int
     equations: Mapping[int, Coefficients]

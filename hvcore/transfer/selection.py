@@ -6,11 +6,10 @@ from dataclasses import dataclass
 from itertools import groupby
 
 import numpy as np
-from scipy import linalg, stats
+from scipy import linalg
 
 from hvcore.arrays import Floats, Ints
 from hvcore.transfer.moments import FEWEST_SPARE, Moments, block
-from hvcore.transfer.resampling import block_count
 
 Columns = tuple[int, ...]
 _MOST_MODELS, FAINTEST, _SWEEPS = 24, 0.01, 4
@@ -49,7 +48,7 @@ def chain(columns: Sequence[int] | Ints, least: int = 0, searched: int = 0) -> C
 
 def lag_slot(moments: Moments, columns: Ints, has_delay: bool = True) -> Slot:
     """The shapes that one series' terms can take: a run of single lags, from the first or after a delay; a
-    tail of one memory with such a run; or the plain tails of all memories up to some length."""
+    tail of one memory with such a run; or the plain tails of memories 1, 2, 4, ... up to some length."""
     terms = moments.source.terms
     singles = [int(i) for i in columns if not terms[i].order]
     smooth = [int(i) for i in columns if terms[i].order]
@@ -59,23 +58,9 @@ def lag_slot(moments: Moments, columns: Ints, has_delay: bool = True) -> Slot:
         orders = list(group)
         run = [i for i in singles if terms[i].lag >= terms[orders[0]].lag]
         chains += [chain(orders[:n] + run, n, 1) for n in range(1, len(orders) + 1)]
-    if len(plain := [i for i in smooth if terms[i].order == 1]) > 1:
+    if len(plain := [i for i in smooth if terms[i].order == 1 and terms[i].memory.bit_count() == 1]) > 1:
         chains.append(chain(singles[:1] + plain, len(singles[:1]) + 2, 1))
     return chains
-
-
-def dispersions(moments: Moments, base: Ints, errors: Floats) -> Floats:
-    """For each column, how many times more it can gain by chance than white errors of even size would let it
-    (Takeuchi). On real data, a slow tail often gains much by matching one season or one storm."""
-    table, gram, count = moments.table[:, :-1], moments.gram, block_count(moments.count)
-    given = np.linalg.solve(block(gram, base, base), gram[base, :-1])
-    pairs = zip(np.array_split(table, count), np.array_split(errors, count), strict=True)
-    scores = np.array([part @ columns for columns, part in pairs])
-    scores -= scores[:, base] @ given
-    sizes = np.diag(gram)[:-1]
-    left = np.maximum(sizes - (gram[base, :-1] * given).sum(axis=0), 1e-8 * sizes)
-    ratios = (scores**2).sum(axis=0) / (left * errors.var() + 1e-300)
-    return np.where(ratios > stats.chi2.isf(FAINTEST, count) / count, ratios, 1)
 
 
 def select(

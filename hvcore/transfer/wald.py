@@ -7,8 +7,8 @@ import numpy as np
 from scipy import stats
 
 from hvcore.arrays import Ints
-from hvcore.transfer.equation import Estimator
-from hvcore.transfer.moments import Moments, projected
+from hvcore.transfer.estimator import Estimator
+from hvcore.transfer.moments import Moments
 from hvcore.transfer.resampling import Partition
 
 
@@ -23,12 +23,12 @@ class Wald(NamedTuple):
 
 def wald(moments: Moments, model: Estimator, tested: Ints, partitions: Sequence[Partition]) -> Wald:
     """`tested` are among the model's columns."""
-    columns, instruments, _ = model
+    columns = model.columns
     at = np.array([np.flatnonzero(columns == column)[0] for column in tested])
     coefficients, size = model.solve(moments.gram), len(at)
     own, spare = coefficients[at], max(1, moments.freedom - len(columns))
-    inverse = np.linalg.inv(projected(moments.gram, columns, instruments)[:-1, :-1])
-    variance = np.sum(moments.errors(columns, instruments) ** 2) / spare + 1e-12
+    inverse = model.inverse(moments.gram)
+    variance = np.sum(model.errors(moments) ** 2) / spare + 1e-12
     textbook = float(own @ np.linalg.solve(inverse[np.ix_(at, at)], own) / variance / size)
     tests = [(textbook, spare)]
     for partition in partitions:

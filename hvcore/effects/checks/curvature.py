@@ -11,8 +11,9 @@ from hvcore.effects.checks.finding import LEVEL, Finding, differ
 from hvcore.effects.setting import Setting
 from hvcore.transfer.ardl import Regression, fit_system
 from hvcore.transfer.equation import Equation
+from hvcore.transfer.estimator import Estimator
 from hvcore.transfer.lag_table import make_lag_table, single_lags
-from hvcore.transfer.moments import Moments, projected
+from hvcore.transfer.moments import Moments
 from hvcore.transfer.selection import Candidate
 from hvcore.words import listing, rounded
 
@@ -88,7 +89,7 @@ def _best_knots(setting: Setting, regression: Regression, grid: Floats) -> list[
             return []
         for pair in combinations(range(len(grid)), 2):
             columns = np.r_[straight, groups[1:][list(pair)].ravel()]
-            steps = np.linalg.cholesky(projected(moments.gram, columns, None))[-1] ** 2
+            steps = np.linalg.cholesky(Estimator(columns).products(moments.gram))[-1] ** 2
             ratio, size = steps[len(straight) : -1].mean() / (steps[-1] / spare), len(columns) - len(straight)
             tried.append((stats.f.sf(ratio, size, spare), -ratio, grid[list(pair)].tolist()))
     return min(tried)[2] if tried and min(tried)[0] < LEVEL / len(tried) else []
@@ -106,8 +107,8 @@ def curvature_finding(setting: Setting, table: pd.DataFrame) -> Finding:
     return Finding(
         "shape",
         False,
-        f"The response {shape}, so the answer is only an average. By the level of '{setting.question.cause}', "
-        f"the total for one unit is {listing(parts)}.",
+        f"The response {shape}, so the answer is only an average. By the level of "
+        f"'{setting.question.cause}', the total for one unit is {listing(parts)}.",
     )
 
 

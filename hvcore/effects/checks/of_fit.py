@@ -10,7 +10,7 @@ from hvcore.effects.checks.finding import LEVEL, Finding, differ
 from hvcore.effects.setting import Setting
 from hvcore.effects.ways import Way
 from hvcore.transfer.ardl import Regression, fit_system, table_of
-from hvcore.transfer.equation import Estimator
+from hvcore.transfer.estimator import Estimator
 from hvcore.transfer.moments import FEWEST_SPARE, Moments
 from hvcore.transfer.response import Response
 from hvcore.transfer.selection import Candidate
@@ -47,12 +47,12 @@ def halves(setting: Setting, regression: Regression, horizon: int, seed: int) ->
         half = fit_system(setting.layout.cause, equations, seed).system.response(horizon, draws=200)
         found.append(half.mapped(lambda curves: curves[..., -1:] * setting.unit))
     first, second = (rounded(half.estimate[0], *half.band[:, 0])[0] for half in found)
-    if differ(*found):
+    if differ(found[0], found[1]):
         yield Finding(
             "halves",
             False,
-            f"The halves of the record disagree: the total is {first} in the first and {second} in the second. The "
-            "effect may have changed, or something else has. The answer is a blend of the two.",
+            f"The halves of the record disagree: the total is {first} in the first and {second} in the "
+            "second. The effect may have changed, or something else has. The answer is a blend of the two.",
         )
     else:
         yield Finding(
@@ -112,7 +112,8 @@ def coincidence(setting: Setting, regression: Regression) -> Iterator[Finding]:
         yield Finding(
             "coincidence",
             False,
-            f"{cause} changes only {times}. Anything else that changed {outcome} at that time is counted as its effect.",
+            f"{cause} changes only {times}. Anything else that changed {outcome} at that time is counted as "
+            "its effect.",
         )
     if (
         layout.outcome not in layout.firsts
@@ -121,6 +122,6 @@ def coincidence(setting: Setting, regression: Regression) -> Iterator[Finding]:
         yield Finding(
             "coincidence",
             False,
-            f"{cause} and the errors both wander slowly. Without lags, such series often look related by chance, "
-            "and the interval may be too narrow. Allow lags.",
+            f"{cause} and the errors both wander slowly. Without lags, such series often look related by "
+            "chance, and the interval may be too narrow. Allow lags.",
         )

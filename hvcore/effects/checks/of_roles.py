@@ -7,7 +7,7 @@ import numpy as np
 from hvcore.effects.checks.finding import LEVEL, Finding
 from hvcore.effects.setting import Setting
 from hvcore.effects.ways import Way
-from hvcore.transfer.equation import Estimator
+from hvcore.transfer.estimator import Estimator
 from hvcore.transfer.instrumental import Instrumented
 from hvcore.transfer.lag_table import make_lag_table, near_lags, single_lags
 from hvcore.transfer.moments import FEWEST_SPARE, Moments
@@ -32,7 +32,8 @@ class Precedence:
         self._table = make_lag_table(record, terms) if terms else None
 
     def predictors(self, target: int, sources: Sequence[int]) -> list[int] | None:
-        """Those of the sources whose past clearly helps to predict the target. None if that cannot be told."""
+        """Those of the sources whose past clearly helps to predict the target. None if that cannot be
+        told."""
         table = self._table
         if table is None or not (sources := [s for s in sources if len(table.columns([s]))]):
             return None
@@ -41,7 +42,7 @@ class Precedence:
         columns = np.concatenate([table.level, table.columns(others), *tested])
         if moments.freedom < len(columns) + FEWEST_SPARE or not len(table.columns([target])):
             return None
-        errors = moments.errors(columns)
+        errors = Estimator(columns).errors(moments)
         if errors.var() < 1e-8:  # Such as a calendar, which its own past foretells exactly.
             return []
         groups = partitions(moments, errors, np.random.default_rng(0))
@@ -76,16 +77,16 @@ def _order(setting: Setting, precedence: Precedence) -> Iterator[Finding]:
         yield Finding(
             "order",
             False,
-            f"{outcome} moves before {cause} does, which an outside input would not allow. Either {cause} reacts "
-            "to it, or is foreseen, or a hidden driver moves both. The answer may be wrong.",
+            f"{outcome} moves before {cause} does, which an outside input would not allow. Either {cause} "
+            "reacts to it, or is foreseen, or a hidden driver moves both. The answer may be wrong.",
         )
     else:
         allows = "which this answer allows for" if setting.layout.lags != 0 else "which needs lags"
         yield Finding(
             "order",
             False,
-            f"{outcome} moves before {cause} does. That may be feedback, {allows}. It may also be foresight or "
-            "a hidden driver, which would make the answer wrong.",
+            f"{outcome} moves before {cause} does. That may be feedback, {allows}. It may also be foresight "
+            "or a hidden driver, which would make the answer wrong.",
         )
 
 
@@ -103,7 +104,8 @@ def _outside(setting: Setting, precedence: Precedence) -> Iterator[Finding]:
                     check,
                     False,
                     f"'{setting.name_of(target)}' is named as {role}, but the past of "
-                    f"{quoted(map(setting.name_of, found))} helps to predict it. Something may act on it, or drive both.",
+                    f"{quoted(map(setting.name_of, found))} helps to predict it. Something may act on it, "
+                    "or drive both.",
                 )
 
 
@@ -114,8 +116,9 @@ def _controls(setting: Setting, precedence: Precedence) -> Iterator[Finding]:
         yield Finding(
             "controls",
             False,
-            f"The past of '{setting.question.cause}' helps to predict the control {quoted(names)}. If the cause acts "
-            "through it, that part of the effect is left out. To count it, give that column no role.",
+            f"The past of '{setting.question.cause}' helps to predict the control {quoted(names)}. If the "
+            "cause acts through it, that part of the effect is left out. To count it, give that column no "
+            "role.",
         )
 
 
@@ -128,15 +131,15 @@ def _instruments(setting: Setting, fit: Instrumented) -> Iterator[Finding]:
         yield Finding(
             "instruments",
             False,
-            f"{cause} follows {names} too weakly to rely on (F = {strength:.1f}, where {WEAK} is the usual bar). "
-            "Find a stronger instrument, or add rows.",
+            f"{cause} follows {names} too weakly to rely on (F = {strength:.1f}, where {WEAK} is the usual "
+            "bar). Find a stronger instrument, or add rows.",
         )
     if fit.overidentification and fit.overidentification.p_value < LEVEL:
         yield Finding(
             "instruments",
             False,
-            f"The instruments {names} give different answers. One of them may reach '{setting.question.outcome}' "
-            "in another way. Try each alone.",
+            f"The instruments {names} give different answers. One of them may reach "
+            f"'{setting.question.outcome}' in another way. Try each alone.",
         )
     elif fit.overidentification:
         yield Finding("instruments", True, f"There is no sign that {names} give different answers.")
@@ -148,7 +151,10 @@ def _proxies(setting: Setting, fit: Proximal) -> Iterator[Finding]:
         why = (
             f"With {quoted(proxies)} as the only proxy, its own noise cannot be told from the driver"
             if len(proxies) == 1
-            else f"Beyond what the cause shows, the proxies {quoted(proxies)} share too little to measure a driver (F = {fit.strength:.1f})"
+            else (
+                f"Beyond what the cause shows, the proxies {quoted(proxies)} share too little to measure a "
+                f"driver (F = {fit.strength:.1f})"
+            )
         )
         yield Finding(
             "proxies",
@@ -162,12 +168,13 @@ def _proxies(setting: Setting, fit: Proximal) -> Iterator[Finding]:
         yield Finding(
             "proxies",
             False,
-            f"The same method finds an effect of {link}, which the roles rule out. Either it is real, or there are "
-            "several hidden drivers. The interval is wider for it, but may still be wrong.",
+            f"The same method finds an effect of {link}, which the roles rule out. Either it is real, or "
+            "there are several hidden drivers. The interval is wider for it, but may still be wrong.",
         )
     else:
         yield Finding(
             "proxies",
             True,
-            "The same method finds little on the links that the roles rule out, and the interval allows for what it finds.",
+            "The same method finds little on the links that the roles rule out, and the interval allows "
+            "for what it finds.",
         )

@@ -1,7 +1,8 @@
 """How strongly a hidden driver must touch the cause, and the outcome, to undo the answer.
 
 An omitted variable's bias is at most se * sqrt(freedom * outcome share * cause share / (1 - cause share))
-(Cinelli and Hazlett 2020). The total is one combination of the cause's lags, and the cause's share is of that.
+(Cinelli and Hazlett 2020). The total is one combination of the cause's lags, and the cause's share is of
+that.
 """
 
 import numpy as np
