@@ -123,9 +123,11 @@ def _lag_slots(layout: Layout, moments: Moments, series: Collection[int], taken:
         {*series, START} - {*layout.together},
         key=lambda source: (source != target, source != layout.cause, -source),
     ):
+        # Among the responding series, there are many places for a tail that is there by chance.
+        tail_cost = 1 if target == layout.outcome and source not in layout.responding[1:] else 2
         for is_far in (False, True):
             if columns := [i for i, term in free if term.series == source and (term.lag > near) == is_far]:
-                slots.append(lag_slot(moments, np.array(columns), has_delay=is_far or source != target))
+                slots.append(lag_slot(moments, np.array(columns), is_far or source != target, tail_cost))
     if layout.together:
         by_lag = [i for lag in range(1, near + 1) for i in table.columns(layout.together, lag, lag)]
         slots.append([replace(chain(by_lag), sizes=range(0, len(by_lag) + 1, len(layout.together)))])

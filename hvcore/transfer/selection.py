@@ -46,7 +46,7 @@ def chain(columns: Sequence[int] | Ints, least: int = 0, searched: int = 0) -> C
     return Chain(tuple(map(int, columns)), range(least, len(columns) + 1), searched)
 
 
-def lag_slot(moments: Moments, columns: Ints, has_delay: bool = True) -> Slot:
+def lag_slot(moments: Moments, columns: Ints, has_delay: bool, tail_cost: int) -> Slot:
     """The shapes that one series' terms can take: a run of single lags, from the first or after a delay; a
     tail of one memory with such a run; or the plain tails of memories 1, 2, 4, ... up to some length."""
     terms = moments.source.terms
@@ -57,9 +57,9 @@ def lag_slot(moments: Moments, columns: Ints, has_delay: bool = True) -> Slot:
     for _, group in groupby(smooth, lambda i: (terms[i].lag, terms[i].memory)):
         orders = list(group)
         run = [i for i in singles if terms[i].lag >= terms[orders[0]].lag]
-        chains += [chain(orders[:n] + run, n, 1) for n in range(1, len(orders) + 1)]
+        chains += [chain(orders[:n] + run, n, tail_cost) for n in range(1, len(orders) + 1)]
     if len(plain := [i for i in smooth if terms[i].order == 1 and terms[i].memory.bit_count() == 1]) > 1:
-        chains.append(chain(singles[:1] + plain, len(singles[:1]) + 2, 1))
+        chains.append(chain(singles[:1] + plain, len(singles[:1]) + 2, tail_cost))
     return chains
 
 
