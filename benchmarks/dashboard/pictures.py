@@ -5,6 +5,7 @@ import io
 from PIL import Image
 from playwright.sync_api import Page
 
+import hvcore
 from benchmarks import driver
 from benchmarks.common import ROOT
 
@@ -15,6 +16,13 @@ def _shot(page: Page) -> Image.Image:
     """Without the sidebar."""
     picture = Image.open(io.BytesIO(page.screenshot(clip={"x": 316, "y": 0, "width": 1020, "height": 740})))
     return picture.convert("RGB").resize((_WIDTH, 740 * _WIDTH // 1020), Image.Resampling.LANCZOS)
+
+
+def draw_effect(page: Page) -> None:
+    flights = hvcore.data.load_example("flights").frame[["Rain", "Delay"]]
+    page.set_content(hvcore.estimate_effect(flights, "Rain", "Delay", inputs="Rain", horizon=12).plot().to_html())
+    page.get_by_text("Granger").wait_for()
+    page.screenshot(path=ROOT / "docs" / "rain.png")
 
 
 def main() -> None:
@@ -46,6 +54,7 @@ def main() -> None:
         page.mouse.move(0, 0)
         driver.settle(page)
         _shot(page).save(ROOT / "docs" / "flights.png", optimize=True)
+        draw_effect(browser.new_page(viewport={"width": _WIDTH, "height": 436}))
 
 
 if __name__ == "__main__":

@@ -23,7 +23,7 @@ def fill_gaps(past: Floats, missing: Bools) -> None:
         mean = part.mean(axis=0)
         covariance = ((part - mean).T @ (part - mean) + doubt) / len(part)
         sizes, axes = np.linalg.eigh(covariance)
-        sizes = np.maximum(sizes, _SMALLEST * sizes[-1])
+        sizes = np.maximum(sizes, _SMALLEST * max(sizes[-1], 1))
         precision, volume = (axes / sizes) @ axes.T, np.log(sizes).mean()
         if abs(volume - before) < _SETTLED:
             break

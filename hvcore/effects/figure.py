@@ -23,6 +23,8 @@ def effect_figure(curves: pd.DataFrame, cause: str, outcome: str, step: str, is_
         line = {"color": style.colour, "width": 2 if place else 3.5, "dash": "dash" if place else "solid"}
         shared["name"] = style.name + ", with its 95% band" * (not place)
         figure.add_scatter(x=own["step"], mode="lines+markers", line=line, marker=marker, **shared)
+    if is_point:
+        figure.update_xaxes(range=[-1, len(figure.data)])
     action = "is 1 higher for one " + step if is_pulse else "is held 1 higher"
     return finish(
         figure,

@@ -17,8 +17,8 @@ from hvcore.transfer.moments import orthonormal, within_trials
 from hvcore.transfer.record import Record, make_record
 from hvcore.words import quoted
 
-_NOTHING_LEFT, _LITTLE_LEFT = 1e-3, 0.1
-"""Of a series' variance. The second is for what a cycle leaves of a schedule, which is a few stray rows."""
+_NOTHING_LEFT, _LEFT_BY_CYCLES, _LEFT_OF_A_SCHEDULE = 1e-9, 1e-3, 0.1
+"""Shares of a series' variance. Waves never fit exactly, and of a schedule they leave a few stray rows."""
 _MOST_WILD = 20
 
 
@@ -133,18 +133,21 @@ def _left(record: Record, series: int, further: Floats | None = None) -> float:
 
 def _separable(record: Record, sources: list[int]) -> tuple[Record, tuple[str, ...]]:
     """The record with those of its levels, line and cycles that leave something of each source."""
-    least = {s: _LITTLE_LEFT if is_schedule(record.values[:, s]) else _NOTHING_LEFT for s in sources}
-    if all(_left(record, series) > least[series] for series in sources):
+    least = [_LEFT_OF_A_SCHEDULE if is_schedule(record.values[:, s]) else _LEFT_BY_CYCLES for s in sources]
+    if all(_left(record, series) > share for series, share in zip(sources, least, strict=True)):
         return record, ()
     kept, lost = replace(record, has_levels=False, has_trend=False, cycles=()), []
-    steps = [("each trial's own level", "has_levels", True), ("a straight trend", "has_trend", True)]
-    for name, field, value in [*steps, *((cycle.name, "cycles", cycle) for cycle in record.cycles)]:
-        tried = replace(kept, **{field: (*kept.cycles, value) if field == "cycles" else value})  # type: ignore[arg-type]
-        shares = {series: least[series] if field == "cycles" else _NOTHING_LEFT for series in sources}
-        if all(_left(tried, series) > share * _left(kept, series) for series, share in shares.items()):
-            kept = tried
-        else:
-            lost.append(name)
+
+    def attempt(name: str, tried: Record, shares: list[float]) -> Record:
+        if all(_left(tried, s) > share * _left(kept, s) for s, share in zip(sources, shares, strict=True)):
+            return tried
+        lost.append(name)
+        return kept
+
+    kept = attempt("each trial's own level", replace(kept, has_levels=True), [_NOTHING_LEFT] * len(sources))
+    kept = attempt("a straight trend", replace(kept, has_trend=True), [_NOTHING_LEFT] * len(sources))
+    for cycle in record.cycles:
+        kept = attempt(cycle.name, replace(kept, cycles=(*kept.cycles, cycle)), least)
     return kept, tuple(lost)
 
 

@@ -117,6 +117,12 @@ def test_a_dose_that_rises_alike_in_each_trial_is_not_taken_for_a_trend_or_a_cyc
     assert effect.total == pytest.approx(10, abs=1.5)
 
 
+def test_a_cause_that_is_nearly_all_trend_keeps_the_trend_allowed_for(rng):
+    time, (jolts, e) = np.arange(2000), rng.normal(size=(2, 2000))
+    effect = effect_of({"x": time + jolts, "y": 2 * jolts - time + e}, inputs="x", horizon=3)
+    assert effect.total == pytest.approx(2, abs=0.15)
+
+
 def test_the_weekend_can_be_a_cause(rng):
     days = pd.date_range("2020", periods=700)
     x = (days.day_of_week > 4) | (np.arange(700) == 100)
