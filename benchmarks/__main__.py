@@ -20,6 +20,7 @@ _MEASURES: list[Callable[[], str | None]] = [
     simulated.slow_responses,
     effect_speed.effect_speed,
     grades.real_links,
+    grades.declared_inputs,
     grades.simulated_links,
     grades.weighing_speed,
     accuracy.figure1,

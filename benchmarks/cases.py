@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import permutations
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -39,10 +40,10 @@ class Case:
     absent: list[tuple[str, str]]
 
 
-def real_cases() -> Iterator[Case]:
+def real_cases(folder: Path = TRUTH) -> Iterator[Case]:
     """Each file, and again without its common driver if it names one."""
-    for name, known in json.loads((TRUTH / "truth.json").read_text(encoding="utf-8")).items():
-        frame = hvcore.read_series(TRUTH / f"{name}.csv").frame
+    for name, known in json.loads((folder / "truth.json").read_text(encoding="utf-8")).items():
+        frame = hvcore.read_series(folder / f"{name}.csv").frame
         present, absent = ([(a, b) for a, b in known[kind]] for kind in ("present", "absent"))
         yield Case(name, frame, present, absent)
         if hidden := known.get("hide"):

@@ -5,6 +5,7 @@ from itertools import permutations
 
 import numpy as np
 import pandas as pd
+from joblib import Parallel, delayed
 from statsmodels.tsa.api import VAR
 
 import hvcore
@@ -14,6 +15,9 @@ from benchmarks.peers.environment import in_own_environment
 from hvcore.arrays import Bools, Floats
 
 RUNS, MOST_LAGS = 200, 12
+_ROLLS = (1 / 3, 0.21, 0.58)
+_NOT_INPUTS = {"iller_upper", "swale", "nidd", "rudder"}
+"""Rivers, which share their rain with those below, and a rudder that an autopilot moves."""
 
 
 def granger(x: Floats, most_lags: int = MOST_LAGS) -> Bools:
@@ -54,6 +58,37 @@ def real_links() -> str | None:
     rows = [[f"`{case.name}`", *(f"{a}, {b}" for a, b in table[:, i])] for i, case in enumerate(cases)]
     total = ["**all**", *(f"**{a}, {b}**" for a, b in table.sum(axis=1))]
     return markdown(["impossible links claimed, certain links found", "of", *scores], [*rows, total])
+
+
+def _with_inputs(case: Case, inputs: list[str]) -> list[int]:
+    links = Case(case.name, case.frame, [link for link in case.present if link[0] in inputs], [])
+    declared = hvcore.weigh_links(case.frame, inputs=inputs)
+    found = [hvcore.weigh_links(case.frame), declared]
+    for share in _ROLLS:
+        rolled = {name: np.roll(case.frame[name], int(share * len(case.frame))) for name in inputs}
+        found.append(hvcore.weigh_links(case.frame.assign(**rolled), inputs=inputs))
+    claimed = [counts(links, standing(weighing.pairs))[1] for weighing in found]
+    return [len(links.present), *claimed, len(inputs), len(declared.warnings)]
+
+
+def declared_inputs() -> str | None:
+    if not TRUTH.is_dir():
+        return None
+    jobs = []
+    for case in (*real_cases(), *real_cases(TRUTH.with_name("corpus"))):
+        inputs = {source for source, _ in case.present} - {to for _, to in case.present} - _NOT_INPUTS
+        jobs += (
+            [delayed(_with_inputs)(case, sorted(inputs))] if inputs and " without " not in case.name else []
+        )
+    links, *claimed, named, warned = np.sum(Parallel(-1)(jobs), axis=0)
+    titles = ["Found with no role", "Found with the inputs declared"]
+    titles += [f"Claimed with the inputs rolled by {share:.0%} of the record" for share in _ROLLS]
+    rows = [
+        [title, f"{count} of {links}", f"{count / links:.0%}"]
+        for title, count in zip(titles, claimed, strict=True)
+    ]
+    rows.append(["Inputs that get a warning", f"{warned} of {named}", f"{warned / named:.0%}"])
+    return markdown(["the inputs' certain links", "", ""], rows)
 
 
 def _weighed(seed: int, fault: str) -> list[int]:

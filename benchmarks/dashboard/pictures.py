@@ -20,7 +20,9 @@ def _shot(page: Page) -> Image.Image:
 
 def draw_effect(page: Page) -> None:
     flights = hvcore.data.load_example("flights").frame[["Rain", "Delay"]]
-    page.set_content(hvcore.estimate_effect(flights, "Rain", "Delay", inputs="Rain", horizon=12).plot().to_html())
+    page.set_content(
+        hvcore.estimate_effect(flights, "Rain", "Delay", inputs="Rain", horizon=12).plot().to_html()
+    )
     page.get_by_text("Granger").wait_for()
     page.screenshot(path=ROOT / "docs" / "rain.png")
 

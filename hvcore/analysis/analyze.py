@@ -16,7 +16,7 @@ from hvcore.analysis.final_fit import Finished, finish
 from hvcore.analysis.pairs import join_levels
 from hvcore.analysis.statuses import link_table, shared_drivers
 from hvcore.analysis.verdict import Verdict, verdict_of
-from hvcore.arguments import whole_number
+from hvcore.arguments import column_names, whole_number
 from hvcore.checks.check_model import ModelCheck
 from hvcore.design.panel import make_panel
 from hvcore.errors import InputError
@@ -29,6 +29,7 @@ from hvcore.estimators.threads import Workers, serial_blas
 from hvcore.progress import Monitor, ProgressCallback
 from hvcore.selection.candidates import FittedModel
 from hvcore.selection.stepwise import Brief
+from hvcore.weighing.inputs import input_places
 from hvcore.weighing.result import Weighing
 from hvcore.weighing.weigh import weigh_links
 from hvcore.words import listing, quoted
@@ -97,6 +98,7 @@ def analyze(
     max_lags: int = 4,
     trials: Any = None,
     controls: Any = None,
+    inputs: str | Iterable[str] = (),
     zeros: Iterable[Sequence[Any]] = (),
     thorough: bool = False,
     threads: int | None = None,
@@ -105,17 +107,20 @@ def analyze(
 ) -> Analysis:
     """The whole analysis of `x`, which is (rows, series), oldest first, and may have gaps.
 
-    `controls` are allowed for but not explained, as in `weigh_links`. `zeros` fixes links at zero, each as
-    (from, to) or (from, to, lag). A `thorough` search has twice the starts, and does not end early on signs
-    that no model will fit.
+    `controls` and `inputs` are as in `weigh_links`; in the model, no other series acts on an input. `zeros`
+    fixes links at zero, each as (from, to) or (from, to, lag). A `thorough` search has twice the starts, and
+    does not end early on signs that no model will fit.
     """
     monitor, panel = Monitor(progress, cancel), make_panel(x, controls, trials, take_logs=False)
     check_series_count(panel.sample.n_series)
     limits = whole_number(max_hidden, "max_hidden", 1), whole_number(max_lags, "max_lags", 1, MAX_LAGS)
-    brief, workers = Brief(*limits, list(zeros), whole_number(seed, "The seed", 0)), Workers(threads, monitor)
+    inputs = column_names(inputs, "inputs")
+    input_places(panel, inputs)  # Refuses bad names before any work.
+    zeros = [*zeros, *((name, to) for to in inputs for name in panel.sample.names if name not in inputs)]
+    brief, workers = Brief(*limits, zeros, whole_number(seed, "The seed", 0)), Workers(threads, monitor)
     specify(panel.sample.names, 0, brief.max_lags, True, 1, brief.zeros)  # Refuses bad zeros before any work.
     monitor.report(0, "Weighing the links")
-    weighing = weigh_links(x, controls, trials, cancel=cancel)
+    weighing = weigh_links(x, controls, trials, inputs=inputs, cancel=cancel)
     with serial_blas():
         sample, cycles = without_cycles(
             panel, without_controls(panel) if panel.control_names else panel.sample

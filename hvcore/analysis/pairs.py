@@ -1,14 +1,10 @@
 """Join the two levels of evidence: the weighed links, and what a supported model says of them."""
 
 from collections.abc import Collection
-from dataclasses import replace
-from typing import Any
 
 import pandas as pd
 
-from hvcore.weighing.result import Weighing
-
-Row = dict[Any, Any]
+from hvcore.weighing.result import Row, Weighing, fallen, regraded
 
 
 def join_levels(
@@ -21,30 +17,19 @@ def join_levels(
     """`links` are the model's, or None unless it is supported. `ruled_out` holds the (from, to) that the
     caller fixed at zero for every lag, and `is_noisy` says that the model has sensor noise."""
     by_pair = {} if links is None else dict(list(links.groupby(["from", "to"])))
-    pairs, details = weighing.pairs, weighing.details
-    rows = (pairs.to_dict("records"), details.to_dict("records"))
-    joined = []
-    for row in (pair | detail for pair, detail in zip(*rows, strict=True)):
+
+    def changes(row: Row) -> Row:
         ends = row["from"], row["to"]
-        if ends in ruled_out:
-            row |= _ruled_out(row)
-        elif ends in by_pair:
-            row |= _by_the_model(row, by_pair[ends], n_hidden, is_noisy)
-        joined.append(row)
-    pairs, details = (pd.DataFrame(joined, columns=t.columns).astype(t.dtypes) for t in (pairs, details))
-    return replace(weighing, _pairs=pairs, _details=details)
+        if ends in ruled_out or row["to"] in weighing.inputs:
+            return _ruled_out(row)
+        found = _by_the_model(row, by_pair[ends], n_hidden, is_noisy) if ends in by_pair else {}
+        # A hidden driver cannot explain an input's link away.
+        is_kept = (
+            row["from"] in weighing.inputs and row["grade"] == "likely" and found.get("grade") != "effect"
+        )
+        return {} if is_kept else found
 
-
-def _fallen(row: Row, grade: str, challenge: str, because: str, reason: str) -> Row:
-    score = row["score"] % 1 if grade == "doubtful" else 0
-    unmeasured = dict.fromkeys(("delay", "size", "low", "high", "robustness"))
-    return {
-        "grade": grade,
-        "score": score,
-        "challenge": challenge,
-        "because": because,
-        "reason": reason,
-    } | unmeasured
+    return regraded(weighing, changes)
 
 
 def _ruled_out(row: Row) -> Row:
@@ -54,7 +39,7 @@ def _ruled_out(row: Row) -> Row:
         f"'{row['from']}' predicts '{row['to']}' through every challenge, but you ruled this link out. "
         "Something that is not in the data must then explain it."
     )
-    return _fallen(row, "doubtful", "zeros", "you ruled the link out", reason)
+    return fallen(row, "doubtful", "zeros", "you ruled the link out", reason)
 
 
 def _by_the_model(row: Row, lags: pd.DataFrame, n_hidden: int, is_noisy: bool) -> Row:
@@ -90,8 +75,8 @@ def _by_the_model(row: Row, lags: pd.DataFrame, n_hidden: int, is_noisy: bool) -
             f"{source} predicts {to}, but does not drive it. Once {cause} is allowed for, by a model that "
             "passed its checks, the link is gone."
         )
-        return _fallen(row, "spurious", "model", f"{cause} explains the link", reason) | {"granger": True}
+        return fallen(row, "spurious", "model", f"{cause} explains the link", reason) | {"granger": True}
     if row["grade"] == "likely" and (n_hidden or is_noisy):
         because = f"a model with {cause}, which passed its checks, can do without the link"
-        return _fallen(row, "doubtful", "model", because, f"{source} predicts {to}, but {because}.")
+        return fallen(row, "doubtful", "model", because, f"{source} predicts {to}, but {because}.")
     return {}

@@ -26,6 +26,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--controls", nargs="+", default=[], metavar="NAME", help="columns to allow for but not to explain"
     )
+    parser.add_argument("--inputs", nargs="+", default=[], metavar="NAME", help="series that nothing acts on")
     parser.add_argument(
         "--zero", nargs=2, action="append", metavar=("FROM", "TO"), help="fix a link at zero in the model"
     )
@@ -35,7 +36,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 def _dataset(arguments: argparse.Namespace) -> Dataset:
     options = files.reading_options(arguments.read)
     reading = files.read(arguments.file, options)
-    preparation = files.preparation(arguments, list(reading.frame), arguments.controls)
+    preparation = files.preparation(arguments, list(reading.frame), arguments.inputs + arguments.controls)
     origin = Origin(arguments.file.name, reading.frame, options, preparation)
     prepared = prepare(reading.frame, origin.preparation)
     data = from_origin(arguments.file.name, origin, prepared, controls=arguments.controls)
@@ -45,8 +46,9 @@ def _dataset(arguments: argparse.Namespace) -> Dataset:
 def _result(data: Dataset, arguments: argparse.Namespace) -> Result:
     with progress_bar() as progress:
         if arguments.grades_only:
-            return weigh_links(data.frame, data.controls, progress=progress)
+            return weigh_links(data.frame, data.controls, inputs=arguments.inputs, progress=progress)
         options = {"seed": arguments.seed} | ({"zeros": arguments.zero} if arguments.zero else {})
+        options |= {"inputs": arguments.inputs} if arguments.inputs else {}
         options |= {"thorough": True} if arguments.thorough else {}
         try:
             return run_method(data, "analysis", options, progress=progress)

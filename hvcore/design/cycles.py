@@ -33,6 +33,9 @@ class Cycle:
     """As in "both follow ..."."""
     columns: Floats
     """A cosine and a sine for each wave, at the rows that were asked for."""
+    is_sure: bool = True
+    """Whether it is beyond chance, among all the waves and series that were tried. If not, it is a
+    precaution."""
 
 
 def find_cycles(panel: Panel, values: Floats, rows: Ints, only_calendar: bool = False) -> list[Cycle]:
@@ -100,9 +103,10 @@ def _calendar_cycles(panel: Panel, surprises: Floats, rows: Ints, room: int) -> 
             slow = _powers_of(np.exp(2j * np.pi * clock / min(span, UNITS["year"] / step)), _DRIFT_TERMS)
             drifting = waves[:_DRIFTING, None] * np.vstack([slow, slow.conj()])
             waves = np.vstack([waves, drifting.reshape(-1, len(clock))])
+        is_sure = _power(waves, surprises).max() > _EXPECTED + np.log(len(waves) * surprises.shape[1])
         chosen, surprises = _chosen(waves, surprises, room)
         if len(chosen):
-            cycles.append(Cycle(name, _columns(chosen)))
+            cycles.append(Cycle(name, _columns(chosen), bool(is_sure)))
             room -= len(chosen)
     return cycles
 

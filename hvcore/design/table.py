@@ -31,9 +31,10 @@ class Regressors:
     rows: Ints
     """Their places in the panel."""
     table: Floats
-    """Column 0 is the constant. The next four fields say where the others are."""
+    """Column 0 is the constant. `trend`, `cycles`, `controls` and `past` say where the others are."""
     trend: Ints
     cycles: dict[str, Ints]
+    sure_cycles: tuple[str, ...]
     controls: Ints
     """(lags + 1, controls), from lag 0 on."""
     past: Ints
@@ -91,6 +92,7 @@ def make_regressors(panel: Panel) -> Regressors | None:
         table=np.hstack(blocks),
         trend=places[1],
         cycles={cycle.name: columns for cycle, columns in zip(cycles, places[2:-1], strict=True)},
+        sure_cycles=tuple(cycle.name for cycle in cycles if cycle.is_sure),
         controls=np.vstack([now, before[:, k:]]),
         past=before[:, :k],
         present=np.nan_to_num(values[rows]),

@@ -147,7 +147,7 @@ def _horizon(setting: Setting, way: Way) -> int:
 
 def _curve_tables(responses: Mapping[str, Response]) -> Iterator[pd.DataFrame]:
     for way, held in responses.items():
-        for push, response in (("held", held), ("pulse", timing.pulse_of(held))):
+        for push, response in (("held", held), ("pulse", held.pulse)):
             table = _table(np.array([response.estimate, *response.band]))
             yield pd.concat([pd.DataFrame({"way": way, "push": push}, table.index), table], axis=1)
 

@@ -13,7 +13,7 @@ from hvcore.design.table import make_regressors
 from hvcore.effects.columns import Columns
 from hvcore.effects.question import Question
 from hvcore.effects.setting import Setting
-from hvcore.effects.timing import pulse_of, sure_steps
+from hvcore.effects.timing import sure_steps
 from hvcore.effects.ways import Way
 from hvcore.errors import InputError
 from hvcore.estimators.sample import sample_of
@@ -70,7 +70,7 @@ def _obstacle(plain: Way) -> str:
     assert plain.regression is not None
     equations = plain.regression.equations.values()
     held = plain.respond(1 + max(_MOST_LAGS, *(term.lag for own in equations for term in own.terms)))
-    size, is_sure = np.abs((pulse := pulse_of(held)).estimate), sure_steps(pulse)
+    size, is_sure = np.abs((pulse := held.pulse).estimate), sure_steps(pulse)
     if any(
         is_sure[at] and size[at] > 2 * size[at - 4 : at - 1].max() for at in range(_MOST_LAGS + 1, len(size))
     ):

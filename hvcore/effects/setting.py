@@ -1,24 +1,21 @@
 """The question's columns on the design that the grades use too, each in its part."""
 
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from hvcore.arrays import Floats
 from hvcore.data.wild import is_passed_on, plainly_wild
 from hvcore.design.panel import Panel, panel_of, scaled_log
-from hvcore.design.special_series import is_schedule
 from hvcore.effects.columns import Columns
 from hvcore.effects.question import Question
 from hvcore.errors import InputError
 from hvcore.transfer.ardl import Layout
-from hvcore.transfer.moments import orthonormal, within_trials
-from hvcore.transfer.record import Record, make_record
+from hvcore.transfer.record import make_record
+from hvcore.transfer.separable import separable, share_left
 from hvcore.words import quoted
 
-_NOTHING_LEFT, _LEFT_BY_CYCLES, _LEFT_OF_A_SCHEDULE = 1e-9, 1e-3, 0.1
-"""Shares of a series' variance. Waves never fit exactly, and of a schedule they leave a few stray rows."""
 _MOST_WILD = 20
 
 
@@ -87,7 +84,7 @@ def make_setting(columns: Columns, question: Question, logs: Collection[str] = (
     (cause,), (outcome,) = (_places(panel, [name]) for name in (question.cause, question.outcome))
     controls = tuple(range(panel.sample.n_series, record.values.shape[1]))
     given = _places(panel, set(question.roles.inputs) - {question.cause}) + controls
-    record, inseparable = _separable(record, [cause, *_places(panel, question.roles.instruments)])
+    record, inseparable = separable(record, [cause, *_places(panel, question.roles.instruments)])
     lags = 0 if inseparable and question.lags is None else question.lags
     free = [series for series in _places(panel, columns.free) if record.is_dense(series) and lags != 0]
     layout = Layout(record, cause, (outcome, *free), given, int(lags != 0 and not question.same_step), lags)
@@ -110,47 +107,6 @@ def _without_glitches(values: Floats) -> tuple[Floats, int]:
     return values, len(glitches)
 
 
-def _left(record: Record, series: int, further: Floats | None = None) -> float:
-    """The share of a series' variance that the record's levels, line and cycles leave."""
-    line = [record.time] * record.has_trend
-    more = [] if further is None else [further]
-    table = np.column_stack(
-        [
-            np.ones(len(record.rows)),
-            *line,
-            *(c.columns for c in record.cycles),
-            *more,
-            record.values[record.rows, series],
-        ]
-    )
-    known = ~np.isnan(table).any(axis=1)
-    table = (
-        within_trials(table[known], record.trials[record.rows][known]) if record.has_levels else table[known]
-    )
-    basis = orthonormal(table[:, :-1])
-    return float(np.sum((table[:, -1] - basis @ (basis.T @ table[:, -1])) ** 2) / max(1, len(table)))
-
-
-def _separable(record: Record, sources: list[int]) -> tuple[Record, tuple[str, ...]]:
-    """The record with those of its levels, line and cycles that leave something of each source."""
-    least = [_LEFT_OF_A_SCHEDULE if is_schedule(record.values[:, s]) else _LEFT_BY_CYCLES for s in sources]
-    if all(_left(record, series) > share for series, share in zip(sources, least, strict=True)):
-        return record, ()
-    kept, lost = replace(record, has_levels=False, has_trend=False, cycles=()), []
-
-    def attempt(name: str, tried: Record, shares: list[float]) -> Record:
-        if all(_left(tried, s) > share * _left(kept, s) for s, share in zip(sources, shares, strict=True)):
-            return tried
-        lost.append(name)
-        return kept
-
-    kept = attempt("each trial's own level", replace(kept, has_levels=True), [_NOTHING_LEFT] * len(sources))
-    kept = attempt("a straight trend", replace(kept, has_trend=True), [_NOTHING_LEFT] * len(sources))
-    for cycle in record.cycles:
-        kept = attempt(cycle.name, replace(kept, cycles=(*kept.cycles, cycle)), least)
-    return kept, tuple(lost)
-
-
 def _require_usable(setting: Setting) -> None:
     layout, roles = setting.layout, setting.question.roles
     record, tools = layout.record, setting.places(roles.proxies + roles.instruments)
@@ -165,7 +121,7 @@ def _require_usable(setting: Setting) -> None:
     if (
         layout.given
         and is_enough
-        and _left(record, layout.cause, others) < 1e-6 * _left(record, layout.cause)
+        and share_left(record, layout.cause, others) < 1e-6 * share_left(record, layout.cause)
     ):
         names = dict.fromkeys(map(setting.name_of, layout.given))
         raise InputError(

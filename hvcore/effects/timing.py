@@ -34,11 +34,6 @@ def settled_horizon(respond: Responder, span: int, longest_lag: int) -> int:
     return offered[-1]
 
 
-def pulse_of(response: Response) -> Response:
-    """To a push of one step, after which the cause is as it would have been."""
-    return response.mapped(lambda curves: np.diff(curves, prepend=0))
-
-
 def is_clear(estimate: Floats, band: Floats, margin: float = 1.0) -> Bools:
     """Whether the band, stretched by `margin`, is clear of zero."""
     low, high = estimate + margin * (band - estimate)
@@ -52,7 +47,7 @@ def sure_steps(response: Response) -> Bools:
 
 def timing_of(response: Response) -> tuple[int | None, int | None]:
     """The delay, and the time to half of the total. The second is None unless the total is clear of zero."""
-    onsets = [_onset(response), _onset(pulse_of(response))]
+    onsets = [_onset(response), _onset(response.pulse)]
     half_time = None
     if is_clear(response.estimate, response.band)[-1]:
         half_time = int(np.argmax(response.estimate / response.estimate[-1] >= 0.5))

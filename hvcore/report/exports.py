@@ -87,6 +87,7 @@ def analysis_json(data: Dataset, result: Result) -> dict[str, Any]:
         "answer": [grades.headline(weighing), *grades.doubts(weighing), *grades.caveats(weighing)],
         "series": list(data.names),
         "controls": list(weighing.controls),
+        "inputs": list(weighing.inputs),
         "pairs": records(grades.grade_table(weighing)),
         "together": records(weighing.together),
         "notes": [*data.notes, *(findings.notes(result) if isinstance(result, Outcome) else result.notes)],

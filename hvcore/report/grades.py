@@ -33,7 +33,7 @@ CHALLENGES = {
     "stretch": "Without its best third",
     "driver": "Beyond other causes",
 }
-_LAST_STEP = ("route", "echo", "stand-in", "model")
+_LAST_STEP = ("route", "echo", "stand-in", "model", "input")
 _MOST_SOURCES, _MOST_NAMES, _MOST_DOUBTS = 3, 4, 3
 _LONGEST_HEADLINE = 220
 """In characters, so that the picture under it stays on the first screen."""
@@ -118,9 +118,12 @@ def doubts(weighing: Weighing) -> list[str]:
 
 
 def caveats(weighing: Weighing) -> list[str]:
-    """What "likely" leaves open, and which series move together."""
-    lines, together = [], weighing.together
-    if (weighing.pairs["grade"] == "likely").any():
+    """Where the data contradicts a role, what "likely" leaves open, and which series move together."""
+    lines, together, pairs = list(weighing.warnings), weighing.together, weighing.pairs
+    sources = set(pairs.loc[pairs["grade"] == "likely", "from"])
+    if rested := [name for name in weighing.inputs if name in sources]:
+        lines.append(f"The links from {_some(rested)} rest on what you said: that nothing acts on an input.")
+    if sources - set(rested):
         lines.append(f"“Likely” is evidence, not proof. {NOT_RULED_OUT}")
     if len(together):
         told = [f"'{a}' and '{b}' ({r:.2f})" for a, b, r in together.head(3).itertuples(index=False)]

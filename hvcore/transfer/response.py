@@ -36,6 +36,11 @@ class Response:
             ends += [low.min(axis=0), high.max(axis=0)] - same
         return self.estimate + np.array([np.minimum(ends[0], 0), np.maximum(ends[1], 0)])
 
+    @property
+    def pulse(self) -> "Response":
+        """To a push of one step, after which the cause is as it would have been."""
+        return self.mapped(lambda curves: np.diff(curves, prepend=0))
+
     def at(self, steps: Sequence[int] | slice) -> "Response":
         return self.mapped(lambda curves: curves[..., steps])
 

@@ -1,7 +1,6 @@
 """From the evidence to a grade: which challenge, if any, a link fails."""
 
 from dataclasses import dataclass
-from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -53,7 +52,11 @@ def rule(evidence: Evidence, to: int, source: int) -> Ruling:
     if target is None or evidence.rows[at] < FEWEST_SPARE:
         return Ruling("unclear")
     strength, is_significant = evidence.strength[at], bool(evidence.significant[at])
-    could_tell = evidence.rows[at] * STRONG**2 > _critical(evidence.level, target.lags)
+    seen = np.sqrt(strength**2 + target.lags / evidence.rows[at])  # With what chance gives put back.
+    # Whether a one-sided 95% bound on the strength rules out a strong link.
+    could_tell = np.arctanh(min(seen, 0.99)) + stats.norm.isf(0.05) / np.sqrt(evidence.rows[at]) < np.arctanh(
+        STRONG
+    )
     if not (evidence.granger.claimed[at] or (is_significant and strength >= FAINT)):
         return Ruling("none" if could_tell else "unclear")
 
@@ -83,12 +86,6 @@ def rule(evidence: Evidence, to: int, source: int) -> Ruling:
     if failed in ("chance", "faint", "stretch") and FAINT < alternative.bar > strength:
         failed = alternative.challenge
     return Ruling("doubtful" if could_tell or failed != "chance" else "unclear", failed, alternative)
-
-
-@cache
-def _critical(level: float, lags: int) -> float:
-    """The gain that a test needs, beyond what noise gives."""
-    return float(stats.chi2.isf(level, lags)) - lags
 
 
 def _greatest_loss(path: dict[str, float]) -> tuple[str, float]:

@@ -13,6 +13,15 @@ from hvcore.words import quoted, rounded
 NOT_RULED_OUT = "A hidden driver that reaches one series before the other could still pass for such a link."
 
 
+def raises(sizes: list[float], delay: int, step: float | None) -> str:
+    """Of a size with its interval. `step` is in seconds."""
+    is_rise = sizes[0] > 0
+    size, low, high = rounded(abs(sizes[0]), *sorted(end if is_rise else -end for end in sizes[1:]))
+    later = step_words(delay * mean_step(step)) if step else f"{delay} steps" if delay > 1 else "one step"
+    when = f"{later} later" if delay else "within the step"
+    return f"{'raises' if is_rise else 'lowers'} the second by {size}, {when} (95% interval {low} to {high})"
+
+
 class Reasons:
     """Series are given by their places in the sample."""
 
@@ -39,7 +48,7 @@ class Reasons:
             "echo": "it may be a mere echo of the opposite link",
             "stand-in": "the first may be just an early sign of a hidden driver of the second",
             "faint": "the link is so faint that any small flaw in the data could cause it",
-            "chance": "the link is within reach of chance once the errors' uneven sizes are allowed for",
+            "chance": "the link is within reach of chance, in a stricter test than Granger's",
         }[ruling.challenge]
 
     def without_link(self, to: int, source: int, ruling: Ruling) -> str:
@@ -58,16 +67,11 @@ class Reasons:
         return sentence + self._together(to, source)
 
     def likely(self, to: int, source: int, delay: int, sizes: list[float], robustness: float) -> str:
-        is_rise = sizes[0] > 0
-        size, low, high = rounded(abs(sizes[0]), *sorted(end if is_rise else -end for end in sizes[1:]))
-        step = self._panel.step
-        when = step_words(delay * mean_step(step)) if step else f"{delay} steps" if delay > 1 else "one step"
         return (
             f"{self._name(source)} likely drives {self._name(to)}: an unexpected rise of 1 in the first "
-            f"{'raises' if is_rise else 'lowers'} the second by {size}, {when} later (95% interval "
-            f"{low} to {high}). To explain that away, a hidden driver would have to "
-            f"cause {min(robustness, 0.99):.0%} of both series' surprises. {NOT_RULED_OUT}"
-            + self._together(to, source)
+            f"{raises(sizes, delay, self._panel.step)}. To explain the link away at all its lags, a hidden "
+            f"driver would have to cause {min(robustness, 0.99):.0%} of both series' surprises. "
+            f"{NOT_RULED_OUT}" + self._together(to, source)
         )
 
     def _name(self, series: int) -> str:
@@ -91,7 +95,12 @@ class Reasons:
         predicts, because = f"{first} predicts {second}", self.because(to, source, ruling)
         how = "mostly" if ruling.remnant else "only"
         match ruling.challenge:
-            case "wild" | "trend" | "controls" | "cycles" | "storms":
+            case "cycles":
+                return (
+                    f"{predicts} {how} through a rhythm: {because}. The data cannot tell whether {first} "
+                    "passes that on, or each has it anyway."
+                )
+            case "wild" | "trend" | "controls" | "storms":
                 return f"{predicts} {how} because {because}."
             case "memory":
                 return f"{predicts} {how} because it stands in for a longer memory than Granger allows."

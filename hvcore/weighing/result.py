@@ -1,8 +1,12 @@
 """What `weigh_links` returns."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
 
 import pandas as pd
+
+Row = dict[Any, Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +22,9 @@ class Weighing:
     _details: pd.DataFrame
     _evidence: pd.DataFrame
     _together: pd.DataFrame
+    inputs: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    """Where the data contradicts a role."""
 
     @property
     def pairs(self) -> pd.DataFrame:
@@ -33,7 +40,7 @@ class Weighing:
         A link that stands also has a `delay` in steps; a `size` with a 95% interval from `low` to `high`,
         which is the change in `to` that a surprise of 1 in `from` brings after that delay; and `robustness`,
         the share of both series' surprises that a hidden driver must explain to remove it (Cinelli and
-        Hazlett 2020).
+        Hazlett 2020). An input's link has no `robustness`, and its delay may be 0.
         """
         return self._details.copy()
 
@@ -48,3 +55,25 @@ class Weighing:
         """`first`, `second` and `correlation`: the series whose surprises move together within a step, the
         closest first. No direction follows from that."""
         return self._together.copy()
+
+
+def regraded(weighing: Weighing, changes: Callable[[Row], Row]) -> Weighing:
+    """With the `changes` that follow from each pair's row of `pairs` and `details`."""
+    tables = weighing.pairs, weighing.details
+    rows = [pair | detail for pair, detail in zip(*(t.to_dict("records") for t in tables), strict=True)]
+    rows = [row | changes(row) for row in rows]
+    pairs, details = (pd.DataFrame(rows, columns=t.columns).astype(t.dtypes) for t in tables)
+    return replace(weighing, _pairs=pairs, _details=details)
+
+
+def fallen(row: Row, grade: str, challenge: str, because: str, reason: str) -> Row:
+    """The changes to a link that no longer stands."""
+    score = row["score"] % 1 if grade == "doubtful" else 0
+    unmeasured = dict.fromkeys(("delay", "size", "low", "high", "robustness"))
+    return {
+        "grade": grade,
+        "score": score,
+        "challenge": challenge,
+        "because": because,
+        "reason": reason,
+    } | unmeasured

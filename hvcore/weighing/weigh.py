@@ -1,5 +1,6 @@
 """`weigh_links`, from the data to a grade for each ordered pair of series."""
 
+from collections.abc import Iterable
 from itertools import permutations
 from threading import Event
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hvcore.arguments import column_names
 from hvcore.design.panel import Panel, make_panel
 from hvcore.design.table import Regressors, make_regressors
 from hvcore.errors import InputError
@@ -14,7 +16,9 @@ from hvcore.estimators.granger import Z_95
 from hvcore.estimators.threads import serial_blas
 from hvcore.progress import Monitor, ProgressCallback
 from hvcore.weighing.evidence import Evidence, gather
+from hvcore.weighing.exogenous import input_links
 from hvcore.weighing.grading import rule
+from hvcore.weighing.inputs import input_places, with_inputs
 from hvcore.weighing.measuring import challenge_all, granger_tests
 from hvcore.weighing.reasons import Reasons
 from hvcore.weighing.result import Weighing
@@ -34,6 +38,7 @@ def weigh_links(
     controls: Any = None,
     trials: Any = None,
     *,
+    inputs: str | Iterable[str] = (),
     progress: ProgressCallback | None = None,
     cancel: Event | None = None,
 ) -> Weighing:
@@ -41,28 +46,35 @@ def weigh_links(
 
     `x` is (rows, series), oldest first, and may have gaps. `controls` are allowed for but not explained:
     names of columns, or a table with the same rows. `trials` is the name of a column, or a label for each
-    row. Nothing is random.
+    row. `inputs` names series that nothing acts on, and that no hidden driver links to the others: their
+    links need only be beyond chance, and may act within a step. Nothing is random.
     """
     monitor = Monitor(progress, cancel)
     monitor.report(0, "Looking for trends and cycles")
     with serial_blas():
-        weighing = _weigh(make_panel(x, controls, trials), monitor)
+        weighing = _weigh(make_panel(x, controls, trials), column_names(inputs, "inputs"), monitor)
     monitor.report(1, "Done")
     return weighing
 
 
-def _weigh(panel: Panel, monitor: Monitor) -> Weighing:
+def _weigh(panel: Panel, inputs: tuple[str, ...], monitor: Monitor) -> Weighing:
     if (k := panel.sample.n_series) > MOST_SERIES:
         raise InputError(
             f"There are {k:,} series, and at most {MOST_SERIES} can be weighed. Choose fewer columns or, if "
             "time runs along the columns, transpose the table."
         )
-    regressors = make_regressors(panel)
+    places, regressors = input_places(panel, inputs), make_regressors(panel)
     if regressors is None:
         return _unweighed(panel)
     granger = granger_tests(regressors)
-    into = challenge_all(regressors, granger, monitor.part(0.2, 0.95))
-    return _graded(panel, regressors, gather(regressors, granger, into))
+    into = challenge_all(regressors, granger, monitor.part(0.2, 0.5 if inputs else 0.95))
+    evidence = gather(regressors, granger, into)
+    weighing = _graded(panel, regressors, evidence)
+    if not inputs:
+        return weighing
+    values = panel.sample.values - regressors.excess * regressors.scale
+    links = input_links(panel, values, places, evidence.strength, monitor.part(0.5, 0.95))
+    return with_inputs(weighing, panel, inputs, list(links))
 
 
 def _table(rows: list[Any], columns: dict[str, Any]) -> pd.DataFrame:
@@ -144,7 +156,7 @@ def _notes(panel: Panel, regressors: Regressors, evidence: Evidence) -> tuple[st
         f"{counted(regressors.lags, 'step')} would be missed. Granger's claims are its usual test at "
         f"{counted(evidence.granger.lags, 'lag')}, chosen by BIC, with Bonferroni's correction."
     ]
-    if allowed := [*(quoted([name]) for name in panel.control_names), *regressors.cycles]:
+    if allowed := [*(quoted([name]) for name in panel.control_names), *regressors.sure_cycles]:
         notes.append(f"Allowed for, beside trends: {', '.join(allowed)}.")
     if panel.in_logs:
         notes.append(

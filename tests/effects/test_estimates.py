@@ -273,7 +273,7 @@ def test_the_model_is_not_run_beside_a_dead_time_a_role_or_unlike_trials(rng, mo
     x, e = rng.laplace(size=(2, 1000))
     frame = {"x": x, "y": ar(0.4 * delayed(x, 12) + e, 0.5)}
     effect = effect_of(frame, model=True)
-    assert (effect.way, effect.delay, effect.total) == ("regression", 12, pytest.approx(0.8, abs=0.2))
+    assert (effect.way, effect.delay, holds(effect, 0.8)) == ("regression", 12, True)
     assert "beyond its lags" in effect.notes[0]
     monkeypatch.setattr("hvcore.effects.hidden_model.analyze", None)
     assert effect_of(frame, model=True, inputs="x").way == "input"

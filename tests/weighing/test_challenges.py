@@ -8,6 +8,10 @@ from scipy.signal import lfilter
 import hvcore
 
 ROWS = 2000
+RHYTHM = (
+    "'a' predicts 'b' only through a rhythm: both follow {}. The data cannot tell whether 'a' passes "
+    "that on, or each has it anyway."
+)
 STEPS = np.arange(ROWS)
 
 
@@ -113,7 +117,7 @@ def test_a_shared_cycle_is_named_and_a_link_survives_it(rng, step, period, words
     turns = 2 * np.pi * STEPS[:, None] / period + [0, 1, 2]
     a, b, c = (2 * np.sin(turns) + np.sin(2 * turns) + rng.normal(size=(ROWS, 3))).T
     found = links(a, b, c + 0.3 * before(a), index=step and pd.date_range("1850", periods=ROWS, freq=step))
-    assert found["ab"]["reason"] == f"'a' predicts 'b' only because both follow {words}."
+    assert found["ab"]["reason"] == RHYTHM.format(words)
     assert [name for name, link in found.items() if link["grade"] == "likely"] == ["ac"]
 
 
@@ -122,7 +126,7 @@ def test_a_daily_cycle_that_changes_through_the_year(rng):
     cycle = np.sin(2 * np.pi * hours[:, None] / 24 + [0, 1]) * (1 + np.cos(2 * np.pi * hours[:, None] / 8766))
     index = pd.date_range("2020", periods=8760, freq="h")
     link = links(*(2 * cycle + rng.normal(size=(8760, 2))).T, index=index)["ab"]
-    assert link["reason"].endswith("only because both follow the time of day.")
+    assert link["reason"] == RHYTHM.format("the time of day")
 
 
 def test_a_schedule_is_no_cycle_to_remove(rng):

@@ -20,7 +20,9 @@ def sensitivity(setting: Setting, regression: Regression, response: Response) ->
     """The pairs of shares that could bring the total to zero."""
     assert response.linear_errors is not None
     freedom = regression.main.moments.freedom - len(regression.main.candidates[0].columns)
-    cohen = response.estimate[-1] ** 2 / (response.linear_errors[0, :, -1].var() * freedom + 1e-12 * response.estimate[-1] ** 2)
+    cohen = response.estimate[-1] ** 2 / (
+        response.linear_errors[0, :, -1].var() * freedom + 1e-12 * response.estimate[-1] ** 2
+    )
     needed = cohen * (1 - _CAUSE_SHARES) / _CAUSE_SHARES
     table = pd.DataFrame(
         {"cause_share": _CAUSE_SHARES, "outcome_share": np.where(needed <= 1, needed, np.nan)}
