@@ -61,6 +61,10 @@ def _change(estimate: float, band: Floats, target: str, when: str) -> str:
 
 def answer(setting: Setting, way: Way, response: Response, delay: int | None, half_time: int | None) -> str:
     question, band, last = setting.question, response.band, len(response.estimate) - 1
+    if setting.layout.first > last:
+        return (
+            f"'{question.cause}' was assumed not to act within the same step, and no later one was asked for."
+        )
     cause = "it" if way.key == "input" else f"'{question.cause}'"
     action = f"switching {cause} on" if setting.is_switch else f"holding {cause} 1 higher"
     target = f"'{question.outcome}'" + " on average" * (setting.layout.record.n_trials > 1)

@@ -79,6 +79,7 @@ def test_halves_that_disagree(e):
 def test_an_effect_within_the_step_that_was_not_allowed(e):
     effect = effect_of({"x": e[0], "y": e[0] + e[1]})
     assert (failed(effect), effect.curve.loc[0].tolist()) == (["same step"], [0, 0, 0, 0])
+    assert "was assumed not to act" in effect_of({"x": e[0], "y": e[0] + e[1]}, horizon=0).sentence
 
 
 def test_a_single_switch_and_a_static_fit_of_random_walks(e):

@@ -13,6 +13,9 @@ from statsmodels.tsa.api import ARDL, VAR
 import hvcore
 from benchmarks.effects import real, recipes
 from benchmarks.effects.recipes import ar, delayed
+from hvcore.effects.hidden_model import _without_idle_feedback
+
+pytestmark = pytest.mark.slow
 
 
 def effect_of(frame, **options):
@@ -214,6 +217,24 @@ def test_errors_that_wander_are_not_read_as_carry_over():
     assert np.median(np.abs(np.array(totals) - 1)) < 0.4
 
 
+def test_in_a_single_year_the_trend_stands_for_the_seasons(rng):
+    (x, e), season = rng.normal(size=(2, 365)), 3 * np.sin(np.arange(365) * 2 * np.pi / 365)
+    frame = pd.DataFrame({"x": x + season, "y": e + season}, pd.date_range("2021", periods=365))
+    assert effect_of(frame, lags=0).total == pytest.approx(0, abs=0.2)
+
+
+@pytest.mark.parametrize(("feedback", "kept"), [(0.01, 0), (0.5, 0.5)])
+def test_the_models_feedback_is_shrunk_only_if_its_route_is_noise(feedback, kept, rng):
+    """The hidden series' scale is in doubt, which makes D alone look like noise."""
+    scales = np.r_[1, np.exp(rng.normal(size=200))]
+    systems = np.zeros((201, 2, 2, 2))
+    systems[:, 1, 0, 1], systems[:, 1, 1, 0] = (
+        1 / scales,
+        scales * (feedback + np.r_[0, rng.normal(0, 0.02, 200)]),
+    )
+    assert _without_idle_feedback(systems, 1, 2000)[0, 1, 1, 0] == pytest.approx(kept, abs=1e-3)
+
+
 def test_a_glitch_is_set_aside_and_a_real_shock_is_not(rng):
     x, e = rng.normal(size=(2, 600))
     x[300] = 60
@@ -254,7 +275,6 @@ def test_units_and_the_order_of_columns_change_nothing(cause_unit, outcome_unit)
     assert [scaled.low, scaled.total, scaled.high] == pytest.approx(expected, rel=1e-4)
 
 
-@pytest.mark.slow
 def test_without_a_role_the_worked_example_gets_the_models_answer():
     x = hvcore.simulate(hvcore.worked_example(), 2000).x
     analysis = hvcore.analyze(x)
@@ -268,7 +288,6 @@ def test_without_a_role_the_worked_example_gets_the_models_answer():
         hvcore.estimate_effect(x[::-1], "x2", "x1", model=analysis)
 
 
-@pytest.mark.slow
 def test_the_model_is_not_run_beside_a_dead_time_a_role_or_unlike_trials(rng, monkeypatch):
     x, e = rng.laplace(size=(2, 1000))
     frame = {"x": x, "y": ar(0.4 * delayed(x, 12) + e, 0.5)}
@@ -284,7 +303,6 @@ def test_the_model_is_not_run_beside_a_dead_time_a_role_or_unlike_trials(rng, mo
     )
 
 
-@pytest.mark.slow
 @pytest.mark.skipif(not real.DATA.is_dir(), reason="../shared/data is not there")
 def test_the_published_effects_are_reproduced():
     for name, _, (low, high), ours in real.published():
