@@ -9,7 +9,7 @@ from scipy import linalg, stats
 
 from hvcore.arrays import Bools, Floats, Ints
 
-_RIDGE = 1e-11
+RIDGE = 1e-11
 """Of each column's own size. A column that the others determine then adds nothing, and breaks nothing."""
 _ROUNDING = 1e-8
 """A gain below this share of the target's sum of squares is the ridge's doing."""
@@ -38,7 +38,7 @@ class Squares:
     @cached_property
     def _root(self) -> Floats:
         sizes = np.diag(self.gram)
-        ridged = self.gram + np.diag(_RIDGE * np.maximum(sizes, 1e-3 * self.gram[0, 0] + 1e-30))
+        ridged = self.gram + np.diag(RIDGE * np.maximum(sizes, 1e-3 * self.gram[0, 0] + 1e-30))
         return linalg.cholesky(ridged, lower=True, check_finite=False)
 
     @cached_property
@@ -54,7 +54,7 @@ class Squares:
     def nested_errors(self) -> Floats:
         """The sum of squared errors with the first column, with the first two, and so on."""
         steps = linalg.solve_triangular(self._root, self.cross, lower=True, check_finite=False)
-        return np.maximum(self.total - np.cumsum(steps**2), _RIDGE * self.total + 1e-30)
+        return np.maximum(self.total - np.cumsum(steps**2), RIDGE * self.total + 1e-30)
 
     @property
     def errors(self) -> float:

@@ -51,8 +51,7 @@ class Setting:
         return bool(np.isin(values[~np.isnan(values)].round(6), (0, 1)).all())
 
     def places(self, names: Iterable[str]) -> tuple[int, ...]:
-        """In the sample's order, which does not depend on the caller's."""
-        return _places(self.panel, names)
+        return self.panel.sample.places_of(names)
 
     def value_of(self, series: int, standardised: Floats) -> Floats:
         values, median = (
@@ -66,11 +65,6 @@ class Setting:
         return panel.sample.name_of(series) if series < k else panel.control_columns[series - k]
 
 
-def _places(panel: Panel, names: Iterable[str]) -> tuple[int, ...]:
-    wanted = set(names)
-    return tuple(i for i in range(panel.sample.n_series) if panel.sample.name_of(i) in wanted)
-
-
 def make_setting(columns: Columns, question: Question, logs: Collection[str] = ()) -> Setting:
     """The series in `logs` are fitted as logarithms that keep their units at the median."""
     frame = columns.series.copy()
@@ -81,12 +75,14 @@ def make_setting(columns: Columns, question: Question, logs: Collection[str] = (
     spread = np.nanstd(values, axis=0).clip(1e-12)
     record = make_record(panel, (values - np.nanmean(values, axis=0)) / spread)
 
-    (cause,), (outcome,) = (_places(panel, [name]) for name in (question.cause, question.outcome))
+    (cause,), (outcome,) = (panel.sample.places_of([name]) for name in (question.cause, question.outcome))
     controls = tuple(range(panel.sample.n_series, record.values.shape[1]))
-    given = _places(panel, set(question.roles.inputs) - {question.cause}) + controls
-    record, inseparable = separable(record, [cause, *_places(panel, question.roles.instruments)])
+    given = panel.sample.places_of(set(question.roles.inputs) - {question.cause}) + controls
+    record, inseparable = separable(record, [cause, *panel.sample.places_of(question.roles.instruments)])
     lags = 0 if inseparable and question.lags is None else question.lags
-    free = [series for series in _places(panel, columns.free) if record.is_dense(series) and lags != 0]
+    free = [
+        series for series in panel.sample.places_of(columns.free) if record.is_dense(series) and lags != 0
+    ]
     layout = Layout(record, cause, (outcome, *free), given, int(lags != 0 and not question.same_step), lags)
     centres = frame.mean().to_numpy()[panel.sample.order] + panel.sample.scale * np.nanmean(values, axis=0)
     medians = {name: float(columns.series[name].median()) for name in logs}

@@ -1,5 +1,6 @@
 """Data as the estimators see it: checked, standardised, in a canonical order, and laid out in time."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -65,6 +66,11 @@ class Sample(Frozen):
 
     def name_of(self, column: int | np.integer) -> str:
         return self.names[self.order[column]]
+
+    def places_of(self, names: Iterable[str]) -> tuple[int, ...]:
+        """The columns of `values` with these names, in their own order and not the caller's."""
+        wanted = set(names)
+        return tuple(column for column in range(self.n_series) if self.name_of(column) in wanted)
 
     def has_history(self, lags: int) -> Bools:
         """Which rows are complete, and follow `lags` complete rows of the same segment."""

@@ -53,7 +53,7 @@ def links_csv(data: Dataset, result: Result) -> bytes:
     return safe_csv(table)
 
 
-def records(table: pd.DataFrame) -> list[dict[str, Any]]:
+def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
     return table.astype(object).where(table.notna(), None).to_dict("records")
 
 
@@ -77,7 +77,7 @@ def effect_json(effect: Effect) -> dict[str, Any]:
         for name in ("curve", "pulse", "percent", "ways", "checks", "by_level", "sensitivity")
     }
     found = {name: getattr(effect, name) for name in plain + further} | {"roles": vars(effect.roles)}
-    return found | {name: None if table is None else records(table) for name, table in tables.items()}
+    return found | {name: None if table is None else _records(table) for name, table in tables.items()}
 
 
 def analysis_json(data: Dataset, result: Result) -> dict[str, Any]:
@@ -88,8 +88,8 @@ def analysis_json(data: Dataset, result: Result) -> dict[str, Any]:
         "series": list(data.names),
         "controls": list(weighing.controls),
         "inputs": list(weighing.inputs),
-        "pairs": records(grades.grade_table(weighing)),
-        "together": records(weighing.together),
+        "pairs": _records(grades.grade_table(weighing)),
+        "together": _records(weighing.together),
         "notes": [*data.notes, *(findings.notes(result) if isinstance(result, Outcome) else result.notes)],
     }
     return found | _model_json(result) if isinstance(result, Outcome) else found
@@ -104,14 +104,14 @@ def _model_json(outcome: Outcome) -> dict[str, Any]:
         "summary": findings.sentences(outcome),
         "n_hidden": analysis.n_hidden,
         "lags": analysis.fit.lags,
-        "links": records(analysis.links),
+        "links": _records(analysis.links),
         "shared_drivers": [list(names) for names in analysis.shared_drivers],
         "checks": {
             name: {key: getattr(check, key) for key in ("outcome", "p_value", "meaning", "next_step")}
             for name, check in analysis.checks.by_name().items()
         },
         "candidates": [B.tolist() for B in analysis.candidates.candidates] if analysis.candidates else [],
-        "models": records(analysis.models),
+        "models": _records(analysis.models),
     }
 
 

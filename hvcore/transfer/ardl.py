@@ -47,7 +47,7 @@ class Layout:
     def outcome(self) -> int:
         return self.responding[0]
 
-    @property
+    @cached_property
     def firsts(self) -> dict[int, int]:
         """The first lag of each series that has a past to offer."""
         lagged = [s for s in self.responding if self.lags != 0 and self.record.is_dense(s)]

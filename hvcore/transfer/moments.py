@@ -6,10 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from hvcore.arrays import Bools, Floats, Ints
+from hvcore.design.squares import RIDGE
 from hvcore.transfer.lag_table import LagTable
 
-_RIDGE = 1e-11
-"""Of each column's own size. A column that the others determine then adds nothing, and breaks nothing."""
 FEWEST_SPARE = 8
 """Rows that must be left over, after one for each coefficient."""
 
@@ -105,7 +104,7 @@ def orthonormal(columns: Floats) -> Floats:
 def ridged(gram: Floats, count: float) -> Floats:
     """`gram` may have axes in front."""
     at = np.arange(gram.shape[-1])
-    gram[..., at, at] += _RIDGE * np.maximum(gram[..., at, at], 1e-3 * count + 1e-30)
+    gram[..., at, at] += RIDGE * np.maximum(gram[..., at, at], 1e-3 * count + 1e-30)
     return gram
 
 

@@ -53,10 +53,8 @@ def rule(evidence: Evidence, to: int, source: int) -> Ruling:
         return Ruling("unclear")
     strength, is_significant = evidence.strength[at], bool(evidence.significant[at])
     seen = np.sqrt(strength**2 + target.lags / evidence.rows[at])  # With what chance gives put back.
-    # Whether a one-sided 95% bound on the strength rules out a strong link.
-    could_tell = np.arctanh(min(seen, 0.99)) + stats.norm.isf(0.05) / np.sqrt(evidence.rows[at]) < np.arctanh(
-        STRONG
-    )
+    bound = np.arctanh(min(seen, 0.99)) + stats.norm.isf(0.05) / np.sqrt(evidence.rows[at])  # One-sided, 95%.
+    could_tell = bound < np.arctanh(STRONG)
     if not (evidence.granger.claimed[at] or (is_significant and strength >= FAINT)):
         return Ruling("none" if could_tell else "unclear")
 

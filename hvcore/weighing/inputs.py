@@ -14,7 +14,7 @@ _NOTICEABLE = 0.1
 """A strength."""
 
 
-def input_places(panel: Panel, inputs: Sequence[str]) -> list[int]:
+def input_places(panel: Panel, inputs: Sequence[str]) -> tuple[int, ...]:
     """In the sample's order."""
     sample = panel.sample
     for name in inputs:
@@ -23,7 +23,7 @@ def input_places(panel: Panel, inputs: Sequence[str]) -> list[int]:
         if name not in sample.names:
             choices = listing((quoted([series]) for series in sample.names), 12, "or")
             raise InputError(f"There is no series '{name}' to use as an input. Name one of {choices}.")
-    return [series for series in range(sample.n_series) if sample.name_of(series) in inputs]
+    return sample.places_of(inputs)
 
 
 def with_inputs(

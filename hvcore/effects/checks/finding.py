@@ -7,6 +7,8 @@ import numpy as np
 from hvcore.transfer.response import Response
 
 LEVEL = 0.01
+NOTICEABLE = 0.1
+"""A partial correlation. In long records, a test finds flaws that are far too small to matter."""
 
 
 class Finding(NamedTuple):

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from hvcore.drawing.methods import STYLES
-from hvcore.effects.checks.finding import LEVEL, Finding, differ
+from hvcore.effects.checks.finding import LEVEL, NOTICEABLE, Finding, differ
 from hvcore.effects.setting import Setting
 from hvcore.effects.ways import Way
 from hvcore.transfer.ardl import Regression, fit_system, table_of
@@ -20,8 +20,6 @@ from hvcore.words import counted, listing, quoted, rounded
 
 _FEWEST_IN_A_HALF = 20
 _FEWEST_CHANGES = 4
-_NOTICEABLE = 0.1
-"""A partial correlation."""
 _WANDERING = 0.9
 
 
@@ -80,7 +78,7 @@ def same_step(setting: Setting, regression: Regression) -> Iterator[Finding]:
         moments, present = Moments.of(table, target), table.columns([layout.cause], 0, 0)
         if moments.freedom > table.level[-1] + FEWEST_SPARE:
             test = wald(moments, Estimator(np.arange(table.level[-1] + 1)), present, regression.partitions)
-            moved += [setting.name_of(target)] * (test.p_value < LEVEL and test.strength > _NOTICEABLE)
+            moved += [setting.name_of(target)] * (test.p_value < LEVEL and test.strength > NOTICEABLE)
     if moved:
         yield Finding(
             "same step",

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from hvcore.effects.checks.finding import LEVEL, Finding
+from hvcore.effects.checks.finding import LEVEL, NOTICEABLE, Finding
 from hvcore.effects.setting import Setting
 from hvcore.effects.ways import Way
 from hvcore.transfer.estimator import Estimator
@@ -17,8 +17,6 @@ from hvcore.transfer.wald import wald
 from hvcore.words import quoted
 
 _TESTED_LAGS, _MOST_LAGS = 2, 12
-_NOTICEABLE = 0.1
-"""A partial correlation. In long records, a test finds flaws that are far too small to matter."""
 
 
 class Precedence:
@@ -50,7 +48,7 @@ class Precedence:
         return [
             source
             for source, test in zip(sources, tests, strict=True)
-            if test.p_value < LEVEL / len(tests) and test.strength > _NOTICEABLE
+            if test.p_value < LEVEL / len(tests) and test.strength > NOTICEABLE
         ]
 
 
