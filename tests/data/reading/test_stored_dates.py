@@ -1,6 +1,7 @@
 """Dates in the files of Stata, SPSS and Excel. The first number of each case is from the format's manual."""
 
 import io
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -96,3 +97,11 @@ def test_both_of_excels_epochs(epoch, first, shown):
     book.save(file := io.BytesIO())
     frame = read_series(file).frame
     assert (frame.index.tolist(), list(frame)) == (list(pd.date_range("2011-07-05", periods=3)), ["v"])
+
+
+@pytest.mark.parametrize("epoch", [1900, 1904])
+def test_both_epochs_in_the_old_binary_format(epoch):
+    """xlwt wrote these files, with plain day numbers."""
+    frame = read_series(Path(__file__).with_name(f"days_from_{epoch}.xls")).frame
+    assert frame.index.tolist() == list(pd.date_range("2011-07-05", periods=20))
+    assert frame["Barley"].tolist()[:3] == [0.5, 7.5, 3.5]

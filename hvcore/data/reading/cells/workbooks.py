@@ -21,6 +21,12 @@ from hvcore.errors import InputError
 from hvcore.words import cited
 
 _FILLED_CELL = re.compile(rb"""\sr=["']([A-Za-z]{1,9})(\d{1,18})["'][^<>/]*>""")
+_DATES_FROM_1904 = re.compile(
+    rb"""\x8d\x00\x02\x00.\x00 \x22\x00\x02\x00\x01\x00  # the record DATEMODE, set to 1, after HIDEOBJ
+    | \x22\x00\x02\x00\x01\x00 \x0e\x00\x02\x00  # or before PRECISION""",
+    re.VERBOSE,
+)
+"""In the old binary format."""
 _SHORTEST_CELL = len('<c t="s"><v>0</v></c>')
 _UNSPLIT = re.compile(r";|,.*[,.]|[-/.].*,")
 
@@ -109,9 +115,8 @@ def read_workbook(data: bytes, log: Log) -> Table:
 
 def _epoch(data: bytes) -> int:
     """The year from which the workbook counts its days. Cells that are formatted as dates come converted."""
-    if not data.startswith(b"PK"):  # The record DATEMODE is followed by PRECISION, or follows HIDEOBJ.
-        is_late = re.search(rb'\x8d\0\2\0.\0"\0\2\0\1\0|"\0\2\0\1\0\x0e\0\2\0', data)
-        return 1904 if is_late else 1900
+    if not data.startswith(b"PK"):
+        return 1904 if _DATES_FROM_1904.search(data) else 1900
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         settings = archive.read("content.xml" if "content.xml" in archive.namelist() else "xl/workbook.xml")
     return 1904 if re.search(rb"""date1904=["'](1|true)|null-date [^>]*["']1904""", settings) else 1900
