@@ -32,9 +32,9 @@ def as_frame(x: Any, keep: Collection[str] = (), has_trials: bool = False) -> pd
 
 def as_pandas(x: Any) -> pd.DataFrame:
     if isinstance(x, pd.DataFrame):
-        return x
+        return _without_arrow_types(x)
     if isinstance(x, pd.Series):
-        return x.to_frame("x1" if x.name is None or x.name == "" else x.name)
+        return as_pandas(x.to_frame("x1" if x.name is None or x.name == "" else x.name))
     if hasattr(x, "dims") and hasattr(x, "coords"):
         return _from_xarray(x)
     if hasattr(x, "collect_schema") and hasattr(x, "collect"):  # polars, lazy
@@ -46,10 +46,29 @@ def as_pandas(x: Any) -> pd.DataFrame:
     is_records = isinstance(x, list | tuple) and x and (isinstance(x[0], Mapping) or hasattr(x[0], "_fields"))
     if isinstance(x, Mapping) or is_records:
         try:
-            return pd.DataFrame(dict(x) if isinstance(x, Mapping) else list(x))
+            return as_pandas(pd.DataFrame(dict(x) if isinstance(x, Mapping) else list(x)))
         except (TypeError, ValueError):
             raise InputError(f"The data's columns or records differ in shape. {_SHAPE}") from None
     return _from_array(x)
+
+
+def _without_arrow_types(frame: pd.DataFrame) -> pd.DataFrame:
+    """Arrow-backed dates have no calendar methods in pandas, so every such column and index is converted."""
+    levels = [frame.index.get_level_values(place) for place in range(frame.index.nlevels)]
+    if any(isinstance(level.dtype, pd.ArrowDtype) for level in levels):
+        levels = [pd.Index(_numpy_backed(level), name=level.name) for level in levels]
+        frame = frame.set_axis(pd.MultiIndex.from_arrays(levels) if len(levels) > 1 else levels[0])
+    for place, dtype in enumerate(frame.dtypes):
+        if isinstance(dtype, pd.ArrowDtype):
+            frame = frame.copy(deep=False)
+            frame.isetitem(place, _numpy_backed(frame.iloc[:, place]))
+    return frame
+
+
+def _numpy_backed(values: pd.Index | pd.Series) -> pd.api.extensions.ExtensionArray:
+    if not isinstance(values.dtype, pd.ArrowDtype):
+        return values.array
+    return pa.array(values).to_pandas(date_as_object=False).array
 
 
 def _from_array(x: Any) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """A table that is passed in Python gets the answer of the same table in a file."""
 
+import io
 from collections import namedtuple
 
 import numpy as np
@@ -47,6 +48,8 @@ def forms(flat, times):
         "polars": pl.from_arrow(arrow),
         "lazy polars": pl.from_arrow(arrow).lazy(),
         "Arrow": arrow,
+        "pandas on Arrow, flat": arrow.to_pandas(types_mapper=pd.ArrowDtype),
+        "pandas on Arrow": arrow.to_pandas(types_mapper=pd.ArrowDtype).set_index(times),
         "record array": flat.to_records(index=False),
         "dicts": flat.to_dict("records"),
         "named tuples": [Row(*row) for row in flat.itertuples(index=False)],
@@ -140,3 +143,25 @@ def indexed(index):
 def test_a_refusal_names_its_cause(x, cause):
     with pytest.raises(InputError, match=cause):
         hvcore.fit_granger(x)
+
+
+CALLS = {
+    "weigh_links": lambda x: hvcore.weigh_links(x).pairs["score"],
+    "estimate_effect": lambda x: hvcore.estimate_effect(x, *NAMES, model=False).curve,
+    "prepare": lambda x: hvcore.prepare(x, hvcore.Preparation(resample="week")).frame,
+    "advise": lambda x: len(hvcore.data.advise(x)),
+}
+
+
+@pytest.mark.parametrize("call", CALLS)
+@pytest.mark.parametrize("step", ["D", "6h"])
+@pytest.mark.parametrize("index", [None, "date", ["trial", "date"]])
+def test_tables_that_pyarrow_read_give_the_same_answers(call, step, index):
+    flat = pd.DataFrame({"date": pd.date_range("2021", periods=120, freq=step), "rain": X[:, 0]})
+    flat = flat.assign(flow=X[:, 1]).drop(index=[30, 31])
+    if isinstance(index, list):
+        flat["trial"] = np.repeat(["a", "b"], 59)
+    text = flat.to_csv(index=False)
+    on_arrow = pd.read_csv(io.StringIO(text), engine="pyarrow", dtype_backend="pyarrow")
+    found, right = (CALLS[call](table.set_index(index) if index else table) for table in (on_arrow, flat))
+    np.testing.assert_allclose(found, right, atol=1e-6)
