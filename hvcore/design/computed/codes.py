@@ -2,29 +2,66 @@
 
 import numpy as np
 
-from hvcore.arrays import Floats
+from hvcore.arrays import Bools, Floats
 from hvcore.design.computed.kinds import FEWEST_SIGNS, Computed
 from hvcore.words import counted
 
 _TURNS = (360.0, 2 * np.pi, 24.0)
+_MOST_OUTAGES, _FEWEST_REPEATS = 0.25, 3
+"""Judgement. A value in a greater share of the rows is one of the series' usual states."""
+_TAIL = 0.25
+"""Judgement: the share of the values that make up a tail."""
+_SUDDEN = 3
+"""Judgement: so many times a series' resolution, or its larger steps, is a jump."""
 
 
 def outages(values: Floats) -> Computed | None:
-    """One repeated value at either end, further from the others than most of them are from each other."""
+    """A code that stands for "no value": one far beyond either end of the others, or zeros that the series
+    jumps to and back from."""
     present = values[~np.isnan(values)]
-    for code in (present.min(), present.max()):
-        rest = present[present != code]
-        if not 3 <= len(present) - len(rest) <= len(present) / 4 or len(np.unique(rest)) < FEWEST_SIGNS:
+    for code in dict.fromkeys((present.min(), present.max(), 0.0)):
+        is_code, rest = values == code, present[present != code]
+        if len(np.unique(rest)) < FEWEST_SIGNS or not is_code.any():
             continue
-        if np.abs(rest - code).min() > np.ptp(np.quantile(rest, [0.05, 0.95])) > 0:
+        if not _stands_apart(code, int(is_code.sum()), rest):
+            is_code = _sudden_zeros(values) if code == 0 else np.zeros(len(values), dtype=bool)
+        if 0 < is_code.sum() <= _MOST_OUTAGES * len(present):
             return Computed(
                 "outages",
-                np.where(values == code, np.nan, values),
-                f"is exactly {code:g} in {counted(len(present) - len(rest), 'row')}, far from its other "
-                "values",
+                np.where(is_code, np.nan, values),
+                f"is exactly {code + 0.0:g} in {counted(int(is_code.sum()), 'row')}, far from its other values",
                 "Are those outages? They were taken as missing.",
             )
     return None
+
+
+def _stands_apart(code: float, count: int, rest: Floats) -> bool:
+    """Any number must repeat, and lie further from the others than most of them are from each other. Zero is
+    the usual code, so it need only lie further out than their nearer tail is long."""
+    distances = np.abs(rest - code)
+    if rest.min() < code < rest.max():
+        return False
+    if code != 0:
+        return bool(
+            count >= _FEWEST_REPEATS and distances.min() > np.ptp(np.quantile(rest, [0.05, 0.95])) > 0
+        )
+    tail = np.quantile(distances, _TAIL if count >= _FEWEST_REPEATS else 0.95) - distances.min()
+    return bool(distances.min() > max(tail, _SUDDEN * np.diff(np.unique(rest)).min()))
+
+
+def _sudden_zeros(values: Floats) -> Bools:
+    """The runs of zeros at whose two ends the series moves far more than it otherwise does."""
+    is_zero, jumps = values == 0, np.abs(np.diff(values))
+    usual = jumps[~is_zero[1:] & ~is_zero[:-1] & (jumps > 0)]
+    found = np.zeros(len(values), dtype=bool)
+    if len(usual) < FEWEST_SIGNS:
+        return found
+    is_sudden = np.r_[False, jumps > _SUDDEN * np.quantile(usual, 0.95), False]
+    starts, stops = np.flatnonzero(np.diff(is_zero, prepend=False, append=False)).reshape(-1, 2).T
+    is_outage = is_sudden[starts] & is_sudden[stops]
+    for start, stop in zip(starts[is_outage], stops[is_outage], strict=True):
+        found[start:stop] = True
+    return found
 
 
 def angle(values: Floats) -> Computed | None:

@@ -18,6 +18,12 @@ _OF_A_PLAN = ("outages", "held", "interpolated", "smooth")
 """An experimenter's input may well switch off, step, ramp or glide."""
 
 
+def first_finding(values: Floats) -> Computed | None:
+    if np.isnan(np.diff(values)).all():
+        return None
+    return next(filter(None, (detect(values) for detect in _DETECTORS)), None)
+
+
 def computed_columns(sample: Sample, columns: Floats, inputs: Collection[str] = ()) -> dict[str, Computed]:
     """`columns` are the sample's series as they came: (series, the caller's rows). So are the results'
     values."""
@@ -26,9 +32,7 @@ def computed_columns(sample: Sample, columns: Floats, inputs: Collection[str] = 
     for name, column in zip(sample.names, columns, strict=True):
         grid = np.full(places.max() + 1, np.nan)
         grid[places] = column[kept]
-        if np.isnan(np.diff(grid)).all():
-            continue
-        first = next(filter(None, (detect(grid) for detect in _DETECTORS)), None)
+        first = first_finding(grid)
         if first and not (name in inputs and first.kind in _OF_A_PLAN):
             values = np.full(len(column), np.nan)
             values[kept] = first.values[places]

@@ -11,6 +11,11 @@ AR_ORDER = 8
 _LEAKS = (0.6, 0.9, 0.99)
 _SMOOTH = 0.1
 """Of the variance of a smooth series' changes, its past leaves less than this unexplained."""
+_WINDOWS, _ENDS, _ROUNDING = 24, 1.5, 0.08
+"""Set on real series. A sum of so many changes may have this many times the variance of one, and each change
+may add this share of its own through rounding and gaps."""
+_REPEATS, _FEWEST_REPEATS = 0.4, 4
+"""Judgement: the autocorrelation that shows a rhythm, and how many periods the record must hold."""
 
 
 def smoothed(values: Floats) -> Computed | None:
@@ -22,7 +27,9 @@ def smoothed(values: Floats) -> Computed | None:
     autocovariances = _autocovariances(changes, AR_ORDER)
     unexplained = _innovation_variance(autocovariances)
     # No mean of three values or more has changes that mostly turn back.
-    if autocovariances[1] > -0.3 * autocovariances[0] and (width := _window(changes)):
+    irregular = _without_rhythm(changes)
+    width = _window(irregular) if autocovariances[1] > -0.3 * autocovariances[0] else 0
+    if width and _telescopes(irregular, width):
         left, undone = min(
             ((_left_of(own), own) for own in _unsmoothed(values, width)), key=lambda fit: fit[0]
         )
@@ -70,6 +77,20 @@ def _left_of(values: Floats) -> float:
     return _innovation_variance(_autocovariances(np.diff(values), AR_ORDER))
 
 
+def _without_rhythm(changes: Floats) -> Floats:
+    """Less their mean course over a period, if they clearly repeat. Whatever goes up and down by a timetable
+    undoes its changes after a fixed time, as a moving mean does."""
+    autocovariances = _autocovariances(changes, len(changes) // _FEWEST_REPEATS)
+    correlations = autocovariances / max(autocovariances[0], 1e-300)
+    after_a_dip = np.logical_or.accumulate(correlations < 0)
+    period = int(np.argmax(correlations * after_a_dip))
+    if not period or correlations[period] < _REPEATS:
+        return changes
+    phases, known = np.arange(len(changes)) % period, ~np.isnan(changes)
+    counts = np.bincount(phases[known], minlength=period).clip(1)
+    return changes - (np.bincount(phases[known], changes[known], period) / counts)[phases]
+
+
 def _window(changes: Floats) -> int:
     """What enters a window leaves it again, so once whitened, the changes have a correlation of -1/2 at its
     width. 0 if no lag comes near that."""
@@ -82,6 +103,17 @@ def _window(changes: Floats) -> int:
     whitened = np.convolve(both_ways, np.convolve(whitener, whitener[::-1]), "valid")
     width = 3 + int(whitened[3:].argmin())
     return width if whitened[width] < -max(0.2, 4 / len(changes) ** 0.5) * whitened[0] else 0
+
+
+def _telescopes(changes: Floats, width: int) -> bool:
+    """A mean's change is the value that enters, less the one that leaves. So changes that lie a window apart
+    add up to no more than one of them does. That fails for a series that merely tends to turn back, and for
+    one with noise of its own, such as sales under campaigns of a fixed length."""
+    table = np.nan_to_num(changes[: len(changes) // width * width]).reshape(-1, width)
+    table -= table.mean(axis=1, keepdims=True)
+    count, sums = min(len(table), _WINDOWS), np.pad(table, ((1, 0), (0, 0))).cumsum(axis=0)
+    growth = np.mean((sums[count:] - sums[:-count]) ** 2) / (np.mean(table**2) + 1e-300)
+    return bool(growth < _ENDS + _ROUNDING * count)
 
 
 def _unsmoothed(values: Floats, width: int) -> list[Floats]:
