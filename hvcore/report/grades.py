@@ -17,7 +17,9 @@ GRADES = {
     "none": "no sign of a link",
     "unclear": "the data is too short or too patchy to say",
 }
-LEGEND = "; ".join(f"{grade}: {meaning}" for grade, meaning in GRADES.items()) + f". {NOT_RULED_OUT}"
+WHO_DECIDES = "After the tests, a classifier trained on simulations decides whether a link is likely."
+LEGEND = "; ".join(f"{grade}: {meaning}" for grade, meaning in GRADES.items())
+LEGEND += f". {WHO_DECIDES} {NOT_RULED_OUT}"
 ABOUT_STRENGTH = (
     "Strength runs from 0 to 1, and says how much one series' past adds to predicting the other. Each "
     "challenge is added to those above it. The last bar is not measured: it is the one above, discounted "
@@ -77,7 +79,7 @@ def headline(weighing: Weighing) -> str:
         return "The data is too short or too patchy to say which series acts on which."
     kept = int((stands & table["granger"]).sum())
     if not claimed:
-        tally = "Granger finds no link" + ("." if stands.any() else ", and neither does a closer look.")
+        tally = f"Granger finds no link{'' if stands.any() else _closer_look(table)}."
     elif claimed == 1:
         tally = f"Granger finds one link, and it {'stands' if kept else 'does not stand'}."
     else:
@@ -98,6 +100,15 @@ def headline(weighing: Weighing) -> str:
     return f"{'; '.join(found)}. {tally}" if found else tally
 
 
+def _closer_look(table: pd.DataFrame) -> str:
+    """Where no link stands."""
+    if unclear := int((table["grade"] == "unclear").sum()):
+        return f", but the data is too short or too patchy to grade {unclear:,} of the {len(table):,} pairs"
+    if (table["grade"] == "doubtful").any():
+        return ", and a closer look finds none that stands"
+    return ", and neither does a closer look"
+
+
 def doubts(weighing: Weighing) -> list[str]:
     """Why Granger's other links do not stand, the commonest cause first."""
     table = grade_table(weighing)
@@ -114,7 +125,8 @@ def doubts(weighing: Weighing) -> list[str]:
         lines.append(f"Granger's {links} {'are' if len(ends) > 1 else 'is'} {grade}: {because}.")
     if more := sum(len(rows) for _, rows in groups[_MOST_DOUBTS:]):
         lines.append(f"The table gives the reasons against {more:,} more.")
-    if 0 < (unclear := int((table["grade"] == "unclear").sum())) < len(table):
+    is_told = table["granger"].any() or table["grade"].isin(STANDING).any()  # If not, the headline says this.
+    if is_told and 0 < (unclear := int((table["grade"] == "unclear").sum())) < len(table):
         lines.append(f"The data is too short or too patchy to grade {unclear:,} of the {len(table):,} pairs.")
     return lines
 
@@ -131,4 +143,6 @@ def caveats(weighing: Weighing) -> list[str]:
         told = [f"'{a}' and '{b}' ({r:.2f})" for a, b, r in together.head(3).itertuples(index=False)]
         more = f", and {counted(len(together) - 3, 'more pair')}" if len(together) > 3 else ""
         lines.append(f"Moving together within a step, which gives no direction: {', '.join(told)}{more}.")
+        if not weighing.inputs:
+            lines[-1] += " If one of them is set from outside, name it as an input."
     return lines

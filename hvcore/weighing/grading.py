@@ -7,7 +7,7 @@ from scipy import special
 
 from hvcore.weighing.challenges.adjustment import adjustment
 from hvcore.weighing.challenges.collinearity import collinearity
-from hvcore.weighing.challenges.confounding import confounding, rival
+from hvcore.weighing.challenges.confounding import confounding, guessed, rival
 from hvcore.weighing.challenges.look_ahead import look_ahead
 from hvcore.weighing.challenges.significance import FAINT, significance
 from hvcore.weighing.challenges.stability import stability
@@ -22,8 +22,6 @@ STRONG = 0.3
 class Ruling(NamedTuple):
     grade: str
     doubt: Doubt | None = None
-    is_lagged: bool = True
-    """Whether a link that stands shows across steps, and not only within one."""
 
 
 def rule(link: Link, probability: float) -> Ruling:
@@ -36,20 +34,21 @@ def rule(link: Link, probability: float) -> Ruling:
     predicts = evidence.granger.claimed[link.at] or (
         link.is_significant and link.partial_correlation >= FAINT
     )
-    if not (predicts or link.residual_correlation):
-        return _without_a_link(link)
-    weakness, leak = significance(link) or stability(link), look_ahead(link)
-    failed = leak or (not weakness and stand_in(link)) or confounding(link, probability)
-    # With no order in time to go by, a link must have been real more often than not.
-    if not failed and (not weakness or (link.residual_correlation and probability > 0.5)):
-        return Ruling("likely", is_lagged=not weakness)
-
+    # What shows only within a step has no order in time to give it a direction.
     if not predicts:
         return _without_a_link(link)
-    if doubt := leak or adjustment(link) or rival(link, max(FAINT, link.partial_correlation)):
-        return Ruling("doubtful", doubt)
+    weakness, leak = significance(link) or stability(link), look_ahead(link)
+    tested = leak or weakness or stand_in(link)
+    if not (failed := tested or confounding(link, probability)):
+        return Ruling("likely")
+
+    explanation = leak or adjustment(link) or rival(link, max(FAINT, link.partial_correlation))
+    if not tested:
+        return Ruling("doubtful", guessed(link, explanation) if explanation else failed)
+    if explanation:
+        return Ruling("doubtful", explanation)
     is_short = not link.is_significant and not _rules_out_a_strong_link(link, 0)
-    return Ruling("unclear" if is_short else "doubtful", weakness or failed)
+    return Ruling("unclear" if is_short else "doubtful", failed)
 
 
 def _without_a_link(link: Link) -> Ruling:

@@ -38,7 +38,7 @@ def graded_pairs(evidence: Evidence) -> list[Row]:
 
 def _told(link: Link, ruling: Ruling) -> Row:
     if ruling.grade == "likely":
-        return _standing(link, ruling.is_lagged)
+        return _standing(link)
     told = ruling.doubt._asdict() if ruling.doubt else {}
     if ruling.grade == "doubtful":
         return told
@@ -51,7 +51,10 @@ def _told(link: Link, ruling: Ruling) -> Row:
             "series, the patchiest first."
         )
     if link.residual_correlation:
-        sentence += f" {_together(link)}, which by itself gives no direction."
+        sentence += (
+            f" {_together(link)}, which by itself gives no direction. If {link.first} is set from outside, "
+            "name it as an input."
+        )
     return told | {"reason": sentence}
 
 
@@ -59,9 +62,8 @@ def _together(link: Link) -> str:
     return f"The two move together within a step (correlation {link.residual_correlation:.2f})"
 
 
-def _standing(link: Link, is_lagged: bool) -> Row:
-    size = size_of(link, is_lagged)
-    strength = link.partial_correlation if is_lagged else abs(link.residual_correlation)
+def _standing(link: Link) -> Row:
+    size, strength = size_of(link), link.partial_correlation
     drives, needed = f"{link.first} likely drives {link.second}", robustness(strength)
     push = f"a rise of 1 in the first, for one step, {size.words(link.evidence.panel.step)}"
     if not size.is_sure:
@@ -72,10 +74,8 @@ def _standing(link: Link, is_lagged: bool) -> Row:
         told = f"{drives}: {push}. {_together(link)} as well, and that is not counted."
     else:
         told = f"{drives}: {push}."
-    if not is_lagged:
-        told += " The direction rests on the shapes of the two series, not on which comes first."
     reason = (
-        f"{told} To explain the link away{' at all its lags' * is_lagged}, a hidden driver would have to "
+        f"{told} To explain the link away at all its lags, a hidden driver would have to "
         f"cause {min(needed, 0.99):.0%} of both series' surprises. {NOT_RULED_OUT}"
     )
     return size._asdict() | {"strength": strength, "robustness": needed, "reason": reason}

@@ -37,11 +37,9 @@ class Size(NamedTuple):
         return self.low * self.high > 0
 
 
-def size_of(link: Link, is_lagged: bool) -> Size:
+def size_of(link: Link) -> Size:
     """Where the two move together within a step, the lagged coefficients may only take back part of what the
     source did at once. If that could turn their sign, the size is the one within the step."""
-    if not is_lagged:
-        return _within_the_step(link)
     lagged = _after_its_delay(link)
     if (
         lagged.size * link.residual_correlation < 0

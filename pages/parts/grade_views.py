@@ -33,18 +33,41 @@ def graphs(workspace: Workspace, weighing: Weighing) -> None:
     cut = [f"The {len(drawn)} series with the strongest links are drawn."] * (drawn != weighing.names)
     caveats = [line for line in grades.caveats(weighing) if line not in weighing.warnings]
     terms.caption(
-        escape(" ".join(["Click an arrow to see how much it moves.", ABOUT_GRAPHS, *cut, *caveats]))
+        escape(
+            " ".join(
+                ["Click an arrow to see how much it moves.", ABOUT_GRAPHS, grades.WHO_DECIDES, *cut, *caveats]
+            )
+        )
     )
 
 
 def next_step(workspace: Workspace, data: Dataset, weighing: Weighing) -> None:
-    """The strongest doubtful link that a role could settle."""
+    """The strongest doubtful link that a role could settle, or else the closest pair without a direction."""
     table = grades.grade_table(weighing)
+    if not _could_be_settled(table).any():
+        _offer_a_direction(workspace, weighing, table)
     for link in table[_could_be_settled(table)].nlargest(1, "strength").to_dict("records"):
         st.caption(
             escape(f"What you know could settle the doubtful link from '{link['from']}' to '{link['to']}':")
         )
         knowledge.offer_role(workspace, data, link["from"], link["to"], "first")
+
+
+def _offer_a_direction(workspace: Workspace, weighing: Weighing, table: pd.DataFrame) -> None:
+    standing = table.loc[table["grade"].isin(grades.STANDING), ["from", "to"]].to_numpy()
+    settled, driven = {frozenset(ends) for ends in standing}, set(standing[:, 1])
+    for pair in weighing.together[["first", "second"]].to_numpy().tolist():
+        free = [name for name in pair if name not in driven]
+        if free and frozenset(pair) not in settled and not set(pair) & set(weighing.inputs):
+            st.caption(
+                escape(
+                    "'{}' and '{}' move together. What you know could give that a direction:".format(*pair)
+                )
+            )
+            with st.container(horizontal=True):
+                for place, name in enumerate(free):
+                    knowledge.offer_input(workspace, name, f"together_{place}")
+            return
 
 
 def _could_be_settled(table: pd.DataFrame) -> pd.Series:

@@ -24,8 +24,9 @@ def test_the_summary_says_what_stands_and_why_not_the_rest(rivers):
     assert grades.headline(weighing).startswith("'rain' likely drives '")
     assert grades.headline(weighing).endswith("Granger finds 4 links, and 2 of them stand.")
     assert grades.doubts(weighing) == [
-        "Granger's 2 links between 'north' and 'south' are doubtful: the series move together within a step, "
-        "as they would under a shared hidden driver."
+        "Granger's 2 links between 'north' and 'south' are doubtful: a classifier trained on simulations has "
+        "doubts, perhaps because the series move together within a step, as they would under a shared hidden "
+        "driver."
     ]
     assert "reaches one series before the other" in grades.caveats(weighing)[0]
     arrows = [[t for t in figure.data if t.mode == "lines+markers"] for figure in grade_graphs(weighing)]

@@ -168,7 +168,8 @@ def test_the_worked_examples_false_link_never_stands():
     assert standing(make, 40) == 0
     link = links(*make(np.random.default_rng(0)).T)["ba"]
     assert fate(link) == ("doubtful", "driver")
-    assert "move together within a step (correlation 0.4" in link["reason"]
+    assert "One possible reason is that the series move together within a step" in link["reason"]
+    assert "Their correlation there is 0.4" in link["reason"]
 
 
 def test_a_strong_one_way_link_may_also_act_within_the_step(rng):

@@ -24,7 +24,7 @@ def chain(rows=1000):
     return pd.DataFrame(hvcore.simulate(CHAIN, rows).x, columns=["x1", "x2", "x3"])
 
 
-@pytest.mark.parametrize(("folder", "most", "least"), [("truth", 2, 11), ("corpus", 4, 22)])
+@pytest.mark.parametrize(("folder", "most", "least"), [("truth", 0, 11), ("corpus", 0, 19)])
 def test_real_files_with_known_links(folder, most, least):
     if not TRUTH.is_dir():
         pytest.skip("../shared/data/truth is not there")

@@ -1,4 +1,5 @@
-"""Were such links often enough real in simulations? If not, name what speaks against this one."""
+"""Were such links often enough real in simulations? If not, say so, and name what could be behind this
+one."""
 
 import numpy as np
 
@@ -8,15 +9,30 @@ from hvcore.weighing.link import Doubt, Link
 CUT = 0.35
 """Of the scorer's probability. That is lower than the share of real links in real files, since training
 counts many false links several times."""
+_BY_THE_SCORER = "a classifier trained on simulations has doubts"
 
 
 def confounding(link: Link, probability: float) -> Doubt | None:
     doubt = rival(link)
     if probability > (CUT / 2 if not doubt and link.is_heteroskedastic and _is_plain(link) else CUT):
         return None
-    return doubt or link.doubt(
-        "driver", "in simulations, a hidden driver or a flawed recording often left the same pattern"
+    return guessed(link, doubt)
+
+
+def guessed(link: Link, sign: Doubt | None) -> Doubt:
+    """The scorer's doubt about a link that passes every test. It gives no reasons, so the `sign` of another
+    explanation is only a guess at them."""
+    rest = (
+        ", and passes each test. Only a classifier, trained on simulations, doubts the link: there, a hidden "
+        "driver or a flawed recording often left the same pattern."
     )
+    if sign is None:
+        return link.doubt("driver", _BY_THE_SCORER, rest)
+    because = f"{_BY_THE_SCORER}, perhaps because {sign.because}"
+    rest += f" One possible reason is that {sign.because}."
+    if sign.challenge == "driver":
+        rest += f" Their correlation there is {link.residual_correlation:.2f}."
+    return link.doubt(sign.challenge, because, rest)
 
 
 def _is_plain(link: Link) -> bool:
