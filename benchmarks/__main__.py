@@ -10,6 +10,7 @@ from benchmarks import (
     analysis_speed,
     combined,
     computed,
+    false_alarms,
     grades,
     mean_field,
     near_ideal,
@@ -19,7 +20,8 @@ from benchmarks import (
 )
 from benchmarks.common import ROOT
 from benchmarks.dashboard import serving
-from benchmarks.effects import real, simulated
+from benchmarks.effects import combined as combined_effects
+from benchmarks.effects import planted, real, simulated
 from benchmarks.effects import speed as effect_speed
 from benchmarks.peers import estimators
 
@@ -27,6 +29,9 @@ _MEASURES: list[Callable[[], str | None]] = [
     real.published_effects,
     real.siblings,
     real.shifted_inputs,
+    planted.planted_effects,
+    planted.traps,
+    combined_effects.combined_effects,
     simulated.simulated_effects,
     simulated.hidden_driver_effects,
     simulated.slow_responses,
@@ -38,6 +43,7 @@ _MEASURES: list[Callable[[], str | None]] = [
     grades.declared_inputs,
     grades.simulated_links,
     computed.computed_columns,
+    false_alarms.false_alarms,
     grades.null_rates,
     ablation.ablation,
     grades.weighing_speed,

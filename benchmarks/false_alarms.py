@@ -72,6 +72,6 @@ def false_alarms() -> str:
             ],
         ),
     ):
-        found = Counter(finding.kind for finding in map(first_finding, series) if finding)
+        found = Counter[str](finding.kind for finding in map(first_finding, series) if finding)
         rows.append([title, f"{len(series):,}", *(found[kind] for kind in _KINDS)])
     return markdown(["series", "count", *_KINDS], rows)

@@ -22,7 +22,7 @@ def _wide(table: pd.DataFrame, times: Any, **layout: Any) -> pd.DataFrame:
 
 def siblings() -> dict[str, pd.DataFrame]:
     """Each table's series share a hidden driver, and do not act on each other."""
-    air, homes = r_table("robustbase", "ambientNOxCH"), _table("ggplot2", "txhousing")
+    air, homes = r_table("robustbase", "ambientNOxCH"), r_table("ggplot2", "txhousing")
     homes = _wide(homes, homes[["year", "month"]].assign(day=1), columns="city", values="sales")
     flights = r_table("nycflights13", "flights")
     late = _wide(flights, flights[["year", "month", "day"]], columns="dest", values="dep_delay")

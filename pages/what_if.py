@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from hvcore.effects.result import is_told
 from hvcore.report import actions
 from hvcore.report.figures.responses import response_figure
 from hvcore.report.what_if import Paths, paths_of_effect, systems_of
@@ -72,12 +73,16 @@ def by_the_models() -> None:
 def by_the_effect() -> None:
     ends = effect_views.choose_ends(workspace, data, ("Act on", "Watch"))
     action, value = choose_action(ends[0])
-    if (effect := effect_views.estimate(workspace, data, ends)) is None:
+    if (effect := effect_views.estimate(workspace, data, ends, in_units=True)) is None:
         return
-    hold, size = action != actions.NUDGE, actions.subject(data, ends[0]).change(action, value)
-    at = effect.horizon if hold else int(effect.pulse["estimate"].abs().argmax())
-    tell(ends, action, value, paths_of_effect(effect, size, hold), at)
-    terms.caption(escape(f"This scales the answer for one unit: {effect.sentence}"))
+    if is_told(effect):
+        hold, size = action != actions.NUDGE, actions.subject(data, ends[0]).change(action, value)
+        at = effect.horizon if hold else int(effect.pulse["estimate"].abs().argmax())
+        tell(ends, action, value, paths_of_effect(effect, size, hold), at)
+        terms.caption(escape(f"This scales the following answer. {effect.sentence}"))
+    else:
+        with title:
+            terms.answer(escape(effect.sentence))
     if effect.warnings:
         st.warning(bullets(effect.warnings))
 

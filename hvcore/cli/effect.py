@@ -2,19 +2,24 @@
 
 import argparse
 import json
+import shlex
 import textwrap
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import plotly.graph_objects as go
 
 from hvcore.cli import files
 from hvcore.cli.terminal import progress_bar, say
 from hvcore.data import Reading, prepare
+from hvcore.effects.blanks import UnclearBlanks
 from hvcore.effects.estimate import estimate_effect
-from hvcore.effects.question import Roles, ask
+from hvcore.effects.question import BLANKS, SCALES, Roles, ask
 from hvcore.effects.result import Effect
 from hvcore.errors import InputError
 from hvcore.report.exports import effect_json
@@ -45,8 +50,23 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         action=argparse.BooleanOptionalAction,
         help="whether the cause can act within a step (default: if it is an input or has instruments)",
     )
-    parser.add_argument("--horizon", type=int, metavar="STEPS", help="default: until the response settles")
+    parser.add_argument("--horizon", type=int, metavar="STEPS", help="default: as far as the data tells")
     parser.add_argument("--lags", type=int, help="0 for a static regression (default: the data chooses)")
+    parser.add_argument(
+        "--scale",
+        choices=SCALES,
+        default="auto",
+        help="the data's units, per cent of the outcome, or that for 1%% of the cause (default: the data's "
+        "units, with per cents beside them where logarithms fit better)",
+    )
+    parser.add_argument(
+        "--blanks",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="NAME=MEANING",
+        help="whether a column's blanks mean zero or missing, as in spending=zero",
+    )
     parser.add_argument("--no-model", action="store_true", help="leave out the slow hidden-series model")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--json", action="store_true", help="print JSON")
@@ -54,7 +74,11 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--plot", type=Path, metavar="OUT.html", help=f"save the curve; {listing(_PICTURES)} need kaleido"
     )
-    parser.add_argument("--pulse", action="store_true", help="plot a one-off push, and not a held change")
+    drawn = parser.add_mutually_exclusive_group()
+    drawn.add_argument("--pulse", action="store_true", help="plot a one-off push, and not a held change")
+    drawn.add_argument(
+        "--shock", action="store_true", help="plot a surprise that then runs its course: the impulse response"
+    )
     files.add_file_options(parser)
 
 
@@ -62,7 +86,8 @@ def run(arguments: argparse.Namespace) -> int:
     _require_plottable(arguments.plot, arguments.file)
     table, labels, notes = _table(arguments, _reading(arguments))
     roles: dict[str, Any] = {role: [labels[name] for name in vars(arguments)[role]] for role in _ROLES}
-    with progress_bar() as progress:
+    blanks = {labels.get(name, name): meaning for name, meaning in _blanks(arguments.blanks).items()}
+    with progress_bar() as progress, _asking_with_flags():
         effect = estimate_effect(
             table.rename(columns=labels),
             labels[arguments.cause],
@@ -71,6 +96,8 @@ def run(arguments: argparse.Namespace) -> int:
             same_step=arguments.same_step,
             horizon=arguments.horizon,
             lags=arguments.lags,
+            scale=arguments.scale,
+            blanks=blanks,
             model=not arguments.no_model,
             seed=arguments.seed,
             progress=progress,
@@ -83,8 +110,27 @@ def run(arguments: argparse.Namespace) -> int:
             say(*_lines(effect, arguments.details))
     finally:  # A pipe that closes must not cost the plot.
         if arguments.plot:
-            _save_plot(effect, arguments.plot, arguments.pulse)
+            _save_plot(effect.plot(arguments.pulse, arguments.shock), arguments.plot)
     return 0
+
+
+def _blanks(given: list[str]) -> dict[str, str]:
+    meanings = {}
+    for item in given:
+        name, _, meaning = item.rpartition("=")
+        if not name or meaning not in BLANKS:
+            raise InputError(f"--blanks has '{item}'. Write NAME=zero or NAME=missing.")
+        meanings[name] = meaning
+    return meanings
+
+
+@contextmanager
+def _asking_with_flags() -> Iterator[None]:
+    try:
+        yield
+    except UnclearBlanks as error:
+        zero, missing = (shlex.quote(f"{error.column}={meaning}") for meaning in BLANKS)
+        raise InputError(f"{error.question} Add --blanks {zero} or --blanks {missing}.") from None
 
 
 def _reading(arguments: argparse.Namespace) -> Reading:
@@ -98,7 +144,7 @@ def _table(
 ) -> tuple[pd.DataFrame, dict[str, str], tuple[str, ...]]:
     """The prepared series with the text controls, what each column now holds, and the notes."""
     roles = Roles(**{role: tuple(dict.fromkeys(vars(arguments)[role])) for role in _ROLES})
-    question = ask(arguments.cause, arguments.outcome, roles, arguments.trials, None, None, None)
+    question = ask(arguments.cause, arguments.outcome, roles, arguments.trials)
     if (time := reading.frame.index.get_level_values(-1)).name == question.cause and time.dtype.kind in "iuf":
         reading = replace(reading, frame=reading.frame.assign(**{question.cause: time}))
     question.require_columns([*reading.frame, *reading.texts])
@@ -131,8 +177,7 @@ def _require_plottable(path: Path | None, source: Path) -> None:
         )
 
 
-def _save_plot(effect: Effect, path: Path, is_pulse: bool) -> None:
-    figure = effect.plot(is_pulse)
+def _save_plot(figure: go.Figure, path: Path) -> None:
     with files.writing(path):
         if path.suffix.lower() == ".html":
             figure.write_html(path, config={"displaylogo": False})

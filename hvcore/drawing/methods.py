@@ -23,5 +23,6 @@ STYLES = {
     "proxies": Style("Proxies", "#1b9e77", "diamond"),
     "model": Style("Hidden-series model", "#2b86c5", "circle"),
     "regression": Style("Regression, open to a hidden driver", "#7d8794", "x"),
+    "same step": Style("If it can act within the step", "#d05fa2", "star"),
     "covariance_nearest": Style("Algorithm 2, nearest (uses the truth)", "#d05fa2", "star"),
 }

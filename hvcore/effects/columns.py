@@ -1,5 +1,6 @@
 """From the caller's table to the columns that the question can use."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,6 +8,10 @@ import numpy as np
 import pandas as pd
 
 from hvcore.arrays import Floats, Ints
+from hvcore.effects.blanks import with_blanks_settled
+from hvcore.effects.checks.finding import Finding
+from hvcore.effects.cleaning import cleaned
+from hvcore.effects.limits import require_room_for_roles
 from hvcore.effects.question import Question
 from hvcore.errors import InputError
 from hvcore.estimators.inputs import float_columns, frame_of, split_trials
@@ -27,6 +32,9 @@ class Columns:
     """The series without a role."""
     notes: tuple[str, ...]
     everything: pd.DataFrame
+    """As it came."""
+    findings: tuple[Finding, ...] = ()
+    """What had to be cleaned."""
 
     @property
     def labels(self) -> Ints | None:
@@ -40,9 +48,10 @@ class Columns:
         return self.series[name].to_numpy()[np.concatenate(self.groups)]
 
 
-def choose_columns(x: Any, question: Question, trials: Any) -> Columns:
+def choose_columns(x: Any, question: Question, trials: Any, blanks: Mapping[str, str]) -> Columns:
     """A column with a role must be sound. One without is left out, with a note, if it is not."""
     named = [name for name, _ in question.named]
+    require_room_for_roles(question)
     frame = frame_of(x, trials, named)
     if (
         frame.index.nlevels > 1
@@ -60,17 +69,54 @@ def choose_columns(x: Any, question: Question, trials: Any) -> Columns:
         )
     if len(frame) < 3:
         raise InputError(f"Too few rows: there are only {len(frame)}. Add rows.")
+    if nested := [name for name in named if _holds_lists(frame[name])]:
+        raise InputError(f"Column '{nested[0]}' holds lists or records. Give it one plain value in each row.")
+    settled, blank_notes = with_blanks_settled(frame, groups, question, blanks)
+    _require_movement(settled, question)
+    controls = list(question.roles.controls)
+    names, values = float_columns(settled[[name for name in dict.fromkeys(named) if name not in controls]])
+    series = dict(zip(names, values, strict=True))
+    _require_shared_rows(series, question)
+    free, notes = _free(settled.drop(columns=named), series, question.outcome, groups)
+    series |= free
+    numeric = [name for name in controls if settled[name].dtype.kind in "fiu"]
+    numbers = {name: settled[name].to_numpy(float, na_value=np.nan) for name in numeric}
+    changed, findings = cleaned(series | numbers, groups, question)
+    table = pd.DataFrame(
+        {name: changed.get(name, series[name]) for name in frame if name in series}, frame.index
+    )
+    given = settled[controls].copy()
+    for name in changed.keys() & numbers.keys():
+        given[name] = changed[name]
+    return Columns(table, given, groups, tuple(free), (*blank_notes, *notes), frame, findings)
+
+
+def _holds_lists(column: pd.Series) -> bool:
+    return column.dtype == object and any(map(pd.api.types.is_list_like, column))
+
+
+def _require_movement(frame: pd.DataFrame, question: Question) -> None:
     if frame[question.cause].nunique() == 1:
         raise InputError(
             f"The cause '{question.cause}' is constant, so the data cannot show what changing it does. Use a "
             "stretch of time in which it changes."
         )
-    controls = list(question.roles.controls)
-    names, values = float_columns(frame[[name for name in dict.fromkeys(named) if name not in controls]])
-    series = dict(zip(names, values, strict=True))
-    free, notes = _free(frame.drop(columns=named), series, question.outcome, groups)
-    table = pd.DataFrame(series | free, frame.index)[[name for name in frame if name in series | free]]
-    return Columns(table, frame[controls], groups, tuple(free), notes, frame)
+    counts = frame[question.outcome].value_counts()
+    if len(counts) == 2 and counts.iloc[1] == 1:
+        raise InputError(
+            f"The outcome '{question.outcome}' has the same value in all rows but one, so the data cannot "
+            "show what moves it. Use a stretch of time in which it changes more often."
+        )
+
+
+def _require_shared_rows(series: Mapping[str, Floats], question: Question) -> None:
+    has_outcome = ~np.isnan(series[question.outcome])
+    for name, values in series.items():
+        if not (has_outcome & ~np.isnan(values)).any():
+            raise InputError(
+                f"'{name}' and '{question.outcome}' never have a value in the same row. If they are stamped "
+                "at different hours, resample to a step that holds both, such as a day."
+            )
 
 
 def _free(
@@ -94,6 +140,8 @@ def _free(
 
 
 def _flaw(column: pd.DataFrame, groups: list[Ints]) -> str:
+    if _holds_lists(column.iloc[:, 0]):
+        return "their cells hold lists or records"
     try:
         values = float_columns(column)[1][0]
     except InputError:

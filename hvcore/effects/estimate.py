@@ -10,22 +10,28 @@ import pandas as pd
 from hvcore.analysis.analyze import Analysis
 from hvcore.arguments import whole_number
 from hvcore.arrays import Floats
-from hvcore.effects import timing, wording
+from hvcore.effects import wording
+from hvcore.effects.answer import Answer, answer_by
 from hvcore.effects.checks.check_answer import check_answer
 from hvcore.effects.checks.finding import Finding
 from hvcore.effects.checks.of_columns import computed
 from hvcore.effects.columns import Columns, choose_columns
-from hvcore.effects.hidden_model import granger_way, model_way
-from hvcore.effects.logarithms import compounding, in_per_cent
+from hvcore.effects.headline import headline
+from hvcore.effects.hidden_model import granger_course, model_way
+from hvcore.effects.logarithms import in_per_cent, series_in_logs
 from hvcore.effects.methods import methods
-from hvcore.effects.question import Roles, ask, names_of
+from hvcore.effects.question import Roles, ask, meanings_of, names_of
 from hvcore.effects.result import Effect
-from hvcore.effects.setting import Setting, make_setting
-from hvcore.effects.ways import Way, ranked, regression_ways
+from hvcore.effects.safeguards import Course
+from hvcore.effects.same_step import answer_with_same_step
+from hvcore.effects.setting import make_setting
+from hvcore.effects.spread import spread_of
+from hvcore.effects.timing import timing_of
+from hvcore.effects.units import Units
+from hvcore.effects.ways import regression_ways
 from hvcore.errors import InputError
 from hvcore.estimators.threads import serial_blas
 from hvcore.progress import Monitor, ProgressCallback
-from hvcore.transfer.response import Response
 
 Names = str | Iterable[str]
 
@@ -43,6 +49,8 @@ def estimate_effect(
     same_step: bool | None = None,
     horizon: int | None = None,
     lags: int | None = None,
+    scale: str = "auto",
+    blanks: Mapping[str, str] | None = None,
     model: bool | Analysis = True,
     seed: int = 0,
     progress: ProgressCallback | None = None,
@@ -63,21 +71,27 @@ def estimate_effect(
         trials: The column that marks separate recordings, or a label for each row.
         same_step: Whether the cause can act within step 0. By default it can if it is an input or has
             instruments, or if there are no lags.
-        horizon: By default, as long as the response keeps changing.
+        horizon: By default, as long as the response keeps changing and its band stays informative.
         lags: The same number for every series, and 0 for a static regression. By default the data chooses.
+        scale: "level" gives the data's units; "percent", per cent of the outcome for one unit of the cause;
+            and "elasticity", per cent of it for 1% of the cause. "auto" gives the data's units, and per cents
+            beside them where logarithms fit better.
+        blanks: For some columns, whether a blank means "zero" or "missing". Blanks are missing by default,
+            but you are asked if they look like zeros.
         model: Whether to try the hidden-series model where no role gives a way past a hidden driver. An
             `Analysis` of the same data is reused.
     """
     given = {"inputs": inputs, "controls": controls, "proxies": proxies, "instruments": instruments}
     roles = Roles(**{role: names_of(names, role) for role, names in given.items()})
-    question = ask(cause, outcome, roles, trials, same_step, horizon, lags)
+    question = ask(cause, outcome, roles, trials, same_step, horizon, lags, scale)
     seed, monitor = whole_number(seed, "The seed", 0), Monitor(progress, cancel)
     if not isinstance(model, bool | np.bool_ | Analysis):
         raise InputError(f"model is a {type(model).__name__}. Use True, False, or what analyze returned.")
     monitor.report(0, "Looking for trends and cycles")
-    columns, analysis = choose_columns(x, question, trials), model if isinstance(model, Analysis) else None
+    columns = choose_columns(x, question, trials, meanings_of(blanks))
+    analysis = model if isinstance(model, Analysis) else None
     with serial_blas():
-        setting = make_setting(columns, question, compounding(columns, question))
+        setting = make_setting(columns, question, series_in_logs(columns, question))
         runs_model = bool(model and not analysis and not question.has_way_past and setting.layout.lags != 0)
         fitted, modelled = (0.1, 0.9) if runs_model else (0.5, 0.5)
         ways, notes = regression_ways(setting, seed, monitor.part(0.1 * fitted, fitted)), list(columns.notes)
@@ -85,73 +99,74 @@ def estimate_effect(
             way, note = model_way(analysis, columns, setting, ways[-1], seed, monitor.part(fitted, modelled))
             ways += [way] if way else []
             notes += [note] if note else []
-        effect = _answer(columns, setting, ranked(ways), notes, seed, monitor.part(modelled, 1))
+        monitor.report(modelled, "Following the response")
+        answer = answer_by(setting, ways, seed, question.horizon)
+        effect = _effect(columns, answer, notes, seed, monitor.part(modelled, 1))
     monitor.report(1, "Done")
     return effect
 
 
-def _answer(
-    columns: Columns, setting: Setting, ways: list[Way], notes: list[str], seed: int, monitor: Monitor
-) -> Effect:
-    question, way = setting.question, ways[0]
-    monitor.report(0, "Following the response")
-    horizon = _horizon(setting, way)
-    if horizon and (granger := granger_way(setting)):
-        ways = [*ways, granger]
-    responses = {each.key: each.respond(horizon) for each in ways}
-    response, regression = responses[way.key], way.regression
-    percent = in_per_cent(columns, setting, ways, response, seed, monitor.part(0.2, 0.6, "Trying logarithms"))
+def _effect(columns: Columns, answer: Answer, notes: list[str], seed: int, monitor: Monitor) -> Effect:
+    setting, question, way = answer.setting, answer.setting.question, answer.way
+    at_once = answer_with_same_step(answer, seed, monitor.part(0.2, 0.4, "Allowing the same step"))
+    percent = in_per_cent(columns, answer, seed, monitor.part(0.4, 0.6, "Trying logarithms"))
+    courses = {each.key: answer.course_by(each) for each in answer.ways}
+    checked = check_answer(answer, courses, seed, monitor.part(0.6, 1))
+    if at_once:
+        courses["same step"] = at_once.until(answer.horizon).course
+    granger, granger_note = granger_course(answer)
+    if granger:
+        courses["granger"] = granger
 
-    delay, half_time = timing.timing_of(response)
-    checked = check_answer(setting, ways, responses, seed, monitor.part(0.6, 1))
-
-    each = regression.system.by_trial(horizon) if regression else None
-    totals = None if each is None else each[:, -1] * setting.unit
-    remarks = [wording.per_cent(setting, percent)] if percent else []
-    remarks += [] if totals is None else [wording.spread(len(totals), totals)]
-    rows = regression.main.moments.count if regression else len(columns.series)
+    delay, half_time = timing_of(answer.course.held, answer.course.pulse)
+    spread = spread_of(answer)
+    rows = way.regression.main.moments.count if way.regression else len(columns.series)
+    findings = [*columns.findings, *computed(columns, setting), *checked.findings]
+    assert answer.course.shock is not None
     return Effect(
         cause=question.cause,
         outcome=question.outcome,
         roles=question.roles,
         same_step=not setting.layout.first,
         way=way.key,
-        sentence=wording.answer(setting, way, response, delay, half_time),
+        sentence=headline(answer, at_once, percent),
         delay=delay,
         half_time=half_time,
-        spread=None if totals is None else float(totals.std(ddof=1)),
-        percent_push=percent.push if percent else "",
+        spread=spread.size if spread else None,
+        percent_push=_percent_push(percent.setting.units) if percent else "",
         step=wording.step_name(setting),
         rows_used=rows,
-        methods=methods(setting, way, rows, horizon),
-        notes=(*notes, *wording.notes(setting, rows)),
-        _remarks=tuple(remarks),
-        _curves=pd.concat(_curve_tables(responses), ignore_index=True),
-        _checks=pd.DataFrame(
-            [*computed(columns, setting), *checked.findings], columns=Finding._fields
-        ).astype({"passed": bool}),
-        _percent=_table(percent.curve) if percent else None,
+        methods=methods(answer, rows),
+        notes=(*notes, *wording.notes(setting, rows), *filter(None, [granger_note])),
+        _remarks=tuple(wording.remarks(answer, percent, spread)),
+        _curves=pd.concat(_curve_tables(courses, setting.units), ignore_index=True),
+        _checks=pd.DataFrame(findings, columns=Finding._fields).astype({"passed": bool}),
+        _percent=_percent_table(percent) if percent else None,
         _by_level=checked.by_level,
         _sensitivity=checked.sensitivity,
+        scale=setting.units.scale,
+        push=setting.units.push,
+        _shock=_table(setting.units.reported(answer.course.shock.table)),
+        _untold=tuple(key for key, course in courses.items() if not course.is_told),
+        _unfair=("granger",) if granger_note else (),
     )
 
 
-def _horizon(setting: Setting, way: Way) -> int:
-    layout = setting.layout
-    if setting.question.horizon is not None or layout.lags == 0:
-        return setting.question.horizon or 0
-    lags = (
-        [term.lag for own in way.regression.equations.values() for term in own.terms]
-        if way.regression
-        else []
-    )
-    return timing.settled_horizon(way.respond, layout.record.span, max(lags, default=0))
+def _percent_push(units: Units) -> str:
+    return "1%" if units.scale == "elasticity" else f"{units.push:g}"
 
 
-def _curve_tables(responses: Mapping[str, Response]) -> Iterator[pd.DataFrame]:
-    for way, held in responses.items():
-        for push, response in (("held", held), ("pulse", held.pulse)):
-            table = _table(np.array([response.estimate, *response.band]))
+def _percent_table(percent: Answer) -> pd.DataFrame:
+    units, curve = percent.setting.units, percent.course.held.table
+    if units.scale == "elasticity":  # Compounded over a rise of 1%.
+        return _table(100 * np.expm1((curve * np.log(1.01)).clip(max=50)))
+    return _table(units.quoted(curve))
+
+
+def _curve_tables(courses: Mapping[str, Course], units: Units) -> Iterator[pd.DataFrame]:
+    for way, course in courses.items():
+        for push, curve in (("held", course.held), ("pulse", course.pulse)):
+            table = _table(units.reported(curve.table))
             yield pd.concat([pd.DataFrame({"way": way, "push": push}, table.index), table], axis=1)
 
 

@@ -5,10 +5,14 @@ import plotly.graph_objects as go
 
 from hvcore.drawing.methods import STYLES
 from hvcore.drawing.style import NEUTRAL, band, finish, shortened
+from hvcore.effects.units import Units
 
 
-def effect_figure(curves: pd.DataFrame, cause: str, outcome: str, step: str, is_pulse: bool) -> go.Figure:
-    """The first way is the answer. A single step is drawn as a point for each way, with its interval."""
+def effect_figure(
+    curves: pd.DataFrame, cause: str, outcome: str, step: str, kind: str, units: Units
+) -> go.Figure:
+    """The first way is the answer. A single step is drawn as a point for each way, with its interval. `kind`
+    is "held", "pulse" or "shock"."""
     figure, is_point = go.Figure(), curves["step"].max() == 0
     for place, (way, own) in enumerate(curves.groupby("way", sort=False)):
         style = STYLES[str(way)]
@@ -25,7 +29,11 @@ def effect_figure(curves: pd.DataFrame, cause: str, outcome: str, step: str, is_
         figure.add_scatter(x=own["step"], mode="lines+markers", line=line, marker=marker, **shared)
     if is_point:
         figure.update_xaxes(range=[-1, len(figure.data)])
-    action = "is 1 higher for one " + step if is_pulse else "is held 1 higher"
+    action = {
+        "held": f"is held {units.rise} higher",
+        "pulse": f"is {units.rise} higher for one {step}",
+        "shock": f"is {units.rise} higher than expected, then runs its course",
+    }[kind]
     return finish(
         figure,
         420,
@@ -35,7 +43,8 @@ def effect_figure(curves: pd.DataFrame, cause: str, outcome: str, step: str, is_
             "zeroline": False,
         },
         yaxis={
-            "title": f"Change in {shortened(outcome, 20)}",
+            "title": f"Change in {shortened(outcome, 20)}"
+            + ("" if units.scale == "level" else ", in per cent"),
             "zerolinecolor": NEUTRAL,
             "rangemode": "tozero",
         },

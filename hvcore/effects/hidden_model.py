@@ -1,7 +1,7 @@
 """The effect according to the paper's model, and according to practical Granger."""
 
-from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,32 +9,49 @@ import pandas as pd
 from hvcore.analysis.analyze import Analysis, analyze
 from hvcore.arrays import Floats
 from hvcore.design.table import make_regressors
+from hvcore.effects.answer import Answer
 from hvcore.effects.columns import Columns
 from hvcore.effects.question import Question
+from hvcore.effects.safeguards import Course
 from hvcore.effects.setting import Setting
-from hvcore.effects.timing import sure_steps
+from hvcore.effects.timing import shown_steps, sure_steps
 from hvcore.effects.ways import Way
 from hvcore.errors import InputError
 from hvcore.estimators.sample import sample_of
 from hvcore.progress import Monitor
-from hvcore.studies.interventions import granger_draws, response
+from hvcore.studies.interventions import granger_draws, growth_while_held, response
 from hvcore.studies.model_draws import model_draws
-from hvcore.transfer.response import Responder, Response
+from hvcore.transfer.response import Response
 from hvcore.weighing.granger import granger_tests
 
 _MOST_LAGS = 4
+_MOSTLY = 0.5
 _UNLIKE = 1.5
 """Trials differ if their own scatter makes the error this many times what the rows suggest."""
 
 
-def granger_way(setting: Setting) -> Way | None:
-    """Of all series, as they came, at the order that the grades use. None if they cannot bear it."""
-    panel = setting.panel
-    if (regressors := make_regressors(panel)) is not None:
-        with suppress(InputError):
-            systems = granger_draws(panel.sample, granger_tests(regressors).lags)
-            return Way("granger", _responder(systems, panel.sample.names, setting.question), is_sound=False)
-    return None
+def granger_course(answer: Answer) -> tuple[Course | None, str]:
+    """Practical Granger's, on all series at the order that the grades use, or None if it has no sound total.
+    Then a note, if it would be no fair comparison."""
+    setting, panel, held = answer.setting, answer.setting.panel, answer.course.held
+    unshown = "Granger's total is not shown, because"
+    if not answer.horizon or (regressors := make_regressors(panel)) is None:
+        return None, ""
+    if setting.layout.record.n_trials > 1:
+        return None, f"{unshown} its regression has no level for each trial."
+    try:
+        systems = granger_draws(panel.sample, granger_tests(regressors).lags)
+    except InputError:
+        return None, ""
+    course = answer.course_by(_way_of("granger", systems, panel.sample.names, setting))
+    if not course.is_told:
+        return None, f"{unshown} its fit is unstable."
+    if shown_steps(held, 0)[0] and abs(held.estimate[0]) > _MOSTLY * np.abs(held.estimate).max():
+        return (
+            course,
+            f"{unshown} most of this effect comes within a step, where its regression cannot see it.",
+        )
+    return course, ""
 
 
 def model_way(
@@ -45,7 +62,7 @@ def model_way(
     question, unused = setting.question, "The hidden-series model is not used, because"
     if analysis:
         _require_same_data(analysis, columns, question)
-    if obstacle := _obstacle(plain):
+    if obstacle := _obstacle(setting, plain):
         return None, f"{unused} {obstacle}."
     try:
         analysis = analysis or _analysed(columns, question, seed, monitor)
@@ -59,17 +76,22 @@ def model_way(
         return replace(plain, key="model", details=analysis, is_sound=True), note
     systems = model_draws(fit, analysis)
     if not question.same_step:
-        if np.prod(_responder(systems, fit.names, question)(0).band) > 0:
+        if np.prod(_way_of("model", systems, fit.names, setting).respond(0).band) > 0:
             return None, f"{unused} it finds an effect within a step. To use it, allow the same step."
         systems[:, 0, :, fit.names.index(question.cause)] = 0
-    return Way("model", _responder(systems, fit.names, question), details=analysis), ""
+    return replace(_way_of("model", systems, fit.names, setting), details=analysis), ""
 
 
-def _obstacle(plain: Way) -> str:
+def _obstacle(setting: Setting, plain: Way) -> str:
     """What the model has no place for, and its checks might not see."""
     assert plain.regression is not None
-    equations = plain.regression.equations.values()
-    held = plain.respond(1 + max(_MOST_LAGS, *(term.lag for own in equations for term in own.terms)))
+    if setting.units.scale != "level":
+        return "it has no logarithms"
+    if setting.curves:
+        return "it takes each control as a straight line"
+    if setting.layout.record.shares_shocks:
+        return "the trials share shocks"
+    held = plain.respond(1 + max(_MOST_LAGS, plain.longest_lag))
     size, is_sure = np.abs((pulse := held.pulse).estimate), sure_steps(pulse)
     if any(
         is_sure[at] and size[at] > 2 * size[at - 4 : at - 1].max() for at in range(_MOST_LAGS + 1, len(size))
@@ -104,10 +126,13 @@ def _require_same_data(analysis: Analysis, columns: Columns, question: Question)
         )
 
 
-def _responder(systems: Floats, names: tuple[str, ...], question: Question) -> Responder:
-    def respond(horizon: int) -> Response:
-        paths = response(systems, names.index(question.cause), 1.0, horizon, hold=True)
-        curves = paths[..., names.index(question.outcome)]
+def _way_of(key: str, systems: Floats, names: tuple[str, ...], setting: Setting) -> Way:
+    """`systems` has the estimate, and then draws."""
+    cause, outcome = names.index(setting.question.cause), names.index(setting.question.outcome)
+
+    def respond(horizon: int, hold: bool) -> Response:
+        curves = response(systems, cause, 1.0, horizon, hold)[..., outcome] * setting.units.factor
         return Response(curves[0], curves[1:] - curves[0])
 
-    return respond
+    growth = growth_while_held(systems[0], cause)
+    return Way(key, partial(respond, hold=True), growth=growth, shock=partial(respond, hold=False))

@@ -1,68 +1,57 @@
-"""When logarithms describe the data better than its own units, the effect is also given in per cent."""
+"""Which series are fitted in logarithms. Where those fit better, the effect is also given in per cent."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
 from hvcore.arrays import Floats
 from hvcore.design.special_series import is_compounding
+from hvcore.effects.answer import Answer, answer_by
 from hvcore.effects.columns import Columns
 from hvcore.effects.question import Question
 from hvcore.effects.setting import Setting, make_setting
 from hvcore.effects.ways import Way, fit_way
+from hvcore.errors import InputError
 from hvcore.progress import Monitor
-from hvcore.transfer.response import Response
-
-_LARGEST = 0.5
-"""A change in the logarithm."""
+from hvcore.words import counted
 
 
-@dataclass(frozen=True, eq=False)
-class Percent:
-    curve: Floats
-    """(3, steps): the estimate and its band."""
-    push: str
-    """How much higher the cause is held: "1%", or "1" or a smaller power of ten in its units."""
+def series_in_logs(columns: Columns, question: Question) -> list[str]:
+    if question.scale == "level":
+        return []
+    if question.scale == "auto":  # As for the grades, but none unless the outcome is one.
+        names = [name for name in columns.series if is_compounding(columns.in_time(name))]
+        return names if question.outcome in names else []
+    names = [question.outcome, question.cause] if question.scale == "elasticity" else [question.outcome]
+    for name in names:
+        if count := int((columns.series[name] <= 0).sum()):
+            other = "percent" if name == question.cause else "level"
+            raise InputError(
+                f"The scale '{question.scale}' needs the logarithm of '{name}', which is 0 or less in "
+                f"{counted(count, 'row')}. Use the scale '{other}', or longer steps in which it is never 0."
+            )
+    # A proxy feels the driver as the outcome does.
+    return names + [name for name in question.roles.proxies if columns.series[name].min() > 0]
 
 
-def compounding(columns: Columns, question: Question) -> list[str]:
-    """The series that must be fitted in logarithms: as for the grades, but none unless the outcome is one."""
-    names = [name for name in columns.series if is_compounding(columns.in_time(name))]
-    return names if question.outcome in names else []
-
-
-def in_per_cent(
-    columns: Columns, setting: Setting, ways: list[Way], response: Response, seed: int, monitor: Monitor
-) -> Percent | None:
-    """By the first of the `ways`, whose `response` is given, if Box and Cox's likelihood prefers
-    logarithms."""
-    question, first = setting.question, ways[0]
-    if first.regression is None:
+def in_per_cent(columns: Columns, answer: Answer, seed: int, monitor: Monitor) -> Answer | None:
+    """By the same way, if the user asked for it, or if Box and Cox's likelihood prefers logarithms."""
+    setting, question, key = answer.setting, answer.setting.question, answer.way.key
+    if question.scale != "auto":
+        return None if question.scale == "level" else answer
+    logs = setting.in_logs or [name for name in columns.series if _log_gain(columns.in_time(name)) > 0]
+    if answer.way.regression is None or question.outcome not in logs:
         return None
-    if not setting.in_logs:
-        logs = [name for name in columns.series if _log_gain(columns.in_time(name)) > 0]
-        if question.outcome not in logs:
-            return None
-        plain = next(way for way in ways if way.key in ("input", "regression"))
-        logged = make_setting(columns, question, logs)
-        refitted = fit_way(plain.key, logged, seed, monitor.part(0, 0.5))
-        if not _fits_better(
-            columns.series[question.outcome].to_numpy(), (setting, plain), (logged, refitted)
-        ):
-            return None
-        if first.regression is not plain.regression:
-            refitted = fit_way(first.key, logged, seed, monitor.part(0.5, 1))
-        setting, response = logged, refitted.respond(len(response.estimate) - 1)
-    medians = columns.series.median()
-    moved = np.array([response.estimate, *response.band]) / medians[question.outcome]
-    if question.cause in setting.in_logs:
-        push, words = medians[question.cause] * np.log(1.01), "1%"
-    else:
-        # Compounded over a push far beyond the cause's own movements, a rate says nothing.
-        power = 0 if setting.is_switch else np.floor(np.log10(_LARGEST / (np.abs(moved[0]).max() + 1e-9)))
-        push = 10 ** min(0, power)
-        words = f"{push:g}"
-    return Percent(100 * np.expm1((moved * push).clip(max=50)), words)
+    scale = "elasticity" if question.cause in logs else "percent"
+    logged = make_setting(columns, replace(question, scale=scale), logs)
+    plain = next(way for way in answer.ways if way.key in ("input", "regression"))
+    ways = [fit_way(plain.key, logged, seed, monitor.part(0, 0.5))]
+    outcome = columns.series[question.outcome].to_numpy()
+    if not setting.in_logs and not _fits_better(outcome, (setting, plain), (logged, ways[0])):
+        return None
+    if answer.way.regression is not plain.regression:
+        ways.append(fit_way(key, logged, seed, monitor.part(0.5, 1)))
+    return answer_by(logged, ways, seed, answer.horizon)
 
 
 def _log_gain(series: Floats) -> float:

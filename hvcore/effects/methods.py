@@ -1,123 +1,194 @@
-"""The method in a paragraph, in the field's words, for a paper or a thesis."""
+"""The method in a paragraph, in the field's words, for a paper or a thesis. Each part is read off the fit."""
+
+from collections.abc import Iterator
 
 from hvcore.analysis.analyze import Analysis
+from hvcore.effects.answer import Answer
 from hvcore.effects.setting import Setting
 from hvcore.effects.ways import Way
 from hvcore.transfer.ardl import Regression
+from hvcore.transfer.equation import Equation
 from hvcore.transfer.instrumental import Instrumented
 from hvcore.transfer.least_squares import LeastSquares
 from hvcore.transfer.proximal import Proximal
 from hvcore.words import counted, listing, quoted
 
 
-def methods(setting: Setting, way: Way, rows: int, horizon: int) -> str:
-    question, record = setting.question, setting.layout.record
-    trials = f" in {record.n_trials:,} trials" * (record.n_trials > 1)
-    parts = [
-        f"We estimated the change in '{question.outcome}' over steps 0 to {horizon} when '{question.cause}' "
-        f"is held one unit higher from step 0, from {rows:,} observations{trials}.",
-        f"The cause was {'assumed not' if setting.layout.first else 'allowed'} to act within the same step.",
-    ]
+def methods(answer: Answer, rows: int) -> str:
+    setting, way = answer.setting, answer.way
+    parts = list(_question(answer, rows))
     if way.regression:
-        parts += [
-            _estimator(setting, way),
-            *_adjustments(setting, way.regression),
-            _interval(way, way.regression),
-        ]
+        parts.append(_estimator(setting, way))
+        parts += _adjustments(setting, way.regression)
+        parts += _selection(setting, way.regression.main)
+        parts += _corrections(setting, way.regression)
+        parts.append(_interval(way, way.regression))
     if isinstance(way.details, Analysis):
         parts.append(_model(way.details, way.regression is not None))
-    return " ".join([*parts, "The computations used hvcore (Hidden VAR Lab)."])
+    return " ".join([*parts, *_safeguards(answer), "The computations used hvcore (Hidden VAR Lab)."])
+
+
+def _question(answer: Answer, rows: int) -> Iterator[str]:
+    setting = answer.setting
+    question, n_trials, scale = setting.question, setting.layout.record.n_trials, setting.units.scale
+    trials = f" in {n_trials:,} trials" if n_trials > 1 else ""
+    yield (
+        f"We estimated the {'change' if scale == 'level' else 'percentage change'} in '{question.outcome}' "
+        f"over steps 0 to {answer.horizon} when '{question.cause}' is held "
+        f"{'1%' if scale == 'elasticity' else 'one unit'} higher from step 0, from {rows:,} "
+        f"observations{trials}."
+    )
+    yield f"The cause was {'assumed not' if setting.layout.first else 'allowed'} to act within the same step."
+    if setting.in_logs:
+        at_medians = ", and report the effect at the medians" if scale == "level" else ""
+        yield f"We took logarithms of {quoted(setting.in_logs)}{at_medians}."
 
 
 def _estimator(setting: Setting, way: Way) -> str:
-    roles, layout = setting.question.roles, setting.layout
-    shape = "a static regression" if layout.lags == 0 else "an autoregressive distributed-lag regression"
-    if layout.lags != 0 and (way.key == "instruments" or layout.outcome not in layout.firsts):
-        shape = "a distributed-lag regression" + " with autoregressive errors" * (way.key == "instruments")
+    layout = setting.layout
+    if layout.lags == 0:
+        shape = "a static regression"
+    elif way.key == "instruments":
+        shape = "a distributed-lag regression with autoregressive errors"
+    elif layout.outcome not in layout.firsts:
+        shape = "a distributed-lag regression"
+    else:
+        shape = "an autoregressive distributed-lag regression"
     if isinstance(way.details, Instrumented):
-        moved = (
-            " A test found no memory in the confounding, so the estimate was moved, by at most one "
-            "standard error, towards that of a regression with predetermined lags."
-        ) * (way.details.predetermined is not None)
-        return (
-            f"We fitted {shape} by instrumental variables, with {quoted(roles.instruments)} assumed to "
-            "reach the outcome only through the cause (first-stage F = "
-            f"{way.details.first_stage.statistic:.1f}).{moved}"
-        )
+        return f"We fitted {shape} {_by_instruments(setting, way.details)}"
     if isinstance(way.details, Proximal):
-        how = (
-            "proximal two-stage least squares (Miao, Geng and Tchetgen Tchetgen 2018): each of "
-            f"{quoted(map(setting.name_of, way.details.shares))} stood in for the unobserved confounder in "
-            "turn, with the other proxies as its instruments, and the estimates were averaged by precision"
-            if way.details.shares
-            else (
-                f"least squares with {quoted(roles.proxies)} as a noisy control, which removes only part of "
-                "any confounding"
-            )
-        )
-        return f"We fitted {shape}, with Student-t weights on the rows, by {how}."
+        return f"We fitted {shape}, with Student-t weights on the rows, {_by_proxies(setting, way.details)}"
     assumed = {
         "input": ", taking the cause to be exogenous given the adjustments below",
         "regression": ". This assumes that there is no unobserved confounder, which we could not establish",
     }
-    rival = ""
+    sentence = f"We fitted {shape} by least squares{assumed.get(way.key, '')}."
     if isinstance(way.details, LeastSquares) and way.details.rival:
-        rival = (
-            " It was averaged with a regression with autoregressive errors, of weight "
-            f"{way.details.weight:.2f}."
+        weight = way.details.weight
+        sentence += f" It was averaged with a regression with autoregressive errors, of weight {weight:.2f}."
+    return sentence
+
+
+def _by_instruments(setting: Setting, fit: Instrumented) -> str:
+    estimator = "two-stage least squares" if setting.layout.lags == 0 else "Fuller's (1977) estimator"
+    text = (
+        f"by instrumental variables ({estimator}), with {quoted(setting.question.roles.instruments)} assumed "
+        f"to reach the outcome only through the cause (first-stage F = {fit.first_stage.statistic:.1f})."
+    )
+    if fit.predetermined is not None:
+        text += (
+            " A test found no memory in the confounding, so the estimate was moved, by at most one standard "
+            "error, towards that of a regression with predetermined lags."
         )
-    return f"We fitted {shape} by least squares{assumed.get(way.key, '')}.{rival}"
+    return text
 
 
-def _adjustments(setting: Setting, regression: Regression) -> list[str]:
+def _by_proxies(setting: Setting, fit: Proximal) -> str:
+    if not fit.shares:
+        return (
+            f"by least squares with {quoted(setting.question.roles.proxies)} as a noisy control, which "
+            "removes only part of any confounding."
+        )
+    text = (
+        "by proximal two-stage least squares (Miao, Geng and Tchetgen Tchetgen 2018) with Fuller's (1977) "
+        f"correction: each of {quoted(map(setting.name_of, fit.shares))} stood in for the unobserved "
+        "confounder in turn, with the other proxies as its instruments, and the estimates were averaged by "
+        "precision."
+    )
+    if fit.is_set_by_innovations:
+        text += " The effect within the step was set to the same estimator's on the series' innovations."
+    return text
+
+
+def _adjustments(setting: Setting, regression: Regression) -> Iterator[str]:
     layout, record, main = setting.layout, setting.layout.record, regression.main
-    allowed = ["a piecewise linear trend" if main.n_bends else "a linear trend"] * record.has_trend
-    allowed += ["a level for each trial"] * main.moments.has_levels + [cycle.name for cycle in record.cycles]
+    allowed = []
+    if record.has_trend:
+        allowed.append("a piecewise linear trend" if main.n_bends else "a linear trend")
+    if main.moments.has_levels:
+        allowed.append(
+            "fixed effects for the trials" + ("" if record.periods is None else " and for the times")
+        )
+    allowed += [cycle.name for cycle in record.cycles]
     allowed += [quoted([name]) for name in dict.fromkeys(map(setting.name_of, layout.given))]
-    parts = [f"We adjusted for {listing(allowed, 30)}."] * bool(allowed)
+    if allowed:
+        yield f"We adjusted for {listing(allowed, 30)}."
+    if setting.curves:
+        names = quoted(dict.fromkeys(map(setting.name_of, setting.curves)))
+        yield f"A regression spline in {names}, fitted to the cause or the outcome, was a further regressor."
     if routes := [setting.name_of(series) for series in regression.equations if series != layout.outcome]:
-        parts.append(f"Routes through {quoted(routes)} are included, by an equation for each.")
-    if layout.lags is None:
-        parts.append(
-            f"Single lags up to {layout.near}, dead times and gamma-shaped (Laguerre) tails were searched "
-            f"by the Hannan-Quinn criterion, and {counted(len(main.candidates), 'model')} averaged by their "
-            "weights."
+        yield f"Routes through {quoted(routes)} are included, by an equation for each."
+
+
+def _selection(setting: Setting, main: Equation) -> Iterator[str]:
+    layout = setting.layout
+    if layout.lags is not None:
+        if layout.lags:
+            yield f"Each series had {counted(layout.lags, 'lag')}."
+        return
+    yield (
+        f"Single lags up to {layout.near}, dead times and gamma-shaped (Laguerre) tails were searched by the "
+        "Hannan-Quinn criterion with a small-sample correction, in which a delay or a tail's memory counts "
+        f"as a parameter too, and {counted(len(main.candidates), 'model')} averaged by their weights."
+    )
+    multipliers = []
+    if main.penalties.wandering > 1.05:
+        multipliers.append(f"by {main.penalties.wandering:.1f} for slow terms, as the outcome is persistent")
+    if main.penalties.dispersion > 1.05:
+        multipliers.append(
+            f"by up to {main.penalties.dispersion:.1f} for terms whose scores were overdispersed (Takeuchi)"
         )
-    elif layout.lags:
-        parts.append(f"Each series had {counted(layout.lags, 'lag')}.")
-    if setting.in_logs:
-        parts.append(
-            f"We took logarithms of {quoted(setting.in_logs)}, and report the effect at the medians."
+    if multipliers:
+        yield f"The penalty was multiplied {', and '.join(multipliers)}."
+    if layout.given or len(layout.responding) > 1:
+        yield (
+            "As far as the rows allowed, each model then gained any control at the lags of the cause, and "
+            "the terms that predict the cause's (double selection; Belloni, Chernozhukov and Hansen 2014)."
         )
-    if any(term.series == layout.outcome for term in main.terms):
-        parts.append("The outcome's own lags were corrected for Nickell's bias.")
-    if regression.system.by_trial(0) is not None:
-        parts.append(
-            "Each trial had its own coefficients, and we report the mean group estimate (Pesaran and Smith "
-            "1995)."
+
+
+def _corrections(setting: Setting, regression: Regression) -> Iterator[str]:
+    if any(term.series == setting.layout.outcome for term in regression.main.terms):
+        yield "The outcome's own lags were corrected for Nickell's bias."
+    if regression.system.is_mean_group:
+        yield (
+            "Each trial had its own coefficients, shrunk for their noise (Swamy 1970) and kept stable, and "
+            "we report the mean of the trials' curves (Pesaran and Smith 1995)."
         )
-    return parts
 
 
 def _interval(way: Way, regression: Regression) -> str:
     kinds = ["the classical covariance"]
-    kinds += [
-        "the variation between trials" if part.is_by_trial else f"a jackknife over {part.size} blocks of time"
-        for part in regression.partitions
-    ]
-    kinds += ["a model with a longer tail and a finer trend"] * (len(regression.main.candidates) > 1)
-    misfit = ""
+    for partition in regression.partitions:
+        by_time = f"a jackknife over {partition.size} blocks of time"
+        kinds.append("the variation between trials" if partition.is_by_trial else by_time)
+    if len(regression.main.candidates) > 1:
+        kinds.append("a model with a longer tail and a finer trend")
+    if isinstance(way.details, Instrumented) and way.details.is_bounded:
+        kinds.append("Anderson and Rubin's (1949) test")
+    text = f"Pointwise 95% intervals are the widest of those from {listing(kinds)}."
     if isinstance(way.details, Proximal):
-        source = (
-            "a prior from real series and from placebo links"
-            if way.details.placebos
-            else "a prior from real series"
-        )
-        misfit = (
+        text += (
             f" They include residual confounding with a correlation of about {way.details.misfit:.2f}, set "
-            f"from {source}."
+            f"from a prior from real series{' and from placebo links' if way.details.placebos else ''}."
         )
-    return f"Pointwise 95% intervals are the widest of those from {listing(kinds)}.{misfit}"
+    return text
+
+
+def _safeguards(answer: Answer) -> Iterator[str]:
+    course = answer.course
+    if course.projections:
+        yield (
+            "Local projections with every control (Jordà 2005) served as a check, and the intervals were "
+            "widened towards theirs wherever those nearly excluded the estimate."
+        )
+    if not course.is_told:
+        why = {
+            "instruments": "Anderson and Rubin's (1949) set was unbounded",
+            "unstable": "The fitted system was explosive",
+            "range": "The estimate exceeded what the outcome's range allows",
+        }[course.obstacle or "range"]
+        yield f"{why}, so from step {course.told} the interval is only a bound from the outcome's range."
 
 
 def _model(analysis: Analysis, is_plain: bool) -> str:

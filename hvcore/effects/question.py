@@ -1,6 +1,6 @@
 """What is asked, and what the user knows: the names and their roles, checked against each other."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Any
@@ -12,6 +12,8 @@ from hvcore.errors import InputError
 from hvcore.words import listing, quoted
 
 LONGEST_HORIZON, MOST_LAGS = 10_000, 400
+SCALES = ("auto", "level", "percent", "elasticity")
+BLANKS = ("zero", "missing")
 _ROLE_WORDS = {
     "cause": "the cause",
     "outcome": "the outcome",
@@ -41,6 +43,9 @@ class Question:
     same_step: bool
     horizon: int | None
     lags: int | None
+    scale: str = "auto"
+    is_same_step_open: bool = False
+    """Whether the same step is left out only because nothing was said of it."""
 
     @property
     def named(self) -> list[tuple[str, str]]:
@@ -80,8 +85,27 @@ def names_of(value: Any, role: str) -> tuple[str, ...]:
     return () if value is None else tuple(dict.fromkeys(map(str, names)))
 
 
+def meanings_of(blanks: Any) -> dict[str, str]:
+    """What the user says that each column's blanks mean."""
+    if blanks is None:
+        return {}
+    if not isinstance(blanks, Mapping) or not all(str(meaning) in BLANKS for meaning in blanks.values()):
+        raise InputError(
+            f"blanks is {blanks!r}. Give each column's name with {quoted(BLANKS, 'or')}, as in "
+            "{'spending': 'zero'}."
+        )
+    return {str(name): str(meaning) for name, meaning in blanks.items()}
+
+
 def ask(
-    cause: Any, outcome: Any, roles: Roles, trials: Any, same_step: Any, horizon: Any, lags: Any
+    cause: Any,
+    outcome: Any,
+    roles: Roles,
+    trials: Any,
+    same_step: Any = None,
+    horizon: Any = None,
+    lags: Any = None,
+    scale: Any = "auto",
 ) -> Question:
     ends = [names_of(name, f"The {role}") for name, role in ((cause, "cause"), (outcome, "outcome"))]
     if any(len(names) != 1 for names in ends):
@@ -89,14 +113,18 @@ def ask(
     if same_step is not None and not isinstance(same_step, bool | np.bool_):
         raise InputError(f"same_step is {same_step!r}. Use True, False or None.")
     lags = None if lags is None else whole_number(lags, "lags", 0, MOST_LAGS)
-    if same_step is None:
+    if not isinstance(scale, str) or scale not in SCALES:
+        raise InputError(f"scale is {scale!r}. Use {quoted(SCALES, 'or')}.")
+    if is_unsaid := same_step is None:
         same_step = ends[0][0] in roles.inputs or bool(roles.instruments) or lags == 0
     if lags == 0 and not same_step:
         raise InputError(
             "With no lags and no effect within a step, nothing is left to estimate. Allow one of them."
         )
     horizon = None if horizon is None else whole_number(horizon, "horizon", 0, LONGEST_HORIZON)
-    question = Question(ends[0][0], ends[1][0], roles, bool(same_step), horizon, lags)
+    question = Question(
+        ends[0][0], ends[1][0], roles, bool(same_step), horizon, lags, scale, is_unsaid and not same_step
+    )
     seen: dict[str, str] = {}
     for name, role in question.named + [(str(trials), "trials")] * (
         trials is not None and np.ndim(trials) == 0

@@ -8,7 +8,8 @@ import pandas as pd
 from hvcore.display import Displayed
 from hvcore.drawing.methods import STYLES
 from hvcore.effects.question import Roles
-from hvcore.words import rounded
+from hvcore.effects.units import Units
+from hvcore.errors import InputError
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Effect(Displayed):
-    """The change in `outcome` when `cause` is held one unit higher from step 0, in the data's units.
+    """The change in `outcome` when `cause` is held one unit higher from step 0, on the `scale`.
     Intervals are 95%, each for its own step."""
 
     cause: str
@@ -33,8 +34,8 @@ class Effect(Displayed):
     half_time: int | None
     """The first step at which half of the total has come. None unless the total is clear of zero."""
     spread: float | None
-    """The standard deviation of the total between trials, beyond their noise. None unless they can be fitted
-    one by one."""
+    """The standard deviation of the total between trials, beyond their noise: 0 if there is no sign of any.
+    None unless they can be fitted one by one."""
     percent_push: str
     """How much higher the cause is held for `percent`: "1%", or a number in its units. Empty without one."""
     step: str
@@ -50,6 +51,17 @@ class Effect(Displayed):
     _percent: pd.DataFrame | None
     _by_level: pd.DataFrame | None
     _sensitivity: pd.DataFrame | None
+    scale: str = "level"
+    """Of the curves and totals: "level", the data's units; "percent", per cent of the outcome for one unit of
+    the cause; or "elasticity", per cent of it for 1% of the cause."""
+    push: float = 1.0
+    """The rise in the cause that the sentences, the printed table and the plot are for. It is 1 unless that
+    is far from the cause's own movements."""
+    _shock: pd.DataFrame | None = None
+    _untold: tuple[str, ...] = ()
+    """The ways that cannot tell the total."""
+    _unfair: tuple[str, ...] = ()
+    """Those that are no fair comparison, and so stay out of the printed table and the plot."""
 
     @property
     def curve(self) -> pd.DataFrame:
@@ -61,6 +73,12 @@ class Effect(Displayed):
         """The same for a one-off push: the cause is one unit higher at step 0, and then as it would have
         been."""
         return self._of("pulse")
+
+    @property
+    def shock(self) -> pd.DataFrame | None:
+        """The same for a surprise of one unit in the cause, which then evolves freely: the impulse response.
+        None only in a result that an earlier release saved."""
+        return _copy(self._shock)
 
     @property
     def total(self) -> float:
@@ -81,13 +99,14 @@ class Effect(Displayed):
 
     @property
     def percent(self) -> pd.DataFrame | None:
-        """Like `curve`, in per cent of the outcome, if logarithms fit the data better."""
+        """Like `curve`, in per cent of the outcome, if that was asked for or logarithms fit better."""
         return _copy(self._percent)
 
     @property
     def curves(self) -> pd.DataFrame:
-        """`way`, `push` ("held" or "pulse") and the columns of `curve`, for every way that applies and for
-        "granger"."""
+        """`way`, `push` ("held" or "pulse") and the columns of `curve`, for every way that applies. There
+        is also "granger" unless that is unstable or there are trials, and "same step" where allowing that
+        would change the answer."""
         return self._curves.copy()
 
     @property
@@ -116,28 +135,59 @@ class Effect(Displayed):
 
     @property
     def sensitivity(self) -> pd.DataFrame | None:
-        """To explain the total away, a hidden driver behind `cause_share` of the cause's movements must cause
-        at least `outcome_share` of the outcome's surprises; NaN where no share would do. None if the total is
-        not clear of zero, or comes from instruments or the model."""
+        """To explain the total away, a hidden driver with a partial R² of `cause_share` with the cause needs
+        at least `outcome_share` with the outcome; NaN where none would do. Both are shares of what the rest
+        of the regression leaves. None if the total is not clear of zero, or comes from instruments or the
+        model."""
         return _copy(self._sensitivity)
 
-    def plot(self, pulse: bool = False) -> "go.Figure":
-        """The curve with its band, beside the other ways'."""
+    def plot(self, pulse: bool = False, shock: bool = False) -> "go.Figure":
+        """The curve with its band, beside the other ways'. Or else the `pulse`, or the `shock`."""
         from hvcore.effects.figure import effect_figure  # Only this needs Plotly.
 
-        curves = self._curves[self._curves["push"] == ("pulse" if pulse else "held")]
-        return effect_figure(curves, self.cause, self.outcome, self.step, pulse)
+        if not shock:
+            kind = "pulse" if pulse else "held"
+            curves = curves_to_draw(self, kind)
+        elif self._shock is not None and not pulse:
+            kind, curves = "shock", self._shock.assign(way=self.way)
+        else:
+            raise InputError(
+                "Choose the pulse or the shock, not both."
+                if pulse
+                else "This result was saved without its shock. Estimate the effect again."
+            )
+        quoted = curves.assign(**{name: curves[name] * self.push for name in ("estimate", "low", "high")})
+        return effect_figure(quoted, self.cause, self.outcome, self.step, kind, _units(self))
 
     def _of(self, push: str) -> pd.DataFrame:
         own = self._curves[(self._curves["way"] == self.way) & (self._curves["push"] == push)]
         return own.drop(columns=["way", "push"]).reset_index(drop=True)
 
 
+def _units(effect: Effect) -> Units:
+    return Units(effect.scale, 1.0, effect.push, is_switch=False)
+
+
+def curves_to_draw(effect: Effect, push: str) -> pd.DataFrame:
+    """The answer's, and those of the other ways that are worth comparing with it."""
+    curves, hidden = effect._curves, {*effect._untold, *effect._unfair} - {effect.way}
+    return curves[(curves["push"] == push) & ~curves["way"].isin(hidden)]
+
+
 def ways_table(effect: Effect) -> pd.DataFrame:
-    """`ways`, in words."""
-    numbers = [(STYLES[way].name, *rounded(*own)) for way, *own in effect.ways.to_numpy()]
-    rows = [(name, total, f"{low} to {high}") for name, total, low, high in numbers]
-    return pd.DataFrame(rows, columns=["way", "total", "95% interval"])
+    """`ways`, in words, and for the `push` that the sentence quotes."""
+    units, ways, rows = _units(effect), effect.ways, []
+    for way, *numbers in ways[~ways["way"].isin(effect._unfair)].to_numpy():
+        total, low, high = units.written(*(effect.push * number for number in numbers))
+        told = ("cannot tell", "") if way in effect._untold else (total, f"{low} to {high}")
+        rows.append((STYLES[way].name, *told))
+    title = "total" if units.rise == "1" else f"total for {units.rise} more"
+    return pd.DataFrame(rows, columns=["way", title, "95% interval"])
+
+
+def is_told(effect: Effect) -> bool:
+    """Whether the data can tell the total."""
+    return effect.way not in effect._untold
 
 
 def remarks_on(effect: Effect) -> tuple[str, ...]:

@@ -1,19 +1,25 @@
 """The question's columns on the design that the grades use too, each in its part."""
 
-from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
+import pandas as pd
 
-from hvcore.arrays import Floats
+from hvcore.arrays import Floats, Ints
+from hvcore.data.frames.index import is_time
 from hvcore.data.outliers import gross_outliers, is_passed_on
 from hvcore.design.panel import Panel, panel_of, scaled_log
 from hvcore.effects.columns import Columns
+from hvcore.effects.limits import require_room_for_terms
 from hvcore.effects.question import Question
+from hvcore.effects.units import Units, units_of
 from hvcore.errors import InputError
 from hvcore.transfer.ardl import Layout
-from hvcore.transfer.record import make_record
+from hvcore.transfer.record import Record, make_record
 from hvcore.transfer.separable import separable, share_left
+from hvcore.transfer.splines import find_curves
+from hvcore.transfer.time_effects import with_time_effects
 from hvcore.words import quoted
 
 _MOST_WILD = 20
@@ -34,6 +40,9 @@ class Setting:
     inseparable: tuple[str, ...]
     """The trend, cycles or levels that could not be allowed for, since the cause is made of them."""
     n_wild: int
+    units: Units
+    curves: Mapping[int, int] = field(default_factory=dict)
+    """For each given series that is a fitted curve, the series that it is a curve of."""
 
     @property
     def in_logs(self) -> tuple[str, ...]:
@@ -41,14 +50,8 @@ class Setting:
 
     @property
     def unit(self) -> float:
-        """From the record's effects to the caller's."""
-        return float(self.scale[self.layout.outcome] / self.scale[self.layout.cause])
-
-    @property
-    def is_switch(self) -> bool:
-        """Whether the cause is always 0 or 1."""
-        values = self.value_of(self.layout.cause, self.layout.record.values[:, self.layout.cause])
-        return bool(np.isin(values[~np.isnan(values)].round(6), (0, 1)).all())
+        """From the record's effects to those on the caller's scale."""
+        return float(self.scale[self.layout.outcome] / self.scale[self.layout.cause]) * self.units.factor
 
     def places(self, names: Iterable[str]) -> tuple[int, ...]:
         return self.panel.sample.places_of(names)
@@ -61,7 +64,7 @@ class Setting:
         return values if median is None else np.exp(values / median)
 
     def name_of(self, series: int) -> str:
-        panel, k = self.panel, self.panel.sample.n_series
+        panel, k, series = self.panel, self.panel.sample.n_series, self.curves.get(series, series)
         return panel.sample.name_of(series) if series < k else panel.control_columns[series - k]
 
 
@@ -71,26 +74,59 @@ def make_setting(columns: Columns, question: Question, logs: Collection[str] = (
     for name in logs:
         frame[name] = scaled_log(frame[name].to_numpy())
     panel = panel_of(frame, columns.groups, columns.controls, take_logs=False)
+    require_room_for_terms(panel, question, len(columns.free))
     values, n_wild = _without_glitches(panel.sample.values)
     spread = np.nanstd(values, axis=0).clip(1e-12)
     record = make_record(panel, (values - np.nanmean(values, axis=0)) / spread)
-
-    (cause,), (outcome,) = (panel.sample.places_of([name]) for name in (question.cause, question.outcome))
-    controls = tuple(range(panel.sample.n_series, record.values.shape[1]))
-    given = panel.sample.places_of(set(question.roles.inputs) - {question.cause}) + controls
-    record, inseparable = separable(record, [cause, *panel.sample.places_of(question.roles.instruments)])
-    lags = 0 if inseparable and question.lags is None else question.lags
-    free = [
-        series for series in panel.sample.places_of(columns.free) if record.is_dense(series) and lags != 0
-    ]
-    layout = Layout(record, cause, (outcome, *free), given, int(lags != 0 and not question.same_step), lags)
+    layout, inseparable = _layout(record, panel, question, columns.free)
     centres = frame.mean().to_numpy()[panel.sample.order] + panel.sample.scale * np.nanmean(values, axis=0)
     medians = {name: float(columns.series[name].median()) for name in logs}
-    setting = Setting(
-        question, panel, layout, panel.sample.scale * spread, centres, medians, inseparable, n_wild
-    )
+    units = units_of(question, columns.series[question.cause].to_numpy(), medians)
+    scale = panel.sample.scale * spread
+    setting = Setting(question, panel, layout, scale, centres, medians, inseparable, n_wild, units)
     _require_usable(setting)
-    return setting
+    return _with_curves(setting)
+
+
+def _layout(
+    record: Record, panel: Panel, question: Question, free_names: Iterable[str]
+) -> tuple[Layout, tuple[str, ...]]:
+    """With the names of what cannot be allowed for."""
+    places, roles = panel.sample.places_of, question.roles
+    (cause,), (outcome,) = places([question.cause]), places([question.outcome])
+    controls = tuple(range(panel.sample.n_series, record.values.shape[1]))
+    given = places(set(roles.inputs) - {question.cause}) + controls
+    record, inseparable = separable(record, [cause, *places(roles.instruments)])
+    if not inseparable:
+        sources = [cause, *places(roles.instruments + roles.proxies)]
+        record = with_time_effects(record, _periods(panel), outcome, sources)
+    lags = 0 if inseparable and question.lags is None else question.lags
+    free = [series for series in places(free_names) if record.is_dense(series) and lags != 0]
+    first = 0 if lags == 0 or question.same_step else 1
+    return Layout(record, cause, (outcome, *free), given, first, lags), inseparable
+
+
+def _periods(panel: Panel) -> Ints:
+    """Each step's time, numbered alike in all trials. Without times, the trials are taken to start
+    together."""
+    if not is_time(panel.times):
+        return panel.clock.astype(np.int64)
+    periods, positions = np.zeros(len(panel.trials), dtype=np.int64), panel.sample.positions
+    periods[positions[positions >= 0]] = pd.factorize(panel.times, sort=True)[0][positions >= 0]
+    return periods
+
+
+def _with_curves(setting: Setting) -> Setting:
+    layout = setting.layout
+    targets = [layout.cause, layout.outcome, *setting.places(setting.question.roles.instruments)]
+    curves, record = list(find_curves(layout, targets)), layout.record
+    if not curves:
+        return setting
+    places = record.values.shape[1] + np.arange(len(curves))
+    record = record.with_series(np.column_stack([curve.values for curve in curves]))
+    bent = replace(layout, record=record, given=(*layout.given, *places.tolist()))
+    sources = {int(place): curve.source for place, curve in zip(places, curves, strict=True)}
+    return replace(setting, layout=bent, curves=sources)
 
 
 def _without_glitches(values: Floats) -> tuple[Floats, int]:
@@ -113,7 +149,8 @@ def _require_usable(setting: Setting) -> None:
                 "known. Resample to longer steps, or use no lags."
             )
     others = record.values[record.rows][:, layout.given]
-    is_enough = np.count_nonzero(~np.isnan(others).any(axis=1)) > 2 * len(layout.given) + 10
+    is_complete = ~np.isnan(others).any(axis=1) & ~np.isnan(record.values[record.rows, layout.cause])
+    is_enough = np.count_nonzero(is_complete) > 2 * len(layout.given) + 10
     if (
         layout.given
         and is_enough

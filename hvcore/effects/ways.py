@@ -21,11 +21,25 @@ class Way:
     key: str
     """"input", "instruments", "proxies", "model", "regression" or "granger"."""
     respond: Responder
-    """In the data's units."""
+    """On the caller's scale."""
     regression: Regression | None = None
     details: LeastSquares | Instrumented | Proximal | Analysis | None = None
     is_sound: bool = True
     """Whether it gets past a hidden driver, if its role is true."""
+    growth: float = 0.0
+    """Of a disturbance in each step, while the cause is held. Over 1, the fit is explosive."""
+    shock: Responder | None = None
+    """To a surprise in the cause, if the way has its own account of how that evolves."""
+
+    @property
+    def is_bounded(self) -> bool:
+        """Whether it rules any effect out."""
+        return not isinstance(self.details, Instrumented) or self.details.is_bounded
+
+    @property
+    def longest_lag(self) -> int:
+        equations = self.regression.equations.values() if self.regression else ()
+        return max((term.lag for equation in equations for term in equation.terms), default=0)
 
 
 def fit_way(key: str, setting: Setting, seed: int, monitor: Monitor) -> Way:
@@ -46,14 +60,23 @@ def fit_way(key: str, setting: Setting, seed: int, monitor: Monitor) -> Way:
                 in_units(staged.response),
                 staged.regression,
                 staged,
-                staged.first_stage.statistic >= WEAK,
+                staged.first_stage.statistic >= WEAK and staged.is_bounded,
             )
         if key == "proxies":
             proximal = fit_proximal(replace(layout, together=setting.places(roles.proxies)), seed, monitor)
-            regression = proximal.regression
-            return Way(key, in_units(regression.system.response), regression, proximal, bool(proximal.shares))
+            system, is_sound = proximal.regression.system, bool(proximal.shares)
+            return Way(
+                key, in_units(system.response), proximal.regression, proximal, is_sound, system.growth()
+            )
         plain = fit_least_squares(layout, seed, monitor)
-    return Way(key, in_units(plain.response), plain.regression, plain, is_sound=key == "input")
+    return Way(
+        key,
+        in_units(plain.response),
+        plain.regression,
+        plain,
+        key == "input",
+        plain.regression.system.growth(),
+    )
 
 
 def regression_ways(setting: Setting, seed: int, monitor: Monitor) -> list[Way]:

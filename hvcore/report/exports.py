@@ -60,7 +60,10 @@ def effects_csv(effects: Sequence[Record]) -> bytes:
     tables = []
     for effect in (record.result for record in effects):
         roles = {role: "; ".join(names) for role, names in vars(effect.roles).items()}
-        table = effect.curves.assign(answer=effect.way, **roles)
+        curves = [effect.curves]
+        if effect.shock is not None:
+            curves.append(effect.shock.assign(way=effect.way, push="shock"))
+        table = pd.concat(curves, ignore_index=True).assign(answer=effect.way, **roles, scale=effect.scale)
         tables.append(
             pd.concat(
                 [pd.DataFrame({"from": effect.cause, "to": effect.outcome}, table.index), table], axis=1
@@ -87,10 +90,20 @@ def effect_json(effect: Effect) -> dict[str, Any]:
         "delay",
         "half_time",
     )
-    further = ("same_step", "spread", "percent_push", "rows_used", "warnings", "notes", "methods")
+    further = (
+        "scale",
+        "push",
+        "same_step",
+        "spread",
+        "percent_push",
+        "rows_used",
+        "warnings",
+        "notes",
+        "methods",
+    )
     tables = {
         name: getattr(effect, name)
-        for name in ("curve", "pulse", "percent", "ways", "checks", "by_level", "sensitivity")
+        for name in ("curve", "pulse", "shock", "percent", "ways", "checks", "by_level", "sensitivity")
     }
     found = {name: getattr(effect, name) for name in plain + further} | {"roles": vars(effect.roles)}
     return found | {name: None if table is None else _records(table) for name, table in tables.items()}

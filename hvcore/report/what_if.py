@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from hvcore.arrays import Floats
-from hvcore.effects.result import Effect
+from hvcore.effects.result import Effect, curves_to_draw
 from hvcore.estimators.covariance.fit import CovarianceFit
 from hvcore.estimators.likelihood.result import LikelihoodFit
 from hvcore.estimators.sample import make_sample
@@ -68,10 +68,8 @@ def systems_of(data: Dataset, outcome: Outcome) -> Systems:
 
 def paths_of_effect(effect: Effect, size: float, hold: bool) -> Paths:
     """The answer's way and Granger's, for a change of this size. Only the answer has its band."""
-    curves = effect.curves
-    curves = curves[
-        (curves["push"] == ("held" if hold else "pulse")) & curves["way"].isin([effect.way, "granger"])
-    ]
+    curves = curves_to_draw(effect, "held" if hold else "pulse")
+    curves = curves[curves["way"].isin([effect.way, "granger"])]
     paths = {str(way): size * own["estimate"].to_numpy() for way, own in curves.groupby("way", sort=False)}
     ends = size * curves.loc[curves["way"] == effect.way, ["low", "high"]].to_numpy().T
     return paths, {effect.way: np.sort(ends, axis=0)}

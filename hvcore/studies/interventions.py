@@ -47,3 +47,13 @@ def response(effects: Floats, series: int, size: float, steps: int, hold: bool) 
         push += np.einsum("...lij,...lj->...i", effects[..., lags:0:-1, :, :], path[..., t - lags : t, :])
         path[..., t, :] = np.einsum("...ij,...j->...i", within, push).clip(-1e100, 1e100)
     return path
+
+
+def growth_while_held(effects: Floats, series: int) -> float:
+    """The spectral radius of the system, laid out as by `stacked`, when one series is cut off from its
+    causes."""
+    effects, channels = effects.copy(), effects.shape[-1]
+    effects[:, series] = 0
+    companion = np.eye(channels * (len(effects) - 1), k=-channels)
+    companion[:channels] = np.linalg.solve(np.eye(channels) - effects[0], np.hstack(list(effects[1:])))
+    return float(np.abs(np.linalg.eigvals(companion)).max())

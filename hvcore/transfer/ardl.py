@@ -1,6 +1,6 @@
 """The autoregressive distributed-lag system: an equation for the outcome, and for each series on the way."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,10 +8,11 @@ import numpy as np
 
 from hvcore.arrays import Floats, Ints
 from hvcore.progress import Monitor
+from hvcore.transfer.adjustment import adjusted
 from hvcore.transfer.averaging import Coefficients, fit_equation
 from hvcore.transfer.costs import dispersions, wandering_costs
 from hvcore.transfer.dead_time import dead_times, reach
-from hvcore.transfer.equation import Equation
+from hvcore.transfer.equation import Equation, Penalties
 from hvcore.transfer.lag_table import ORDERS, START, LagTable, make_lag_table, near_lags, single_lags, tails
 from hvcore.transfer.moments import Moments
 from hvcore.transfer.record import Record
@@ -104,7 +105,9 @@ def choose_terms(layout: Layout, moments: Moments, unfiltered: Moments | None = 
         _STARTS * (moments.target in firsts),
     )
     costs = wandering_costs(unfiltered or moments)
-    equation = Equation(moments, select(moments, columns, slots, starts, costs))
+    equation = Equation(
+        moments, select(moments, columns, slots, starts, costs), penalties=Penalties(costs.max())
+    )
     own = np.flatnonzero(table.series == moments.target)
     dearer = dispersions(
         moments, np.union1d(columns, np.intersect1d(own, equation.candidates[0].columns)), equation.errors
@@ -112,7 +115,14 @@ def choose_terms(layout: Layout, moments: Moments, unfiltered: Moments | None = 
     dearer[[*own, *table.bends]] = 1
     if all((dearer <= costs)[candidate.columns].all() for candidate in equation.candidates):
         return equation
-    return Equation(moments, select(moments, columns, slots, starts, np.maximum(costs, dearer)))
+    candidates = select(moments, columns, slots, starts, np.maximum(costs, dearer))
+    return Equation(moments, candidates, penalties=Penalties(costs.max(), dearer.max()))
+
+
+def choose_adjusted(layout: Layout, moments: Moments, unfiltered: Moments | None = None) -> Equation:
+    """As `choose_terms`, with the terms that keep the cause from taking another series' credit."""
+    others = {*layout.responding[1:]} - {moments.target} if unfiltered is None else set()
+    return adjusted(choose_terms(layout, moments, unfiltered), layout.cause, layout.given, others)
 
 
 def _lag_slots(layout: Layout, moments: Moments, series: Collection[int], taken: Ints) -> list[Slot]:
@@ -135,15 +145,21 @@ def _lag_slots(layout: Layout, moments: Moments, series: Collection[int], taken:
 
 
 def choose_equations(
-    layout: Layout, table: LagTable, monitor: Monitor, weights: Floats | None = None
+    layout: Layout,
+    table: LagTable,
+    monitor: Monitor,
+    weights: Floats | None = None,
+    known: Mapping[int, Equation] | None = None,
 ) -> dict[int, Equation]:
-    """The outcome's, and then those of the responding series that any of them looks back on."""
-    equations, waiting = dict[int, Equation](), [layout.outcome]
-    for target in waiting:
-        monitor.report(len(equations) / len(layout.responding), "Choosing the lags")
-        equations[target] = choose_terms(layout, Moments.of(table, target, weights))
-        used = {i for candidate in equations[target].candidates for i in candidate.columns}
-        needed = {term.series for i, term in enumerate(table.terms) if i in used}
+    """The outcome's, or else the `known` ones, and then those of the responding series that any of them looks
+    back on."""
+    equations = dict(known or {})
+    waiting = list(equations) or [layout.outcome]
+    for done, target in enumerate(waiting):
+        if target not in equations:
+            monitor.report(min(done / len(layout.responding), 1), "Choosing the lags")
+            equations[target] = choose_adjusted(layout, Moments.of(table, target, weights))
+        needed = equations[target].series_used
         waiting += [series for series in layout.responding if series in needed and series not in waiting]
     return equations
 

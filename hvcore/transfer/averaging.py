@@ -24,7 +24,8 @@ class Coefficients:
     draws: Floats
     """(kinds, draws, terms): by the textbook covariance, by each partition, and from the ample model."""
     by_trial: Floats | None
-    """(trials, terms), if each trial has coefficients of its own. NaN for one that has none."""
+    """(2, trials, terms), if the trials can be fitted one by one: with their noise shrunk away, and as
+    fitted. NaN for a trial that has none."""
     leaning: Floats
     """How all would be off if the cause's first coefficient were, by 1, through what the errors share with
     the cause's surprises."""
@@ -54,8 +55,9 @@ def fit_equation(
         draws[:, picks == place] = fit.estimate + fit.errors[:, picks == place]
 
     # One trial could not bear the ample model, so it is pooled, and moved by what pooling does to the best.
-    wider = fitter.fit(ample, is_pooled=True)
-    centre = wider.estimate + fits[0].estimate - fitter.fit(models[0], is_pooled=True).estimate
+    pooled = fits[0] if fits[0].by_trial is None else fitter.fit(models[0], is_pooled=True)
+    wider = pooled if np.array_equal(ample, np.sort(models[0])) else fitter.fit(ample, is_pooled=True)
+    centre = wider.estimate + fits[0].estimate - pooled.estimate
     by_trial = [
         w * fit.by_trial for w, fit in zip(weights, fits, strict=True) if w and fit.by_trial is not None
     ]

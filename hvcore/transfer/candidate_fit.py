@@ -21,6 +21,7 @@ class Fit(NamedTuple):
     """(kinds, draws, columns): by the textbook covariance, and then by each partition."""
     leaning: Floats
     by_trial: Floats | None = None
+    """(2, trials, columns), as in `Coefficients`."""
 
 
 class Fitter:
@@ -76,7 +77,7 @@ class Fitter:
         trials = None
         if moments.has_levels and instruments is None and self._partitions[-1].is_by_trial and not is_pooled:
             trials = fit_trials(moments, columns[shown], Estimator(columns).errors(moments))
-        if trials:
+        if trials and trials.differ:
             estimate, errors[-1] = estimate + trials.offsets.mean(axis=0), self._between(trials)
             covariance = trials.covariances.mean(axis=0) / len(trials.which)
         if len(own := np.flatnonzero(series[shown] == moments.target)):
@@ -108,6 +109,7 @@ class Fitter:
     def _on_all_trials(self, trials: TrialFits, estimate: Floats) -> Floats:
         moments = self._equation.moments
         numbers = moments.source.record.trials[moments.rows[moments.trial_starts]]
-        found = np.full((moments.source.record.n_trials, len(estimate)), np.nan)
-        found[numbers[trials.which]] = estimate + trials.true_offsets
+        found = np.full((2, moments.source.record.n_trials, len(estimate)), np.nan)
+        offsets = np.array([trials.true_offsets, trials.offsets - trials.offsets.mean(axis=0)])
+        found[:, numbers[trials.which]] = estimate + offsets
         return found

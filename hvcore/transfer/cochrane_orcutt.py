@@ -7,11 +7,11 @@ from scipy import signal
 
 from hvcore.arrays import Floats, Ints
 from hvcore.progress import Monitor
-from hvcore.transfer.ardl import Layout, choose_terms
+from hvcore.transfer.ardl import Layout, choose_adjusted
 from hvcore.transfer.equation import Equation
 from hvcore.transfer.estimator import Estimator, fuller
 from hvcore.transfer.moments import Moments, ridged
-from hvcore.transfer.selection import Candidate, price
+from hvcore.transfer.selection import price
 
 _ROUNDS, _LONGEST_FILTER, _ROWS_KEPT = 3, 12, 0.7
 
@@ -27,8 +27,8 @@ def cochrane_orcutt(
         monitor.check()
         filtered, order = _filtered(plain, errors, layout.near)
         seen = filtered if cleaned is plain else _filtered(cleaned, errors, layout.near)[0]
-        chosen = choose_terms(layout, seen, unfiltered=plain).candidates
-        best = chosen[0].columns
+        chosen = choose_adjusted(layout, seen, unfiltered=plain)
+        best = chosen.candidates[0].columns
         kappa = fuller(filtered) if layout.lags != 0 else 1
         coefficients = Estimator(twin[best], best, kappa).solve(filtered.gram)
         errors = plain.table[:, -1] - plain.table[:, twin[best]] @ coefficients
@@ -37,9 +37,13 @@ def cochrane_orcutt(
             target = errors + plain.table[:, best] @ coefficients
             cleaned = replace(plain, table=np.column_stack([plain.table[:, :-1], target]))
     if actual is None:
-        return Equation(filtered, chosen), order
-    candidates = [Candidate(candidate.weight, twin[candidate.columns]) for candidate in chosen]
-    return Equation(filtered, candidates, lambda columns: [Estimator(columns, twin[columns], kappa)]), order
+        return replace(chosen, moments=filtered), order
+    candidates = [replace(candidate, columns=twin[candidate.columns]) for candidate in chosen.candidates]
+
+    def estimators(columns: Ints) -> list[Estimator]:
+        return [Estimator(columns, twin[columns], kappa)]
+
+    return Equation(filtered, candidates, estimators, chosen.penalties), order
 
 
 def _filtered(moments: Moments, errors: Floats, most: int) -> tuple[Moments, int]:

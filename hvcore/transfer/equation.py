@@ -1,7 +1,8 @@
 """An equation with its candidate models, and the estimators that each is fitted by."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +20,13 @@ def least_squares(columns: Ints) -> list[Estimator]:
     return [Estimator(columns)]
 
 
+class Penalties(NamedTuple):
+    """The greatest factors by which the search multiplied a term's penalty, for each of the two reasons."""
+
+    wandering: float = 1.0
+    dispersion: float = 1.0
+
+
 @dataclass(frozen=True, eq=False)
 class Equation:
     """An equation that is ready to be fitted."""
@@ -26,12 +34,20 @@ class Equation:
     moments: Moments
     candidates: Sequence[Candidate]
     estimators: Estimators = least_squares
+    penalties: Penalties = field(default_factory=Penalties)
 
     @property
     def terms(self) -> list[Term]:
         """The best candidate's."""
         terms = self.moments.source.terms
         return [terms[i] for i in self.candidates[0].columns if i < len(terms)]
+
+    @property
+    def series_used(self) -> set[int]:
+        """By any candidate."""
+        return {
+            int(s) for candidate in self.candidates for s in self.moments.source.series[candidate.columns]
+        }
 
     @property
     def n_bends(self) -> int:

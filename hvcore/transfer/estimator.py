@@ -50,7 +50,9 @@ class Estimator(NamedTuple):
         return np.asarray(np.linalg.inv(self.products(gram)[:-1, :-1]), float)
 
     def errors(self, moments: Moments) -> Floats:
-        return moments.table[:, -1] - moments.table[:, self.columns] @ self.solve(moments.gram)
+        weights = np.zeros(moments.table.shape[1])  # For the whole table, as picking columns would copy them.
+        weights[self.columns], weights[-1] = -self.solve(moments.gram), 1
+        return moments.table @ weights
 
 
 def fuller(moments: Moments) -> float:

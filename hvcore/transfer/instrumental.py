@@ -9,17 +9,26 @@ lags are left out, and the errors' memory is filtered from both sides.
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import signal
+from scipy import signal, stats
 
 from hvcore.arrays import Floats, Ints
 from hvcore.progress import Monitor
-from hvcore.transfer.ardl import Layout, Regression, choose_terms, fit_system, offered_terms, table_of
+from hvcore.transfer.anderson_rubin import anderson_rubin
+from hvcore.transfer.ardl import (
+    Layout,
+    Regression,
+    choose_adjusted,
+    choose_terms,
+    fit_system,
+    offered_terms,
+    table_of,
+)
 from hvcore.transfer.cochrane_orcutt import cochrane_orcutt
 from hvcore.transfer.equation import Equation
 from hvcore.transfer.estimator import Estimator
 from hvcore.transfer.lag_table import lag_weights, single_lags
 from hvcore.transfer.moments import Moments
-from hvcore.transfer.resampling import DRAWS, partitions
+from hvcore.transfer.resampling import DRAWS, partitions, student
 from hvcore.transfer.response import Response
 from hvcore.transfer.terms import Term, carried
 from hvcore.transfer.wald import Wald, wald
@@ -27,6 +36,8 @@ from hvcore.transfer.wald import Wald, wald
 _LONGEST_RESPONSE = 2000
 _NO_SIGN = 0.1
 """The p-value above which the past counts as untainted."""
+_RELEVANT = 0.01
+"""The p-value that a first stage must reach. It is under 5% since that stage's lags were chosen to fit."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +48,8 @@ class Instrumented:
     first_stage: Wald
     overidentification: Wald | None
     """Whether the instruments disagree, if there are several."""
+    is_bounded: bool
+    """Whether Anderson and Rubin's set is. If not, the instruments rule no effect out."""
 
     def response(self, horizon: int) -> Response:
         """A driver's memory can pass the test. So the precise method may move the estimate by only one of
@@ -63,8 +76,8 @@ def fit_instrumented(
         overidentification = _test_of(spare, equation, regression)
     monitor.report(0.8, "Fitting through the instruments")
     predetermined = _predetermined(layout, stand_in, seed) if layout.outcome in layout.firsts else None
-    regression = _as_ratio(regression, first_stage.statistic, rng)
-    return Instrumented(regression, predetermined, first_stage, overidentification)
+    robust = _with_anderson_rubin(regression, first_stage, rng)
+    return Instrumented(robust or regression, predetermined, first_stage, overidentification, bool(robust))
 
 
 def _test_of(further: Ints, equation: Equation, regression: Regression) -> Wald:
@@ -117,7 +130,7 @@ def _predetermined(layout: Layout, stand_in: int, seed: int) -> Regression | Non
     table = table_of(layout, terms + single_lags(stand_in, 0, min(2, layout.near)))
     present, tool = (table.columns([series], 0, 0) for series in (layout.cause, stand_in))
     equation = replace(
-        choose_terms(layout, Moments.of(table, layout.outcome)),
+        choose_adjusted(layout, Moments.of(table, layout.outcome)),
         estimators=lambda columns: [
             Estimator(columns, np.r_[np.setdiff1d(columns, present), tool[: len(present)]])
         ],
@@ -130,9 +143,21 @@ def _predetermined(layout: Layout, stand_in: int, seed: int) -> Regression | Non
     )
 
 
-def _as_ratio(regression: Regression, strength: float, rng: np.random.Generator) -> Regression:
-    """The estimate divides by the first stage. Where that is in doubt, the draws get a ratio's long tails."""
-    divisor = 1 + rng.standard_normal((DRAWS, 1)) / np.sqrt(strength + 1e-12)
-    return regression.with_main(
-        lambda fit: replace(fit, draws=fit.estimate + (fit.draws - fit.estimate) / divisor)
-    )
+def _with_anderson_rubin(
+    regression: Regression, first_stage: Wald, rng: np.random.Generator
+) -> Regression | None:
+    """With one more kind of draw, whose 95% interval for any sum of the coefficients is Anderson and Rubin's.
+    None if that has no ends."""
+    main, (fit, *_) = regression.main, regression.system.equations.values()
+    moments, (estimator,) = main.moments, main.estimators(main.candidates[0].columns)
+    critical = stats.f.isf(0.05, 1, max(1, moments.freedom - len(estimator.columns)))
+    # Their test assumes even, independent errors. The jackknife says by how much that flatters it.
+    textbook, *jackknifed, _ = (fit.draws - fit.estimate).sum(axis=2).var(axis=1)
+    critical *= max(1, max(jackknifed) / max(textbook, 1e-300))
+    if first_stage.p_value > _RELEVANT or (ellipsoid := anderson_rubin(moments, estimator, critical)) is None:
+        return None
+    normal = student(rng, len(ellipsoid.columns), DRAWS) / stats.norm.isf(0.025)
+    places = [fit.terms.index(moments.source.terms[column]) for column in ellipsoid.columns]
+    drawn = np.zeros((DRAWS, len(fit.terms)))
+    drawn[:, places] = ellipsoid.centre + normal @ ellipsoid.axes.T
+    return regression.with_main(lambda fit: replace(fit, draws=np.concatenate([fit.draws, [drawn]])))

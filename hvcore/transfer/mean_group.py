@@ -4,6 +4,7 @@ Where the effect differs from trial to trial, one regression on all rows takes t
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import linalg
@@ -15,6 +16,8 @@ _ROWS_PER_TERM, _SPARE_ROWS = 3, 6
 _LEAST_INFORMATION = 0.05
 """Of the median trial's. With less, as where the cause never changes, a trial has no estimate."""
 _MOST = 0.75
+_TRACY_WIDOM = 0.98
+"""Theory: the 95% point of the law of a noise matrix's largest eigenvalue (Johnstone 2001)."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,21 +29,37 @@ class TrialFits:
     """(trials, terms): the coefficients, less the pooled ones."""
     covariances: Floats
 
-    @property
+    @cached_property
     def true_offsets(self) -> Floats:
-        """From the mean, and shrunk until they spread only as far as the noise cannot explain (Swamy
-        1970)."""
+        """From the mean, and shrunk until they spread only as far as the noise cannot explain (Swamy 1970).
+        A direction in which they spread no further than chance allows is dropped, and a trial whose own
+        estimate is poor is shrunk most."""
+        count, size = self.offsets.shape
         offsets, noise = self.offsets - self.offsets.mean(axis=0), self.covariances.mean(axis=0)
-        noise = (noise + noise.T) / 2 + 1e-10 * np.trace(noise) * np.eye(len(noise))
-        ratios, axes = linalg.eigh(offsets.T @ offsets / (len(offsets) - 1), noise)
-        return offsets @ axes * np.sqrt(1 - 1 / np.maximum(ratios, 1)) @ axes.T @ noise
+        noise = (noise + noise.T) / 2 + 1e-10 * np.trace(noise) * np.eye(size)
+        ratios, axes = linalg.eigh(offsets.T @ offsets / (count - 1), noise)
+        is_real = ratios > _largest_by_chance(count - 1, size)
+        axes, variances = axes[:, is_real], ratios[is_real] - 1
+        own_noise = np.einsum("ad,tab,bd->td", axes, self.covariances, axes)
+        shrunk = offsets @ axes * np.sqrt(variances / (variances + own_noise))
+        return (shrunk - shrunk.mean(axis=0)) @ axes.T @ noise
+
+    @property
+    def differ(self) -> bool:
+        return bool(self.true_offsets.any())
+
+
+def _largest_by_chance(freedom: int, size: int) -> float:
+    """The largest eigenvalue of a sample covariance matrix whose expectation is the identity."""
+    roots = np.sqrt([freedom - 0.5, size - 0.5])
+    return float(roots.sum() ** 2 + _TRACY_WIDOM * roots.sum() * np.sum(1 / roots) ** (1 / 3)) / freedom
 
 
 def fit_trials(moments: Moments, varying: Ints, errors: Floats) -> TrialFits | None:
     """Only the `varying` columns get coefficients of their own; `errors` are the pooled fit's. None if too
     few trials can be fitted."""
     sizes = np.diff(np.r_[moments.trial_starts, moments.count])
-    if (is_long := sizes >= _ROWS_PER_TERM * len(varying) + _SPARE_ROWS).mean() < _MOST:
+    if (is_long := sizes >= _ROWS_PER_TERM * len(varying) + _SPARE_ROWS).mean() < _MOST or not len(varying):
         return None
     table = np.column_stack([moments.table[:, varying], errors])
     grams = np.array([part.T @ part for part in np.split(table, moments.trial_starts[1:])])
@@ -55,4 +74,14 @@ def fit_trials(moments: Moments, varying: Ints, errors: Floats) -> TrialFits | N
     cross, inverses = grams[which, :-1, -1], inverses[which]
     offsets = np.einsum("tab,tb->ta", inverses, cross)
     left = np.maximum(grams[which, -1, -1] - (offsets * cross).sum(axis=1), 1e-12)
-    return TrialFits(which, offsets, inverses * (left / (sizes[which] - len(varying) - 1))[:, None, None])
+    covariances = inverses * (left / (sizes[which] - len(varying) - 1))[:, None, None]
+    stretch, mean = _stretch(moments), offsets.mean(axis=0)
+    return TrialFits(which, mean + stretch * (offsets - mean), stretch**2 * covariances)
+
+
+def _stretch(moments: Moments) -> float:
+    """Time effects mix the others into each of n trials, which leaves (n - 2) / (n - 1) of its difference."""
+    if (periods := moments.source.record.periods) is None:
+        return 1.0
+    at_a_time = max(3.0, moments.count / len(np.unique(periods[moments.rows])))
+    return (at_a_time - 1) / (at_a_time - 2)

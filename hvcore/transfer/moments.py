@@ -1,4 +1,4 @@
-"""One equation's rows, without the cycles and the trials' levels."""
+"""One equation's rows, without the cycles and the fixed effects."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -7,6 +7,7 @@ import numpy as np
 
 from hvcore.arrays import Bools, Floats, Ints
 from hvcore.design.squares import RIDGE
+from hvcore.transfer.fixed_effects import count_fixed_effects, run_starts, without_fixed_effects
 from hvcore.transfer.lag_table import LagTable
 
 FEWEST_SPARE = 8
@@ -40,8 +41,7 @@ class Moments:
         kept, rows = source.kept[known], source.rows[known]
         blocks = [*(cycle.columns[kept] for cycle in record.cycles), source.table[known], series[rows, None]]
         table, n_waves = np.hstack(blocks), sum(cycle.columns.shape[1] for cycle in record.cycles)
-        if record.has_levels and record.n_trials > 1:
-            table = within_trials(table, record.trials[rows], None if weights is None else weights[rows])
+        table = without_fixed_effects(record, rows, table, None if weights is None else weights[rows])
         if weights is not None:
             table *= np.sqrt(weights[rows, None])
         waves, table = orthonormal(table[:, :n_waves]), table[:, n_waves:]
@@ -57,16 +57,16 @@ class Moments:
 
     @cached_property
     def trial_starts(self) -> Ints:
-        return _starts(self.source.record.trials[self.rows])
+        return run_starts(self.source.record.trials[self.rows])
 
     @property
     def has_levels(self) -> bool:
         return self.source.record.has_levels and self.source.record.n_trials > 1
 
-    @property
+    @cached_property
     def freedom(self) -> int:
         """The rows, less the columns that were taken out. The constant is still among the rest."""
-        return self.count - self.waves.shape[1] - (len(self.trial_starts) - 1) * self.has_levels
+        return self.count - self.waves.shape[1] - count_fixed_effects(self.source.record, self.rows)
 
     @cached_property
     def gram(self) -> Floats:
@@ -80,19 +80,6 @@ class Moments:
 
     def part(self, rows: Ints | Bools) -> "Moments":
         return replace(self, kept=self.kept[rows], table=self.table[rows], waves=self.waves[rows])
-
-
-def _starts(labels: Ints) -> Ints:
-    return np.flatnonzero(np.diff(labels, prepend=-1))
-
-
-def within_trials(table: Floats, trials: Ints, weights: Floats | None = None) -> Floats:
-    """Less each trial's mean. A trial's rows are together."""
-    if not len(table):
-        return table
-    starts, weights = _starts(trials), np.ones(len(table)) if weights is None else weights
-    means = np.add.reduceat(table * weights[:, None], starts) / np.add.reduceat(weights, starts)[:, None]
-    return table - np.repeat(means, np.diff(np.r_[starts, len(table)]), axis=0)
 
 
 def orthonormal(columns: Floats) -> Floats:

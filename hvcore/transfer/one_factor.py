@@ -10,6 +10,9 @@ import numpy as np
 from hvcore.arrays import Floats
 from hvcore.transfer.estimator import Estimator
 
+_MOST_TRIED = 20
+"""Of the proxies, for placebos. It bounds the time."""
+
 
 class Placebo(NamedTuple):
     source: int
@@ -62,7 +65,7 @@ def placebos(covariance: Floats, effect: float, series: tuple[int, ...]) -> list
     freed = np.eye(len(covariance))
     freed[1, 0] = -effect
     covariance, found = freed @ covariance @ freed.T, []
-    for proxy in range(2, len(series)):
+    for proxy in range(2, min(len(series), 2 + _MOST_TRIED)):
         for ends in ((0, proxy), (proxy, 1)):
             size, looseness, _ = same_step(
                 covariance, *ends, [i for i in range(len(series)) if i not in ends]

@@ -44,6 +44,8 @@ class Proximal:
     rows: int
     leftover: float = 0.0
     """The correlation that the cause and the outcome keep within a step, if the cause cannot act in one."""
+    is_set_by_innovations: bool = False
+    """Whether the effect within the step comes from the series' innovations, and not from the regression."""
 
 
 class _Surprises(NamedTuple):
@@ -85,14 +87,16 @@ def fit_proximal(layout: Layout, seed: int, monitor: Monitor) -> Proximal:
     kept = effect / looseness * layout.first
     misfit = max(misfit, abs(kept))
 
+    by_innovations = not layout.first and not is_late
+
     def settled(fit: Coefficients) -> Coefficients:
         """Unless the driver comes late, the surprises give the same step best: real siblings differ in their
         memories, which only the lags feel."""
         now = fit.estimate @ [term.weights(1)[0] * (term.series == layout.cause) for term in fit.terms]
-        return _leaning(fit, 0 if layout.first or is_late else effect - now, looseness * misfit * normal)
+        return _leaning(fit, effect - now if by_innovations else 0, looseness * misfit * normal)
 
     regression = fit_system(layout.cause, equations, seed).with_main(settled)
-    return Proximal(regression, shares, strength, placebos, misfit, rows, kept)
+    return Proximal(regression, shares, strength, placebos, misfit, rows, kept, by_innovations)
 
 
 def _in_turn(moments: Moments, proxies: tuple[int, ...], shares: dict[int, float]) -> Estimators:

@@ -32,6 +32,10 @@ class Record:
     has_trend: bool = True
     has_levels: bool = True
     """Whether each trial has a level of its own."""
+    shares_shocks: bool = False
+    """Whether the trials' errors are alike at each time. `time` then runs from the earliest trial's start."""
+    periods: Ints | None = None
+    """Each step's time, numbered alike in all trials, if each time has a level of its own."""
 
     @property
     def n_trials(self) -> int:

@@ -12,6 +12,10 @@ from hvcore.transfer.terms import persistence
 DRAWS = 1000
 _FEWEST_BLOCKS, _MOST_BLOCKS, _MOST_CLUSTERS = 5, 40, 100
 _MEMORIES_PER_BLOCK = 10
+_BORROWED_FREEDOM = 3
+"""Set on `planted/effects.py`. Student's t allows for a jackknife that comes out too small by chance. A band
+is never narrower than the textbook's, which does part of that already, so blocks get these degrees of freedom
+more."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +23,7 @@ class Partition:
     labels: Ints
     """The group of each of the record's rows."""
     multipliers: Floats
-    """(draws, groups), from Student's multivariate t with one degree of freedom fewer than groups."""
+    """(draws, groups), from Student's multivariate t."""
     is_by_trial: bool = False
 
     @property
@@ -49,6 +53,14 @@ def student(rng: np.random.Generator, size: int, freedom: float) -> Floats:
     return np.stack([drawn, -drawn], axis=1).reshape(DRAWS, size)
 
 
+def errors_of_a_mean(values: Floats, rng: np.random.Generator) -> Floats:
+    """(draws, columns): of the mean of these independent rows, as Student's t has it."""
+    count, groups = len(values), min(len(values), _MOST_CLUSTERS)
+    sums = np.zeros((groups, values.shape[1]))
+    np.add.at(sums, np.arange(count) % groups, values - values.mean(axis=0))
+    return student(rng, groups, groups - 1) @ sums / np.sqrt(count * (count - 1))
+
+
 def block_count(steps: int) -> int:
     """As Lazarus and others (2018) advise for a cosine estimator."""
     return int(np.clip(0.4 * steps ** (2 / 3), _FEWEST_BLOCKS, _MOST_BLOCKS))
@@ -59,10 +71,11 @@ def partitions(moments: Moments, errors: Floats, rng: np.random.Generator) -> li
     record, found = moments.source.record, []
     time = record.time[moments.kept]
     steps, slow = len(np.unique(time)), (1 - persistence(errors)) / _MEMORIES_PER_BLOCK
-    if record.n_trials == 1 or steps >= 4 * _FEWEST_BLOCKS:
+    fewest_steps = _FEWEST_BLOCKS if record.shares_shocks and record.periods is None else 4 * _FEWEST_BLOCKS
+    if record.n_trials == 1 or steps >= fewest_steps:
         count = int(np.clip(slow * steps, _FEWEST_BLOCKS, block_count(steps)))
         labels = np.searchsorted(np.quantile(time, np.arange(1, count) / count), record.time)
-        found.append(Partition(labels, student(rng, count, count - 1)))
+        found.append(Partition(labels, student(rng, count, count - 1 + _BORROWED_FREEDOM)))
     if len(present := record.trials[moments.rows[moments.trial_starts]]) > 1:
         count = min(len(present), _MOST_CLUSTERS)
         labels = np.searchsorted(present, record.trials[record.rows]) % count

@@ -7,7 +7,8 @@ import numpy as np
 
 from hvcore.arrays import Floats
 from hvcore.design.special_series import is_schedule
-from hvcore.transfer.moments import orthonormal, within_trials
+from hvcore.transfer.fixed_effects import without_fixed_effects
+from hvcore.transfer.moments import orthonormal
 from hvcore.transfer.record import Record
 
 _NOTHING_LEFT, _LEFT_BY_CYCLES, _LEFT_OF_A_SCHEDULE = 1e-9, 1e-3, 0.1
@@ -28,9 +29,7 @@ def share_left(record: Record, series: int, further: Floats | None = None) -> fl
         ]
     )
     known = ~np.isnan(table).any(axis=1)
-    table = (
-        within_trials(table[known], record.trials[record.rows][known]) if record.has_levels else table[known]
-    )
+    table = without_fixed_effects(record, record.rows[known], table[known])
     basis = orthonormal(table[:, :-1])
     return float(np.sum((table[:, -1] - basis @ (basis.T @ table[:, -1])) ** 2) / max(1, len(table)))
 

@@ -20,6 +20,11 @@ class Term(NamedTuple):
     memory: int = 0
     """The mean delay of each smoothing, in steps."""
 
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        """All but the series."""
+        return self.lag, self.order, self.memory
+
     def weights(self, length: int) -> Floats:
         """At lags 0 to `length` - 1. Over all lags they add up to 1."""
         delays = np.arange(length) - self.lag

@@ -6,6 +6,7 @@ from typing import Any
 
 from hvcore.analysis.analyze import Analysis
 from hvcore.data import Preparation
+from hvcore.effects.blanks import UnclearBlanks
 from hvcore.effects.estimate import estimate_effect
 from hvcore.effects.result import Effect
 from hvcore.errors import InputError
@@ -29,6 +30,8 @@ def effect_arguments(data: Dataset, options: dict[str, Any]) -> tuple[dict[str, 
     labels = labels_of(done, [*data.names, *data.control_names])
     keywords = {name: value for name, value in options.items() if name != "model"}
     keywords |= {end: labels[options[end]] for end in ("cause", "outcome")}
+    if "blanks" in options:
+        keywords["blanks"] = {labels[name]: meaning for name, meaning in options["blanks"].items()}
     for role, names in (
         {role: options.get(role) for role in ROLES} | {"controls": data.control_names}
     ).items():
@@ -44,9 +47,13 @@ def run_effect(
 ) -> Effect:
     """With an `analysis`, `options` has that one's own under "model"."""
     renamed, keywords = effect_arguments(data, options)
-    effect = estimate_effect(
-        data.table.rename(columns=renamed), **keywords, model=analysis or False, progress=progress
-    )
+    try:
+        effect = estimate_effect(
+            data.table.rename(columns=renamed), **keywords, model=analysis or False, progress=progress
+        )
+    except UnclearBlanks as error:  # The answer goes into `options`, which has the data's own names.
+        own = next((name for name, label in renamed.items() if label == error.column), error.column)
+        raise UnclearBlanks(own, error.question) from None
     labels = (
         labels_of(data.origin.preparation, [effect.cause, effect.outcome]) if analysis and data.origin else {}
     )

@@ -1,9 +1,11 @@
 """“How much does X move Y?”: the question, its answer and its curve."""
 
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
+from hvcore.effects.blanks import UnclearBlanks
 from hvcore.effects.question import LONGEST_HORIZON, MOST_LAGS
 from hvcore.effects.result import Effect, remarks_on, ways_table
 from hvcore.errors import InputError
@@ -18,6 +20,18 @@ from pages.ui import actions, navigation, terms, widgets
 from pages.ui.text import bullets, escape
 
 _SAME_STEP = {"Automatic": None, "Yes": True, "No": False}
+_SCALES = {
+    "Automatic": None,
+    "The data's units": "level",
+    "Per cent of the outcome": "percent",
+    "Per cent for 1% of the cause (an elasticity)": "elasticity",
+}
+_BLANKS = {"zero": "They mean 0", "missing": "It was not measured"}
+_CHANGES = {
+    "Held higher": {},
+    "A one-off push": {"pulse": True},
+    "A surprise that runs its course": {"shock": True},
+}
 
 
 def choose_ends(workspace: Workspace, data: Dataset, labels: tuple[str, str]) -> tuple[str, str]:
@@ -38,18 +52,25 @@ def choose_ends(workspace: Workspace, data: Dataset, labels: tuple[str, str]) ->
         )
 
 
-def estimate(workspace: Workspace, data: Dataset, ends: tuple[str, str]) -> Effect | None:
-    """At once, and never waiting for the model. None, with an error, if it is refused."""
+def estimate(
+    workspace: Workspace, data: Dataset, ends: tuple[str, str], in_units: bool = False
+) -> Effect | None:
+    """At once, and never waiting for the model. None, with an error or a question, if it is refused. With
+    `in_units`, a scale in per cent is not followed."""
     model, settings = workspace.current().get("analysis"), workspace.settings
     roles = {role: workspace.role(role) for role in ROLES}
     chosen: dict[str, Any] = {
-        name: settings.get(workspace.own(name)) for name in ("horizon", "effect_lags", "within_step")
+        name: settings.get(workspace.own(name)) for name in ("horizon", "effect_lags", "within_step", "scale")
     }
     further = {
         "horizon": chosen["horizon"],
         "lags": chosen["effect_lags"],
         "same_step": _SAME_STEP.get(str(chosen["within_step"])),
+        "scale": _SCALES.get(str(chosen["scale"])),
+        "blanks": _blanks(workspace, data) or None,
     }
+    if in_units and further["scale"] != "level":
+        further["scale"] = None
     status = st.empty()
     try:
         options = effect_options(*ends, roles, further, model.result if model else None)
@@ -59,6 +80,10 @@ def estimate(workspace: Workspace, data: Dataset, ends: tuple[str, str]) -> Effe
                 data, options, analysis, lambda report: status.progress(report.fraction, report.message)
             )
             record = Record(data, "effect", options, effect)
+    except UnclearBlanks as error:
+        with status.container():
+            _ask_about_blanks(workspace, error)
+        return None
     except InputError as error:
         status.error(escape(error))
         return None
@@ -66,6 +91,32 @@ def estimate(workspace: Workspace, data: Dataset, ends: tuple[str, str]) -> Effe
     workspace.add(record)
     found: Effect = record.result
     return found
+
+
+def _blanks(workspace: Workspace, data: Dataset) -> dict[str, str]:
+    """What the user has said that they mean, for the columns that the data still has."""
+    said = workspace.settings.get(workspace.own("blanks"), {})
+    return {name: meaning for name, meaning in said.items() if name in data.table}
+
+
+def _settle_blanks(workspace: Workspace, column: str, meaning: str) -> None:
+    key = workspace.own("blanks")
+    workspace.settings[key] = workspace.settings.get(key, {}) | {column: meaning}
+
+
+def _ask_about_blanks(workspace: Workspace, error: UnclearBlanks) -> None:
+    st.info(escape(error.question))
+    with st.container(horizontal=True):
+        for meaning, words in _BLANKS.items():
+            st.button(words, on_click=_settle_blanks, args=(workspace, error.column, meaning))
+
+
+def _offer_the_same_step(workspace: Workspace) -> None:
+    with st.container(horizontal=True):
+        for choice, words in (("Yes", "It can act within the same step"), ("No", "It cannot")):
+            st.button(
+                words, on_click=workspace.settings.update, args=({workspace.own("within_step"): choice},)
+            )
 
 
 def ask_as_in(workspace: Workspace, record: Record) -> None:
@@ -76,12 +127,28 @@ def ask_as_in(workspace: Workspace, record: Record) -> None:
         "horizon": options.get("horizon"),
         "effect_lags": options.get("lags"),
         "within_step": within,
+        "scale": next(words for words, value in _SCALES.items() if value == options.get("scale")),
+        "blanks": options.get("blanks", {}),
     }.items():
         workspace.settings[workspace.own(name)] = value
 
 
-def _settings() -> None:
+def _settings(workspace: Workspace, data: Dataset) -> None:
     own: dict[str, Any] = {"is_own": True, "placeholder": "From the data", "min_value": 0}
+    widgets.remembered(
+        st.selectbox, "Give the effect in", "scale", "Automatic", is_own=True, options=list(_SCALES)
+    )
+    for place, (column, meaning) in enumerate(_blanks(workspace, data).items()):
+        widgets.bound(
+            st.radio,
+            escape(f"The blanks in '{column}'"),
+            f"blanks_{place}",
+            meaning,
+            partial(_settle_blanks, workspace, column),
+            options=list(_BLANKS),
+            format_func=_BLANKS.get,
+            horizontal=True,
+        )
     widgets.remembered(
         st.radio,
         "Can the cause act within the same step?",
@@ -114,7 +181,7 @@ def show(workspace: Workspace, data: Dataset) -> None:
         ends = choose_ends(workspace, data, ("How much does", "move"))
         knowledge.panel(workspace, data, ends)
         with st.expander("Settings", type="compact"):
-            _settings()
+            _settings(workspace, data)
     with main:
         if effect := estimate(workspace, data, ends):
             _answer(workspace, effect, ends[0])
@@ -122,9 +189,11 @@ def show(workspace: Workspace, data: Dataset) -> None:
 
 def _answer(workspace: Workspace, effect: Effect, cause: str) -> None:
     terms.answer(escape(effect.sentence))
-    if effect.way == "regression":
+    if "same step" in set(effect.ways["way"]):
+        _offer_the_same_step(workspace)
+    elif effect.way == "regression":
         knowledge.offer_input(workspace, cause, "effect")
-    widgets.chart(effect.plot().update_layout(height=340), "effect")
+    _curve(effect)
     if remarks := remarks_on(effect):
         terms.say(bullets(remarks))
     if effect.warnings:
@@ -132,6 +201,22 @@ def _answer(workspace: Workspace, effect: Effect, cause: str) -> None:
     widgets.table(ways_table(effect))
     widgets.fold("The checks, and how this was computed", lambda: _details(effect))
     navigation.ways_on(what_if="Try a change of your own size", export="Save or export")
+
+
+def _curve(effect: Effect) -> None:
+    picture, change = st.container(), next(iter(_CHANGES))
+    if effect.horizon and effect.shock is not None:
+        change = widgets.remembered(
+            st.radio,
+            "If the cause is",
+            "effect_change",
+            change,
+            options=list(_CHANGES),
+            horizontal=True,
+            label_visibility="collapsed",
+        )
+    with picture:
+        widgets.chart(effect.plot(**_CHANGES[change]).update_layout(height=340), "effect")
 
 
 def _details(effect: Effect) -> None:

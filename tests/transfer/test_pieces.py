@@ -94,7 +94,7 @@ def test_the_jackknife_matches_refitting_without_each_block(rng):
         assert changes[block] + whole == pytest.approx(
             np.linalg.lstsq(rest[:, columns], rest[:, -1])[0], abs=1e-7
         )
-    inflation = (blocks.size - 1) / (blocks.size - 3)  # Of Student's t.
+    inflation = (blocks.size + 2) / blocks.size  # Of Student's t, with 3 degrees of freedom borrowed.
     expected = (changes**2).sum(axis=0) * (1 - 1 / blocks.size) * inflation
     assert blocks.jackknifed(changes).var(axis=0) == pytest.approx(expected, rel=0.1)
 

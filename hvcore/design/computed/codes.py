@@ -29,7 +29,8 @@ def outages(values: Floats) -> Computed | None:
             return Computed(
                 "outages",
                 np.where(is_code, np.nan, values),
-                f"is exactly {code + 0.0:g} in {counted(int(is_code.sum()), 'row')}, far from its other values",
+                f"is exactly {code + 0.0:g} in {counted(int(is_code.sum()), 'row')}, far from its other "
+                "values",
                 "Are those outages? They were taken as missing.",
             )
     return None

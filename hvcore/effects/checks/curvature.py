@@ -15,7 +15,7 @@ from hvcore.transfer.estimator import Estimator
 from hvcore.transfer.lag_table import make_lag_table, single_lags
 from hvcore.transfer.moments import Moments
 from hvcore.transfer.selection import Candidate
-from hvcore.words import listing, rounded
+from hvcore.words import listing
 
 _FEWEST_VALUES, _FEWEST_ROWS = 4, 50
 _KNOTS = (0.25, 0.5, 0.75, 0.9)
@@ -54,7 +54,10 @@ def by_level(setting: Setting, regression: Regression, horizon: int, seed: int) 
     ):
         return None
     rows = [
-        (*sorted(setting.value_of(layout.cause, np.array(ends))), total.estimate[0], *total.band[:, 0])
+        (
+            *sorted(setting.value_of(layout.cause, np.array(ends))),
+            *setting.units.reported(np.r_[total.estimate, total.band[:, 0]]),
+        )
         for ends, total in zip(ranges, totals, strict=True)
     ]
     return pd.DataFrame(sorted(rows), columns=["from", "to", "total", "low", "high"])
@@ -98,7 +101,7 @@ def _best_knots(setting: Setting, regression: Regression, grid: Floats) -> list[
 def curvature_finding(setting: Setting, table: pd.DataFrame) -> Finding:
     reach = np.abs(table[["from", "to"]].to_numpy()).max()
     parts = [
-        "{} ({} to {})".format(*rounded(*numbers))
+        "{} ({} to {})".format(*setting.units.written(*np.array(numbers) * setting.units.push))
         + " between {} and {}".format(*(_level(end, reach, stop - start) for end in (start, stop)))
         for start, stop, *numbers in table.to_numpy()
     ]
@@ -108,7 +111,7 @@ def curvature_finding(setting: Setting, table: pd.DataFrame) -> Finding:
         "shape",
         False,
         f"The response {shape}, so the answer is only an average. By the level of "
-        f"'{setting.question.cause}', the total for one unit is {listing(parts)}.",
+        f"'{setting.question.cause}', the total for {setting.units.rise} more is {listing(parts)}.",
     )
 
 

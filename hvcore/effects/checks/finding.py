@@ -1,10 +1,10 @@
 """What a check returns, and when two answers count as different."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from hvcore.transfer.response import Response
+from hvcore.arrays import Floats
 
 LEVEL = 0.01
 NOTICEABLE = 0.1
@@ -17,7 +17,15 @@ class Finding(NamedTuple):
     message: str
 
 
-def differ(one: Response, other: Response, margin: float = 1.0) -> bool:
+class Banded(Protocol):
+    @property
+    def estimate(self) -> Floats: ...
+
+    @property
+    def band(self) -> Floats: ...
+
+
+def differ(one: Banded, other: Banded, margin: float = 1.0) -> bool:
     """Whether their last steps lie further apart than the near ends of their bands, times `margin`, allow."""
     lower, upper = sorted((one, other), key=lambda response: response.estimate[-1])
     reach = np.hypot(lower.band[1, -1] - lower.estimate[-1], upper.estimate[-1] - upper.band[0, -1])

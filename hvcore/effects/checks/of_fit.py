@@ -7,16 +7,17 @@ import numpy as np
 
 from hvcore.drawing.methods import STYLES
 from hvcore.effects.checks.finding import LEVEL, NOTICEABLE, Finding, differ
+from hvcore.effects.safeguards import Course
 from hvcore.effects.setting import Setting
 from hvcore.effects.ways import Way
 from hvcore.transfer.ardl import Regression, fit_system, table_of
 from hvcore.transfer.estimator import Estimator
 from hvcore.transfer.moments import FEWEST_SPARE, Moments
-from hvcore.transfer.response import Response
+from hvcore.transfer.resampling import Partition
 from hvcore.transfer.selection import Candidate
 from hvcore.transfer.terms import Term, persistence
-from hvcore.transfer.wald import wald
-from hvcore.words import counted, listing, quoted, rounded
+from hvcore.transfer.wald import Wald, wald
+from hvcore.words import counted, listing, quoted
 
 _FEWEST_IN_A_HALF = 20
 _FEWEST_CHANGES = 4
@@ -42,9 +43,13 @@ def halves(setting: Setting, regression: Regression, horizon: int, seed: int) ->
             if not is_long or np.count_nonzero(np.diff(cause[part.rows]) > 0) < 2:
                 return
             equations[series] = replace(equation, moments=part, candidates=[Candidate(1.0, best)])
-        half = fit_system(setting.layout.cause, equations, seed).system.response(horizon, draws=200)
+        system = fit_system(setting.layout.cause, equations, seed).system
+        if horizon and system.growth() > 2 ** (1 / horizon):
+            return  # An explosive half has no total to quote.
+        half = system.response(horizon, draws=200)
         found.append(half.mapped(lambda curves: curves[..., -1:] * setting.unit))
-    first, second = (rounded(half.estimate[0], *half.band[:, 0])[0] for half in found)
+    units = setting.units
+    first, second = (units.written(*units.quoted(np.r_[half.estimate, half.band[:, 0]]))[0] for half in found)
     if differ(found[0], found[1]):
         yield Finding(
             "halves",
@@ -58,10 +63,10 @@ def halves(setting: Setting, regression: Regression, horizon: int, seed: int) ->
         )
 
 
-def agreement(ways: Sequence[Way], responses: Mapping[str, Response]) -> Iterator[Finding]:
+def agreement(ways: Sequence[Way], courses: Mapping[str, Course]) -> Iterator[Finding]:
     """Among the ways that should each get past a hidden driver."""
-    first, *others = [way.key for way in ways if way.is_sound] or [""]
-    if apart := [key for key in others if differ(responses[first], responses[key])]:
+    first, *others = [way.key for way in ways if way.is_sound and courses[way.key].is_told] or [""]
+    if apart := [key for key in others if differ(courses[first].held, courses[key].held)]:
         names = listing(STYLES[key].name.lower() for key in (first, *apart))
         yield Finding(
             "agreement", False, f"The answers by {names} disagree, so an assumption of one of them is false."
@@ -70,15 +75,22 @@ def agreement(ways: Sequence[Way], responses: Mapping[str, Response]) -> Iterato
         yield Finding("agreement", True, "The ways past a hidden driver agree with each other.")
 
 
-def same_step(setting: Setting, regression: Regression) -> Iterator[Finding]:
-    """Where the cause was not allowed to act at once: whether its present would have mattered."""
-    layout, moved = setting.layout, []
-    for target, equation in regression.equations.items() if layout.first else ():
+def same_step_tests(setting: Setting, regression: Regression, groups: Sequence[Partition]) -> dict[int, Wald]:
+    """For each equation of a fit that left the cause's present out: whether that would have mattered."""
+    layout, tests = setting.layout, {}
+    for target, equation in regression.equations.items():
         table = table_of(replace(layout, first=0), [*equation.terms, Term(layout.cause, 0)])
         moments, present = Moments.of(table, target), table.columns([layout.cause], 0, 0)
         if moments.freedom > table.level[-1] + FEWEST_SPARE:
-            test = wald(moments, Estimator(np.arange(table.level[-1] + 1)), present, regression.partitions)
-            moved += [setting.name_of(target)] * (test.p_value < LEVEL and test.strength > NOTICEABLE)
+            tests[target] = wald(moments, Estimator(np.arange(table.level[-1] + 1)), present, groups)
+    return tests
+
+
+def same_step(setting: Setting, regression: Regression) -> Iterator[Finding]:
+    tests = same_step_tests(setting, regression, regression.partitions) if setting.layout.first else {}
+    moved = [
+        setting.name_of(s) for s, test in tests.items() if test.p_value < LEVEL and test.strength > NOTICEABLE
+    ]
     if moved:
         yield Finding(
             "same step",
@@ -102,6 +114,13 @@ def coincidence(setting: Setting, regression: Regression) -> Iterator[Finding]:
             False,
             f"{source} is fixed by {listing(setting.inseparable)}, which therefore could not be allowed for. "
             "Whatever else follows that is counted as its effect.",
+        )
+    if layout.record.shares_shocks and layout.record.periods is None and not setting.question.is_input:
+        yield Finding(
+            "coincidence",
+            False,
+            f"The trials share shocks, which could not be told from {cause}. Whatever else they met at the "
+            "same times is counted as its effect.",
         )
     values = layout.record.values[:, layout.cause]
     changes = int(np.count_nonzero(np.diff(values[~np.isnan(values)])))

@@ -1,9 +1,11 @@
 """Whether the data contradicts a role, or the role is too weak to help."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from hvcore.arrays import Ints
 from hvcore.effects.checks.finding import LEVEL, NOTICEABLE, Finding
 from hvcore.effects.setting import Setting
 from hvcore.effects.ways import Way
@@ -12,11 +14,13 @@ from hvcore.transfer.instrumental import Instrumented
 from hvcore.transfer.lag_table import make_lag_table, near_lags, single_lags
 from hvcore.transfer.moments import FEWEST_SPARE, Moments
 from hvcore.transfer.proximal import USUAL_MISFIT, WEAK, Proximal
-from hvcore.transfer.resampling import partitions
+from hvcore.transfer.resampling import Partition, partitions
 from hvcore.transfer.wald import wald
 from hvcore.words import quoted
 
-_TESTED_LAGS, _MOST_LAGS = 2, 12
+_TESTED_LAGS, _MOST_LAGS, _PLAIN_LAGS = 2, 12, 4
+_SHORT = 200
+"""Judgement: with fewer rows, the jackknife has too few blocks to overrule the plain test."""
 
 
 class Precedence:
@@ -28,6 +32,17 @@ class Precedence:
         lags = min(_MOST_LAGS, near_lags(record, series)) if series else 0
         terms = [term for s in series for term in single_lags(s, 1, lags)]
         self._table = make_lag_table(record, terms) if terms else None
+        self._bare = replace(record, has_trend=False, cycles=(), periods=None)
+
+    def plain_p_value(self, target: int, source: int) -> float:
+        """Of the textbook test on these two series alone: the least at one to four lags, times four."""
+        found = [1.0]
+        for lags in range(1, min(_PLAIN_LAGS, self._bare.span // 4) + 1):
+            table = make_lag_table(self._bare, single_lags(target, 1, lags) + single_lags(source, 1, lags))
+            moments, model = Moments.of(table, target), Estimator(np.arange(table.level[-1] + 1))
+            if moments.freedom > len(model.columns) + 2 and model.errors(moments).var() > 1e-8:
+                found.append(_PLAIN_LAGS * wald(moments, model, table.columns([source]), ()).p_value)
+        return min(found)
 
     def predictors(self, target: int, sources: Sequence[int]) -> list[int] | None:
         """Those of the sources whose past clearly helps to predict the target. None if that cannot be
@@ -44,12 +59,14 @@ class Precedence:
         if errors.var() < 1e-8:  # Such as a calendar, which its own past foretells exactly.
             return []
         groups = partitions(moments, errors, np.random.default_rng(0))
-        tests = [wald(moments, Estimator(columns), own, groups) for own in tested]
-        return [
-            source
-            for source, test in zip(sources, tests, strict=True)
-            if test.p_value < LEVEL / len(tests) and test.strength > NOTICEABLE
-        ]
+
+        def is_clear(own: Ints, by: Sequence[Partition]) -> bool:
+            test = wald(moments, Estimator(columns), own, by)
+            return test.p_value < LEVEL / len(tested) and test.strength > NOTICEABLE
+
+        # The jackknife is slow, and can only take a finding away.
+        pairs = zip(sources, tested, strict=True)
+        return [source for source, own in pairs if is_clear(own, ()) and is_clear(own, groups)]
 
 
 def check_roles(setting: Setting, ways: Sequence[Way]) -> Iterator[Finding]:
@@ -69,8 +86,23 @@ def _order(setting: Setting, precedence: Precedence) -> Iterator[Finding]:
     cause, outcome = (quoted([name]) for name in (setting.question.cause, setting.question.outcome))
     if (found := precedence.predictors(setting.layout.cause, [setting.layout.outcome])) is None:
         return
-    if not found:
-        yield Finding("order", True, f"There is no sign that {outcome} moves before {cause} does.")
+    plain = precedence.plain_p_value(setting.layout.cause, setting.layout.outcome)
+    if not found and plain > LEVEL:
+        yield Finding("order", True, f"There is no clear sign that {outcome} moves before {cause} does.")
+    elif not found:
+        is_short = len(setting.layout.record.rows) < _SHORT
+        verdict = (
+            "The record is too short for a stricter test to settle that. If it is true, the answer may be "
+            "wrong."
+            if is_short
+            else "A stricter one, which allows for trends, cycles, uneven noise and the other columns, finds "
+            "little or nothing."
+        )
+        yield Finding(
+            "order",
+            not is_short,
+            f"A plain Granger test finds that {outcome} moves before {cause} does. {verdict}",
+        )
     elif setting.question.is_input:
         yield Finding(
             "order",
@@ -109,7 +141,11 @@ def _outside(setting: Setting, precedence: Precedence) -> Iterator[Finding]:
 
 def _controls(setting: Setting, precedence: Precedence) -> Iterator[Finding]:
     layout, first = setting.layout, setting.panel.sample.n_series
-    moved = [s for s in layout.given if s >= first and precedence.predictors(s, [layout.cause])]
+    moved = [
+        s
+        for s in layout.given
+        if s >= first and s not in setting.curves and precedence.predictors(s, [layout.cause])
+    ]
     if names := dict.fromkeys(map(setting.name_of, moved)):
         yield Finding(
             "controls",
@@ -123,7 +159,14 @@ def _controls(setting: Setting, precedence: Precedence) -> Iterator[Finding]:
 def _instruments(setting: Setting, fit: Instrumented) -> Iterator[Finding]:
     names, cause = quoted(setting.question.roles.instruments), quoted([setting.question.cause])
     strength = fit.first_stage.statistic
-    if strength >= WEAK:
+    if strength >= WEAK and not fit.is_bounded:
+        yield Finding(
+            "instruments",
+            False,
+            f"{cause} follows {names} (F = {strength:,.0f}), but not closely enough to tell its effects at "
+            "different delays apart. Use fewer lags, or add rows.",
+        )
+    elif strength >= WEAK:
         yield Finding("instruments", True, f"{cause} clearly follows {names} (F = {strength:,.0f}).")
     else:
         yield Finding(

@@ -95,7 +95,7 @@ def _analysis(analysis: Analysis) -> View:
 
 @view_of.register
 def _effect(effect: Effect) -> View:
-    members = ("curve", "pulse", "checks", "warnings", "methods", "notes", "plot()")
+    members = ("curve", "pulse", "shock", "checks", "warnings", "methods", "notes", "plot()")
     return View(effect.sentence, ways_table(effect), remarks_on(effect), effect.warnings, members)
 
 

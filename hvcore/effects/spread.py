@@ -1,0 +1,30 @@
+"""Whether the total differs between the trials, and by how much."""
+
+from typing import NamedTuple
+
+from scipy import stats
+
+from hvcore.effects.answer import Answer
+
+_LEVEL = 0.01
+"""Convention."""
+
+
+class Spread(NamedTuple):
+    trials: int
+    size: float
+    """The standard deviation of their totals, beyond their noise. 0 unless that is beyond chance."""
+
+
+def spread_of(answer: Answer) -> Spread | None:
+    """None unless the trials can be fitted one by one. The test is Cochran's."""
+    regression = answer.way.regression
+    if regression is None or not answer.course.is_told:
+        return None
+    if (each := regression.system.by_trial(answer.horizon)) is None:
+        return None
+    count, true, noisy = len(each.shrunk), each.shrunk[:, -1], each.noisy[:, -1]
+    true_variance, whole = true.var(ddof=1), noisy.var(ddof=1)
+    is_real = (count - 1) * whole > stats.chi2.isf(_LEVEL, count - 1) * (whole - true_variance)
+    totals = answer.setting.units.reported(true * answer.setting.unit)
+    return Spread(count, float(totals.std(ddof=1)) if is_real else 0.0)
