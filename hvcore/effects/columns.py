@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hvcore.arrays import Floats, Ints
+from hvcore.arrays import Bools, Floats, Ints
 from hvcore.effects.blanks import with_blanks_settled
 from hvcore.effects.checks.finding import Finding
 from hvcore.effects.cleaning import cleaned
@@ -19,6 +19,8 @@ from hvcore.transfer.moments import orthonormal
 from hvcore.words import listing, quoted
 
 MOST_FREE = 12
+_LEAST_OVERLAP = 0.2
+"""Judgement: the share of the cause's and the outcome's rows that a free column must have too."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,8 +78,8 @@ def choose_columns(x: Any, question: Question, trials: Any, blanks: Mapping[str,
     controls = list(question.roles.controls)
     names, values = float_columns(settled[[name for name in dict.fromkeys(named) if name not in controls]])
     series = dict(zip(names, values, strict=True))
-    _require_shared_rows(series, question)
-    free, notes = _free(settled.drop(columns=named), series, question.outcome, groups)
+    _require_shared_rows(settled, question)
+    free, notes = _free(settled.drop(columns=named), series, question, groups)
     series |= free
     numeric = [name for name in controls if settled[name].dtype.kind in "fiu"]
     numbers = {name: settled[name].to_numpy(float, na_value=np.nan) for name in numeric}
@@ -109,10 +111,10 @@ def _require_movement(frame: pd.DataFrame, question: Question) -> None:
         )
 
 
-def _require_shared_rows(series: Mapping[str, Floats], question: Question) -> None:
-    has_outcome = ~np.isnan(series[question.outcome])
-    for name, values in series.items():
-        if not (has_outcome & ~np.isnan(values)).any():
+def _require_shared_rows(frame: pd.DataFrame, question: Question) -> None:
+    has_outcome = frame[question.outcome].notna().to_numpy()
+    for name, _ in question.named:
+        if (has_value := frame[name].notna().to_numpy()).any() and not (has_value & has_outcome).any():
             raise InputError(
                 f"'{name}' and '{question.outcome}' never have a value in the same row. If they are stamped "
                 "at different hours, resample to a step that holds both, such as a day."
@@ -120,11 +122,12 @@ def _require_shared_rows(series: Mapping[str, Floats], question: Question) -> No
 
 
 def _free(
-    frame: pd.DataFrame, named: dict[str, Floats], outcome: str, groups: list[Ints]
+    frame: pd.DataFrame, named: dict[str, Floats], question: Question, groups: list[Ints]
 ) -> tuple[dict[str, Floats], tuple[str, ...]]:
     """The columns without a role that can respond, and notes on the others."""
     order, kept = np.concatenate(groups), dict[str, Floats]()
-    reasons = {str(name): _flaw(frame[[name]], groups) for name in frame}
+    outcome, is_used = question.outcome, ~np.isnan(named[question.cause] + named[question.outcome])
+    reasons = {str(name): _flaw(frame[[name]], groups, is_used) for name in frame}
     usable = {name: float_columns(frame[[name]])[1][0] for name, flaw in reasons.items() if not flaw}
     for name in sorted(usable, key=lambda name: -_foretells(usable[name][order], named[outcome][order])):
         if len(kept) == MOST_FREE:
@@ -139,7 +142,8 @@ def _free(
     )
 
 
-def _flaw(column: pd.DataFrame, groups: list[Ints]) -> str:
+def _flaw(column: pd.DataFrame, groups: list[Ints], is_used: Bools) -> str:
+    """`is_used` marks the rows that have both the cause and the outcome."""
     if _holds_lists(column.iloc[:, 0]):
         return "their cells hold lists or records"
     try:
@@ -147,6 +151,8 @@ def _flaw(column: pd.DataFrame, groups: list[Ints]) -> str:
     except InputError:
         is_text = column.dtypes.iloc[0].kind == "O" and column.nunique().iloc[0] > 1
         return "text counts only if it is named as a control" if is_text else "they hold no changing numbers"
+    if np.mean(~np.isnan(values[is_used])) < _LEAST_OVERLAP:
+        return "they seldom have a value in the same row as the cause and the outcome"
     changes, known = np.concatenate([np.diff(values[rows]) for rows in groups]), np.sum(~np.isnan(values))
     if np.sum(~np.isnan(changes)) < max(known / 2, len(values) / 4):
         return "too few of their values follow directly on another"

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+import numpy as np
 from scipy import stats
 
 from hvcore.effects.answer import Answer
@@ -13,7 +14,8 @@ _LEVEL = 0.01
 class Spread(NamedTuple):
     trials: int
     size: float
-    """The standard deviation of their totals, beyond their noise. 0 unless that is beyond chance."""
+    """The standard deviation of their totals, beyond their noise."""
+    is_clear: bool
 
 
 def spread_of(answer: Answer) -> Spread | None:
@@ -25,6 +27,6 @@ def spread_of(answer: Answer) -> Spread | None:
         return None
     count, true, noisy = len(each.shrunk), each.shrunk[:, -1], each.noisy[:, -1]
     true_variance, whole = true.var(ddof=1), noisy.var(ddof=1)
-    is_real = (count - 1) * whole > stats.chi2.isf(_LEVEL, count - 1) * (whole - true_variance)
+    is_clear = (count - 1) * whole > stats.chi2.isf(_LEVEL, count - 1) * (whole - true_variance)
     totals = answer.setting.units.reported(true * answer.setting.unit)
-    return Spread(count, float(totals.std(ddof=1)) if is_real else 0.0)
+    return Spread(count, float(np.std(totals - totals[0], ddof=1)), bool(is_clear))

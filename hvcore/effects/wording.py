@@ -52,7 +52,7 @@ def remarks(answer: Answer, percent: Answer | None, spread: Spread | None) -> It
             f"In logarithms, which fit better, {push} '{question.cause}' changes '{question.outcome}' by "
             f"{size} ({low} to {high})."
         )
-    if spread and spread.size:
+    if spread and spread.is_clear and spread.size:
         size = units.written(spread.size * units.push, 0, 2 * spread.size * units.push)[0]
         yield (
             f"The total differs between the {spread.trials:,} trials with a standard deviation of about "

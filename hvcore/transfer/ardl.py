@@ -73,8 +73,17 @@ def offered_terms(layout: Layout) -> list[Term]:
         terms += single_lags(series, max(lag - _EARLIER, near + 1), min(lag + near, reach(plain)))
         terms += tails(record, series, lag, ORDERS * (series not in layout.responding))
     for series in slow:
-        terms += tails(record, series, firsts[series], 1 if series in layout.responding else ORDERS)
+        if series in layout.responding:
+            terms += [term for term in tails(record, series, firsts[series], 1) if _is_fair(term, record)]
+        else:
+            terms += tails(record, series, firsts[series])
     return terms + [term for term in tails(record, START, 0) if term.memory >= near]
+
+
+def _is_fair(tail: Term, record: Record) -> bool:
+    """Beside its trial's mean, a responding series' tail seems to foretell a turn back (Nickell's bias). The
+    gain from that is about the trials times the memory over their length, and must stay within chance."""
+    return (record.n_trials - 1) * tail.memory <= record.span
 
 
 def table_of(layout: Layout, terms: Sequence[Term], also_needed: Sequence[int] = ()) -> LagTable:

@@ -11,11 +11,17 @@ from scipy import linalg
 
 from hvcore.arrays import Bools, Floats, Ints
 from hvcore.transfer.moments import Moments, block, ridged
+from hvcore.transfer.terms import persistence
 
 _ROWS_PER_TERM, _SPARE_ROWS = 3, 6
 _LEAST_INFORMATION = 0.05
 """Of the median trial's. With less, as where the cause never changes, a trial has no estimate."""
 _MOST = 0.75
+_MOST_LEVERAGE = 0.95
+"""Numerical: it keeps a division finite."""
+_SHORT_MEMORY = 3
+"""Theory. In T rows, an autoregression's coefficient r varies more than its standard error says, by a share
+of about 3 / (T (1 - r))."""
 _TRACY_WIDOM = 0.98
 """Theory: the 95% point of the law of a noise matrix's largest eigenvalue (Johnstone 2001)."""
 
@@ -71,12 +77,30 @@ def fit_trials(moments: Moments, varying: Ints, errors: Floats) -> TrialFits | N
     which = varies & (information > _LEAST_INFORMATION * usual).all(axis=1)
     if which.sum() < max(2, len(sizes) / 4):
         return None
-    cross, inverses = grams[which, :-1, -1], inverses[which]
-    offsets = np.einsum("tab,tb->ta", inverses, cross)
-    left = np.maximum(grams[which, -1, -1] - (offsets * cross).sum(axis=1), 1e-12)
-    covariances = inverses * (left / (sizes[which] - len(varying) - 1))[:, None, None]
+    offsets = np.einsum("tab,tb->ta", inverses, grams[:, :-1, -1])
+    covariances = _covariances(table, sizes, offsets, inverses)[which]
+    if moments.target in moments.source.series[varying]:
+        independent_steps = sizes[which] * (1 - persistence(moments.table[:, -1]))
+        covariances *= 1 + _SHORT_MEMORY / np.maximum(independent_steps, 1)[:, None, None]
+    offsets = offsets[which]
     stretch, mean = _stretch(moments), offsets.mean(axis=0)
     return TrialFits(which, mean + stretch * (offsets - mean), stretch**2 * covariances)
+
+
+def _covariances(table: Floats, sizes: Ints, offsets: Floats, inverses: Floats) -> Floats:
+    """Of each trial's coefficients. Too small a one would make the trials seem to differ, so it allows for
+    uneven errors and for leverage (MacKinnon and White's HC3), and for a memory in the scores."""
+    found, lagged, squared = [], 0.0, 1e-300
+    for part, offset, inverse in zip(np.split(table, sizes.cumsum()[:-1]), offsets, inverses, strict=True):
+        columns, errors = part[:, :-1], part[:, -1] - part[:, :-1] @ offset
+        influence = columns @ inverse
+        leverage = ((influence * columns).sum(axis=1) + 1 / len(part)).clip(max=_MOST_LEVERAGE)
+        scores = influence * (errors / (1 - leverage))[:, None]
+        found.append(scores.T @ scores + 1e-12 * inverse)
+        plain = columns * errors[:, None]
+        lagged, squared = lagged + np.sum(plain[1:] * plain[:-1]), squared + np.sum(plain**2)
+    memory = float(np.clip(lagged / squared, 0, _MOST_LEVERAGE))
+    return np.array(found) * (1 + memory) / (1 - memory)
 
 
 def _stretch(moments: Moments) -> float:

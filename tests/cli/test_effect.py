@@ -71,3 +71,31 @@ def test_the_readmes_command_prints_its_sentence_and_saves_the_plot(tmp_path, mo
 def test_bad_input_exits_with_status_2(options, message, shops, capsys):
     assert main(f"effect shops.csv --cause price --outcome sales --trials branch {options}".split()) == 2
     assert message in capsys.readouterr().err
+
+
+def test_an_elasticity_and_the_shocks_plot(shops, capsys):
+    asked = "effect shops.csv --cause price --outcome sales --controls sky --trials branch --same-step"
+    assert (
+        main(
+            [
+                *asked.split(),
+                *["--scale", "elasticity", "--no-model", "--json", "--shock", "--plot", "a.html"],
+            ]
+        )
+        == 0
+    )
+    printed = json.loads(capsys.readouterr().out)
+    assert (printed["scale"], printed["shock"][0]["estimate"]) == ("elasticity", pytest.approx(-2, abs=0.1))
+    assert "1% higher than expected" in Path("a.html").read_text(encoding="utf-8").replace("&#37;", "%")
+
+
+def test_blanks_are_asked_about_with_the_flag_that_answers(shops, capsys):
+    shops.query("branch == 'A'").assign(**{"on sale": lambda t: (t["sky"] == "sun").map({True: 1})}).to_csv(
+        "a.csv", columns=["day", "on sale", "sales"], index=False
+    )
+    asked = ["effect", "a.csv", "--cause", "on sale", "--outcome", "sales", "--lags", "0"]
+    assert main(asked) == 2
+    assert "Add --blanks 'on sale=zero' or" in capsys.readouterr().err
+    assert main([*asked, "--blanks", "on sale=zero"]) == 0
+    assert "switching 'on sale' on raises 'sales'" in " ".join(capsys.readouterr().out.split())
+    assert main([*asked, "--blanks", "zero"]) == 2

@@ -79,6 +79,15 @@ def test_columns_that_cannot_respond_are_left_out_with_a_note(shop, effect):
     ]
 
 
+def test_lists_and_a_series_at_other_hours_are_left_out_for_the_true_reason(shop):
+    nested = hvcore.estimate_effect(shop.assign(other=[[1, 2]] * 700), "ads", "sales", inputs="ads")
+    assert nested.notes[0] == "Left out, because their cells hold lists or records: 'other'."
+    apart = shop.assign(ads=shop["ads"][:400], other=shop["other"][400:])
+    assert "seldom have a value in the same row" in " ".join(
+        hvcore.estimate_effect(apart, "ads", "sales", inputs="ads").notes
+    )
+
+
 def test_of_many_free_columns_the_route_is_kept(rng):
     frame = pd.DataFrame(rng.normal(size=(500, 30))).add_prefix("c")
     frame["c29"] += delayed(frame["c0"].to_numpy())
@@ -104,6 +113,10 @@ def test_of_many_free_columns_the_route_is_kept(rng):
         ({"horizon": -1}, "horizon is -1"),
         ({"same_step": "yes"}, "Use True, False or None"),
         ({"model": "yes"}, "model is a str"),
+        ({"scale": "log"}, "scale is 'log'. Use 'auto', 'level', 'percent' or 'elasticity'"),
+        ({"blanks": "zero"}, "Give each column's name with 'zero' or 'missing'"),
+        ({"blanks": {"rain": "zero"}}, "no such column"),
+        ({"proxies": [f"p{i}" for i in range(2000)]}, "2,000 proxies, and an effect takes at most 100"),
     ],
 )
 def test_bad_arguments_name_the_cause_and_the_remedy(options, message, shop):
@@ -119,6 +132,16 @@ def test_bad_arguments_name_the_cause_and_the_remedy(options, message, shop):
         (lambda f: f.iloc[:15], {"proxies": "other"}, "Too few rows.*Add rows"),
         (lambda f: f.assign(ads=f["ads"].iloc[::3]), {}, "Most values of 'ads' have a gap"),
         (lambda f: f.assign(other=2 * f["ads"]), {"controls": "other"}, "follows exactly from 'other'"),
+        (lambda f: f.assign(sales=np.eye(700)[9]), {}, "the same value in all rows but one"),
+        (lambda f: f.assign(other=[[1]] * 700), {"controls": "other"}, "'other' holds lists"),
+        (lambda f: pd.concat([f] * 9, ignore_index=True), {"lags": 400}, "takes at most 249 lags"),
+        (
+            lambda f: pd.concat(
+                [f[["ads", "sales"]], f[["other"]].shift(freq="12h")], sort=True
+            ).sort_index(),
+            {"controls": "other"},
+            "'other' and 'sales' never have a value in the same row",
+        ),
     ],
 )
 def test_bad_data_does_too(change, options, message, shop):

@@ -1,5 +1,7 @@
 """The distributed-lag arithmetic, against plain loops and statsmodels."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,10 +13,14 @@ from statsmodels.sandbox.regression.gmm import IV2SLS
 
 from hvcore.design.panel import make_panel
 from hvcore.transfer import nickell, one_factor
+from hvcore.transfer.anderson_rubin import anderson_rubin
+from hvcore.transfer.ardl import Layout
 from hvcore.transfer.averaging import Coefficients
 from hvcore.transfer.costs import dispersions
 from hvcore.transfer.estimator import Estimator
+from hvcore.transfer.fixed_effects import count_fixed_effects, without_fixed_effects
 from hvcore.transfer.lag_table import make_lag_table, single_lags, tails
+from hvcore.transfer.local_projection import local_projections
 from hvcore.transfer.mean_group import fit_trials
 from hvcore.transfer.moments import Moments
 from hvcore.transfer.record import make_record
@@ -133,19 +139,74 @@ def test_the_leverage_is_the_dense_projections(rng):
     assert nickell.leverage(moments, level)[:20] == pytest.approx([dense.trace(lag) for lag in range(20)])
 
 
-def test_trials_are_fitted_one_by_one_and_their_spread_is_net_of_noise(rng):
-    x, slopes = rng.normal(size=(300, 40)), rng.normal(1, 0.2, (300, 1))
-    record = record_of(
-        np.c_[x.ravel(), (slopes * x + 2 * rng.normal(size=x.shape)).ravel()], np.arange(12000) // 40
-    )
-    cause = int(np.argmax([np.abs(own).max() for own in record.values.T]))  # Either order will do.
-    moments = Moments.of(make_lag_table(record, [Term(cause, 0)]), 1 - cause)
+@pytest.mark.parametrize("spread", [0, 0.4])
+def test_trials_are_fitted_one_by_one_and_their_spread_is_net_of_noise(spread, rng):
+    x, slopes = rng.normal(size=(300, 40)), rng.normal(1, spread, (300, 1))
+    y = slopes * x + 2 * rng.normal(size=x.shape)
+    panel = make_panel(pd.DataFrame({"x": x.ravel(), "y": y.ravel()}), trials=np.arange(12000) // 40)
+    (cause,), (outcome,) = (panel.sample.places_of(name) for name in "xy")
+    moments = Moments.of(make_lag_table(make_record(panel, panel.sample.values), [Term(cause, 0)]), outcome)
     fits = fit_trials(moments, np.array([0]), moments.table[:, -1])
     assert fits.offsets[0] == pytest.approx(
         np.linalg.lstsq(moments.table[:40, :1], moments.table[:40, -1])[0]
     )
-    noise = fits.covariances.mean()
-    assert fits.true_offsets.var(ddof=1) == pytest.approx(max(0, fits.offsets.var(ddof=1) - noise), abs=1e-9)
+    assert fits.true_offsets.std() * y.std() / x.std() == pytest.approx(
+        spread, rel=0.2
+    )  # Three standard errors.
+
+
+def test_two_way_fixed_effects_are_the_dense_projection_in_a_ragged_panel(rng):
+    times = np.concatenate([np.arange(start, start + 15) for start in (0, 2, 3, 7, 7)])
+    record = replace(record_of(rng.normal(size=(75, 2)), np.arange(75) // 15), periods=times)
+    rows, table, weights = np.arange(75), rng.normal(size=(75, 3)), rng.uniform(0.5, 2, 75)
+    dummies = np.c_[np.eye(5)[record.trials], np.eye(22)[times]]
+    expected = sm.WLS(table[:, 0], dummies[:, 1:], weights).fit().resid
+    assert without_fixed_effects(record, rows, table, weights)[:, 0] == pytest.approx(expected, abs=1e-7)
+    assert count_fixed_effects(record, rows) == np.linalg.matrix_rank(dummies) - 1
+
+
+@pytest.mark.parametrize(("strength", "is_bounded"), [(0.3, True), (0.0, False)])
+def test_anderson_and_rubins_interval_is_their_test_inverted_on_a_grid(strength, is_bounded, rng):
+    z, u, e = rng.normal(size=(3, 200))
+    x = strength * z + u
+    panel = make_panel(pd.DataFrame({"x": x, "y": x + u + e, "z": z}), take_logs=False)
+    (x, y, z) = (panel.sample.places_of(name)[0] for name in "xyz")
+    moments = Moments.of(make_lag_table(make_record(panel, panel.sample.values), [Term(x, 0), Term(z, 0)]), y)
+    table, level = moments.table, moments.source.level
+    found = anderson_rubin(moments, Estimator(np.r_[0, level], np.r_[1, level]), 3.9)
+
+    def statistic(effect):
+        return sm.OLS(table[:, -1] - effect * table[:, 0], table[:, np.r_[1, level]]).fit().tvalues[0] ** 2
+
+    if is_bounded:
+        ends = found.centre + np.array([-1, 1]) * abs(found.axes.item())
+        assert [*map(statistic, ends)] == pytest.approx([3.9, 3.9], rel=1e-5)
+    else:
+        assert (found, statistic(1e6) < 3.9) == (None, True)
+
+
+def test_a_local_projection_of_an_input_is_the_sum_of_statsmodels_coefficients(rng):
+    x, e = rng.normal(size=(2, 150))
+    panel = make_panel(pd.DataFrame({"x": x, "y": lfilter([1], [1, -0.5], x + e)}), take_logs=False)
+    (cause,), (outcome,) = (panel.sample.places_of(name) for name in "xy")
+    record = make_record(panel, panel.sample.values)
+    *_, found = local_projections(Layout(record, cause, (outcome,), (), 0, None), 2, is_input=True)
+    x, y = (pd.Series(record.values[:, series]) for series in (cause, outcome))
+    past = [x.shift(lag) for lag in range(6)] + [y.shift(lag) for lag in (3, 4, 5)]
+    design = sm.add_constant(np.column_stack([*past, np.arange(150)]), prepend=False)
+    total = sm.OLS(y.to_numpy(), design, missing="drop").fit().t_test([1] * 3 + [0] * 8)
+    assert (found.step, found.estimate) == (2, pytest.approx(total.effect.item()))
+    assert 1 <= found.half_width / (np.ptp(total.conf_int()) / 2) + 1e-6 < 2
+
+
+@given(st.floats(0.95, 1.3), st.floats(-0.2, 0.2))
+def test_the_growth_is_the_largest_root(first, second):
+    terms = (Term(0, 1), Term(0, 2), Term(1, 0, 4, 512))
+    system = System(1, {0: Coefficients(terms, np.array([first, second, 1.0]), None, None, None)})
+    if (root := np.abs(np.roots([1, -first, -second])).max()) > 0.9:
+        assert system.growth() == pytest.approx(root, rel=1e-3)
+    else:
+        assert system.growth() < 1
 
 
 def test_a_filled_gap_reaches_the_tails(rng):

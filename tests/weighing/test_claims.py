@@ -9,7 +9,7 @@ from statsmodels.tsa.tsatools import lagmat
 import hvcore
 from benchmarks.effects.recipes import ar, delayed
 from benchmarks.grades import null_p_values
-from hvcore.report.grades import ABOUT_STRENGTH
+from hvcore.report.grades import ABOUT_STRENGTH, caveats, headline
 from hvcore.weighing.pairs import robustness
 
 
@@ -106,3 +106,31 @@ def test_choosing_the_lags_does_not_make_the_test_lax():
 def test_a_thousand_rows_are_not_called_too_few_when_a_few_floods_carry_a_link(known):
     pairs = hvcore.weigh_links(hvcore.read_series(known / "danube_discharge.csv").frame).pairs
     assert "unclear" not in set(pairs["grade"])
+
+
+def test_two_gauges_of_one_rain_only_move_together_until_one_is_an_input():
+    for e in noises(4, 1500):
+        rain = np.maximum(e[0] - 0.5, 0) ** 2
+        frame = pd.DataFrame(
+            {"x": rain * np.exp(0.3 * e[1]), "y": rain * np.exp(0.3 * e[2]) + 0.05 * e[1] ** 2}
+        )
+        weighing = hvcore.weigh_links(frame)
+        assert "likely" not in set(weighing.pairs["grade"])
+        assert "name it as an input" in caveats(weighing)[-1]
+    assert hvcore.weigh_links(frame, inputs="x").pairs["grade"][0] == "likely"
+
+
+def test_where_the_scorer_alone_decides_the_reason_says_so_and_its_cause_is_a_guess(monkeypatch):
+    e = noises(1, 1000)[0]
+    x, y = e[0], 0.5 * e[0] + 0.4 * delayed(e[0]) + e[1]
+    monkeypatch.setattr("hvcore.weighing.challenges.confounding.CUT", 2.5)
+    assert "Only a classifier, trained on simulations, doubts" in (reason := first_pair(x, y)["reason"])
+    assert "One possible reason is" in reason
+    assert "classifier" not in first_pair(e[0], 0.08 * delayed(e[0]) + e[1])["reason"]
+
+
+@pytest.mark.parametrize("rows", [5, 8, 30, 60])
+def test_a_closer_look_is_not_claimed_where_it_could_not_be_taken(rows):
+    for e in noises(5, rows):
+        weighing = hvcore.weigh_links(pd.DataFrame(e.T), inputs="0")
+        assert "unclear" not in set(weighing.pairs["grade"]) or "closer look" not in headline(weighing)

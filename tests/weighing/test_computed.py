@@ -7,7 +7,9 @@ import pytest
 import hvcore
 from benchmarks.computed import RECIPES, faults, pair
 from benchmarks.effects.recipes import ar, delayed
+from benchmarks.false_alarms import campaign_sales
 from hvcore.analysis.pairs import join_levels
+from hvcore.design.computed.notice import first_finding
 from hvcore.design.computed.smoothed import smoothed
 from hvcore.design.panel import restored_panel
 
@@ -84,3 +86,23 @@ def test_an_effect_warns_of_a_computed_column(rng):
         "'b' looks like a moving mean of 7"
         in hvcore.estimate_effect(frame, "b", "a", model=False).warnings[0]
     )
+
+
+def test_sales_under_regular_campaigns_are_no_moving_mean():
+    found = [first_finding(campaign_sales(np.random.default_rng(seed))) for seed in range(60)]
+    assert found == [None] * 60
+
+
+def test_a_series_that_merely_tends_to_turn_back_is_no_moving_mean():
+    """As an interest rate does, when a policy is partly taken back some twenty months later."""
+    for seed in range(10):
+        e = np.random.default_rng(seed).normal(size=400)
+        assert first_finding((e - 0.5 * delayed(e, 20)).cumsum()) is None
+
+
+def test_zeros_within_a_smooth_series_are_outages_and_a_count_of_zero_is_none():
+    rng = np.random.default_rng(0)
+    temperature = 8 + 12 * np.sin(np.arange(730) / 58) + 0.3 * rng.normal(size=730)
+    temperature[90:93] = 0
+    assert np.flatnonzero(np.isnan(first_finding(temperature).values)).tolist() == [90, 91, 92]
+    assert first_finding(rng.poisson(5, 730).astype(float)) is None
