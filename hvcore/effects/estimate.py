@@ -26,7 +26,7 @@ from hvcore.effects.safeguards import Course
 from hvcore.effects.same_step import answer_with_same_step
 from hvcore.effects.setting import make_setting
 from hvcore.effects.spread import spread_of
-from hvcore.effects.timing import timing_of
+from hvcore.effects.timing import peak_step, timing_of
 from hvcore.effects.units import Units
 from hvcore.effects.ways import regression_ways
 from hvcore.errors import InputError
@@ -109,6 +109,9 @@ def estimate_effect(
 def _effect(columns: Columns, answer: Answer, notes: list[str], seed: int, monitor: Monitor) -> Effect:
     setting, question, way = answer.setting, answer.setting.question, answer.way
     at_once = answer_with_same_step(answer, seed, monitor.part(0.2, 0.4, "Allowing the same step"))
+    if at_once and question.horizon is None and peak_step(answer.course.held, setting.layout.first) is None:
+        # Only the other answer shows an effect, so the table ends where that one stops telling.
+        answer = answer.until(min(answer.horizon, max(at_once.horizon, setting.layout.first)))
     percent = in_per_cent(columns, answer, seed, monitor.part(0.4, 0.6, "Trying logarithms"))
     courses = {each.key: answer.course_by(each) for each in answer.ways}
     checked = check_answer(answer, courses, seed, monitor.part(0.6, 1))

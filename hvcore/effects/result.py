@@ -157,7 +157,10 @@ class Effect(Displayed):
                 else "This result was saved without its shock. Estimate the effect again."
             )
         quoted = curves.assign(**{name: curves[name] * self.push for name in ("estimate", "low", "high")})
-        return effect_figure(quoted, self.cause, self.outcome, self.step, kind, _units(self))
+        figure = effect_figure(quoted, self.cause, self.outcome, self.step, kind, _units(self))
+        if not is_told(self):
+            figure.layout.title.text += ": the data cannot tell"
+        return figure
 
     def _of(self, push: str) -> pd.DataFrame:
         own = self._curves[(self._curves["way"] == self.way) & (self._curves["push"] == push)]

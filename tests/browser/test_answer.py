@@ -2,6 +2,8 @@
 
 import re
 
+import numpy as np
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
@@ -37,7 +39,9 @@ def test_the_rivers_grades_in_one_click_and_an_arrows_size_in_another(visit):
     page = uploaded(visit, "truth/swiss_rivers.csv")
     click(page, "What affects what?")
     on_first_screen(page, "'rain' likely drives 'toess', 'sihl' and 'emme'.")
-    on_first_screen(page, "links among 'toess', 'sihl' and 'emme' are doubtful: the series move together")
+    on_first_screen(
+        page, "the series move together within a step, as they would under a shared hidden driver"
+    )
     expect(stands := page.get_by_test_id("stPlotlyChart").filter(has_text="What stands")).to_be_in_viewport(
         ratio=1
     )
@@ -104,3 +108,23 @@ def test_start_leads_to_an_example_whose_grades_outlive_a_reload(visit):
     with page.expect_download() as event:
         page.get_by_role("button", name="Links (CSV)").click()
     assert '"rejected","likely"' in event.value.path().read_text(encoding="utf-8")
+
+
+def test_blanks_and_the_same_step_are_asked_about_and_the_answers_outlive_a_reload(visit, tmp_path):
+    rng = np.random.default_rng(0)
+    spend = np.repeat(rng.permutation(40) < 12, 4) * rng.uniform(4e3, 6e3, 160)
+    table = {"spend": np.where(spend > 0, spend, np.nan), "sales": 2e4 + spend + 600 * rng.normal(size=160)}
+    pd.DataFrame(table, pd.date_range("2021", periods=160, freq="W", name="week")).to_csv(tmp_path / "a.csv")
+    page = visit("upload")
+    page.locator("input[type=file]").set_input_files(tmp_path / "a.csv")
+    click(page, "How much does")
+    click(page, "They mean 0")
+    click(page, "It can act within the same step")
+    unfold(page, "Settings")
+    choose(page, "Give the effect in", "Per cent of the outcome")
+    page.get_by_text("A surprise that runs its course").click()
+    expect(main(page)).to_contain_text("higher than expected")
+    page.reload()
+    expect(main(page)).to_contain_text(re.compile(r"holding 'spend' 1,000 higher raises 'sales' by 4\.\d+%"))
+    open_page(page, "What if")
+    expect(main(page)).to_contain_text(re.compile(r"raises 'sales' by [\d,]+ within the same week"))
