@@ -32,6 +32,8 @@ _GENERATIONS = defaultdict(
     _near_ideal=7,
     _combined=3,
     analysis_speed=6,
+    _effect=3,
+    _is_right=3,
 )
 """Raise a benchmark's after studying its runs to improve the code: they are then no fair test of it."""
 

@@ -67,6 +67,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         metavar="NAME=MEANING",
         help="whether a column's blanks mean zero or missing, as in spending=zero",
     )
+    parser.add_argument("--no-outages", action="store_true", help="take even far-out zeros as real values")
     parser.add_argument("--no-model", action="store_true", help="leave out the slow hidden-series model")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--json", action="store_true", help="print JSON")
@@ -98,6 +99,7 @@ def run(arguments: argparse.Namespace) -> int:
             lags=arguments.lags,
             scale=arguments.scale,
             blanks=blanks,
+            outages=not arguments.no_outages,
             model=not arguments.no_model,
             seed=arguments.seed,
             progress=progress,

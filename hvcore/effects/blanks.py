@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hvcore.arrays import Bools, Floats, Ints
+from hvcore.design.table import is_dense
 from hvcore.effects.marked_rows import MarkedRows
 from hvcore.effects.question import Question
 from hvcore.errors import InputError
@@ -47,7 +48,11 @@ def with_blanks_settled(
         if (values := _numbers(frame[name])) is None or not _has_no_zero_of_its_own(values):
             continue
         is_blank = np.isnan(values)
-        if _look_like_zeros(values, is_blank & ~np.isnan(outcome), MarkedRows(outcome, groups)):
+        # Without its past, a series could not be used at all. So then it costs nothing to ask.
+        is_unusable = name != question.outcome and question.lags != 0 and not _is_dense(values, groups)
+        if is_unusable or _look_like_zeros(
+            values, is_blank & ~np.isnan(outcome), MarkedRows(outcome, groups)
+        ):
             raise UnclearBlanks(
                 name,
                 f"'{name}' is blank in {is_blank.sum():,} of the {len(values):,} rows, and never 0. Do "
@@ -68,6 +73,11 @@ def _numbers(column: pd.Series) -> Floats | None:
     return values if 0 < np.isfinite(values).sum() == column.count() else None
 
 
+def _is_dense(values: Floats, groups: list[Ints]) -> bool:
+    ages = np.concatenate([np.arange(len(rows)) for rows in groups])
+    return is_dense(~np.isnan(values[np.concatenate(groups)]), ages)
+
+
 def _has_no_zero_of_its_own(values: Floats) -> bool:
     return bool(np.isnan(values).sum() >= _FEWEST_BLANKS and np.nanmin(values) > 0)
 
@@ -79,6 +89,4 @@ def _look_like_zeros(values: Floats, is_blank: Bools, rows: MarkedRows) -> bool:
         return False
     if np.nanmin(values) == np.nanmax(values):
         return True
-    return rows.move_the_outcome(is_blank) and rows.misfit(np.where(is_blank, 0, values)) < rows.misfit(
-        values
-    )
+    return rows.has_moved(is_blank) and rows.misfit(np.where(is_blank, 0, values)) < rows.misfit(values)

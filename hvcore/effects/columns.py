@@ -13,6 +13,7 @@ from hvcore.effects.checks.finding import Finding
 from hvcore.effects.cleaning import cleaned
 from hvcore.effects.limits import require_room_for_roles
 from hvcore.effects.question import Question
+from hvcore.effects.shared_clock import with_shared_clock
 from hvcore.errors import InputError
 from hvcore.estimators.inputs import float_columns, frame_of, split_trials
 from hvcore.transfer.moments import orthonormal
@@ -73,7 +74,8 @@ def choose_columns(x: Any, question: Question, trials: Any, blanks: Mapping[str,
         raise InputError(f"Too few rows: there are only {len(frame)}. Add rows.")
     if nested := [name for name in named if _holds_lists(frame[name])]:
         raise InputError(f"Column '{nested[0]}' holds lists or records. Give it one plain value in each row.")
-    settled, blank_notes = with_blanks_settled(frame, groups, question, blanks)
+    timed, clock_notes = with_shared_clock(frame, groups, named)
+    settled, blank_notes = with_blanks_settled(timed, groups, question, blanks)
     _require_movement(settled, question)
     controls = list(question.roles.controls)
     names, values = float_columns(settled[[name for name in dict.fromkeys(named) if name not in controls]])
@@ -85,12 +87,12 @@ def choose_columns(x: Any, question: Question, trials: Any, blanks: Mapping[str,
     numbers = {name: settled[name].to_numpy(float, na_value=np.nan) for name in numeric}
     changed, findings = cleaned(series | numbers, groups, question)
     table = pd.DataFrame(
-        {name: changed.get(name, series[name]) for name in frame if name in series}, frame.index
+        {name: changed.get(name, series[name]) for name in frame if name in series}, timed.index
     )
     given = settled[controls].copy()
     for name in changed.keys() & numbers.keys():
         given[name] = changed[name]
-    return Columns(table, given, groups, tuple(free), (*blank_notes, *notes), frame, findings)
+    return Columns(table, given, groups, tuple(free), (*clock_notes, *blank_notes, *notes), frame, findings)
 
 
 def _holds_lists(column: pd.Series) -> bool:

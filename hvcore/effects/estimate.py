@@ -51,6 +51,7 @@ def estimate_effect(
     lags: int | None = None,
     scale: str = "auto",
     blanks: Mapping[str, str] | None = None,
+    outages: bool = True,
     model: bool | Analysis = True,
     seed: int = 0,
     progress: ProgressCallback | None = None,
@@ -78,12 +79,14 @@ def estimate_effect(
             beside them where logarithms fit better.
         blanks: For some columns, whether a blank means "zero" or "missing". Blanks are missing by default,
             but you are asked if they look like zeros.
+        outages: Whether values that look like a logger's code for an outage, such as a run of zeros, count as
+            missing.
         model: Whether to try the hidden-series model where no role gives a way past a hidden driver. An
             `Analysis` of the same data is reused.
     """
     given = {"inputs": inputs, "controls": controls, "proxies": proxies, "instruments": instruments}
     roles = Roles(**{role: names_of(names, role) for role, names in given.items()})
-    question = ask(cause, outcome, roles, trials, same_step, horizon, lags, scale)
+    question = ask(cause, outcome, roles, trials, same_step, horizon, lags, scale, outages)
     seed, monitor = whole_number(seed, "The seed", 0), Monitor(progress, cancel)
     if not isinstance(model, bool | np.bool_ | Analysis):
         raise InputError(f"model is a {type(model).__name__}. Use True, False, or what analyze returned.")
@@ -140,8 +143,8 @@ def _effect(columns: Columns, answer: Answer, notes: list[str], seed: int, monit
         step=wording.step_name(setting),
         rows_used=rows,
         methods=methods(answer, rows),
-        notes=(*notes, *wording.notes(setting, rows), *filter(None, [granger_note])),
-        _remarks=tuple(wording.remarks(answer, percent, spread)),
+        notes=(*notes, *wording.notes(answer, rows), *filter(None, [granger_note])),
+        _remarks=tuple(wording.remarks(answer, percent)),
         _curves=pd.concat(_curve_tables(courses, setting.units), ignore_index=True),
         _checks=pd.DataFrame(findings, columns=Finding._fields).astype({"passed": bool}),
         _percent=_percent_table(percent) if percent else None,

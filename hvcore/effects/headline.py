@@ -131,4 +131,6 @@ def _beyond(answer: Answer) -> str:
 def _why_not(answer: Answer) -> str:
     if answer.course.obstacle == "instruments":
         return ": so weak an instrument rules nothing out"
+    if answer.course.obstacle == "noise":
+        return ", because the cause hardly moves by itself"
     return ", because the fit is unstable"

@@ -1,4 +1,4 @@
-"""Does the outcome move in some marked rows? That tells an outage from a real zero, and a blank from one."""
+"""Does a series move in some marked rows? That tells an outage from a real zero, and a blank from one."""
 
 import numpy as np
 from scipy import stats
@@ -10,10 +10,12 @@ _LEVEL = 0.001
 """Convention. It is strict, since a finding changes what is done with the data."""
 _LAGS, _ROWS_PER_LAG = 4, 20
 """Judgement."""
+_FAR_BETTER = 16
+"""Judgement, in twice the log-likelihood: four standard errors."""
 
 
 class MarkedRows:
-    """A small regression of the outcome on its own past and a trend, within each trial. Gaps in time are
+    """A small regression of an outcome on its own past and a trend, within each trial. Gaps in time are
     ignored."""
 
     def __init__(self, outcome: Floats, groups: list[Ints]) -> None:
@@ -24,12 +26,21 @@ class MarkedRows:
         self._rows = np.flatnonzero(~np.isnan(outcome[self._order]) & (self._ages >= self._lags))
         self._outcome = self._lagged(outcome)
 
-    def move_the_outcome(self, marks: Bools) -> bool:
+    def has_moved(self, marks: Bools) -> bool:
         if self._spare < FEWEST_SPARE:
             return False
         without, with_marks = self.misfit(None), self.misfit(marks.astype(float))
         statistic = (without - with_marks) / (self._lags + 1) / max(with_marks / self._spare, 1e-12)
         return bool(stats.f.sf(statistic, self._lags + 1, self._spare) < _LEVEL)
+
+    def prefers(self, one: Floats, other: Floats) -> bool:
+        """Whether the first version of a series explains the outcome far better than the second."""
+        if self._spare < FEWEST_SPARE:
+            return False
+        return bool(
+            self._spare * np.log(max(self.misfit(other), 1e-300) / max(self.misfit(one), 1e-300))
+            > _FAR_BETTER
+        )
 
     def misfit(self, series: Floats | None) -> float:
         """The residual sum of squares, with the `series` and its past as further regressors."""

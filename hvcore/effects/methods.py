@@ -148,7 +148,13 @@ def _selection(setting: Setting, main: Equation) -> Iterator[str]:
 
 
 def _corrections(setting: Setting, regression: Regression) -> Iterator[str]:
-    if any(term.series == setting.layout.outcome for term in regression.main.terms):
+    if next(iter(regression.system.equations.values())).is_forward:
+        yield (
+            "Since the trials are many and short, and the cause may answer to the outcome, the coefficients "
+            "were estimated in forward orthogonal deviations (Arellano and Bover 1995), instrumented by "
+            "backward ones."
+        )
+    elif any(term.series == setting.layout.outcome for term in regression.main.terms):
         yield "The outcome's own lags were corrected for Nickell's bias."
     if regression.system.is_mean_group:
         yield (
@@ -178,14 +184,16 @@ def _interval(way: Way, regression: Regression) -> str:
 def _safeguards(answer: Answer) -> Iterator[str]:
     course = answer.course
     if course.projections:
+        trends = " and a trend for each trial" if answer.setting.has_own_trends else ""
         yield (
-            "Local projections with every control (Jordà 2005) served as a check, and the intervals were "
-            "widened towards theirs wherever those nearly excluded the estimate."
+            f"Local projections with every control{trends} (Jordà 2005) served as a check, and the intervals "
+            "were widened towards theirs wherever those nearly excluded the estimate."
         )
     if not course.is_told:
         why = {
             "instruments": "Anderson and Rubin's (1949) set was unbounded",
             "unstable": "The fitted system was explosive",
+            "noise": "The interval was wider than the outcome's range allows",
             "range": "The estimate exceeded what the outcome's range allows",
         }[course.obstacle or "range"]
         yield f"{why}, so from step {course.told} the interval is only a bound from the outcome's range."

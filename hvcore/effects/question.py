@@ -44,6 +44,7 @@ class Question:
     horizon: int | None
     lags: int | None
     scale: str = "auto"
+    outages: bool = True
     is_same_step_open: bool = False
     """Whether the same step is left out only because nothing was said of it."""
 
@@ -106,6 +107,7 @@ def ask(
     horizon: Any = None,
     lags: Any = None,
     scale: Any = "auto",
+    outages: Any = True,
 ) -> Question:
     ends = [names_of(name, f"The {role}") for name, role in ((cause, "cause"), (outcome, "outcome"))]
     if any(len(names) != 1 for names in ends):
@@ -115,6 +117,8 @@ def ask(
     lags = None if lags is None else whole_number(lags, "lags", 0, MOST_LAGS)
     if not isinstance(scale, str) or scale not in SCALES:
         raise InputError(f"scale is {scale!r}. Use {quoted(SCALES, 'or')}.")
+    if not isinstance(outages, bool | np.bool_):
+        raise InputError(f"outages is {outages!r}. Use True or False.")
     if is_unsaid := same_step is None:
         same_step = ends[0][0] in roles.inputs or bool(roles.instruments) or lags == 0
     if lags == 0 and not same_step:
@@ -123,7 +127,15 @@ def ask(
         )
     horizon = None if horizon is None else whole_number(horizon, "horizon", 0, LONGEST_HORIZON)
     question = Question(
-        ends[0][0], ends[1][0], roles, bool(same_step), horizon, lags, scale, is_unsaid and not same_step
+        ends[0][0],
+        ends[1][0],
+        roles,
+        bool(same_step),
+        horizon,
+        lags,
+        scale,
+        bool(outages),
+        is_unsaid and not same_step,
     )
     seen: dict[str, str] = {}
     for name, role in question.named + [(str(trials), "trials")] * (

@@ -18,7 +18,7 @@ from hvcore.transfer.resampling import DRAWS
 from hvcore.transfer.response import Response
 from hvcore.transfer.shock import CauseDynamics
 
-Obstacle = Literal["instruments", "unstable", "range"]
+Obstacle = Literal["instruments", "unstable", "range", "noise"]
 _TOLERATED_GROWTH, _FEWEST_STEADY_STEPS = 1.25, 10
 """Judgement. The fit of a random walk is often a little explosive. It is followed until that has added a
 quarter, unless it does so within ten steps."""
@@ -83,13 +83,13 @@ def guarded(setting: Setting, way: Way, horizon: int, dynamics: CauseDynamics, i
     reach = _reach(setting, dynamics, horizon)
     told, obstacle = _steps_told(setting, way, response, reach)
     projections = tuple(projection for projection in projections if projection.step < told)
-    dissent = _dissent(response, projections)
+    dissent = _dissent(response, projections, setting.has_own_trends)
     if projections:
         response = response.with_kind(_disagreement(response, projections))
 
     def bounded(own: Response, limit: Floats, stays: bool) -> Curve:
         estimate, band = own.estimate.clip(-limit, limit), own.band.clip(-limit, limit)
-        if obstacle != "instruments":  # There, the estimate is still the best guess.
+        if obstacle in ("unstable", "range"):  # Otherwise the estimate is still the best guess.
             estimate[told:] = estimate[told - 1] if told and stays else 0
         band[:, told:] = -limit[told:], limit[told:]
         return Curve(estimate, band)
@@ -123,15 +123,26 @@ def _steps_told(setting: Setting, way: Way, response: Response, reach: Floats) -
         limits.append((1 + steady if steady >= _FEWEST_STEADY_STEPS else 1, "unstable"))
     if (is_beyond := ~(np.abs(response.estimate) <= reach)).any():
         limits.append((int(is_beyond.argmax()), "range"))
+    # Only the last steps count: a band may be empty of meaning at one step, and narrow again later.
+    is_useful = (response.band[0] > -reach) | (response.band[1] < reach)
+    limits.append((int(np.flatnonzero(is_useful).max(initial=-1)) + 1, "noise"))
     return min(limits, key=lambda limit: limit[0])
 
 
 def _projections(setting: Setting, way: Way, horizon: int) -> tuple[Projection, ...]:
-    """Proxies and the model rest on assumptions that no projection shares, and a static fit is its own."""
-    if way.regression is None or way.key == "proxies" or setting.layout.lags == 0 or not way.is_bounded:
+    """Proxies and the model rest on assumptions that no projection shares. In many short trials, the fixed
+    effects would bias it. A static fit is its own projection, unless that adds a trend for each trial."""
+    layout = setting.layout
+    if way.regression is None or way.key == "proxies" or not way.is_bounded:
+        return ()
+    if setting.has_own_trends:
+        layout = replace(layout, record=replace(layout.record, has_trial_trends=True))
+    elif layout.lags == 0 or layout.record.n_trials > layout.record.span:
         return ()
     instruments = setting.places(setting.question.roles.instruments) if way.key == "instruments" else ()
-    found = local_projections(setting.layout, horizon, way.key == "input", instruments)
+    lags = max((term.lag for term in way.regression.main.terms if term.series in layout.given), default=0)
+    steps = 0 if layout.lags == 0 else horizon
+    found = local_projections(layout, steps, way.key == "input", instruments, lags)
     return tuple(
         Projection(step, size * setting.unit, half * abs(setting.unit)) for step, size, half in found
     )
@@ -149,10 +160,16 @@ def _disagreement(response: Response, projections: tuple[Projection, ...]) -> Fl
     return centre + np.outer(np.random.default_rng(0).permutation(normal), half_width)
 
 
-def _dissent(response: Response, projections: tuple[Projection, ...]) -> tuple[Projection, float] | None:
+def _dissent(
+    response: Response, projections: tuple[Projection, ...], is_expected: bool
+) -> tuple[Projection, float] | None:
+    """The two intervals must not meet. Where a fault `is_expected`, the answer need only lie well outside the
+    projection's."""
+
     def excess(projection: Projection) -> float:
-        """Over 1, the two intervals do not meet."""
         estimate = response.estimate[projection.step]
+        if is_expected:
+            return abs(projection.estimate - estimate) / (_DISAGREES * projection.half_width + 1e-300)
         end = response.band[int(projection.estimate > estimate), projection.step]
         return abs(projection.estimate - estimate) / (projection.half_width + abs(end - estimate) + 1e-300)
 

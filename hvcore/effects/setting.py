@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -19,7 +20,7 @@ from hvcore.transfer.ardl import Layout
 from hvcore.transfer.record import Record, make_record
 from hvcore.transfer.separable import separable, share_left
 from hvcore.transfer.splines import find_curves
-from hvcore.transfer.time_effects import with_time_effects
+from hvcore.transfer.time_effects import have_own_trends, with_time_effects
 from hvcore.words import quoted
 
 _MOST_WILD = 20
@@ -52,6 +53,11 @@ class Setting:
     def unit(self) -> float:
         """From the record's effects to those on the caller's scale."""
         return float(self.scale[self.layout.outcome] / self.scale[self.layout.cause]) * self.units.factor
+
+    @cached_property
+    def has_own_trends(self) -> bool:
+        """Whether the trials drift apart, in both the cause and the outcome."""
+        return have_own_trends(self.layout.record, self.layout.outcome, self.layout.cause)
 
     def places(self, names: Iterable[str]) -> tuple[int, ...]:
         return self.panel.sample.places_of(names)
@@ -99,8 +105,10 @@ def _layout(
     record, inseparable = separable(record, [cause, *places(roles.instruments)])
     if not inseparable:
         sources = [cause, *places(roles.instruments + roles.proxies)]
-        record = with_time_effects(record, _periods(panel), outcome, sources)
+        record = with_time_effects(record, _periods(panel), outcome, sources, question.is_input)
     lags = 0 if inseparable and question.lags is None else question.lags
+    if lags != 0 and not question.is_input and record.has_levels and record.n_trials > record.span:
+        record = replace(record, has_feedback=True)
     free = [series for series in places(free_names) if record.is_dense(series) and lags != 0]
     first = 0 if lags == 0 or question.same_step else 1
     return Layout(record, cause, (outcome, *free), given, first, lags), inseparable
@@ -119,7 +127,7 @@ def _periods(panel: Panel) -> Ints:
 def _with_curves(setting: Setting) -> Setting:
     layout = setting.layout
     targets = [layout.cause, layout.outcome, *setting.places(setting.question.roles.instruments)]
-    curves, record = list(find_curves(layout, targets)), layout.record
+    curves, record = find_curves(layout, targets), layout.record
     if not curves:
         return setting
     places = record.values.shape[1] + np.arange(len(curves))

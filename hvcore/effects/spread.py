@@ -6,9 +6,12 @@ import numpy as np
 from scipy import stats
 
 from hvcore.effects.answer import Answer
+from hvcore.transfer.terms import persistence
 
 _LEVEL = 0.01
 """Convention."""
+_LITTLE_MEMORY = 0.2
+"""Judgement: of the errors' first autocorrelation."""
 
 
 class Spread(NamedTuple):
@@ -28,5 +31,7 @@ def spread_of(answer: Answer) -> Spread | None:
     count, true, noisy = len(each.shrunk), each.shrunk[:, -1], each.noisy[:, -1]
     true_variance, whole = true.var(ddof=1), noisy.var(ddof=1)
     is_clear = (count - 1) * whole > stats.chi2.isf(_LEVEL, count - 1) * (whole - true_variance)
+    # Errors with a memory make each trial noisier than its few rows can show.
+    is_clear &= persistence(regression.main.errors) < _LITTLE_MEMORY
     totals = answer.setting.units.reported(true * answer.setting.unit)
     return Spread(count, float(np.std(totals - totals[0], ddof=1)), bool(is_clear))

@@ -19,7 +19,9 @@ _SURE = 1.4
 def settled_horizon(respond: Responder, span: int, longest_lag: int) -> int:
     """The first round number after which the response makes no sure change of any size, as far as four times
     that many steps, and beyond the `longest_lag` on its way. It also lies six half-lives after the onset, by
-    when a fading response is nearly complete. At most a third of the `span`, or 10."""
+    when a fading response is nearly complete. At most a third of the `span`, or 10, and within the span."""
+    if span <= _HORIZONS[0]:
+        return max(span - 1, 1)
     offered = [steps for steps in _HORIZONS if steps <= max(span / 3, _HORIZONS[0])]
     response = respond(0)
     for steps in offered[:-1]:

@@ -13,6 +13,8 @@ _ONE_IS_NATURAL = 0.3, 30
 """Judgement. A cause whose standard deviation lies between these is quoted for one unit."""
 _LARGEST_LOG = 50
 """Numerical: a change in the logarithm."""
+_MOST_PER_CENT = 10_000
+"""Judgement: a larger one is not spelt out."""
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,12 @@ class Units:
 
     def written(self, size: float, low: float, high: float) -> list[str]:
         """Of `quoted` numbers."""
-        return [number + ("" if self.scale == "level" else "%") for number in rounded(size, low, high)]
+        if self.scale == "level":
+            return rounded(size, low, high)
+        pairs = zip((size, low, high), rounded(size, low, min(high, _MOST_PER_CENT)), strict=True)
+        return [
+            f"over {_MOST_PER_CENT:,}%" if value > _MOST_PER_CENT else f"{text}%" for value, text in pairs
+        ]
 
 
 def units_of(question: Question, cause: Floats, medians: Mapping[str, float]) -> Units:

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hvcore.data.frames.index import is_time
 from hvcore.data.timeline.steps import mean_step, step_words
 from hvcore.effects.answer import Answer
 from hvcore.effects.setting import Setting
-from hvcore.effects.spread import Spread
+from hvcore.effects.spread import spread_of
 from hvcore.effects.timing import is_clear
 from hvcore.words import counted, quoted
 
@@ -37,8 +38,8 @@ def leads_in_per_cent(answer: Answer, percent: Answer | None) -> bool:
     return bool(in_logs and not in_units)
 
 
-def remarks(answer: Answer, percent: Answer | None, spread: Spread | None) -> Iterator[str]:
-    question, units = answer.setting.question, answer.setting.units
+def remarks(answer: Answer, percent: Answer | None) -> Iterator[str]:
+    question = answer.setting.question
     if leads_in_per_cent(answer, percent):
         yield (
             "Logarithms fit better, so the answer is in per cent. The table and the curve are in the data's "
@@ -52,16 +53,19 @@ def remarks(answer: Answer, percent: Answer | None, spread: Spread | None) -> It
             f"In logarithms, which fit better, {push} '{question.cause}' changes '{question.outcome}' by "
             f"{size} ({low} to {high})."
         )
-    if spread and spread.is_clear and spread.size:
+    led = percent if percent and leads_in_per_cent(answer, percent) else answer
+    if (spread := spread_of(led)) and spread.is_clear and spread.size:
+        units, is_all = led.setting.units, spread.trials == led.setting.layout.record.n_trials
         size = units.written(spread.size * units.push, 0, 2 * spread.size * units.push)[0]
         yield (
-            f"The total differs between the {spread.trials:,} trials with a standard deviation of about "
+            f"The total differs between the {spread.trials:,} "
+            f"trials{'' if is_all else ' that can be fitted alone'} with a standard deviation of about "
             f"{size}, beyond their noise."
         )
 
 
-def notes(setting: Setting, rows: int) -> list[str]:
-    layout, found = setting.layout, []
+def notes(answer: Answer, rows: int) -> list[str]:
+    setting, layout, found = answer.setting, answer.setting.layout, []
     if len(layout.record.rows) < np.count_nonzero(setting.panel.sample.positions >= 0):
         found.append(f"{counted(rows, 'row')} were used, in stretches from all over the data.")
     if setting.curves:
@@ -69,6 +73,10 @@ def notes(setting: Setting, rows: int) -> list[str]:
         found.append(f"Allowed for as a curve, since a straight line does not fit: {names}.")
     if layout.record.periods is not None:
         found.append("The trials share shocks, so each is compared with the others at the same time.")
+        if not is_time(setting.panel.times):
+            found.append("The rows have no times, so the trials were taken to start together.")
+    if layout.record.n_trials > 1 and answer.way.regression and spread_of(answer) is None:
+        found.append("The trials are pooled, so those in which the cause varies more count for more.")
     if setting.in_logs and setting.units.scale == "level":
         found.append(
             f"Fitted in logarithms, as the changes grow with the level: {quoted(setting.in_logs)}. The "

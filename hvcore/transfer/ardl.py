@@ -73,10 +73,11 @@ def offered_terms(layout: Layout) -> list[Term]:
         terms += single_lags(series, max(lag - _EARLIER, near + 1), min(lag + near, reach(plain)))
         terms += tails(record, series, lag, ORDERS * (series not in layout.responding))
     for series in slow:
-        if series in layout.responding:
-            terms += [term for term in tails(record, series, firsts[series], 1) if _is_fair(term, record)]
-        else:
-            terms += tails(record, series, firsts[series])
+        responds = series in layout.responding
+        own = tails(record, series, firsts[series], 1 if responds else ORDERS)
+        if responds or (series == layout.cause and record.has_feedback):
+            own = [term for term in own if _is_fair(term, record)]
+        terms += own
     return terms + [term for term in tails(record, START, 0) if term.memory >= near]
 
 

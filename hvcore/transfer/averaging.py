@@ -29,6 +29,8 @@ class Coefficients:
     leaning: Floats
     """How all would be off if the cause's first coefficient were, by 1, through what the errors share with
     the cause's surprises."""
+    is_forward: bool = False
+    """Whether the best model was fitted in forward deviations."""
 
 
 def fit_equation(
@@ -67,6 +69,7 @@ def fit_equation(
         draws=np.concatenate([draws, [centre + wider.errors[-1 if partitions[-1].is_by_trial else 0]]]),
         by_trial=np.sum(by_trial, axis=0) if by_trial else None,
         leaning=weights @ np.array([fit.leaning for fit in fits]),
+        is_forward=fits[0].is_forward,
     )
 
 

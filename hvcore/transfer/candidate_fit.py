@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hvcore.arrays import Floats, Ints
+from hvcore.arrays import Bools, Floats, Ints
 from hvcore.transfer import nickell
 from hvcore.transfer.equation import Equation
 from hvcore.transfer.estimator import Estimator
+from hvcore.transfer.forward_deviations import fit_forward
 from hvcore.transfer.mean_group import TrialFits, fit_trials
 from hvcore.transfer.resampling import Partition, student
 
@@ -22,6 +23,7 @@ class Fit(NamedTuple):
     leaning: Floats
     by_trial: Floats | None = None
     """(2, trials, columns), as in `Coefficients`."""
+    is_forward: bool = False
 
 
 class Fitter:
@@ -56,8 +58,12 @@ class Fitter:
         fits = [self._fit(estimator, is_pooled) for estimator in estimators]
         if len(fits) == 1:
             return fits[0]
-        shares, (estimates, errors, leanings, _) = [e.share for e in estimators], zip(*fits, strict=True)
-        return Fit(*(np.tensordot(shares, each, 1) for each in (estimates, errors, leanings)))
+        shares = [estimator.share for estimator in estimators]
+        return Fit(
+            estimate=np.tensordot(shares, [fit.estimate for fit in fits], 1),
+            errors=np.tensordot(shares, [fit.errors for fit in fits], 1),
+            leaning=np.tensordot(shares, [fit.leaning for fit in fits], 1),
+        )
 
     def _fit(self, estimator: Estimator, is_pooled: bool) -> Fit:
         moments, (columns, instruments, *_) = self._equation.moments, estimator
@@ -80,7 +86,14 @@ class Fitter:
         if trials and trials.differ:
             estimate, errors[-1] = estimate + trials.offsets.mean(axis=0), self._between(trials)
             covariance = trials.covariances.mean(axis=0) / len(trials.which)
-        if len(own := np.flatnonzero(series[shown] == moments.target)):
+        forward = None
+        if moments.source.record.has_feedback and instruments is None:
+            forward = fit_forward(moments, columns, np.isin(columns, self.wanted))
+        if forward:
+            estimate = estimate + forward.estimate - pooled[shown]
+            between = errors[-1] if trials and trials.differ else 0
+            errors[-1] = between + self._by_cluster(forward.influence, np.ones(len(forward.influence), bool))
+        elif len(own := np.flatnonzero(series[shown] == moments.target)):
             weights = np.array([self._own_weights[i] for i in columns[shown][own]])
             estimate = estimate + nickell.correction(
                 estimate, own, weights, self._leverage(columns), covariance
@@ -89,7 +102,7 @@ class Fitter:
         first = np.flatnonzero(series == self._cause)[:1]
         leaning = (inverse[shown][:, first] / inverse[first, first]).sum(axis=1)
         by_trial = self._on_all_trials(trials, estimate) @ placed if trials else None
-        return Fit(estimate @ placed, np.array(errors) @ placed, leaning @ placed, by_trial)
+        return Fit(estimate @ placed, np.array(errors) @ placed, leaning @ placed, by_trial, bool(forward))
 
     def _leverage(self, columns: Ints) -> Floats:
         moments = self._equation.moments
@@ -100,11 +113,15 @@ class Fitter:
 
     def _between(self, trials: TrialFits) -> Floats:
         """Draws of the error of the trials' mean."""
-        moments, partition, count = self._equation.moments, self._partitions[-1], len(trials.offsets)
-        labels = partition.labels[moments.kept[moments.trial_starts]][trials.which]
-        sums = np.zeros((partition.size, trials.offsets.shape[1]))
-        np.add.at(sums, labels, trials.offsets - trials.offsets.mean(axis=0))
-        return partition.multipliers @ sums / np.sqrt(count * (count - 1))
+        count, deviations = len(trials.offsets), trials.offsets - trials.offsets.mean(axis=0)
+        return self._by_cluster(deviations / np.sqrt(count * (count - 1)), trials.which)
+
+    def _by_cluster(self, influence: Floats, which: Bools) -> Floats:
+        """Draws of the error that is the sum of these trials' independent parts."""
+        moments, partition = self._equation.moments, self._partitions[-1]
+        sums = np.zeros((partition.size, influence.shape[1]))
+        np.add.at(sums, partition.labels[moments.kept[moments.trial_starts]][which], influence)
+        return partition.multipliers @ sums
 
     def _on_all_trials(self, trials: TrialFits, estimate: Floats) -> Floats:
         moments = self._equation.moments

@@ -20,9 +20,15 @@ def without_fixed_effects(record: Record, rows: Ints, table: Floats, weights: Fl
     if not len(table) or not record.has_levels or record.n_trials == 1:
         return table
     weights = np.ones(len(table)) if weights is None else weights
-    if record.periods is None:
+    if record.periods is None and not record.has_trial_trends:
         return _within_trials(table, record.trials[rows], weights)
-    dummies = sparse.hstack([_dummies(record.trials[rows]), _dummies(record.periods[rows])], format="csr")
+    blocks = [_dummies(record.trials[rows])]
+    if record.has_trial_trends:
+        since_start = rows - np.searchsorted(record.trials, record.trials[rows])
+        blocks.append(blocks[0].multiply(1.0 + since_start[:, None]))
+    if record.periods is not None:
+        blocks.append(_dummies(record.periods[rows]))
+    dummies = sparse.hstack(blocks, format="csr")
     weighted = dummies.T.multiply(weights).tocsr()
     gram = weighted @ dummies
     gram.setdiag(gram.diagonal() * (1 + _RIDGE))
@@ -34,7 +40,7 @@ def count_fixed_effects(record: Record, rows: Ints) -> int:
     """The degrees of freedom that they take, beyond the constant's."""
     if not len(rows) or not record.has_levels:
         return 0
-    count = len(run_starts(record.trials[rows])) - 1
+    count = (len(run_starts(record.trials[rows])) - 1) * (2 if record.has_trial_trends else 1)
     return count if record.periods is None else count + len(np.unique(record.periods[rows])) - 1
 
 

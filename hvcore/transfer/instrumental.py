@@ -76,7 +76,7 @@ def fit_instrumented(
         overidentification = _test_of(spare, equation, regression)
     monitor.report(0.8, "Fitting through the instruments")
     predetermined = _predetermined(layout, stand_in, seed) if layout.outcome in layout.firsts else None
-    robust = _with_anderson_rubin(regression, first_stage, rng)
+    robust = _with_anderson_rubin(regression, first_stage, layout.lags is None, rng)
     return Instrumented(robust or regression, predetermined, first_stage, overidentification, bool(robust))
 
 
@@ -144,17 +144,27 @@ def _predetermined(layout: Layout, stand_in: int, seed: int) -> Regression | Non
 
 
 def _with_anderson_rubin(
-    regression: Regression, first_stage: Wald, rng: np.random.Generator
+    regression: Regression, first_stage: Wald, is_searched: bool, rng: np.random.Generator
 ) -> Regression | None:
     """With one more kind of draw, whose 95% interval for any sum of the coefficients is Anderson and Rubin's.
     None if that has no ends."""
     main, (fit, *_) = regression.main, regression.system.equations.values()
     moments, (estimator,) = main.moments, main.estimators(main.candidates[0].columns)
-    critical = stats.f.isf(0.05, 1, max(1, moments.freedom - len(estimator.columns)))
+    # A term that was picked for its fit gains about twice what a fixed one does by chance.
+    size = first_stage.size * (2 if is_searched else 1)
+    strength = first_stage.statistic * first_stage.size / size
+    if stats.chi2.sf(strength * size, size) > _RELEVANT:
+        return None
+    # A first stage of several coefficients also fits some of the confounder. That can move the statistic's
+    # root
+    # by sqrt((size - 1) / F), and never beyond the test on all the instruments.
+    spare = max(1, moments.freedom - len(estimator.columns))
+    root = stats.t.isf(0.025, spare) + np.sqrt((size - 1) / strength)
+    critical = min(root**2, size * stats.f.isf(0.05, size, spare))
     # Their test assumes even, independent errors. The jackknife says by how much that flatters it.
     textbook, *jackknifed, _ = (fit.draws - fit.estimate).sum(axis=2).var(axis=1)
     critical *= max(1, max(jackknifed) / max(textbook, 1e-300))
-    if first_stage.p_value > _RELEVANT or (ellipsoid := anderson_rubin(moments, estimator, critical)) is None:
+    if (ellipsoid := anderson_rubin(moments, estimator, critical)) is None:
         return None
     normal = student(rng, len(ellipsoid.columns), DRAWS) / stats.norm.isf(0.025)
     places = [fit.terms.index(moments.source.terms[column]) for column in ellipsoid.columns]

@@ -39,18 +39,19 @@ class Projection(NamedTuple):
 
 
 def local_projections(
-    layout: Layout, horizon: int, is_input: bool, instruments: Sequence[int] = ()
+    layout: Layout, horizon: int, is_input: bool, instruments: Sequence[int] = (), lags: int = 0
 ) -> Iterator[Projection]:
-    """At some of the steps up to the `horizon`, as far as the rows allow. In the record's units."""
+    """At some of the steps up to the `horizon`, as far as the rows allow. In the record's units. The past
+    reaches back at least `lags` steps."""
     layout = replace(layout, record=_shortened(layout.record))
     # In trials, the outcome's past is biased beside their levels. An input needs no such adjustment.
-    is_past_needed = not is_input or layout.record.n_trials == 1
+    is_past_needed = layout.record.n_trials == 1 or not (is_input or layout.record.has_trial_trends)
     responding = [series for series in layout.responding if series in layout.firsts and is_past_needed]
-    lags, steps = min(_LAGS, layout.near), _affordable_steps(layout, horizon, len(responding))
-    if not steps:
+    lags = min(max(lags, _LAGS), layout.near)
+    if not (steps := _affordable_steps(layout, horizon, len(responding), lags)):
         return
     source = layout.cause
-    if instruments or not is_input:
+    if instruments or (not is_input and responding):
         surprises = _surprises(layout, responding, lags, instruments)
         layout, source = (
             replace(layout, record=layout.record.with_series(surprises)),
@@ -76,8 +77,8 @@ def _shortened(record: Record) -> Record:
     return replace(record, rows=record.rows[kept], time=record.time[kept], cycles=cycles)
 
 
-def _affordable_steps(layout: Layout, horizon: int, n_responding: int) -> list[int]:
-    record, lags, found = layout.record, min(_LAGS, layout.near), []
+def _affordable_steps(layout: Layout, horizon: int, n_responding: int, lags: int) -> list[int]:
+    record, found = layout.record, []
     for step in sorted(
         {step for step in (*_STEPS, horizon) if layout.first <= step <= min(horizon, _STEPS[-1])}
     ):

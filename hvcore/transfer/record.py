@@ -36,6 +36,11 @@ class Record:
     """Whether the trials' errors are alike at each time. `time` then runs from the earliest trial's start."""
     periods: Ints | None = None
     """Each step's time, numbered alike in all trials, if each time has a level of its own."""
+    has_trial_trends: bool = False
+    """Whether each trial has a straight trend of its own."""
+    has_feedback: bool = False
+    """Whether the cause may answer to the outcome, in trials so many and short that their levels would turn
+    that into a bias."""
 
     @property
     def n_trials(self) -> int:

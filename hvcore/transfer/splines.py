@@ -25,38 +25,48 @@ _OUTERMOST = 2.5
 """Judgement. The knots lie evenly between these normal scores, so that the tails get their share."""
 _ROWS_PER_COLUMN = 10
 """The usual rule of thumb."""
-_LAGS, _MOST_TRIED = 3, 8
-"""Both bound the time."""
+_JUMP, _MOST_JUMPS = 16, 3
+"""Judgement. A jump is the best of all places, so it must gain four standard errors' worth."""
+_STRAIGHT_LAGS, _MOST_TRIED, _TRIED_LAGS, _MOST_CURVES = 3, 8, 3, 3
+"""These bound the time: the straight lags of each series; and the sources, lags and curves of one target."""
+_ALIKE = 0.98
+"""Judgement: a curve that has this correlation with an earlier one adds nothing, as that has lags too."""
 
 
-class Curve(NamedTuple):
+class FittedCurve(NamedTuple):
     source: int
     values: Floats
     """At each step, standardised, and without its straight part."""
 
 
-def find_curves(layout: Layout, targets: Sequence[int]) -> Iterator[Curve]:
-    """At most one for each given series and each target."""
-    record = layout.record
+def find_curves(layout: Layout, targets: Sequence[int]) -> list[FittedCurve]:
+    record, found = layout.record, list[FittedCurve]()
     sources = [series for series in layout.given if _count_values(record.values[:, series]) > 2]
-    if not sources:
-        return
-    lags = min(_LAGS, layout.near)
-    for target in targets:
-        firsts = dict.fromkeys(layout.given, 0)
-        if target == layout.outcome:
-            firsts[layout.cause] = layout.first
-        if record.is_dense(target):
-            firsts[target] = 1
-        terms = [term for series, first in firsts.items() for term in single_lags(series, first, lags)]
-        moments = Moments.of(make_lag_table(record, terms, sources), target)
-        straight = orthonormal(moments.table[:, : moments.source.level[-1] + 1])
-        if moments.freedom < straight.shape[1] + _SIZES[0] + FEWEST_SPARE:
+    for target in targets if sources else ():
+        if (search := _search_for(layout, target, sources)) is None:
             continue
-        search = _Search(moments, straight, lags)
-        for source in sorted(sources, key=search.promise, reverse=True)[:_MOST_TRIED]:
-            if (values := search.curve(source)) is not None:
-                yield Curve(source, values)
+        for source in sorted(sources, key=lambda own: -search.promise(own).max())[:_MOST_TRIED]:
+            for values in search.curves(source):
+                earlier = (curve.values for curve in found if curve.source == source)
+                if all(abs(np.nanmean(values * other)) < _ALIKE for other in earlier):
+                    found.append(FittedCurve(source, values))
+    return found
+
+
+def _search_for(layout: Layout, target: int, sources: Sequence[int]) -> "_Search | None":
+    """None if the rows are too few."""
+    firsts = dict.fromkeys(layout.given, 0)
+    if target == layout.outcome:
+        firsts[layout.cause] = layout.first
+    if layout.record.is_dense(target):
+        firsts[target] = 1
+    lags = min(_STRAIGHT_LAGS, layout.near)
+    terms = [term for series, first in firsts.items() for term in single_lags(series, first, lags)]
+    moments = Moments.of(make_lag_table(layout.record, terms, sources), target)
+    straight = orthonormal(moments.table[:, : moments.source.level[-1] + 1])
+    if moments.freedom < straight.shape[1] + _SIZES[0] + FEWEST_SPARE:
+        return None
+    return _Search(moments, straight, layout.near)
 
 
 def _count_values(series: Floats) -> int:
@@ -71,7 +81,7 @@ def spline_basis(series: Floats, size: int) -> Floats:
 
 
 class _Search:
-    """What splines could add to one target's `straight` regression."""
+    """What splines could add to one target's `straight` regression. Each curve that is found joins that."""
 
     def __init__(self, moments: Moments, straight: Floats, lags: int) -> None:
         self._moments, self._record, self._lags = moments, moments.source.record, lags
@@ -79,45 +89,90 @@ class _Search:
         self._errors = self._left(moments.table[:, -1])
         self._spare = moments.freedom - straight.shape[1]
 
-    def promise(self, source: int) -> float:
-        """A quick guess, by which to order many sources."""
-        bent = np.nan_to_num(np.abs(self._record.values[:, source]))
-        lagged = np.array([bent[self._moments.rows - lag] for lag in range(self._lags + 1)])
-        return float(np.abs(lagged @ self._errors).max() / (bent.std() + 1e-12))
-
-    def curve(self, source: int) -> Floats | None:
+    def promise(self, source: int) -> Floats:
+        """For each lag, a quick guess at what a curve would gain: by a U, and by an S."""
         series = self._record.values[:, source]
-        sizes = [size for size in _SIZES if size <= max(_SIZES[0], self._spare / _ROWS_PER_COLUMN)]
-        basis, tests = spline_basis(series, sizes[-1]), []
-        for lag in range(self._lags + 1):
-            columns = self._columns(basis, lag)
-            tests += [(*self._test(columns[:, :size]), lag, size) for size in sizes]
-        if min(p_value for p_value, *_ in tests) > _LEVEL / len(tests):
-            return None
-        # What a curve misses stays in as confounding, so it gets more knots than would predict best.
-        _, _, lag, size = min(tests, key=lambda test: test[1])
-        basis = basis[:, : min(2 * size, sizes[-1])]
-        fitted = basis @ np.linalg.lstsq(self._columns(basis, lag), self._errors, rcond=1e-7)[0]
+        known = ~np.isnan(series)
+        both = np.column_stack([np.ones(len(series)), series, np.abs(series), np.tanh(2 * series)])
+        bends = np.zeros((len(series), 2))
+        bends[known] = np.linalg.qr(both[known])[0][:, 2:] if known.sum() > 3 else 0
+        return np.array(
+            [np.sum((self._errors @ self._lagged(bends, lag)) ** 2) for lag in range(self._lags + 1)]
+        )
+
+    def curves(self, source: int) -> Iterator[Floats]:
+        series = self._record.values[:, source]
+        for _ in range(_MOST_CURVES):
+            sizes = [size for size in _SIZES if size <= max(_SIZES[0], self._spare / _ROWS_PER_COLUMN)]
+            basis, tests = spline_basis(series, sizes[-1]), []
+            for lag in {0, *np.argsort(-self.promise(source))[:_TRIED_LAGS].tolist()}:
+                columns, errors = self._beyond_the_line(series, basis, lag)
+                tests += [(*self._test(columns[:, :size], errors), lag, size) for size in sizes]
+            p_value, *_ = min(tests)
+            if p_value > _LEVEL / len(sizes) / (self._lags + 1) or self._spare < 2 * FEWEST_SPARE:
+                return
+            # What a curve misses stays in as confounding, so it gets more knots than would predict best.
+            _, _, lag, size = min(tests, key=lambda test: test[1])
+            yield self._fit(series, basis[:, : min(2 * size, sizes[-1])], lag)
+
+    def _fit(self, series: Floats, basis: Floats, lag: int) -> Floats:
+        for _ in range(_MOST_JUMPS):
+            if (threshold := self._best_jump(series, basis, lag)) is None:
+                break
+            basis = np.column_stack([basis, np.where(np.isnan(series), np.nan, series > threshold)])
+        fitted = basis @ np.linalg.lstsq(*self._beyond_the_line(series, basis, lag), rcond=1e-7)[0]
+        added = orthonormal(self._columns(np.column_stack([series, basis]), lag))
+        self._known, self._spare = np.hstack([self._known, added]), self._spare - added.shape[1]
+        self._errors = self._left(self._errors)
         known = ~np.isnan(series)
         fitted -= np.polyval(np.polyfit(series[known], fitted[known], 1), series)
         return fitted / max(np.nanstd(fitted), 1e-12)
 
+    def _best_jump(self, series: Floats, basis: Floats, lag: int) -> float | None:
+        """The threshold at which a step would gain most beside the spline, if that is beyond chance."""
+        axes = orthonormal(self._columns(np.column_stack([series, basis]), lag))
+        errors, values = (
+            self._errors - axes @ (axes.T @ self._errors),
+            self._lagged(series[:, None], lag)[:, 0],
+        )
+        order = np.argsort(values, kind="stable")
+        counts, sums = np.arange(1, len(order) + 1), errors[order].cumsum()
+        spanned = (np.hstack([self._known, axes])[order].cumsum(axis=0) ** 2).sum(axis=1)
+        if self._moments.has_levels:  # The constant is then among the fixed effects.
+            spanned += counts**2 / len(order)
+        is_between = np.diff(values[order], append=values[order[-1]]) > 0
+        gains = is_between * sums**2 / np.maximum(counts - spanned, 1)
+        is_clear = gains.max() > _JUMP * (errors @ errors) / max(self._spare - axes.shape[1], 1)
+        return float(values[order[gains.argmax()]] + np.nanmean(series)) + 1e-12 if is_clear else None
+
     def _left(self, columns: Floats) -> Floats:
         return columns - self._known @ (self._known.T @ columns)
 
-    def _columns(self, basis: Floats, lag: int) -> Floats:
+    def _lagged(self, columns: Floats, lag: int) -> Floats:
+        """Centred, and 0 where unknown."""
         rows = self._moments.rows
-        lagged = np.nan_to_num(basis[rows - lag] - np.nanmean(basis, axis=0))
-        return self._left(without_fixed_effects(self._record, rows, lagged))
+        has_past = self._record.age[rows] >= lag
+        return np.nan_to_num(columns[rows - lag * has_past] - np.nanmean(columns, axis=0)) * has_past[:, None]
 
-    def _test(self, columns: Floats) -> tuple[float, float]:
+    def _columns(self, columns: Floats, lag: int) -> Floats:
+        return self._left(without_fixed_effects(self._record, self._moments.rows, self._lagged(columns, lag)))
+
+    def _beyond_the_line(self, series: Floats, basis: Floats, lag: int) -> tuple[Floats, Floats]:
+        """The basis and the errors, less the series itself at that lag."""
+        columns = self._columns(np.column_stack([series, basis]), lag)
+        line = orthonormal(columns[:, :1])
+        return columns[:, 1:] - line @ (line.T @ columns[:, 1:]), self._errors - line @ (
+            line.T @ self._errors
+        )
+
+    def _test(self, columns: Floats, errors: Floats) -> tuple[float, float]:
         """The p-value of a score test that allows for uneven errors (Wooldridge 1991), and Akaike's
-        criterion."""
-        axes, total = orthonormal(columns), self._errors @ self._errors
+        criterion, less that of the straight line."""
+        axes, total = orthonormal(columns), errors @ errors
         if not (size := axes.shape[1]) or total < 1e-8 * self._moments.count:
             return 1.0, np.inf
-        scores = axes * self._errors[:, None]
-        statistic = scores.sum(axis=0) @ np.linalg.lstsq(scores, np.ones(len(scores)))[0]
+        scores = axes * errors[:, None]
+        sums = scores.sum(axis=0)
+        statistic = sums @ np.linalg.lstsq(scores.T @ scores, sums, rcond=1e-10)[0]
         p_value = stats.chi2.sf(statistic * self._spare / len(scores), size)
-        left = max(total - np.sum(scores.sum(axis=0) ** 2), 1e-12 * total)
-        return float(p_value), float(self._spare * np.log(left) + 2 * size)
+        return float(p_value), float(self._spare * np.log(max(1 - sums @ sums / total, 1e-12)) + 2 * size)

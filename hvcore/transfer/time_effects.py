@@ -1,4 +1,5 @@
-"""Whether the trials share shocks, and so need a level for each time (two-way fixed effects)."""
+"""Whether the trials share shocks, and so need a level for each time (two-way fixed effects); and whether
+each has a trend of its own."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import stats
 
-from hvcore.arrays import Ints
+from hvcore.arrays import Floats, Ints
 from hvcore.transfer.estimator import Estimator
 from hvcore.transfer.lag_table import make_lag_table, single_lags
 from hvcore.transfer.moments import FEWEST_SPARE, Moments
@@ -17,37 +18,80 @@ _LEVEL = 0.01
 """Convention."""
 _FEWEST_TRIALS = 3
 """At a time, on average. Theory: two trials less their mean mirror each other."""
-_OWN_SHARE = 0.02
-"""Judgement. With less of its variance left, a source is taken to be the same in all trials."""
+_OWN_SHARE, _OWN_SHARE_OF_AN_INPUT = 0.001, 0.02
+"""Judgement. With less of its variance left, a source is taken to be the same in all trials. Shared shocks
+cannot bias an input's effect, so there it is not worth losing so much."""
+_FEWEST_STEPS = 8
+"""Judgement: for a trend of a trial's own."""
+_DRIFTING = 1.6
+"""Set on simulations. Short trials with a memory reach nearly this F without any trend of their own."""
 
 
-def with_time_effects(record: Record, periods: Ints, outcome: int, sources: Sequence[int]) -> Record:
+def with_time_effects(
+    record: Record, periods: Ints, outcome: int, sources: Sequence[int], is_input: bool
+) -> Record:
     """`periods` numbers the time of each step, alike in all trials. The `sources`, of which the cause is the
     first, must keep movements of their own."""
-    if record.n_trials == 1 or not _shares_shocks(record, periods, outcome, sources[0]):
+    if record.n_trials == 1:
+        return record
+    # A cause that feels a shared shock takes it up, so the outcome is tried without the cause too.
+    beyond_cause, in_outcome = (_share_shocks(record, periods, outcome, own) for own in (sources[:1], ()))
+    if not beyond_cause and not in_outcome:
         return record
     calendar = periods[record.rows] - periods[record.rows].min()
-    record = replace(record, shares_shocks=True, time=calendar / max(calendar.max(), 1))
-    if not record.has_levels or len(calendar) < _FEWEST_TRIALS * len(np.unique(calendar)):
-        return record
-    # A level for each time takes in the trend and the cycles.
-    two_way = replace(record, periods=periods, has_trend=False, cycles=(), lacks_seasons=False)
-    if all(share_left(two_way, source) > _OWN_SHARE * share_left(record, source) for source in sources):
-        return two_way
-    return record
+    shared = replace(record, shares_shocks=True, time=calendar / max(calendar.max(), 1))
+    if record.has_levels and len(calendar) >= _FEWEST_TRIALS * len(np.unique(calendar)):
+        # A level for each time takes in the trend and the cycles.
+        two_way = replace(shared, periods=periods, has_trend=False, cycles=(), lacks_seasons=False)
+        least = _OWN_SHARE_OF_AN_INPUT if is_input else _OWN_SHARE
+        if all(share_left(two_way, source) > least * share_left(record, source) for source in sources):
+            return two_way
+    return shared if beyond_cause else record
 
 
-def _shares_shocks(record: Record, periods: Ints, outcome: int, cause: int) -> bool:
-    """An analysis of variance by time, of what a small regression leaves of the outcome."""
-    lags = int(record.span > 2 and record.is_dense(outcome) and record.is_dense(cause))
-    table = make_lag_table(record, single_lags(cause, 0, lags) + single_lags(outcome, 1, lags), [cause])
-    moments, columns = Moments.of(table, outcome), np.arange(table.level[-1] + 1)
-    times = np.unique(periods[moments.rows], return_inverse=True)[1]
-    counts = np.bincount(times)
-    spare = moments.freedom - len(columns) - len(counts)
-    if len(counts) < 2 or spare < FEWEST_SPARE:
+def have_own_trends(record: Record, outcome: int, cause: int) -> bool:
+    """Whether the trials' trends differ, both in the cause and in the outcome."""
+    if record.n_trials == 1 or not record.has_levels or record.span < _FEWEST_STEPS:
         return False
-    errors = Estimator(columns).errors(moments)
-    between = np.sum(np.bincount(times, errors) ** 2 / counts)
+    # A cause that drifts takes up the outcome's drift. A switch does not, and its effect would pass for one.
+    values = record.values[:, cause]
+    is_switch = len(np.unique(values[~np.isnan(values)])) == 2
+    return _trends_differ(record, cause, []) and _trends_differ(record, outcome, [cause] if is_switch else [])
+
+
+def _share_shocks(record: Record, periods: Ints, outcome: int, causes: Sequence[int]) -> bool:
+    moments, errors = _errors(record, outcome, causes)
+    return _differ_by_group(moments, errors, periods[moments.rows], np.ones(len(errors)))
+
+
+def _trends_differ(record: Record, target: int, causes: Sequence[int]) -> bool:
+    moments, errors = _errors(record, target, causes)
+    trials = np.unique(record.trials[moments.rows], return_inverse=True)[1]
+    since_middle = moments.rows - (np.bincount(trials, moments.rows) / np.bincount(trials))[trials]
+    return _differ_by_group(moments, errors, trials, since_middle, _DRIFTING)
+
+
+def _errors(record: Record, target: int, causes: Sequence[int]) -> tuple[Moments, Floats]:
+    """Of a small regression, on the target's last value and the causes' last two."""
+    lags = int(record.span > 2 and all(map(record.is_dense, (target, *causes))))
+    terms = single_lags(target, 1, lags) + [term for cause in causes for term in single_lags(cause, 0, lags)]
+    table = make_lag_table(record, terms, causes)
+    moments = Moments.of(table, target)
+    return moments, Estimator(np.arange(table.level[-1] + 1)).errors(moments)
+
+
+def _differ_by_group(
+    moments: Moments, errors: Floats, labels: Ints, regressor: Floats, least: float = 0
+) -> bool:
+    """An F test for giving each group a coefficient of its own on the regressor. F must also reach
+    `least`."""
+    groups = np.unique(labels, return_inverse=True)[1]
+    sizes = np.bincount(groups, regressor**2)
+    count = np.count_nonzero(sizes)
+    spare = moments.freedom - len(moments.source.terms) - len(moments.source.level) - count
+    if count < 2 or spare < FEWEST_SPARE:
+        return False
+    between = np.sum(np.bincount(groups, errors * regressor) ** 2 / np.maximum(sizes, 1e-300))
     within = max(float(errors @ errors - between), 1e-300)
-    return bool(stats.f.sf(between / (len(counts) - 1) / (within / spare), len(counts) - 1, spare) < _LEVEL)
+    statistic = between / (count - 1) / (within / spare)
+    return bool(statistic > least and stats.f.sf(statistic, count - 1, spare) < _LEVEL)

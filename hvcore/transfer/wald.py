@@ -19,6 +19,8 @@ class Wald(NamedTuple):
     """The greatest of theirs."""
     strength: float
     """The partial correlation, less what chance gives."""
+    size: int = 1
+    """How many columns were tested."""
 
 
 def wald(moments: Moments, model: Estimator, tested: Ints, partitions: Sequence[Partition]) -> Wald:
@@ -42,4 +44,5 @@ def wald(moments: Moments, model: Estimator, tested: Ints, partitions: Sequence[
         min(statistic for statistic, _ in tests),
         max(float(stats.f.sf(statistic, size, freedom)) for statistic, freedom in tests),
         float(np.sqrt(max(textbook - 1, 0) * size / (textbook * size + spare))),
+        size,
     )

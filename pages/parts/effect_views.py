@@ -60,13 +60,15 @@ def estimate(
     model, settings = workspace.current().get("analysis"), workspace.settings
     roles = {role: workspace.role(role) for role in ROLES}
     chosen: dict[str, Any] = {
-        name: settings.get(workspace.own(name)) for name in ("horizon", "effect_lags", "within_step", "scale")
+        name: settings.get(workspace.own(name))
+        for name in ("horizon", "effect_lags", "within_step", "scale", "outages")
     }
     further = {
         "horizon": chosen["horizon"],
         "lags": chosen["effect_lags"],
         "same_step": _SAME_STEP.get(str(chosen["within_step"])),
         "scale": _SCALES.get(str(chosen["scale"])),
+        "outages": False if chosen["outages"] is False else None,
         "blanks": _blanks(workspace, data) or None,
     }
     if in_units and further["scale"] != "level":
@@ -129,6 +131,7 @@ def ask_as_in(workspace: Workspace, record: Record) -> None:
         "within_step": within,
         "scale": next(words for words, value in _SCALES.items() if value == options.get("scale")),
         "blanks": options.get("blanks", {}),
+        "outages": options.get("outages", True),
     }.items():
         workspace.settings[workspace.own(name)] = value
 
@@ -137,6 +140,9 @@ def _settings(workspace: Workspace, data: Dataset) -> None:
     own: dict[str, Any] = {"is_own": True, "placeholder": "From the data", "min_value": 0}
     widgets.remembered(
         st.selectbox, "Give the effect in", "scale", "Automatic", is_own=True, options=list(_SCALES)
+    )
+    widgets.remembered(
+        st.checkbox, "Search for outages, such as a run of zeros", "outages", True, is_own=True
     )
     for place, (column, meaning) in enumerate(_blanks(workspace, data).items()):
         widgets.bound(

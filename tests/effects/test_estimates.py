@@ -307,5 +307,6 @@ def test_the_model_is_not_run_beside_a_dead_time_a_role_or_unlike_trials(rng, mo
 def test_the_published_effects_are_reproduced():
     for name, _, (low, high), ours in real.published():
         assert low <= ours["estimate"] <= high, name
+        assert ours["low"] * ours["high"] > 0, name
     gas = hvcore.estimate_effect(real.read("truth/gas_furnace"), "gas_rate", "co2", inputs="gas_rate")
     assert (gas.delay, gas.half_time, gas.warnings) == (3, 5, ())

@@ -57,7 +57,7 @@ def test_the_cause_does_not_take_the_credit_of_a_confounders_lag(controls):
 
 @pytest.mark.parametrize(
     ("curve", "lag"),
-    [(np.square, 0), (lambda w: 3 * np.maximum(w - 0.5, 0), 1), (lambda w: 2.0 * (w > 1), 0)],
+    [(np.square, 0), (lambda w: 3 * np.maximum(w - 0.5, 0), 1), (lambda w: 6.0 * (w > 0.3), 0)],
 )
 def test_a_control_may_act_along_a_curve(curve, lag, rng):
     w, own, noise = rng.normal(size=(3, 1500))
@@ -66,6 +66,13 @@ def test_a_control_may_act_along_a_curve(curve, lag, rng):
     assert effect.total == pytest.approx(0.5, abs=0.1)
     assert "as a curve" in effect.notes[0]
     assert "regression spline in 'w'" in effect.methods
+
+
+def test_a_control_may_bend_late_and_differently_at_two_lags(rng):
+    w, own, noise = rng.normal(size=(3, 1500))
+    felt = delayed(w**2, 7) + 2 * delayed(np.tanh(3 * w))
+    effect = effect_of({"x": felt + own, "y": felt + noise, "w": w}, controls="w", same_step=True, horizon=0)
+    assert effect.total == pytest.approx(0, abs=0.1)
 
 
 def test_a_straight_control_stays_straight(rng):
@@ -109,6 +116,42 @@ def test_shocks_that_trials_share_are_taken_out_though_they_start_at_different_t
     assert "fixed effects for the trials and for the times" in effect.methods
 
 
+def test_a_shared_shock_is_found_though_the_cause_takes_it_all_up_and_waves_line_the_trials_up(rng):
+    common, (own, noise) = rng.normal(size=40), rng.normal(size=(2, 50, 40))
+    x = common + 0.13 * own
+    frame = pd.DataFrame(panel(x=x, y=0.5 * x + 2 * common + noise)).drop(columns="day")
+    frame["wave"] = frame.groupby("who").cumcount()
+    effect = effect_of(frame[frame["wave"] >= frame["who"] % 10], trials="who", lags=0)
+    assert (holds(effect, 0.5), effect.high < 1.5) == (True, True)
+    assert effect.notes[0] == "'wave' was taken as the time."
+
+
+def test_feedback_in_many_short_trials_is_no_effect(rng):
+    (x, y), levels = np.zeros((2, 1000, 28)), rng.normal(size=1000)
+    for t in range(1, 28):
+        x[:, t] = 0.5 * x[:, t - 1] + 0.4 * y[:, t - 1] + rng.normal(size=1000)
+        y[:, t] = 0.5 * y[:, t - 1] + levels + rng.normal(size=1000)
+    effect = effect_of(panel(x=x[:, 20:], y=y[:, 20:]), trials="who", same_step=False, horizon=3)
+    assert effect.total == pytest.approx(0, abs=0.12)
+    assert "forward orthogonal deviations" in effect.methods
+    assert "'y' moves before 'x'" in effect.warnings[0]
+
+
+@pytest.mark.parametrize("steps", [2, 6])
+def test_short_trials_of_a_true_input_get_no_warning(steps, rng):
+    x, noise = np.abs(rng.normal(size=(2, 300, 20)))
+    x = x.cumsum(axis=1) if steps == 2 else x
+    frame = panel(x=x[:, -steps:], y=ar(x + noise, 0.6)[:, -steps:])
+    assert not effect_of(frame, trials="who", inputs="x", lags=0 if steps == 2 else None).warnings
+
+
+def test_trials_that_drift_apart_widen_the_band(rng):
+    drift, (own, noise) = 0.15 * rng.normal(size=(40, 1)) * np.arange(25), rng.normal(size=(2, 40, 25))
+    effect = effect_of(panel(x=drift + own, y=drift + noise), trials="who", lags=0)
+    assert (effect.total > 0.3, holds(effect, 0)) == (True, True)
+    assert "a trend for each trial" in effect.warnings[0]
+
+
 def test_a_cause_that_all_trials_share_is_judged_by_the_times_and_not_the_trials(rng):
     (x, common), noise = rng.normal(size=(2, 15)), rng.normal(size=(100, 15))
     effect = effect_of(panel(x=x + 0 * noise, y=3 * common + noise), trials="who", lags=0)
@@ -143,6 +186,25 @@ def test_zeros_that_the_outcome_answers_to_are_real(rng):
     closed = effect_of({"x": 1 * is_off, "y": (100 + noise) * ~is_off}, inputs="x", horizon=0)
     assert (paused.low, paused.high) == pytest.approx((0.1, 0.1), abs=0.02)  # Without the zeros, 0.12.
     assert closed.total == pytest.approx(-100, abs=1)
+
+
+def test_zeros_that_follow_the_cause_are_real_and_any_can_be_kept(rng):
+    storm, sales = rng.random(700) < 0.1, 100 + 5 * rng.normal(size=700)
+    frame = {"x": storm, "y": sales * ~(storm & (rng.random(700) < 0.7))}
+    assert effect_of(frame, inputs="x", horizon=0).total == pytest.approx(-70, abs=15)
+    lost = frame | {"y": sales * (np.arange(700) % 97 > 2)}
+    assert ["outages" in failed(effect_of(lost, inputs="x", outages=own)) for own in (True, False)] == [
+        True,
+        False,
+    ]
+
+
+def test_zeros_that_look_like_other_values_give_themselves_away(rng):
+    x, noise = 3 + rng.normal(size=500), rng.normal(size=500)
+    frame = {"x": x * (rng.random(500) > 0.05), "y": 2 * x + noise}
+    frame["x"][:3] = -0.1, 0.1, 0.2
+    frame["y"][:3] = 0
+    assert effect_of(frame, inputs="x", horizon=0).total == pytest.approx(2, abs=0.12)
 
 
 def test_an_outcomes_interpolated_rows_are_missing(rng):
@@ -183,6 +245,15 @@ def test_a_useless_instrument_rules_nothing_out(instrument, lags, rng):
     assert effect.low < -3 < 3 < effect.high
     assert effect.sentence.startswith("The data cannot tell how much 'x' moves 'y'")
     assert "cannot tell" in repr(effect).split("Instruments")[1]
+
+
+def test_many_weak_instruments_do_not_make_a_confounder_an_effect():
+    for rng in generators(6):
+        (u, own, noise), z = rng.normal(size=(3, 300)), rng.normal(size=(300, 20))
+        frame = (
+            pd.DataFrame(z).add_prefix("z").assign(x=0.07 * z.sum(axis=1) + u + 0.3 * own, y=u + 0.3 * noise)
+        )
+        assert holds(effect_of(frame, instruments=list(frame)[:20], lags=0), 0)
 
 
 def test_an_explosive_fit_is_no_finding(rng):

@@ -7,7 +7,7 @@ from hvcore.design.computed.kinds import FEWEST_SIGNS, Computed
 from hvcore.words import counted
 
 _TURNS = (360.0, 2 * np.pi, 24.0)
-_MOST_OUTAGES, _FEWEST_REPEATS = 0.25, 3
+MOST_OUTAGES, _FEWEST_REPEATS = 0.25, 3
 """Judgement. A value in a greater share of the rows is one of the series' usual states."""
 _TAIL = 0.25
 """Judgement: the share of the values that make up a tail."""
@@ -25,7 +25,7 @@ def outages(values: Floats) -> Computed | None:
             continue
         if not _stands_apart(code, int(is_code.sum()), rest):
             is_code = _sudden_zeros(values) if code == 0 else np.zeros(len(values), dtype=bool)
-        if 0 < is_code.sum() <= _MOST_OUTAGES * len(present):
+        if 0 < is_code.sum() <= MOST_OUTAGES * len(present):
             return Computed(
                 "outages",
                 np.where(is_code, np.nan, values),

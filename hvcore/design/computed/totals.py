@@ -15,6 +15,8 @@ def running_total(values: Floats) -> Computed | None:
     parts = np.where(resets, values, changes)
     if len(np.unique(parts[~np.isnan(parts) & ~resets].astype(np.float32))) < 2:  # A counter.
         return None
+    if len(np.unique(values[~np.isnan(values)])) < FEWEST_SIGNS:  # A switch that each trial turns on once.
+        return None
     finding = "looks like a running total" + " that starts again from zero" * bool(resets.any())
     return Computed("total", parts, finding, "What each step adds was used in its place.")
 
@@ -24,7 +26,10 @@ def _resets_of_a_rising_total(values: Floats, changes: Floats) -> Bools | None:
     rises, falls = np.sum(changes > 0), changes < 0
     resets = falls & (values >= 0) & (values < -changes)
     is_total = rises >= 3 * max(FEWEST_SIGNS, falls.sum()) and falls.sum() - resets.sum() <= resets.sum() / 10
-    return resets if is_total else None
+    has_runs = (
+        np.sum((changes[1:] >= 0) & (changes[:-1] > 0)) >= FEWEST_SIGNS
+    )  # Trials of two rows have none.
+    return resets if is_total and has_runs else None
 
 
 def _resets_by_the_clock(values: Floats, changes: Floats) -> Bools | None:

@@ -60,6 +60,9 @@ def held(values: Floats) -> Computed | None:
     changes = np.flatnonzero(np.abs(np.diff(values)) > 0) + 1
     if len(changes) < FEWEST_SIGNS or (width := np.median(np.diff(changes))) < 2:
         return None
+    # Trials of two rows change at even intervals too, with nothing held between.
+    if np.sum(np.diff(values) == 0) < len(changes) / 2:
+        return None
     if not _are_even(changes) or len(np.unique(values[changes])) < FEWEST_SIGNS:
         return None
     return Computed(

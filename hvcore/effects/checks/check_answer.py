@@ -40,6 +40,7 @@ def check_answer(answer: Answer, courses: Mapping[str, Course], seed: int, monit
     is_direct = key not in ("instruments", "proxies")
     if is_direct:
         findings += of_fit.same_step(setting, regression)
+        findings += of_fit.short_trials(setting, regression)
     if not answer.course.is_told:
         return Checked(findings)
     monitor.report(0.3, "Comparing the halves of the record")

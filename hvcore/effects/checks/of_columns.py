@@ -9,10 +9,10 @@ from hvcore.effects.setting import Setting
 
 
 def computed(columns: Columns, setting: Setting) -> Iterator[Finding]:
-    """Unlike the grades, an effect is of the columns as they came: those are what was asked about."""
+    """Unlike the grades, an effect is of such columns as they came. Outages have been dealt with already."""
     question, sample = setting.question, setting.panel.sample
     found = computed_columns(sample, columns.series[list(sample.names)].to_numpy().T, question.roles.inputs)
     for name in (question.cause, question.outcome):
-        if name in found and found[name].kind != "smooth":
+        if name in found and found[name].kind not in ("smooth", "outages"):
             advice = "That can put the effect's size and timing wrong. Use the values as they were measured."
             yield Finding("computed", False, f"'{name}' {found[name].finding}. {advice}")

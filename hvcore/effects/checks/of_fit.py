@@ -22,6 +22,8 @@ from hvcore.words import counted, listing, quoted
 _FEWEST_IN_A_HALF = 20
 _FEWEST_CHANGES = 4
 _WANDERING = 0.9
+_VERY_SHORT = 10
+"""Judgement, in steps. The bias from feedback is of the order of one over a trial's length."""
 
 
 def halves(setting: Setting, regression: Regression, horizon: int, seed: int) -> Iterator[Finding]:
@@ -98,6 +100,18 @@ def same_step(setting: Setting, regression: Regression) -> Iterator[Finding]:
             f"'{setting.question.cause}' also moves together with {quoted(moved)} within a step, which this "
             "answer leaves out. If it can act that fast, allow the same step. If not, that is a sign of a "
             "hidden driver, or of an effect on it.",
+        )
+
+
+def short_trials(setting: Setting, regression: Regression) -> Iterator[Finding]:
+    """Where feedback could bias the answer, and forward deviations could not be used against that."""
+    record, (fit, *_) = setting.layout.record, regression.system.equations.values()
+    if record.has_feedback and not fit.is_forward and record.span <= _VERY_SHORT:
+        yield Finding(
+            "order",
+            False,
+            f"The trials are so short that the answer is biased if '{setting.question.cause}' reacts to "
+            f"'{setting.question.outcome}'. If nothing acts on it, name it as an input.",
         )
 
 

@@ -4,14 +4,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy import stats
 
 from hvcore.arrays import Ints
 from hvcore.effects.checks.finding import LEVEL, NOTICEABLE, Finding
 from hvcore.effects.setting import Setting
 from hvcore.effects.ways import Way
 from hvcore.transfer.estimator import Estimator
+from hvcore.transfer.forward_deviations import fit_forward
 from hvcore.transfer.instrumental import Instrumented
-from hvcore.transfer.lag_table import make_lag_table, near_lags, single_lags
+from hvcore.transfer.lag_table import START, make_lag_table, near_lags, single_lags
 from hvcore.transfer.moments import FEWEST_SPARE, Moments
 from hvcore.transfer.proximal import USUAL_MISFIT, WEAK, Proximal
 from hvcore.transfer.resampling import Partition, partitions
@@ -19,6 +21,8 @@ from hvcore.transfer.wald import wald
 from hvcore.words import quoted
 
 _TESTED_LAGS, _MOST_LAGS, _PLAIN_LAGS = 2, 12, 4
+_SHORT_TRIALS = 4
+"""Judgement: trials are short if they have fewer steps than this many times their number."""
 _SHORT = 200
 """Judgement: with fewer rows, the jackknife has too few blocks to overrule the plain test."""
 
@@ -37,6 +41,8 @@ class Precedence:
     def plain_p_value(self, target: int, source: int) -> float:
         """Of the textbook test on these two series alone: the least at one to four lags, times four."""
         found = [1.0]
+        if self._bare.n_trials > 1:  # It knows nothing of trials.
+            return 1.0
         for lags in range(1, min(_PLAIN_LAGS, self._bare.span // 4) + 1):
             table = make_lag_table(self._bare, single_lags(target, 1, lags) + single_lags(source, 1, lags))
             moments, model = Moments.of(table, target), Estimator(np.arange(table.level[-1] + 1))
@@ -58,6 +64,8 @@ class Precedence:
         errors = Estimator(columns).errors(moments)
         if errors.var() < 1e-8:  # Such as a calendar, which its own past foretells exactly.
             return []
+        if moments.has_levels and _SHORT_TRIALS * table.record.n_trials > table.record.span:
+            return _in_short_trials(moments, columns, sources)
         groups = partitions(moments, errors, np.random.default_rng(0))
 
         def is_clear(own: Ints, by: Sequence[Partition]) -> bool:
@@ -67,6 +75,25 @@ class Precedence:
         # The jackknife is slow, and can only take a finding away.
         pairs = zip(sources, tested, strict=True)
         return [source for source, own in pairs if is_clear(own, ()) and is_clear(own, groups)]
+
+
+def _in_short_trials(moments: Moments, columns: Ints, sources: Sequence[int]) -> list[int] | None:
+    """There, each trial's own level would make any two series that move together seem to precede each
+    other."""
+    series = moments.source.series[columns]
+    if (fit := fit_forward(moments, columns, series != START)) is None:
+        return None
+    found, trials = [], len(fit.influence)
+    for source in sources:
+        own = series[series != START] == source
+        estimate, influence, size = fit.estimate[own], fit.influence[:, own], own.sum()
+        if trials <= 2 * size:
+            return None
+        statistic = estimate @ np.linalg.pinv(influence.T @ influence) @ estimate
+        p_value = stats.f.sf(statistic * (trials - size) / trials / size, size, trials - size)
+        if p_value < LEVEL / len(sources) and statistic / moments.count > NOTICEABLE**2:
+            found.append(source)
+    return found
 
 
 def check_roles(setting: Setting, ways: Sequence[Way]) -> Iterator[Finding]:
@@ -163,8 +190,8 @@ def _instruments(setting: Setting, fit: Instrumented) -> Iterator[Finding]:
         yield Finding(
             "instruments",
             False,
-            f"{cause} follows {names} (F = {strength:,.0f}), but not closely enough to tell its effects at "
-            "different delays apart. Use fewer lags, or add rows.",
+            f"{cause} follows {names} (F = {strength:,.0f}), but not closely enough to rule any effect out. "
+            "Add rows, or fix a small number of lags.",
         )
     elif strength >= WEAK:
         yield Finding("instruments", True, f"{cause} clearly follows {names} (F = {strength:,.0f}).")

@@ -32,9 +32,10 @@ def safeguards(answer: Answer) -> Iterator[Finding]:
         units = setting.units
         theirs, low, high = units.written(*units.quoted(estimate + half_width * np.array([0, -1, 1])))
         ours = units.written(*units.quoted(own + half_width * np.array([0, -1, 1])))[0]
+        keeps = "every control, and a trend for each trial," if setting.has_own_trends else "every control"
         yield Finding(
             "projection",
             False,
-            f"A plainer method that keeps every control gives {theirs} {after(setting, step)} ({low} to "
+            f"A plainer method that keeps {keeps} gives {theirs} {after(setting, step)} ({low} to "
             f"{high}), where this one gives {ours}. The band was widened to hold both.",
         )
