@@ -9,6 +9,7 @@ from hvcore.words import listing, quoted
 
 _FADED = 0.75
 """Judgement. A peak is worth naming if the total is under this share of it."""
+_LEFT_TO_THE_USER = "which only you can say."
 
 
 def headline(answer: Answer, with_same_step: Answer | None, percent: Answer | None) -> str:
@@ -24,17 +25,25 @@ def headline(answer: Answer, with_same_step: Answer | None, percent: Answer | No
             f"for.{otherwise}"
         )
     if with_same_step:
+        # Two findings are long. So the second does not repeat the names, and neither gives its pace.
+        allowed = _finding(with_same_step, with_pace=False)
+        without = _finding(answer, with_pace=False, with_names=with_same_step.course.told == 0)
         return (
             f"The answer depends on whether '{question.cause}' can act on '{question.outcome}' within the "
-            f"same {step_name(answer.setting)}, which only you can say. If it can, "
-            f"{_finding(with_same_step)}. If it cannot, {_finding(answer)}. Both hold only "
-            f"{_premise(answer)}."
+            f"same {step_name(answer.setting)}, {_LEFT_TO_THE_USER} If it can, "
+            f"{allowed}. If it cannot, {without}. Both hold only {_premise(answer)}."
         )
     if answer.course.told <= answer.setting.layout.first:
         finding = _finding(answer)
         return f"{finding[0].upper()}{finding[1:]}."
     premise = _premise(answer)
     return f"{premise[0].upper()}{premise[1:]}, {_finding(answer)}."
+
+
+def lead_and_rest(sentence: str) -> tuple[str, str]:
+    """A headline with two answers is too long for a heading. The rest is empty for any other."""
+    start, end, rest = sentence.partition(_LEFT_TO_THE_USER)
+    return start + end, rest.strip()
 
 
 def _premise(answer: Answer) -> str:
@@ -61,7 +70,7 @@ def _premise(answer: Answer) -> str:
     return "if no hidden driver moves both, which nothing here rules out"
 
 
-def _finding(answer: Answer) -> str:
+def _finding(answer: Answer, with_pace: bool = True, with_names: bool = True) -> str:
     setting, course = answer.setting, answer.course
     question, units, first = setting.question, setting.units, setting.layout.first
     if course.told <= first:
@@ -71,6 +80,8 @@ def _finding(answer: Answer) -> str:
     cause = "it" if answer.way.key == "input" else f"'{question.cause}'"
     action = f"switching {cause} on" if units.is_switch else f"holding {cause} {units.rise} higher"
     target = f"'{question.outcome}'" + (" on average" if setting.layout.record.n_trials > 1 else "")
+    if not with_names:
+        action, target = "doing so", "it"
 
     last = 0 if setting.layout.lags == 0 else min(answer.horizon, course.told - 1)
     held = course.held.until(last)
@@ -79,7 +90,8 @@ def _finding(answer: Answer) -> str:
     unclear = f"{after(setting, last)} ({size}, with a 95% interval of {low} to {high})"
     if not (steps := _steps_to_quote(answer, last)):
         return f"{action} has no clear effect on {target} {unclear}{_beyond(answer)}"
-    rest = _pace(answer) if is_total_clear else f", but no effect is clear {unclear}"
+    pace = _pace(answer) if with_pace and is_total_clear else ""
+    rest = pace if is_total_clear else f", but no effect is clear {unclear}"
     return f"{action} {_changes(answer, steps, target)}{rest}{_beyond(answer)}"
 
 

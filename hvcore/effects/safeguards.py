@@ -135,6 +135,8 @@ def _projections(setting: Setting, way: Way, horizon: int) -> tuple[Projection, 
     layout = setting.layout
     if way.regression is None or way.key == "proxies" or not way.is_bounded:
         return ()
+    if layout.lags != 0 and layout.outcome not in layout.firsts:
+        return ()  # Without the outcome's past, the trend would take up part of a slow response.
     if setting.has_own_trends:
         layout = replace(layout, record=replace(layout.record, has_trial_trends=True))
     elif layout.lags == 0 or layout.record.n_trials > layout.record.span:

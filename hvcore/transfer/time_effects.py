@@ -56,7 +56,26 @@ def have_own_trends(record: Record, outcome: int, cause: int) -> bool:
     # A cause that drifts takes up the outcome's drift. A switch does not, and its effect would pass for one.
     values = record.values[:, cause]
     is_switch = len(np.unique(values[~np.isnan(values)])) == 2
+    if not is_switch and not _slopes_persist(record, cause):
+        return False
     return _trends_differ(record, cause, []) and _trends_differ(record, outcome, [cause] if is_switch else [])
+
+
+def _slopes_persist(record: Record, series: int) -> bool:
+    """Whether a trial that climbs in its first half tends to climb in its second too. With a trend it does.
+    With a mere memory, which in short trials can pass for a trend, it tends to come back."""
+    rows = record.rows[~np.isnan(record.values[record.rows, series])]
+    trials = np.unique(record.trials[rows], return_inverse=True)[1]
+    halves = 2 * trials + (_since_middle(rows, trials) > 0)
+    time, count = _since_middle(rows, halves), 2 * (trials.max() + 1)
+    rises = np.bincount(halves, time * record.values[rows, series], count)
+    slopes = rises / np.maximum(np.bincount(halves, time**2, count), 1)
+    return bool(np.cov(slopes[::2], slopes[1::2], ddof=0)[0, 1] > 0)
+
+
+def _since_middle(rows: Ints, groups: Ints) -> Floats:
+    middles = np.bincount(groups, rows) / np.maximum(np.bincount(groups), 1)
+    return rows - middles[groups]
 
 
 def _share_shocks(record: Record, periods: Ints, outcome: int, causes: Sequence[int]) -> bool:
@@ -67,8 +86,7 @@ def _share_shocks(record: Record, periods: Ints, outcome: int, causes: Sequence[
 def _trends_differ(record: Record, target: int, causes: Sequence[int]) -> bool:
     moments, errors = _errors(record, target, causes)
     trials = np.unique(record.trials[moments.rows], return_inverse=True)[1]
-    since_middle = moments.rows - (np.bincount(trials, moments.rows) / np.bincount(trials))[trials]
-    return _differ_by_group(moments, errors, trials, since_middle, _DRIFTING)
+    return _differ_by_group(moments, errors, trials, _since_middle(moments.rows, trials), _DRIFTING)
 
 
 def _errors(record: Record, target: int, causes: Sequence[int]) -> tuple[Moments, Floats]:

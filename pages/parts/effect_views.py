@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from hvcore.effects.blanks import UnclearBlanks
+from hvcore.effects.headline import lead_and_rest
 from hvcore.effects.question import LONGEST_HORIZON, MOST_LAGS
 from hvcore.effects.result import Effect, remarks_on, ways_table
 from hvcore.errors import InputError
@@ -194,10 +195,13 @@ def show(workspace: Workspace, data: Dataset) -> None:
 
 
 def _answer(workspace: Workspace, effect: Effect, cause: str) -> None:
-    terms.answer(escape(effect.sentence))
+    lead, rest = lead_and_rest(effect.sentence)
+    terms.answer(escape(lead))
+    if rest:
+        terms.say(escape(rest))
     if "same step" in set(effect.ways["way"]):
         _offer_the_same_step(workspace)
-    elif effect.way == "regression":
+    elif effect.way in ("regression", "model"):  # It must not vanish under the pointer as the model arrives.
         knowledge.offer_input(workspace, cause, "effect")
     _curve(effect)
     if remarks := remarks_on(effect):

@@ -77,15 +77,17 @@ def test_proxies_shrink_a_false_effect_among_the_french_rivers(visit):
     page = uploaded(visit, "corpus/french_rivers.csv")
     click(page, "What affects what?")
     click(page, "Name proxies or an instrument")
-    sentence, size = (
-        main(page).locator("h5").first,
-        re.compile(r"holding 'aube' 1 higher raises 'meuse' by ([\d.]+)"),
-    )
-    expect(sentence).to_contain_text(size)
-    before = float(size.search(sentence.inner_text())[1])
+    click(page, "It cannot")
+    sentence = main(page).locator("h5").first
+
+    def total():
+        return float(re.search(r"by ([\d,]+) after \d\d days", sentence.inner_text())[1].replace(",", ""))
+
+    expect(sentence).to_contain_text("holding 'aube' 10,000 higher raises 'meuse'")
+    before = total()
     add_to(page, "Feel the same hidden driver", "seine", "aisne", "loing")
     expect(sentence).to_contain_text("'loing' feel the same hidden driver")
-    assert float(size.search(sentence.inner_text())[1]) < 0.7 * before
+    assert total() < 0.7 * before
 
 
 def test_start_leads_to_an_example_whose_grades_outlive_a_reload(visit):
@@ -118,6 +120,7 @@ def test_blanks_and_the_same_step_are_asked_about_and_the_answers_outlive_a_relo
     page = visit("upload")
     page.locator("input[type=file]").set_input_files(tmp_path / "a.csv")
     click(page, "How much does")
+    choose(page, "How much does", "spend")
     click(page, "They mean 0")
     click(page, "It can act within the same step")
     unfold(page, "Settings")

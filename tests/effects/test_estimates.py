@@ -49,6 +49,7 @@ def test_each_shape_is_recovered(recipe, rows, tolerance, rng):
     later = slice(len(case.truth) // 4, None)
     curve, truth = effect.curve["estimate"].to_numpy()[later], case.truth[later]
     assert curve == pytest.approx(truth, abs=tolerance * abs(truth[-1]))
+    assert "projection" not in set(effect.checks.query("not passed")["check"])
 
 
 def test_fixed_lags_are_statsmodels_ardl_and_granger_its_var(rng):

@@ -52,7 +52,7 @@ def test_where_the_same_step_changes_the_answer_that_comes_first_with_both(e):
     frame = {"x": e[0], "y": e[0] + ar(e[1], 0.5)}
     effect = effect_of(frame, horizon=2)
     assert effect.sentence.startswith("The answer depends on whether 'x' can act on 'y' within the same step")
-    assert re.search("If it can, holding 'x' 1 higher raises .* If it cannot, holding", effect.sentence)
+    assert re.search("If it can, holding 'x' 1 higher raises .* If it cannot, doing so", effect.sentence)
     other = effect.ways.set_index("way").loc["same step", "total"]
     assert other == effect_of(frame, horizon=2, same_step=True).total
     assert "depends" not in effect_of(frame, horizon=5, same_step=False).sentence
@@ -158,7 +158,7 @@ def test_no_sign_of_an_order_is_said_only_where_statsmodels_finds_none():
         frame = pd.DataFrame({"x": 0.7 * delayed(noise) + own, "y": noise})
         if grangercausalitytests(frame, [1])[1][0]["ssr_ftest"][1] < 0.001:
             found += 1
-            assert "'y' moves before 'x' does" in " ".join(effect_of(frame, inputs="x").warnings)
+            assert "'y' moves before 'x' does" in message(effect_of(frame, inputs="x"), "order")
     assert found > 3
 
 

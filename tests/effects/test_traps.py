@@ -134,7 +134,7 @@ def test_feedback_in_many_short_trials_is_no_effect(rng):
     effect = effect_of(panel(x=x[:, 20:], y=y[:, 20:]), trials="who", same_step=False, horizon=3)
     assert effect.total == pytest.approx(0, abs=0.12)
     assert "forward orthogonal deviations" in effect.methods
-    assert "'y' moves before 'x'" in effect.warnings[0]
+    assert [warning[:20] for warning in effect.warnings] == ["'y' moves before 'x'"]  # And no false trend.
 
 
 @pytest.mark.parametrize("steps", [2, 6])

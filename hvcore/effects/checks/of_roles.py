@@ -50,9 +50,9 @@ class Precedence:
                 found.append(_PLAIN_LAGS * wald(moments, model, table.columns([source]), ()).p_value)
         return min(found)
 
-    def predictors(self, target: int, sources: Sequence[int]) -> list[int] | None:
+    def predictors(self, target: int, sources: Sequence[int], is_strict: bool = True) -> list[int] | None:
         """Those of the sources whose past clearly helps to predict the target. None if that cannot be
-        told."""
+        told. A strict test allows for uneven and dependent errors, by the jackknife."""
         table = self._table
         if table is None or not (sources := [s for s in sources if len(table.columns([s]))]):
             return None
@@ -66,7 +66,7 @@ class Precedence:
             return []
         if moments.has_levels and _SHORT_TRIALS * table.record.n_trials > table.record.span:
             return _in_short_trials(moments, columns, sources)
-        groups = partitions(moments, errors, np.random.default_rng(0))
+        groups = partitions(moments, errors, np.random.default_rng(0)) if is_strict else ()
 
         def is_clear(own: Ints, by: Sequence[Partition]) -> bool:
             test = wald(moments, Estimator(columns), own, by)
@@ -117,17 +117,20 @@ def _order(setting: Setting, precedence: Precedence) -> Iterator[Finding]:
     if not found and plain > LEVEL:
         yield Finding("order", True, f"There is no clear sign that {outcome} moves before {cause} does.")
     elif not found:
-        is_short = len(setting.layout.record.rows) < _SHORT
+        layout = setting.layout
+        is_unsettled = len(layout.record.rows) < _SHORT and bool(
+            precedence.predictors(layout.cause, [layout.outcome], is_strict=False)
+        )
         verdict = (
             "The record is too short for a stricter test to settle that. If it is true, the answer may be "
             "wrong."
-            if is_short
+            if is_unsettled
             else "A stricter one, which allows for trends, cycles, uneven noise and the other columns, finds "
             "little or nothing."
         )
         yield Finding(
             "order",
-            not is_short,
+            not is_unsettled,
             f"A plain Granger test finds that {outcome} moves before {cause} does. {verdict}",
         )
     elif setting.question.is_input:
