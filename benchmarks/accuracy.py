@@ -7,12 +7,12 @@ import numpy as np
 
 import hvcore
 from benchmarks.common import RUNS, markdown, pooled, repeat, seeds
-from hvcore.arrays import Floats
-from hvcore.drawing.methods import STYLES
-from hvcore.estimators.likelihood.result import LikelihoodFit
+from hvcore.report.drawing.methods import STYLES
 from hvcore.studies.design import rmse
 from hvcore.studies.presets import PRESETS
 from hvcore.studies.rmse import run_design
+from hvcore.support.arrays import Floats
+from hvcore.var.likelihood.result import LikelihoodFit
 
 _TESTS = ("independence", "innovations", "drift")
 

@@ -13,7 +13,7 @@ from benchmarks.cases import TRUTH, real_cases
 from benchmarks.common import markdown, peak_memory, seconds, seeds
 from benchmarks.speed import fit_varmax
 from hvcore.analysis.warm_up import warm_up
-from hvcore.arrays import Floats
+from hvcore.support.arrays import Floats
 
 ROWS, _SLOWEST = 2000, 6
 

@@ -12,7 +12,7 @@ from scipy.signal import lfilter
 
 import hvcore
 from benchmarks.common import ROOT
-from hvcore.arrays import Floats
+from hvcore.support.arrays import Floats
 
 TRUTH = ROOT.parent / "shared" / "data" / "truth"
 FAULTS = (

@@ -10,7 +10,7 @@ import hvcore
 from benchmarks.cases import TRUTH, real_cases
 from benchmarks.common import markdown, repeat
 from benchmarks.near_ideal import ROWS, garch, sparse_links, tally
-from hvcore.arrays import Floats
+from hvcore.support.arrays import Floats
 
 SYSTEMS = ("the worked example", "random systems")
 FAULTS = (

@@ -14,7 +14,7 @@ import numpy as np
 import psutil
 from joblib import Parallel, delayed
 
-from hvcore.arrays import Floats
+from hvcore.support.arrays import Floats
 
 ROOT = Path(__file__).resolve().parent.parent
 RUNS = 40

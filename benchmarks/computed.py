@@ -13,7 +13,7 @@ import hvcore
 from benchmarks.cases import standing
 from benchmarks.common import markdown, repeat
 from benchmarks.effects.recipes import ar, delayed
-from hvcore.arrays import Floats
+from hvcore.support.arrays import Floats
 
 ROWS, RUNS = 1400, 20
 Rng = np.random.Generator

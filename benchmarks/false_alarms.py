@@ -8,8 +8,8 @@ import pandas as pd
 
 from benchmarks.common import markdown, seeds
 from benchmarks.held_out import r_table
-from hvcore.arrays import Floats
-from hvcore.design.computed.notice import first_finding
+from hvcore.regression.design.computed.notice import first_finding
+from hvcore.support.arrays import Floats
 
 _TABLES = {
     "AER": "USMacroG USMacroSW USMacroSWM FrozenJuice PepperPrice DutchSales BondYield MarkPound USProdIndex",

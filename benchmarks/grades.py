@@ -16,12 +16,12 @@ from benchmarks.common import best_of, markdown, megabytes, repeat, seconds
 from benchmarks.effects.recipes import ar
 from benchmarks.held_out import held_out_cases
 from benchmarks.peers.environment import in_own_environment
-from hvcore.arrays import Bools, Floats
-from hvcore.design.panel import make_panel
-from hvcore.design.table import make_regressors
-from hvcore.progress import Monitor
-from hvcore.weighing.challenges import confounding
-from hvcore.weighing.evidence import gather
+from hvcore.links.challenges import confounding
+from hvcore.links.evidence import gather
+from hvcore.regression.design.panel import make_panel
+from hvcore.regression.design.table import make_regressors
+from hvcore.support.arrays import Bools, Floats
+from hvcore.support.progress import Monitor
 
 RUNS, MOST_LAGS = 200, 12
 _CUTS = (0.25, 0.3, 0.35, 0.4, 0.5)

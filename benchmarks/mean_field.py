@@ -4,14 +4,14 @@ import numpy as np
 
 import hvcore
 from benchmarks.common import markdown, pooled, repeat
-from hvcore.arrays import Floats
-from hvcore.estimators.mixtures import Mixtures, variance_floors
-from hvcore.estimators.regression import regress
-from hvcore.estimators.sample import make_sample
-from hvcore.estimators.vem.starts import make_problem
-from hvcore.estimators.vem.steps import Run
+from hvcore.data.sample import make_sample
+from hvcore.regression.autoregression import regress
 from hvcore.studies.design import rmse
 from hvcore.studies.presets import PRESETS
+from hvcore.support.arrays import Floats
+from hvcore.var.algorithm1_vem.starts import make_problem
+from hvcore.var.algorithm1_vem.steps import Run
+from hvcore.var.mixtures import Mixtures, variance_floors
 
 LENGTH, BOUNDS, _ROUNDS = 5000, (0.5, 0.45, 0.4), 1000
 _WEIGHTS, _VARIANCES = np.array([0.8, 0.2]), np.array([0.01, 1.0])

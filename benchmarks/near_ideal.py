@@ -12,12 +12,12 @@ from benchmarks.cases import TRUTH, Case, counts, real_cases
 from benchmarks.common import markdown, pooled, repeat
 from benchmarks.reference import reference_log_likelihood
 from hvcore.analysis.analyze import Analysis
-from hvcore.arrays import Floats
-from hvcore.estimators.likelihood.state_space.objective import shortfall
-from hvcore.estimators.sample import make_sample
-from hvcore.estimators.threads import Workers
-from hvcore.progress import Monitor
-from hvcore.selection.candidates import Model
+from hvcore.data.sample import make_sample
+from hvcore.support.arrays import Floats
+from hvcore.support.progress import Monitor
+from hvcore.support.threads import Workers
+from hvcore.var.likelihood.state_space.objective import shortfall
+from hvcore.var.selection.candidates import Model
 
 ROWS, _BURN_IN = 2000, 300
 _TRIAL, _APART = 8, 25

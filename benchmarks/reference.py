@@ -6,8 +6,8 @@ import numpy as np
 from scipy.linalg import solve_discrete_lyapunov
 from scipy.special import logsumexp
 
-from hvcore.arrays import Floats
-from hvcore.estimators.mixtures import Mixtures
+from hvcore.support.arrays import Floats
+from hvcore.var.mixtures import Mixtures
 
 
 def reference_log_likelihood(x: Floats, A: Floats, noise: Mixtures, memory: int) -> float:

@@ -13,13 +13,13 @@ from statsmodels.tsa.statespace.varmax import VARMAX
 
 import hvcore
 from benchmarks.common import ROOT, best_of, markdown, peak_memory, seconds
-from hvcore.arrays import Floats
-from hvcore.estimators.mixtures import variance_floors
-from hvcore.estimators.regression import regress
-from hvcore.estimators.sample import make_sample
-from hvcore.estimators.threads import serial_blas
-from hvcore.estimators.vem.starts import make_problem, random_start
-from hvcore.estimators.vem.steps import Run
+from hvcore.data.sample import make_sample
+from hvcore.regression.autoregression import regress
+from hvcore.support.arrays import Floats
+from hvcore.support.threads import serial_blas
+from hvcore.var.algorithm1_vem.starts import make_problem, random_start
+from hvcore.var.algorithm1_vem.steps import Run
+from hvcore.var.mixtures import variance_floors
 
 _LARGE_FIT = "import hvcore as h; h.fit_likelihood(h.simulate(h.random_system(10, 2), 5000).x, 2)"
 

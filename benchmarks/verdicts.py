@@ -5,10 +5,10 @@ import numpy as np
 import hvcore
 from benchmarks import near_ideal
 from benchmarks.common import markdown, repeat
-from hvcore.arrays import Floats
 from hvcore.report.what_if import systems_of
 from hvcore.studies import teaching
 from hvcore.studies.teaching import flawed
+from hvcore.support.arrays import Floats
 from hvcore.workspace.comparison import compare
 from hvcore.workspace.dataset import Recipe, simulated
 from hvcore.workspace.outcome import run_method

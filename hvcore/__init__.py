@@ -7,27 +7,25 @@ Only the names below, and those that `hvcore.data` lists, are public.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from hvcore import display
-
 if TYPE_CHECKING:
     from hvcore.analysis.analyze import analyze
-    from hvcore.checks.check_model import check_model
     from hvcore.data import Preparation, prepare, read_series
     from hvcore.effects.estimate import estimate_effect
-    from hvcore.errors import Cancelled, InputError
-    from hvcore.estimators.covariance.fit import fit_autocovariances, fit_covariance
-    from hvcore.estimators.granger import fit_granger
-    from hvcore.estimators.likelihood.fit import fit_likelihood
-    from hvcore.estimators.vem.fit import fit_vem
-    from hvcore.model.assumptions import check_assumptions
-    from hvcore.model.ensembles import random_system, worked_example
-    from hvcore.model.noise import Noise
-    from hvcore.model.population import autocovariances, generalized_residual, population_granger
-    from hvcore.model.simulation import simulate
-    from hvcore.model.system import System
+    from hvcore.links.weigh import weigh_links
+    from hvcore.regression.granger import fit_granger
     from hvcore.studies.hidden_column import hide_column
     from hvcore.studies.rmse import rmse_study
-    from hvcore.weighing.weigh import weigh_links
+    from hvcore.support.errors import Cancelled, InputError
+    from hvcore.var.algorithm1_vem.fit import fit_vem
+    from hvcore.var.algorithm2_covariance.fit import fit_autocovariances, fit_covariance
+    from hvcore.var.checks.check_model import check_model
+    from hvcore.var.likelihood.fit import fit_likelihood
+    from hvcore.var.process.assumptions import check_assumptions
+    from hvcore.var.process.ensembles import random_system, worked_example
+    from hvcore.var.process.noise import Noise
+    from hvcore.var.process.population import autocovariances, generalized_residual, population_granger
+    from hvcore.var.process.simulation import simulate
+    from hvcore.var.process.system import System
 
 __all__ = [
     "Cancelled",
@@ -60,27 +58,24 @@ __all__ = [
 # Loaded on first use: the file reader's process and the command that starts the server need few of them.
 _HOMES = {
     "analysis.analyze": ("analyze",),
-    "checks.check_model": ("check_model",),
+    "var.checks.check_model": ("check_model",),
     "data": ("Preparation", "prepare", "read_series"),
     "effects.estimate": ("estimate_effect",),
-    "errors": ("Cancelled", "InputError"),
-    "estimators.covariance.fit": ("fit_autocovariances", "fit_covariance"),
-    "estimators.granger": ("fit_granger",),
-    "estimators.likelihood.fit": ("fit_likelihood",),
-    "estimators.vem.fit": ("fit_vem",),
-    "model.assumptions": ("check_assumptions",),
-    "model.ensembles": ("random_system", "worked_example"),
-    "model.noise": ("Noise",),
-    "model.population": ("autocovariances", "generalized_residual", "population_granger"),
-    "model.simulation": ("simulate",),
-    "model.system": ("System",),
+    "support.errors": ("Cancelled", "InputError"),
+    "var.algorithm2_covariance.fit": ("fit_autocovariances", "fit_covariance"),
+    "regression.granger": ("fit_granger",),
+    "var.likelihood.fit": ("fit_likelihood",),
+    "var.algorithm1_vem.fit": ("fit_vem",),
+    "var.process.assumptions": ("check_assumptions",),
+    "var.process.ensembles": ("random_system", "worked_example"),
+    "var.process.noise": ("Noise",),
+    "var.process.population": ("autocovariances", "generalized_residual", "population_granger"),
+    "var.process.simulation": ("simulate",),
+    "var.process.system": ("System",),
     "studies.hidden_column": ("hide_column",),
     "studies.rmse": ("rmse_study",),
-    "weighing.weigh": ("weigh_links",),
+    "links.weigh": ("weigh_links",),
 }
-
-# Results lie below the report, whose words and pictures they show. Only this file stands above both.
-display.Displayed._load_views = lambda: import_module("hvcore.report.views")
 
 
 def __getattr__(name: str) -> Any:

@@ -5,13 +5,13 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from hvcore.errors import InputError
-from hvcore.model.assumptions import check_assumptions
 from hvcore.report.figures.answers import system_figures
 from hvcore.report.figures.series import series_figure
 from hvcore.report.findings import lag_name
 from hvcore.report.promises import what_can_be_recovered
 from hvcore.report.scenes.building import editing_scene
+from hvcore.support.errors import InputError
+from hvcore.var.process.assumptions import check_assumptions
 from hvcore.workspace import sharing
 from hvcore.workspace.dataset import Recipe, simulated
 from pages.parts.builder import Builder

@@ -5,15 +5,15 @@ from functools import partial
 
 import streamlit as st
 
-from hvcore.advising.problems import check_title, faults_of
-from hvcore.checks.result import without_p
-from hvcore.drawing.methods import STYLES
-from hvcore.estimators.likelihood.result import LikelihoodFit
 from hvcore.report import findings
+from hvcore.report.drawing.methods import STYLES
 from hvcore.report.figures.checks import check_figure
 from hvcore.report.figures.errors import method_bars
 from hvcore.report.figures.matrices import heatmap, shared_scale
 from hvcore.studies.hidden_column import hide_column
+from hvcore.var.checks.result import without_p
+from hvcore.var.likelihood.result import LikelihoodFit
+from hvcore.workspace.advising.problems import check_title, faults_of
 from pages.ui import advice, loaded, navigation, running, terms, widgets
 from pages.ui.text import bullets, escape
 

@@ -5,11 +5,11 @@ from functools import partial
 
 import streamlit as st
 
-from hvcore import apart
-from hvcore.errors import InputError
 from hvcore.report import exports
 from hvcore.report.document import html_report
 from hvcore.report.script import script
+from hvcore.support import isolation
+from hvcore.support.errors import InputError
 from hvcore.workspace import saved
 from hvcore.workspace.intake import open_workspace
 from hvcore.workspace.record import latest_effects
@@ -18,7 +18,7 @@ from pages.ui import loaded, navigation, widgets
 from pages.ui.text import escape
 
 workspace = navigation.begin("Save and export")
-apart.get_ready()
+isolation.get_ready()
 
 st.subheader("The whole workspace", anchor=False)
 st.markdown(

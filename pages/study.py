@@ -5,15 +5,15 @@ from functools import partial
 
 import streamlit as st
 
-from hvcore.drawing.methods import STYLES
-from hvcore.model.ensembles import ENSEMBLES
-from hvcore.model.faults import FAULTS
-from hvcore.model.noise import Noise
+from hvcore.report.drawing.methods import STYLES
 from hvcore.report.figures.errors import study_figure
 from hvcore.report.studies import study_sentence, study_table
 from hvcore.studies.design import METHODS, Design
 from hvcore.studies.presets import PRESETS, published_points
 from hvcore.studies.rmse import Study, run_on_one_core
+from hvcore.var.process.ensembles import ENSEMBLES
+from hvcore.var.process.faults import FAULTS
+from hvcore.var.process.noise import Noise
 from hvcore.workspace.sharing import LARGEST_SEED
 from pages.parts.builder import NOISES, Builder
 from pages.server.jobs import Job

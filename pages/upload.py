@@ -5,12 +5,12 @@ from functools import partial
 import streamlit as st
 from streamlit.typing import UploadedFile
 
-from hvcore import apart
 from hvcore.data import Prepared
 from hvcore.data.examples.catalogue import EXAMPLES
 from hvcore.data.reading.limits import MAX_BYTES, MAX_COLUMNS, MAX_ROWS
 from hvcore.report.figures.series import MOST_PANELS, series_figure
-from hvcore.words import listing
+from hvcore.support import isolation
+from hvcore.support.words import listing
 from hvcore.workspace.intake import MOST_VALUES
 from hvcore.workspace.sizes import MB, held_bytes
 from pages.parts import upload_preparing, upload_reading
@@ -25,7 +25,7 @@ FIRST_PANELS = 6
 workspace = navigation.begin("Upload")
 desk: Desk = workspace.drafts.setdefault("upload", Desk())
 desk.follow(workspace.data)
-apart.get_ready()
+isolation.get_ready()
 
 
 def take_file(key: str) -> None:

@@ -13,7 +13,7 @@ from scipy.signal import lfilter
 import hvcore
 from benchmarks.common import markdown, repeat
 from benchmarks.effects.recipes import ar, delayed
-from hvcore.arrays import Floats
+from hvcore.support.arrays import Floats
 
 CASES = 1000
 FEATURES: dict[str, tuple[Any, ...]] = {

@@ -13,7 +13,7 @@ import pandas as pd
 from scipy import stats
 from scipy.signal import lfilter
 
-from hvcore.arrays import Floats
+from hvcore.support.arrays import Floats
 
 Generator = np.random.Generator
 _BURN_IN = 300

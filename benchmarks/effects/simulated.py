@@ -11,7 +11,7 @@ from statsmodels.tsa.ardl import ardl_select_order
 import hvcore
 from benchmarks.common import markdown, repeat, seconds
 from benchmarks.effects.recipes import RECIPES, EffectCase, gamma_response
-from hvcore.studies.interventions import response
+from hvcore.var.interventions import response
 
 RUNS, _MOST_LAGS = 100, 12
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from hvcore.arrays import Floats
+from hvcore.support.arrays import Floats
 
 _FOLDER = Path(__file__).resolve().parent
 

@@ -11,8 +11,8 @@ import hvcore
 from benchmarks.common import markdown, pooled, seeds
 from benchmarks.peers.environment import in_own_environment
 from benchmarks.speed import fit_varmax
-from hvcore.arrays import Floats
 from hvcore.studies.design import rmse
+from hvcore.support.arrays import Floats
 from hvcore.workspace.comparison import DRAWN_FROM
 
 RUNS, LENGTH = 12, 2000

@@ -1,1 +1,1 @@
-"""Train the scorer of `hvcore/weighing`, on simulated systems alone: `python -m benchmarks.training`."""
+"""Train the scorer of `hvcore/links`, on simulated systems alone: `python -m benchmarks.training`."""

@@ -8,8 +8,8 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.neural_network import MLPClassifier
 
 from benchmarks.training.examples import SYSTEMS, Examples, examples
-from hvcore.arrays import Bools, Floats
-from hvcore.weighing.scorer import WEIGHTS
+from hvcore.links.scorer import WEIGHTS
+from hvcore.support.arrays import Bools, Floats
 
 NETWORKS, LAYERS, EPOCHS, PENALTY = 6, (48, 16), 25, 0.02
 

@@ -4,12 +4,12 @@ import numpy as np
 
 from benchmarks.training.recording import recorded_system
 from hvcore import InputError
-from hvcore.arrays import Bools, Floats
-from hvcore.design.panel import restored_panel
-from hvcore.design.table import make_regressors
-from hvcore.progress import Monitor
-from hvcore.weighing.evidence import gather
-from hvcore.weighing.features import pair_features
+from hvcore.links.evidence import gather
+from hvcore.links.features import pair_features
+from hvcore.regression.design.panel import restored_panel
+from hvcore.regression.design.table import make_regressors
+from hvcore.support.arrays import Bools, Floats
+from hvcore.support.progress import Monitor
 
 SYSTEMS = 30_000
 _TIDY_COST = 8.0

@@ -6,7 +6,7 @@ from scipy import ndimage, signal
 
 from benchmarks.training.signals import World, cycle, unit
 from benchmarks.training.systems import autoregression, plant
-from hvcore.arrays import Bools, Floats
+from hvcore.support.arrays import Bools, Floats
 
 _BURN_IN = 100
 _STEPS = {7: "D", 12: "MS", 24: "h", 48: "30min", 96: "15min", 365.25: "D"}

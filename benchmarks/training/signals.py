@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.signal import butter, lfilter, sosfilt
 
-from hvcore.arrays import Floats
+from hvcore.support.arrays import Floats
 
 
 @dataclass(frozen=True)

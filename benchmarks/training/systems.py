@@ -6,7 +6,7 @@ import numpy as np
 from scipy.signal import lfilter
 
 from benchmarks.training.signals import World, cycle, noise, rain, slow, source, unit, weather
-from hvcore.arrays import Bools, Floats
+from hvcore.support.arrays import Bools, Floats
 
 
 class Run(NamedTuple):

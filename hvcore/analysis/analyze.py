@@ -16,23 +16,23 @@ from hvcore.analysis.final_fit import finish
 from hvcore.analysis.pairs import doubt_by_delay, join_levels
 from hvcore.analysis.statuses import link_table, shared_drivers
 from hvcore.analysis.verdict import Verdict, is_only_undecided, verdict_of
-from hvcore.arguments import column_names, whole_number
-from hvcore.checks.check_model import ModelCheck
-from hvcore.design.panel import make_panel
-from hvcore.display import Graded
-from hvcore.errors import InputError
-from hvcore.estimators.covariance.fit import CovarianceFit, fit_covariance
-from hvcore.estimators.granger import GrangerFit, fit_granger
-from hvcore.estimators.likelihood.result import LikelihoodFit
-from hvcore.estimators.likelihood.specification import MAX_LAGS, check_series_count, specify
-from hvcore.estimators.sample import Sample
-from hvcore.estimators.threads import Workers, serial_blas
-from hvcore.progress import Monitor, ProgressCallback
-from hvcore.selection.candidates import Brief, FittedModel
-from hvcore.weighing.inputs import input_places
-from hvcore.weighing.result import Weighing
-from hvcore.weighing.weigh import weigh_links
-from hvcore.words import listing, quoted
+from hvcore.data.sample import Sample
+from hvcore.links.inputs import input_places
+from hvcore.links.result import Weighing
+from hvcore.links.weigh import weigh_links
+from hvcore.regression.design.panel import make_panel
+from hvcore.regression.granger import GrangerFit, fit_granger
+from hvcore.support.arguments import column_names, whole_number
+from hvcore.support.display import Graded
+from hvcore.support.errors import InputError
+from hvcore.support.progress import Monitor, ProgressCallback
+from hvcore.support.threads import Workers, serial_blas
+from hvcore.support.words import listing, quoted
+from hvcore.var.algorithm2_covariance.fit import CovarianceFit, fit_covariance
+from hvcore.var.checks.check_model import ModelCheck
+from hvcore.var.likelihood.result import LikelihoodFit
+from hvcore.var.likelihood.specification import MAX_LAGS, check_series_count, specify
+from hvcore.var.selection.candidates import Brief, FittedModel
 
 _MODEL_COLUMNS = ("n_hidden", "lags", "n_components", "same_step", "sensor_noise")
 

@@ -7,19 +7,19 @@ from itertools import compress
 
 import numpy as np
 
-from hvcore.checks.check_model import check_reach
-from hvcore.checks.of_fit import check_scores
-from hvcore.checks.of_series import is_plainly_gaussian
-from hvcore.checks.result import BEYOND_DOUBT, Check
 from hvcore.data.outliers import gross_outliers, is_passed_on
-from hvcore.errors import InputError
-from hvcore.estimators.likelihood.search.bfgs import Solution
-from hvcore.estimators.sample import Sample
-from hvcore.estimators.threads import Workers
-from hvcore.progress import Monitor
-from hvcore.selection.candidates import Brief, FittedModel
-from hvcore.selection.choice import Choice
-from hvcore.selection.stepwise import compare_models
+from hvcore.data.sample import Sample
+from hvcore.support.errors import InputError
+from hvcore.support.progress import Monitor
+from hvcore.support.threads import Workers
+from hvcore.var.checks.check_model import check_reach
+from hvcore.var.checks.of_fit import check_scores
+from hvcore.var.checks.of_series import is_plainly_gaussian
+from hvcore.var.checks.result import BEYOND_DOUBT, Check
+from hvcore.var.likelihood.search.bfgs import Solution
+from hvcore.var.selection.candidates import Brief, FittedModel
+from hvcore.var.selection.choice import Choice
+from hvcore.var.selection.stepwise import compare_models
 
 CHOICE_ROWS = 20_000
 """Models are compared on at most this many rows, and the chosen one is fitted to all."""

@@ -5,13 +5,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from hvcore.arrays import Floats
-from hvcore.design.panel import Panel
-from hvcore.design.squares import squares_by_target
-from hvcore.design.table import Regressors, make_regressors
-from hvcore.errors import InputError
-from hvcore.estimators.sample import Sample
-from hvcore.model.simulation import recurse
+from hvcore.data.sample import Sample
+from hvcore.regression.design.panel import Panel
+from hvcore.regression.design.table import Regressors, make_regressors
+from hvcore.regression.least_squares import squares_by_target
+from hvcore.support.arrays import Floats
+from hvcore.support.errors import InputError
+from hvcore.var.process.simulation import recurse
 
 _BLOCK = 8192
 """Rows whose whole states are held at once."""

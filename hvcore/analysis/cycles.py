@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from hvcore.analysis.controls import less_path, response
-from hvcore.arrays import Floats
 from hvcore.data.outliers import outlier_excess
-from hvcore.design.cycles import find_cycles
-from hvcore.design.panel import Panel
-from hvcore.estimators.sample import Sample
+from hvcore.data.sample import Sample
+from hvcore.regression.design.cycles import find_cycles
+from hvcore.regression.design.panel import Panel
+from hvcore.support.arrays import Floats
 
 _MOST_ROWS = 100_000
 """Each wave is held for every row."""

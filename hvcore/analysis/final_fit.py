@@ -5,17 +5,17 @@ from dataclasses import dataclass, replace
 from hvcore.analysis.choosing import Chosen
 from hvcore.analysis.sampling import check_sampling
 from hvcore.analysis.verdict import verdict_of
-from hvcore.checks.check_model import ModelCheck, blaming_outliers, check_model
-from hvcore.estimators.likelihood.covariance import FULL, HASTY
-from hvcore.estimators.likelihood.result import LikelihoodFit
-from hvcore.estimators.likelihood.search.bfgs import Effort
-from hvcore.estimators.likelihood.search.multistart import distinct
-from hvcore.estimators.likelihood.summary import summarise
-from hvcore.estimators.sample import Sample
-from hvcore.estimators.threads import Workers
-from hvcore.progress import Monitor
-from hvcore.selection.candidates import Brief
-from hvcore.selection.intervals import Intervals, intervals_of
+from hvcore.data.sample import Sample
+from hvcore.support.progress import Monitor
+from hvcore.support.threads import Workers
+from hvcore.var.checks.check_model import ModelCheck, blaming_outliers, check_model
+from hvcore.var.likelihood.covariance import FULL, HASTY
+from hvcore.var.likelihood.result import LikelihoodFit
+from hvcore.var.likelihood.search.bfgs import Effort
+from hvcore.var.likelihood.search.multistart import distinct
+from hvcore.var.likelihood.summary import summarise
+from hvcore.var.selection.candidates import Brief
+from hvcore.var.selection.intervals import Intervals, intervals_of
 
 _FINAL, _BEATEN = Effort(100, 0.01), Effort(40, 0.02)
 

@@ -4,9 +4,9 @@ from collections.abc import Collection, Sequence
 
 import pandas as pd
 
-from hvcore.selection.delayed import LONGEST_DELAY
-from hvcore.selection.intervals import Intervals
-from hvcore.weighing.result import Row, Weighing, fallen, regraded
+from hvcore.links.result import Row, Weighing, fallen, regraded
+from hvcore.var.selection.delayed import LONGEST_DELAY
+from hvcore.var.selection.intervals import Intervals
 
 
 def join_levels(

@@ -1,7 +1,7 @@
 """Whether the rows are frequent enough to show what acts on what."""
 
-from hvcore.checks.result import Check
-from hvcore.selection.choice import Choice
+from hvcore.var.checks.result import Check
+from hvcore.var.selection.choice import Choice
 
 
 def check_sampling(choice: Choice) -> Check:

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from hvcore.arrays import Bools, Floats, in_deviations
-from hvcore.checks.result import LEVEL
-from hvcore.estimators.granger import Z_95, GrangerFit
-from hvcore.estimators.likelihood.result import LikelihoodFit
-from hvcore.selection.intervals import Intervals
+from hvcore.regression.granger import Z_95, GrangerFit
+from hvcore.support.arrays import Bools, Floats, in_deviations
+from hvcore.var.checks.result import LEVEL
+from hvcore.var.likelihood.result import LikelihoodFit
+from hvcore.var.selection.intervals import Intervals
 
 NEGLIGIBLE = 0.15
 """In standard deviations. "none" needs an interval that rules out anything larger."""

@@ -2,9 +2,9 @@
 
 from typing import Literal
 
-from hvcore.checks.check_model import ModelCheck
-from hvcore.checks.result import LEVEL, format_p
-from hvcore.estimators.likelihood.result import LikelihoodFit
+from hvcore.var.checks.check_model import ModelCheck
+from hvcore.var.checks.result import LEVEL, format_p
+from hvcore.var.likelihood.result import LikelihoodFit
 
 Verdict = Literal["supported", "ambiguous", "rejected"]
 

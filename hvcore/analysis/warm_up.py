@@ -1,8 +1,8 @@
 """Get a process ready, so that no user waits for that."""
 
 from hvcore.analysis.analyze import analyze
-from hvcore.model.ensembles import worked_example
-from hvcore.model.simulation import simulate
+from hvcore.var.process.ensembles import worked_example
+from hvcore.var.process.simulation import simulate
 
 
 def warm_up() -> None:

@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import TextIO
 
 from hvcore.cli import dashboard
-from hvcore.errors import InputError
+from hvcore.support.errors import InputError
 
 _COMMANDS = {
     "analyze": "analyse a file, and say which links to believe",

@@ -8,10 +8,10 @@ from pathlib import Path
 from hvcore.cli import files
 from hvcore.cli.terminal import progress_bar, say
 from hvcore.data import prepare
-from hvcore.errors import InputError
+from hvcore.links.weigh import weigh_links
 from hvcore.report import findings
 from hvcore.report.exports import analysis_json
-from hvcore.weighing.weigh import weigh_links
+from hvcore.support.errors import InputError
 from hvcore.workspace.dataset import Dataset, Origin, from_origin
 from hvcore.workspace.outcome import Result, run_method
 

@@ -6,7 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from hvcore.errors import InputError
+from hvcore.support.errors import InputError
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:

@@ -17,15 +17,15 @@ import plotly.graph_objects as go
 from hvcore.cli import files
 from hvcore.cli.terminal import progress_bar, say
 from hvcore.data import Reading, prepare
-from hvcore.effects.blanks import UnclearBlanks
 from hvcore.effects.estimate import estimate_effect
+from hvcore.effects.preparing.blanks import UnclearBlanks
 from hvcore.effects.question import BLANKS, SCALES, Roles, ask
 from hvcore.effects.result import Effect
-from hvcore.errors import InputError
 from hvcore.report.exports import effect_json
 from hvcore.report.views.contents import view_of
 from hvcore.report.views.layout import WIDTH, as_text
-from hvcore.words import listing
+from hvcore.support.errors import InputError
+from hvcore.support.words import listing
 from hvcore.workspace.dataset import with_texts
 from hvcore.workspace.effects import labels_of
 

@@ -18,9 +18,9 @@ from hvcore.data.examples.catalogue import EXAMPLES
 from hvcore.data.plan import PER_COLUMN
 from hvcore.data.reading.options import Answers
 from hvcore.data.reading.read import Reader
-from hvcore.errors import InputError
-from hvcore.progress import Monitor
-from hvcore.words import listing
+from hvcore.support.errors import InputError
+from hvcore.support.progress import Monitor
+from hvcore.support.words import listing
 
 _STEPS = {
     "dither": "spread rounded values over their step",

@@ -12,12 +12,12 @@ from threading import current_thread, main_thread
 from joblib import parallel_config
 
 from hvcore.cli.terminal import progress_bar, say
-from hvcore.errors import InputError
-from hvcore.model.ensembles import ENSEMBLES
-from hvcore.model.noise import FAMILIES
 from hvcore.studies.design import METHODS
 from hvcore.studies.presets import PRESETS
 from hvcore.studies.rmse import run_design
+from hvcore.support.errors import InputError
+from hvcore.var.process.ensembles import ENSEMBLES
+from hvcore.var.process.noise import FAMILIES
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:

@@ -6,8 +6,8 @@ from contextlib import contextmanager
 
 from tqdm import tqdm
 
-from hvcore.progress import Clock, Progress, ProgressCallback
-from hvcore.words import printable
+from hvcore.support.progress import Clock, Progress, ProgressCallback
+from hvcore.support.words import printable
 
 
 @contextmanager

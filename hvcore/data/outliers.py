@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from hvcore.arrays import Floats
+from hvcore.support.arrays import Floats
 
 _USUAL, _TIMES_USUAL = 0.98, 2.0
 """A wild value is twice as far out as the series' larger jumps. For Gaussian noise that is 5 to 7 standard

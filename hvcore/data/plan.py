@@ -5,10 +5,10 @@ import numbers
 from dataclasses import dataclass, fields
 from typing import Any
 
-from hvcore.arguments import column_names, whole_number
 from hvcore.data.timeline.steps import CYCLES
-from hvcore.errors import InputError
-from hvcore.words import listing
+from hvcore.support.arguments import column_names, whole_number
+from hvcore.support.errors import InputError
+from hvcore.support.words import listing
 
 PER_COLUMN = ("dither", "log", "drop_wild", "deseasonalise", "detrend", "difference")
 

@@ -1,4 +1,4 @@
 """How much does one series move another? `estimate.py` shows the steps in order.
 
-The regressions themselves are in `hvcore.transfer`.
+The regressions themselves are in `hvcore.regression.ardl`.
 """

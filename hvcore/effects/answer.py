@@ -6,7 +6,7 @@ from hvcore.effects import timing
 from hvcore.effects.safeguards import Course, guarded
 from hvcore.effects.setting import Setting
 from hvcore.effects.ways import Way, ranked
-from hvcore.transfer.shock import CauseDynamics, cause_dynamics
+from hvcore.regression.ardl.responses.shock import CauseDynamics, cause_dynamics
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,18 +8,13 @@ import numpy as np
 import pandas as pd
 
 from hvcore.analysis.analyze import Analysis
-from hvcore.arguments import whole_number
-from hvcore.arrays import Floats
-from hvcore.effects import wording
 from hvcore.effects.answer import Answer, answer_by
 from hvcore.effects.checks.check_answer import check_answer
 from hvcore.effects.checks.finding import Finding
 from hvcore.effects.checks.of_columns import computed
-from hvcore.effects.columns import Columns, choose_columns
-from hvcore.effects.headline import headline
 from hvcore.effects.hidden_model import granger_course, model_way
 from hvcore.effects.logarithms import in_per_cent, series_in_logs
-from hvcore.effects.methods import methods
+from hvcore.effects.preparing.columns import Columns, choose_columns
 from hvcore.effects.question import Roles, ask, meanings_of, names_of
 from hvcore.effects.result import Effect
 from hvcore.effects.safeguards import Course
@@ -29,9 +24,14 @@ from hvcore.effects.spread import spread_of
 from hvcore.effects.timing import peak_step, timing_of
 from hvcore.effects.units import Units
 from hvcore.effects.ways import regression_ways
-from hvcore.errors import InputError
-from hvcore.estimators.threads import serial_blas
-from hvcore.progress import Monitor, ProgressCallback
+from hvcore.effects.wording import remarks
+from hvcore.effects.wording.headline import headline
+from hvcore.effects.wording.methods import methods
+from hvcore.support.arguments import whole_number
+from hvcore.support.arrays import Floats
+from hvcore.support.errors import InputError
+from hvcore.support.progress import Monitor, ProgressCallback
+from hvcore.support.threads import serial_blas
 
 Names = str | Iterable[str]
 
@@ -140,11 +140,11 @@ def _effect(columns: Columns, answer: Answer, notes: list[str], seed: int, monit
         half_time=half_time,
         spread=spread.size if spread else None,
         percent_push=_percent_push(percent.setting.units) if percent else "",
-        step=wording.step_name(setting),
+        step=remarks.step_name(setting),
         rows_used=rows,
         methods=methods(answer, rows),
-        notes=(*notes, *wording.notes(answer, rows), *filter(None, [granger_note])),
-        _remarks=tuple(wording.remarks(answer, percent)),
+        notes=(*notes, *remarks.notes(answer, rows), *filter(None, [granger_note])),
+        _remarks=tuple(remarks.remarks(answer, percent)),
         _curves=pd.concat(_curve_tables(courses, setting.units), ignore_index=True),
         _checks=pd.DataFrame(findings, columns=Finding._fields).astype({"passed": bool}),
         _percent=_percent_table(percent) if percent else None,

@@ -7,22 +7,22 @@ import numpy as np
 import pandas as pd
 
 from hvcore.analysis.analyze import Analysis, analyze
-from hvcore.arrays import Floats
-from hvcore.design.table import make_regressors
+from hvcore.analysis.model_draws import model_draws
+from hvcore.data.sample import sample_of
 from hvcore.effects.answer import Answer
-from hvcore.effects.columns import Columns
+from hvcore.effects.preparing.columns import Columns
 from hvcore.effects.question import Question
 from hvcore.effects.safeguards import Course
 from hvcore.effects.setting import Setting
 from hvcore.effects.timing import shown_steps, sure_steps
 from hvcore.effects.ways import Way
-from hvcore.errors import InputError
-from hvcore.estimators.sample import sample_of
-from hvcore.progress import Monitor
-from hvcore.studies.interventions import granger_draws, growth_while_held, response
-from hvcore.studies.model_draws import model_draws
-from hvcore.transfer.response import Response
-from hvcore.weighing.granger import granger_tests
+from hvcore.links.granger import granger_tests
+from hvcore.regression.ardl.responses.step_response import Response
+from hvcore.regression.design.table import make_regressors
+from hvcore.support.arrays import Floats
+from hvcore.support.errors import InputError
+from hvcore.support.progress import Monitor
+from hvcore.var.interventions import granger_draws, growth_while_held, response
 
 _MOST_LAGS = 4
 _MOSTLY = 0.5

@@ -4,16 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from hvcore.arrays import Floats
-from hvcore.design.special_series import is_compounding
 from hvcore.effects.answer import Answer, answer_by
-from hvcore.effects.columns import Columns
+from hvcore.effects.preparing.columns import Columns
 from hvcore.effects.question import Question
 from hvcore.effects.setting import Setting, make_setting
 from hvcore.effects.ways import Way, fit_way
-from hvcore.errors import InputError
-from hvcore.progress import Monitor
-from hvcore.words import counted
+from hvcore.regression.design.special_series import is_compounding
+from hvcore.support.arrays import Floats
+from hvcore.support.errors import InputError
+from hvcore.support.progress import Monitor
+from hvcore.support.words import counted
 
 
 def series_in_logs(columns: Columns, question: Question) -> list[str]:

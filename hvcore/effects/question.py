@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from hvcore.arguments import whole_number
-from hvcore.errors import InputError
-from hvcore.words import listing, quoted
+from hvcore.support.arguments import whole_number
+from hvcore.support.errors import InputError
+from hvcore.support.words import listing, quoted
 
 LONGEST_HORIZON, MOST_LAGS = 10_000, 400
 SCALES = ("auto", "level", "percent", "elasticity")

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from hvcore.display import Displayed
-from hvcore.drawing.methods import STYLES
 from hvcore.effects.question import Roles
 from hvcore.effects.units import Units
-from hvcore.errors import InputError
+from hvcore.effects.wording.way_names import WAY_NAMES
+from hvcore.support.display import Displayed, views
+from hvcore.support.errors import InputError
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
@@ -143,8 +143,6 @@ class Effect(Displayed):
 
     def plot(self, pulse: bool = False, shock: bool = False) -> "go.Figure":
         """The curve with its band, beside the other ways'. Or else the `pulse`, or the `shock`."""
-        from hvcore.effects.figure import effect_figure  # Only this needs Plotly.
-
         if not shock:
             kind = "pulse" if pulse else "held"
             curves = curves_to_draw(self, kind)
@@ -157,7 +155,7 @@ class Effect(Displayed):
                 else "This result was saved without its shock. Estimate the effect again."
             )
         quoted = curves.assign(**{name: curves[name] * self.push for name in ("estimate", "low", "high")})
-        figure = effect_figure(quoted, self.cause, self.outcome, self.step, kind, _units(self))
+        figure = views().effect_figure_of(quoted, self.cause, self.outcome, self.step, kind, _units(self))
         if not is_told(self):
             figure.layout.title.text += ": the data cannot tell"
         return figure
@@ -183,7 +181,7 @@ def ways_table(effect: Effect) -> pd.DataFrame:
     for way, *numbers in ways[~ways["way"].isin(effect._unfair)].to_numpy():
         total, low, high = units.written(*(effect.push * number for number in numbers))
         told = ("cannot tell", "") if way in effect._untold else (total, f"{low} to {high}")
-        rows.append((STYLES[way].name, *told))
+        rows.append((WAY_NAMES[way], *told))
     title = "total" if units.rise == "1" else f"total for {units.rise} more"
     return pd.DataFrame(rows, columns=["way", title, "95% interval"])
 

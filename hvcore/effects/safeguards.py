@@ -10,13 +10,13 @@ from typing import Literal
 import numpy as np
 from scipy import special
 
-from hvcore.arrays import Floats
 from hvcore.effects.setting import Setting
 from hvcore.effects.ways import Way
-from hvcore.transfer.local_projection import Projection, local_projections
-from hvcore.transfer.resampling import DRAWS
-from hvcore.transfer.response import Response
-from hvcore.transfer.shock import CauseDynamics
+from hvcore.regression.ardl.resampling import DRAWS
+from hvcore.regression.ardl.responses.local_projection import Projection, local_projections
+from hvcore.regression.ardl.responses.shock import CauseDynamics
+from hvcore.regression.ardl.responses.step_response import Response
+from hvcore.support.arrays import Floats
 
 Obstacle = Literal["instruments", "unstable", "range", "noise"]
 _TOLERATED_GROWTH, _FEWEST_STEADY_STEPS = 1.25, 10

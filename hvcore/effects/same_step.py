@@ -8,8 +8,8 @@ from hvcore.effects import timing
 from hvcore.effects.answer import Answer, answer_by
 from hvcore.effects.checks.of_fit import same_step_tests
 from hvcore.effects.ways import fit_way
-from hvcore.errors import InputError
-from hvcore.progress import Monitor
+from hvcore.support.errors import InputError
+from hvcore.support.progress import Monitor
 
 _LEVEL = 0.05
 """Convention. The plain test only decides whether a second fit is worth its time."""

@@ -7,21 +7,21 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from hvcore.arrays import Floats, Ints
 from hvcore.data.frames.index import is_time
 from hvcore.data.outliers import gross_outliers, is_passed_on
-from hvcore.design.panel import Panel, panel_of, scaled_log
-from hvcore.effects.columns import Columns
-from hvcore.effects.limits import require_room_for_terms
+from hvcore.effects.preparing.columns import Columns
+from hvcore.effects.preparing.limits import require_room_for_terms
 from hvcore.effects.question import Question
 from hvcore.effects.units import Units, units_of
-from hvcore.errors import InputError
-from hvcore.transfer.ardl import Layout
-from hvcore.transfer.record import Record, make_record
-from hvcore.transfer.separable import separable, share_left
-from hvcore.transfer.splines import find_curves
-from hvcore.transfer.time_effects import have_own_trends, with_time_effects
-from hvcore.words import quoted
+from hvcore.regression.ardl.panels.time_effects import have_own_trends, with_time_effects
+from hvcore.regression.ardl.record import SeriesRecord, make_record
+from hvcore.regression.ardl.selection.splines import find_curves
+from hvcore.regression.ardl.separable import separable, share_left
+from hvcore.regression.ardl.system import Layout
+from hvcore.regression.design.panel import Panel, panel_of, scaled_log
+from hvcore.support.arrays import Floats, Ints
+from hvcore.support.errors import InputError
+from hvcore.support.words import quoted
 
 _MOST_WILD = 20
 
@@ -95,7 +95,7 @@ def make_setting(columns: Columns, question: Question, logs: Collection[str] = (
 
 
 def _layout(
-    record: Record, panel: Panel, question: Question, free_names: Iterable[str]
+    record: SeriesRecord, panel: Panel, question: Question, free_names: Iterable[str]
 ) -> tuple[Layout, tuple[str, ...]]:
     """With the names of what cannot be allowed for."""
     places, roles = panel.sample.places_of, question.roles

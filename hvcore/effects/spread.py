@@ -6,7 +6,7 @@ import numpy as np
 from scipy import stats
 
 from hvcore.effects.answer import Answer
-from hvcore.transfer.terms import persistence
+from hvcore.regression.ardl.terms import persistence
 
 _LEVEL = 0.01
 """Convention."""

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from hvcore.arrays import Bools, Floats
 from hvcore.effects.safeguards import Course, Curve
-from hvcore.transfer.response import Responder, Response
+from hvcore.regression.ardl.responses.step_response import Responder, Response
+from hvcore.support.arrays import Bools, Floats
 
 _HORIZONS = [
     round(first * 10**power) for power in (1, 2, 3) for first in (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8)

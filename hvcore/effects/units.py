@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hvcore.arrays import Floats
 from hvcore.effects.question import Question
-from hvcore.words import rounded
+from hvcore.support.arrays import Floats
+from hvcore.support.words import rounded
 
 _ONE_IS_NATURAL = 0.3, 30
 """Judgement. A cause whose standard deviation lies between these is quoted for one unit."""

@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 
 from hvcore.analysis.analyze import Analysis
 from hvcore.effects.setting import Setting
-from hvcore.errors import InputError
-from hvcore.progress import Monitor
-from hvcore.transfer.ardl import Regression
-from hvcore.transfer.instrumental import Instrumented, fit_instrumented
-from hvcore.transfer.least_squares import LeastSquares, fit_least_squares
-from hvcore.transfer.moments import TooFewRows
-from hvcore.transfer.proximal import WEAK, Proximal, fit_proximal
-from hvcore.transfer.response import Responder, Response
+from hvcore.regression.ardl.error_structures import LeastSquares, fit_least_squares
+from hvcore.regression.ardl.identification.instrumental import Instrumented, fit_instrumented
+from hvcore.regression.ardl.identification.proximal import WEAK, Proximal, fit_proximal
+from hvcore.regression.ardl.moments import TooFewRows
+from hvcore.regression.ardl.responses.step_response import Responder, Response
+from hvcore.regression.ardl.system import ArdlFit
+from hvcore.support.errors import InputError
+from hvcore.support.progress import Monitor
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +22,7 @@ class Way:
     """"input", "instruments", "proxies", "model", "regression" or "granger"."""
     respond: Responder
     """On the caller's scale."""
-    regression: Regression | None = None
+    regression: ArdlFit | None = None
     details: LeastSquares | Instrumented | Proximal | Analysis | None = None
     is_sound: bool = True
     """Whether it gets past a hidden driver, if its role is true."""

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hvcore.arrays import Floats
 from hvcore.data.timeline.steps import step_seconds, step_words
-from hvcore.drawing.methods import STYLES
+from hvcore.report.drawing.methods import STYLES
 from hvcore.studies.teaching import STORY_NAMES, STORY_UNITS
-from hvcore.words import counted
+from hvcore.support.arrays import Floats
+from hvcore.support.words import counted
 from hvcore.workspace.dataset import Dataset
 
 BAN, HOLD, NUDGE = "Ban it", "Hold it at a value", "Nudge it once"

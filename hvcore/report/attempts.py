@@ -4,10 +4,10 @@ from dataclasses import fields
 
 import pandas as pd
 
-from hvcore.advising.problems import Problem
-from hvcore.checks.result import FAULTS
 from hvcore.data import Preparation
-from hvcore.words import listing
+from hvcore.support.words import listing
+from hvcore.var.checks.result import FAULTS
+from hvcore.workspace.advising.problems import Problem
 from hvcore.workspace.dataset import Attempt, Plan
 
 _STEPS = {

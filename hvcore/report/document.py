@@ -7,21 +7,21 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
-from hvcore.advising.history import attempts
-from hvcore.advising.problems import check_title, problems_of
-from hvcore.drawing.style import key
 from hvcore.effects.result import Effect, remarks_on, ways_table
-from hvcore.estimators.covariance.fit import CovarianceFit
-from hvcore.estimators.likelihood.result import LikelihoodFit
+from hvcore.links.result import Weighing
 from hvcore.report import findings, grades
 from hvcore.report.attempts import attempt_table, next_steps, tally
+from hvcore.report.drawing.style import key
 from hvcore.report.figures import answers
 from hvcore.report.figures.checks import check_figure
 from hvcore.report.figures.errors import interval_figure, method_bars
 from hvcore.report.figures.grades import ABOUT_GRAPHS, drawn_names, evidence_figure, grade_graphs
 from hvcore.report.figures.series import series_figure
-from hvcore.weighing.result import Weighing
-from hvcore.words import quoted
+from hvcore.support.words import quoted
+from hvcore.var.algorithm2_covariance.fit import CovarianceFit
+from hvcore.var.likelihood.result import LikelihoodFit
+from hvcore.workspace.advising.history import attempts
+from hvcore.workspace.advising.problems import check_title, problems_of
 from hvcore.workspace.comparison import candidate_table, compare, links_of
 from hvcore.workspace.dataset import Dataset
 from hvcore.workspace.outcome import Outcome, Result, weighing_of

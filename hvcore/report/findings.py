@@ -4,16 +4,16 @@ from typing import Any
 
 import pandas as pd
 
-from hvcore.advising.problems import problems_of
 from hvcore.analysis.analyze import Analysis
-from hvcore.drawing.methods import STYLES
-from hvcore.estimators.covariance.fit import CovarianceFit
-from hvcore.estimators.likelihood.result import LikelihoodFit
+from hvcore.links.result import Weighing
 from hvcore.report import grades
 from hvcore.report.attempts import next_steps
+from hvcore.report.drawing.methods import STYLES
 from hvcore.studies.hidden_column import HiddenColumn
-from hvcore.weighing.result import Weighing
-from hvcore.words import listing, quoted
+from hvcore.support.words import listing, quoted
+from hvcore.var.algorithm2_covariance.fit import CovarianceFit
+from hvcore.var.likelihood.result import LikelihoodFit
+from hvcore.workspace.advising.problems import problems_of
 from hvcore.workspace.comparison import candidate_table, links_of
 from hvcore.workspace.dataset import Dataset
 from hvcore.workspace.outcome import Outcome, Result, weighing_of

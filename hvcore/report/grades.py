@@ -4,9 +4,9 @@ from weakref import WeakKeyDictionary
 
 import pandas as pd
 
-from hvcore.weighing.pairs import NOT_RULED_OUT
-from hvcore.weighing.result import Weighing
-from hvcore.words import counted, quoted
+from hvcore.links.pairs import NOT_RULED_OUT
+from hvcore.links.result import Weighing
+from hvcore.support.words import counted, quoted
 
 STANDING = ("effect", "likely")
 GRADES = {

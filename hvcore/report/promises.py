@@ -1,6 +1,6 @@
 """What the theorems promise for a system, in plain text."""
 
-from hvcore.model.assumptions import Assumptions
+from hvcore.var.process.assumptions import Assumptions
 from hvcore.workspace.dataset import Recipe
 
 

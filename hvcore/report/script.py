@@ -5,8 +5,8 @@ from dataclasses import fields
 from typing import Any
 
 from hvcore.data import Preparation
-from hvcore.model.noise import Noise
 from hvcore.report import findings
+from hvcore.var.process.noise import Noise
 from hvcore.workspace.dataset import Dataset, Origin, Recipe
 from hvcore.workspace.effects import effect_arguments
 from hvcore.workspace.outcome import CALLS, Outcome, Result

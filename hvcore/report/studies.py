@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from hvcore.drawing.methods import STYLES
+from hvcore.report.drawing.methods import STYLES
 from hvcore.studies.rmse import Study
-from hvcore.words import listing
+from hvcore.support.words import listing
 
 
 def study_sentence(study: Study) -> str:

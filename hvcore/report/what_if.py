@@ -5,13 +5,13 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from hvcore.arrays import Floats
+from hvcore.analysis.model_draws import model_draws
+from hvcore.data.sample import make_sample
 from hvcore.effects.result import Effect, curves_to_draw
-from hvcore.estimators.covariance.fit import CovarianceFit
-from hvcore.estimators.likelihood.result import LikelihoodFit
-from hvcore.estimators.sample import make_sample
-from hvcore.studies.interventions import granger_draws, response, stacked
-from hvcore.studies.model_draws import model_draws
+from hvcore.support.arrays import Floats
+from hvcore.var.algorithm2_covariance.fit import CovarianceFit
+from hvcore.var.interventions import granger_draws, response, stacked
+from hvcore.var.likelihood.result import LikelihoodFit
 from hvcore.workspace.dataset import Dataset
 from hvcore.workspace.outcome import Outcome
 

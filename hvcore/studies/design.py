@@ -7,20 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from hvcore.arguments import whole_number
-from hvcore.arrays import Floats
-from hvcore.display import Displayed
-from hvcore.errors import InputError
-from hvcore.estimators.covariance.fit import CovarianceFit, fit_covariance
-from hvcore.estimators.granger import fit_granger
-from hvcore.estimators.likelihood.fit import fit_likelihood
-from hvcore.estimators.sample import make_sample
-from hvcore.estimators.threads import serial_blas
-from hvcore.estimators.vem.fit import fit_vem
-from hvcore.model.ensembles import random_system
-from hvcore.model.noise import Noise, as_noise
-from hvcore.model.simulation import MAX_LENGTH, simulate
-from hvcore.model.system import System
+from hvcore.data.sample import make_sample
+from hvcore.regression.granger import fit_granger
+from hvcore.support.arguments import whole_number
+from hvcore.support.arrays import Floats
+from hvcore.support.display import Displayed
+from hvcore.support.errors import InputError
+from hvcore.support.threads import serial_blas
+from hvcore.var.algorithm1_vem.fit import fit_vem
+from hvcore.var.algorithm2_covariance.fit import CovarianceFit, fit_covariance
+from hvcore.var.likelihood.fit import fit_likelihood
+from hvcore.var.process.ensembles import random_system
+from hvcore.var.process.noise import Noise, as_noise
+from hvcore.var.process.simulation import MAX_LENGTH, simulate
+from hvcore.var.process.system import System
 
 METHODS = ("granger", "likelihood", "vem", "covariance", "covariance_nearest")
 """The last is the candidate of Algorithm 2 that is nearest to the truth, as in the paper's Figure 2."""

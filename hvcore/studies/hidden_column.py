@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from hvcore.arrays import Floats, Frozen, in_deviations
 from hvcore.data.frames.convert import as_frame
-from hvcore.display import Plotted
-from hvcore.errors import InputError
-from hvcore.estimators.covariance.fit import fit_covariance
-from hvcore.estimators.granger import fit_granger
-from hvcore.estimators.likelihood.fit import fit_likelihood
-from hvcore.estimators.sample import make_sample
-from hvcore.estimators.vem.fit import fit_vem
-from hvcore.progress import Monitor, ProgressCallback
+from hvcore.data.sample import make_sample
+from hvcore.regression.granger import fit_granger
 from hvcore.studies.design import rmse
+from hvcore.support.arrays import Floats, Frozen, in_deviations
+from hvcore.support.display import Plotted
+from hvcore.support.errors import InputError
+from hvcore.support.progress import Monitor, ProgressCallback
+from hvcore.var.algorithm1_vem.fit import fit_vem
+from hvcore.var.algorithm2_covariance.fit import fit_covariance
+from hvcore.var.likelihood.fit import fit_likelihood
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from hvcore.errors import InputError
 from hvcore.studies.design import Design, Record
+from hvcore.support.errors import InputError
 
 
 class Journal:

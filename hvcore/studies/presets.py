@@ -2,8 +2,8 @@
 
 from dataclasses import asdict, dataclass, field
 
-from hvcore.model.noise import Noise
 from hvcore.studies.design import Design
+from hvcore.var.process.noise import Noise
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,13 +12,13 @@ import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
 
-from hvcore.arguments import whole_number
-from hvcore.display import Plotted
-from hvcore.model.noise import Noise, as_noise
-from hvcore.model.system import System
-from hvcore.progress import Monitor, ProgressCallback
 from hvcore.studies.design import Design, Record
 from hvcore.studies.journal import Journal
+from hvcore.support.arguments import whole_number
+from hvcore.support.display import Plotted
+from hvcore.support.progress import Monitor, ProgressCallback
+from hvcore.var.process.noise import Noise, as_noise
+from hvcore.var.process.system import System
 
 _SECONDS_BETWEEN_PARTIALS = 0.2
 

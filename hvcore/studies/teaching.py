@@ -6,13 +6,13 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from hvcore.arrays import Floats, Frozen
-from hvcore.estimators.granger import fit_granger
-from hvcore.model.ensembles import worked_example
-from hvcore.model.noise import Noise
-from hvcore.model.population import autocovariances
-from hvcore.model.simulation import simulate
-from hvcore.model.system import System
+from hvcore.regression.granger import fit_granger
+from hvcore.support.arrays import Floats, Frozen
+from hvcore.var.process.ensembles import worked_example
+from hvcore.var.process.noise import Noise
+from hvcore.var.process.population import autocovariances
+from hvcore.var.process.simulation import simulate
+from hvcore.var.process.system import System
 
 STORY_NAMES = ("Lake temperature", "Ice cream sales", "Hot weather")
 STORY_LENGTH, STORY_OPTIONS = 5000, {"max_hidden": 1, "max_lags": 1}

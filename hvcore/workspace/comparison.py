@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from hvcore.analysis.statuses import clear_of_zero, link_table
-from hvcore.arrays import Bools, Floats
-from hvcore.estimators.covariance.fit import CovarianceFit
-from hvcore.estimators.likelihood.result import LikelihoodFit
 from hvcore.studies.design import rmse
+from hvcore.support.arrays import Bools, Floats
+from hvcore.var.algorithm2_covariance.fit import CovarianceFit
+from hvcore.var.likelihood.result import LikelihoodFit
 from hvcore.workspace.dataset import Dataset
 from hvcore.workspace.outcome import Outcome
 
@@ -19,7 +19,7 @@ _MOST_CANDIDATES = 4
 
 
 @dataclass(frozen=True, eq=False)
-class Answer:
+class MethodEffects:
     """One method's effects. Each array is (lags + 1, K_X, K_X), from lag 0 on."""
 
     method: str
@@ -34,15 +34,15 @@ class Answer:
 @dataclass(frozen=True, eq=False)
 class Comparison:
     names: tuple[str, ...]
-    truth: Answer | None
-    estimate: Answer
-    granger: Answer | None
+    truth: MethodEffects | None
+    estimate: MethodEffects
+    granger: MethodEffects | None
 
     @property
-    def answers(self) -> list[Answer]:
+    def answers(self) -> list[MethodEffects]:
         return [answer for answer in (self.truth, self.granger, self.estimate) if answer]
 
-    def at(self, lag: int) -> list[Answer]:
+    def at(self, lag: int) -> list[MethodEffects]:
         return [answer for answer in self.answers if lag in answer.lags]
 
     @property
@@ -99,14 +99,14 @@ def compare(data: Dataset, outcome: Outcome, standardise: bool = False) -> Compa
         result[first : first + len(matrices)] = matrices
         return result
 
-    def answer(method: str, first: int, arrows: Bools, *numbers: Floats) -> Answer:
+    def answer(method: str, first: int, arrows: Bools, *numbers: Floats) -> MethodEffects:
         effects, *interval = (
             placed(data.in_deviations(part) if standardise else part, first) for part in numbers
         )
         own = range(lags + 1) if method == "truth" else range(first, first + len(arrows))
         if method == "likelihood" and isinstance(fit, LikelihoodFit) and not fit.free[0].any():
             own = own[1:]
-        return Answer(method, own, effects, placed(arrows, first), *interval)
+        return MethodEffects(method, own, effects, placed(arrows, first), *interval)
 
     if isinstance(fit, LikelihoodFit):
         links, position = links_of(data, outcome), {name: i for i, name in enumerate(data.names)}

@@ -10,15 +10,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hvcore.arrays import Floats, Frozen, in_deviations
 from hvcore.data import Preparation, Prepared, load_example, prepare
 from hvcore.data.examples.catalogue import EXAMPLES
-from hvcore.design.panel import split_controls
-from hvcore.errors import InputError
-from hvcore.model.faults import FAULTS, steps_a_row
-from hvcore.model.simulation import simulate
-from hvcore.model.system import System, default_names
-from hvcore.words import quoted
+from hvcore.regression.design.panel import split_controls
+from hvcore.support.arrays import Floats, Frozen, in_deviations
+from hvcore.support.errors import InputError
+from hvcore.support.words import default_names, quoted
+from hvcore.var.process.faults import FAULTS, steps_a_row
+from hvcore.var.process.simulation import simulate
+from hvcore.var.process.system import System
 
 
 def digest_of(*parts: bytes) -> str:

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from hvcore.errors import InputError
-from hvcore.model.system import default_names
+from hvcore.support.errors import InputError
+from hvcore.support.words import default_names
 from hvcore.workspace.sharing import MOST_OBSERVED
 
 

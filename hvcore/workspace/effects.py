@@ -6,11 +6,11 @@ from typing import Any
 
 from hvcore.analysis.analyze import Analysis
 from hvcore.data import Preparation
-from hvcore.effects.blanks import UnclearBlanks
 from hvcore.effects.estimate import estimate_effect
+from hvcore.effects.preparing.blanks import UnclearBlanks
 from hvcore.effects.result import Effect
-from hvcore.errors import InputError
-from hvcore.progress import ProgressCallback
+from hvcore.support.errors import InputError
+from hvcore.support.progress import ProgressCallback
 from hvcore.workspace.dataset import Dataset
 from hvcore.workspace.outcome import Outcome
 

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from hvcore.apart import run_apart
 from hvcore.data import AmbiguousInput, Reading
 from hvcore.data.reading.read import Reader
 from hvcore.data.reading.table import Table
-from hvcore.errors import InputError
-from hvcore.progress import Monitor, ProgressCallback
+from hvcore.support.errors import InputError
+from hvcore.support.isolation import run_apart
+from hvcore.support.progress import Monitor, ProgressCallback
 from hvcore.workspace.excerpt import Excerpt, excerpt_of
 from hvcore.workspace.sizes import MB, held_bytes
 

@@ -6,17 +6,17 @@ from threading import Event
 from typing import Any
 
 from hvcore.analysis.analyze import Analysis, analyze
-from hvcore.arrays import Floats
-from hvcore.checks.check_model import ModelCheck, check_model
-from hvcore.errors import InputError
-from hvcore.estimators.covariance.fit import CovarianceFit, fit_covariance
-from hvcore.estimators.granger import GrangerFit, fit_granger
-from hvcore.estimators.likelihood.fit import fit_likelihood
-from hvcore.estimators.likelihood.result import LikelihoodFit
-from hvcore.estimators.sample import make_sample
-from hvcore.estimators.vem.fit import VEMFit, fit_vem
-from hvcore.progress import ProgressCallback
-from hvcore.weighing.result import Weighing
+from hvcore.data.sample import make_sample
+from hvcore.links.result import Weighing
+from hvcore.regression.granger import GrangerFit, fit_granger
+from hvcore.support.arrays import Floats
+from hvcore.support.errors import InputError
+from hvcore.support.progress import ProgressCallback
+from hvcore.var.algorithm1_vem.fit import VEMFit, fit_vem
+from hvcore.var.algorithm2_covariance.fit import CovarianceFit, fit_covariance
+from hvcore.var.checks.check_model import ModelCheck, check_model
+from hvcore.var.likelihood.fit import fit_likelihood
+from hvcore.var.likelihood.result import LikelihoodFit
 from hvcore.workspace.dataset import Dataset
 
 CALLS: dict[str, Any] = {

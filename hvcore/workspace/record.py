@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from hvcore.effects.result import Effect
+from hvcore.links.result import Weighing
 from hvcore.studies.hidden_column import HiddenColumn
-from hvcore.weighing.result import Weighing
 from hvcore.workspace.dataset import Dataset
 from hvcore.workspace.outcome import CALLS, Outcome
 

@@ -17,26 +17,26 @@ import numpy as np
 import pandas as pd
 
 from hvcore.analysis.analyze import Analysis, with_joined_levels
-from hvcore.checks.check_model import ModelCheck
-from hvcore.checks.result import FAULTS, Check
 from hvcore.data import Preparation
 from hvcore.data.examples.catalogue import EXAMPLES
 from hvcore.data.reading.cells.parquet import shares_prefixes, unpacked_size
 from hvcore.effects.question import Roles
 from hvcore.effects.result import Effect
-from hvcore.errors import InputError
-from hvcore.estimators.covariance.fit import CovarianceFit
-from hvcore.estimators.granger import GrangerFit
-from hvcore.estimators.likelihood.result import LikelihoodFit, Optimum, RestrictionTest
-from hvcore.estimators.mixtures import Mixtures
-from hvcore.estimators.vem.fit import VEMFit
-from hvcore.model.noise import Noise
-from hvcore.model.system import System
+from hvcore.links.result import Weighing
+from hvcore.links.weigh import weigh_links
+from hvcore.regression.granger import GrangerFit
 from hvcore.studies.design import Design
 from hvcore.studies.hidden_column import HiddenColumn
 from hvcore.studies.rmse import Study
-from hvcore.weighing.result import Weighing
-from hvcore.weighing.weigh import weigh_links
+from hvcore.support.errors import InputError
+from hvcore.var.algorithm1_vem.fit import VEMFit
+from hvcore.var.algorithm2_covariance.fit import CovarianceFit
+from hvcore.var.checks.check_model import ModelCheck
+from hvcore.var.checks.result import FAULTS, Check
+from hvcore.var.likelihood.result import LikelihoodFit, Optimum, RestrictionTest
+from hvcore.var.mixtures import Mixtures
+from hvcore.var.process.noise import Noise
+from hvcore.var.process.system import System
 from hvcore.workspace.comparison import compare
 from hvcore.workspace.dataset import Attempt, Dataset, Origin, Plan, Recipe
 from hvcore.workspace.effects import effect_arguments

@@ -6,11 +6,11 @@ import zlib
 from dataclasses import asdict
 from typing import Any
 
-from hvcore.arguments import whole_number
-from hvcore.errors import InputError
-from hvcore.model.faults import steps_a_row
-from hvcore.model.noise import Noise
-from hvcore.model.system import System
+from hvcore.support.arguments import whole_number
+from hvcore.support.errors import InputError
+from hvcore.var.process.faults import steps_a_row
+from hvcore.var.process.noise import Noise
+from hvcore.var.process.system import System
 from hvcore.workspace.dataset import Recipe
 
 MOST_OBSERVED, MOST_SHARED_LAGS, MOST_SHARED_ROWS, MOST_MISSING = 10, 4, 1_000_000, 0.5

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from hvcore.drawing.methods import STYLES
 from hvcore.report import findings
+from hvcore.report.drawing.methods import STYLES
 from hvcore.report.figures.errors import method_bars
 from hvcore.report.figures.matrices import heatmap, shared_scale
 from hvcore.workspace.comparison import compare

@@ -12,11 +12,12 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from hvcore.drawing.style import is_numbered
-from hvcore.errors import InputError
-from hvcore.model.ensembles import random_system
-from hvcore.model.faults import FAULTS
-from hvcore.model.system import System, default_names
+from hvcore.report.drawing.style import is_numbered
+from hvcore.support.errors import InputError
+from hvcore.support.words import default_names
+from hvcore.var.process.ensembles import random_system
+from hvcore.var.process.faults import FAULTS
+from hvcore.var.process.system import System
 from hvcore.workspace import sharing
 from hvcore.workspace.dataset import Recipe
 from hvcore.workspace.editing import names_of, redrawn, resized

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from hvcore.estimators.covariance.fit import CovarianceFit
+from hvcore.var.algorithm2_covariance.fit import CovarianceFit
 from hvcore.workspace.dataset import Dataset
 from pages.ui.widgets import bound
 

@@ -5,12 +5,12 @@ from typing import Any
 
 import streamlit as st
 
-from hvcore.effects.blanks import UnclearBlanks
-from hvcore.effects.headline import lead_and_rest
+from hvcore.effects.preparing.blanks import UnclearBlanks
 from hvcore.effects.question import LONGEST_HORIZON, MOST_LAGS
 from hvcore.effects.result import Effect, remarks_on, ways_table
-from hvcore.errors import InputError
+from hvcore.effects.wording.headline import lead_and_rest
 from hvcore.report.grades import STANDING, grade_table
+from hvcore.support.errors import InputError
 from hvcore.workspace.dataset import Dataset
 from hvcore.workspace.effects import ROLES, effect_options, run_effect
 from hvcore.workspace.outcome import weighing_of

@@ -3,9 +3,9 @@
 import pandas as pd
 import streamlit as st
 
+from hvcore.links.result import Weighing
 from hvcore.report import grades
 from hvcore.report.figures.grades import ABOUT_GRAPHS, drawn_names, evidence_figure, grade_graphs
-from hvcore.weighing.result import Weighing
 from hvcore.workspace.dataset import Dataset
 from pages.parts import knowledge
 from pages.server.workspace import Workspace

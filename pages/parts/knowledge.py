@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from hvcore.errors import InputError
+from hvcore.support.errors import InputError
 from hvcore.workspace.dataset import Dataset, prepared_again
 from hvcore.workspace.effects import ROLES
 from pages.parts.upload_state import Desk

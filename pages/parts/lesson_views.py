@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from hvcore.advising.problems import check_title
-from hvcore.model.system import default_names
 from hvcore.report.figures.series import series_figure
 from hvcore.report.grades import CHALLENGES
 from hvcore.report.scenes import roles, stories
 from hvcore.report.scenes.parts import Plain
 from hvcore.studies import teaching
+from hvcore.support.words import default_names
+from hvcore.workspace.advising.problems import check_title
 from hvcore.workspace.dataset import Dataset
 from hvcore.workspace.outcome import run_method
 from pages.parts.lesson_texts import FLAW_NAMES

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from hvcore.checks.result import without_p
 from hvcore.report import findings, grades
+from hvcore.var.checks.result import without_p
 from hvcore.workspace.dataset import Dataset
 from hvcore.workspace.outcome import CALLS, Outcome, weighing_of
 from hvcore.workspace.record import Record

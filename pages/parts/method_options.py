@@ -5,8 +5,8 @@ from typing import Any
 
 import streamlit as st
 
-from hvcore.advising.remedies import MOST_LAGS
-from hvcore.estimators.mixtures import MAX_COMPONENTS
+from hvcore.var.mixtures import MAX_COMPONENTS
+from hvcore.workspace.advising.remedies import MOST_LAGS
 from hvcore.workspace.dataset import Dataset
 from hvcore.workspace.sharing import LARGEST_SEED
 from pages.ui.terms import caption

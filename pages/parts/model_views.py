@@ -5,14 +5,14 @@ from typing import cast
 
 import streamlit as st
 
-from hvcore.estimators.covariance.fit import CovarianceFit
-from hvcore.estimators.likelihood.result import LikelihoodFit
-from hvcore.estimators.vem.fit import VEMFit
 from hvcore.report import findings
 from hvcore.report.figures import answers
 from hvcore.report.figures.checks import noise_figure
 from hvcore.report.figures.errors import MOST_LINKS, interval_figure, method_bars, trace_figure
 from hvcore.report.figures.matrices import heatmap, shared_scale
+from hvcore.var.algorithm1_vem.fit import VEMFit
+from hvcore.var.algorithm2_covariance.fit import CovarianceFit
+from hvcore.var.likelihood.result import LikelihoodFit
 from hvcore.workspace.comparison import DRAWN_FROM, compare, links_of
 from hvcore.workspace.outcome import Outcome
 from hvcore.workspace.record import Record

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from hvcore.model.ensembles import worked_example
-from hvcore.model.noise import Noise
-from hvcore.model.system import System
 from hvcore.studies.teaching import MASKING_NAMES, STORY_NAMES, masking
+from hvcore.var.process.ensembles import worked_example
+from hvcore.var.process.noise import Noise
+from hvcore.var.process.system import System
 from hvcore.workspace.dataset import Recipe
 
 _MILDER = [[0.5, 0, 0.5], [0.1, 0.2, 0.8], [0, 0, 0.7]]

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from hvcore.advising.history import plan_of
 from hvcore.report.attempts import describe_plan
+from hvcore.workspace.advising.history import plan_of
 from hvcore.workspace.effects import ROLES
 from hvcore.workspace.outcome import CALLS
 from hvcore.workspace.record import Record

@@ -7,12 +7,12 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from hvcore.advising.readiness import remedy_words, too_short, why_not
 from hvcore.data import Preparation
 from hvcore.data.preparing.rows import longer_steps
 from hvcore.data.preparing.seasons import possible_cycles
 from hvcore.data.timeline.grid import time_label
 from hvcore.data.timeline.steps import times_of
+from hvcore.workspace.advising.readiness import remedy_words, too_short, why_not
 from pages.parts.upload_state import Desk, Draft
 from pages.ui.text import escape
 from pages.ui.widgets import bound

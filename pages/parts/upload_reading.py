@@ -10,8 +10,8 @@ import streamlit as st
 from hvcore.data import AmbiguousInput, Doubt, Reading
 from hvcore.data.reading.files.code_pages import CODE_PAGES
 from hvcore.data.reading.options import CHOICES
-from hvcore.errors import InputError
-from hvcore.words import listing
+from hvcore.support.errors import InputError
+from hvcore.support.words import listing
 from pages.parts import upload_grid
 from pages.parts.upload_state import Desk, Draft, Request
 from pages.ui.text import escape

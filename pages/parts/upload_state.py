@@ -7,13 +7,13 @@ from typing import Any
 
 import pandas as pd
 
-from hvcore.advising.readiness import findings
 from hvcore.data import Advice, Preparation, Prepared, Reading, load_example, prepare
 from hvcore.data.examples.catalogue import EXAMPLES
 from hvcore.data.plan import PER_COLUMN
 from hvcore.data.timeline.steps import describe
-from hvcore.errors import InputError
-from hvcore.progress import ProgressCallback
+from hvcore.support.errors import InputError
+from hvcore.support.progress import ProgressCallback
+from hvcore.workspace.advising.readiness import findings
 from hvcore.workspace.dataset import Dataset, Origin, digest_of, from_origin
 from hvcore.workspace.excerpt import Excerpt
 from hvcore.workspace.intake import read_upload

@@ -10,8 +10,8 @@ from typing import Any
 
 from joblib import cpu_count
 
-from hvcore.errors import Cancelled, InputError
-from hvcore.progress import Clock, Progress
+from hvcore.support.errors import Cancelled, InputError
+from hvcore.support.progress import Clock, Progress
 
 MOST_WAITING = 100
 _MOST_WORKERS = 8

@@ -5,8 +5,8 @@ from dataclasses import replace
 from threading import RLock
 from typing import Any
 
-from hvcore.advising.history import with_attempts
-from hvcore.errors import InputError
+from hvcore.support.errors import InputError
+from hvcore.workspace.advising.history import with_attempts
 from hvcore.workspace.dataset import Dataset
 from hvcore.workspace.effects import ROLES
 from hvcore.workspace.outcome import CALLS, Outcome

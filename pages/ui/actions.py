@@ -6,10 +6,10 @@ from typing import Any
 
 import streamlit as st
 
-from hvcore.advising.history import data_for, option, plan_of, without_defaults
 from hvcore.data.examples.catalogue import EXAMPLES
-from hvcore.errors import InputError
-from hvcore.weighing.weigh import weigh_links
+from hvcore.links.weigh import weigh_links
+from hvcore.support.errors import InputError
+from hvcore.workspace.advising.history import data_for, option, plan_of, without_defaults
 from hvcore.workspace.dataset import Dataset, Origin, Plan, example_dataset
 from hvcore.workspace.outcome import CALLS, run_method
 from hvcore.workspace.record import Record

@@ -6,10 +6,10 @@ from weakref import WeakKeyDictionary
 
 import streamlit as st
 
-from hvcore.advising.history import plan_of
-from hvcore.advising.problems import Problem, for_a_verdict, problems_of
-from hvcore.advising.remedies import Remedy
 from hvcore.report.attempts import attempt_table, tally
+from hvcore.workspace.advising.history import plan_of
+from hvcore.workspace.advising.problems import Problem, for_a_verdict, problems_of
+from hvcore.workspace.advising.remedies import Remedy
 from hvcore.workspace.dataset import Dataset
 from hvcore.workspace.outcome import Outcome, Result
 from pages.server.workspace import Workspace

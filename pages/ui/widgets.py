@@ -10,11 +10,11 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from hvcore.drawing import style
-from hvcore.drawing.methods import STYLES
-from hvcore.errors import InputError
-from hvcore.estimators.likelihood.specification import MAX_SERIES
 from hvcore.report import findings
+from hvcore.report.drawing import style
+from hvcore.report.drawing.methods import STYLES
+from hvcore.support.errors import InputError
+from hvcore.var.likelihood.specification import MAX_SERIES
 from hvcore.workspace.dataset import Dataset
 from hvcore.workspace.outcome import Outcome
 from pages.server import visitors

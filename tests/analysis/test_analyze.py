@@ -8,8 +8,8 @@ import hvcore
 from hvcore import System
 from hvcore.analysis import choosing
 from hvcore.analysis.statuses import link_table
-from hvcore.selection.intervals import Intervals
 from hvcore.studies.teaching import masking, story
+from hvcore.var.selection.intervals import Intervals
 
 pytestmark = pytest.mark.slow
 

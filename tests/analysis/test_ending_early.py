@@ -6,10 +6,10 @@ import pytest
 import hvcore
 from hvcore import System
 from hvcore.analysis import choosing
-from hvcore.compiled import COMPILING
-from hvcore.progress import Clock, Progress
-from hvcore.selection import stepwise
 from hvcore.studies.teaching import flawed
+from hvcore.support.compiled import COMPILING
+from hvcore.support.progress import Clock, Progress
+from hvcore.var.selection import stepwise
 
 pytestmark = pytest.mark.slow
 

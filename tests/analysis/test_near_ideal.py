@@ -8,7 +8,7 @@ import hvcore
 from benchmarks import combined
 from benchmarks.near_ideal import case
 from hvcore import System
-from hvcore.selection import choice, contenders, fitting, table
+from hvcore.var.selection import choice, contenders, fitting, table
 
 pytestmark = pytest.mark.slow
 

@@ -13,7 +13,7 @@ from statsmodels.tsa.api import ARDL, VAR
 import hvcore
 from benchmarks.effects import real, recipes
 from benchmarks.effects.recipes import ar, delayed
-from hvcore.studies.model_draws import _without_idle_feedback
+from hvcore.analysis.model_draws import _without_idle_feedback
 
 pytestmark = pytest.mark.slow
 

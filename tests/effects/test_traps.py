@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import hvcore
 from benchmarks.effects.combined import draw_case
 from benchmarks.effects.recipes import ar, delayed
-from hvcore.effects.blanks import UnclearBlanks
+from hvcore.effects.preparing.blanks import UnclearBlanks
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("error::RuntimeWarning")]
 

@@ -15,13 +15,13 @@ from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileMan
 from streamlit.testing.v1 import AppTest
 
 import hvcore
-from hvcore.advising.problems import check_title
-from hvcore.compiled import COMPILING
-from hvcore.progress import Progress
 from hvcore.report import exports
 from hvcore.report.document import html_report
 from hvcore.studies.teaching import flawed
+from hvcore.support.compiled import COMPILING
+from hvcore.support.progress import Progress
 from hvcore.workspace import saved
+from hvcore.workspace.advising.problems import check_title
 from hvcore.workspace.dataset import Dataset, Origin, Recipe, simulated
 from hvcore.workspace.outcome import CALLS, run_method
 from hvcore.workspace.record import Record

@@ -15,9 +15,9 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
 import hvcore
-from hvcore.advising.history import plan_of
 from hvcore.report import exports
 from hvcore.workspace import saved
+from hvcore.workspace.advising.history import plan_of
 from hvcore.workspace.excerpt import Excerpt
 from hvcore.workspace.outcome import CALLS, run_method, weighing_of
 from hvcore.workspace.record import latest_effects

@@ -8,7 +8,7 @@ import pydot
 import pytest
 
 import hvcore
-from hvcore.weighing.result import Weighing, tables_of
+from hvcore.links.result import Weighing, tables_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning:pydot")
 

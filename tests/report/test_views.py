@@ -10,13 +10,13 @@ import pandas as pd
 import pytest
 
 import hvcore
-from hvcore.display import Displayed, Plotted
-from hvcore.estimators.likelihood.result import Optimum
+from hvcore.links.result import Weighing, tables_of
 from hvcore.report.views.contents import view_of
 from hvcore.report.views.layout import View, as_html, as_short_text, as_text
 from hvcore.studies.hidden_column import HiddenColumn
 from hvcore.studies.rmse import Study
-from hvcore.weighing.result import Weighing, tables_of
+from hvcore.support.display import Displayed, Plotted
+from hvcore.var.likelihood.result import Optimum
 
 pytestmark = pytest.mark.slow
 

@@ -6,11 +6,11 @@ import pytest
 from statsmodels.tsa.api import VAR
 
 import hvcore
-from hvcore.estimators.sample import make_sample
+from hvcore.data.sample import make_sample
 from hvcore.report.findings import hidden_column_sentence
 from hvcore.studies import teaching
 from hvcore.studies.hidden_column import HiddenColumn
-from hvcore.studies.interventions import granger_draws, response, stacked
+from hvcore.var.interventions import granger_draws, response, stacked
 from pages.parts.lesson_views import CONTROLS, FAILURE_OPTIONS
 
 pytestmark = pytest.mark.slow

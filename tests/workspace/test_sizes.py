@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from benchmarks import oversized
-from hvcore.errors import InputError
+from hvcore.support.errors import InputError
 from hvcore.workspace import intake, saved
 from hvcore.workspace.sizes import MB, held_bytes
 

@@ -12,8 +12,8 @@ import pyarrow as pa
 
 from hvcore.data.frames.index import holds_time, with_time_index
 from hvcore.data.reading.syntax.kinds import Kind, kind_of
-from hvcore.errors import InputError
-from hvcore.words import counted
+from hvcore.support.errors import InputError
+from hvcore.support.words import counted
 
 _SHAPE = "Give a table of numbers with one row per time step and one column per series."
 _WIDE = 20

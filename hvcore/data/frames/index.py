@@ -6,7 +6,6 @@ from collections.abc import Collection, Sequence
 import numpy as np
 import pandas as pd
 
-from hvcore.arrays import Ints
 from hvcore.data.reading.cells.typed import as_arrow, typed_column
 from hvcore.data.reading.layout.labels import trial_columns
 from hvcore.data.reading.numbers.sequences import even_share, one_way_share
@@ -16,8 +15,9 @@ from hvcore.data.reading.table import Column, Table
 from hvcore.data.reading.times.from_columns import TimeAxis, TimeFinder, holds
 from hvcore.data.reading.times.from_numbers import calendar_numbers
 from hvcore.data.timeline.grid import can_be_times
-from hvcore.errors import InputError
-from hvcore.words import cited
+from hvcore.support.arrays import Ints
+from hvcore.support.errors import InputError
+from hvcore.support.words import cited
 
 _CONVERT = "Convert the times with pandas.to_datetime and their format, or read the file with read_series."
 _STEP_NAMES = re.compile(r"rows?|samples?|frames?|scans?|obs|index|idx|i|n", re.IGNORECASE)

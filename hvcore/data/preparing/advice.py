@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hvcore.arrays import Floats
 from hvcore.data.frames.convert import as_frame
 from hvcore.data.outliers import Outlier, gross_outliers
 from hvcore.data.plan import PER_COLUMN, Preparation
@@ -17,9 +16,10 @@ from hvcore.data.preparing.seasons import cycle_shows, positions, possible_cycle
 from hvcore.data.preparing.trends import lag_rows, unit_root_test, without_line
 from hvcore.data.timeline.grid import place_label, time_label
 from hvcore.data.timeline.steps import UNITS, Steps, intervals, step_seconds, step_words, steps_of, times_of
-from hvcore.display import Displayed
-from hvcore.errors import InputError
-from hvcore.words import cited, counted, listing, named
+from hvcore.support.arrays import Floats
+from hvcore.support.display import Displayed
+from hvcore.support.errors import InputError
+from hvcore.support.words import cited, counted, listing, named
 
 _MOST_ROWS = 50_000
 """Tests on the dynamics look at this many rows; more would add time and no power that matters."""

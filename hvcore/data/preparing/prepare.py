@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hvcore.arrays import Floats, Frozen
 from hvcore.data.frames.convert import as_frame
 from hvcore.data.frames.index import oldest_first
 from hvcore.data.outliers import gross_outliers
@@ -18,9 +17,10 @@ from hvcore.data.preparing.seasons import cycle_shows, fitted_cycle, positions, 
 from hvcore.data.preparing.trends import without_line
 from hvcore.data.timeline.grid import can_be_times, place_label, time_label
 from hvcore.data.timeline.steps import Steps, steps_of, times_of, trial_rows, trials_of
-from hvcore.display import Displayed
-from hvcore.errors import InputError
-from hvcore.words import cited, counted, listing, named
+from hvcore.support.arrays import Floats, Frozen
+from hvcore.support.display import Displayed
+from hvcore.support.errors import InputError
+from hvcore.support.words import cited, counted, listing, named
 
 DIFFERENCING = (
     "Differencing changes the question: it asks whether a change in one series is followed by a change in "

@@ -8,8 +8,8 @@ import pandas as pd
 
 from hvcore.data.timeline.grid import time_label
 from hvcore.data.timeline.steps import UNITS, has_clock, intervals, times_of
-from hvcore.errors import InputError
-from hvcore.words import counted, listing
+from hvcore.support.errors import InputError
+from hvcore.support.words import counted, listing
 
 _MONTHS = {"month": 1, "quarter": 3, "year": 12}
 _STEPS = [

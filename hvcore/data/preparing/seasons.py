@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from hvcore.arrays import Floats, Ints
 from hvcore.data.preparing.trends import lag_rows, without_line
 from hvcore.data.timeline.steps import CYCLES, UNITS, Steps, step_seconds, steps_of, times_of
-from hvcore.errors import InputError
+from hvcore.support.arrays import Floats, Ints
+from hvcore.support.errors import InputError
 
 _MOST_MEANS = 100
 """A cycle with more positions than this gets a smooth curve in place of a mean for each position."""

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hvcore.arrays import Floats, Ints
 from hvcore.data.timeline.steps import Steps
+from hvcore.support.arrays import Floats, Ints
 
 
 def without_line(values: Floats, steps: Steps) -> Floats:

@@ -10,7 +10,6 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from hvcore.arrays import Floats
 from hvcore.data.reading.layout.labels import is_text
 from hvcore.data.reading.layout.reshaping import numbered_hours
 from hvcore.data.reading.numbers.sequences import even_share, is_constant, known, runs_once, whole_between
@@ -22,8 +21,9 @@ from hvcore.data.reading.times.axis import other_times
 from hvcore.data.reading.times.from_numbers import calendar_numbers
 from hvcore.data.timeline.grid import time_label
 from hvcore.data.timeline.steps import steps_of, times_of
-from hvcore.errors import InputError
-from hvcore.words import cited, counted, named
+from hvcore.support.arrays import Floats
+from hvcore.support.errors import InputError
+from hvcore.support.words import cited, counted, named
 
 Asked = Iterator[tuple[str, Answers]]
 _HEAD = 2000

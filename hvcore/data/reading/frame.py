@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from hvcore.arrays import Floats, Ints
 from hvcore.data.reading.layout import labels as labelling
 from hvcore.data.reading.layout.labels import crossed, is_text, joint_labels, time_keys
 from hvcore.data.reading.limits import check_shape
@@ -23,9 +22,10 @@ from hvcore.data.reading.times.daylight_saving import on_one_clock
 from hvcore.data.reading.times.from_columns import TimeAxis
 from hvcore.data.timeline.grid import step_numbers
 from hvcore.data.timeline.steps import trial_rows
-from hvcore.errors import InputError
-from hvcore.progress import Monitor
-from hvcore.words import cited, counted, named
+from hvcore.support.arrays import Floats, Ints
+from hvcore.support.errors import InputError
+from hvcore.support.progress import Monitor
+from hvcore.support.words import cited, counted, named
 
 _MOST_TEXTS = 100
 

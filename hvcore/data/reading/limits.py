@@ -1,6 +1,6 @@
 """The largest input that is read."""
 
-from hvcore.errors import InputError
+from hvcore.support.errors import InputError
 
 MAX_BYTES = 200 * 2**20
 MAX_UNPACKED_BYTES = 500 * 2**20

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from hvcore.arguments import column_names, whole_number
-from hvcore.errors import InputError
-from hvcore.words import listing
+from hvcore.support.arguments import column_names, whole_number
+from hvcore.support.errors import InputError
+from hvcore.support.words import listing
 
 CHOICES: dict[str, dict[Any, str]] = {
     "separator": {

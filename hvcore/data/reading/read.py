@@ -10,8 +10,6 @@ from typing import Any
 
 import pandas as pd
 
-from hvcore.apart import TOO_LARGE
-from hvcore.arrays import Frozen
 from hvcore.data.plan import Preparation
 from hvcore.data.reading.cells.formats import read_cells
 from hvcore.data.reading.doubts import doubts
@@ -22,9 +20,11 @@ from hvcore.data.reading.layout.reshaping import time_down_the_rows
 from hvcore.data.reading.options import AmbiguousInput, Answers, Doubt, Keywords, Log, Names, Overrides
 from hvcore.data.reading.table import Table
 from hvcore.data.timeline.steps import describe
-from hvcore.display import Displayed
-from hvcore.errors import InputError
-from hvcore.progress import Monitor, ProgressCallback
+from hvcore.support.arrays import Frozen
+from hvcore.support.display import Displayed
+from hvcore.support.errors import InputError
+from hvcore.support.isolation import TOO_LARGE
+from hvcore.support.progress import Monitor, ProgressCallback
 
 _CHANGE_THE_CELLS = ("sheet", "encoding", "separator", "name_row", "layout")
 _MOST_TRIED = 16

@@ -9,9 +9,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from hvcore.arrays import Bools, Floats, Ints
-from hvcore.errors import InputError
-from hvcore.words import cited, named
+from hvcore.support.arrays import Bools, Floats, Ints
+from hvcore.support.errors import InputError
+from hvcore.support.words import cited, named
 
 
 @dataclass(frozen=True, eq=False)

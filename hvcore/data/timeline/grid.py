@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from hvcore.arrays import Ints
-from hvcore.errors import InputError
+from hvcore.support.arrays import Ints
+from hvcore.support.errors import InputError
 
 JITTER = 0.3
 """How far an interval may be from a whole number of steps: clocks drift and decimal years are rounded."""

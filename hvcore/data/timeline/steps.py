@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from hvcore.arrays import Ints
 from hvcore.data.timeline.grid import step_numbers, time_label
-from hvcore.errors import InputError
-from hvcore.words import counted
+from hvcore.support.arrays import Ints
+from hvcore.support.errors import InputError
+from hvcore.support.words import counted
 
 _DAY = 86_400.0
 _YEAR = 365.2425 * _DAY

@@ -14,7 +14,7 @@ from hvcore.effects.checks.of_safeguards import safeguards
 from hvcore.effects.checks.sensitivity import sensitivity
 from hvcore.effects.safeguards import Course
 from hvcore.effects.timing import is_clear
-from hvcore.progress import Monitor
+from hvcore.support.progress import Monitor
 
 
 class Checked(NamedTuple):

@@ -6,16 +6,16 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from hvcore.arrays import Floats, Ints
 from hvcore.effects.checks.finding import LEVEL, Finding, differ
 from hvcore.effects.setting import Setting
-from hvcore.transfer.ardl import Regression, fit_system
-from hvcore.transfer.equation import Equation
-from hvcore.transfer.estimator import Estimator
-from hvcore.transfer.lag_table import make_lag_table, single_lags
-from hvcore.transfer.moments import Moments
-from hvcore.transfer.selection import Candidate
-from hvcore.words import listing
+from hvcore.regression.ardl.equation import Equation
+from hvcore.regression.ardl.estimator import Estimator
+from hvcore.regression.ardl.lag_table import make_lag_table, single_lags
+from hvcore.regression.ardl.moments import Moments
+from hvcore.regression.ardl.selection.search import TermSet
+from hvcore.regression.ardl.system import ArdlFit, fit_system
+from hvcore.support.arrays import Floats, Ints
+from hvcore.support.words import listing
 
 _FEWEST_VALUES, _FEWEST_ROWS = 4, 50
 _KNOTS = (0.25, 0.5, 0.75, 0.9)
@@ -26,7 +26,7 @@ _BENT = 0.3
 """Two totals must differ by this share of the larger."""
 
 
-def by_level(setting: Setting, regression: Regression, horizon: int, seed: int) -> pd.DataFrame | None:
+def by_level(setting: Setting, regression: ArdlFit, horizon: int, seed: int) -> pd.DataFrame | None:
     """`from`, `to`, `total`, `low` and `high` for three ranges of the cause, if they differ. The cause is cut
     into those pieces, and each gets the terms that the whole had."""
     layout = setting.layout
@@ -78,10 +78,10 @@ def _in_pieces(setting: Setting, equation: Equation, pieces: Floats) -> tuple[Eq
     bends = table.bends[: equation.n_bends]
     columns = np.r_[np.arange(table.level[-1] + 1), bends]
     moments = Moments.of(table, equation.moments.target)
-    return Equation(moments, [Candidate(1.0, columns)]), np.arange(len(terms)).reshape(-1, len(own))
+    return Equation(moments, [TermSet(1.0, columns)]), np.arange(len(terms)).reshape(-1, len(own))
 
 
-def _best_knots(setting: Setting, regression: Regression, grid: Floats) -> list[float]:
+def _best_knots(setting: Setting, regression: ArdlFit, grid: Floats) -> list[float]:
     """The two that gain most, in whichever equation they do. None unless that is beyond chance."""
     cause, tried = setting.layout.record.values[:, setting.layout.cause], []
     hinges = np.column_stack([cause, np.maximum(cause[:, None] - grid, 0)])

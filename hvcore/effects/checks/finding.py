@@ -4,7 +4,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from hvcore.arrays import Floats
+from hvcore.support.arrays import Floats
 
 LEVEL = 0.01
 NOTICEABLE = 0.1

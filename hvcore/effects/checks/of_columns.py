@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from hvcore.design.computed.notice import computed_columns
 from hvcore.effects.checks.finding import Finding
-from hvcore.effects.columns import Columns
+from hvcore.effects.preparing.columns import Columns
 from hvcore.effects.setting import Setting
+from hvcore.regression.design.computed.notice import computed_columns
 
 
 def computed(columns: Columns, setting: Setting) -> Iterator[Finding]:

@@ -5,19 +5,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from hvcore.drawing.methods import STYLES
 from hvcore.effects.checks.finding import LEVEL, NOTICEABLE, Finding, differ
 from hvcore.effects.safeguards import Course
 from hvcore.effects.setting import Setting
 from hvcore.effects.ways import Way
-from hvcore.transfer.ardl import Regression, fit_system, table_of
-from hvcore.transfer.estimator import Estimator
-from hvcore.transfer.moments import FEWEST_SPARE, Moments
-from hvcore.transfer.resampling import Partition
-from hvcore.transfer.selection import Candidate
-from hvcore.transfer.terms import Term, persistence
-from hvcore.transfer.wald import Wald, wald
-from hvcore.words import counted, listing, quoted
+from hvcore.effects.wording.way_names import WAY_NAMES
+from hvcore.regression.ardl.estimator import Estimator
+from hvcore.regression.ardl.moments import FEWEST_SPARE, Moments
+from hvcore.regression.ardl.resampling import Partition
+from hvcore.regression.ardl.selection.search import TermSet
+from hvcore.regression.ardl.system import ArdlFit, fit_system, table_of
+from hvcore.regression.ardl.terms import Term, persistence
+from hvcore.regression.ardl.wald import Wald, wald
+from hvcore.support.words import counted, listing, quoted
 
 _FEWEST_IN_A_HALF = 20
 _FEWEST_CHANGES = 4
@@ -26,7 +26,7 @@ _VERY_SHORT = 10
 """Judgement, in steps. The bias from feedback is of the order of one over a trial's length."""
 
 
-def halves(setting: Setting, regression: Regression, horizon: int, seed: int) -> Iterator[Finding]:
+def halves(setting: Setting, regression: ArdlFit, horizon: int, seed: int) -> Iterator[Finding]:
     """The best model, fitted to the earlier and to the later rows."""
     record, main, found = setting.layout.record, regression.main, []
     middle, cause = (
@@ -44,7 +44,7 @@ def halves(setting: Setting, regression: Regression, horizon: int, seed: int) ->
             )
             if not is_long or np.count_nonzero(np.diff(cause[part.rows]) > 0) < 2:
                 return
-            equations[series] = replace(equation, moments=part, candidates=[Candidate(1.0, best)])
+            equations[series] = replace(equation, moments=part, candidates=[TermSet(1.0, best)])
         system = fit_system(setting.layout.cause, equations, seed).system
         if horizon and system.growth() > 2 ** (1 / horizon):
             return  # An explosive half has no total to quote.
@@ -69,7 +69,7 @@ def agreement(ways: Sequence[Way], courses: Mapping[str, Course]) -> Iterator[Fi
     """Among the ways that should each get past a hidden driver."""
     first, *others = [way.key for way in ways if way.is_sound and courses[way.key].is_told] or [""]
     if apart := [key for key in others if differ(courses[first].held, courses[key].held)]:
-        names = listing(STYLES[key].name.lower() for key in (first, *apart))
+        names = listing(WAY_NAMES[key].lower() for key in (first, *apart))
         yield Finding(
             "agreement", False, f"The answers by {names} disagree, so an assumption of one of them is false."
         )
@@ -77,7 +77,7 @@ def agreement(ways: Sequence[Way], courses: Mapping[str, Course]) -> Iterator[Fi
         yield Finding("agreement", True, "The ways past a hidden driver agree with each other.")
 
 
-def same_step_tests(setting: Setting, regression: Regression, groups: Sequence[Partition]) -> dict[int, Wald]:
+def same_step_tests(setting: Setting, regression: ArdlFit, groups: Sequence[Partition]) -> dict[int, Wald]:
     """For each equation of a fit that left the cause's present out: whether that would have mattered."""
     layout, tests = setting.layout, {}
     for target, equation in regression.equations.items():
@@ -88,7 +88,7 @@ def same_step_tests(setting: Setting, regression: Regression, groups: Sequence[P
     return tests
 
 
-def same_step(setting: Setting, regression: Regression) -> Iterator[Finding]:
+def same_step(setting: Setting, regression: ArdlFit) -> Iterator[Finding]:
     tests = same_step_tests(setting, regression, regression.partitions) if setting.layout.first else {}
     moved = [
         setting.name_of(s) for s, test in tests.items() if test.p_value < LEVEL and test.strength > NOTICEABLE
@@ -103,7 +103,7 @@ def same_step(setting: Setting, regression: Regression) -> Iterator[Finding]:
         )
 
 
-def short_trials(setting: Setting, regression: Regression) -> Iterator[Finding]:
+def short_trials(setting: Setting, regression: ArdlFit) -> Iterator[Finding]:
     """Where feedback could bias the answer, and forward deviations could not be used against that."""
     record, (fit, *_) = setting.layout.record, regression.system.equations.values()
     if record.has_feedback and not fit.is_forward and record.span <= _VERY_SHORT:
@@ -115,7 +115,7 @@ def short_trials(setting: Setting, regression: Regression) -> Iterator[Finding]:
         )
 
 
-def coincidence(setting: Setting, regression: Regression) -> Iterator[Finding]:
+def coincidence(setting: Setting, regression: ArdlFit) -> Iterator[Finding]:
     """What the cause cannot be told from, for lack of movements of its own."""
     layout, cause, outcome = (
         setting.layout,

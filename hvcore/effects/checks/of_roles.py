@@ -6,19 +6,19 @@ from dataclasses import replace
 import numpy as np
 from scipy import stats
 
-from hvcore.arrays import Ints
 from hvcore.effects.checks.finding import LEVEL, NOTICEABLE, Finding
 from hvcore.effects.setting import Setting
 from hvcore.effects.ways import Way
-from hvcore.transfer.estimator import Estimator
-from hvcore.transfer.forward_deviations import fit_forward
-from hvcore.transfer.instrumental import Instrumented
-from hvcore.transfer.lag_table import START, make_lag_table, near_lags, single_lags
-from hvcore.transfer.moments import FEWEST_SPARE, Moments
-from hvcore.transfer.proximal import USUAL_MISFIT, WEAK, Proximal
-from hvcore.transfer.resampling import Partition, partitions
-from hvcore.transfer.wald import wald
-from hvcore.words import quoted
+from hvcore.regression.ardl.estimator import Estimator
+from hvcore.regression.ardl.identification.instrumental import Instrumented
+from hvcore.regression.ardl.identification.proximal import USUAL_MISFIT, WEAK, Proximal
+from hvcore.regression.ardl.lag_table import START, make_lag_table, near_lags, single_lags
+from hvcore.regression.ardl.moments import FEWEST_SPARE, Moments
+from hvcore.regression.ardl.panels.forward_deviations import fit_forward
+from hvcore.regression.ardl.resampling import Partition, partitions
+from hvcore.regression.ardl.wald import wald
+from hvcore.support.arrays import Ints
+from hvcore.support.words import quoted
 
 _TESTED_LAGS, _MOST_LAGS, _PLAIN_LAGS = 2, 12, 4
 _SHORT_TRIALS = 4

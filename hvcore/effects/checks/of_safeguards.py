@@ -6,7 +6,7 @@ import numpy as np
 
 from hvcore.effects.answer import Answer
 from hvcore.effects.checks.finding import Finding
-from hvcore.effects.wording import after
+from hvcore.effects.wording.remarks import after
 
 
 def safeguards(answer: Answer) -> Iterator[Finding]:

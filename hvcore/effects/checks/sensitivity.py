@@ -10,8 +10,8 @@ import pandas as pd
 
 from hvcore.effects.checks.finding import Finding
 from hvcore.effects.setting import Setting
-from hvcore.transfer.ardl import Regression
-from hvcore.transfer.estimator import Estimator
+from hvcore.regression.ardl.estimator import Estimator
+from hvcore.regression.ardl.system import ArdlFit
 
 _CAUSE_SHARES = np.array([0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9])
 _MOST_OF_IT = 0.9
@@ -19,7 +19,7 @@ _MOST_OF_IT = 0.9
 
 
 def sensitivity(
-    setting: Setting, regression: Regression, total: float, horizon: int
+    setting: Setting, regression: ArdlFit, total: float, horizon: int
 ) -> tuple[pd.DataFrame, Finding]:
     """The pairs of partial R² that could bring the total to zero."""
     main, system = regression.main, regression.system
@@ -46,7 +46,7 @@ def sensitivity(
     return table, Finding("sensitivity", True, message)
 
 
-def _share_used(setting: Setting, regression: Regression, horizon: int) -> float:
+def _share_used(setting: Setting, regression: ArdlFit, horizon: int) -> float:
     """The variance of the combination of regressors that the total rests on, over the most that the cause's
     terms in it could have. A driver behind a share s of the cause makes up at most s over this of it."""
     main, (fit, *_) = regression.main, regression.system.equations.values()

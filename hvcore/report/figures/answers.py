@@ -5,18 +5,18 @@ from itertools import product
 import numpy as np
 import plotly.graph_objects as go
 
-from hvcore.arrays import Floats
-from hvcore.drawing.methods import STYLES
-from hvcore.drawing.style import NEUTRAL, labels
-from hvcore.estimators.covariance.fit import CovarianceFit
-from hvcore.estimators.likelihood.result import LikelihoodFit
-from hvcore.model.system import System, default_names
+from hvcore.report.drawing.methods import STYLES
+from hvcore.report.drawing.style import NEUTRAL, labels
 from hvcore.report.figures.graph import graph
 from hvcore.report.figures.matrices import heatmap, shared_scale
 from hvcore.report.figures.series import best_match, hidden_figure
 from hvcore.report.findings import lag_name
-from hvcore.words import listing
-from hvcore.workspace.comparison import Answer, Comparison
+from hvcore.support.arrays import Floats
+from hvcore.support.words import default_names, listing
+from hvcore.var.algorithm2_covariance.fit import CovarianceFit
+from hvcore.var.likelihood.result import LikelihoodFit
+from hvcore.var.process.system import System
+from hvcore.workspace.comparison import Comparison, MethodEffects
 from hvcore.workspace.dataset import Dataset
 from hvcore.workspace.outcome import Outcome
 
@@ -54,7 +54,7 @@ def system_figures(system: System, names: tuple[str, ...]) -> list[go.Figure]:
 
 
 def answer_graph(
-    data: Dataset, outcome: Outcome, comparison: Comparison, answer: Answer, lag: int, title: str = ""
+    data: Dataset, outcome: Outcome, comparison: Comparison, answer: MethodEffects, lag: int, title: str = ""
 ) -> go.Figure:
     k, style, fit = len(data.names), STYLES[answer.method], outcome.fit
     hidden: tuple[str, ...] = ()

@@ -4,13 +4,13 @@ import numpy as np
 import plotly.graph_objects as go
 from scipy import stats
 
-from hvcore.checks.of_fit import drift_tests
-from hvcore.checks.of_series import QUANTILES
-from hvcore.checks.result import Check
-from hvcore.drawing.methods import STYLES
-from hvcore.drawing.style import ALARM, NEUTRAL, SERIES_COLOURS, finish, labels, shortened, translucent
-from hvcore.estimators.likelihood.result import LikelihoodFit
-from hvcore.estimators.likelihood.summary import edge_of_stability
+from hvcore.report.drawing.methods import STYLES
+from hvcore.report.drawing.style import ALARM, NEUTRAL, SERIES_COLOURS, finish, labels, shortened, translucent
+from hvcore.var.checks.of_fit import drift_tests
+from hvcore.var.checks.of_series import QUANTILES
+from hvcore.var.checks.result import Check
+from hvcore.var.likelihood.result import LikelihoodFit
+from hvcore.var.likelihood.summary import edge_of_stability
 
 _BLUE = STYLES["likelihood"].colour
 _HEIGHT = 250

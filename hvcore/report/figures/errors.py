@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from hvcore.drawing.methods import STYLES
-from hvcore.drawing.style import NEUTRAL, band, finish, labels
-from hvcore.estimators.granger import Z_95
+from hvcore.regression.granger import Z_95
+from hvcore.report.drawing.methods import STYLES
+from hvcore.report.drawing.style import NEUTRAL, band, finish, labels
 from hvcore.studies.rmse import Study
 from hvcore.workspace.comparison import Comparison
 

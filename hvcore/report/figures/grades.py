@@ -5,11 +5,11 @@ from functools import partial
 import numpy as np
 import plotly.graph_objects as go
 
-from hvcore.drawing.methods import STYLES
-from hvcore.drawing.style import ALARM, NEUTRAL, finish
+from hvcore.links.result import Weighing
+from hvcore.report.drawing.methods import STYLES
+from hvcore.report.drawing.style import ALARM, NEUTRAL, finish
 from hvcore.report.figures.graph import graph
 from hvcore.report.grades import CHALLENGES, STANDING, grade_table, step_of
-from hvcore.weighing.result import Weighing
 
 MOST_DRAWN = 10
 ABOUT_GRAPHS = "Thicker arrows are stronger. Dotted lines join other series that move together."

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from hvcore.arrays import Bools, Floats
-from hvcore.drawing.style import ALARM, NEUTRAL, as_text, darker, finish, labels
+from hvcore.report.drawing.style import ALARM, NEUTRAL, as_text, darker, finish, labels
 from hvcore.report.figures.matrices import cell_text
+from hvcore.support.arrays import Bools, Floats
 
 _CLEARANCE = 0.22
 _MOST_ARROWS, _MOST_LABELLED, _MOST_TIES = 16, 2, 10

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from hvcore.arrays import Floats
-from hvcore.drawing.style import as_text, finish, labels
+from hvcore.report.drawing.style import as_text, finish, labels
+from hvcore.support.arrays import Floats
 
 # The page shows through, so that its own text colour can be read on every cell, in either theme.
 _DIVERGING = [[0, "rgba(224,68,62,0.7)"], [0.5, "rgba(128,128,128,0.1)"], [1, "rgba(43,134,197,0.75)"]]

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 import plotly.graph_objects as go
 
-from hvcore.arrays import Floats
-from hvcore.drawing.methods import STYLES
-from hvcore.drawing.style import NEUTRAL, band, finish, shortened
+from hvcore.report.drawing.methods import STYLES
+from hvcore.report.drawing.style import NEUTRAL, band, finish, shortened
+from hvcore.support.arrays import Floats
 
 
 def response_figure(

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from hvcore.arrays import Floats, Ints
 from hvcore.data.timeline.grid import step_numbers
-from hvcore.drawing.methods import STYLES
-from hvcore.drawing.style import NEUTRAL, SERIES_COLOURS, finish, shortened
-from hvcore.errors import InputError
+from hvcore.report.drawing.methods import STYLES
+from hvcore.report.drawing.style import NEUTRAL, SERIES_COLOURS, finish, shortened
+from hvcore.support.arrays import Floats, Ints
+from hvcore.support.errors import InputError
 
 MOST_POINTS = 2000
 MOST_PANELS = 12

@@ -13,10 +13,10 @@ from typing import Any
 import pandas as pd
 
 from hvcore.analysis.analyze import Analysis
-from hvcore.errors import InputError
+from hvcore.links.result import Weighing
 from hvcore.report.grades import GRADES, grade_table
-from hvcore.weighing.result import Weighing
-from hvcore.words import quoted
+from hvcore.support.errors import InputError
+from hvcore.support.words import quoted
 
 Edge = tuple[str, str]
 """From, to."""

@@ -5,9 +5,9 @@ import warnings
 from collections.abc import Collection
 from typing import TYPE_CHECKING
 
-from hvcore.errors import InputError
 from hvcore.report.graphs.causal import Graph, find_cycle, unused
-from hvcore.words import listing
+from hvcore.support.errors import InputError
+from hvcore.support.words import listing
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from hvcore.analysis.statuses import clear_of_zero
-from hvcore.arrays import Bools, Floats
-from hvcore.drawing.methods import STYLES
-from hvcore.errors import InputError
-from hvcore.estimators.granger import fit_granger
-from hvcore.model.population import population_granger
+from hvcore.regression.granger import fit_granger
+from hvcore.report.drawing.methods import STYLES
 from hvcore.report.scenes.parts import Plain, graph, nodes, ring, scene
 from hvcore.studies.teaching import VISIBLE
-from hvcore.words import listing
+from hvcore.support.arrays import Bools, Floats
+from hvcore.support.errors import InputError
+from hvcore.support.words import listing
+from hvcore.var.process.population import population_granger
 from hvcore.workspace.dataset import Recipe, simulated
 
 _ROWS_WITH_A_FAULT = 10_000

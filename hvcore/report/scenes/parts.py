@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hvcore.arrays import Bools, Floats
-from hvcore.drawing.methods import STYLES
-from hvcore.drawing.style import SERIES_COLOURS, is_numbered, lines_of
-from hvcore.model.simulation import simulate
-from hvcore.model.system import System
+from hvcore.report.drawing.methods import STYLES
+from hvcore.report.drawing.style import SERIES_COLOURS, is_numbered, lines_of
 from hvcore.report.figures.matrices import cell_text
-from hvcore.studies.interventions import response, stacked
 from hvcore.studies.teaching import VISIBLE
-from hvcore.words import quoted
+from hvcore.support.arrays import Bools, Floats
+from hvcore.support.words import quoted
+from hvcore.var.interventions import response, stacked
+from hvcore.var.process.simulation import simulate
+from hvcore.var.process.system import System
 
 Plain = dict[str, Any]
 _PLAYED, _AFTER_A_POKE = 120, 20

@@ -5,9 +5,9 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from hvcore.drawing.methods import STYLES
 from hvcore.effects.estimate import estimate_effect
 from hvcore.effects.result import Effect
+from hvcore.report.drawing.methods import STYLES
 from hvcore.report.scenes.parts import Plain, axis, graph, mark, nodes, plot, scene
 from hvcore.studies import teaching
 

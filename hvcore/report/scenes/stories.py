@@ -5,9 +5,10 @@ from functools import cache
 import numpy as np
 
 from hvcore.data import load_example
-from hvcore.drawing.methods import STYLES
-from hvcore.drawing.style import NEUTRAL, SERIES_COLOURS
-from hvcore.model.population import population_granger
+from hvcore.links.result import Weighing
+from hvcore.links.weigh import weigh_links
+from hvcore.report.drawing.methods import STYLES
+from hvcore.report.drawing.style import NEUTRAL, SERIES_COLOURS
 from hvcore.report.grades import CHALLENGES, grade_table, headline, step_of
 from hvcore.report.scenes.parts import (
     Plain,
@@ -23,9 +24,8 @@ from hvcore.report.scenes.parts import (
 )
 from hvcore.studies import teaching
 from hvcore.studies.teaching import FALSE_LINK, STORY_NAMES, VISIBLE
-from hvcore.weighing.result import Weighing
-from hvcore.weighing.weigh import weigh_links
-from hvcore.workspace.comparison import Answer
+from hvcore.var.process.population import population_granger
+from hvcore.workspace.comparison import MethodEffects
 
 FLIGHT_STEPS = tuple(step for step in CHALLENGES if step != "controls")
 _NO_LINK = "The\xa0truth:\xa00."
@@ -47,7 +47,7 @@ def invents(strength: float) -> Plain:
     )
 
 
-def recovered(estimate: Answer | None) -> Plain:
+def recovered(estimate: MethodEffects | None) -> Plain:
     """The story's graph by the likelihood, or the place where it will be."""
     places, title = nodes(STORY_NAMES[:2], ring(3), 2), f"What the {STYLES['likelihood'].name} recovers"
     if estimate is None:

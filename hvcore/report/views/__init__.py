@@ -1,14 +1,17 @@
-"""What a result shows of itself in a terminal or a notebook. The bases in `hvcore.display` call these."""
+"""What a result shows of itself in a terminal or a notebook. `support/display.py` calls these."""
 
 from collections.abc import Collection
 from typing import TYPE_CHECKING
 
+import pandas as pd
+
 from hvcore.analysis.analyze import Analysis
+from hvcore.effects.units import Units
+from hvcore.links.result import Weighing
 from hvcore.report.graphs.causal import causal_graph
 from hvcore.report.graphs.formats import as_dot, as_networkx
 from hvcore.report.views.contents import view_of
 from hvcore.report.views.layout import as_html, as_short_text
-from hvcore.weighing.result import Weighing
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -27,6 +30,14 @@ def figure_of(result: object) -> "go.Figure":
     from hvcore.report.views.plots import plot  # Only this needs Plotly.
 
     return plot(result)
+
+
+def effect_figure_of(
+    curves: pd.DataFrame, cause: str, outcome: str, step: str, kind: str, units: Units
+) -> "go.Figure":
+    from hvcore.report.figures.effect import effect_figure  # Only this needs Plotly.
+
+    return effect_figure(curves, cause, outcome, step, kind, units)
 
 
 def networkx_of(result: Weighing | Analysis, grades: Collection[str], unrolled: bool) -> "nx.DiGraph":

@@ -8,29 +8,29 @@ import numpy as np
 import pandas as pd
 
 from hvcore.analysis.analyze import Analysis
-from hvcore.arrays import Floats
-from hvcore.checks.check_model import ModelCheck
-from hvcore.checks.result import Check
 from hvcore.data import Advice, Prepared, Reading
 from hvcore.data.timeline.steps import describe
-from hvcore.drawing.methods import STYLES
 from hvcore.effects.result import Effect, remarks_on, ways_table
-from hvcore.estimators.covariance.fit import CovarianceFit
-from hvcore.estimators.granger import GrangerFit
-from hvcore.estimators.likelihood.result import LikelihoodFit, Optimum
-from hvcore.estimators.mixtures import Mixtures
-from hvcore.estimators.vem.fit import VEMFit
-from hvcore.model.assumptions import Assumptions
-from hvcore.model.simulation import Simulation
-from hvcore.model.system import System, default_names
+from hvcore.links.result import Weighing
+from hvcore.regression.granger import GrangerFit
 from hvcore.report import findings, grades
+from hvcore.report.drawing.methods import STYLES
 from hvcore.report.studies import study_sentence
 from hvcore.report.views.layout import View
 from hvcore.studies.design import Design
 from hvcore.studies.hidden_column import HiddenColumn
 from hvcore.studies.rmse import Study
-from hvcore.weighing.result import Weighing
-from hvcore.words import counted, listing, named, rounded
+from hvcore.support.arrays import Floats
+from hvcore.support.words import counted, default_names, listing, named, rounded
+from hvcore.var.algorithm1_vem.fit import VEMFit
+from hvcore.var.algorithm2_covariance.fit import CovarianceFit
+from hvcore.var.checks.check_model import ModelCheck
+from hvcore.var.checks.result import Check
+from hvcore.var.likelihood.result import LikelihoodFit, Optimum
+from hvcore.var.mixtures import Mixtures
+from hvcore.var.process.assumptions import Assumptions
+from hvcore.var.process.simulation import Simulation
+from hvcore.var.process.system import System
 
 _GRAPH = ("plot()", "to_networkx()", "to_dot()")
 

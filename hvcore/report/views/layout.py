@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from hvcore.words import abridged, counted, printable
+from hvcore.support.words import abridged, counted, printable
 
 WIDTH, MOST_LINES = 110, 20
 _MOST_PARAGRAPH_LINES, _MOST_CELL_LINES, _MOST_HTML_ROWS = 5, 3, 30

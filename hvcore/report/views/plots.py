@@ -8,18 +8,11 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from hvcore.analysis.analyze import Analysis
-from hvcore.arrays import Floats
-from hvcore.checks.check_model import ModelCheck
-from hvcore.drawing.methods import STYLES
-from hvcore.drawing.panels import panels
-from hvcore.drawing.style import key
-from hvcore.errors import InputError
-from hvcore.estimators.covariance.fit import CovarianceFit
-from hvcore.estimators.granger import GrangerFit
-from hvcore.estimators.likelihood.result import LikelihoodFit
-from hvcore.estimators.vem.fit import VEMFit
-from hvcore.model.simulation import Simulation
-from hvcore.model.system import System
+from hvcore.links.result import Weighing
+from hvcore.regression.granger import GrangerFit
+from hvcore.report.drawing.methods import STYLES
+from hvcore.report.drawing.panels import panels
+from hvcore.report.drawing.style import key
 from hvcore.report.figures.answers import system_figures
 from hvcore.report.figures.checks import check_figure
 from hvcore.report.figures.errors import method_bars, study_figure
@@ -31,8 +24,15 @@ from hvcore.report.findings import CHECK_OUTCOMES, lag_name
 from hvcore.report.views.contents import all_effects, series_names
 from hvcore.studies.hidden_column import HiddenColumn
 from hvcore.studies.rmse import Study
-from hvcore.weighing.result import Weighing
-from hvcore.words import abridged
+from hvcore.support.arrays import Floats
+from hvcore.support.errors import InputError
+from hvcore.support.words import abridged
+from hvcore.var.algorithm1_vem.fit import VEMFit
+from hvcore.var.algorithm2_covariance.fit import CovarianceFit
+from hvcore.var.checks.check_model import ModelCheck
+from hvcore.var.likelihood.result import LikelihoodFit
+from hvcore.var.process.simulation import Simulation
+from hvcore.var.process.system import System
 
 _MOST_SERIES, _MOST_MATRICES = 20, 6
 

@@ -11,7 +11,7 @@ from scipy.signal import lfilter
 from hvcore.data import Preparation, advise, macro_example, prepare
 from hvcore.data.preparing.trends import unit_root_test
 from hvcore.data.timeline.steps import steps_of
-from hvcore.errors import InputError
+from hvcore.support.errors import InputError
 
 NAN = np.nan
 N = 360

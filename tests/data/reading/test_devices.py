@@ -9,7 +9,7 @@ import pytest
 
 from hvcore.data import read_series
 from hvcore.data.timeline.grid import step_numbers
-from hvcore.errors import InputError
+from hvcore.support.errors import InputError
 from tests.data.reading.helpers import NAN, dated, read, said
 
 pytestmark = pytest.mark.filterwarnings("error")

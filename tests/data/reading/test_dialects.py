@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hvcore.data import AmbiguousInput, advise, read_series
-from hvcore.errors import InputError
+from hvcore.support.errors import InputError
 from tests.data.reading.test_publishers import FILES
 
 SEEDED = settings(derandomize=True, deadline=None, database=None)

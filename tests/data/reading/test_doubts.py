@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from hvcore.cli import files
 from hvcore.data import AmbiguousInput, Doubt, Preparation, advise, prepare, read_series
-from hvcore.errors import InputError
+from hvcore.support.errors import InputError
 from tests.data.reading.helpers import read
 
 pytestmark = pytest.mark.filterwarnings("ignore::hvcore.data.Doubt")

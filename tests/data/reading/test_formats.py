@@ -15,7 +15,7 @@ import pytest
 from scipy.io import savemat
 
 from hvcore.data import read_series
-from hvcore.errors import InputError
+from hvcore.support.errors import InputError
 
 DAYS = pd.date_range("2021-03-01", periods=6, name="date")
 FRAME = pd.DataFrame({"rain": [0.5, 2.25, np.nan, 1.125, 7.0, 3.5], "flow": [3.0, 1, 4, 1, 5, 9]}, DAYS)

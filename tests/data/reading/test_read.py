@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 from hvcore.data import read_series
-from hvcore.errors import Cancelled, InputError
+from hvcore.support.errors import Cancelled, InputError
 from tests.data.reading.helpers import dated, read
 from tests.data.reading.test_publishers import FILES
 

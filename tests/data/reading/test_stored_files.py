@@ -11,13 +11,13 @@ import pandas as pd
 import pytest
 
 from benchmarks import oversized
-from hvcore import apart
 from hvcore.data import AmbiguousInput, read_series
 from hvcore.data.reading import limits
 from hvcore.data.reading.cells import parquet, workbooks
 from hvcore.data.reading.files import opening
 from hvcore.data.reading.table import Column
-from hvcore.errors import InputError
+from hvcore.support import isolation
+from hvcore.support.errors import InputError
 
 DAYS = [datetime.datetime(2020, 1, day) for day in (1, 2, 3)]
 TABLE = [["date", "a", 2020], *([day, 1.234 + n, 7 * n * n] for n, day in enumerate(DAYS))]
@@ -198,7 +198,7 @@ def test_what_unpacks_to_too_much_is_refused(monkeypatch):
 @pytest.mark.slow
 @pytest.mark.parametrize("make", [oversized.workbook, oversized.opendocument, oversized.parquet_prefixes])
 def test_one_long_text_in_many_cells_ends_only_the_helper(monkeypatch, make):
-    monkeypatch.setattr(apart, "MOST_MEMORY", 2**29)
+    monkeypatch.setattr(isolation, "MOST_MEMORY", 2**29)
     with pytest.raises(InputError, match="more than fits in memory"):
         read_series(make())
 

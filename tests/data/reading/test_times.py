@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from hvcore.data import AmbiguousInput, Doubt
-from hvcore.errors import InputError
+from hvcore.support.errors import InputError
 from tests.data.reading.helpers import read, timed
 from tests.data.reading.test_publishers import FILES
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from hvcore.data.timeline.grid import step_numbers
-from hvcore.errors import InputError
+from hvcore.support.errors import InputError
 
 N = 120
 KEPT = np.delete(np.arange(N), [3, 40, 41, 42, 43, 44, 45, 46, 90])

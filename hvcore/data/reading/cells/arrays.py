@@ -19,8 +19,8 @@ from hvcore.data.reading.limits import MAX_UNPACKED_BYTES, check_shape, check_si
 from hvcore.data.reading.options import Log
 from hvcore.data.reading.syntax.vocabulary import role_of
 from hvcore.data.reading.table import Table
-from hvcore.errors import InputError
-from hvcore.words import cited, listing
+from hvcore.support.errors import InputError
+from hvcore.support.words import cited, listing
 
 Array = NDArray[Any]
 

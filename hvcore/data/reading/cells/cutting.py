@@ -8,10 +8,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from hvcore.arrays import Ints
 from hvcore.data.reading.limits import check_shape
 from hvcore.data.reading.table import Column, byte_view, edge_bytes, matches
-from hvcore.errors import InputError
+from hvcore.support.arrays import Ints
+from hvcore.support.errors import InputError
 
 CUT = "\x1f"
 """Stands for the separator once quotes are resolved."""

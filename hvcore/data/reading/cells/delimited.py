@@ -7,14 +7,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hvcore.arrays import Bools, Ints
 from hvcore.data.reading.cells.cutting import CUT, cut_lines, split_line
 from hvcore.data.reading.limits import MAX_ROWS, check_shape
 from hvcore.data.reading.options import CHOICES, AmbiguousInput, Log
 from hvcore.data.reading.syntax.kinds import Kind, is_value, kind_of
 from hvcore.data.reading.table import Table, edge_bytes, matches, spread
-from hvcore.errors import InputError
-from hvcore.words import cited, counted
+from hvcore.support.arrays import Bools, Ints
+from hvcore.support.errors import InputError
+from hvcore.support.words import cited, counted
 
 _BLOCK = 1 << 19
 """Bytes that are searched at a time, few enough to stay in the cache."""

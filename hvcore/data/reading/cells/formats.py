@@ -6,7 +6,6 @@ import zipfile
 from collections.abc import Callable
 from functools import partial
 
-from hvcore.apart import run_apart
 from hvcore.data.reading.cells.arrays import read_matlab, read_numpy
 from hvcore.data.reading.cells.delimited import split_text
 from hvcore.data.reading.cells.json_tables import read_json
@@ -17,7 +16,8 @@ from hvcore.data.reading.files.decoding import as_utf8
 from hvcore.data.reading.files.opening import SAVE_AS, archive_member, decompressed
 from hvcore.data.reading.options import Log
 from hvcore.data.reading.table import Table
-from hvcore.errors import InputError
+from hvcore.support.errors import InputError
+from hvcore.support.isolation import run_apart
 
 Reader = Callable[[bytes, Log], Table]
 

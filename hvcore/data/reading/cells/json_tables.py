@@ -12,7 +12,7 @@ from hvcore.data.reading.limits import MAX_JSON_BYTES, check_shape, check_size
 from hvcore.data.reading.options import Log
 from hvcore.data.reading.syntax.kinds import is_value
 from hvcore.data.reading.table import Table
-from hvcore.errors import InputError
+from hvcore.support.errors import InputError
 
 _DEEPEST = 6
 _NAME_KEYS = ("columns", "column_names", "fields", "headers", "header")

@@ -12,7 +12,7 @@ from hvcore.data.reading.files.damage import refusing_damage
 from hvcore.data.reading.limits import MAX_UNPACKED_BYTES, check_shape, check_size
 from hvcore.data.reading.options import Log
 from hvcore.data.reading.table import Table
-from hvcore.words import named
+from hvcore.support.words import named
 
 
 def read_parquet(data: bytes, log: Log) -> Table:

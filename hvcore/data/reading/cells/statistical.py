@@ -17,7 +17,7 @@ from hvcore.data.reading.files.damage import refusing_damage
 from hvcore.data.reading.limits import MAX_CELLS, MAX_ROWS, check_shape
 from hvcore.data.reading.options import Log
 from hvcore.data.reading.table import Table
-from hvcore.words import named
+from hvcore.support.words import named
 
 _LEAP_SECONDS = np.array(
     [f"{year}-07" for year in (1972, 1981, 1982, 1983, 1985, 1992, 1993, 1994, 1997, 2012, 2015)]

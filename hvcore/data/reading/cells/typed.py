@@ -10,8 +10,8 @@ import pyarrow.compute as pc
 from hvcore.data.reading.limits import check_shape
 from hvcore.data.reading.options import Log
 from hvcore.data.reading.table import Column, Table
-from hvcore.errors import InputError
-from hvcore.words import cited, named
+from hvcore.support.errors import InputError
+from hvcore.support.words import cited, named
 
 NESTED = "Left out, because the cells hold lists or records: {}."
 

@@ -17,8 +17,8 @@ from hvcore.data.reading.limits import MAX_UNPACKED_BYTES, check_shape, check_si
 from hvcore.data.reading.options import Log
 from hvcore.data.reading.syntax.kinds import Kind, kind_of
 from hvcore.data.reading.table import Column, Table
-from hvcore.errors import InputError
-from hvcore.words import cited
+from hvcore.support.errors import InputError
+from hvcore.support.words import cited
 
 _FILLED_CELL = re.compile(rb"""\sr=["']([A-Za-z]{1,9})(\d{1,18})["'][^<>/]*>""")
 _DATES_FROM_1904 = re.compile(

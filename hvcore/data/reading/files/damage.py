@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from hvcore.errors import InputError
+from hvcore.support.errors import InputError
 
 
 @contextmanager

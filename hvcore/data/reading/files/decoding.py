@@ -5,8 +5,8 @@ import re
 from hvcore.data.reading.files.code_pages import CODE_PAGES, plausible_readings
 from hvcore.data.reading.files.opening import SAVE_AS
 from hvcore.data.reading.options import AmbiguousInput, Log
-from hvcore.errors import InputError
-from hvcore.words import cited
+from hvcore.support.errors import InputError
+from hvcore.support.words import cited
 
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 _SAMPLE, _MOST_WORDS = 100_000, 200

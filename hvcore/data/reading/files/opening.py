@@ -14,8 +14,8 @@ from typing import IO, Any
 from hvcore.data.reading.files.damage import refusing_damage
 from hvcore.data.reading.limits import MAX_BYTES, check_size
 from hvcore.data.reading.options import AmbiguousInput, Log
-from hvcore.errors import InputError
-from hvcore.words import cited, named
+from hvcore.support.errors import InputError
+from hvcore.support.words import cited, named
 
 Source = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes] | IO[str]
 

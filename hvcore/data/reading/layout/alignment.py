@@ -8,12 +8,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hvcore.arrays import Ints
 from hvcore.data.reading.options import Log
 from hvcore.data.reading.syntax.kinds import Kind, kind_of
 from hvcore.data.reading.table import Column, Table, matches, spread
-from hvcore.errors import InputError
-from hvcore.words import cited, counted
+from hvcore.support.arrays import Ints
+from hvcore.support.errors import InputError
+from hvcore.support.words import cited, counted
 
 _NUMERIC = r"^[-+−(]?[$€£]?[.,]?\d"
 _MOST_STATION_LINES = 4

@@ -8,7 +8,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from hvcore.arrays import Bools, Ints
 from hvcore.data.reading.layout.alignment import align, check_record_types, check_widths, station_lines
 from hvcore.data.reading.layout.headers import is_time_header, name_columns
 from hvcore.data.reading.options import Log
@@ -16,8 +15,9 @@ from hvcore.data.reading.syntax.kinds import Kind, is_value, kind_of
 from hvcore.data.reading.syntax.numbers import MISSING_MARKS
 from hvcore.data.reading.syntax.vocabulary import TOTAL
 from hvcore.data.reading.table import Table, byte_view, edge_bytes, flags, is_empty, matches, spread, take
-from hvcore.errors import InputError
-from hvcore.words import cited, counted, named
+from hvcore.support.arrays import Bools, Ints
+from hvcore.support.errors import InputError
+from hvcore.support.words import cited, counted, named
 
 _MOST_ODD_ROWS = 2000
 _NONE_CHOSEN = "There are no values in the rows that were chosen. Check the first and the last row."

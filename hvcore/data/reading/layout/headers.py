@@ -6,7 +6,6 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from hvcore.arrays import Bools, Ints
 from hvcore.data.reading.cells.cutting import split_line
 from hvcore.data.reading.layout.alignment import names_by_position
 from hvcore.data.reading.options import Log
@@ -15,8 +14,9 @@ from hvcore.data.reading.syntax.kinds import Kind, kind_of
 from hvcore.data.reading.syntax.vocabulary import TIME_ROLES, role_of
 from hvcore.data.reading.table import Table, is_empty
 from hvcore.data.reading.times.from_numbers import are_day_numbers
-from hvcore.errors import InputError
-from hvcore.words import listing
+from hvcore.support.arrays import Bools, Ints
+from hvcore.support.errors import InputError
+from hvcore.support.words import listing
 
 _MOST_ROWS = 15
 _UNIT = re.compile(

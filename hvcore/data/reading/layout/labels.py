@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from hvcore.arrays import Bools, Ints
 from hvcore.data.reading.numbers.sequences import runs_once
 from hvcore.data.reading.options import AmbiguousInput, Log
 from hvcore.data.reading.syntax.kinds import Kind, kind_of
@@ -17,7 +16,8 @@ from hvcore.data.reading.syntax.vocabulary import folded, names_identifier, role
 from hvcore.data.reading.table import Column, Table, distinct, is_empty, unique_names
 from hvcore.data.reading.times.daylight_saving import on_one_clock
 from hvcore.data.reading.times.from_columns import holds
-from hvcore.words import cited
+from hvcore.support.arrays import Bools, Ints
+from hvcore.support.words import cited
 
 _SERIES_WORDS = word_set("series variable indicator symbol ticker channel sensor station country")
 _PEOPLE = word_set("patient user person animal mouse individual household respondent pid alias initials")

@@ -8,7 +8,6 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hvcore.arrays import Ints
 from hvcore.data.reading.layout.headers import day_numbers, is_time_header
 from hvcore.data.reading.layout.labels import is_text, joint_labels, telling_apart
 from hvcore.data.reading.options import CHOICES, AmbiguousInput, Log, layouts
@@ -18,8 +17,9 @@ from hvcore.data.reading.syntax.vocabulary import TIME_ROLES, role_of
 from hvcore.data.reading.table import Column, Table, is_empty, unique_names
 from hvcore.data.reading.times.from_columns import TimeFinder, holds
 from hvcore.data.reading.times.from_numbers import from_day_numbers
-from hvcore.errors import InputError
-from hvcore.words import named
+from hvcore.support.arrays import Ints
+from hvcore.support.errors import InputError
+from hvcore.support.words import named
 
 _TITLE = re.compile(r"(?:series )?(?:title|name|item)\s*:\W*(.{1,200}?)[\W]*$", re.IGNORECASE)
 

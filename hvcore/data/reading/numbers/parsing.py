@@ -12,7 +12,6 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hvcore.arrays import Bools, Floats, Ints
 from hvcore.data.reading.options import CHOICES, AmbiguousInput, Log
 from hvcore.data.reading.syntax.numbers import CURRENCY, DASHES, DURATION, MISSING_MARKS, NUMERAL, TRACES
 from hvcore.data.reading.syntax.vocabulary import names_duration
@@ -27,8 +26,9 @@ from hvcore.data.reading.table import (
     matches,
     take,
 )
-from hvcore.progress import Monitor
-from hvcore.words import cited, counted, named
+from hvcore.support.arrays import Bools, Floats, Ints
+from hvcore.support.progress import Monitor
+from hvcore.support.words import cited, counted, named
 
 _STYLES = {
     ".": r"^(\d*|[1-9]\d{0,2}((,\d{3})+|(,\d\d)+,\d{3}|([ '’]\d{3})+))(\.\d*)?$",

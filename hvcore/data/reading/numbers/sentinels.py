@@ -6,9 +6,9 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from hvcore.arrays import Floats
 from hvcore.data.reading.options import Log
-from hvcore.words import cited, counted, named
+from hvcore.support.arrays import Floats
+from hvcore.support.words import cited, counted, named
 
 _NINES = [float(f"{'9' * whole}.{'9' * decimals}") for whole in range(2, 11) for decimals in range(5)]
 _CUSTOMARY = np.array(

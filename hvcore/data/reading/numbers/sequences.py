@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hvcore.arrays import Floats, Ints
+from hvcore.support.arrays import Floats, Ints
 
 
 def known(values: Floats) -> Floats:

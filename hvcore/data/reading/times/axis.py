@@ -25,8 +25,8 @@ from hvcore.data.reading.table import Column, Table, is_empty
 from hvcore.data.reading.times.from_columns import TimeAxis, TimeFinder, holds, is_row_names
 from hvcore.data.reading.times.from_numbers import are_decimal_years, calendar_numbers
 from hvcore.data.reading.times.from_text import NO_TIMES, from_parts
-from hvcore.errors import InputError
-from hvcore.words import cited, named
+from hvcore.support.errors import InputError
+from hvcore.support.words import cited, named
 
 _TAGS = word_set("id no nr number code")
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from hvcore.arrays import Ints
 from hvcore.data.reading.options import Log
+from hvcore.support.arrays import Ints
 
 _ZONES = (
     "Europe/Berlin", "Europe/London", "Europe/Athens", "America/New_York", "America/Mexico_City",

@@ -12,7 +12,6 @@ import pandas as pd
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from hvcore.arrays import Bools, Floats, Ints
 from hvcore.data.reading.numbers.parsing import plain_numbers
 from hvcore.data.reading.numbers.sequences import (
     as_ints,
@@ -40,7 +39,8 @@ from hvcore.data.reading.times.from_text import (
     read_dates,
     with_clock,
 )
-from hvcore.words import cited
+from hvcore.support.arrays import Bools, Floats, Ints
+from hvcore.support.words import cited
 
 _RANGES = {
     "month": (1, 13),

@@ -5,11 +5,11 @@ import re
 import numpy as np
 import pandas as pd
 
-from hvcore.arrays import Floats
 from hvcore.data.reading.numbers.sequences import as_ints, even_share, known, one_way_share, whole_between
 from hvcore.data.reading.syntax.vocabulary import mentions_time, role_of, words_of
 from hvcore.data.reading.table import Column
 from hvcore.data.reading.times.from_text import NO_TIME, Stamps, as_duration, from_parts, from_weeks
+from hvcore.support.arrays import Floats
 
 _PER_SECOND = {"seconds": 1, "milliseconds": 1e3, "microseconds": 1e6, "nanoseconds": 1e9}
 _MATLAB_DAY_0 = 693_960

@@ -11,13 +11,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from hvcore.arrays import Bools, Floats, Ints
 from hvcore.data.reading.numbers.sequences import even_share
 from hvcore.data.reading.options import CHOICES, AmbiguousInput, Log
 from hvcore.data.reading.syntax.dates import CLOCK, RESPELLINGS, Spelling, spell
 from hvcore.data.reading.table import distinct, flags, is_empty, matches, spread
-from hvcore.errors import InputError
-from hvcore.words import cited, counted, listing
+from hvcore.support.arrays import Bools, Floats, Ints
+from hvcore.support.errors import InputError
+from hvcore.support.words import cited, counted, listing
 
 Stamps = NDArray[np.datetime64]
 NO_TIME = np.datetime64("NaT", "us")

@@ -1,0 +1,1 @@
+"""From the caller's table to clean columns that the question can use."""

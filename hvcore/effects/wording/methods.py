@@ -1,0 +1,211 @@
+"""The method in a paragraph, in the field's words, for a paper or a thesis. Each part is read off the fit."""
+
+from collections.abc import Iterator
+
+from hvcore.analysis.analyze import Analysis
+from hvcore.effects.answer import Answer
+from hvcore.effects.setting import Setting
+from hvcore.effects.ways import Way
+from hvcore.regression.ardl.equation import Equation
+from hvcore.regression.ardl.error_structures import LeastSquares
+from hvcore.regression.ardl.identification.instrumental import Instrumented
+from hvcore.regression.ardl.identification.proximal import Proximal
+from hvcore.regression.ardl.system import ArdlFit
+from hvcore.support.words import counted, listing, quoted
+
+
+def methods(answer: Answer, rows: int) -> str:
+    setting, way = answer.setting, answer.way
+    parts = list(_question(answer, rows))
+    if way.regression:
+        parts.append(_estimator(setting, way))
+        parts += _adjustments(setting, way.regression)
+        parts += _selection(setting, way.regression.main)
+        parts += _corrections(setting, way.regression)
+        parts.append(_interval(way, way.regression))
+    if isinstance(way.details, Analysis):
+        parts.append(_model(way.details, way.regression is not None))
+    return " ".join([*parts, *_safeguards(answer), "The computations used hvcore (Hidden VAR Lab)."])
+
+
+def _question(answer: Answer, rows: int) -> Iterator[str]:
+    setting = answer.setting
+    question, n_trials, scale = setting.question, setting.layout.record.n_trials, setting.units.scale
+    trials = f" in {n_trials:,} trials" if n_trials > 1 else ""
+    yield (
+        f"We estimated the {'change' if scale == 'level' else 'percentage change'} in '{question.outcome}' "
+        f"over steps 0 to {answer.horizon} when '{question.cause}' is held "
+        f"{'1%' if scale == 'elasticity' else 'one unit'} higher from step 0, from {rows:,} "
+        f"observations{trials}."
+    )
+    yield f"The cause was {'assumed not' if setting.layout.first else 'allowed'} to act within the same step."
+    if setting.in_logs:
+        at_medians = ", and report the effect at the medians" if scale == "level" else ""
+        yield f"We took logarithms of {quoted(setting.in_logs)}{at_medians}."
+
+
+def _estimator(setting: Setting, way: Way) -> str:
+    layout = setting.layout
+    if layout.lags == 0:
+        shape = "a static regression"
+    elif way.key == "instruments":
+        shape = "a distributed-lag regression with autoregressive errors"
+    elif layout.outcome not in layout.firsts:
+        shape = "a distributed-lag regression"
+    else:
+        shape = "an autoregressive distributed-lag regression"
+    if isinstance(way.details, Instrumented):
+        return f"We fitted {shape} {_by_instruments(setting, way.details)}"
+    if isinstance(way.details, Proximal):
+        return f"We fitted {shape}, with Student-t weights on the rows, {_by_proxies(setting, way.details)}"
+    assumed = {
+        "input": ", taking the cause to be exogenous given the adjustments below",
+        "regression": ". This assumes that there is no unobserved confounder, which we could not establish",
+    }
+    sentence = f"We fitted {shape} by least squares{assumed.get(way.key, '')}."
+    if isinstance(way.details, LeastSquares) and way.details.rival:
+        weight = way.details.weight
+        sentence += f" It was averaged with a regression with autoregressive errors, of weight {weight:.2f}."
+    return sentence
+
+
+def _by_instruments(setting: Setting, fit: Instrumented) -> str:
+    estimator = "two-stage least squares" if setting.layout.lags == 0 else "Fuller's (1977) estimator"
+    text = (
+        f"by instrumental variables ({estimator}), with {quoted(setting.question.roles.instruments)} assumed "
+        f"to reach the outcome only through the cause (first-stage F = {fit.first_stage.statistic:.1f})."
+    )
+    if fit.predetermined is not None:
+        text += (
+            " A test found no memory in the confounding, so the estimate was moved, by at most one standard "
+            "error, towards that of a regression with predetermined lags."
+        )
+    return text
+
+
+def _by_proxies(setting: Setting, fit: Proximal) -> str:
+    if not fit.shares:
+        return (
+            f"by least squares with {quoted(setting.question.roles.proxies)} as a noisy control, which "
+            "removes only part of any confounding."
+        )
+    text = (
+        "by proximal two-stage least squares (Miao, Geng and Tchetgen Tchetgen 2018) with Fuller's (1977) "
+        f"correction: each of {quoted(map(setting.name_of, fit.shares))} stood in for the unobserved "
+        "confounder in turn, with the other proxies as its instruments, and the estimates were averaged by "
+        "precision."
+    )
+    if fit.is_set_by_innovations:
+        text += " The effect within the step was set to the same estimator's on the series' innovations."
+    return text
+
+
+def _adjustments(setting: Setting, regression: ArdlFit) -> Iterator[str]:
+    layout, record, main = setting.layout, setting.layout.record, regression.main
+    allowed = []
+    if record.has_trend:
+        allowed.append("a piecewise linear trend" if main.n_bends else "a linear trend")
+    if main.moments.has_levels:
+        allowed.append(
+            "fixed effects for the trials" + ("" if record.periods is None else " and for the times")
+        )
+    allowed += [cycle.name for cycle in record.cycles]
+    allowed += [quoted([name]) for name in dict.fromkeys(map(setting.name_of, layout.given))]
+    if allowed:
+        yield f"We adjusted for {listing(allowed, 30)}."
+    if setting.curves:
+        names = quoted(dict.fromkeys(map(setting.name_of, setting.curves)))
+        yield f"A regression spline in {names}, fitted to the cause or the outcome, was a further regressor."
+    if routes := [setting.name_of(series) for series in regression.equations if series != layout.outcome]:
+        yield f"Routes through {quoted(routes)} are included, by an equation for each."
+
+
+def _selection(setting: Setting, main: Equation) -> Iterator[str]:
+    layout = setting.layout
+    if layout.lags is not None:
+        if layout.lags:
+            yield f"Each series had {counted(layout.lags, 'lag')}."
+        return
+    yield (
+        f"Single lags up to {layout.near}, dead times and gamma-shaped (Laguerre) tails were searched by the "
+        "Hannan-Quinn criterion with a small-sample correction, in which a delay or a tail's memory counts "
+        f"as a parameter too, and {counted(len(main.candidates), 'model')} averaged by their weights."
+    )
+    multipliers = []
+    if main.penalties.wandering > 1.05:
+        multipliers.append(f"by {main.penalties.wandering:.1f} for slow terms, as the outcome is persistent")
+    if main.penalties.dispersion > 1.05:
+        multipliers.append(
+            f"by up to {main.penalties.dispersion:.1f} for terms whose scores were overdispersed (Takeuchi)"
+        )
+    if multipliers:
+        yield f"The penalty was multiplied {', and '.join(multipliers)}."
+    if layout.given or len(layout.responding) > 1:
+        yield (
+            "As far as the rows allowed, each model then gained any control at the lags of the cause, and "
+            "the terms that predict the cause's (double selection; Belloni, Chernozhukov and Hansen 2014)."
+        )
+
+
+def _corrections(setting: Setting, regression: ArdlFit) -> Iterator[str]:
+    if next(iter(regression.system.equations.values())).is_forward:
+        yield (
+            "Since the trials are many and short, and the cause may answer to the outcome, the coefficients "
+            "were estimated in forward orthogonal deviations (Arellano and Bover 1995), instrumented by "
+            "backward ones."
+        )
+    elif any(term.series == setting.layout.outcome for term in regression.main.terms):
+        yield "The outcome's own lags were corrected for Nickell's bias."
+    if regression.system.is_mean_group:
+        yield (
+            "Each trial had its own coefficients, shrunk for their noise (Swamy 1970) and kept stable, and "
+            "we report the mean of the trials' curves (Pesaran and Smith 1995)."
+        )
+
+
+def _interval(way: Way, regression: ArdlFit) -> str:
+    kinds = ["the classical covariance"]
+    for partition in regression.partitions:
+        by_time = f"a jackknife over {partition.size} blocks of time"
+        kinds.append("the variation between trials" if partition.is_by_trial else by_time)
+    if len(regression.main.candidates) > 1:
+        kinds.append("a model with a longer tail and a finer trend")
+    if isinstance(way.details, Instrumented) and way.details.is_bounded:
+        kinds.append("Anderson and Rubin's (1949) test")
+    text = f"Pointwise 95% intervals are the widest of those from {listing(kinds)}."
+    if isinstance(way.details, Proximal):
+        text += (
+            f" They include residual confounding with a correlation of about {way.details.misfit:.2f}, set "
+            f"from a prior from real series{' and from placebo links' if way.details.placebos else ''}."
+        )
+    return text
+
+
+def _safeguards(answer: Answer) -> Iterator[str]:
+    course = answer.course
+    if course.projections:
+        trends = " and a trend for each trial" if answer.setting.has_own_trends else ""
+        yield (
+            f"Local projections with every control{trends} (Jordà 2005) served as a check, and the intervals "
+            "were widened towards theirs wherever those nearly excluded the estimate."
+        )
+    if not course.is_told:
+        why = {
+            "instruments": "Anderson and Rubin's (1949) set was unbounded",
+            "unstable": "The fitted system was explosive",
+            "noise": "The interval was wider than the outcome's range allows",
+            "range": "The estimate exceeded what the outcome's range allows",
+        }[course.obstacle or "range"]
+        yield f"{why}, so from step {course.told} the interval is only a bound from the outcome's range."
+
+
+def _model(analysis: Analysis, is_plain: bool) -> str:
+    model = "vector autoregression with hidden series and non-Gaussian noise (Geiger and others 2015)"
+    if is_plain:
+        return f"A {model} passed its checks, and needed no hidden series."
+    return (
+        f"We fitted a {model} by maximum likelihood, with {counted(analysis.n_hidden, 'hidden series')} and "
+        f"{counted(analysis.fit.lags, 'lag')} chosen by BIC, and it passed its checks. Feedback into the "
+        "hidden series was shrunk by its BIC weight. Pointwise 95% intervals come from draws of the "
+        "coefficients."
+    )

@@ -1,0 +1,11 @@
+"""What each way to an answer is called, in sentences, tables and legends."""
+
+WAY_NAMES = {
+    "input": "Outside input",
+    "instruments": "Instruments",
+    "proxies": "Proxies",
+    "model": "Hidden-series model",
+    "regression": "Regression, open to a hidden driver",
+    "same step": "If it can act within the step",
+    "granger": "Granger",
+}

@@ -1,0 +1,1 @@
+"""Estimators that get past a hidden driver, by instruments or by proxies."""

@@ -1,0 +1,1 @@
+"""Several trials of one system: fixed effects, their bias, and the mean-group estimator."""

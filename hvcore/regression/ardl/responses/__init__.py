@@ -1,0 +1,1 @@
+"""Step and impulse responses: from a fitted system, or by local projections."""

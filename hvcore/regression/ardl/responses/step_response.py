@@ -1,0 +1,238 @@
+"""Run a fitted system forward, with the cause held one unit higher from step 0."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import compress
+from typing import NamedTuple
+
+import numpy as np
+
+from hvcore.regression.ardl.averaging import Coefficients
+from hvcore.regression.ardl.lag_table import lag_weights
+from hvcore.regression.ardl.resampling import DRAWS, errors_of_a_mean
+from hvcore.regression.ardl.terms import Term
+from hvcore.support.arrays import Floats
+
+NUDGE, _GOLDEN, _EXACT_DRAWS = 1e-7, (5**0.5 - 1) / 2, 400
+_LARGEST = 1e30
+"""Numerical: where an explosive curve is stopped."""
+_GROWTH_WINDOW = 25
+"""Judgement: the steps, beyond the longest lag, over which growth is measured."""
+_RETREAT, _MOST_RETREATS = 0.9, 30
+"""Numerical: the steps in which an explosive trial is moved towards the mean."""
+_MOST_GRADIENTS = 100
+"""Of trials, to bound the time."""
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    """A curve over the steps, with draws of its error."""
+
+    estimate: Floats
+    errors: Floats
+    """(draws, steps)."""
+    linear_errors: Floats | None = None
+    """(kinds, draws, steps): the same to first order, then as each other kind of draw has them."""
+
+    @cached_property
+    def band(self) -> Floats:
+        """(2, steps): the ends of the 95% interval. The draws give it its lopsided shape, and it is widened
+        as far as any other kind asks. Those are taken to first order, as a jackknife means them: drawn out in
+        full, one odd stretch of the data would make the system explode."""
+        ends = np.quantile(self.errors, [0.025, 0.975], axis=0)
+        if self.linear_errors is not None:
+            low, high = np.quantile(self.linear_errors, [0.025, 0.975], axis=1)
+            same = np.quantile(self.linear_errors[0, : len(self.errors)], [0.025, 0.975], axis=0)
+            ends += [low.min(axis=0), high.max(axis=0)] - same
+        return self.estimate + np.array([np.minimum(ends[0], 0), np.maximum(ends[1], 0)])
+
+    @property
+    def pulse(self) -> "Response":
+        """To a push of one step, after which the cause is as it would have been."""
+        return self.mapped(lambda curves: np.diff(curves, prepend=0))
+
+    def with_kind(self, errors: Floats) -> "Response":
+        """With a band that also holds the middle 95% of these draws."""
+        assert self.linear_errors is not None
+        return Response(self.estimate, self.errors, np.concatenate([self.linear_errors, [errors]]))
+
+    def at(self, steps: Sequence[int] | slice) -> "Response":
+        return self.mapped(lambda curves: curves[..., steps])
+
+    def mapped(self, linear: Callable[[Floats], Floats]) -> "Response":
+        """By a linear function along the steps, which are each array's last axis."""
+        others = None if self.linear_errors is None else linear(self.linear_errors)
+        return Response(linear(self.estimate), linear(self.errors), others)
+
+
+Responder = Callable[[int], Response]
+"""From a horizon."""
+
+
+def blend(first: Response, second: Response, weight: float) -> Response:
+    """The average, and the mixture of the draws. `weight` is the second's. The first is the more general
+    model, so its last kind of draw, which is for doubt about the model, stays whole."""
+    assert first.linear_errors is not None
+    assert second.linear_errors is not None
+    gap, count = second.estimate - first.estimate, len(first.errors)
+    # Multiples of the golden ratio share out any first part of the draws evenly. Opposite draws stay in
+    # pairs.
+    is_second = (np.arange(DRAWS)[:, None] // 2 * _GOLDEN + 0.5) % 1 < weight
+    errors = np.where(is_second[:count], second.errors + gap, first.errors)
+    linear = np.where(is_second, second.linear_errors + gap, first.linear_errors)
+    linear[-1] = first.linear_errors[-1]
+    return Response(first.estimate + weight * gap, errors - weight * gap, linear - weight * gap)
+
+
+def step_responses(
+    cause: int, equations: Mapping[int, Sequence[Term]], coefficients: Floats, horizon: int
+) -> Floats:
+    """Of the first equation's series: (systems, horizon + 1), from (systems, terms): the equations'
+    coefficients side by side. The responding series' tails are all of order 1, so each is one running
+    mean."""
+    places = {series: place for place, series in enumerate(equations)}
+    terms = [term for own in equations.values() for term in own]
+    owners = np.repeat(np.eye(len(places)), [len(own) for own in equations.values()], axis=1)
+    if (is_late := np.array([term.lag > horizon for term in terms])).any():  # These cannot act yet.
+        terms, owners, coefficients = (
+            [*compress(terms, ~is_late)],
+            owners[:, ~is_late],
+            coefficients[:, ~is_late],
+        )
+    is_push = np.array([term.series == cause for term in terms], dtype=bool)
+    held = lag_weights(terms, {cause: 0}, horizon + 1)[is_push, 0].cumsum(axis=1)
+    pushes, feedback = coefficients.T[is_push], coefficients.T[~is_push]
+    back = np.array([(places[t.series], t.lag, t.memory) for t in terms if t.series != cause], int)
+    source, lag, memory = back.reshape(-1, 3).T
+    is_tail, ring = np.flatnonzero(memory), lag.max(initial=0) + 1
+    decay = (memory / (1 + memory))[is_tail, None]
+    recent, means = np.zeros((ring, len(places), len(coefficients))), np.zeros(feedback.shape)
+    found, pushed, fed = (
+        np.empty((horizon + 1, len(coefficients))),
+        owners[:, is_push],
+        owners[:, ~is_push],
+    )
+    for step in range(horizon + 1):
+        latest = recent[(step - lag) % ring, source]
+        latest[is_tail] += decay * (means[is_tail] - latest[is_tail])
+        means = latest
+        recent[step % ring] = (pushed * held[:, step] @ pushes + fed @ (feedback * means)).clip(
+            -_LARGEST, _LARGEST
+        )
+        found[step] = recent[step % ring, 0]
+    return found.T
+
+
+class TrialCurves(NamedTuple):
+    """Each is (trials, steps)."""
+
+    shrunk: Floats
+    """They spread as far as the true curves do."""
+    noisy: Floats
+    """With each trial's noise put back, to first order."""
+
+
+@dataclass(frozen=True, eq=False)
+class LagSystem:
+    """The equations of the outcome, which is first, and of the series through which the cause may reach
+    it."""
+
+    cause: int
+    equations: Mapping[int, Coefficients]
+
+    def curves(self, coefficients: Floats, horizon: int) -> Floats:
+        terms = {series: equation.terms for series, equation in self.equations.items()}
+        return step_responses(self.cause, terms, coefficients, horizon)
+
+    @property
+    def estimate(self) -> Floats:
+        return np.hstack([equation.estimate for equation in self.equations.values()])
+
+    def growth(self) -> float:
+        """The factor by which a disturbance grows in each step, in the long run, while the cause is held.
+        Over 1, the system is explosive."""
+        terms, coefficients = {}, []
+        for series, equation in self.equations.items():
+            is_push = np.array([term.series == self.cause for term in equation.terms], dtype=bool)
+            terms[series] = [Term(self.cause, 0), *compress(equation.terms, ~is_push)]
+            coefficients += [float(is_push.any()), *equation.estimate[~is_push]]
+        window = _GROWTH_WINDOW + max(term.lag for own in terms.values() for term in own)
+        held = step_responses(self.cause, terms, np.array([coefficients]), 4 * window)[0]
+        if np.abs(held).max() >= _LARGEST:
+            return np.inf
+        before, after = np.abs(np.diff(held))[2 * window :].reshape(2, window).max(axis=1)
+        return float((after / before) ** (1 / window)) if before > 1e-9 else 0.0
+
+    def gradient(self, horizon: int, systems: Floats | None = None) -> Floats:
+        """(terms, steps): of the curve at the estimate, or of the mean curve of these `systems`."""
+        systems = self.estimate[None] if systems is None else systems
+        size = systems.shape[1]
+        nudged = systems[:, None] + NUDGE * np.eye(size + 1, size, -1)
+        curves = self.curves(nudged.reshape(-1, size), horizon).reshape(len(systems), size + 1, -1)
+        return (curves[:, 1:] - curves[:, :1]).mean(axis=0) / NUDGE
+
+    @cached_property
+    def _trials(self) -> Floats | None:
+        """(2, trials, terms), as in `Coefficients`, for those that have coefficients of their own."""
+        every = list(self.equations.values())
+        own = [equation.by_trial[0] for equation in every if equation.by_trial is not None]
+        if not own or (which := ~np.isnan(np.hstack(own)).any(axis=1)).sum() < 2:
+            return None
+        alike = np.ones((2, which.sum(), 1))
+        parts = [alike * e.estimate if e.by_trial is None else e.by_trial[:, which] for e in every]
+        shrunk, fitted = np.dstack(parts)
+        return np.array([self._without_explosions(shrunk), fitted])
+
+    @property
+    def is_mean_group(self) -> bool:
+        """Whether the trials' coefficients differ, so that the response is the mean of their curves."""
+        return self._trials is not None and bool(np.ptp(self._trials[0], axis=0).any())
+
+    def _without_explosions(self, systems: Floats) -> Floats:
+        """Each that outgrows a random walk is moved towards the mean until it does not. One such trial would
+        be the whole of a mean curve."""
+        terms = [term for equation in self.equations.values() for term in equation.terms]
+        steps = 2 * (_GROWTH_WINDOW + max(term.lag for term in terms))
+        kicked = {
+            series: [Term(self.cause, 0) if term.series == self.cause else term for term in equation.terms]
+            for series, equation in self.equations.items()
+        }
+        is_push = np.array([term.series == self.cause for term in terms])
+        for _ in range(_MOST_RETREATS):
+            held = step_responses(self.cause, kicked, np.where(is_push, 1.0, systems), steps)
+            early, late = (
+                np.abs(np.diff(held, prepend=0))[:, :steps].reshape(len(systems), 2, -1).max(axis=2).T
+            )
+            if not (explodes := (late > early) | (np.abs(held).max(axis=1) >= _LARGEST)).any():
+                break
+            retreated = self.estimate + _RETREAT * (systems - self.estimate)
+            systems = np.where(explodes[:, None] & ~is_push, retreated, systems)
+        return systems
+
+    def by_trial(self, horizon: int) -> TrialCurves | None:
+        """Of the trials that have coefficients of their own."""
+        if self._trials is None:
+            return None
+        shrunk, fitted = self._trials
+        both = self.curves(np.vstack([shrunk, shrunk + NUDGE * (fitted - shrunk)]), horizon)
+        curves, nudged = np.split(both, 2)
+        return TrialCurves(curves, curves + (nudged - curves) / NUDGE)
+
+    def response(self, horizon: int, draws: int = _EXACT_DRAWS) -> Response:
+        """Only so many `draws` are run in full."""
+        estimate, drawn = self.estimate, np.dstack([e.draws for e in self.equations.values()])
+        if self._trials is not None and self.is_mean_group:
+            return self._mean_over_trials(self._trials[0], drawn - estimate, horizon, draws)
+        systems = np.vstack([estimate, drawn[0, :draws], estimate + NUDGE * np.eye(len(estimate))])
+        curve, exact, nudged = np.split(self.curves(systems, horizon), [1, 1 + draws])
+        return Response(curve[0], exact - curve, (drawn - estimate) @ (nudged - curve) / NUDGE)
+
+    def _mean_over_trials(self, systems: Floats, errors: Floats, horizon: int, draws: int) -> Response:
+        """The mean of the trials' curves is not the curve of their mean coefficients, and has errors of its
+        own: those of the coefficients, through the mean gradient, and those of a mean over unlike curves."""
+        each = self.by_trial(horizon)
+        assert each is not None
+        linear = errors @ self.gradient(horizon, systems[:: -(-len(systems) // _MOST_GRADIENTS)])
+        between = errors_of_a_mean(each.noisy, np.random.default_rng(0))
+        return Response(each.shrunk.mean(axis=0), linear[0, :draws], np.insert(linear, 1, between, axis=0))

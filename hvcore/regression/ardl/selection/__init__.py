@@ -1,0 +1,1 @@
+"""Which lags, curves and controls an equation gets."""

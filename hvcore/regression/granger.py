@@ -1,0 +1,77 @@
+"""Practical Granger: regress present on past, as if nothing were hidden."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from hvcore.data.sample import make_sample
+from hvcore.regression.autoregression import by_lag, regress
+from hvcore.support.arguments import whole_number
+from hvcore.support.arrays import Floats, Frozen
+from hvcore.support.display import Plotted
+
+Z_95 = float(stats.norm.ppf(0.975))
+
+
+@dataclass(frozen=True, eq=False)
+class LaggedEstimate(Frozen):
+    """Effects at each lag with 95% intervals. Entry [i, j] is the effect of series j on series i."""
+
+    names: tuple[str, ...]
+    B_lags: Floats
+    """(lags, K_X, K_X), as are the next two."""
+    B_lags_low: Floats
+    B_lags_high: Floats
+    rows_used: int
+    notes: tuple[str, ...]
+    """What was done with the data, in plain words."""
+
+    @property
+    def lags(self) -> int:
+        return len(self.B_lags)
+
+    @property
+    def B(self) -> Floats:
+        """The lag-1 matrix."""
+        return self.B_lags[0]
+
+    @property
+    def B_low(self) -> Floats:
+        return self.B_lags_low[0]
+
+    @property
+    def B_high(self) -> Floats:
+        return self.B_lags_high[0]
+
+
+@dataclass(frozen=True, eq=False)
+class GrangerFit(LaggedEstimate, Plotted):
+    p_values_lags: Floats
+    """Two-sided, of "series j at this lag does not help to predict series i": (lags, K_X, K_X)."""
+
+    @property
+    def p_values(self) -> Floats:
+        """At lag 1."""
+        return self.p_values_lags[0]
+
+
+def fit_granger(x: Any, lags: int = 1, *, trials: Any = None) -> GrangerFit:
+    """Least squares with an intercept on the complete stretches of `x` (Lütkepohl 2005, section 3.2).
+
+    `x` is (rows, series), oldest first. `trials` is the name of a column, or a label for each row.
+    """
+    lags = whole_number(lags, "lags", 1, 1000)
+    sample = make_sample(x, trials)
+    fit = regress(sample, lags, sample.n_series * (lags + 1) + 2, "Granger")
+    B, errors = sample.effects(by_lag(fit.coefficients)), sample.spreads(by_lag(fit.standard_errors))
+    return GrangerFit(
+        names=sample.names,
+        B_lags=B,
+        B_lags_low=B - Z_95 * errors,
+        B_lags_high=B + Z_95 * errors,
+        rows_used=len(fit.residuals),
+        notes=sample.stretch_notes(lags),
+        p_values_lags=2 * stats.norm.sf(np.abs(B) / errors),
+    )

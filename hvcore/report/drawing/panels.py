@@ -1,0 +1,45 @@
+"""Several figures as one, for a caller that has no page to arrange them on."""
+
+import textwrap
+from collections.abc import Sequence
+
+import plotly.graph_objects as go
+from plotly.subplots import make_subplots
+
+from hvcore.report.drawing.style import as_text, finish
+
+_CAPTION_WIDTH, _LINE = 100, 17
+_BETWEEN_ROWS = 110
+"""In pixels, for the upper panel's axis and the lower one's title."""
+
+
+def panels(figures: Sequence[go.Figure], columns: int, caption: str = "") -> go.Figure:
+    """Each figure has one pair of axes, and keeps its title. `caption` is plain text."""
+    columns = min(columns, len(figures))
+    rows = -(-len(figures) // columns)
+    height = rows * max(figure.layout.height for figure in figures) + (rows - 1) * _BETWEEN_ROWS // 2
+    whole = make_subplots(
+        rows,
+        columns,
+        subplot_titles=[figure.layout.title.text for figure in figures],
+        horizontal_spacing=0.12,
+        vertical_spacing=_BETWEEN_ROWS / height,
+    )
+    for i, figure in enumerate(figures):
+        place, number = {"row": i // columns + 1, "col": i % columns + 1}, i + 1 if i else ""
+        for trace in figure.data:
+            whole.add_trace(trace, **place)
+            if figure.layout.showlegend is False:
+                whole.data[-1].showlegend = False
+        whole.update_xaxes(figure.layout.xaxis, **place).update_yaxes(figure.layout.yaxis, **place)
+        for note in figure.layout.annotations:
+            if note.xref == "paper":  # Its panel is now its paper, and the title stands right above that.
+                within = {"xref": f"x{number} domain", "yref": f"y{number} domain", "y": min(note.y, 1)}
+            else:
+                within = {"xref": f"x{number}", "yref": f"y{number}"}
+            whole.add_annotation(note, **within)
+    lines = textwrap.wrap(caption, _CAPTION_WIDTH)
+    # The caption is the title, above the panels' own, where no axis can run into it.
+    room = 44 + _LINE * len(lines)
+    finish(whole, height + room, "<br>".join(map(as_text, lines)), margin={"l": 8, "r": 8, "t": room, "b": 8})
+    return whole.update_layout(title={"font_size": 13, "pad_t": _LINE})

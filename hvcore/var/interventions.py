@@ -1,0 +1,59 @@
+"""What follows if one series is nudged, or held, according to a system."""
+
+import numpy as np
+
+from hvcore.data.sample import Sample
+from hvcore.regression.autoregression import regress
+from hvcore.support.arrays import Floats
+
+_DRAWS = 200
+
+
+def stacked(A: Floats, among_observed: Floats) -> Floats:
+    """(lags + 1, K, K): same-step effects, then A, then the later lags, as in `LikelihoodFit.draws`."""
+    k = among_observed.shape[1]
+    effects = np.zeros((len(among_observed), *A.shape))
+    effects[1], effects[:, :k, :k] = A, among_observed
+    return effects
+
+
+def granger_draws(sample: Sample, lags: int) -> Floats:
+    """Granger's estimate, then draws from its sampling distribution: (1 + draws, lags + 1, K_X, K_X)."""
+    k = sample.n_series
+    fit = regress(sample, lags, k * (lags + 1) + 2, "Granger")
+    variances, axes = np.linalg.eigh(np.atleast_2d(np.cov(fit.residuals.T)))
+    normal = np.random.default_rng(0).standard_normal((_DRAWS // 2, k, k * lags))
+    offsets = (axes * np.sqrt(variances.clip(0))) @ normal @ np.linalg.cholesky(fit.inverse_gram).T
+    drawn = fit.coefficients + np.concatenate([np.zeros_like(offsets[:1]), offsets, -offsets])
+    by_lag = sample.effects(drawn.reshape(-1, k, lags, k).swapaxes(1, 2))
+    return np.concatenate([np.zeros_like(by_lag[:, :1]), by_lag], axis=1)
+
+
+def response(effects: Floats, series: int, size: float, steps: int, hold: bool) -> Floats:
+    """The change that the action causes in every series at steps 0 to `steps`: (..., steps + 1, K).
+
+    A nudge adds `size` once. Holding keeps the series `size` above its mean, cut off from its own causes.
+    `effects` is laid out as by `stacked`, with any axes in front.
+    """
+    effects, channels = effects.copy(), effects.shape[-1]
+    if hold:
+        effects[..., series, :] = 0
+    within = np.linalg.inv(np.eye(channels) - effects[..., 0, :, :])
+    path = np.zeros((*effects.shape[:-3], steps + 1, channels))
+    for t in range(steps + 1):
+        push = np.zeros_like(path[..., 0, :])
+        push[..., series] = size if hold or t == 0 else 0
+        lags = min(t, effects.shape[-3] - 1)
+        push += np.einsum("...lij,...lj->...i", effects[..., lags:0:-1, :, :], path[..., t - lags : t, :])
+        path[..., t, :] = np.einsum("...ij,...j->...i", within, push).clip(-1e100, 1e100)
+    return path
+
+
+def growth_while_held(effects: Floats, series: int) -> float:
+    """The spectral radius of the system, laid out as by `stacked`, when one series is cut off from its
+    causes."""
+    effects, channels = effects.copy(), effects.shape[-1]
+    effects[:, series] = 0
+    companion = np.eye(channels * (len(effects) - 1), k=-channels)
+    companion[:channels] = np.linalg.solve(np.eye(channels) - effects[0], np.hstack(list(effects[1:])))
+    return float(np.abs(np.linalg.eigvals(companion)).max())
