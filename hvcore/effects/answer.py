@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 from hvcore.effects import timing
 from hvcore.effects.safeguards import Course, guarded
 from hvcore.effects.setting import Setting
-from hvcore.effects.ways import Way, ranked
+from hvcore.effects.ways import Strategy, ranked
 from hvcore.regression.ardl.responses.shock import CauseDynamics, cause_dynamics
 
 
 @dataclass(frozen=True, eq=False)
 class Answer:
     setting: Setting
-    ways: list[Way]
+    ways: list[Strategy]
     """The most trusted first."""
     dynamics: CauseDynamics
     course: Course
@@ -21,14 +21,14 @@ class Answer:
     """Whether the default horizon ends before the response has settled, since the band says no more."""
 
     @property
-    def way(self) -> Way:
+    def way(self) -> Strategy:
         return self.ways[0]
 
     @property
     def horizon(self) -> int:
         return self.course.horizon
 
-    def course_by(self, way: Way) -> Course:
+    def course_by(self, way: Strategy) -> Course:
         if way is self.way:
             return self.course
         return guarded(self.setting, way, self.horizon, self.dynamics, is_answer=False)
@@ -40,7 +40,7 @@ class Answer:
         return replace(self, course=guarded(self.setting, self.way, horizon, self.dynamics, is_answer=True))
 
 
-def answer_by(setting: Setting, ways: list[Way], seed: int, horizon: int | None) -> Answer:
+def answer_by(setting: Setting, ways: list[Strategy], seed: int, horizon: int | None) -> Answer:
     """One of the `ways` is the least squares."""
     plain = next(way.regression for way in ways if way.key in ("input", "regression"))
     assert plain is not None

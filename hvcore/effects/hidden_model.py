@@ -15,7 +15,7 @@ from hvcore.effects.question import Question
 from hvcore.effects.safeguards import Course
 from hvcore.effects.setting import Setting
 from hvcore.effects.timing import shown_steps, sure_steps
-from hvcore.effects.ways import Way
+from hvcore.effects.ways import Strategy
 from hvcore.links.granger import granger_tests
 from hvcore.regression.ardl.responses.step_response import Response
 from hvcore.regression.design.table import make_regressors
@@ -55,8 +55,13 @@ def granger_course(answer: Answer) -> tuple[Course | None, str]:
 
 
 def model_way(
-    analysis: Analysis | None, columns: Columns, setting: Setting, plain: Way, seed: int, monitor: Monitor
-) -> tuple[Way | None, str]:
+    analysis: Analysis | None,
+    columns: Columns,
+    setting: Setting,
+    plain: Strategy,
+    seed: int,
+    monitor: Monitor,
+) -> tuple[Strategy | None, str]:
     """The model's way if it applies, and a note. Without an `analysis`, one is run. `plain` is the least
     squares."""
     question, unused = setting.question, "The hidden-series model is not used, because"
@@ -82,7 +87,7 @@ def model_way(
     return replace(_way_of("model", systems, fit.names, setting), details=analysis), ""
 
 
-def _obstacle(setting: Setting, plain: Way) -> str:
+def _obstacle(setting: Setting, plain: Strategy) -> str:
     """What the model has no place for, and its checks might not see."""
     assert plain.regression is not None
     if setting.units.scale != "level":
@@ -126,7 +131,7 @@ def _require_same_data(analysis: Analysis, columns: Columns, question: Question)
         )
 
 
-def _way_of(key: str, systems: Floats, names: tuple[str, ...], setting: Setting) -> Way:
+def _way_of(key: str, systems: Floats, names: tuple[str, ...], setting: Setting) -> Strategy:
     """`systems` has the estimate, and then draws."""
     cause, outcome = names.index(setting.question.cause), names.index(setting.question.outcome)
 
@@ -135,4 +140,4 @@ def _way_of(key: str, systems: Floats, names: tuple[str, ...], setting: Setting)
         return Response(curves[0], curves[1:] - curves[0])
 
     growth = growth_while_held(systems[0], cause)
-    return Way(key, partial(respond, hold=True), growth=growth, shock=partial(respond, hold=False))
+    return Strategy(key, partial(respond, hold=True), growth=growth, shock=partial(respond, hold=False))

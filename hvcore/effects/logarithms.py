@@ -8,7 +8,7 @@ from hvcore.effects.answer import Answer, answer_by
 from hvcore.effects.preparing.columns import Columns
 from hvcore.effects.question import Question
 from hvcore.effects.setting import Setting, make_setting
-from hvcore.effects.ways import Way, fit_way
+from hvcore.effects.ways import Strategy, fit_way
 from hvcore.regression.design.special_series import is_compounding
 from hvcore.support.arrays import Floats
 from hvcore.support.errors import InputError
@@ -67,8 +67,8 @@ def _log_gain(series: Floats) -> float:
     return float(len(pairs) / 2 * np.log(level / log) - np.log(pairs[:, 0]).sum())
 
 
-def _fits_better(outcome: Floats, *fits: tuple[Setting, Way]) -> bool:
-    """Whether the second, in logarithms, beats the first by the price of one parameter."""
+def _fits_better(outcome: Floats, *fits: tuple[Setting, Strategy]) -> bool:
+    """Whether the second, in logarithms, beats the first by the penalty for one parameter."""
     errors = np.full((2, len(outcome)), np.nan)
     for own, (setting, way) in zip(errors, fits, strict=True):
         assert way.regression is not None

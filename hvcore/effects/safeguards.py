@@ -11,7 +11,7 @@ import numpy as np
 from scipy import special
 
 from hvcore.effects.setting import Setting
-from hvcore.effects.ways import Way
+from hvcore.effects.ways import Strategy
 from hvcore.regression.ardl.resampling import DRAWS
 from hvcore.regression.ardl.responses.local_projection import Projection, local_projections
 from hvcore.regression.ardl.responses.shock import CauseDynamics
@@ -76,7 +76,9 @@ class Course:
         )
 
 
-def guarded(setting: Setting, way: Way, horizon: int, dynamics: CauseDynamics, is_answer: bool) -> Course:
+def guarded(
+    setting: Setting, way: Strategy, horizon: int, dynamics: CauseDynamics, is_answer: bool
+) -> Course:
     """Only the answer gets its `shock`, and the projections."""
     response = way.respond(horizon)
     projections = _projections(setting, way, horizon) if is_answer else ()
@@ -114,7 +116,9 @@ def _reach(setting: Setting, dynamics: CauseDynamics, horizon: int) -> Floats:
     return ratio * abs(setting.unit) * np.sqrt(1 + np.arange(horizon + 1))
 
 
-def _steps_told(setting: Setting, way: Way, response: Response, reach: Floats) -> tuple[int, Obstacle | None]:
+def _steps_told(
+    setting: Setting, way: Strategy, response: Response, reach: Floats
+) -> tuple[int, Obstacle | None]:
     limits: list[tuple[int, Obstacle | None]] = [(len(reach), None)]
     if not way.is_bounded:
         limits.append((0, "instruments"))
@@ -129,7 +133,7 @@ def _steps_told(setting: Setting, way: Way, response: Response, reach: Floats) -
     return min(limits, key=lambda limit: limit[0])
 
 
-def _projections(setting: Setting, way: Way, horizon: int) -> tuple[Projection, ...]:
+def _projections(setting: Setting, way: Strategy, horizon: int) -> tuple[Projection, ...]:
     """Proxies and the model rest on assumptions that no projection shares. In many short trials, the fixed
     effects would bias it. A static fit is its own projection, unless that adds a trend for each trial."""
     layout = setting.layout

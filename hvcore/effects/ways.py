@@ -17,7 +17,7 @@ from hvcore.support.progress import Monitor
 
 
 @dataclass(frozen=True, eq=False)
-class Way:
+class Strategy:
     key: str
     """"input", "instruments", "proxies", "model", "regression" or "granger"."""
     respond: Responder
@@ -42,7 +42,7 @@ class Way:
         return max((term.lag for equation in equations for term in equation.terms), default=0)
 
 
-def fit_way(key: str, setting: Setting, seed: int, monitor: Monitor) -> Way:
+def fit_way(key: str, setting: Setting, seed: int, monitor: Monitor) -> Strategy:
     """Any but the model and Granger."""
     layout, roles = setting.layout, setting.question.roles
 
@@ -55,7 +55,7 @@ def fit_way(key: str, setting: Setting, seed: int, monitor: Monitor) -> Way:
     with _enough_rows(setting):
         if key == "instruments":
             staged = fit_instrumented(layout, setting.places(roles.instruments), seed, monitor)
-            return Way(
+            return Strategy(
                 key,
                 in_units(staged.response),
                 staged.regression,
@@ -65,11 +65,11 @@ def fit_way(key: str, setting: Setting, seed: int, monitor: Monitor) -> Way:
         if key == "proxies":
             proximal = fit_proximal(replace(layout, together=setting.places(roles.proxies)), seed, monitor)
             system, is_sound = proximal.regression.system, bool(proximal.shares)
-            return Way(
+            return Strategy(
                 key, in_units(system.response), proximal.regression, proximal, is_sound, system.growth()
             )
         plain = fit_least_squares(layout, seed, monitor)
-    return Way(
+    return Strategy(
         key,
         in_units(plain.response),
         plain.regression,
@@ -79,7 +79,7 @@ def fit_way(key: str, setting: Setting, seed: int, monitor: Monitor) -> Way:
     )
 
 
-def regression_ways(setting: Setting, seed: int, monitor: Monitor) -> list[Way]:
+def regression_ways(setting: Setting, seed: int, monitor: Monitor) -> list[Strategy]:
     """The last one is always the least squares."""
     question, roles = setting.question, setting.question.roles
     keys = ["instruments"] * bool(roles.instruments) + ["proxies"] * bool(roles.proxies)
@@ -90,7 +90,7 @@ def regression_ways(setting: Setting, seed: int, monitor: Monitor) -> list[Way]:
     ]
 
 
-def ranked(ways: list[Way]) -> list[Way]:
+def ranked(ways: list[Strategy]) -> list[Strategy]:
     order = ["input", "instruments", "proxies", "model", "regression", "granger"]
     return sorted(ways, key=lambda way: (not way.is_sound, order.index(way.key)))
 

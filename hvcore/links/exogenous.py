@@ -17,7 +17,7 @@ from hvcore.links.sizes import Size
 from hvcore.regression.ardl.equation import Equation
 from hvcore.regression.ardl.estimator import Estimator
 from hvcore.regression.ardl.lag_table import single_lags
-from hvcore.regression.ardl.moments import FEWEST_SPARE, Moments, TooFewRows, orthonormal
+from hvcore.regression.ardl.moments import FEWEST_SPARE_ROWS, Moments, TooFewRows, orthonormal
 from hvcore.regression.ardl.record import make_record
 from hvcore.regression.ardl.resampling import partitions
 from hvcore.regression.ardl.separable import separable
@@ -100,7 +100,11 @@ def _curved(layout: Layout, equation: Equation, source: int) -> float:
     table = table_of(replace(layout, record=record.with_series(bent)), terms)
     moments, columns = Moments.of(table, layout.outcome), np.arange(table.level[-1] + 1 + equation.n_bends)
     columns = columns[: table.table.shape[1]]
-    return _strength(moments, columns, place) if moments.freedom >= len(columns) + FEWEST_SPARE else 0.0
+    return (
+        _strength(moments, columns, place)
+        if moments.degrees_of_freedom >= len(columns) + FEWEST_SPARE_ROWS
+        else 0.0
+    )
 
 
 def _onset(equation: Equation, source: int, units: float) -> Size:

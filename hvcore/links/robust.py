@@ -98,7 +98,7 @@ def fit_robustly(
     forces = np.einsum("gab,ga->gb", _roots(grams[:, ::-1, ::-1]), own[:, ::-1])[:, ::-1]
     first = np.argmax(np.abs(forces) >= np.abs(forces).max(axis=1, keepdims=True) / 2, axis=1)
     both = np.hstack([np.broadcast_to(groups[own_group], groups.shape), groups])
-    variances = inflation * squares.rss / squares.dof
+    variances = inflation * squares.rss / squares.degrees_of_freedom
     return RobustFit(
         partial_correlation=squares.partial_correlations(gains, lags),
         p_value=squares.p_values(gains / inflation, lags),

@@ -90,8 +90,7 @@ class Squares:
         return float(self.nested_rss[-1])
 
     @property
-    def dof(self) -> int:
-        """Degrees of freedom."""
+    def degrees_of_freedom(self) -> int:
         return max(1, self.count - len(self.cross))
 
     def partial_grams(self, groups: Ints) -> Floats:
@@ -106,10 +105,12 @@ class Squares:
 
     def partial_correlations(self, gains: Floats, size: int) -> Floats:
         """Less what `size` columns of noise would gain."""
-        return np.sqrt(np.maximum(gains - size * self.rss / self.dof, 0) / (gains + self.rss))
+        return np.sqrt(np.maximum(gains - size * self.rss / self.degrees_of_freedom, 0) / (gains + self.rss))
 
     def p_values(self, gains: Floats, size: int) -> Floats:
-        return special.fdtrc(size, self.dof, gains / size / (self.rss / self.dof))
+        return special.fdtrc(
+            size, self.degrees_of_freedom, gains / size / (self.rss / self.degrees_of_freedom)
+        )
 
 
 def squares_by_target(table: Floats, targets: Floats, usable: Bools) -> Iterator[Squares]:

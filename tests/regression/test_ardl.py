@@ -25,7 +25,7 @@ from hvcore.regression.ardl.resampling import partitions
 from hvcore.regression.ardl.responses.local_projection import local_projections
 from hvcore.regression.ardl.responses.step_response import LagSystem, Response, blend
 from hvcore.regression.ardl.selection.costs import dispersions
-from hvcore.regression.ardl.selection.search import chain, price, select
+from hvcore.regression.ardl.selection.search import chain, penalty, select
 from hvcore.regression.ardl.system import Layout
 from hvcore.regression.ardl.terms import Term, smoothings
 from hvcore.regression.ardl.wald import wald
@@ -109,12 +109,12 @@ def test_the_jackknife_matches_refitting_without_each_block(rng):
 def test_the_search_weighs_models_as_fitting_each_would(rng):
     e = rng.normal(size=(400, 2))
     moments = moments_of(np.c_[lfilter([1], [1, -0.5, 0.1], e[:, 0] ** 3), e[:, 1]])
-    level, rows = moments.source.level, moments.freedom
+    level, rows = moments.source.level, moments.degrees_of_freedom
     criteria = {}
     for size in range(4):
         columns = np.r_[0:size, level]
         squares = sm.OLS(moments.table[:, -1], moments.table[:, columns]).fit().ssr
-        criteria[size] = rows * np.log(squares) + price(rows) * len(columns) * rows / (
+        criteria[size] = rows * np.log(squares) + penalty(rows) * len(columns) * rows / (
             rows - len(columns) - 1
         )
     found = select(moments, level, [[chain(range(3))]])

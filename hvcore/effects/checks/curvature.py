@@ -88,7 +88,7 @@ def _best_knots(setting: Setting, regression: ArdlFit, grid: Floats) -> list[flo
     for equation in regression.equations.values():
         bent, groups = _in_pieces(setting, equation, hinges)
         moments, straight = bent.moments, np.setdiff1d(bent.candidates[0].columns, groups[1:])
-        if (spare := moments.freedom - len(straight) - 2 * groups.shape[1]) < _FEWEST_ROWS // 2:
+        if (spare := moments.degrees_of_freedom - len(straight) - 2 * groups.shape[1]) < _FEWEST_ROWS // 2:
             return []
         for pair in combinations(range(len(grid)), 2):
             columns = np.r_[straight, groups[1:][list(pair)].ravel()]

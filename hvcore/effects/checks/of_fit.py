@@ -8,10 +8,10 @@ import numpy as np
 from hvcore.effects.checks.finding import LEVEL, NOTICEABLE, Finding, differ
 from hvcore.effects.safeguards import Course
 from hvcore.effects.setting import Setting
-from hvcore.effects.ways import Way
+from hvcore.effects.ways import Strategy
 from hvcore.effects.wording.way_names import WAY_NAMES
 from hvcore.regression.ardl.estimator import Estimator
-from hvcore.regression.ardl.moments import FEWEST_SPARE, Moments
+from hvcore.regression.ardl.moments import FEWEST_SPARE_ROWS, Moments
 from hvcore.regression.ardl.resampling import Partition
 from hvcore.regression.ardl.selection.search import TermSet
 from hvcore.regression.ardl.system import ArdlFit, fit_system, table_of
@@ -39,7 +39,7 @@ def halves(setting: Setting, regression: ArdlFit, horizon: int, seed: int) -> It
             part = equation.moments.part((record.time[equation.moments.kept] > middle) == is_later)
             best = equation.candidates[0].columns
             is_long = (
-                part.freedom - len(best) >= _FEWEST_IN_A_HALF
+                part.degrees_of_freedom - len(best) >= _FEWEST_IN_A_HALF
                 and part.count >= _FEWEST_IN_A_HALF * record.n_trials
             )
             if not is_long or np.count_nonzero(np.diff(cause[part.rows]) > 0) < 2:
@@ -65,7 +65,7 @@ def halves(setting: Setting, regression: ArdlFit, horizon: int, seed: int) -> It
         )
 
 
-def agreement(ways: Sequence[Way], courses: Mapping[str, Course]) -> Iterator[Finding]:
+def agreement(ways: Sequence[Strategy], courses: Mapping[str, Course]) -> Iterator[Finding]:
     """Among the ways that should each get past a hidden driver."""
     first, *others = [way.key for way in ways if way.is_sound and courses[way.key].is_told] or [""]
     if apart := [key for key in others if differ(courses[first].held, courses[key].held)]:
@@ -83,7 +83,7 @@ def same_step_tests(setting: Setting, regression: ArdlFit, groups: Sequence[Part
     for target, equation in regression.equations.items():
         table = table_of(replace(layout, first=0), [*equation.terms, Term(layout.cause, 0)])
         moments, present = Moments.of(table, target), table.columns([layout.cause], 0, 0)
-        if moments.freedom > table.level[-1] + FEWEST_SPARE:
+        if moments.degrees_of_freedom > table.level[-1] + FEWEST_SPARE_ROWS:
             tests[target] = wald(moments, Estimator(np.arange(table.level[-1] + 1)), present, groups)
     return tests
 

@@ -8,12 +8,12 @@ from scipy import stats
 
 from hvcore.effects.checks.finding import LEVEL, NOTICEABLE, Finding
 from hvcore.effects.setting import Setting
-from hvcore.effects.ways import Way
+from hvcore.effects.ways import Strategy
 from hvcore.regression.ardl.estimator import Estimator
 from hvcore.regression.ardl.identification.instrumental import Instrumented
 from hvcore.regression.ardl.identification.proximal import USUAL_MISFIT, WEAK, Proximal
 from hvcore.regression.ardl.lag_table import START, make_lag_table, near_lags, single_lags
-from hvcore.regression.ardl.moments import FEWEST_SPARE, Moments
+from hvcore.regression.ardl.moments import FEWEST_SPARE_ROWS, Moments
 from hvcore.regression.ardl.panels.forward_deviations import fit_forward
 from hvcore.regression.ardl.resampling import Partition, partitions
 from hvcore.regression.ardl.wald import wald
@@ -46,7 +46,7 @@ class Precedence:
         for lags in range(1, min(_PLAIN_LAGS, self._bare.span // 4) + 1):
             table = make_lag_table(self._bare, single_lags(target, 1, lags) + single_lags(source, 1, lags))
             moments, model = Moments.of(table, target), Estimator(np.arange(table.level[-1] + 1))
-            if moments.freedom > len(model.columns) + 2 and model.errors(moments).var() > 1e-8:
+            if moments.degrees_of_freedom > len(model.columns) + 2 and model.errors(moments).var() > 1e-8:
                 found.append(_PLAIN_LAGS * wald(moments, model, table.columns([source]), ()).p_value)
         return min(found)
 
@@ -59,7 +59,7 @@ class Precedence:
         moments, others = Moments.of(table, target), {term.series for term in table.terms} - set(sources)
         tested = [table.columns([source], 1, _TESTED_LAGS) for source in sources]
         columns = np.concatenate([table.level, table.columns(others), *tested])
-        if moments.freedom < len(columns) + FEWEST_SPARE or not len(table.columns([target])):
+        if moments.degrees_of_freedom < len(columns) + FEWEST_SPARE_ROWS or not len(table.columns([target])):
             return None
         errors = Estimator(columns).errors(moments)
         if errors.var() < 1e-8:  # Such as a calendar, which its own past foretells exactly.
@@ -96,7 +96,7 @@ def _in_short_trials(moments: Moments, columns: Ints, sources: Sequence[int]) ->
     return found
 
 
-def check_roles(setting: Setting, ways: Sequence[Way]) -> Iterator[Finding]:
+def check_roles(setting: Setting, ways: Sequence[Strategy]) -> Iterator[Finding]:
     precedence = Precedence(setting)
     if ways[0].key not in ("instruments", "model"):
         yield from _order(setting, precedence)

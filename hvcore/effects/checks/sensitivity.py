@@ -1,6 +1,6 @@
 """How strongly a hidden driver must touch the cause, and the outcome, to undo the answer.
 
-An omitted variable's bias is at most se * sqrt(freedom * outcome share * cause share / (1 - cause share))
+An omitted variable's bias is at most se * sqrt(df * outcome share * cause share / (1 - cause share))
 (Cinelli and Hazlett 2020). The total is one combination of the cause's lags, and the cause's share is of
 that.
 """
@@ -23,10 +23,10 @@ def sensitivity(
 ) -> tuple[pd.DataFrame, Finding]:
     """The pairs of partial R² that could bring the total to zero."""
     main, system = regression.main, regression.system
-    freedom = main.moments.freedom - len(main.candidates[0].columns)
+    degrees_of_freedom = main.moments.degrees_of_freedom - len(main.candidates[0].columns)
     errors = system.response(horizon, draws=0).linear_errors
     assert errors is not None
-    cohen = total**2 / (errors[0, :, -1].var() * setting.unit**2 * freedom + 1e-12 * total**2)
+    cohen = total**2 / (errors[0, :, -1].var() * setting.unit**2 * degrees_of_freedom + 1e-12 * total**2)
     needed = cohen * (1 - _CAUSE_SHARES) / _CAUSE_SHARES
     table = pd.DataFrame(
         {"cause_share": _CAUSE_SHARES, "outcome_share": np.where(needed <= 1, needed, np.nan)}

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import stats
 
-from hvcore.regression.ardl.moments import FEWEST_SPARE, orthonormal
+from hvcore.regression.ardl.moments import FEWEST_SPARE_ROWS, orthonormal
 from hvcore.support.arrays import Bools, Floats, Ints
 
 _LEVEL = 0.001
@@ -27,7 +27,7 @@ class MarkedRows:
         self._outcome = self._lagged(outcome)
 
     def has_moved(self, marks: Bools) -> bool:
-        if self._spare < FEWEST_SPARE:
+        if self._spare < FEWEST_SPARE_ROWS:
             return False
         without, with_marks = self.misfit(None), self.misfit(marks.astype(float))
         statistic = (without - with_marks) / (self._lags + 1) / max(with_marks / self._spare, 1e-12)
@@ -35,7 +35,7 @@ class MarkedRows:
 
     def prefers(self, one: Floats, other: Floats) -> bool:
         """Whether the first version of a series explains the outcome far better than the second."""
-        if self._spare < FEWEST_SPARE:
+        if self._spare < FEWEST_SPARE_ROWS:
             return False
         return bool(
             self._spare * np.log(max(self.misfit(other), 1e-300) / max(self.misfit(one), 1e-300))

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from hvcore.analysis.analyze import Analysis
 from hvcore.effects.answer import Answer
 from hvcore.effects.setting import Setting
-from hvcore.effects.ways import Way
+from hvcore.effects.ways import Strategy
 from hvcore.regression.ardl.equation import Equation
 from hvcore.regression.ardl.error_structures import LeastSquares
 from hvcore.regression.ardl.identification.instrumental import Instrumented
@@ -44,7 +44,7 @@ def _question(answer: Answer, rows: int) -> Iterator[str]:
         yield f"We took logarithms of {quoted(setting.in_logs)}{at_medians}."
 
 
-def _estimator(setting: Setting, way: Way) -> str:
+def _estimator(setting: Setting, way: Strategy) -> str:
     layout = setting.layout
     if layout.lags == 0:
         shape = "a static regression"
@@ -163,7 +163,7 @@ def _corrections(setting: Setting, regression: ArdlFit) -> Iterator[str]:
         )
 
 
-def _interval(way: Way, regression: ArdlFit) -> str:
+def _interval(way: Strategy, regression: ArdlFit) -> str:
     kinds = ["the classical covariance"]
     for partition in regression.partitions:
         by_time = f"a jackknife over {partition.size} blocks of time"

@@ -47,7 +47,7 @@ class Fitter:
             [partition.grams_without_each(moments, used) for partition in partitions],
         )
         self.wanted = used[np.isin(table.series[used], [cause, *responding])]
-        self._normal = student(rng, len(self.wanted), max(1, moments.freedom - len(models[0])))
+        self._normal = student(rng, len(self.wanted), max(1, moments.degrees_of_freedom - len(models[0])))
         own = used[table.series[used] == moments.target]
         self._own_weights = {i: table.terms[i].weights(nickell.LAGS) for i in own}
         self._leverages: dict[int, Floats] = {}
@@ -73,7 +73,11 @@ class Fitter:
         inverse = estimator.inverse(moments.gram)
         squares = (whole := np.r_[-pooled, 1]) @ Estimator(columns).products(moments.gram) @ whole
         estimate = pooled[shown]
-        covariance = inverse[np.ix_(shown, shown)] * max(squares, 0) / max(1, moments.freedom - len(columns))
+        covariance = (
+            inverse[np.ix_(shown, shown)]
+            * max(squares, 0)
+            / max(1, moments.degrees_of_freedom - len(columns))
+        )
 
         sizes, axes = np.linalg.eigh(covariance)
         errors = [self._normal @ placed.T @ (axes * np.sqrt(sizes.clip(0))) @ axes.T]

@@ -8,7 +8,7 @@ from scipy import signal
 from hvcore.regression.ardl.equation import Equation
 from hvcore.regression.ardl.estimator import Estimator, fuller
 from hvcore.regression.ardl.moments import Moments, ridged
-from hvcore.regression.ardl.selection.search import price
+from hvcore.regression.ardl.selection.search import penalty
 from hvcore.regression.ardl.system import Layout, choose_adjusted
 from hvcore.support.arrays import Floats, Ints
 from hvcore.support.progress import Monitor
@@ -59,7 +59,7 @@ def _filtered(moments: Moments, errors: Floats, most: int) -> tuple[Moments, int
     past = errors[at[:, None] - np.r_[1 : lags + 1, 0]]
     root = np.linalg.cholesky(ridged(past.T @ past, len(at)))
     left = np.cumsum(root[-1, ::-1] ** 2)[::-1]
-    if not (lags := int(np.argmin(len(at) * np.log(left) + price(len(at)) * np.arange(lags + 1)))):
+    if not (lags := int(np.argmin(len(at) * np.log(left) + penalty(len(at)) * np.arange(lags + 1)))):
         return moments, 0
     weights = np.linalg.solve(root[:lags, :lags].T, root[-1, :lags])
     table = signal.lfilter(np.r_[1, -weights], [1], moments.table, axis=0)

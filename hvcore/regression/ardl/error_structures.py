@@ -12,9 +12,9 @@ from scipy.special import expit
 
 from hvcore.regression.ardl.cochrane_orcutt import cochrane_orcutt
 from hvcore.regression.ardl.equation import Equation
-from hvcore.regression.ardl.moments import FEWEST_SPARE
+from hvcore.regression.ardl.moments import FEWEST_SPARE_ROWS
 from hvcore.regression.ardl.responses.step_response import Response, blend
-from hvcore.regression.ardl.selection.search import FAINTEST, price
+from hvcore.regression.ardl.selection.search import FAINTEST, penalty
 from hvcore.regression.ardl.system import (
     ArdlFit,
     Layout,
@@ -42,7 +42,7 @@ def fit_least_squares(layout: Layout, seed: int, monitor: Monitor) -> LeastSquar
     equations = choose_equations(layout, table_of(layout, offered_terms(layout)), monitor.part(0, 0.7))
     regression = fit_system(layout.cause, equations, seed)
     main, has_memory = regression.main, any(term.series == layout.outcome for term in regression.main.terms)
-    is_long = main.moments.freedom >= len(main.candidates[0].columns) + 2 * FEWEST_SPARE
+    is_long = main.moments.degrees_of_freedom >= len(main.candidates[0].columns) + 2 * FEWEST_SPARE_ROWS
     if layout.lags is not None or layout.record.n_trials > 1 or not has_memory or not is_long:
         return LeastSquares(regression)
     rival, order = cochrane_orcutt(layout, main.moments, monitor)
@@ -54,8 +54,8 @@ def fit_least_squares(layout: Layout, seed: int, monitor: Monitor) -> LeastSquar
 def _weight(rival: Equation, order: int, main: Equation) -> float:
     """By the criterion, on the rows that both use."""
     shared, count = np.isin(main.moments.kept, rival.moments.kept), rival.moments.count
-    gain = rival.moments.freedom * np.log(
+    gain = rival.moments.degrees_of_freedom * np.log(
         np.sum(main.errors[shared] ** 2) / (np.sum(rival.errors**2) + 1e-300) + 1e-300
     )
     sizes = [equation.candidates[0].size for equation in (main, rival)]
-    return float(expit((gain + price(count) * (sizes[0] - sizes[1] - order)) / 2))
+    return float(expit((gain + penalty(count) * (sizes[0] - sizes[1] - order)) / 2))

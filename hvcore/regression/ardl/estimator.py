@@ -57,4 +57,4 @@ class Estimator(NamedTuple):
 
 def fuller(moments: Moments) -> float:
     """The kappa with the least mean squared error (Fuller 1977)."""
-    return 1 - 4 / max(moments.freedom, 8)
+    return 1 - 4 / max(moments.degrees_of_freedom, 8)

@@ -10,7 +10,7 @@ from hvcore.regression.ardl.panels.fixed_effects import count_fixed_effects, run
 from hvcore.regression.least_squares import RIDGE
 from hvcore.support.arrays import Bools, Floats, Ints
 
-FEWEST_SPARE = 8
+FEWEST_SPARE_ROWS = 8
 """Rows that must be left over, after one for each coefficient."""
 
 
@@ -64,7 +64,7 @@ class Moments:
         return self.source.record.has_levels and self.source.record.n_trials > 1
 
     @cached_property
-    def freedom(self) -> int:
+    def degrees_of_freedom(self) -> int:
         """The rows, less the columns that were taken out. The constant is still among the rest."""
         return self.count - self.waves.shape[1] - count_fixed_effects(self.source.record, self.rows)
 
@@ -74,8 +74,8 @@ class Moments:
 
     def with_room(self, columns: int) -> "Moments":
         """Itself, if it has the rows for so many coefficients."""
-        if self.freedom < columns + FEWEST_SPARE:
-            raise TooFewRows(self.count, columns + FEWEST_SPARE + self.count - self.freedom)
+        if self.degrees_of_freedom < columns + FEWEST_SPARE_ROWS:
+            raise TooFewRows(self.count, columns + FEWEST_SPARE_ROWS + self.count - self.degrees_of_freedom)
         return self
 
     def part(self, rows: Ints | Bools) -> "Moments":

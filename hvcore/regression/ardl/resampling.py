@@ -41,14 +41,16 @@ class Partition:
         return self.multipliers @ changes * np.sqrt(1 - 1 / self.size)
 
 
-def student(rng: np.random.Generator, size: int, freedom: float) -> Floats:
+def student(rng: np.random.Generator, size: int, degrees_of_freedom: float) -> Floats:
     """(draws, size), in opposite pairs. The radii are spread evenly, which steadies the quantiles."""
     half = DRAWS // 2
     normal = rng.standard_normal((half, size))
     normal = (
         normal @ np.linalg.inv(np.linalg.cholesky(normal.T @ normal / half)).T if 2 * size < half else normal
     )
-    radii = rng.permutation(stats.chi2.ppf((np.arange(half) + 0.5) / half, freedom) / freedom)
+    radii = rng.permutation(
+        stats.chi2.ppf((np.arange(half) + 0.5) / half, degrees_of_freedom) / degrees_of_freedom
+    )
     drawn = normal / np.sqrt(radii)[:, None]
     return np.stack([drawn, -drawn], axis=1).reshape(DRAWS, size)
 

@@ -127,14 +127,14 @@ def choose_terms(layout: Layout, moments: Moments, unfiltered: Moments | None = 
         moments, select(moments, columns, slots, starts, costs), penalties=Penalties(costs.max())
     )
     own = np.flatnonzero(table.series == moments.target)
-    dearer = dispersions(
+    penalty_scale = dispersions(
         moments, np.union1d(columns, np.intersect1d(own, equation.candidates[0].columns)), equation.errors
     )
-    dearer[[*own, *table.bends]] = 1
-    if all((dearer <= costs)[candidate.columns].all() for candidate in equation.candidates):
+    penalty_scale[[*own, *table.bends]] = 1
+    if all((penalty_scale <= costs)[candidate.columns].all() for candidate in equation.candidates):
         return equation
-    candidates = select(moments, columns, slots, starts, np.maximum(costs, dearer))
-    return Equation(moments, candidates, penalties=Penalties(costs.max(), dearer.max()))
+    candidates = select(moments, columns, slots, starts, np.maximum(costs, penalty_scale))
+    return Equation(moments, candidates, penalties=Penalties(costs.max(), penalty_scale.max()))
 
 
 def choose_adjusted(layout: Layout, moments: Moments, unfiltered: Moments | None = None) -> Equation:

@@ -28,7 +28,7 @@ def wald(moments: Moments, model: Estimator, tested: Ints, partitions: Sequence[
     columns = model.columns
     at = np.array([np.flatnonzero(columns == column)[0] for column in tested])
     coefficients, size = model.solve(moments.gram), len(at)
-    own, spare = coefficients[at], max(1, moments.freedom - len(columns))
+    own, spare = coefficients[at], max(1, moments.degrees_of_freedom - len(columns))
     inverse = model.inverse(moments.gram)
     variance = np.sum(model.errors(moments) ** 2) / spare + 1e-12
     textbook = float(own @ np.linalg.solve(inverse[np.ix_(at, at)], own) / variance / size)
@@ -42,7 +42,9 @@ def wald(moments: Moments, model: Estimator, tested: Ints, partitions: Sequence[
             tests.append((float(hotelling) * (groups - size) / (groups - 1) / size, groups - size))
     return Wald(
         min(statistic for statistic, _ in tests),
-        max(float(stats.f.sf(statistic, size, freedom)) for statistic, freedom in tests),
+        max(
+            float(stats.f.sf(statistic, size, degrees_of_freedom)) for statistic, degrees_of_freedom in tests
+        ),
         float(np.sqrt(max(textbook - 1, 0) * size / (textbook * size + spare))),
         size,
     )

@@ -33,7 +33,10 @@ def anderson_rubin(moments: Moments, estimator: Estimator, critical: float) -> E
         cross = block(moments.gram, by, columns)
         return cross.T @ np.linalg.solve(block(moments.gram, by, by), cross)
 
-    by_all, spare = explained(estimator.instruments), max(1, moments.freedom - len(estimator.instruments))
+    by_all, spare = (
+        explained(estimator.instruments),
+        max(1, moments.degrees_of_freedom - len(estimator.instruments)),
+    )
     unexplained = block(moments.gram, columns, columns) - by_all
     # The statistic is under the critical value where this quadratic form is negative.
     form = by_all - explained(exogenous) - critical / spare * unexplained

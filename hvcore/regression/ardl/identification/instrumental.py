@@ -158,7 +158,7 @@ def _with_anderson_rubin(
     # A first stage of several coefficients also fits some of the confounder. That can move the statistic's
     # root
     # by sqrt((size - 1) / F), and never beyond the test on all the instruments.
-    spare = max(1, moments.freedom - len(estimator.columns))
+    spare = max(1, moments.degrees_of_freedom - len(estimator.columns))
     root = stats.t.isf(0.025, spare) + np.sqrt((size - 1) / strength)
     critical = min(root**2, size * stats.f.isf(0.05, size, spare))
     # Their test assumes even, independent errors. The jackknife says by how much that flatters it.

@@ -54,10 +54,10 @@ def as_controls(covariance: Floats) -> tuple[float, float]:
     move if they were as noisy a sign of the driver as the cause is. Then the cause, less its prediction from
     them scaled to its own size, is free of the driver."""
     inverse, spread = np.linalg.inv(covariance), np.sqrt(covariance[0, 0])
-    looseness = np.sqrt((inverse[0, 0] - inverse[0, 1] ** 2 / inverse[1, 1]) / inverse[1, 1])
+    asymptotic_std = np.sqrt((inverse[0, 0] - inverse[0, 1] ** 2 / inverse[1, 1]) / inverse[1, 1])
     weights = np.linalg.solve(covariance[2:, 2:], covariance[2:, 0])
     freed = np.r_[1, 0, -weights * spread / np.sqrt(weights @ covariance[2:, 0] + 1e-300)] @ covariance
-    return float(looseness), float(freed[1] / freed[0] + inverse[0, 1] / inverse[1, 1])
+    return float(asymptotic_std), float(freed[1] / freed[0] + inverse[0, 1] / inverse[1, 1])
 
 
 def placebos(covariance: Floats, effect: float, series: tuple[int, ...]) -> list[Placebo]:
@@ -67,8 +67,8 @@ def placebos(covariance: Floats, effect: float, series: tuple[int, ...]) -> list
     covariance, found = freed @ covariance @ freed.T, []
     for proxy in range(2, min(len(series), 2 + _MOST_TRIED)):
         for ends in ((0, proxy), (proxy, 1)):
-            size, looseness, _ = same_step(
+            size, asymptotic_std, _ = same_step(
                 covariance, *ends, [i for i in range(len(series)) if i not in ends]
             )
-            found.append(Placebo(series[ends[0]], series[ends[1]], size / looseness))
+            found.append(Placebo(series[ends[0]], series[ends[1]], size / asymptotic_std))
     return found

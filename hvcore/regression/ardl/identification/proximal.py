@@ -18,7 +18,7 @@ from hvcore.regression.ardl.equation import Estimators
 from hvcore.regression.ardl.estimator import Estimator, fuller
 from hvcore.regression.ardl.identification import one_factor
 from hvcore.regression.ardl.lag_table import make_lag_table, near_lags, single_lags
-from hvcore.regression.ardl.moments import FEWEST_SPARE, Moments, TooFewRows
+from hvcore.regression.ardl.moments import FEWEST_SPARE_ROWS, Moments, TooFewRows
 from hvcore.regression.ardl.resampling import DRAWS, student
 from hvcore.regression.ardl.system import (
     ArdlFit,
@@ -74,24 +74,26 @@ def fit_proximal(layout: Layout, seed: int, monitor: Monitor) -> Proximal:
     strength = max(one_factor.first_stage_f(covariance, w, places, rows) for w in places) if places[1:] else 0
     normal = student(np.random.default_rng([seed, 1]), 1, DRAWS)
     if strength < WEAK:
-        looseness, leftover = one_factor.as_controls(covariance)
-        biases = looseness * USUAL_MISFIT * normal + leftover * (np.arange(DRAWS)[:, None] // 2 % 2)
+        asymptotic_std, leftover = one_factor.as_controls(covariance)
+        biases = asymptotic_std * USUAL_MISFIT * normal + leftover * (np.arange(DRAWS)[:, None] // 2 % 2)
         regression = fit_system(layout.cause, equations, seed).with_main(lambda fit: _leaning(fit, 0, biases))
         return Proximal(regression, {}, strength, [], USUAL_MISFIT, rows)
 
-    effect, looseness, precisions = one_factor.same_step(covariance, 0, 1, places)
+    effect, asymptotic_std, precisions = one_factor.same_step(covariance, 0, 1, places)
     best = np.argsort(-precisions)[:_MOST_STAND_INS]
     shares = {proxies[i]: float(precisions[i] / precisions[best].sum()) for i in best}
     equations = {t: replace(e, estimators=_in_turn(e.moments, proxies, shares)) for t, e in equations.items()}
     placebos = one_factor.placebos(covariance, effect, (layout.cause, layout.outcome, *proxies))
     # The placebos repeat each other: together they hold one number for each tetrad that is left free.
-    freedom = len(covariance) * (len(covariance) - 3) // 2 - 1
+    degrees_of_freedom = len(covariance) * (len(covariance) - 3) // 2 - 1
     seen = max(0, float(np.mean([placebo.misfit**2 for placebo in placebos])) - 1 / rows)
-    misfit = ((_ITS_WEIGHT * USUAL_MISFIT**2 + freedom * seen) / (_ITS_WEIGHT + freedom)) ** 0.5
+    misfit = (
+        (_ITS_WEIGHT * USUAL_MISFIT**2 + degrees_of_freedom * seen) / (_ITS_WEIGHT + degrees_of_freedom)
+    ) ** 0.5
 
     # If the cause cannot act at once, the pair is a placebo too, and the only one that is about the pair
     # itself.
-    kept = effect / looseness * layout.first
+    kept = effect / asymptotic_std * layout.first
     misfit = max(misfit, abs(kept))
 
     by_innovations = not layout.first and not is_late
@@ -100,7 +102,7 @@ def fit_proximal(layout: Layout, seed: int, monitor: Monitor) -> Proximal:
         """Unless the driver comes late, the surprises give the same step best: real siblings differ in their
         memories, which only the lags feel."""
         now = fit.estimate @ [term.weights(1)[0] * (term.series == layout.cause) for term in fit.terms]
-        return _leaning(fit, effect - now if by_innovations else 0, looseness * misfit * normal)
+        return _leaning(fit, effect - now if by_innovations else 0, asymptotic_std * misfit * normal)
 
     regression = fit_system(layout.cause, equations, seed).with_main(settled)
     return Proximal(regression, shares, strength, placebos, misfit, rows, kept, by_innovations)
@@ -138,10 +140,10 @@ def _surprises(layout: Layout) -> _Surprises:
         moments = Moments.of(table, target).with_room(needed)
         errors[moments.rows, place] = own = Estimator(columns).errors(moments)
         without = Estimator(np.setdiff1d(columns, earlier := table.columns(layout.together))).errors(moments)
-        foretold.append(1 - own.var() / (without.var() + 1e-300) - len(earlier) / moments.freedom)
+        foretold.append(1 - own.var() / (without.var() + 1e-300) - len(earlier) / moments.degrees_of_freedom)
     known = ~np.isnan(errors).any(axis=1)
-    if known.sum() < needed + FEWEST_SPARE:
-        raise TooFewRows(int(known.sum()), needed + FEWEST_SPARE)
+    if known.sum() < needed + FEWEST_SPARE_ROWS:
+        raise TooFewRows(int(known.sum()), needed + FEWEST_SPARE_ROWS)
     covariance, weights = _student_scatter(errors[known])
     with_proxies = [
         covariance[i, 2:] @ np.linalg.solve(covariance[2:, 2:], covariance[2:, i]) / covariance[i, i]

@@ -55,10 +55,13 @@ class TrialFits:
         return bool(self.true_offsets.any())
 
 
-def _largest_by_chance(freedom: int, size: int) -> float:
+def _largest_by_chance(degrees_of_freedom: int, size: int) -> float:
     """The largest eigenvalue of a sample covariance matrix whose expectation is the identity."""
-    roots = np.sqrt([freedom - 0.5, size - 0.5])
-    return float(roots.sum() ** 2 + _TRACY_WIDOM * roots.sum() * np.sum(1 / roots) ** (1 / 3)) / freedom
+    roots = np.sqrt([degrees_of_freedom - 0.5, size - 0.5])
+    return (
+        float(roots.sum() ** 2 + _TRACY_WIDOM * roots.sum() * np.sum(1 / roots) ** (1 / 3))
+        / degrees_of_freedom
+    )
 
 
 def fit_trials(moments: Moments, varying: Ints, errors: Floats) -> TrialFits | None:

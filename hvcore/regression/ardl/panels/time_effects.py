@@ -9,7 +9,7 @@ from scipy import stats
 
 from hvcore.regression.ardl.estimator import Estimator
 from hvcore.regression.ardl.lag_table import make_lag_table, single_lags
-from hvcore.regression.ardl.moments import FEWEST_SPARE, Moments
+from hvcore.regression.ardl.moments import FEWEST_SPARE_ROWS, Moments
 from hvcore.regression.ardl.record import SeriesRecord
 from hvcore.regression.ardl.separable import share_left
 from hvcore.support.arrays import Floats, Ints
@@ -106,8 +106,8 @@ def _differ_by_group(
     groups = np.unique(labels, return_inverse=True)[1]
     sizes = np.bincount(groups, regressor**2)
     count = np.count_nonzero(sizes)
-    spare = moments.freedom - len(moments.source.terms) - len(moments.source.level) - count
-    if count < 2 or spare < FEWEST_SPARE:
+    spare = moments.degrees_of_freedom - len(moments.source.terms) - len(moments.source.level) - count
+    if count < 2 or spare < FEWEST_SPARE_ROWS:
         return False
     between = np.sum(np.bincount(groups, errors * regressor) ** 2 / np.maximum(sizes, 1e-300))
     within = max(float(errors @ errors - between), 1e-300)

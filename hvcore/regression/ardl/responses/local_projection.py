@@ -15,7 +15,7 @@ from scipy import stats
 
 from hvcore.regression.ardl.estimator import Estimator
 from hvcore.regression.ardl.lag_table import LagTable, make_lag_table, single_lags
-from hvcore.regression.ardl.moments import FEWEST_SPARE, Moments
+from hvcore.regression.ardl.moments import FEWEST_SPARE_ROWS, Moments
 from hvcore.regression.ardl.record import SeriesRecord
 from hvcore.regression.ardl.resampling import partitions
 from hvcore.regression.ardl.system import Layout
@@ -66,7 +66,7 @@ def local_projections(
         past = table.columns([layout.cause, *responding], step + 1, step + lags)
         others = np.r_[table.level, table.bends, past, table.columns(layout.given, 0, step + lags)]
         path, tools = (table.columns([series], layout.first, step) for series in (layout.cause, source))
-        if moments.freedom >= len(path) + len(others) + 2 * FEWEST_SPARE:
+        if moments.degrees_of_freedom >= len(path) + len(others) + 2 * FEWEST_SPARE_ROWS:
             estimator = Estimator(np.r_[path, others], np.r_[tools, others])
             yield Projection(step, *_sum_of_first(moments, estimator, len(path)))
 
@@ -111,7 +111,7 @@ def _present(table: LagTable, series: Sequence[int]) -> Ints:
 def _sum_of_first(moments: Moments, estimator: Estimator, count: int) -> tuple[float, float]:
     """The sum of the first coefficients, and the half-width of its interval."""
     total, errors = estimator.solve(moments.gram)[:count].sum(), estimator.errors(moments)
-    spare = moments.freedom - len(estimator.columns)
+    spare = moments.degrees_of_freedom - len(estimator.columns)
     variance = estimator.inverse(moments.gram)[:count, :count].sum() * (errors @ errors) / spare
     half_widths = [stats.t.isf(0.025, spare) * np.sqrt(max(variance, 0))]
     for partition in partitions(moments, errors, np.random.default_rng(0)):

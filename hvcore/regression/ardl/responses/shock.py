@@ -12,7 +12,7 @@ from scipy import signal
 from hvcore.regression.ardl.averaging import fit_equation
 from hvcore.regression.ardl.equation import Equation
 from hvcore.regression.ardl.lag_table import make_lag_table, single_lags
-from hvcore.regression.ardl.moments import FEWEST_SPARE, Moments
+from hvcore.regression.ardl.moments import FEWEST_SPARE_ROWS, Moments
 from hvcore.regression.ardl.responses.step_response import LagSystem, Response
 from hvcore.regression.ardl.selection.search import chain, select
 from hvcore.regression.ardl.system import ArdlFit, Layout, choose_equations
@@ -82,7 +82,7 @@ def _cause_equation(layout: Layout, responding: list[int]) -> Equation:
     terms += [term for series in layout.given for term in single_lags(series, 0, layout.near)]
     table = make_lag_table(layout.record, terms, layout.given if layout.lags == 0 else ())
     moments = Moments.of(table, layout.cause)
-    if layout.lags is not None and moments.freedom >= table.level[-1] + FEWEST_SPARE:
+    if layout.lags is not None and moments.degrees_of_freedom >= table.level[-1] + FEWEST_SPARE_ROWS:
         return Equation(moments, select(moments, np.arange(table.level[-1] + 1), [[chain([])]]))
     always = np.r_[table.level, table.columns(layout.given, 0, 0)]
     slots = [[chain(table.columns([series], 1))] for series in (*lagged, *layout.given)]

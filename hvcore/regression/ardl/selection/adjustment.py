@@ -49,7 +49,7 @@ def _needed(moments: Moments, columns: Ints, cause: int, given: Collection[int],
         return offered[:0]
 
     search = _AdjustmentSearch(moments, columns[~is_cause], columns[is_cause], offered)
-    room = min((moments.freedom - len(columns)) // _ROWS_PER_TERM, _MOST_ADDED)
+    room = min((moments.degrees_of_freedom - len(columns)) // _ROWS_PER_TERM, _MOST_ADDED)
     matches = np.flatnonzero(is_match & np.isin(moments.source.series[offered], list(given)))
     if len(matches) <= room:
         for place in matches.tolist():
@@ -85,7 +85,10 @@ class _AdjustmentSearch:
         slopes = np.asarray(np.linalg.lstsq(self._left[count:, count:], cross)[0], float)
         explained = (cross * slopes).sum(axis=0)
         shares = np.where(own - explained > self._floor, explained / np.maximum(own, self._floor), 0)
-        best, spare = int(shares.argmax()), self._moments.freedom - len(self._others) - size - len(self.added)
+        best, spare = (
+            int(shares.argmax()),
+            self._moments.degrees_of_freedom - len(self._others) - size - len(self.added),
+        )
 
         def is_significant(rows: float) -> bool:
             return bool(stats.beta.sf(shares[best], size / 2, rows / 2) < _LEVEL / count)

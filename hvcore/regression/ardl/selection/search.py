@@ -8,7 +8,7 @@ from itertools import groupby
 import numpy as np
 from scipy import linalg
 
-from hvcore.regression.ardl.moments import FEWEST_SPARE, Moments, block
+from hvcore.regression.ardl.moments import FEWEST_SPARE_ROWS, Moments, block
 from hvcore.support.arrays import Floats, Ints
 
 Columns = tuple[int, ...]
@@ -37,7 +37,7 @@ class TermSet:
     """The parameters that it was charged for."""
 
 
-def price(rows: int) -> float:
+def penalty(rows: int) -> float:
     """Of a parameter, in twice the log-likelihood."""
     return float(2 * np.log(np.log(max(rows, 16))))
 
@@ -73,7 +73,7 @@ def select(
         moments, tuple(map(int, always)), slots, np.ones(moments.table.shape[1]) if costs is None else costs
     )
     leading = slots[0][0].columns if starts else ()
-    room = max(0, (moments.freedom - len(always)) // 3)
+    room = max(0, (moments.degrees_of_freedom - len(always)) // 3)
     for size in sorted({min(n, len(leading), room) for n in (*range(starts), len(leading))}):
         search.descend([(leading[:size], 0), *[((), 0)] * (len(slots) - 1)])
     ranked = sorted(search.criteria.items(), key=lambda item: item[1])[:_MOST_MODELS]
@@ -146,12 +146,12 @@ class _TermSearch:
                 return
 
     def _choose(self, options: _Options, rest: Columns, searched: int) -> tuple[Columns, int]:
-        rows, given = self._moments.freedom, np.array(rest)
+        rows, given = self._moments.degrees_of_freedom, np.array(rest)
         sizes, spare = self._costs[given].sum() + searched + options.costs, rows - len(rest) - options.sizes
         # The charge grows as the spare rows run out, as in the corrected AIC.
-        charge = price(self._moments.count) * sizes * rows / np.maximum(spare - 1, 1)
+        charge = penalty(self._moments.count) * sizes * rows / np.maximum(spare - 1, 1)
         criteria = rows * np.log(options.errors(self._moments.gram, given)) + charge
-        criteria[spare < FEWEST_SPARE] = np.inf
+        criteria[spare < FEWEST_SPARE_ROWS] = np.inf
         for at in np.flatnonzero(criteria < criteria.min() - 2 * np.log(FAINTEST)):
             if criteria[at] < self.criteria.get(key := frozenset(rest + options.choices[at][0]), np.inf):
                 self.criteria[key], self.sizes[key] = criteria[at], sizes[at]

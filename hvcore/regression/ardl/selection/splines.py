@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special, stats
 
 from hvcore.regression.ardl.lag_table import make_lag_table, single_lags
-from hvcore.regression.ardl.moments import FEWEST_SPARE, Moments, orthonormal
+from hvcore.regression.ardl.moments import FEWEST_SPARE_ROWS, Moments, orthonormal
 from hvcore.regression.ardl.panels.fixed_effects import without_fixed_effects
 from hvcore.regression.ardl.system import Layout
 from hvcore.support.arrays import Floats
@@ -64,7 +64,7 @@ def _search_for(layout: Layout, target: int, sources: Sequence[int]) -> "_CurveS
     terms = [term for series, first in firsts.items() for term in single_lags(series, first, lags)]
     moments = Moments.of(make_lag_table(layout.record, terms, sources), target)
     straight = orthonormal(moments.table[:, : moments.source.level[-1] + 1])
-    if moments.freedom < straight.shape[1] + _SIZES[0] + FEWEST_SPARE:
+    if moments.degrees_of_freedom < straight.shape[1] + _SIZES[0] + FEWEST_SPARE_ROWS:
         return None
     return _CurveSearch(moments, straight, layout.near)
 
@@ -87,7 +87,7 @@ class _CurveSearch:
         self._moments, self._record, self._lags = moments, moments.source.record, lags
         self._known = np.hstack([moments.waves, straight])
         self._errors = self._left(moments.table[:, -1])
-        self._spare = moments.freedom - straight.shape[1]
+        self._spare = moments.degrees_of_freedom - straight.shape[1]
 
     def promise(self, source: int) -> Floats:
         """For each lag, a quick guess at what a curve would gain: by a U, and by an S."""
@@ -109,7 +109,7 @@ class _CurveSearch:
                 columns, errors = self._beyond_the_line(series, basis, lag)
                 tests += [(*self._test(columns[:, :size], errors), lag, size) for size in sizes]
             p_value, *_ = min(tests)
-            if p_value > _LEVEL / len(sizes) / (self._lags + 1) or self._spare < 2 * FEWEST_SPARE:
+            if p_value > _LEVEL / len(sizes) / (self._lags + 1) or self._spare < 2 * FEWEST_SPARE_ROWS:
                 return
             # What a curve misses stays in as confounding, so it gets more knots than would predict best.
             _, _, lag, size = min(tests, key=lambda test: test[1])

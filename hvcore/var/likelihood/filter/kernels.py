@@ -34,7 +34,7 @@ _HALF_LOG_2PI = 0.5 * float(np.log(2 * np.pi))
 INNOVATION, SPREAD, _GAIN, _SHRINK, RECORD = 0, 1, 2, 3, 4
 
 
-class Chunk(NamedTuple):
+class RowVectors(NamedTuple):
     """A chunk of the rows, as vectors."""
 
     cells: Floats
@@ -358,7 +358,7 @@ def _by_shares(
 
 @kernel
 def forward(
-    rows: Chunk, model: Parameters, work: Work, densities_: Floats, state_: Floats, settled: float
+    rows: RowVectors, model: Parameters, work: Work, densities_: Floats, state_: Floats, settled: float
 ) -> bool:
     """A `Pass`. A row's density is densities[t, 0] × exp(densities[t, 1])."""
     coefficients, spans, noise, branches, start = model
@@ -418,7 +418,7 @@ def forward(
 
 @kernel
 def backward(
-    rows: Chunk, model: Parameters, work: Work, out: Gradient, dstate_: Floats, settled: float
+    rows: RowVectors, model: Parameters, work: Work, out: Gradient, dstate_: Floats, settled: float
 ) -> bool:
     """A `Pass`."""
     coefficients, spans, noise, branches, _ = model

@@ -77,7 +77,7 @@ class Filter:
             held, size = np.flatnonzero(np.r_[[True] * h, window.ravel()]), h + window.size
             return np.r_[held, (size * (1 + held[:, None]) + held).ravel()]
 
-        rows = kernels.Chunk(table.reshape(-1, LANES), seen, side_by_side(opens, steps), missing, places)
+        rows = kernels.RowVectors(table.reshape(-1, LANES), seen, side_by_side(opens, steps), missing, places)
         return Chunk(steps, rows, records + taped[-1], entries(missing[:depth]), entries(missing[count:]))
 
     def _records(self, chunk: Chunk, tape: Floats) -> Floats:
