@@ -13,7 +13,7 @@ import hvcore
 pytestmark = pytest.mark.slow
 
 ROOT = Path(__file__).resolve().parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def test_importing_and_printing_load_no_plotting_or_dashboard():
@@ -27,7 +27,7 @@ def test_importing_and_printing_load_no_plotting_or_dashboard():
 @pytest.mark.parametrize(
     "page",
     [page for page in PAGES if "```python" in page.read_text(encoding="utf-8")],
-    ids=lambda page: page.name,
+    ids=lambda page: page.relative_to(ROOT).as_posix(),
 )
 def test_the_examples_in_the_docs_run(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
@@ -57,5 +57,5 @@ def test_the_docs_link_to_places_that_exist_and_cover_every_public_name():
             file = page.parent / (target or page.name)
             assert file.exists(), f"{page.name}: {target}"
             assert not anchor or anchor in anchors(file), f"{page.name}: {target}#{anchor}"
-    reference = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
+    reference = (ROOT / "docs" / "guide" / "reference.md").read_text(encoding="utf-8")
     assert [name for name in hvcore.__all__ if f"`{name}" not in reference] == []

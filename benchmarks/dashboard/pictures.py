@@ -9,6 +9,7 @@ import hvcore
 from benchmarks import driver
 from benchmarks.common import ROOT
 
+_PICTURES = ROOT / "docs" / "pictures"
 _WIDTH, _FRAME_MS = 820, 220
 
 
@@ -24,7 +25,7 @@ def draw_effect(page: Page) -> None:
         hvcore.estimate_effect(flights, "Rain", "Delay", inputs="Rain", horizon=12).plot().to_html()
     )
     page.get_by_text("Granger").wait_for()
-    page.screenshot(path=ROOT / "docs" / "rain.png")
+    page.screenshot(path=_PICTURES / "rain.png")
 
 
 def main() -> None:
@@ -44,7 +45,7 @@ def main() -> None:
             page.wait_for_timeout(_FRAME_MS)
         first, *rest = (frame.quantize(128, Image.Quantize.MAXCOVERAGE, kmeans=2) for frame in frames)
         first.save(
-            ROOT / "docs" / "start.gif",
+            _PICTURES / "start.gif",
             save_all=True,
             append_images=rest,
             duration=_FRAME_MS * 3 // 2,
@@ -55,7 +56,7 @@ def main() -> None:
         page.get_by_text("does not describe this data").wait_for(timeout=120_000)
         page.mouse.move(0, 0)
         driver.settle(page)
-        _shot(page).save(ROOT / "docs" / "flights.png", optimize=True)
+        _shot(page).save(_PICTURES / "flights.png", optimize=True)
         draw_effect(browser.new_page(viewport={"width": _WIDTH, "height": 436}))
 
 

@@ -27,7 +27,7 @@ _ROLE_WORDS = {
 
 @dataclass(frozen=True)
 class Roles:
-    """Column names. docs/roles.md says what each role assumes."""
+    """Column names. docs/guide/roles.md says what each role assumes."""
 
     inputs: tuple[str, ...] = ()
     controls: tuple[str, ...] = ()
