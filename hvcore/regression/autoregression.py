@@ -6,9 +6,19 @@ import numpy as np
 from scipy import stats
 
 from hvcore.data.sample import Sample
+from hvcore.regression.least_squares import Gram
 from hvcore.support.arrays import Floats
 from hvcore.support.errors import InputError
 from hvcore.support.words import quoted
+
+_SINGULAR = 1e-12
+"""Numerical: a combination of the standardised lags with less variance than this is constant."""
+_INVOLVED = 1e-3
+"""Numerical: the least weight of a column that takes part in such a combination."""
+_NOISELESS = 1e-14
+"""Numerical: a residual variance below this is rounding error."""
+_GAUSSIAN_LEVEL = 0.01
+"""Convention: of Jarque and Bera's test."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,10 +27,22 @@ class Autoregression:
 
     coefficients: Floats
     """(K_X, lags * K_X): the lags side by side."""
-    standard_errors: Floats
     inverse_gram: Floats
     residuals: Floats
     """(rows used, K_X)."""
+
+    @property
+    def degrees_of_freedom(self) -> int:
+        return len(self.residuals) - self.coefficients.shape[1] - 1
+
+    @property
+    def variances(self) -> Floats:
+        """Of each series' residuals."""
+        return np.einsum("ti,ti->i", self.residuals, self.residuals) / self.degrees_of_freedom
+
+    @property
+    def standard_errors(self) -> Floats:
+        return np.sqrt(np.outer(self.variances, np.diag(self.inverse_gram)))
 
 
 def by_lag(side_by_side: Floats) -> Floats:
@@ -30,23 +52,27 @@ def by_lag(side_by_side: Floats) -> Floats:
 
 
 def regress(sample: Sample, lags: int, needed: int, method: str) -> Autoregression:
+    """On the complete stretches, of which `method` needs so many rows. A series without noise is refused."""
     rows = sample.require_rows(lags, needed, method)
-    present, past = sample.values[rows], np.hstack([sample.values[rows - lag] for lag in range(1, lags + 1)])
+    present = sample.values[rows]
+    past = np.hstack([sample.values[rows - lag] for lag in range(1, lags + 1)])
     present -= present.mean(axis=0)
     past -= past.mean(axis=0)
-    variances, axes = np.linalg.eigh(past.T @ past)
-    if variances[0] < 1e-12 * len(past):
-        involved = np.flatnonzero(np.abs(axes[:, 0]) > 1e-3) % sample.n_series
+
+    gram = Gram(past.T @ past, is_regular=True)
+    sums_of_squares, axes = np.linalg.eigh(gram.matrix)
+    if sums_of_squares[0] < _SINGULAR * len(past):
+        involved = np.flatnonzero(np.abs(axes[:, 0]) > _INVOLVED) % sample.n_series
         raise _no_noise(sample, set(involved.tolist()))
-    inverse = (axes / variances) @ axes.T
-    coefficients = present.T @ past @ inverse
+    coefficients = gram.solve(past.T @ present)
     # One round of refinement wins back the digits that the normal equations lose on trending data.
-    coefficients += (present - past @ coefficients.T).T @ past @ inverse
-    residuals = present - past @ coefficients.T
-    noise = np.einsum("ti,ti->i", residuals, residuals) / (len(past) - past.shape[1] - 1)
-    if noise.min() < 1e-14:
-        raise _no_noise(sample, {int(noise.argmin())})
-    return Autoregression(coefficients, np.sqrt(np.outer(noise, np.diag(inverse))), inverse, residuals)
+    coefficients += gram.solve(past.T @ (present - past @ coefficients))
+
+    inverse = (gram.inverse + gram.inverse.T) / 2
+    fit = Autoregression(np.ascontiguousarray(coefficients.T), inverse, present - past @ coefficients)
+    if fit.variances.min() < _NOISELESS:
+        raise _no_noise(sample, {int(fit.variances.argmin())})
+    return fit
 
 
 def _no_noise(sample: Sample, columns: set[int]) -> InputError:
@@ -67,7 +93,7 @@ def gaussian_warnings(sample: Sample, regression: Autoregression, n_components: 
     squares = residuals**2
     skew, excess = (squares * residuals).mean(axis=0), (squares**2).mean(axis=0) - 3
     jarque_bera = len(residuals) * (skew**2 / 6 + excess**2 / 24)
-    plain = sorted(sample.name_of(i) for i in np.flatnonzero(stats.chi2.sf(jarque_bera, 2) > 0.01))
+    plain = sorted(sample.name_of(i) for i in np.flatnonzero(stats.chi2.sf(jarque_bera, 2) > _GAUSSIAN_LEVEL))
     if not plain:
         return ()
     return (

@@ -8,6 +8,7 @@ from scipy import stats
 
 from hvcore.data.sample import make_sample
 from hvcore.regression.autoregression import by_lag, regress
+from hvcore.regression.f_test import FTest, exclusion_gains
 from hvcore.support.arguments import whole_number
 from hvcore.support.arrays import Floats, Frozen
 from hvcore.support.display import Plotted
@@ -65,7 +66,11 @@ def fit_granger(x: Any, lags: int = 1, *, trials: Any = None) -> GrangerFit:
     lags = whole_number(lags, "lags", 1, 1000)
     sample = make_sample(x, trials)
     fit = regress(sample, lags, sample.n_series * (lags + 1) + 2, "Granger")
-    B, errors = sample.effects(by_lag(fit.coefficients)), sample.spreads(by_lag(fit.standard_errors))
+    B = sample.effects(by_lag(fit.coefficients))
+    errors = sample.spreads(by_lag(fit.standard_errors))
+    each_alone = np.arange(lags * sample.n_series)[:, None]
+    gains = exclusion_gains(fit.coefficients, fit.inverse_gram, each_alone)
+    test = FTest(gains, 1, fit.variances[:, None], fit.degrees_of_freedom)
     return GrangerFit(
         names=sample.names,
         B_lags=B,
@@ -73,5 +78,5 @@ def fit_granger(x: Any, lags: int = 1, *, trials: Any = None) -> GrangerFit:
         B_lags_high=B + Z_95 * errors,
         rows_used=len(fit.residuals),
         notes=sample.stretch_notes(lags),
-        p_values_lags=2 * stats.norm.sf(np.abs(B) / errors),
+        p_values_lags=sample.reordered(by_lag(test.p_value(is_asymptotic=True))),
     )

@@ -1,52 +1,83 @@
-"""Least squares from sums of squares, which nested regressions and reweighted ones can share."""
+"""Least squares by the normal equations, which nested regressions and reweighted ones can share.
+
+Granger's fit, the grades and the effects all solve theirs with `Gram`, and test them with `FTest`.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import linalg, special
+from scipy import linalg
 
+from hvcore.regression.f_test import FTest, exclusion_gains, partial_grams
 from hvcore.support.arrays import Bools, Floats, Ints
 
 RIDGE = 1e-11
-"""Of each column's own size. A column that the others determine then adds nothing, and breaks nothing."""
+"""Numerical: a share of each column's own sum of squares. With it, a column that the others determine adds
+nothing, and breaks nothing."""
 ROUNDING = 1e-8
-"""A gain below this share of the target's sum of squares is the ridge's doing."""
+"""Numerical: a gain below this share of the target's sum of squares is the ridge's doing."""
+_SMALLEST_COLUMN = 1e-3
+"""Numerical: for its ridge, a column counts as having at least this mean square."""
+_KEPT_PARTS = 12
+"""Judgement: how many sub-matrices keep their factors. It bounds the memory."""
+
+
+def add_ridge(matrices: Floats, count: float) -> Floats:
+    """Add the ridge, in place, to Gram matrices of `count` rows. They may have axes in front."""
+    diagonal = np.arange(matrices.shape[-1])
+    sizes = np.maximum(matrices[..., diagonal, diagonal], _SMALLEST_COLUMN * count + 1e-30)
+    matrices[..., diagonal, diagonal] += RIDGE * sizes
+    return matrices
 
 
 class Gram:
-    """Z'Z for regressors Z, with its factors. Targets that have the same rows share one."""
+    """Z'Z for regressors Z, with its factors. Targets that have the same rows share one.
 
-    def __init__(self, matrix: Floats) -> None:
-        self.matrix, self._parts = matrix, dict[bytes, Gram]()
+    By default Z's first column is the constant, and the matrix gets a ridge. That makes sure of a Cholesky
+    factor, which then serves every target. A matrix that `is_regular`, because the caller has added a ridge
+    or checked its rank, is solved as it stands, and may be a stack of matrices.
+    """
+
+    def __init__(self, matrix: Floats, is_regular: bool = False) -> None:
+        self.matrix = matrix
+        self._is_regular = is_regular
+        self._parts: dict[bytes, Gram] = {}
 
     def only(self, columns: Ints) -> "Gram":
-        """The parts that were last asked for are kept."""
+        """The Gram matrix of some columns. Those that were last asked for are kept."""
         key = columns.tobytes()
-        is_kept = key in self._parts
-        self._parts[key] = (
-            self._parts.pop(key) if is_kept else Gram(self.matrix.take(columns, 0).take(columns, 1))
-        )
-        if len(self._parts) > 12:
-            del self._parts[next(iter(self._parts))]
-        return self._parts[key]
+        part = self._parts.pop(key, None) or Gram(self.matrix.take(columns, 0).take(columns, 1))
+        self._parts[key] = part
+        if len(self._parts) > _KEPT_PARTS:
+            oldest = next(iter(self._parts))
+            del self._parts[oldest]
+        return part
 
     @cached_property
     def root(self) -> Floats:
-        ridged, sizes = self.matrix.copy(), self.matrix.diagonal()
-        np.fill_diagonal(ridged, sizes + RIDGE * np.maximum(sizes, 1e-3 * sizes[0] + 1e-30))
-        return np.asarray(np.linalg.cholesky(ridged), float)
+        """The lower Cholesky factor, with the ridge."""
+        count = self.matrix[0, 0]
+        return np.asarray(np.linalg.cholesky(add_ridge(self.matrix.copy(), count)), float)
 
     @cached_property
     def inverse(self) -> Floats:
-        half = linalg.lapack.dtrtri(self.root.T)[0]
-        return half @ half.T
+        if self._is_regular:
+            return np.asarray(np.linalg.inv(self.matrix), float)
+        inverse_root = linalg.lapack.dtrtri(self.root.T)[0]
+        return inverse_root @ inverse_root.T
+
+    def solve(self, cross: Floats) -> Floats:
+        """The coefficients, from Z'y. That may have a column for each of several targets."""
+        if self._is_regular:
+            return np.asarray(np.linalg.solve(self.matrix, cross), float)
+        return linalg.lapack.dpotrs(self.root.T, cross)[0]
 
 
 @dataclass(frozen=True, eq=False)
 class Squares:
-    """The sums of products for one target y and regressors Z."""
+    """The sums of products for one target y and regressors Z, and the fit that follows from them."""
 
     gram: Gram
     cross: Floats
@@ -54,7 +85,7 @@ class Squares:
     total: float
     """y'y."""
     count: int
-    """Of rows."""
+    """The number of rows."""
 
     @staticmethod
     def of(table: Floats, target: Floats) -> "Squares":
@@ -64,7 +95,7 @@ class Squares:
         return Squares(self.gram.only(columns), self.cross[columns], self.total, self.count)
 
     def __sub__(self, rows: "Squares") -> "Squares":
-        """Without some of the rows."""
+        """The same regression without some of its rows."""
         gram = Gram(self.gram.matrix - rows.gram.matrix)
         return Squares(gram, self.cross - rows.cross, self.total - rows.total, self.count - rows.count)
 
@@ -73,17 +104,15 @@ class Squares:
         return self.gram.inverse
 
     @cached_property
-    def _steps(self) -> Floats:
-        return linalg.lapack.dtrtrs(self.gram.root.T, self.cross, trans=1)[0]
-
-    @cached_property
     def coefficients(self) -> Floats:
-        return linalg.lapack.dtrtrs(self.gram.root.T, self._steps)[0]
+        return self.gram.solve(self.cross)
 
     @cached_property
     def nested_rss(self) -> Floats:
         """The residual sum of squares with the first column, with the first two, and so on."""
-        return np.maximum(self.total - np.cumsum(self._steps**2), RIDGE * self.total + 1e-30)
+        orthogonal_effects = linalg.lapack.dtrtrs(self.gram.root.T, self.cross, trans=1)[0]
+        explained = np.cumsum(orthogonal_effects**2)
+        return np.maximum(self.total - explained, RIDGE * self.total + 1e-30)
 
     @property
     def rss(self) -> float:
@@ -94,34 +123,34 @@ class Squares:
         return max(1, self.count - len(self.cross))
 
     def partial_grams(self, groups: Ints) -> Floats:
-        """For each group of columns, (groups, size), the Gram matrix of what the others leave of it."""
-        return np.asarray(np.linalg.inv(self.inverse[groups[:, :, None], groups[:, None, :]]), float)
+        return partial_grams(self.inverse, groups)
 
     def gains(self, groups: Ints) -> Floats:
         """How much the residual sum of squares would grow without each group of columns."""
-        own = self.coefficients[groups]
-        gains = np.einsum("ga,gab,gb->g", own, self.partial_grams(groups), own)
+        gains = exclusion_gains(self.coefficients, self.inverse, groups)
         return np.where(gains > ROUNDING * self.total, gains, 0)
 
     def partial_correlations(self, gains: Floats, size: int) -> Floats:
-        """Less what `size` columns of noise would gain."""
-        return np.sqrt(np.maximum(gains - size * self.rss / self.degrees_of_freedom, 0) / (gains + self.rss))
+        return self._f_test(gains, size).partial_correlation
 
     def p_values(self, gains: Floats, size: int) -> Floats:
-        return special.fdtrc(
-            size, self.degrees_of_freedom, gains / size / (self.rss / self.degrees_of_freedom)
-        )
+        return self._f_test(gains, size).p_value()
+
+    def _f_test(self, gains: Floats, size: int) -> FTest:
+        return FTest(gains, size, self.rss / self.degrees_of_freedom, self.degrees_of_freedom)
 
 
 def squares_by_target(table: Floats, targets: Floats, usable: Bools) -> Iterator[Squares]:
     """Each target on its own usable rows. They share the work of the rows that they have in common."""
-    shared = usable.any(axis=1)
-    gram, left_out = table.T @ table, table[~shared]
-    common, targets = Gram(gram - left_out.T @ left_out), targets * usable
-    for own, target, cross in zip(usable.T, targets.T, targets.T @ table, strict=True):
-        is_most = own.sum() > shared.sum() / 2
-        rows = table[shared & ~own if is_most else own]
-        found = common
-        if len(rows) or not is_most:
-            found = Gram(common.matrix - rows.T @ rows if is_most else rows.T @ rows)
-        yield Squares(found, cross, float(target @ target), int(own.sum()))
+    is_used = usable.any(axis=1)
+    unused = table[~is_used]
+    common = Gram(table.T @ table - unused.T @ unused)
+    targets = targets * usable
+    for is_usable, target, cross in zip(usable.T, targets.T, targets.T @ table, strict=True):
+        if is_usable.sum() <= is_used.sum() / 2:
+            rows = table[is_usable]
+            gram = Gram(rows.T @ rows)
+        else:  # It is cheaper to take out the rows that this target lacks.
+            lacking = table[is_used & ~is_usable]
+            gram = Gram(common.matrix - lacking.T @ lacking) if len(lacking) else common
+        yield Squares(gram, cross, float(target @ target), int(is_usable.sum()))

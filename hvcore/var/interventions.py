@@ -4,9 +4,13 @@ import numpy as np
 
 from hvcore.data.sample import Sample
 from hvcore.regression.autoregression import regress
+from hvcore.regression.recursion import Feedback, run_forward
 from hvcore.support.arrays import Floats
 
 _DRAWS = 200
+"""Judgement: enough for a band that is only drawn."""
+_LARGEST = 1e100
+"""Numerical: where an explosive path is stopped. It is in the data's own units, which may be huge."""
 
 
 def stacked(A: Floats, among_observed: Floats) -> Floats:
@@ -35,18 +39,23 @@ def response(effects: Floats, series: int, size: float, steps: int, hold: bool) 
     A nudge adds `size` once. Holding keeps the series `size` above its mean, cut off from its own causes.
     `effects` is laid out as by `stacked`, with any axes in front.
     """
-    effects, channels = effects.copy(), effects.shape[-1]
+    *front, n_matrices, channels, _ = effects.shape
+    effects = effects.reshape(-1, n_matrices, channels, channels).copy()
     if hold:
-        effects[..., series, :] = 0
-    within = np.linalg.inv(np.eye(channels) - effects[..., 0, :, :])
-    path = np.zeros((*effects.shape[:-3], steps + 1, channels))
-    for t in range(steps + 1):
-        push = np.zeros_like(path[..., 0, :])
-        push[..., series] = size if hold or t == 0 else 0
-        lags = min(t, effects.shape[-3] - 1)
-        push += np.einsum("...lij,...lj->...i", effects[..., lags:0:-1, :, :], path[..., t - lags : t, :])
-        path[..., t, :] = np.einsum("...ij,...j->...i", within, push).clip(-1e100, 1e100)
-    return path
+        effects[:, :, series] = 0
+    # The reduced form, in which the same-step effects are solved for.
+    within_step = np.linalg.inv(np.eye(channels) - effects[:, 0])
+    reduced = within_step[:, None] @ effects[:, 1:]
+    lag, target, source = np.indices(reduced.shape[1:]).reshape(3, -1)
+    coefficients = np.ascontiguousarray(reduced.reshape(len(reduced), -1).T)
+    feedback = Feedback(target, source, lag + 1, np.zeros_like(lag), coefficients)
+
+    push = size * within_step[:, :, series].T
+    pushes = [push] + steps * [push if hold else np.zeros_like(push)]
+    path = np.empty((len(effects), steps + 1, channels))
+    for step, state in enumerate(run_forward(feedback, channels, pushes, _LARGEST)):
+        path[:, step] = state.T
+    return path.reshape(*front, steps + 1, channels)
 
 
 def growth_while_held(effects: Floats, series: int) -> float:

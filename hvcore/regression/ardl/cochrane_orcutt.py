@@ -7,9 +7,10 @@ from scipy import signal
 
 from hvcore.regression.ardl.equation import Equation
 from hvcore.regression.ardl.estimator import Estimator, fuller
-from hvcore.regression.ardl.moments import Moments, ridged
+from hvcore.regression.ardl.moments import Moments
 from hvcore.regression.ardl.selection.search import penalty
 from hvcore.regression.ardl.system import Layout, choose_adjusted
+from hvcore.regression.least_squares import add_ridge
 from hvcore.support.arrays import Floats, Ints
 from hvcore.support.progress import Monitor
 
@@ -57,7 +58,7 @@ def _filtered(moments: Moments, errors: Floats, most: int) -> tuple[Moments, int
     orders = range(min(most, _LONGEST_FILTER) + 1)
     at = following(lags := max(n for n in orders if len(following(n)) >= _ROWS_KEPT * moments.count))
     past = errors[at[:, None] - np.r_[1 : lags + 1, 0]]
-    root = np.linalg.cholesky(ridged(past.T @ past, len(at)))
+    root = np.linalg.cholesky(add_ridge(past.T @ past, len(at)))
     left = np.cumsum(root[-1, ::-1] ** 2)[::-1]
     if not (lags := int(np.argmin(len(at) * np.log(left) + penalty(len(at)) * np.arange(lags + 1)))):
         return moments, 0

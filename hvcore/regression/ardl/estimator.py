@@ -4,8 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hvcore.regression.ardl.moments import Moments, block, ridged
+from hvcore.regression.ardl.moments import Moments, block
+from hvcore.regression.least_squares import Gram, add_ridge
 from hvcore.support.arrays import Floats, Ints
+
+_FULLER_CONSTANT = 4
+"""Theory: it gives the least mean squared error (Fuller 1977)."""
 
 
 class Estimator(NamedTuple):
@@ -30,31 +34,31 @@ class Estimator(NamedTuple):
         return self._replace(columns=np.searchsorted(used, self.columns), instruments=instruments)
 
     def products(self, gram: Floats) -> Floats:
-        """Of the columns and the target, after their first stage."""
-        both = np.r_[self.columns, -1]
-        plain = block(gram, both, both)
+        """The Gram matrix of the columns and the target, after their first stage."""
+        with_target = np.r_[self.columns, -1]
+        plain = block(gram, with_target, with_target)
         if self.instruments is None:
             return plain
-        cross = block(gram, self.instruments, both)
-        fitted = cross.swapaxes(-1, -2) @ np.linalg.solve(
-            block(gram, self.instruments, self.instruments), cross
-        )
-        return ridged(plain + self.kappa * (fitted - plain), float(gram[..., -1, -1].max()))
+        cross = block(gram, self.instruments, with_target)
+        first_stage = Gram(block(gram, self.instruments, self.instruments), is_regular=True).solve(cross)
+        fitted = cross.swapaxes(-1, -2) @ first_stage
+        return add_ridge(plain + self.kappa * (fitted - plain), float(gram[..., -1, -1].max()))
 
     def solve(self, gram: Floats) -> Floats:
         products = self.products(gram)
-        return np.asarray(np.linalg.solve(products[..., :-1, :-1], products[..., :-1, -1:])[..., 0], float)
+        return Gram(products[..., :-1, :-1], is_regular=True).solve(products[..., :-1, -1:])[..., 0]
 
     def inverse(self, gram: Floats) -> Floats:
         """Times the errors' variance, this is the textbook covariance."""
-        return np.asarray(np.linalg.inv(self.products(gram)[:-1, :-1]), float)
+        return Gram(self.products(gram)[:-1, :-1], is_regular=True).inverse
 
     def errors(self, moments: Moments) -> Floats:
         weights = np.zeros(moments.table.shape[1])  # For the whole table, as picking columns would copy them.
-        weights[self.columns], weights[-1] = -self.solve(moments.gram), 1
+        weights[self.columns] = -self.solve(moments.gram)
+        weights[-1] = 1
         return moments.table @ weights
 
 
 def fuller(moments: Moments) -> float:
-    """The kappa with the least mean squared error (Fuller 1977)."""
-    return 1 - 4 / max(moments.degrees_of_freedom, 8)
+    """Fuller's kappa. In a tiny sample it stays at a half."""
+    return 1 - _FULLER_CONSTANT / max(moments.degrees_of_freedom, 2 * _FULLER_CONSTANT)

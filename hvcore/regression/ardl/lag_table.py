@@ -8,18 +8,25 @@ import numpy as np
 
 from hvcore.regression.ardl.record import SeriesRecord
 from hvcore.regression.ardl.terms import Term, carried, persistence, smoothings
-from hvcore.regression.design.gaps import fill_gaps
+from hvcore.regression.design.lagged import lagged_values
 from hvcore.regression.design.levels import most_pieces
-from hvcore.regression.design.table import COMPLETE_ENOUGH, longest_lag
-from hvcore.support.arrays import Bools, Floats, Ints
+from hvcore.regression.design.table import longest_lag
+from hvcore.support.arrays import Floats, Ints
 
 START = -1
 """The series that is 1 at each segment's first step. Its tails stand for the unknown past of other tails."""
 ORDERS = 4
-_SPANS_PER_LAG, _SPANS_PER_TAIL, _LONGEST_MEMORY = 5, 6, 512
-"""A segment must be this many times longer than a lag, and than a tail's mean delay."""
-_SEASONS, _ROWS_PER_SEASON = 8, 40
-"""Pieces of a trend that must stand for the seasons."""
+"""Judgement: the highest order of a tail, which is the size of its Laguerre basis."""
+_SPANS_PER_LAG = 5
+"""Judgement: a segment must be this many times as long as a lag."""
+_SPANS_PER_TAIL = 6
+"""Judgement: and this many times as long as a tail's mean delay."""
+_LONGEST_MEMORY = 512
+"""Judgement, in steps. It bounds the time."""
+_SEASONS = 8
+"""Judgement: the pieces of a trend that must stand in for seasons, where those cannot be fitted."""
+_ROWS_PER_SEASON = 40
+"""Judgement: the rows that each of those pieces needs."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,9 +45,9 @@ class LagTable:
     @cached_property
     def series(self) -> Ints:
         """Of each column. The constant and the trend count as `START`."""
-        return np.r_[
-            [term.series for term in self.terms], [START] * (self.table.shape[1] - len(self.terms))
-        ].astype(np.int64)
+        series = np.full(self.table.shape[1], START)
+        series[: len(self.terms)] = [term.series for term in self.terms]
+        return series
 
     @property
     def level(self) -> Ints:
@@ -72,7 +79,8 @@ def tails(record: SeriesRecord, series: int, lag: int, orders: int = ORDERS) -> 
     memories = [2**power for power in range(min(longest, _LONGEST_MEMORY).bit_length())]
     every = [Term(series, lag, order, memory) for memory in memories for order in range(1, orders + 1)]
     # A plain tail's total grows with its memory, so a coarse choice of those would be a coarse answer.
-    every += [Term(series, lag, 1, round(memory * 2**0.5)) for memory in memories[1:] if orders > 1]
+    if orders > 1:
+        every += [Term(series, lag, 1, round(memory * 2**0.5)) for memory in memories[1:]]
     return [term for term in every if term.order * term.memory <= longest]
 
 
@@ -80,47 +88,54 @@ def make_lag_table(record: SeriesRecord, terms: Sequence[Term], needed: Collecti
     """A row is dropped if it looks back beyond its segment, or lacks the present of a `needed` series. Other
     gaps are filled as for the grades, unless they are few."""
     terms = tuple(dict.fromkeys(terms))
-    is_kept = record.age[record.rows] >= max((term.lag for term in terms), default=0)
-    kept = np.flatnonzero(is_kept & ~np.isnan(record.values[record.rows][:, list(needed)]).any(axis=1))
-    rows = record.rows[kept]
-    missing = np.zeros((len(rows), len(terms)), dtype=bool)
-    for place, term in enumerate(terms):
-        if not term.order:
-            missing[:, place] = np.isnan(record.values[rows - term.lag, term.series])
-    complete = ~missing.any(axis=1)
-    if is_enough := complete.sum() >= COMPLETE_ENOUGH * len(rows):
-        kept, rows = kept[complete], rows[complete]
-    pieces = max(most_pieces(len(rows)), min(_SEASONS, len(rows) // _ROWS_PER_SEASON) * record.lacks_seasons)
-    trend = _trend(record.time[kept], pieces) if record.has_trend else []
-    table = np.empty((len(rows), len(terms) + 1 + len(trend)), order="F")
-    _write_terms(table, record, terms, rows)
-    table[:, len(terms) :] = np.column_stack([np.ones(len(rows)), *trend])
-    if not is_enough:
-        _fill(table, terms, missing)
+    has_past = record.age[record.rows] >= max((term.lag for term in terms), default=0)
+    has_needed = ~np.isnan(record.values[record.rows][:, list(needed)]).any(axis=1)
+    kept = np.flatnonzero(has_past & has_needed)
+
+    singles = [place for place, term in enumerate(terms) if not term.order]
+    series = np.array([terms[place].series for place in singles], dtype=np.int64)
+    lags = np.array([terms[place].lag for place in singles], dtype=np.int64)
+    lagged = lagged_values(record.values, record.age, record.rows[kept], series, lags, first_guess=carried)
+    kept = kept[lagged.is_kept]
+
+    trend = _trend(record.time[kept], _trend_pieces(record, len(kept))) if record.has_trend else []
+    table = np.empty((len(kept), len(terms) + 1 + len(trend)), order="F")
+    _write_tails(table, record, terms, record.rows[kept])
+    table[:, singles] = lagged.table
+    table[:, len(terms) :] = np.column_stack([np.ones(len(kept)), *trend])
+    if lagged.revisions is not None:
+        # The tails follow the single lags. They cannot inform them, being made of the same first guesses.
+        for place, term in enumerate(terms):
+            if term.order:
+                weights = term.weights(lags.max() + 1)[lags] * (series == term.series)
+                table[:, place] += lagged.revisions @ weights
     return LagTable(record, terms, kept, table)
 
 
-def _fill(table: Floats, terms: Sequence[Term], missing: Bools) -> None:
-    """The tails follow the single lags. They cannot inform them, being made of the same first guesses."""
-    singles = [place for place, term in enumerate(terms) if not term.order]
-    filled = np.ascontiguousarray(table[:, singles])
-    fill_gaps(filled, missing[:, singles])
-    series, lags = np.array([terms[place][:2] for place in singles]).T
-    weights = np.array([term.weights(lags.max() + 1)[lags] * (series == term.series) for term in terms])
-    table[:, : len(terms)] += (filled - table[:, singles]) @ weights.T
-
-
-def _write_terms(table: Floats, record: SeriesRecord, terms: Sequence[Term], rows: Ints) -> None:
-    places: dict[int, dict[int, list[int]]] = {}
+def _write_tails(table: Floats, record: SeriesRecord, terms: Sequence[Term], rows: Ints) -> None:
+    """Tails of one series and one memory come from one chain of smoothings."""
+    places_of: dict[int, dict[int, list[int]]] = {}
     for place, term in enumerate(terms):
-        places.setdefault(term.series, {}).setdefault(term.memory, []).append(place)
-    for series, by_memory in places.items():
-        given = 1.0 * (record.age == 0) if series == START else record.values[:, series]
-        whole, rho = carried(given), persistence(given) * (series != START)
-        for memory, own in by_memory.items():
-            by_order = [whole, *smoothings(whole, record.age, memory, max(terms[i].order for i in own), rho)]
-            for place in own:
-                table[:, place] = by_order[terms[place].order][rows - terms[place].lag]
+        if term.order:
+            places_of.setdefault(term.series, {}).setdefault(term.memory, []).append(place)
+    for series, by_memory in places_of.items():
+        if series == START:
+            complete = 1.0 * (record.age == 0)
+            rho = 0.0
+        else:
+            complete = carried(record.values[:, series])
+            rho = persistence(record.values[:, series])
+        for memory, places in by_memory.items():
+            highest_order = max(terms[place].order for place in places)
+            by_order = smoothings(complete, record.age, memory, highest_order, rho)
+            for place in places:
+                table[:, place] = by_order[terms[place].order - 1][rows - terms[place].lag]
+
+
+def _trend_pieces(record: SeriesRecord, n_rows: int) -> int:
+    if record.lacks_seasons:
+        return max(most_pieces(n_rows), min(_SEASONS, n_rows // _ROWS_PER_SEASON))
+    return most_pieces(n_rows)
 
 
 def _trend(time: Floats, pieces: int) -> list[Floats]:

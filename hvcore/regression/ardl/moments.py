@@ -7,11 +7,13 @@ import numpy as np
 
 from hvcore.regression.ardl.lag_table import LagTable
 from hvcore.regression.ardl.panels.fixed_effects import count_fixed_effects, run_starts, without_fixed_effects
-from hvcore.regression.least_squares import RIDGE
+from hvcore.regression.least_squares import add_ridge
 from hvcore.support.arrays import Bools, Floats, Ints
 
 FEWEST_SPARE_ROWS = 8
-"""Rows that must be left over, after one for each coefficient."""
+"""Judgement: the rows that must be left over, after one for each coefficient."""
+_NULL_DIRECTION = 1e-9
+"""Numerical: a combination of columns with a smaller mean square is zero."""
 
 
 class TooFewRows(Exception):
@@ -34,18 +36,27 @@ class Moments:
     def of(source: LagTable, target: int, weights: Floats | None = None) -> "Moments":
         """A row counts if the target is known and, where its own past is offered, its last value too.
         `weights` has one for each step of the grid."""
-        record, series = source.record, source.record.values[:, target]
-        known = ~np.isnan(series[source.rows])
+        record = source.record
+        series = record.values[:, target]
+        is_known = ~np.isnan(series[source.rows])
         if len(source.columns([target], 1, 1)):
-            known &= ~np.isnan(series[source.rows - 1])
-        kept, rows = source.kept[known], source.rows[known]
-        blocks = [*(cycle.columns[kept] for cycle in record.cycles), source.table[known], series[rows, None]]
-        table, n_waves = np.hstack(blocks), sum(cycle.columns.shape[1] for cycle in record.cycles)
+            is_known &= ~np.isnan(series[source.rows - 1])
+        kept = source.kept[is_known]
+        rows = source.rows[is_known]
+
+        cycles = [cycle.columns[kept] for cycle in record.cycles]
+        table = np.hstack([*cycles, source.table[is_known], series[rows, None]])
         table = without_fixed_effects(record, rows, table, None if weights is None else weights[rows])
         if weights is not None:
             table *= np.sqrt(weights[rows, None])
-        waves, table = orthonormal(table[:, :n_waves]), table[:, n_waves:]
-        return Moments(source, target, kept, table - waves @ (waves.T @ table) if n_waves else table, waves)
+
+        # By the theorem of Frisch, Waugh and Lovell, projecting the cycles out is the same as fitting them.
+        n_waves = sum(columns.shape[1] for columns in cycles)
+        waves = orthonormal(table[:, :n_waves])
+        table = table[:, n_waves:]
+        if n_waves:
+            table = table - waves @ (waves.T @ table)
+        return Moments(source, target, kept, table, waves)
 
     @property
     def count(self) -> int:
@@ -70,7 +81,7 @@ class Moments:
 
     @cached_property
     def gram(self) -> Floats:
-        return ridged(self.table.T @ self.table, self.count)
+        return add_ridge(self.table.T @ self.table, self.count)
 
     def with_room(self, columns: int) -> "Moments":
         """Itself, if it has the rows for so many coefficients."""
@@ -84,15 +95,8 @@ class Moments:
 
 def orthonormal(columns: Floats) -> Floats:
     sizes, axes = np.linalg.eigh(columns.T @ columns)
-    is_real = sizes > 1e-9 * len(columns)
+    is_real = sizes > _NULL_DIRECTION * len(columns)
     return columns @ (axes[:, is_real] / np.sqrt(sizes[is_real]))
-
-
-def ridged(gram: Floats, count: float) -> Floats:
-    """`gram` may have axes in front."""
-    at = np.arange(gram.shape[-1])
-    gram[..., at, at] += RIDGE * np.maximum(gram[..., at, at], 1e-3 * count + 1e-30)
-    return gram
 
 
 def block(gram: Floats, rows: Ints, columns: Ints) -> Floats:

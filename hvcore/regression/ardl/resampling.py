@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import stats
 
-from hvcore.regression.ardl.moments import Moments, ridged
+from hvcore.regression.ardl.moments import Moments
 from hvcore.regression.ardl.terms import persistence
+from hvcore.regression.least_squares import add_ridge
 from hvcore.support.arrays import Floats, Ints
 
 DRAWS = 1000
@@ -34,7 +35,7 @@ class Partition:
         """(groups, columns + 1, columns + 1), for the jackknife. The target is last."""
         table, labels = moments.table[:, np.r_[columns, -1]], self.labels[moments.kept]
         grams = np.array([(part := table[labels == group]).T @ part for group in range(self.size)])
-        return ridged(grams.sum(axis=0) - grams, moments.count)
+        return add_ridge(grams.sum(axis=0) - grams, moments.count)
 
     def jackknifed(self, changes: Floats) -> Floats:
         """Draws of an estimate's error, from how it changes without each group."""

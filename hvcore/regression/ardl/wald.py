@@ -1,4 +1,4 @@
-"""Test whether some of an equation's columns matter."""
+"""Test whether some of an equation's columns matter, also where its errors are uneven or dependent."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -9,7 +9,8 @@ from scipy import stats
 from hvcore.regression.ardl.estimator import Estimator
 from hvcore.regression.ardl.moments import Moments
 from hvcore.regression.ardl.resampling import Partition
-from hvcore.support.arrays import Ints
+from hvcore.regression.f_test import FTest, exclusion_gains
+from hvcore.support.arrays import Floats, Ints
 
 
 class Wald(NamedTuple):
@@ -24,27 +25,30 @@ class Wald(NamedTuple):
 
 
 def wald(moments: Moments, model: Estimator, tested: Ints, partitions: Sequence[Partition]) -> Wald:
-    """`tested` are among the model's columns."""
-    columns = model.columns
-    at = np.array([np.flatnonzero(columns == column)[0] for column in tested])
-    coefficients, size = model.solve(moments.gram), len(at)
-    own, spare = coefficients[at], max(1, moments.degrees_of_freedom - len(columns))
-    inverse = model.inverse(moments.gram)
-    variance = np.sum(model.errors(moments) ** 2) / spare + 1e-12
-    textbook = float(own @ np.linalg.solve(inverse[np.ix_(at, at)], own) / variance / size)
-    tests = [(textbook, spare)]
+    """`tested` are among the model's columns. Without `partitions`, this is the textbook F test."""
+    places = np.array([np.flatnonzero(model.columns == column)[0] for column in tested])
+    coefficients = model.solve(moments.gram)
+    degrees_of_freedom = max(1, moments.degrees_of_freedom - len(model.columns))
+    variance = np.sum(model.errors(moments) ** 2) / degrees_of_freedom + 1e-12
+    gains = exclusion_gains(coefficients, model.inverse(moments.gram), places[None])
+    textbook = FTest(np.maximum(gains, 0), len(places), variance, degrees_of_freedom)
+
+    statistic = textbook.statistic.item()
+    p_value = textbook.p_value().item()
     for partition in partitions:
-        if (groups := partition.size) > 2 * size:
-            changes = (
-                model.among(model.used).solve(partition.grams_without_each(moments, model.used))[:, at] - own
-            )
-            hotelling = own @ np.linalg.pinv(changes.T @ changes * (1 - 1 / groups), 1e-12) @ own
-            tests.append((float(hotelling) * (groups - size) / (groups - 1) / size, groups - size))
-    return Wald(
-        min(statistic for statistic, _ in tests),
-        max(
-            float(stats.f.sf(statistic, size, degrees_of_freedom)) for statistic, degrees_of_freedom in tests
-        ),
-        float(np.sqrt(max(textbook - 1, 0) * size / (textbook * size + spare))),
-        size,
-    )
+        if partition.size > 2 * len(places):
+            refits = model.among(model.used).solve(partition.grams_without_each(moments, model.used))
+            robust_statistic, robust_p_value = _jackknife_test(coefficients[places], refits[:, places])
+            statistic = min(statistic, robust_statistic)
+            p_value = max(p_value, robust_p_value)
+    return Wald(statistic, p_value, textbook.partial_correlation.item(), len(places))
+
+
+def _jackknife_test(estimate: Floats, refits: Floats) -> tuple[float, float]:
+    """Hotelling's T² as an F statistic, and its p-value. Each of the `refits` left out one group of rows."""
+    n_groups, size = refits.shape
+    changes = refits - estimate
+    covariance = changes.T @ changes * (1 - 1 / n_groups)
+    t_squared = float(estimate @ np.linalg.pinv(covariance, 1e-12) @ estimate)
+    statistic = t_squared * (n_groups - size) / (n_groups - 1) / size
+    return statistic, float(stats.f.sf(statistic, size, n_groups - size))

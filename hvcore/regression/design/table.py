@@ -6,7 +6,7 @@ import numpy as np
 
 from hvcore.data.outliers import outlier_excess
 from hvcore.regression.design.cycles import find_cycles
-from hvcore.regression.design.gaps import fill_gaps
+from hvcore.regression.design.lagged import lagged_values
 from hvcore.regression.design.levels import level_columns
 from hvcore.regression.design.panel import Panel
 from hvcore.regression.design.special_series import is_schedule
@@ -18,7 +18,6 @@ MOST_WEIGHED_ROWS, _STRETCHES = 50_000, 20
 ROWS_PER_LAGGED_VALUE = 6
 MOST_LAGGED_VALUES, _MOST_FILLED = 400, 30
 """In one row. Both bound the time."""
-COMPLETE_ENOUGH = 0.8
 UNIT_ROOT = 30
 """Dickey and Fuller's 1% point for rows times (1 - root), with a trend."""
 
@@ -158,29 +157,14 @@ def longest_lag(values: Floats, age: Ints, rows: Ints) -> int:
 
 
 def _lagged(values: Floats, k: int, age: Ints, rows: Ints, lags: int) -> tuple[Ints, Floats]:
-    """The rows that are kept, and for each the controls' present and then everything's past, lag by lag."""
-    back = np.arange(lags + 1)
+    """The rows that are kept, and for each the controls' present and then everything's past, lag by lag.
+    `values` has the k series and then the controls."""
+    width = values.shape[1]
+    every_lag, every_series = np.divmod(np.arange(k, (lags + 1) * width), width)
+    lagged = lagged_values(values, age, rows, every_series, every_lag, first_guess=_interpolated)
+    return rows[lagged.is_kept], lagged.table
 
-    def gathered(cells: np.ndarray, rows: Ints) -> np.ndarray:
-        by_series, found = (
-            np.ascontiguousarray(cells.T),
-            np.empty((len(back), cells.shape[1], len(rows)), cells.dtype),
-        )
-        for lag in back:
-            by_series.take(rows - lag, axis=1, out=found[lag], mode="clip")
-        return found.reshape(-1, len(rows))[k:].T
 
-    absent = np.isnan(values)
-    if not absent.any() and np.mean(has_past := age[rows] >= lags) >= COMPLETE_ENOUGH:
-        return rows[has_past], gathered(values, rows[has_past])
-    missing = gathered(absent, rows) | np.repeat(age[rows, None] < back, values.shape[1], axis=1)[:, k:]
-    complete = ~missing.any(axis=1)
-    if complete.mean() >= COMPLETE_ENOUGH:
-        return rows[complete], gathered(values, rows[complete])
-    steps = np.arange(len(values))
-    guess = np.column_stack(
-        [np.interp(steps, steps[~gap], series[~gap]) for series, gap in zip(values.T, absent.T, strict=True)]
-    )
-    lagged = gathered(guess, rows).copy()
-    fill_gaps(lagged, missing)
-    return rows, lagged
+def _interpolated(series: Floats) -> Floats:
+    known = np.flatnonzero(~np.isnan(series))
+    return np.interp(np.arange(len(series)), known, series[known])

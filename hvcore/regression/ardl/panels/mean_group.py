@@ -9,8 +9,9 @@ from functools import cached_property
 import numpy as np
 from scipy import linalg
 
-from hvcore.regression.ardl.moments import Moments, block, ridged
+from hvcore.regression.ardl.moments import Moments, block
 from hvcore.regression.ardl.terms import persistence
+from hvcore.regression.least_squares import add_ridge
 from hvcore.support.arrays import Bools, Floats, Ints
 
 _ROWS_PER_TERM, _SPARE_ROWS = 3, 6
@@ -73,7 +74,7 @@ def fit_trials(moments: Moments, varying: Ints, errors: Floats) -> TrialFits | N
     table = np.column_stack([moments.table[:, varying], errors])
     grams = np.array([part.T @ part for part in np.split(table, moments.trial_starts[1:])])
     own = np.arange(len(varying))
-    inverses = np.asarray(np.linalg.inv(block(ridged(grams, sizes.mean()), own, own)), float)
+    inverses = np.asarray(np.linalg.inv(block(add_ridge(grams, sizes.mean()), own, own)), float)
     information = 1 / np.diagonal(inverses, axis1=1, axis2=2)
     varies = (information > 1e-6 * information.max(axis=0)).all(axis=1) & is_long
     usual = np.median(information[varies], axis=0) if varies.any() else np.inf

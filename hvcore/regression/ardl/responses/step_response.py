@@ -12,6 +12,7 @@ from hvcore.regression.ardl.averaging import Coefficients
 from hvcore.regression.ardl.lag_table import lag_weights
 from hvcore.regression.ardl.resampling import DRAWS, errors_of_a_mean
 from hvcore.regression.ardl.terms import Term
+from hvcore.regression.recursion import Feedback, run_forward
 from hvcore.support.arrays import Floats
 
 NUDGE, _GOLDEN, _EXACT_DRAWS = 1e-7, (5**0.5 - 1) / 2, 400
@@ -88,40 +89,36 @@ def blend(first: Response, second: Response, weight: float) -> Response:
 def step_responses(
     cause: int, equations: Mapping[int, Sequence[Term]], coefficients: Floats, horizon: int
 ) -> Floats:
-    """Of the first equation's series: (systems, horizon + 1), from (systems, terms): the equations'
-    coefficients side by side. The responding series' tails are all of order 1, so each is one running
-    mean."""
-    places = {series: place for place, series in enumerate(equations)}
-    terms = [term for own in equations.values() for term in own]
-    owners = np.repeat(np.eye(len(places)), [len(own) for own in equations.values()], axis=1)
-    if (is_late := np.array([term.lag > horizon for term in terms])).any():  # These cannot act yet.
-        terms, owners, coefficients = (
-            [*compress(terms, ~is_late)],
-            owners[:, ~is_late],
-            coefficients[:, ~is_late],
-        )
-    is_push = np.array([term.series == cause for term in terms], dtype=bool)
-    held = lag_weights(terms, {cause: 0}, horizon + 1)[is_push, 0].cumsum(axis=1)
-    pushes, feedback = coefficients.T[is_push], coefficients.T[~is_push]
-    back = np.array([(places[t.series], t.lag, t.memory) for t in terms if t.series != cause], int)
-    source, lag, memory = back.reshape(-1, 3).T
-    is_tail, ring = np.flatnonzero(memory), lag.max(initial=0) + 1
-    decay = (memory / (1 + memory))[is_tail, None]
-    recent, means = np.zeros((ring, len(places), len(coefficients))), np.zeros(feedback.shape)
-    found, pushed, fed = (
-        np.empty((horizon + 1, len(coefficients))),
-        owners[:, is_push],
-        owners[:, ~is_push],
+    """The response of the first equation's series, (systems, horizon + 1).
+
+    `coefficients` is (systems, terms), with the equations side by side. The responding series' tails are all
+    of order 1, so each is one exponentially weighted mean.
+    """
+    place_of = {series: place for place, series in enumerate(equations)}
+    terms = [term for equation in equations.values() for term in equation]
+    targets = np.repeat(np.arange(len(equations)), [len(equation) for equation in equations.values()])
+    acts_in_time = np.array([term.lag <= horizon for term in terms], dtype=bool)
+    is_of_cause = np.array([term.series == cause for term in terms], dtype=bool)
+
+    is_push = acts_in_time & is_of_cause
+    held = lag_weights([*compress(terms, is_push)], {cause: 0}, horizon + 1)[:, 0].cumsum(axis=1)
+    membership = np.eye(len(equations))[:, targets[is_push]]
+    push_coefficients = coefficients.T[is_push]
+    pushes = ((membership * values) @ push_coefficients for values in held.T)
+
+    is_feedback = acts_in_time & ~is_of_cause
+    feedback_terms = [*compress(terms, is_feedback)]
+    feedback = Feedback(
+        target=targets[is_feedback],
+        source=np.array([place_of[term.series] for term in feedback_terms], dtype=np.int64),
+        lag=np.array([term.lag for term in feedback_terms], dtype=np.int64),
+        memory=np.array([term.memory for term in feedback_terms], dtype=np.int64),
+        coefficients=coefficients.T[is_feedback],
     )
-    for step in range(horizon + 1):
-        latest = recent[(step - lag) % ring, source]
-        latest[is_tail] += decay * (means[is_tail] - latest[is_tail])
-        means = latest
-        recent[step % ring] = (pushed * held[:, step] @ pushes + fed @ (feedback * means)).clip(
-            -_LARGEST, _LARGEST
-        )
-        found[step] = recent[step % ring, 0]
-    return found.T
+    curves = np.empty((horizon + 1, len(coefficients)))
+    for step, state in enumerate(run_forward(feedback, len(equations), pushes, _LARGEST)):
+        curves[step] = state[0]
+    return curves.T
 
 
 class TrialCurves(NamedTuple):
