@@ -18,6 +18,7 @@ from benchmarks.held_out import held_out_cases
 from benchmarks.peers.environment import in_own_environment
 from hvcore.links.challenges import confounding
 from hvcore.links.evidence import gather
+from hvcore.regression.design.controls import checked_data
 from hvcore.regression.design.panel import make_panel
 from hvcore.regression.design.table import make_regressors
 from hvcore.support.arrays import Bools, Floats
@@ -169,7 +170,7 @@ def null_p_values(seed: int, kind: str) -> Floats:
     noise = rng.standard_t(3, (rows, series)) if family == "heavy" else rng.normal(size=(rows, series))
     if family == "stormy":
         noise *= np.exp(0.2 * ar(rng.normal(size=rows), 0.95))[:, None]
-    panel = make_panel(lfilter([1], [1, -memory], noise, axis=0))
+    panel = make_panel(checked_data(lfilter([1], [1, -memory], noise, axis=0)))
     regressors = make_regressors(panel)
     assert regressors is not None
     return gather(panel, regressors, None, Monitor()).p_value[~np.eye(series, dtype=bool)]

@@ -6,6 +6,7 @@ from benchmarks.training.recording import recorded_system
 from hvcore import InputError
 from hvcore.links.evidence import gather
 from hvcore.links.features import pair_features
+from hvcore.regression.design.controls import checked_data
 from hvcore.regression.design.panel import restored_panel
 from hvcore.regression.design.table import make_regressors
 from hvcore.support.arrays import Bools, Floats
@@ -23,7 +24,7 @@ def examples(seed: int) -> Examples | None:
     """Each pair's features, whether it is a link, and its weight. None if the table cannot be weighed."""
     frame, links, is_tidy = recorded_system(seed)
     try:
-        panel = restored_panel(frame, None, None, ())
+        panel = restored_panel(checked_data(frame))
     except InputError:
         return None
     if (regressors := make_regressors(panel)) is None:

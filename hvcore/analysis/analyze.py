@@ -20,6 +20,7 @@ from hvcore.data.sample import Sample
 from hvcore.links.inputs import input_places
 from hvcore.links.result import Weighing
 from hvcore.links.weigh import weigh_links
+from hvcore.regression.design.controls import checked_data
 from hvcore.regression.design.panel import make_panel
 from hvcore.regression.granger import GrangerFit, fit_granger
 from hvcore.support.arguments import column_names, whole_number
@@ -111,7 +112,9 @@ def analyze(
     and no other series acts on an input in it. `zeros` fixes links at zero, each as (from, to) or (from, to,
     lag). A `thorough` search has twice the starts, and does not end early on signs that no model will fit.
     """
-    monitor, panel = Monitor(progress, cancel), make_panel(x, controls, trials, take_logs=False)
+    monitor = Monitor(progress, cancel)
+    data = checked_data(x, controls, trials)
+    panel = make_panel(data, take_logs=False)
     check_series_count(panel.sample.n_series)
     limits = whole_number(max_hidden, "max_hidden", 1), whole_number(max_lags, "max_lags", 1, MAX_LAGS)
     inputs = column_names(inputs, "inputs")
@@ -120,7 +123,7 @@ def analyze(
     brief, workers = Brief(*limits, zeros, whole_number(seed, "The seed", 0)), Workers(threads, monitor)
     specify(panel.sample.names, 0, brief.max_lags, True, 1, brief.zeros)  # Refuses bad zeros before any work.
     monitor.report(0, "Weighing the links")
-    weighing = weigh_links(x, controls, trials, inputs=inputs, lags=lags, cancel=cancel)
+    weighing = weigh_links(data, inputs=inputs, lags=lags, cancel=cancel)
     with serial_blas():
         sample, cycles = without_cycles(
             panel, without_controls(panel) if panel.control_names else panel.sample

@@ -1,6 +1,10 @@
-"""Turn whatever a caller passes as `x` into named float columns, or say what is wrong with it."""
+"""The door: whatever a caller passes as `x` becomes a `SeriesTable` here, or is refused with the reason.
 
-from collections.abc import Collection
+Nothing behind the door checks the data again, apart from columns that it has itself replaced.
+"""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,11 +16,53 @@ from hvcore.data.timeline.steps import trial_rows
 from hvcore.support.arrays import Floats, Ints
 from hvcore.support.errors import InputError
 
+_LARGEST_SIZE = 1e100
+"""Numerical: beyond this, or below its inverse, products of values would overflow or vanish."""
+
+
+@dataclass(frozen=True, eq=False)
+class SeriesTable:
+    """Series that have been checked: distinctly named, numeric, finite, and neither empty nor constant."""
+
+    names: tuple[str, ...]
+    values: Floats
+    """(series, rows), in the caller's order and units. NaN is the only mark of a missing cell."""
+    index: pd.Index
+    """The rows' times, if they have any."""
+    groups: list[Ints]
+    """The rows of each trial, oldest first."""
+
+    def __getitem__(self, name: str) -> Floats:
+        return self.values[self.names.index(name)]
+
+    @property
+    def n_rows(self) -> int:
+        return len(self.index)
+
+    def in_time(self, name: str) -> Floats:
+        """One series, trial after trial, each oldest first."""
+        return self[name][np.concatenate(self.groups)]
+
+    def with_columns(self, columns: Mapping[str, Floats]) -> "SeriesTable":
+        """With some of the series replaced. Those are checked, since a change can leave one constant."""
+        if not columns:
+            return self
+        values = self.values.copy()
+        for place, name in enumerate(self.names):
+            if name in columns:
+                _check_column(name, columns[name])
+                values[place] = columns[name]
+        return replace(self, values=values)
+
+    def to_frame(self) -> pd.DataFrame:
+        return pd.DataFrame(self.values.T, self.index, list(self.names))
+
 
 def frame_of(x: Any, trials: Any = None, keep: Collection[str] = ()) -> pd.DataFrame:
     """`keep` and a column that `trials` names stay columns, whatever they hold."""
-    is_name = trials is not None and np.ndim(trials) == 0
-    return as_frame(x, [*keep, *[str(trials)] * is_name], has_trials=trials is not None)
+    if trials is not None and np.ndim(trials) == 0:
+        keep = [*keep, str(trials)]
+    return as_frame(x, keep, has_trials=trials is not None)
 
 
 def split_trials(frame: pd.DataFrame, trials: Any) -> tuple[pd.DataFrame, list[Ints]]:
@@ -39,19 +85,29 @@ def split_trials(frame: pd.DataFrame, trials: Any) -> tuple[pd.DataFrame, list[I
     return frame, [oldest_first(frame.index, rows) for rows in trial_rows(codes)]
 
 
-def float_columns(frame: pd.DataFrame) -> tuple[tuple[str, ...], Floats]:
-    """Names, and a fresh (series, rows) array in which NaN is the only mark of a missing cell."""
+def series_table(frame: pd.DataFrame, groups: list[Ints]) -> SeriesTable:
+    """From what `split_trials` gives."""
     names = tuple(str(name) for name in frame.columns)
     if not names or frame.empty:
         raise InputError("The data has no rows or no columns. Give at least one series, with rows as time.")
+    require_distinct(names)
+    values = np.empty((len(names), len(frame)))
+    for place, name in enumerate(names):
+        values[place] = checked_column(name, frame.iloc[:, place])
+    return SeriesTable(names, values, frame.index, groups)
+
+
+def require_distinct(names: Sequence[str]) -> None:
     if len(set(names)) < len(names):
         twice = next(name for name in names if names.count(name) > 1)
         raise InputError(f"Two columns are named '{twice}'. Rename or drop one.")
-    values = np.empty((len(names), len(frame)))
-    for i, name in enumerate(names):
-        values[i] = _numbers(name, frame.iloc[:, i])
-        _check_column(name, values[i])
-    return names, values
+
+
+def checked_column(name: str, column: pd.Series) -> Floats:
+    """The column as floats, if it can serve as a series."""
+    values = _numbers(name, column)
+    _check_column(name, values)
+    return values
 
 
 def _numbers(name: str, column: pd.Series) -> Floats:
@@ -83,7 +139,7 @@ def _check_column(name: str, values: Floats) -> None:
         raise InputError(f"Column '{name}' has only missing values (NaN). Drop it.")
     low, high = np.nanmin(values), np.nanmax(values)
     size = max(abs(low), abs(high))
-    if size > 1e100 or 0 < size < 1e-100:
+    if size > _LARGEST_SIZE or 0 < size < 1 / _LARGEST_SIZE:
         raise InputError(f"Column '{name}' has values of size {size:.3g}. Rescale it to more usual units.")
     if len(values) > 1 and high - low <= 8 * np.finfo(float).eps * size:
         raise InputError(

@@ -7,17 +7,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hvcore.data.columns import float_columns, frame_of, split_trials
+from hvcore.data.columns import SeriesTable, frame_of, series_table, split_trials
 from hvcore.data.timeline.grid import step_numbers
 from hvcore.support.arrays import Bools, Floats, Frozen, Ints
 from hvcore.support.errors import InputError
 from hvcore.support.words import quoted
 
-# After this many empty steps a new segment starts. That loses a little of what the past could say,
-# and keeps memory in proportion to the rows that exist. If gaps are so frequent that they would add more
-# steps than there are rows, and more than the second number, shorter ones start a segment too.
-_LONGEST_BRIDGED_GAP, _FREE_STEPS = 25, 100_000
-_UNRELATED, _SCRAMBLE = np.sqrt([2, 3, 5]), 1000 * np.pi
+_LONGEST_BRIDGED_GAP = 25
+"""Judgement. After this many empty steps a new segment starts. That loses a little of what the past could
+say, and keeps memory in proportion to the rows that exist."""
+_FREE_STEPS = 100_000
+"""Judgement. If gaps would add more steps than this, and more than there are rows, shorter ones start a
+segment too."""
+_UNRELATED = np.sqrt([2, 3, 5])
+"""Numerical: the fingerprint's frequencies, none a rational multiple of another."""
+_SCRAMBLE = 1000 * np.pi
+"""Numerical: any factor that makes a number's low digits its fractional part."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,31 +156,44 @@ class Sample(Frozen):
 
 
 def make_sample(x: Any, trials: Any = None) -> Sample:
-    return x if isinstance(x, Sample) else sample_of(*split_trials(frame_of(x, trials), trials))
+    if isinstance(x, Sample):
+        return x
+    frame, groups = split_trials(frame_of(x, trials), trials)
+    return sample_of(series_table(frame, groups))
 
 
-def sample_of(frame: pd.DataFrame, groups: list[Ints]) -> Sample:
-    """From what `split_trials` gives."""
-    names, values = float_columns(frame)
-    values -= np.nanmean(values, axis=1, keepdims=True)
+def sample_of(table: SeriesTable) -> Sample:
+    values = table.values - np.nanmean(table.values, axis=1, keepdims=True)
     scale = np.sqrt(np.nanmean(values**2, axis=1))
     scale[scale == 0] = 1  # A single row, which every estimator refuses by its count.
     values /= scale[:, None]
+
+    # The canonical form: each series is signed by its skewness, and they are ordered by their kurtosis.
     filled = np.nan_to_num(values)
     squares = filled**2
     signs = np.where(np.einsum("it,it->i", squares, filled) < 0, -1.0, 1.0)
     order = np.argsort(np.einsum("it,it->i", squares, squares), kind="stable")
-    values = (values * signs[:, None])[order].T
     energy = squares.sum(axis=0)
     del filled, squares
-    _check_collinear(values, [names[i] for i in order])
+    values = (values * signs[:, None])[order].T
+    _check_collinear(values, [table.names[i] for i in order])
 
-    positions, starts, offset = np.full(len(frame), -1), [], 0
-    has_value = (~np.isnan(values)).sum(axis=1) > 0
     # By the energy's low digits, which are as good as random. By its size, the order would pass for a trend.
-    groups = sorted(groups, key=lambda rows: energy[rows].sum() * _SCRAMBLE % 1)
-    all_steps = [_steps(frame.index, rows, len(groups))[has_value[rows]] for rows in groups]
+    groups = sorted(table.groups, key=lambda rows: energy[rows].sum() * _SCRAMBLE % 1)
+    has_value = (~np.isnan(values)).sum(axis=1) > 0
+    positions, starts = _places_on_grid(table.index, groups, has_value)
+    grid = np.full((positions.max() + 1, len(table.names)), np.nan)
+    grid[positions[has_value]] = values[has_value]
+    return Sample(grid, starts, table.names, order, (scale * signs)[order], positions, table.index)
+
+
+def _places_on_grid(index: pd.Index, groups: list[Ints], has_value: Bools) -> tuple[Ints, Ints]:
+    """`Sample.positions` and `Sample.starts`."""
+    all_steps = [_steps(index, rows, len(groups))[has_value[rows]] for rows in groups]
     bridged = _longest_bridged(np.concatenate([np.diff(steps) - 1 for steps in all_steps]))
+    positions = np.full(len(index), -1)
+    starts = []
+    offset = 0
     for rows, steps in zip(groups, all_steps, strict=True):
         if len(steps):
             jumps = np.diff(steps, prepend=steps[0] - bridged - 2)
@@ -184,9 +202,7 @@ def sample_of(frame: pd.DataFrame, groups: list[Ints]) -> Sample:
             positions[rows[has_value[rows]]] = places
             starts.append(places[restarts])
             offset = places[-1] + 1
-    grid = np.full((offset, len(names)), np.nan)
-    grid[positions[has_value]] = values[has_value]
-    return Sample(grid, np.concatenate(starts), names, order, (scale * signs)[order], positions, frame.index)
+    return positions, np.concatenate(starts)
 
 
 def _longest_bridged(gaps: Ints) -> int:

@@ -126,7 +126,7 @@ def _effect(columns: Columns, answer: Answer, notes: list[str], seed: int, monit
 
     delay, half_time = timing_of(answer.course.held, answer.course.pulse)
     spread = spread_of(answer)
-    rows = way.regression.main.moments.count if way.regression else len(columns.series)
+    rows = way.regression.main.moments.count if way.regression else columns.series.n_rows
     findings = [*columns.findings, *computed(columns, setting), *checked.findings]
     assert answer.course.shock is not None
     return Effect(

@@ -8,6 +8,7 @@ import pandas as pd
 
 from hvcore.analysis.analyze import Analysis, analyze
 from hvcore.analysis.model_draws import model_draws
+from hvcore.data.columns import series_table
 from hvcore.data.sample import sample_of
 from hvcore.effects.answer import Answer
 from hvcore.effects.preparing.columns import Columns
@@ -111,7 +112,7 @@ def _obstacle(setting: Setting, plain: Strategy) -> str:
 def _analysed(columns: Columns, question: Question, seed: int, monitor: Monitor) -> Analysis:
     """The other inputs are controls to the model."""
     return analyze(
-        pd.concat([columns.series, columns.controls], axis=1),
+        pd.concat([columns.series.to_frame(), columns.control_frame], axis=1),
         seed,
         max_lags=min(question.lags or _MOST_LAGS, _MOST_LAGS),
         trials=columns.labels,
@@ -124,7 +125,9 @@ def _analysed(columns: Columns, question: Question, seed: int, monitor: Monitor)
 def _require_same_data(analysis: Analysis, columns: Columns, question: Question) -> None:
     names = list(analysis.fit.names)
     has_columns = {question.cause, question.outcome} <= set(names) <= set(columns.everything)
-    if not has_columns or not analysis.fit.belongs_to(sample_of(columns.everything[names], columns.groups)):
+    if not has_columns or not analysis.fit.belongs_to(
+        sample_of(series_table(columns.everything[names], columns.series.groups))
+    ):
         raise InputError(
             "The analysis in `model` is of other data, or lacks the cause or the outcome. Analyse this "
             "table, or pass True."

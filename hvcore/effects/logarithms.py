@@ -20,7 +20,7 @@ def series_in_logs(columns: Columns, question: Question) -> list[str]:
     if question.scale == "level":
         return []
     if question.scale == "auto":  # As for the grades, but none unless the outcome is one.
-        names = [name for name in columns.series if is_compounding(columns.in_time(name))]
+        names = [name for name in columns.series.names if is_compounding(columns.series.in_time(name))]
         return names if question.outcome in names else []
     names = [question.outcome, question.cause] if question.scale == "elasticity" else [question.outcome]
     for name in names:
@@ -31,7 +31,7 @@ def series_in_logs(columns: Columns, question: Question) -> list[str]:
                 f"{counted(count, 'row')}. Use the scale '{other}', or longer steps in which it is never 0."
             )
     # A proxy feels the driver as the outcome does.
-    return names + [name for name in question.roles.proxies if columns.series[name].min() > 0]
+    return names + [name for name in question.roles.proxies if np.nanmin(columns.series[name]) > 0]
 
 
 def in_per_cent(columns: Columns, answer: Answer, seed: int, monitor: Monitor) -> Answer | None:
@@ -39,14 +39,16 @@ def in_per_cent(columns: Columns, answer: Answer, seed: int, monitor: Monitor) -
     setting, question, key = answer.setting, answer.setting.question, answer.way.key
     if question.scale != "auto":
         return None if question.scale == "level" else answer
-    logs = setting.in_logs or [name for name in columns.series if _log_gain(columns.in_time(name)) > 0]
+    logs = setting.in_logs or [
+        name for name in columns.series.names if _log_gain(columns.series.in_time(name)) > 0
+    ]
     if answer.way.regression is None or question.outcome not in logs:
         return None
     scale = "elasticity" if question.cause in logs else "percent"
     logged = make_setting(columns, replace(question, scale=scale), logs)
     plain = next(way for way in answer.ways if way.key in ("input", "regression"))
     ways = [fit_way(plain.key, logged, seed, monitor.part(0, 0.5))]
-    outcome = columns.series[question.outcome].to_numpy()
+    outcome = columns.series[question.outcome]
     if not setting.in_logs and not _fits_better(outcome, (setting, plain), (logged, ways[0])):
         return None
     if answer.way.regression is not plain.regression:

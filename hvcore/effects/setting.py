@@ -18,7 +18,7 @@ from hvcore.regression.ardl.record import SeriesRecord, make_record
 from hvcore.regression.ardl.selection.splines import find_curves
 from hvcore.regression.ardl.separable import separable, share_left
 from hvcore.regression.ardl.system import Layout
-from hvcore.regression.design.panel import Panel, panel_of, scaled_log
+from hvcore.regression.design.panel import Panel, make_panel, scaled_log
 from hvcore.support.arrays import Floats, Ints
 from hvcore.support.errors import InputError
 from hvcore.support.words import quoted
@@ -76,18 +76,18 @@ class Setting:
 
 def make_setting(columns: Columns, question: Question, logs: Collection[str] = ()) -> Setting:
     """The series in `logs` are fitted as logarithms that keep their units at the median."""
-    frame = columns.series.copy()
-    for name in logs:
-        frame[name] = scaled_log(frame[name].to_numpy())
-    panel = panel_of(frame, columns.groups, columns.controls, take_logs=False)
+    table = columns.series.with_columns({name: scaled_log(columns.series[name]) for name in logs})
+    panel = make_panel(replace(columns.data, series=table), take_logs=False)
     require_room_for_terms(panel, question, len(columns.free))
     values, n_wild = _without_glitches(panel.sample.values)
     spread = np.nanstd(values, axis=0).clip(1e-12)
     record = make_record(panel, (values - np.nanmean(values, axis=0)) / spread)
     layout, inseparable = _layout(record, panel, question, columns.free)
-    centres = frame.mean().to_numpy()[panel.sample.order] + panel.sample.scale * np.nanmean(values, axis=0)
-    medians = {name: float(columns.series[name].median()) for name in logs}
-    units = units_of(question, columns.series[question.cause].to_numpy(), medians)
+    centres = np.nanmean(table.values, axis=1)[panel.sample.order] + panel.sample.scale * np.nanmean(
+        values, axis=0
+    )
+    medians = {name: float(np.nanmedian(columns.series[name])) for name in logs}
+    units = units_of(question, columns.series[question.cause], medians)
     scale = panel.sample.scale * spread
     setting = Setting(question, panel, layout, scale, centres, medians, inseparable, n_wild, units)
     _require_usable(setting)

@@ -13,6 +13,7 @@ from hvcore.links.inputs import input_places, with_inputs
 from hvcore.links.notes import notes_on, warnings_on
 from hvcore.links.pairs import graded_pairs
 from hvcore.links.result import Row, Weighing, tables_of
+from hvcore.regression.design.controls import checked_data
 from hvcore.regression.design.panel import Panel, restored_panel
 from hvcore.regression.design.table import MOST_LAGGED_VALUES, make_regressors
 from hvcore.support.arguments import column_names, whole_number
@@ -46,7 +47,7 @@ def weigh_links(
     monitor.report(0, "Looking for trends and cycles")
     inputs, lags = column_names(inputs, "inputs"), None if lags is None else whole_number(lags, "lags", 1)
     with serial_blas():
-        weighing = _weigh(restored_panel(x, controls, trials, inputs), inputs, lags, monitor)
+        weighing = _weigh(restored_panel(checked_data(x, controls, trials), inputs), inputs, lags, monitor)
     monitor.report(1, "Done")
     return weighing
 

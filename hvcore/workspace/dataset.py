@@ -12,7 +12,7 @@ import pandas as pd
 
 from hvcore.data import Preparation, Prepared, load_example, prepare
 from hvcore.data.examples.catalogue import EXAMPLES
-from hvcore.regression.design.panel import split_controls
+from hvcore.regression.design.controls import split_controls
 from hvcore.support.arrays import Floats, Frozen, in_deviations
 from hvcore.support.errors import InputError
 from hvcore.support.words import default_names, quoted

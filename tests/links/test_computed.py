@@ -11,6 +11,7 @@ from benchmarks.false_alarms import campaign_sales
 from hvcore.analysis.pairs import join_levels
 from hvcore.regression.design.computed.notice import first_finding
 from hvcore.regression.design.computed.smoothed import smoothed
+from hvcore.regression.design.controls import checked_data
 from hvcore.regression.design.panel import restored_panel
 
 
@@ -53,7 +54,7 @@ def test_measured_series_are_not_called_computed(rng):
         "shop that closes": rng.poisson(20 * (steps % 24 > 8) * (1 + np.sin(steps * np.pi / 12) / 2)),
         "row": steps,
     }
-    assert not restored_panel(pd.DataFrame(measured), None, None, ()).computed
+    assert not restored_panel(checked_data(pd.DataFrame(measured))).computed
 
 
 def test_a_total_beside_its_parts_is_no_error(rng):

@@ -12,6 +12,7 @@ from hvcore.cli import main
 from hvcore.links.evidence import gather
 from hvcore.links.exogenous import input_links
 from hvcore.links.inputs import input_places
+from hvcore.regression.design.controls import checked_data
 from hvcore.regression.design.panel import make_panel
 from hvcore.regression.design.table import make_regressors
 from hvcore.report import grades
@@ -53,7 +54,9 @@ def test_an_inputs_link_need_not_be_straight_near_or_often_measured(outcome, e):
 def test_an_unrelated_input_and_one_that_fits_at_any_shift_fail_the_inputs_test(e):
     schedule = 1.0 * (np.arange(1000) % 50 < 25)
     panel = make_panel(
-        pd.DataFrame({"x": e[0], "plan": schedule, "y": np.sin(np.arange(1000) * np.pi / 25) + 2 * e[1]})
+        checked_data(
+            pd.DataFrame({"x": e[0], "plan": schedule, "y": np.sin(np.arange(1000) * np.pi / 25) + 2 * e[1]})
+        )
     )
     inputs = input_places(panel, ["x", "plan"])
     evidence = gather(panel, make_regressors(panel), None, Monitor())

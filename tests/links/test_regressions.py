@@ -12,6 +12,7 @@ import hvcore
 from hvcore.links.granger import granger_tests
 from hvcore.links.pairs import robustness
 from hvcore.links.robust import fit_robustly
+from hvcore.regression.design.controls import checked_data
 from hvcore.regression.design.gaps import fill_gaps
 from hvcore.regression.design.panel import make_panel
 from hvcore.regression.design.table import make_regressors
@@ -40,7 +41,7 @@ def test_grangers_order_and_claims_are_statsmodels_on_the_values_as_they_came():
     )
     x = hvcore.simulate(system, 1500).x.copy()
     x[700, 0] = 15
-    recording = make_panel(x)
+    recording = make_panel(checked_data(x))
     design = make_regressors(recording)
     found = granger_tests(design)
     assert design.outliers.any()

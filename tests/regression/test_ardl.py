@@ -29,6 +29,7 @@ from hvcore.regression.ardl.selection.search import chain, penalty, select
 from hvcore.regression.ardl.system import Layout
 from hvcore.regression.ardl.terms import Term, smoothings
 from hvcore.regression.ardl.wald import wald
+from hvcore.regression.design.controls import checked_data
 from hvcore.regression.design.panel import make_panel
 
 
@@ -38,7 +39,7 @@ def rng():
 
 
 def record_of(values, trials=None):
-    panel = make_panel(pd.DataFrame(values), trials=trials, take_logs=False)
+    panel = make_panel(checked_data(pd.DataFrame(values), trials=trials), take_logs=False)
     return make_record(panel, panel.sample.values)
 
 
@@ -144,7 +145,9 @@ def test_the_leverage_is_the_dense_projections(rng):
 def test_trials_are_fitted_one_by_one_and_their_spread_is_net_of_noise(spread, rng):
     x, slopes = rng.normal(size=(300, 40)), rng.normal(1, spread, (300, 1))
     y = slopes * x + 2 * rng.normal(size=x.shape)
-    panel = make_panel(pd.DataFrame({"x": x.ravel(), "y": y.ravel()}), trials=np.arange(12000) // 40)
+    panel = make_panel(
+        checked_data(pd.DataFrame({"x": x.ravel(), "y": y.ravel()}), trials=np.arange(12000) // 40)
+    )
     (cause,), (outcome,) = (panel.sample.places_of(name) for name in "xy")
     moments = Moments.of(make_lag_table(make_record(panel, panel.sample.values), [Term(cause, 0)]), outcome)
     fits = fit_trials(moments, np.array([0]), moments.table[:, -1])
@@ -170,7 +173,7 @@ def test_two_way_fixed_effects_are_the_dense_projection_in_a_ragged_panel(rng):
 def test_anderson_and_rubins_interval_is_their_test_inverted_on_a_grid(strength, is_bounded, rng):
     z, u, e = rng.normal(size=(3, 200))
     x = strength * z + u
-    panel = make_panel(pd.DataFrame({"x": x, "y": x + u + e, "z": z}), take_logs=False)
+    panel = make_panel(checked_data(pd.DataFrame({"x": x, "y": x + u + e, "z": z})), take_logs=False)
     (x, y, z) = (panel.sample.places_of(name)[0] for name in "xyz")
     moments = Moments.of(make_lag_table(make_record(panel, panel.sample.values), [Term(x, 0), Term(z, 0)]), y)
     table, level = moments.table, moments.source.level
@@ -188,7 +191,9 @@ def test_anderson_and_rubins_interval_is_their_test_inverted_on_a_grid(strength,
 
 def test_a_local_projection_of_an_input_is_the_sum_of_statsmodels_coefficients(rng):
     x, e = rng.normal(size=(2, 150))
-    panel = make_panel(pd.DataFrame({"x": x, "y": lfilter([1], [1, -0.5], x + e)}), take_logs=False)
+    panel = make_panel(
+        checked_data(pd.DataFrame({"x": x, "y": lfilter([1], [1, -0.5], x + e)})), take_logs=False
+    )
     (cause,), (outcome,) = (panel.sample.places_of(name) for name in "xy")
     record = make_record(panel, panel.sample.values)
     *_, found = local_projections(Layout(record, cause, (outcome,), (), 0, None), 2, is_input=True)

@@ -5,6 +5,7 @@ import pytest
 from scipy.signal import lfilter
 
 from hvcore.data.outliers import outlier_excess
+from hvcore.regression.design.controls import checked_data
 from hvcore.regression.design.levels import level_columns
 from hvcore.regression.design.panel import make_panel
 from hvcore.regression.design.table import make_regressors
@@ -38,7 +39,7 @@ def test_the_level_follows_a_jump_to_the_row(rng):
 def test_a_cycle_takes_its_weak_harmonics_with_it(rng):
     turns = 2 * np.pi * np.arange(ROWS) / 37.3
     harmonic = 0.2 * np.sin(3 * turns)  # Too weak to be found as a line of its own.
-    found = make_regressors(make_panel(np.sin(turns) + harmonic + rng.normal(size=ROWS)))
+    found = make_regressors(make_panel(checked_data(np.sin(turns) + harmonic + rng.normal(size=ROWS))))
     (columns,) = found.cycles.values()
     assert left_by(found.table[:, columns], harmonic[found.rows]).std() < 0.03
 
@@ -46,7 +47,7 @@ def test_a_cycle_takes_its_weak_harmonics_with_it(rng):
 def test_a_gap_in_the_past_is_never_filled_from_the_present(rng):
     x = rng.normal(size=(ROWS, 2))
     x[rng.random(x.shape) < 0.3] = np.nan
-    panel = make_panel(x)
+    panel = make_panel(checked_data(x))
     found = make_regressors(panel)
     after_a_gap = np.isnan(panel.sample.values[found.rows - 1, 0]) & (found.present[:, 0] != 0)
     stand_in, present = found.table[after_a_gap, found.past[0, 0]], found.present[after_a_gap, 0]
@@ -56,7 +57,7 @@ def test_a_gap_in_the_past_is_never_filled_from_the_present(rng):
 def test_an_outlier_is_neither_predicted_nor_used_to_predict(rng):
     x = lfilter([1], [1, -0.5], rng.normal(size=(ROWS, 2)), axis=0)
     x[700, 0] = 500
-    found = make_regressors(make_panel(x))
+    found = make_regressors(make_panel(checked_data(x)))
     assert found.rows[~found.is_clean].tolist() == [700]
     assert np.abs(found.table[:, found.past]).max() < 5
 

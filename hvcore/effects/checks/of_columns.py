@@ -11,7 +11,7 @@ from hvcore.regression.design.computed.notice import computed_columns
 def computed(columns: Columns, setting: Setting) -> Iterator[Finding]:
     """Unlike the grades, an effect is of such columns as they came. Outages have been dealt with already."""
     question, sample = setting.question, setting.panel.sample
-    found = computed_columns(sample, columns.series[list(sample.names)].to_numpy().T, question.roles.inputs)
+    found = computed_columns(sample, columns.series.values, question.roles.inputs)
     for name in (question.cause, question.outcome):
         if name in found and found[name].kind not in ("smooth", "outages"):
             advice = "That can put the effect's size and timing wrong. Use the values as they were measured."
