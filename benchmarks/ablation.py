@@ -36,7 +36,7 @@ SWITCHES: dict[str, tuple[str, Any] | None] = {
     "`stand-in`": ("links.grading.stand_in", _nothing),
     "the scorer": (
         "links.grading.confounding",
-        lambda link, _: None if link.is_significant else link.doubt("driver", ""),
+        lambda link, _: None if link.is_significant else link.objection("driver", ""),
     ),
     "curves": ("links.weigh.with_curves", lambda rows, *_: rows),
 }

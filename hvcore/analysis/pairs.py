@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 
 import pandas as pd
 
-from hvcore.links.result import Row, Weighing, fallen, regraded
+from hvcore.links.result import Row, Weighing, downgraded, regraded
 from hvcore.var.selection.delayed import LONGEST_DELAY
 from hvcore.var.selection.intervals import Intervals
 
@@ -53,7 +53,7 @@ def doubt_by_delay(weighing: Weighing, answers: Sequence[Intervals], names: Sequ
         because = (
             "a hidden driver that reaches the series at different times fits best, and needs no such link"
         )
-        return fallen(row, "doubtful", "model", because, f"'{source}' predicts '{to}', but {because}.")
+        return downgraded(row, "doubtful", "model", because, f"'{source}' predicts '{to}', but {because}.")
 
     return regraded(weighing, changes) if answers else weighing
 
@@ -65,7 +65,7 @@ def _ruled_out(row: Row) -> Row:
         f"'{row['from']}' predicts '{row['to']}' through every challenge, but you ruled this link out. "
         "Something that is not in the data must then explain it."
     )
-    return fallen(row, "doubtful", "zeros", "you ruled the link out", reason)
+    return downgraded(row, "doubtful", "zeros", "you ruled the link out", reason)
 
 
 def _by_the_model(row: Row, lags: pd.DataFrame, n_hidden: int, is_noisy: bool, is_supported: bool) -> Row:
@@ -101,9 +101,9 @@ def _by_the_model(row: Row, lags: pd.DataFrame, n_hidden: int, is_noisy: bool, i
             f"{source} predicts {to}, but does not drive it. Once {cause} is allowed for, by a model that "
             "passed its checks, the link is gone."
         )
-        return fallen(row, "spurious", "model", f"{cause} explains the link", reason) | {"granger": True}
+        return downgraded(row, "spurious", "model", f"{cause} explains the link", reason) | {"granger": True}
     if row["grade"] == "likely" and (n_hidden or is_noisy):
         standing = "passed its checks" if is_supported else "describes the data"
         because = f"a model with {cause}, which {standing}, can do without the link"
-        return fallen(row, "doubtful", "model", because, f"{source} predicts {to}, but {because}.")
+        return downgraded(row, "doubtful", "model", because, f"{source} predicts {to}, but {because}.")
     return {}

@@ -7,7 +7,7 @@ from scipy import special
 
 from hvcore.links.challenges.adjustment import adjustment
 from hvcore.links.challenges.collinearity import collinearity
-from hvcore.links.challenges.confounding import confounding, guessed, rival
+from hvcore.links.challenges.confounding import confounding, rival_explanation, scorer_objection
 from hvcore.links.challenges.look_ahead import look_ahead
 from hvcore.links.challenges.significance import FAINT, significance
 from hvcore.links.challenges.stability import stability
@@ -16,54 +16,75 @@ from hvcore.links.granger import FEWEST_DOF
 from hvcore.links.link import Link, Objection
 
 STRONG = 0.3
-"""A pair is "none" only if the data rules out a partial correlation of this size."""
+"""A pair is "none" only if the data rules out a partial correlation of this size. Judgement."""
+_CONFIDENCE = 0.95
+"""The level of the one-sided bound that must rule it out. Convention."""
+_AMPLE_SHARE = 0.5
+"""The rows are ample if this share of the estimated strength would pass a plain z-test. Judgement."""
+_GREATEST_CORRELATION = 0.99
+"""A correlation is clipped here before Fisher's transform. Numerical."""
 
 
 class Ruling(NamedTuple):
     grade: str
-    doubt: Objection | None = None
+    objection: Objection | None = None
 
 
 def rule(link: Link, probability: float) -> Ruling:
-    """`probability` is the scorer's."""
+    """`probability` is the scorer's output for the link."""
     evidence = link.evidence
-    if evidence.into[link.to] is None or (evidence.rows[link.at] < FEWEST_DOF and not link.is_significant):
+    is_short = evidence.shared_rows[link.cell] < FEWEST_DOF and not link.is_significant
+    if not link.has_regression or is_short:
         return Ruling("unclear")
-    if doubt := collinearity(link):
-        return Ruling("doubtful", doubt)
-    predicts = evidence.granger.claimed[link.at] or (
-        link.is_significant and link.partial_correlation >= FAINT
-    )
-    # What shows only within a step has no order in time to give it a direction.
-    if not predicts:
-        return _without_a_link(link)
-    weakness, leak = significance(link) or stability(link), look_ahead(link)
-    tested = leak or weakness or stand_in(link)
-    if not (failed := tested or confounding(link, probability)):
-        return Ruling("likely")
+    if objection := collinearity(link):
+        return Ruling("doubtful", objection)
 
-    explanation = leak or adjustment(link) or rival(link, max(FAINT, link.partial_correlation))
-    if not tested:
-        return Ruling("doubtful", guessed(link, explanation) if explanation else failed)
-    if explanation:
-        return Ruling("doubtful", explanation)
-    is_short = not link.is_significant and not _rules_out_a_strong_link(link, 0)
-    return Ruling("unclear" if is_short else "doubtful", failed)
+    # Only lags count here. What shows only within a step has no order in time to give it a direction.
+    predicts_after_adjustment = link.is_significant and link.partial_correlation >= FAINT
+    if evidence.granger.claimed[link.cell] or predicts_after_adjustment:
+        return _rule_on_a_predictor(link, probability)
+    return _rule_without_a_link(link)
 
 
-def _without_a_link(link: Link) -> Ruling:
-    """If even half of what was found is beyond plain chance, it is not for lack of rows that the test
-    fails."""
-    found, evidence = link.partial_correlation, link.evidence
-    if _rules_out_a_strong_link(link, found):
+def _rule_on_a_predictor(link: Link, probability: float) -> Ruling:
+    """Put a link that predicts through the challenges. If it fails one, an explanation of the link is a more
+    useful reason than the failure itself."""
+    if leak := look_ahead(link):
+        return Ruling("doubtful", leak)
+
+    if failed_test := significance(link) or stability(link) or stand_in(link):
+        if explanation := _explanation(link):
+            return Ruling("doubtful", explanation)
+        lacks_power = not link.is_significant and not _rules_out_a_strong_link(link, estimate=0)
+        return Ruling("unclear" if lacks_power else "doubtful", failed_test)
+
+    if failed_scorer := confounding(link, probability):
+        if explanation := _explanation(link):
+            return Ruling("doubtful", scorer_objection(link, explanation))
+        return Ruling("doubtful", failed_scorer)
+    return Ruling("likely")
+
+
+def _explanation(link: Link) -> Objection | None:
+    return adjustment(link) or rival_explanation(link, threshold=max(FAINT, link.partial_correlation))
+
+
+def _rule_without_a_link(link: Link) -> Ruling:
+    """The pair is "unclear" only if a lack of rows could be why no link shows."""
+    evidence = link.evidence
+    if _rules_out_a_strong_link(link, estimate=link.partial_correlation):
         return Ruling("none")
-    is_plenty = found / 2 * np.sqrt(evidence.rows[link.at]) > -special.ndtri(evidence.level / 2)
-    return Ruling("doubtful", significance(link)) if is_plenty else Ruling("unclear")
+    z = _AMPLE_SHARE * link.partial_correlation * np.sqrt(evidence.shared_rows[link.cell])
+    if z > -special.ndtri(evidence.level / 2):
+        return Ruling("doubtful", significance(link))
+    return Ruling("unclear")
 
 
-def _rules_out_a_strong_link(link: Link, found: float) -> bool:
-    """Whether the rows would, if so much were `found`. By a one-sided 95% bound, with what chance gives put
-    back."""
-    rows = max(link.evidence.rows[link.at], 1)
-    seen = np.sqrt(found**2 + link.regression.lags / rows)
-    return bool(np.arctanh(min(seen, 0.99)) + special.ndtri(0.95) / np.sqrt(rows) < np.arctanh(STRONG))
+def _rules_out_a_strong_link(link: Link, estimate: float) -> bool:
+    """Whether this `estimate` of the partial correlation, from the link's rows, has an upper confidence bound
+    below `STRONG`. What chance gives was subtracted from the estimate, and is first put back."""
+    rows = max(link.evidence.shared_rows[link.cell], 1)
+    uncorrected = np.sqrt(estimate**2 + link.regression.lags / rows)
+    fisher_z = np.arctanh(min(uncorrected, _GREATEST_CORRELATION))
+    upper_bound = fisher_z + special.ndtri(_CONFIDENCE) / np.sqrt(rows)
+    return bool(upper_bound < np.arctanh(STRONG))

@@ -1,7 +1,7 @@
 """Predict each series with one adjustment after another, and measure what each source's past still adds.
 
 That is a partial correlation, "strength" on the screen: its square is the share of the target's residual
-variance that the source's past explains, once all else in the regression has had its say.
+variance that the source's past explains, given all else in the regression.
 """
 
 from dataclasses import dataclass, replace
@@ -16,125 +16,180 @@ from hvcore.regression.least_squares import Squares, squares_by_target
 from hvcore.support.arrays import Bools, Floats, Ints
 from hvcore.support.progress import Monitor
 
+_INTERCEPT = 0
+"""The constant's column in the table of regressors."""
+
 
 @dataclass(frozen=True, eq=False)
 class AdjustedRegression:
-    """Of one series on the past of all. Each array has one entry for each source, unless it says
-    otherwise."""
+    """The regression of one series on the past of all. Each array has one entry for each source, unless it
+    says otherwise."""
 
     partial_correlations: dict[str, Floats]
-    """After each adjustment, under its released name: "wild" for outliers, "trend", "controls", "cycles",
-    "memory" for the lag order, and "storms" for heteroskedasticity. They add up."""
+    """After each adjustment, under its public name: "wild" for outliers, "trend", "controls", "cycles",
+    "memory" for the lag order, and "storms" for heteroskedasticity. Each includes those before it."""
     p_value: Floats
     cycles: list[str]
-    """The cycle that takes most from each link."""
+    """The name of the cycle that takes most from each link."""
     rows: Ints
-    """Of the regressors, those that `fit` used."""
+    """The rows of the regressors that `fit` used."""
     lags: int
     deterministic: Floats
-    """For each of `rows`, the series' trend and cycles."""
+    """For each of `rows`, the target's trend and cycles."""
     fit: RobustFit
 
 
-def _joined(*parts: Any) -> Ints:
-    return np.concatenate([np.ravel(part) for part in parts]).astype(np.int64)
-
-
-def _places_among(columns: Ints, wanted: Ints) -> Ints:
-    """Where the wanted (lags, series) stand among the columns, as (series, lags)."""
-    order = np.argsort(columns)
-    return order[np.searchsorted(columns, wanted.T, sorter=order)]
-
-
-def _fitted(table: Floats, squares: Squares, columns: Ints) -> Floats:
-    coefficients = np.bincount(columns, squares.only(columns).coefficients)
-    return table[:, : len(coefficients)] @ coefficients
-
-
-def _part(table: Floats, rows: Ints, columns: Ints) -> Floats:
-    """A copy. The table is stored column by column."""
-    found = table.T[columns]
-    return (found if len(rows) == len(table) else found.take(rows, axis=1)).T
+def lags_to_build(fixed_lags: int | None) -> int | None:
+    """If the caller fixed the lag order, the regressors need one lag more, for sources with a unit root."""
+    return None if fixed_lags is None else fixed_lags + 1
 
 
 def regress_all(
-    regressors: Regressors, granger: GrangerClaims, lags: int | None, monitor: Monitor
+    regressors: Regressors, granger: GrangerClaims, fixed_lags: int | None, monitor: Monitor
 ) -> list[AdjustedRegression | None]:
-    """None for a series with too few rows. `lags` are the caller's, if any."""
-    usable, results = regressors.usable & regressors.is_clean[:, None], []
-    for i, squares in enumerate(squares_by_target(regressors.table, regressors.present, usable)):
-        monitor.report(i / usable.shape[1], "Challenging the links")
-        results.append(_regress(regressors, i, squares, usable[:, i], granger, lags))
-    return results
+    """One regression for each series, or None for a series with too few rows."""
+    usable = regressors.usable & regressors.is_clean[:, None]
+    regressions = []
+    for target, squares in enumerate(squares_by_target(regressors.table, regressors.present, usable)):
+        monitor.report(target / usable.shape[1], "Challenging the links")
+        regressions.append(_regress(regressors, target, squares, usable[:, target], granger, fixed_lags))
+    return regressions
 
 
 def _regress(
     regressors: Regressors,
     target: int,
-    plain: Squares,
+    unweighted: Squares,
     usable: Bools,
     granger: GrangerClaims,
-    given: int | None,
+    fixed_lags: int | None,
 ) -> AdjustedRegression | None:
-    past, controls, waves = regressors.past, regressors.controls, _joined([], *regressors.cycles.values())
-    fixed, rows = _joined(0, regressors.trend, waves, controls[0]), np.flatnonzero(usable)
-    if len(rows) < len(fixed) + (given or 1) * (past.shape[1] + controls.shape[1]) + FEWEST_DOF:
+    past = regressors.past
+    controls = regressors.controls
+    rows = np.flatnonzero(usable)
+    unlagged = _joined(_INTERCEPT, regressors.trend, *regressors.cycles.values(), controls[0])
+    fewest_columns = len(unlagged) + (fixed_lags or 1) * (past.shape[1] + controls.shape[1])
+    if len(rows) < fewest_columns + FEWEST_DOF:
         return None
+    values = regressors.present[rows, target]
+    deterministic = _fitted_values(regressors.table, unweighted, unlagged)[rows]
 
-    # The weights come first: under heteroskedasticity, a few rows would choose the lags.
-    values, short = regressors.present[rows, target], _joined(fixed, past[: granger.lags])
-    deterministic, predicted = (_fitted(regressors.table, plain, columns)[rows] for columns in (fixed, short))
-    weighted, weights = plain, volatility_weights(values - predicted)
-    if np.ptp(weights):
-        of_all_rows = np.bincount(rows, weights, len(usable))
-        weighted = Squares.of(
-            regressors.table * of_all_rows[:, None], regressors.present[:, target] * of_all_rows
-        )
-        weighted = replace(weighted, count=len(rows))
-    lags, own_lags = _lag_orders(regressors, target, weighted, fixed)
+    # The weights come first: under heteroskedasticity, a few rows would otherwise choose the lags.
+    predicted = _fitted_values(regressors.table, unweighted, _joined(unlagged, past[: granger.lags]))[rows]
+    weights = volatility_weights(values - predicted)
+    weighted = _weighted_squares(regressors, target, rows, weights) if np.ptp(weights) else unweighted
 
-    # A source with a unit root gets one more lag, which is not tested. Without it, tests on random walks find
-    # links too often (Toda and Yamamoto 1995). An unpredicted source of a stationary target needs none.
-    is_tied = granger.claimed.any(axis=1) | regressors.has_unit_root[target]
-    integrated = regressors.has_unit_root & is_tied & (np.arange(past.shape[1]) != target)
-    lags = given or min(lags, max(1, regressors.lags - int(integrated.any())))
+    chosen_lags, target_lags = _lag_orders(regressors, target, weighted, unlagged)
+    gets_extra_lag = _sources_with_extra_lag(regressors, target, granger)
+    most_lags = max(1, regressors.lags - 1) if gets_extra_lag.any() else regressors.lags
+    lags = fixed_lags or min(chosen_lags, most_lags)
 
-    def adjusted(*covariates: Any, lags: int = granger.lags) -> Floats:
-        columns = _joined(*covariates, past[:lags])
-        chosen = plain.only(columns)
-        return chosen.partial_correlations(chosen.gains(_places_among(columns, past[:lags])), lags)
-
-    level = _joined(0, regressors.trend, past[granger.lags : granger.lags + 1, integrated])
-    known = _joined(level, controls[: max(lags, granger.lags) + 1])
-    covariates = _joined(
-        fixed, controls[1 : lags + 1], past[lags:own_lags, target], past[lags : lags + 1, integrated]
+    strengths, cycles = _adjust_at_grangers_order(
+        regressors, unweighted, granger.lags, gets_extra_lag, control_lags=max(lags, granger.lags)
     )
-    found = {"wild": adjusted(0), "trend": adjusted(level)}
-    found["controls"] = adjusted(known) if controls.size else found["trend"]
-    found["cycles"] = adjusted(known, waves) if waves.size else found["controls"]
-    found["memory"] = adjusted(covariates, lags=lags)
-    singly = {name: adjusted(known, columns) for name, columns in regressors.cycles.items()}
-    cycles = [min(singly, key=lambda name: singly[name][j], default="") for j in range(past.shape[1])]
+    covariates = _joined(
+        unlagged,
+        controls[1 : lags + 1],
+        past[lags:target_lags, target],
+        past[lags : lags + 1, gets_extra_lag],
+    )
+    tested = past[:lags]
+    strengths["memory"] = _partial_correlations(unweighted, covariates, tested)
 
-    columns = _joined(covariates, past[:lags])
-    table, groups = _part(regressors.table, rows, columns), _places_among(columns, past[:lags])
-    fit = fit_robustly(table, values, weights, weighted.only(columns), groups, target)
-    # An order was chosen because its last lag happened to fit, so every shorter run of lags counts as a try.
-    p_value = np.minimum(fit.p_value * (1 if given else lags * (lags + 1) / 2), 1)
-    found["storms"] = fit.partial_correlation
-    return AdjustedRegression(found, p_value, cycles, rows, lags, deterministic, fit)
+    columns = _joined(covariates, tested)
+    table = _copy_of(regressors.table, rows, columns)
+    fit = fit_robustly(table, values, weights, weighted.only(columns), _places_among(columns, tested), target)
+    strengths["storms"] = fit.partial_correlation
+
+    # An order is chosen when its last lag happens to fit, so each shorter run of lags counts as a test.
+    n_tests = 1 if fixed_lags else lags * (lags + 1) / 2
+    p_value = np.minimum(fit.p_value * n_tests, 1)
+    return AdjustedRegression(strengths, p_value, cycles, rows, lags, deterministic, fit)
 
 
-def _lag_orders(regressors: Regressors, target: int, squares: Squares, fixed: Ints) -> tuple[int, int]:
-    """How far back the other series reach, and how far the target's own memory, by the corrected AIC.
-    Its own comes first, since whatever is missed of that, another series may make up for."""
+def _weighted_squares(regressors: Regressors, target: int, rows: Ints, weights: Floats) -> Squares:
+    all_weights = np.zeros(len(regressors.table))
+    all_weights[rows] = weights
+    squares = Squares.of(regressors.table * all_weights[:, None], regressors.present[:, target] * all_weights)
+    return replace(squares, count=len(rows))
 
-    def best(before: Ints, by_lag: Ints) -> int:
-        sizes, n = len(before) + by_lag.shape[1] * np.arange(1, regressors.lags + 1), squares.count
-        rss = squares.only(_joined(before, by_lag)).nested_rss[sizes - 1]
-        charge = np.where(n - sizes >= FEWEST_DOF, 2 * sizes * n / np.maximum(n - sizes - 1, 1), np.inf)
-        return 1 + int(np.argmin(n * np.log(rss) + charge))
 
-    own = best(fixed, regressors.past[:, [target]])
+def _lag_orders(regressors: Regressors, target: int, squares: Squares, unlagged: Ints) -> tuple[int, int]:
+    """The lag order of the other series, and that of the target itself, by the corrected AIC. The target's is
+    chosen first, since another series could stand in for any of its lags that were left out."""
+
+    def best_order(included: Ints, columns_by_lag: Ints) -> int:
+        n = squares.count
+        sizes = len(included) + columns_by_lag.shape[1] * np.arange(1, regressors.lags + 1)
+        rss = squares.only(_joined(included, columns_by_lag)).nested_rss[sizes - 1]
+        penalty = 2 * sizes * n / np.maximum(n - sizes - 1, 1)
+        criterion = np.where(n - sizes >= FEWEST_DOF, n * np.log(rss) + penalty, np.inf)
+        return 1 + int(np.argmin(criterion))
+
+    target_lags = best_order(unlagged, regressors.past[:, [target]])
     others = np.hstack([np.delete(regressors.past, target, axis=1), regressors.controls[1:]])
-    return best(_joined(fixed, regressors.past[:own, target]), others), own
+    return best_order(_joined(unlagged, regressors.past[:target_lags, target]), others), target_lags
+
+
+def _sources_with_extra_lag(regressors: Regressors, target: int, granger: GrangerClaims) -> Bools:
+    """A source with a unit root gets one more lag, which is not tested. Without it, tests on random walks
+    find links too often (Toda and Yamamoto 1995). If the target is stationary, a source that no series
+    predicts needs none."""
+    is_predicted = granger.claimed.any(axis=1)
+    gets_extra_lag = regressors.has_unit_root & (is_predicted | regressors.has_unit_root[target])
+    gets_extra_lag[target] = False
+    return gets_extra_lag
+
+
+def _adjust_at_grangers_order(
+    regressors: Regressors, squares: Squares, lags: int, gets_extra_lag: Bools, control_lags: int
+) -> tuple[dict[str, Floats], list[str]]:
+    """The partial correlations after the adjustments for outliers, trends, controls and cycles. Also returns
+    the name of the cycle that takes most from each source's link."""
+
+    def given(*covariates: Any) -> Floats:
+        return _partial_correlations(squares, _joined(*covariates), regressors.past[:lags])
+
+    with_trend = _joined(_INTERCEPT, regressors.trend, regressors.past[lags : lags + 1, gets_extra_lag])
+    with_controls = _joined(with_trend, regressors.controls[: control_lags + 1])
+    cycle_columns = _joined([], *regressors.cycles.values())
+    strengths = {"wild": given(_INTERCEPT), "trend": given(with_trend)}
+    strengths["controls"] = given(with_controls) if regressors.controls.size else strengths["trend"]
+    strengths["cycles"] = given(with_controls, cycle_columns) if cycle_columns.size else strengths["controls"]
+
+    by_cycle = {name: given(with_controls, columns) for name, columns in regressors.cycles.items()}
+    sources = range(regressors.past.shape[1])
+    return strengths, [min(by_cycle, key=lambda name: by_cycle[name][j], default="") for j in sources]
+
+
+def _partial_correlations(squares: Squares, covariates: Ints, tested: Ints) -> Floats:
+    """Each source's partial correlation, given the `covariates` and the other sources. `tested` holds the
+    sources' columns, as (lags, sources)."""
+    columns = _joined(covariates, tested)
+    chosen = squares.only(columns)
+    return chosen.partial_correlations(chosen.gains(_places_among(columns, tested)), len(tested))
+
+
+def _joined(*parts: Any) -> Ints:
+    """One flat array of column numbers."""
+    return np.concatenate([np.ravel(part) for part in parts]).astype(np.int64)
+
+
+def _places_among(columns: Ints, wanted: Ints) -> Ints:
+    """Where the `wanted` columns, (lags, series), stand among the `columns`, as (series, lags)."""
+    order = np.argsort(columns)
+    return order[np.searchsorted(columns, wanted.T, sorter=order)]
+
+
+def _fitted_values(table: Floats, squares: Squares, columns: Ints) -> Floats:
+    # Zeros for the columns that are left out save a copy of the table.
+    coefficients = np.bincount(columns, weights=squares.only(columns).coefficients)
+    return table[:, : len(coefficients)] @ coefficients
+
+
+def _copy_of(table: Floats, rows: Ints, columns: Ints) -> Floats:
+    """The columns are taken first, because the table is stored column by column."""
+    part = table.T[columns]
+    if len(rows) < len(table):
+        part = part.take(rows, axis=1)
+    return part.T

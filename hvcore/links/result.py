@@ -10,10 +10,19 @@ import pandas as pd
 from hvcore.support.display import Graded
 
 Row = dict[Any, Any]
+"""One row of a table, by column name."""
+_SIZE_COLUMNS = ("delay", "size", "low", "high", "robustness")
+"""Only a link that stands has these."""
 _PAIRS = {"from": str, "to": str, "grade": str, "score": float, "reason": str}
-_DETAILS = {"from": str, "to": str, "granger": bool, "challenge": str, "because": str} | dict.fromkeys(
-    ("strength", "delay", "size", "low", "high", "robustness"), float
-)
+_DETAILS = {
+    "from": str,
+    "to": str,
+    "granger": bool,
+    "challenge": str,
+    "because": str,
+    "strength": float,
+    **dict.fromkeys(_SIZE_COLUMNS, float),
+}
 _EVIDENCE = {"from": str, "to": str, "challenge": str, "strength": float}
 _TOGETHER = {"first": str, "second": str, "correlation": float}
 
@@ -21,7 +30,7 @@ _TOGETHER = {"first": str, "second": str, "correlation": float}
 @dataclass(frozen=True, eq=False)
 class Weighing(Graded):
     """A grade for each ordered pair of series. A strength is a partial correlation, from 0 to 1: its square
-    is the share of the target's surprises that the source's past explains."""
+    is the share of the target's residual variance that the source's past explains."""
 
     names: tuple[str, ...]
     controls: tuple[str, ...]
@@ -35,7 +44,7 @@ class Weighing(Graded):
     warnings: tuple[str, ...] = ()
     """Where the data contradicts a role, and the columns that someone seems to have computed."""
     computed: tuple[str, ...] = ()
-    """Those columns."""
+    """The names of those computed columns."""
 
     @property
     def pairs(self) -> pd.DataFrame:
@@ -50,9 +59,9 @@ class Weighing(Graded):
 
         A link that stands also has a `delay` in steps; a `size` with a 95% interval from `low` to `high`,
         which is the change in `to` that a rise of 1 in `from`, for one step, brings after that delay; and
-        `robustness`, the share of both series' surprises that a hidden driver must explain to remove it
-        (Cinelli and Hazlett 2020). A delay may be 0. An input's link has no `robustness`, and a curved link
-        no `size`.
+        `robustness`, the share of both series' residual variance that a hidden driver must explain to remove
+        it (Cinelli and Hazlett 2020). A delay may be 0. An input's link has no `robustness`, and a curved
+        link no `size`.
         """
         return self._details.copy()
 
@@ -64,26 +73,25 @@ class Weighing(Graded):
 
     @property
     def together(self) -> pd.DataFrame:
-        """`first`, `second` and `correlation`: the series whose surprises move together within a step, the
+        """`first`, `second` and `correlation`: the series whose residuals move together within a step, the
         closest first. No direction follows from that."""
         return self._together.copy()
 
 
-def _table(rows: Sequence[Row], columns: dict[str, Any]) -> pd.DataFrame:
-    cells = {name: [row.get(name) for row in rows] for name in columns}
-    return pd.DataFrame(
-        {
-            name: pd.array(cells[name], str) if kind is str else np.array(cells[name], kind)
-            for name, kind in columns.items()
-        },
-        copy=False,
-    )
+def _table(rows: Sequence[Row], types: dict[str, Any]) -> pd.DataFrame:
+    """A table with a column for each of `types`. A number that a row lacks becomes NaN."""
+    columns: dict[str, Any] = {}
+    for name, kind in types.items():
+        cells = [row.get(name) for row in rows]
+        columns[name] = pd.array(cells, str) if kind is str else np.array(cells, kind)
+    return pd.DataFrame(columns, copy=False)
 
 
 def tables_of(
     pairs: Sequence[Row], together: Sequence[Row] = ()
 ) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame, pd.DataFrame]:
-    """A `Weighing`'s. Each of `pairs` has the columns of `pairs` and `details`, and may have a `path`."""
+    """The four tables of a `Weighing`. Each row of `pairs` has the columns of `Weighing.pairs` and
+    `Weighing.details`. It may also have a "path", which maps each challenge to the strength left after it."""
     steps = [
         {"from": row["from"], "to": row["to"], "challenge": challenge, "strength": strength}
         for row in pairs
@@ -98,21 +106,23 @@ def tables_of(
 
 
 def regraded(weighing: Weighing, changes: Callable[[Row], Row]) -> Weighing:
-    """With the `changes` that follow from each pair's row of `pairs` and `details`."""
-    tables = weighing.pairs, weighing.details
-    rows = [pair | detail for pair, detail in zip(*(t.to_dict("records") for t in tables), strict=True)]
+    """A copy with changed rows. `changes` gets each pair's cells of `pairs` and `details`, and returns those
+    that are to be replaced."""
+    pairs = weighing.pairs.to_dict("records")
+    details = weighing.details.to_dict("records")
+    rows = [pair | detail for pair, detail in zip(pairs, details, strict=True)]
     rows = [row | changes(row) for row in rows]
     return replace(weighing, _pairs=_table(rows, _PAIRS), _details=_table(rows, _DETAILS))
 
 
-def fallen(row: Row, grade: str, challenge: str, because: str, reason: str) -> Row:
-    """The changes to a link that no longer stands."""
-    score = row["score"] % 1 if grade == "doubtful" else 0
-    unmeasured = dict.fromkeys(("delay", "size", "low", "high", "robustness"))
+def downgraded(row: Row, grade: str, challenge: str, because: str, reason: str) -> Row:
+    """The changes to a link that no longer stands. A doubtful one keeps the scorer's output, which is the
+    fractional part of its score."""
     return {
         "grade": grade,
-        "score": score,
+        "score": row["score"] % 1 if grade == "doubtful" else 0,
         "challenge": challenge,
         "because": because,
         "reason": reason,
-    } | unmeasured
+        **dict.fromkeys(_SIZE_COLUMNS),
+    }

@@ -14,6 +14,8 @@ from scipy import special
 from hvcore.support.arrays import Floats
 
 WEIGHTS = Path(__file__).with_name("scorer.npz")
+_LAYERS = 3
+"""The layers of weights in each saved network."""
 
 
 @cache
@@ -23,15 +25,17 @@ def _saved() -> dict[str, np.ndarray]:
 
 
 def probabilities(features: Mapping[str, Floats]) -> Floats:
-    """Shaped like each feature. One beyond the range that training met is taken at that range's end."""
+    """The networks' mean output, in the shape of one feature. Each feature is first clipped to the range that
+    it had in training."""
     weights = _saved()
     table = np.stack([features[name] for name in weights["names"]], axis=-1)
     inputs = (table.clip(*weights["range"]) - weights["mean"]) / weights["scale"]
-    found = []
+    outputs = []
     for network in range(len(weights["slopes 0"])):
         layer = inputs
-        for depth in range(3):
-            layer = np.maximum(layer, 0) if depth else layer
+        for depth in range(_LAYERS):
+            if depth > 0:
+                layer = np.maximum(layer, 0)
             layer = layer @ weights[f"slopes {depth}"][network] + weights[f"offsets {depth}"][network]
-        found.append(special.expit(layer[..., 0]))
-    return np.mean(found, axis=0)
+        outputs.append(special.expit(layer[..., 0]))
+    return np.mean(outputs, axis=0)

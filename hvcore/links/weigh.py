@@ -12,6 +12,7 @@ from hvcore.links.granger import FEWEST_DOF
 from hvcore.links.inputs import input_places, with_inputs
 from hvcore.links.notes import notes_on, warnings_on
 from hvcore.links.pairs import graded_pairs
+from hvcore.links.regressions import lags_to_build
 from hvcore.links.result import Row, Weighing, tables_of
 from hvcore.regression.design.controls import checked_data
 from hvcore.regression.design.panel import Panel, restored_panel
@@ -23,6 +24,9 @@ from hvcore.support.threads import serial_blas
 from hvcore.support.words import counted
 
 MOST_SERIES = 300
+"""The most series that are weighed, which bounds the time and the memory. Judgement."""
+_ROWS_BEYOND_LAGS = 2 * FEWEST_DOF
+"""A lag order that the caller fixes must leave this many rows, after one for each lagged value. Judgement."""
 
 
 def weigh_links(
@@ -45,79 +49,89 @@ def weigh_links(
     """
     monitor = Monitor(progress, cancel)
     monitor.report(0, "Looking for trends and cycles")
-    inputs, lags = column_names(inputs, "inputs"), None if lags is None else whole_number(lags, "lags", 1)
+    inputs = column_names(inputs, "inputs")
+    if lags is not None:
+        lags = whole_number(lags, "lags", 1)
     with serial_blas():
-        weighing = _weigh(restored_panel(checked_data(x, controls, trials), inputs), inputs, lags, monitor)
+        panel = restored_panel(checked_data(x, controls, trials), inputs)
+        weighing = _weigh(panel, inputs, lags, monitor)
     monitor.report(1, "Done")
     return weighing
 
 
 def _weigh(panel: Panel, inputs: tuple[str, ...], lags: int | None, monitor: Monitor) -> Weighing:
-    _require_room(panel, lags)
-    # The regressors have one lag more than is tested, for a series with a unit root.
-    places, regressors = input_places(panel, inputs), make_regressors(panel, lags and lags + 1)
+    _check_series_count(panel)
+    if lags is not None:
+        _check_lag_order(panel, lags)
+    places = input_places(panel, inputs)
+    regressors = make_regressors(panel, lags_to_build(lags))
     if regressors is None:
-        return _unweighed(panel)
-    evidence = gather(panel, regressors, lags, monitor.part(0.2, 0.4 if inputs else 0.8))
-    rows = with_curves(
-        graded_pairs(evidence), evidence, lags, monitor.part(0.4, 0.5) if inputs else monitor.part(0.8, 0.95)
-    )
+        return _all_unclear(panel)
+
+    regressions_done, curves_done = (0.4, 0.5) if inputs else (0.8, 0.95)
+    evidence = gather(panel, regressors, lags, monitor.part(0.2, regressions_done))
+    rows = graded_pairs(evidence)
+    rows = with_curves(rows, evidence, lags, monitor.part(regressions_done, curves_done))
     computed = tuple(name for name, column in panel.computed.items() if column.kind != "smooth")
     weighing = Weighing(
         panel.sample.names,
         panel.control_names,
         notes_on(evidence, lags),
-        *tables_of(rows, _together(rows)),
+        *tables_of(rows, _same_step_pairs(rows)),
         warnings=warnings_on(evidence, computed, rows),
         computed=computed,
     )
     if not inputs:
         return weighing
-    return with_inputs(
-        weighing, panel, inputs, list(input_links(evidence, places, lags, monitor.part(0.5, 0.95)))
-    )
+    links = list(input_links(evidence, places, lags, monitor.part(curves_done, 0.95)))
+    return with_inputs(weighing, panel, inputs, links)
 
 
-def _require_room(panel: Panel, lags: int | None) -> None:
-    sample = panel.sample
-    if sample.n_series > MOST_SERIES:
+def _check_series_count(panel: Panel) -> None:
+    n_series = panel.sample.n_series
+    if n_series > MOST_SERIES:
         raise InputError(
-            f"There are {sample.n_series:,} series, and at most {MOST_SERIES} can be weighed. Choose fewer "
+            f"There are {n_series:,} series, and at most {MOST_SERIES} can be weighed. Choose fewer "
             "columns or, if time runs along the columns, transpose the table."
         )
-    if lags is None:
-        return
-    width, ages = sample.n_series + panel.controls.shape[1], sample.ages
-    room = [
-        n
-        for n in range(1, MOST_LAGGED_VALUES // width + 1)
-        if (ages > n).sum() >= (n + 1) * width + 2 * FEWEST_DOF
-    ]
-    if lags > max(room, default=1):
+
+
+def _check_lag_order(panel: Panel, lags: int) -> None:
+    columns_per_lag = panel.sample.n_series + panel.controls.shape[1]
+    ages = panel.sample.ages
+    most_lags = 1
+    for order in range(1, MOST_LAGGED_VALUES // columns_per_lag + 1):
+        usable_rows = (ages > order).sum()
+        if usable_rows >= (order + 1) * columns_per_lag + _ROWS_BEYOND_LAGS:
+            most_lags = order
+    if lags > most_lags:
         raise InputError(
-            f"This data can bear at most {counted(max(room, default=1), 'lag')}, and {lags:,} were asked "
+            f"This data can bear at most {counted(most_lags, 'lag')}, and {lags:,} were asked "
             "for. Ask for fewer, leave out some series, or use coarser time steps."
         )
 
 
-def _together(rows: list[Row]) -> list[Row]:
-    """Each pair once, the closest first."""
-    found = dict[frozenset[int], Row]()
+def _same_step_pairs(rows: list[Row]) -> list[Row]:
+    """Each pair whose residuals are correlated within a step, once, with the most correlated first."""
+    by_pair: dict[frozenset[int], Row] = {}
     for row in rows:
-        if correlation := row["link"].residual_correlation:
-            found.setdefault(
-                frozenset(row["link"].at),
-                {"first": row["from"], "second": row["to"], "correlation": correlation},
-            )
-    return sorted(found.values(), key=lambda row: -abs(row["correlation"]))
+        correlation = row["link"].residual_correlation
+        pair = frozenset(row["link"].cell)
+        if correlation and pair not in by_pair:
+            by_pair[pair] = {"first": row["from"], "second": row["to"], "correlation": correlation}
+    return sorted(by_pair.values(), key=lambda row: -abs(row["correlation"]))
 
 
-def _unweighed(panel: Panel) -> Weighing:
-    reason = "Hardly any row follows directly on another, so nothing can be told. Add rows, or resample."
+def _all_unclear(panel: Panel) -> Weighing:
     names = panel.sample.names
-    pairs = [
-        {"from": source, "to": to, "grade": "unclear", "score": 0, "reason": reason, "granger": False}
-        | {"challenge": "", "because": ""}
-        for source, to in permutations(names, 2)
-    ]
+    reason = "Hardly any row follows directly on another, so nothing can be told. Add rows, or resample."
+    unclear: Row = {
+        "grade": "unclear",
+        "score": 0,
+        "reason": reason,
+        "granger": False,
+        "challenge": "",
+        "because": "",
+    }
+    pairs = [{"from": source, "to": target} | unclear for source, target in permutations(names, 2)]
     return Weighing(names, panel.control_names, (), *tables_of(pairs))

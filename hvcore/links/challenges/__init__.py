@@ -1,2 +1,2 @@
-"""Each module is one challenge: its test, its sentence and its constants. It takes a `Link`, and returns a
-`Doubt` or None."""
+"""Each module is one challenge, with its test, its sentence and its constants. A challenge takes a `Link`,
+and returns an `Objection`, or None if the link passes."""

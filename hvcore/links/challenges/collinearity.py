@@ -5,32 +5,39 @@ import numpy as np
 from hvcore.links.challenges.significance import FAINT
 from hvcore.links.link import Link, Objection
 
-_OWN_SHARE, _COPY = 0.1, 0.99
-"""Two sources mask each other if neither adds this share of what both explain. One is a copy of the other if
-their innovations have this correlation, at once or at some lag."""
+_LEAST_UNIQUE_SHARE = 0.1
+"""Two sources mask each other if neither adds this share of what both explain. Set on simulations."""
+_COPY_CORRELATION = 0.99
+"""One series is a copy of another if their innovations have this correlation at any lag. Set on
+simulations."""
 
 
 def collinearity(link: Link) -> Objection | None:
-    if (twin := _twin(link)) is None:
+    twin = _collinear_series(link)
+    if twin is None:
         return None
-    first, second = sorted([link.first, link.name(twin)])
+    first, second = sorted([link.source_name, link.name_of(twin)])
     because = f"{first} and {second} carry nearly the same information"
-    rest = (
-        ""
-        if twin == link.to
-        else f" That predicts {link.second}, but the data can hardly tell which of them acts."
-    )
-    return Objection("copy", because, f"{because}.{rest} Leave one out.")
+    reason = f"{because}."
+    if twin != link.target:
+        reason += f" That predicts {link.target_name}, but the data can hardly tell which of them acts."
+    return Objection("copy", because, f"{reason} Leave one out.")
 
 
-def _twin(link: Link) -> int | None:
-    evidence, found, source = link.evidence, link.regression.fit.collinearity, link.source
-    if abs(evidence.innovations.cross[0][link.at]) > _COPY:
-        return link.to
-    is_joint = found.p_value[source] < evidence.level and found.strength[source] > FAINT
-    if is_joint and found.share[source] < _OWN_SHARE:
-        return int(found.partner[source])
-    for twin in np.flatnonzero(evidence.innovations.greatest_lagged[source] > _COPY):
-        if twin != link.to and evidence.is_significant[link.to, [source, int(twin)]].any():
-            return int(twin)
+def _collinear_series(link: Link) -> int | None:
+    """The series that cannot be told apart from the source, if there is one. It may be the target."""
+    evidence = link.evidence
+    source = link.source
+    if abs(evidence.innovations.cross_correlations[0][link.cell]) > _COPY_CORRELATION:
+        return link.target
+
+    joint = link.regression.fit.collinearity
+    predict_jointly = joint.p_value[source] < evidence.level and joint.strength[source] > FAINT
+    if predict_jointly and joint.unique_share[source] < _LEAST_UNIQUE_SHARE:
+        return int(joint.partner[source])
+
+    is_lagged_copy = evidence.innovations.greatest_lagged_correlation[source] > _COPY_CORRELATION
+    for twin in np.flatnonzero(is_lagged_copy).tolist():
+        if twin != link.target and evidence.is_significant[link.target, [source, twin]].any():
+            return twin
     return None

@@ -1,5 +1,5 @@
-"""Were such links often enough real in simulations? If not, say so, and name what could be behind this
-one."""
+"""Were links like this one real often enough in simulations, as the scorer has learnt? If not, say so, and
+name what else could explain the link."""
 
 import numpy as np
 
@@ -7,72 +7,88 @@ from hvcore.links.challenges.significance import significance
 from hvcore.links.link import Link, Objection
 
 CUT = 0.35
-"""Of the scorer's probability. That is lower than the share of real links in real files, since training
-counts many false links several times."""
+"""The scorer's output must exceed this. The output understates the share of real links in real files, since
+training counts many false links several times. Set on the real files of `truth` and `corpus`."""
+_HETEROSKEDASTIC_DISCOUNT = 0.5
+"""The cut is multiplied by this for a clear link whose residuals are heteroskedastic, because that blurs the
+shapes that the scorer goes by. Set on the real files of `truth` and `corpus`."""
+_MARGIN_OVER_ROUTES = 2
+"""A clear link is this many times as strong as any route through a third series. Judgement."""
 _BY_THE_SCORER = "a classifier trained on simulations has doubts"
 
 
 def confounding(link: Link, probability: float) -> Objection | None:
-    doubt = rival(link)
-    if probability > (CUT / 2 if not doubt and link.is_heteroskedastic and _is_plain(link) else CUT):
+    """`probability` is the scorer's output."""
+    rival = rival_explanation(link)
+    cut = CUT
+    if rival is None and link.is_heteroskedastic and _is_clear(link):
+        cut *= _HETEROSKEDASTIC_DISCOUNT
+    if probability > cut:
         return None
-    return guessed(link, doubt)
+    return scorer_objection(link, rival)
 
 
-def guessed(link: Link, sign: Objection | None) -> Objection:
-    """The scorer's doubt about a link that passes every test. It gives no reasons, so the `sign` of another
-    explanation is only a guess at them."""
-    rest = (
+def scorer_objection(link: Link, possible_cause: Objection | None) -> Objection:
+    """The objection to a link that passes every test but the scorer. The scorer gives no reasons, so the
+    `possible_cause` is worded as a guess."""
+    ending = (
         ", and passes each test. Only a classifier, trained on simulations, doubts the link: there, a hidden "
         "driver or a flawed recording often left the same pattern."
     )
-    if sign is None:
-        return link.doubt("driver", _BY_THE_SCORER, rest)
-    because = f"{_BY_THE_SCORER}, perhaps because {sign.because}"
-    rest += f" One possible reason is that {sign.because}."
-    if sign.challenge == "driver":
-        rest += f" Their correlation there is {link.residual_correlation:.2f}."
-    return link.doubt(sign.challenge, because, rest)
+    if possible_cause is None:
+        return link.objection("driver", _BY_THE_SCORER, ending)
+    because = f"{_BY_THE_SCORER}, perhaps because {possible_cause.because}"
+    ending += f" One possible reason is that {possible_cause.because}."
+    if possible_cause.challenge == "driver":
+        ending += f" Their correlation there is {link.residual_correlation:.2f}."
+    return link.objection(possible_cause.challenge, because, ending)
 
 
-def _is_plain(link: Link) -> bool:
-    """Far beyond chance, one way, and twice what any route gives. Stormy spells blur the shapes that the
-    scorer goes by, so among them half the cut will do for such a link."""
+def _is_clear(link: Link) -> bool:
+    """Whether the link is far beyond chance, runs one way only, and is stronger than any indirect route."""
     evidence = link.evidence
-    route = (evidence.ties[link.to] * evidence.ties[:, link.source]).max()
-    is_sure = evidence.p_value[link.at] < evidence.level**2
-    return bool(is_sure and significance(link.opposite) and link.partial_correlation > 2 * route)
+    is_far_beyond_chance = evidence.p_value[link.cell] < evidence.level**2
+    is_one_way = significance(link.opposite) is not None
+    routes = evidence.associations[link.target] * evidence.associations[:, link.source]
+    beats_routes = link.partial_correlation > _MARGIN_OVER_ROUTES * routes.max()
+    return bool(is_far_beyond_chance and is_one_way and beats_routes)
 
 
-def rival(link: Link, least: float = 0) -> Objection | None:
-    """The strongest sign of another explanation, if it is over `least`. Each is a measured fact."""
-    evidence, opposite = link.evidence, link.opposite
-    legs = evidence.legs
-    routes = np.minimum(legs[link.to], legs[:, link.source])
+def rival_explanation(link: Link, threshold: float = 0) -> Objection | None:
+    """The strongest measured sign of another explanation, if it exceeds the `threshold`.
+
+    The signs are a correlation within the step ("driver"), a stronger opposite link ("echo"), and two
+    stronger links through a third series ("route").
+    """
+    strengths = link.evidence.significant_strengths
+    direct = strengths[link.cell]
+    opposite = strengths[link.opposite.cell]
+    routes = np.minimum(strengths[link.target], strengths[:, link.source])
     signs = {
         "driver": abs(link.residual_correlation),
-        "echo": legs[opposite.at] * (legs[opposite.at] > legs[link.at]),
-        "route": routes.max() * (routes.max() > legs[link.at]),
+        "echo": opposite if opposite > direct else 0.0,
+        "route": routes.max() if routes.max() > direct else 0.0,
     }
     # A confounder makes each series predict the other, and may make any third series look like a route.
-    is_foremost = signs["driver"] > max(signs["echo"], link.partial_correlation)
-    challenge = "driver" if is_foremost else max(signs, key=signs.__getitem__)
-    if signs[challenge] <= least:
+    if signs["driver"] > max(signs["echo"], link.partial_correlation):
+        challenge = "driver"
+    else:
+        challenge = max(signs, key=signs.__getitem__)
+    if signs[challenge] <= threshold:
         return None
+
     if challenge == "driver":
-        rest = (
+        because = "the series move together within a step, as they would under a shared hidden driver"
+        ending = (
             f", but the two also move together within a step (correlation {link.residual_correlation:.2f}). "
             "A hidden driver of both could explain all of it."
         )
-        return link.doubt(
-            "driver",
-            "the series move together within a step, as they would under a shared hidden driver",
-            rest,
-        )
+        return link.objection("driver", because, ending)
     if challenge == "echo":
-        rest = (
-            f", but {link.second} predicts {link.first} more strongly. Noise, or a curved response, leaves "
-            "such an echo of the opposite link."
+        ending = (
+            f", but {link.target_name} predicts {link.source_name} more strongly. Noise, or a curved "
+            "response, leaves such an echo of the opposite link."
         )
-        return link.doubt("echo", "it may be a mere echo of the opposite link", rest)
-    return link.doubt("route", f"the link may only pass through {link.name(int(routes.argmax()))}")
+        return link.objection("echo", "it may be a mere echo of the opposite link", ending)
+    mediator = link.name_of(int(routes.argmax()))
+    return link.objection("route", f"the link may only pass through {mediator}")
