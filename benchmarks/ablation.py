@@ -26,7 +26,7 @@ SWITCHES: dict[str, tuple[str, Any] | None] = {
     "trends": ("regression.design.table.level_columns", lambda values, _, rows: values[rows, :0]),
     "jumps": ("regression.design.levels._jumps", lambda _: []),
     "cycles": ("regression.design.table.find_cycles", lambda *_: []),
-    "the extra lag for a unit root": ("regression.design.table.UNIT_ROOT", 0),
+    "the extra lag for a unit root": ("data.preparing.unit_roots.UNIT_ROOT", 0),
     "weights for heteroskedasticity": ("links.regressions.volatility_weights", np.ones_like),
     "Huber's weights": ("links.robust._HUBER", np.inf),
     "`faint`": ("links.challenges.significance.FAINT", 0),

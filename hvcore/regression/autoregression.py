@@ -6,7 +6,7 @@ import numpy as np
 from scipy import stats
 
 from hvcore.data.sample import Sample
-from hvcore.regression.least_squares import Gram
+from hvcore.regression.least_squares import Factorisation, Gram
 from hvcore.support.arrays import Floats
 from hvcore.support.errors import InputError
 from hvcore.support.words import quoted
@@ -59,17 +59,19 @@ def regress(sample: Sample, lags: int, needed: int, method: str) -> Autoregressi
     present -= present.mean(axis=0)
     past -= past.mean(axis=0)
 
-    gram = Gram(past.T @ past, is_regular=True)
-    sums_of_squares, axes = np.linalg.eigh(gram.matrix)
+    gram = Gram(past.T @ past, Factorisation.SPECTRAL)
+    sums_of_squares, axes = gram.spectrum
     if sums_of_squares[0] < _SINGULAR * len(past):
         involved = np.flatnonzero(np.abs(axes[:, 0]) > _INVOLVED) % sample.n_series
         raise _no_noise(sample, set(involved.tolist()))
-    coefficients = gram.solve(past.T @ present)
-    # One round of refinement wins back the digits that the normal equations lose on trending data.
-    coefficients += gram.solve(past.T @ (present - past @ coefficients))
 
-    inverse = (gram.inverse + gram.inverse.T) / 2
-    fit = Autoregression(np.ascontiguousarray(coefficients.T), inverse, present - past @ coefficients)
+    def projection_of(targets: Floats) -> Floats:
+        return gram.solve((targets.T @ past).T).T
+
+    coefficients = projection_of(present)
+    # One round of refinement wins back the digits that the normal equations lose on trending data.
+    coefficients += projection_of(present - past @ coefficients.T)
+    fit = Autoregression(coefficients, gram.inverse, present - past @ coefficients.T)
     if fit.variances.min() < _NOISELESS:
         raise _no_noise(sample, {int(fit.variances.argmin())})
     return fit

@@ -5,6 +5,7 @@ Granger's fit, the grades and the effects all solve theirs with `Gram`, and test
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from enum import Enum, auto
 from functools import cached_property
 
 import numpy as np
@@ -32,17 +33,23 @@ def add_ridge(matrices: Floats, count: float) -> Floats:
     return matrices
 
 
+class Factorisation(Enum):
+    """How a `Gram` matrix is solved. They differ in what they do about collinear columns."""
+
+    CHOLESKY = auto()
+    """Adds the ridge, and keeps the factor for further targets. The first column must be the constant."""
+    LU = auto()
+    """For a matrix that has its ridge already, or for a stack of such matrices."""
+    SPECTRAL = auto()
+    """Adds no ridge. The caller reads the `spectrum`, and refuses collinear columns by name."""
+
+
 class Gram:
-    """Z'Z for regressors Z, with its factors. Targets that have the same rows share one.
+    """Z'Z for regressors Z, with its factors. Targets that have the same rows share one."""
 
-    By default Z's first column is the constant, and the matrix gets a ridge. That makes sure of a Cholesky
-    factor, which then serves every target. A matrix that `is_regular`, because the caller has added a ridge
-    or checked its rank, is solved as it stands, and may be a stack of matrices.
-    """
-
-    def __init__(self, matrix: Floats, is_regular: bool = False) -> None:
+    def __init__(self, matrix: Floats, factorisation: Factorisation = Factorisation.CHOLESKY) -> None:
         self.matrix = matrix
-        self._is_regular = is_regular
+        self._factorisation = factorisation
         self._parts: dict[bytes, Gram] = {}
 
     def only(self, columns: Ints) -> "Gram":
@@ -62,17 +69,32 @@ class Gram:
         return np.asarray(np.linalg.cholesky(add_ridge(self.matrix.copy(), count)), float)
 
     @cached_property
+    def spectrum(self) -> tuple[Floats, Floats]:
+        """The eigenvalues, which ascend, and the eigenvectors as columns."""
+        eigenvalues, eigenvectors = np.linalg.eigh(self.matrix)
+        return eigenvalues, eigenvectors
+
+    @cached_property
     def inverse(self) -> Floats:
-        if self._is_regular:
-            return np.asarray(np.linalg.inv(self.matrix), float)
-        inverse_root = linalg.lapack.dtrtri(self.root.T)[0]
-        return inverse_root @ inverse_root.T
+        match self._factorisation:
+            case Factorisation.CHOLESKY:
+                inverse_root = linalg.lapack.dtrtri(self.root.T)[0]
+                return inverse_root @ inverse_root.T
+            case Factorisation.LU:
+                return np.asarray(np.linalg.inv(self.matrix), float)
+            case Factorisation.SPECTRAL:
+                eigenvalues, eigenvectors = self.spectrum
+                return (eigenvectors / eigenvalues) @ eigenvectors.T
 
     def solve(self, cross: Floats) -> Floats:
         """The coefficients, from Z'y. That may have a column for each of several targets."""
-        if self._is_regular:
-            return np.asarray(np.linalg.solve(self.matrix, cross), float)
-        return linalg.lapack.dpotrs(self.root.T, cross)[0]
+        match self._factorisation:
+            case Factorisation.CHOLESKY:
+                return linalg.lapack.dpotrs(self.root.T, cross)[0]
+            case Factorisation.LU:
+                return np.asarray(np.linalg.solve(self.matrix, cross), float)
+            case Factorisation.SPECTRAL:
+                return (cross.T @ self.inverse).T
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,8 @@ from hvcore.data.plan import PER_COLUMN, Preparation
 from hvcore.data.preparing.prepare import DIFFERENCING, series_frame
 from hvcore.data.preparing.rows import longer_steps
 from hvcore.data.preparing.seasons import cycle_shows, positions, possible_cycles
-from hvcore.data.preparing.trends import lag_rows, unit_root_test, without_line
+from hvcore.data.preparing.trends import lag_rows, without_line
+from hvcore.data.preparing.unit_roots import unit_root_test
 from hvcore.data.timeline.grid import place_label, time_label
 from hvcore.data.timeline.steps import UNITS, Steps, intervals, step_seconds, step_words, steps_of, times_of
 from hvcore.support.arrays import Floats

@@ -1,4 +1,9 @@
-"""Seasonal cycles: where in a cycle each row lies, and the regressors that describe the cycle."""
+"""Seasonal cycles: where in a cycle each row lies, and the regressors that describe the cycle.
+
+These serve `prepare`, which takes a cycle out of the user's data. So a cycle must be one of the calendar's,
+and plainly large. `regression/design/cycles.py` has the opposite aim: it adds a regressor for any faint wave
+that could confound two series. One detector could not serve both.
+"""
 
 import numpy as np
 import pandas as pd

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hvcore.regression.ardl.moments import Moments, block
-from hvcore.regression.least_squares import Gram, add_ridge
+from hvcore.regression.least_squares import Factorisation, Gram, add_ridge
 from hvcore.support.arrays import Floats, Ints
 
 _FULLER_CONSTANT = 4
@@ -40,17 +40,17 @@ class Estimator(NamedTuple):
         if self.instruments is None:
             return plain
         cross = block(gram, self.instruments, with_target)
-        first_stage = Gram(block(gram, self.instruments, self.instruments), is_regular=True).solve(cross)
+        first_stage = Gram(block(gram, self.instruments, self.instruments), Factorisation.LU).solve(cross)
         fitted = cross.swapaxes(-1, -2) @ first_stage
         return add_ridge(plain + self.kappa * (fitted - plain), float(gram[..., -1, -1].max()))
 
     def solve(self, gram: Floats) -> Floats:
         products = self.products(gram)
-        return Gram(products[..., :-1, :-1], is_regular=True).solve(products[..., :-1, -1:])[..., 0]
+        return Gram(products[..., :-1, :-1], Factorisation.LU).solve(products[..., :-1, -1:])[..., 0]
 
     def inverse(self, gram: Floats) -> Floats:
         """Times the errors' variance, this is the textbook covariance."""
-        return Gram(self.products(gram)[:-1, :-1], is_regular=True).inverse
+        return Gram(self.products(gram)[:-1, :-1], Factorisation.LU).inverse
 
     def errors(self, moments: Moments) -> Floats:
         weights = np.zeros(moments.table.shape[1])  # For the whole table, as picking columns would copy them.

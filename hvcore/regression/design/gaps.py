@@ -5,46 +5,59 @@ result keeps its true coefficients. Interpolating would leak the future, and car
 let one series make up for another's gap: both invent links.
 """
 
+import math
+
 import numpy as np
 
 from hvcore.regression.least_squares import ROUNDING
 from hvcore.support.arrays import Bools, Floats
 
 ENOUGH_ROWS = 5000
-"""For a covariance matrix."""
+"""Judgement: for a covariance matrix."""
 MOST_CELLS = 2_000_000
-"""Of one working array."""
-_ROUNDS, _SETTLED = 30, 1e-3
+"""Judgement: of one working array. It bounds the memory."""
+_MOST_ROUNDS = 30
+"""Numerical: of EM."""
+_TOLERANCE = 1e-3
+"""Numerical: EM ends when the covariance's mean log-eigenvalue changes by less."""
 
 
 def fill_gaps(past: Floats, missing: Bools) -> None:
     """Overwrite the `missing` cells of `past`, which hold a first guess. The covariance is found by EM."""
-    every = -(-len(past) // ENOUGH_ROWS)
-    part, holes = past[::every].copy(), missing[::every]
-    doubt, before = np.zeros((past.shape[1],) * 2), np.inf
-    for _ in range(_ROUNDS):
+    stride = math.ceil(len(past) / ENOUGH_ROWS)
+    part = past[::stride].copy()
+    conditional_scatter = np.zeros((past.shape[1],) * 2)
+    previous_volume = np.inf
+    for _ in range(_MOST_ROUNDS):
         mean = part.mean(axis=0)
-        covariance = ((part - mean).T @ (part - mean) + doubt) / len(part)
-        sizes, axes = np.linalg.eigh(covariance)
-        sizes = np.maximum(sizes, ROUNDING * max(sizes[-1], 1))  # Or the rounds would diverge.
-        precision, volume = (axes / sizes) @ axes.T, np.log(sizes).mean()
-        if abs(volume - before) < _SETTLED:
+        covariance = ((part - mean).T @ (part - mean) + conditional_scatter) / len(part)
+        variances, axes = np.linalg.eigh(covariance)
+        variances = np.maximum(variances, ROUNDING * max(variances[-1], 1))  # Or the rounds would diverge.
+        precision = (axes / variances) @ axes.T
+        volume = np.log(variances).mean()
+        if abs(volume - previous_volume) < _TOLERANCE:
             break
-        doubt, before = _expect(part, holes, mean, precision), volume
-    _expect(past, missing, mean, precision)
+        conditional_scatter = _expectation_step(part, missing[::stride], mean, precision)
+        previous_volume = volume
+    _expectation_step(past, missing, mean, precision)
 
 
-def _expect(past: Floats, missing: Bools, mean: Floats, precision: Floats) -> Floats:
-    """Fill in place, and return the sum of the filled cells' conditional covariances."""
-    size, counts = len(mean), missing.sum(axis=1)
-    doubt = np.zeros(size * size)
-    for count in np.unique(counts[counts > 0]):
-        alike = np.flatnonzero(counts == count)
+def _expectation_step(past: Floats, missing: Bools, mean: Floats, precision: Floats) -> Floats:
+    """Fill in place, and return the sum of the filled cells' conditional covariances.
+
+    Rows that lack equally many cells are solved together, as one stack of matrices.
+    """
+    width = len(mean)
+    n_missing = missing.sum(axis=1)
+    scatter = np.zeros(width * width)
+    for count in np.unique(n_missing[n_missing > 0]):
+        alike = np.flatnonzero(n_missing == count)
         for rows in np.array_split(alike, 1 + len(alike) * count**2 // MOST_CELLS):
             holes = np.nonzero(missing[rows])[1].reshape(len(rows), count)
-            cells = holes[:, :, None] * size + holes[:, None, :]
-            spread = np.linalg.inv(precision.ravel()[cells])
-            pull = np.take_along_axis(np.where(missing[rows], 0, past[rows] - mean) @ precision, holes, 1)
-            past[rows[:, None], holes] = mean[holes] - np.einsum("rab,rb->ra", spread, pull)
-            doubt += np.bincount(cells.ravel(), spread.ravel(), size * size)
-    return doubt.reshape(size, size)
+            cells = holes[:, :, None] * width + holes[:, None, :]
+            covariances = np.linalg.inv(precision.ravel()[cells])
+            known_deviations = np.where(missing[rows], 0, past[rows] - mean)
+            pull = np.take_along_axis(known_deviations @ precision, holes, 1)
+            past[rows[:, None], holes] = mean[holes] - np.einsum("rab,rb->ra", covariances, pull)
+            scatter += np.bincount(cells.ravel(), covariances.ravel(), width * width)
+    return scatter.reshape(width, width)

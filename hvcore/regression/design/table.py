@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hvcore.data.outliers import outlier_excess
+from hvcore.data.preparing.unit_roots import could_be_random_walks
 from hvcore.regression.design.cycles import find_cycles
 from hvcore.regression.design.lagged import lagged_values
 from hvcore.regression.design.levels import level_columns
@@ -13,13 +14,20 @@ from hvcore.regression.design.special_series import is_schedule
 from hvcore.support.arrays import Bools, Floats, Ints
 
 LONGEST_DELAY = 24
-MOST_WEIGHED_ROWS, _STRETCHES = 50_000, 20
-"""Longer data is weighed on evenly spread stretches. This many rows settle every link that could count."""
+"""Judgement: the most lags, which is a day of hours or two years of months."""
+MOST_WEIGHED_ROWS = 50_000
+"""Judgement. Longer data is weighed on evenly spread stretches. This many rows settle every link that could
+count."""
+_STRETCHES = 20
+"""Judgement: the number of those stretches."""
 ROWS_PER_LAGGED_VALUE = 6
-MOST_LAGGED_VALUES, _MOST_FILLED = 400, 30
-"""In one row. Both bound the time."""
-UNIT_ROOT = 30
-"""Dickey and Fuller's 1% point for rows times (1 - root), with a trend."""
+"""Judgement: the rows that each lag of each series needs."""
+MOST_LAGGED_VALUES = 400
+"""Judgement: in one row. It bounds the time."""
+_MOST_FILLED = 30
+"""Judgement: the missing cells in an average row's past. It bounds the time of filling them."""
+_FEWEST_ROWS = 3
+"""Theory: a constant and a slope fit any two."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,53 +73,70 @@ class Regressors:
 
 def make_regressors(panel: Panel, lags: int | None = None) -> Regressors | None:
     """None if no row has a past. Without `lags`, there are as many as the rows can bear."""
-    sample, k = panel.sample, panel.sample.n_series
-    age, known = sample.ages, ~np.isnan(sample.values)
-    rows = np.flatnonzero((age > 0) & (known & np.roll(known, 1, axis=0)).any(axis=1))
-    if len(rows) < 3:
+    sample = panel.sample
+    k = sample.n_series
+    age = sample.ages
+    has_value = ~np.isnan(sample.values)
+    follows_a_value = (has_value & np.roll(has_value, 1, axis=0)).any(axis=1)
+    rows = np.flatnonzero((age > 0) & follows_a_value)
+    if len(rows) < _FEWEST_ROWS:
         return None
-    is_part, rows = len(rows) > MOST_WEIGHED_ROWS, spread_rows(rows, MOST_WEIGHED_ROWS)
+    is_part = len(rows) > MOST_WEIGHED_ROWS
+    rows = spread_rows(rows, MOST_WEIGHED_ROWS)
 
-    excess = outlier_excess(sample.values)
-    values = sample.values - excess
+    outliers = outlier_excess(sample.values)
+    values = sample.values - outliers
     scale = np.maximum(np.nanstd(values, axis=0), 1e-12)
-    values, excess = (values - np.nanmean(values, axis=0)) / scale, excess / scale
-    known = _measured(panel)
-    is_sparse = np.array([not is_dense(own, age) for own in known.T])
-    both = np.hstack([values, panel.controls])
-    for series in np.flatnonzero(is_sparse):
-        both[:, series] = _carried(values[:, series], age)
-    lags = lags or longest_lag(both, age, rows)
-    rows, lagged = _lagged(both, k, age, rows, lags)
+    values = (values - np.nanmean(values, axis=0)) / scale
+    outliers = outliers / scale
 
-    trend, cycles = level_columns(values, panel.trials, rows), find_cycles(panel, values, rows)
-    blocks = [np.ones((len(rows), 1)), trend, *(cycle.columns for cycle in cycles), lagged]
-    edges = np.cumsum([block.shape[1] for block in blocks])
-    places = np.split(np.arange(edges[-1]), edges[:-1])
-    now, before = np.split(places[-1], [panel.controls.shape[1]])
-    before = before.reshape(lags, -1)
-    usable = known[rows] & ~np.isnan(both[rows - 1, :k])
-    changes = np.where(usable, values[rows] - both[rows - 1, :k], 0)
+    is_measured = _measured(panel)
+    is_sparse = np.array([not is_dense(column, age) for column in is_measured.T])
+    predictors = np.hstack([values, panel.controls])
+    for series in np.flatnonzero(is_sparse):
+        predictors[:, series] = _carried_forward(values[:, series], age)
+    lags = lags or longest_lag(predictors, age, rows)
+    rows, lagged = _lagged(predictors, k, age, rows, lags)
+
+    cycles = find_cycles(panel, values, rows)
+    trend = level_columns(values, panel.trials, rows)
+    table, places = _side_by_side([np.ones((len(rows), 1)), trend, *(c.columns for c in cycles), lagged])
+    _, trend_places, *cycle_places, lagged_places = places
+    present_controls, past_places = np.split(lagged_places, [panel.controls.shape[1]])
+    past_places = past_places.reshape(lags, -1)
+
+    last_values = predictors[rows - 1, :k]
+    usable = is_measured[rows] & ~np.isnan(last_values)
+    changes = np.where(usable, values[rows] - last_values, 0)
+    # In a series with variance 1, the mean square of the changes is 2 (1 - correlation).
     persistence = 1 - (changes**2).sum(axis=0) / np.maximum(2 * usable.sum(axis=0), 1)
-    counts = np.where(is_sparse, usable.sum(axis=0), len(rows))
+    n_rows = np.where(is_sparse, usable.sum(axis=0), len(rows))
+    are_schedules = np.array([is_schedule(series) for series in values.T])
     return Regressors(
         rows=rows,
-        table=np.concatenate([block.T for block in blocks], out=np.empty((edges[-1], len(rows)))).T,
-        trend=places[1],
-        cycles={cycle.name: columns for cycle, columns in zip(cycles, places[2:-1], strict=True)},
+        table=table,
+        trend=trend_places,
+        cycles={cycle.name: columns for cycle, columns in zip(cycles, cycle_places, strict=True)},
         sure_cycles=tuple(cycle.name for cycle in cycles if cycle.is_sure),
-        controls=np.vstack([now, before[:, k:]]),
-        past=before[:, :k],
+        controls=np.vstack([present_controls, past_places[:, k:]]),
+        past=past_places[:, :k],
         present=np.nan_to_num(values[rows]),
         usable=usable,
         is_sparse=is_sparse,
-        has_unit_root=((1 - persistence) * counts < UNIT_ROOT) & ~np.array(list(map(is_schedule, values.T))),
+        has_unit_root=could_be_random_walks(persistence, n_rows) & ~are_schedules,
         persistence=persistence,
-        is_clean=~excess[rows].any(axis=1),
-        outliers=excess,
+        is_clean=~outliers[rows].any(axis=1),
+        outliers=outliers,
         scale=scale,
         is_part=is_part,
     )
+
+
+def _side_by_side(blocks: list[Floats]) -> tuple[Floats, list[Ints]]:
+    """One table, stored column by column, and the places of each block's columns in it."""
+    edges = np.cumsum([block.shape[1] for block in blocks])
+    transposed = np.concatenate([block.T for block in blocks], out=np.empty((edges[-1], len(blocks[0]))))
+    return transposed.T, np.split(np.arange(edges[-1]), edges[:-1])
 
 
 def is_dense(known: Bools, age: Ints) -> bool:
@@ -121,36 +146,43 @@ def is_dense(known: Bools, age: Ints) -> bool:
 
 def _measured(panel: Panel) -> Bools:
     """(steps, series). A value that is held for many steps counts once."""
-    sample, known = panel.sample, ~np.isnan(panel.sample.values)
-    for series in sample.places_of(name for name, column in panel.computed.items() if column.kind == "held"):
-        known[1:, series] &= np.diff(sample.values[:, series]) != 0
-    return known
+    sample = panel.sample
+    is_measured = ~np.isnan(sample.values)
+    held = [name for name, column in panel.computed.items() if column.kind == "held"]
+    for series in sample.places_of(held):
+        is_measured[1:, series] &= np.diff(sample.values[:, series]) != 0
+    return is_measured
 
 
-def _carried(series: Floats, age: Ints) -> Floats:
-    """The latest value within the segment. A long gap stays one."""
-    steps, known = np.arange(len(series)), ~np.isnan(series)
-    since = steps - np.maximum.accumulate(np.where(known, steps, 0))
-    usual = np.median(np.diff(steps[known])) if known.sum() > 1 else 0
-    return np.where(since <= np.minimum(age, LONGEST_DELAY + usual), series[steps - since], np.nan)
+def _carried_forward(series: Floats, age: Ints) -> Floats:
+    """The latest value within the segment. A long gap stays a gap."""
+    steps = np.arange(len(series))
+    is_known = ~np.isnan(series)
+    since_known = steps - np.maximum.accumulate(np.where(is_known, steps, 0))
+    usual_interval = np.median(np.diff(steps[is_known])) if is_known.sum() > 1 else 0
+    is_recent = since_known <= np.minimum(age, LONGEST_DELAY + usual_interval)
+    return np.where(is_recent, series[steps - since_known], np.nan)
 
 
 def spread_rows(rows: Ints, most: int) -> Ints:
     """At most so many of the rows, in stretches from all over them."""
     if len(rows) <= most:
         return rows
-    starts = np.linspace(0, len(rows) - most // _STRETCHES, _STRETCHES).astype(int)
-    return rows[(starts[:, None] + np.arange(most // _STRETCHES)).ravel()]
+    length = most // _STRETCHES
+    starts = np.linspace(0, len(rows) - length, _STRETCHES).astype(int)
+    return rows[(starts[:, None] + np.arange(length)).ravel()]
 
 
 def longest_lag(values: Floats, age: Ints, rows: Ints) -> int:
     """As far back as the rows can bear, and as half of them reach within their trial."""
-    width, absent = values.shape[1], np.isnan(values[rows]).sum(axis=1).mean()
+    width = values.shape[1]
+    missing_per_row = np.isnan(values[rows]).sum(axis=1).mean()
+    effective_rows = len(rows) * (1 - missing_per_row / width)
     bounds = (
         LONGEST_DELAY,
-        len(rows) * (1 - absent / width) / (ROWS_PER_LAGGED_VALUE * width),
+        effective_rows / (ROWS_PER_LAGGED_VALUE * width),
         MOST_LAGGED_VALUES / width,
-        _MOST_FILLED / max(absent, 1e-9),
+        _MOST_FILLED / max(missing_per_row, 1e-9),
         np.median(age[rows]),
     )
     return max(1, int(min(bounds)))

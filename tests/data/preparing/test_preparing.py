@@ -9,7 +9,7 @@ import pytest
 from scipy.signal import lfilter
 
 from hvcore.data import Preparation, advise, macro_example, prepare
-from hvcore.data.preparing.trends import unit_root_test
+from hvcore.data.preparing.unit_roots import unit_root_test
 from hvcore.data.timeline.steps import steps_of
 from hvcore.support.errors import InputError
 

@@ -3,11 +3,11 @@
 import numpy as np
 from scipy import stats
 
+from hvcore.data.preparing.unit_roots import UNIT_ROOT
 from hvcore.regression.ardl.estimator import Estimator
 from hvcore.regression.ardl.lag_table import START
 from hvcore.regression.ardl.moments import Moments, block
 from hvcore.regression.ardl.resampling import block_count
-from hvcore.regression.design.table import UNIT_ROOT
 from hvcore.support.arrays import Floats, Ints
 
 _SLOW, _AMONG_WALKS, _APART = 4, 4.0, 10
