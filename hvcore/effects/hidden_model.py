@@ -18,7 +18,7 @@ from hvcore.effects.setting import Setting
 from hvcore.effects.timing import shown_steps, sure_steps
 from hvcore.effects.ways import Strategy
 from hvcore.links.granger import granger_tests
-from hvcore.regression.ardl.responses.step_response import Response
+from hvcore.regression.ardl.responses.response import Response
 from hvcore.regression.design.table import make_regressors
 from hvcore.support.arrays import Floats
 from hvcore.support.errors import InputError

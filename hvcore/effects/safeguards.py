@@ -14,8 +14,8 @@ from hvcore.effects.setting import Setting
 from hvcore.effects.ways import Strategy
 from hvcore.regression.ardl.resampling import DRAWS
 from hvcore.regression.ardl.responses.local_projection import Projection, local_projections
+from hvcore.regression.ardl.responses.response import Response
 from hvcore.regression.ardl.responses.shock import CauseDynamics
-from hvcore.regression.ardl.responses.step_response import Response
 from hvcore.support.arrays import Floats
 
 Obstacle = Literal["instruments", "unstable", "range", "noise"]

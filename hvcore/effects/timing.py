@@ -3,7 +3,7 @@
 import numpy as np
 
 from hvcore.effects.safeguards import Course, Curve
-from hvcore.regression.ardl.responses.step_response import Responder, Response
+from hvcore.regression.ardl.responses.response import Responder, Response
 from hvcore.support.arrays import Bools, Floats
 
 _HORIZONS = [

@@ -10,7 +10,7 @@ from hvcore.regression.ardl.error_structures import LeastSquares, fit_least_squa
 from hvcore.regression.ardl.identification.instrumental import Instrumented, fit_instrumented
 from hvcore.regression.ardl.identification.proximal import WEAK, Proximal, fit_proximal
 from hvcore.regression.ardl.moments import TooFewRows
-from hvcore.regression.ardl.responses.step_response import Responder, Response
+from hvcore.regression.ardl.responses.response import Responder, Response
 from hvcore.regression.ardl.system import ArdlFit
 from hvcore.support.errors import InputError
 from hvcore.support.progress import Monitor

@@ -23,7 +23,8 @@ from hvcore.regression.ardl.panels.mean_group import fit_trials
 from hvcore.regression.ardl.record import make_record
 from hvcore.regression.ardl.resampling import partitions
 from hvcore.regression.ardl.responses.local_projection import local_projections
-from hvcore.regression.ardl.responses.step_response import LagSystem, Response, blend
+from hvcore.regression.ardl.responses.response import Response, blend
+from hvcore.regression.ardl.responses.step_response import LagSystem
 from hvcore.regression.ardl.selection.costs import dispersions
 from hvcore.regression.ardl.selection.search import chain, penalty, select
 from hvcore.regression.ardl.system import Layout

@@ -13,7 +13,7 @@ from scipy.special import expit
 from hvcore.regression.ardl.cochrane_orcutt import cochrane_orcutt
 from hvcore.regression.ardl.equation import Equation
 from hvcore.regression.ardl.moments import FEWEST_SPARE_ROWS
-from hvcore.regression.ardl.responses.step_response import Response, blend
+from hvcore.regression.ardl.responses.response import Response, blend
 from hvcore.regression.ardl.selection.search import FAINTEST, penalty
 from hvcore.regression.ardl.system import (
     ArdlFit,

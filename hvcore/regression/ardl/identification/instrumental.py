@@ -18,7 +18,7 @@ from hvcore.regression.ardl.identification.anderson_rubin import anderson_rubin
 from hvcore.regression.ardl.lag_table import lag_weights, single_lags
 from hvcore.regression.ardl.moments import Moments
 from hvcore.regression.ardl.resampling import DRAWS, partitions, student
-from hvcore.regression.ardl.responses.step_response import Response
+from hvcore.regression.ardl.responses.response import Response
 from hvcore.regression.ardl.system import (
     ArdlFit,
     Layout,

@@ -13,7 +13,8 @@ from hvcore.regression.ardl.averaging import fit_equation
 from hvcore.regression.ardl.equation import Equation
 from hvcore.regression.ardl.lag_table import make_lag_table, single_lags
 from hvcore.regression.ardl.moments import FEWEST_SPARE_ROWS, Moments
-from hvcore.regression.ardl.responses.step_response import LagSystem, Response
+from hvcore.regression.ardl.responses.response import Response
+from hvcore.regression.ardl.responses.step_response import LagSystem
 from hvcore.regression.ardl.selection.search import chain, select
 from hvcore.regression.ardl.system import ArdlFit, Layout, choose_equations
 from hvcore.support.arrays import Floats

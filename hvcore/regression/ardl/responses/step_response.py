@@ -1,6 +1,7 @@
 """Run a fitted system forward, with the cause held one unit higher from step 0."""
 
-from collections.abc import Callable, Mapping, Sequence
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress
@@ -10,80 +11,26 @@ import numpy as np
 
 from hvcore.regression.ardl.averaging import Coefficients
 from hvcore.regression.ardl.lag_table import lag_weights
-from hvcore.regression.ardl.resampling import DRAWS, errors_of_a_mean
+from hvcore.regression.ardl.resampling import errors_of_a_mean
+from hvcore.regression.ardl.responses.response import Response
 from hvcore.regression.ardl.terms import Term
 from hvcore.regression.recursion import Feedback, run_forward
 from hvcore.support.arrays import Floats
 
-NUDGE, _GOLDEN, _EXACT_DRAWS = 1e-7, (5**0.5 - 1) / 2, 400
+NUDGE = 1e-7
+"""Numerical: the step of a finite difference."""
+_EXACT_DRAWS = 400
+"""Judgement: how many draws are run through the system in full. It bounds the time."""
 _LARGEST = 1e30
 """Numerical: where an explosive curve is stopped."""
 _GROWTH_WINDOW = 25
 """Judgement: the steps, beyond the longest lag, over which growth is measured."""
-_RETREAT, _MOST_RETREATS = 0.9, 30
-"""Numerical: the steps in which an explosive trial is moved towards the mean."""
+_RETREAT = 0.9
+"""Numerical: the factor by which an explosive trial is moved towards the mean, again and again."""
+_MOST_RETREATS = 30
+"""Numerical."""
 _MOST_GRADIENTS = 100
-"""Of trials, to bound the time."""
-
-
-@dataclass(frozen=True, eq=False)
-class Response:
-    """A curve over the steps, with draws of its error."""
-
-    estimate: Floats
-    errors: Floats
-    """(draws, steps)."""
-    linear_errors: Floats | None = None
-    """(kinds, draws, steps): the same to first order, then as each other kind of draw has them."""
-
-    @cached_property
-    def band(self) -> Floats:
-        """(2, steps): the ends of the 95% interval. The draws give it its lopsided shape, and it is widened
-        as far as any other kind asks. Those are taken to first order, as a jackknife means them: drawn out in
-        full, one odd stretch of the data would make the system explode."""
-        ends = np.quantile(self.errors, [0.025, 0.975], axis=0)
-        if self.linear_errors is not None:
-            low, high = np.quantile(self.linear_errors, [0.025, 0.975], axis=1)
-            same = np.quantile(self.linear_errors[0, : len(self.errors)], [0.025, 0.975], axis=0)
-            ends += [low.min(axis=0), high.max(axis=0)] - same
-        return self.estimate + np.array([np.minimum(ends[0], 0), np.maximum(ends[1], 0)])
-
-    @property
-    def pulse(self) -> "Response":
-        """To a push of one step, after which the cause is as it would have been."""
-        return self.mapped(lambda curves: np.diff(curves, prepend=0))
-
-    def with_kind(self, errors: Floats) -> "Response":
-        """With a band that also holds the middle 95% of these draws."""
-        assert self.linear_errors is not None
-        return Response(self.estimate, self.errors, np.concatenate([self.linear_errors, [errors]]))
-
-    def at(self, steps: Sequence[int] | slice) -> "Response":
-        return self.mapped(lambda curves: curves[..., steps])
-
-    def mapped(self, linear: Callable[[Floats], Floats]) -> "Response":
-        """By a linear function along the steps, which are each array's last axis."""
-        others = None if self.linear_errors is None else linear(self.linear_errors)
-        return Response(linear(self.estimate), linear(self.errors), others)
-
-
-Responder = Callable[[int], Response]
-"""From a horizon."""
-
-
-def blend(first: Response, second: Response, weight: float) -> Response:
-    """The average, and the mixture of the draws. `weight` is the second's. The first is the more general
-    model, so its last kind of draw, which is for doubt about the model, stays whole."""
-    assert first.linear_errors is not None
-    assert second.linear_errors is not None
-    gap, count = second.estimate - first.estimate, len(first.errors)
-    # Multiples of the golden ratio share out any first part of the draws evenly. Opposite draws stay in
-    # pairs.
-    is_second = (np.arange(DRAWS)[:, None] // 2 * _GOLDEN + 0.5) % 1 < weight
-    errors = np.where(is_second[:count], second.errors + gap, first.errors)
-    linear = np.where(is_second, second.linear_errors + gap, first.linear_errors)
-    linear[-1] = first.linear_errors[-1]
-    return Response(first.estimate + weight * gap, errors - weight * gap, linear - weight * gap)
+"""Judgement: over how many trials a gradient is averaged. It bounds the time."""
 
 
 def step_responses(
@@ -149,16 +96,19 @@ class LagSystem:
     def growth(self) -> float:
         """The factor by which a disturbance grows in each step, in the long run, while the cause is held.
         Over 1, the system is explosive."""
-        terms, coefficients = {}, []
+        # The cause's terms do not bear on that, so one immediate push stands for them all.
+        terms = {}
+        coefficients = []
         for series, equation in self.equations.items():
             is_push = np.array([term.series == self.cause for term in equation.terms], dtype=bool)
             terms[series] = [Term(self.cause, 0), *compress(equation.terms, ~is_push)]
             coefficients += [float(is_push.any()), *equation.estimate[~is_push]]
-        window = _GROWTH_WINDOW + max(term.lag for own in terms.values() for term in own)
+        window = _GROWTH_WINDOW + max(term.lag for equation in terms.values() for term in equation)
         held = step_responses(self.cause, terms, np.array([coefficients]), 4 * window)[0]
         if np.abs(held).max() >= _LARGEST:
             return np.inf
-        before, after = np.abs(np.diff(held))[2 * window :].reshape(2, window).max(axis=1)
+        late_pulse = np.abs(np.diff(held))[2 * window :]
+        before, after = late_pulse.reshape(2, window).max(axis=1)
         return float((after / before) ** (1 / window)) if before > 1e-9 else 0.0
 
     def gradient(self, horizon: int, systems: Floats | None = None) -> Floats:
@@ -172,13 +122,20 @@ class LagSystem:
     @cached_property
     def _trials(self) -> Floats | None:
         """(2, trials, terms), as in `Coefficients`, for those that have coefficients of their own."""
-        every = list(self.equations.values())
-        own = [equation.by_trial[0] for equation in every if equation.by_trial is not None]
-        if not own or (which := ~np.isnan(np.hstack(own)).any(axis=1)).sum() < 2:
+        equations = self.equations.values()
+        by_trial = [equation.by_trial[0] for equation in equations if equation.by_trial is not None]
+        if not by_trial:
             return None
-        alike = np.ones((2, which.sum(), 1))
-        parts = [alike * e.estimate if e.by_trial is None else e.by_trial[:, which] for e in every]
-        shrunk, fitted = np.dstack(parts)
+        is_fitted = ~np.isnan(np.hstack(by_trial)).any(axis=1)
+        if is_fitted.sum() < 2:
+            return None
+        blocks = []
+        for equation in equations:
+            if equation.by_trial is None:
+                blocks.append(np.tile(equation.estimate, (2, is_fitted.sum(), 1)))
+            else:
+                blocks.append(equation.by_trial[:, is_fitted])
+        shrunk, fitted = np.dstack(blocks)
         return np.array([self._without_explosions(shrunk), fitted])
 
     @property
@@ -198,10 +155,10 @@ class LagSystem:
         is_push = np.array([term.series == self.cause for term in terms])
         for _ in range(_MOST_RETREATS):
             held = step_responses(self.cause, kicked, np.where(is_push, 1.0, systems), steps)
-            early, late = (
-                np.abs(np.diff(held, prepend=0))[:, :steps].reshape(len(systems), 2, -1).max(axis=2).T
-            )
-            if not (explodes := (late > early) | (np.abs(held).max(axis=1) >= _LARGEST)).any():
+            pulses = np.abs(np.diff(held, prepend=0))[:, :steps]
+            early, late = pulses.reshape(len(systems), 2, -1).max(axis=2).T
+            explodes = (late > early) | (np.abs(held).max(axis=1) >= _LARGEST)
+            if not explodes.any():
                 break
             retreated = self.estimate + _RETREAT * (systems - self.estimate)
             systems = np.where(explodes[:, None] & ~is_push, retreated, systems)
@@ -218,7 +175,8 @@ class LagSystem:
 
     def response(self, horizon: int, draws: int = _EXACT_DRAWS) -> Response:
         """Only so many `draws` are run in full."""
-        estimate, drawn = self.estimate, np.dstack([e.draws for e in self.equations.values()])
+        estimate = self.estimate
+        drawn = np.dstack([equation.draws for equation in self.equations.values()])
         if self._trials is not None and self.is_mean_group:
             return self._mean_over_trials(self._trials[0], drawn - estimate, horizon, draws)
         systems = np.vstack([estimate, drawn[0, :draws], estimate + NUDGE * np.eye(len(estimate))])
@@ -230,6 +188,7 @@ class LagSystem:
         own: those of the coefficients, through the mean gradient, and those of a mean over unlike curves."""
         each = self.by_trial(horizon)
         assert each is not None
-        linear = errors @ self.gradient(horizon, systems[:: -(-len(systems) // _MOST_GRADIENTS)])
+        stride = math.ceil(len(systems) / _MOST_GRADIENTS)
+        linear = errors @ self.gradient(horizon, systems[::stride])
         between = errors_of_a_mean(each.noisy, np.random.default_rng(0))
         return Response(each.shrunk.mean(axis=0), linear[0, :draws], np.insert(linear, 1, between, axis=0))
