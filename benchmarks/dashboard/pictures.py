@@ -28,8 +28,26 @@ def draw_effect(page: Page) -> None:
     page.screenshot(path=_PICTURES / "rain.png")
 
 
+def draw_all_methods(page: Page, url: str) -> None:
+    """The paper's worked example, from Build to every method's heatmap and RMSE."""
+    page.goto(url)
+    driver.settle(page)
+    driver.open_page(page, "Build")
+    driver.choose(page, "Start from an example", "The paper's worked example")
+    driver.click(page, "What affects what?")
+    page.get_by_text("All methods side by side").click()
+    for title in ("Likelihood", "Algorithm 1", "Algorithm 2", "Typical error (RMSE)"):
+        page.locator(".gtitle").filter(has_text=title).wait_for(timeout=240_000)
+    page.get_by_role("progressbar").first.wait_for(state="detached", timeout=240_000)
+    page.mouse.move(0, 0)
+    driver.settle(page)
+    page.screenshot(path=_PICTURES / "methods.png", clip={"x": 0, "y": 0, "width": 1366, "height": 724})
+
+
 def main() -> None:
     with driver.serve() as server, driver.chromium() as browser:
+        draw_all_methods(browser.new_page(viewport={"width": 1366, "height": 768}), server.url)
+
         page, frames = browser.new_page(viewport={"width": 1366, "height": 768}), []
         page.goto(server.url)
         driver.settle(page)
