@@ -3,6 +3,7 @@
 import re
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pandas as pd
@@ -42,6 +43,25 @@ def test_the_examples_in_the_docs_run(page, tmp_path, monkeypatch, capsys):
         printed = capsys.readouterr().out
         assert not shown or shown.strip() == printed.strip()
         assert all(promised in printed for promised in re.findall(r"# prints: (.*)", example))
+
+
+def test_no_class_name_is_used_twice():
+    sources = [path.read_text(encoding="utf-8") for path in (ROOT / "hvcore").rglob("*.py")]
+    names = Counter(name for source in sources for name in re.findall(r"^class (\w+)", source, re.MULTILINE))
+    assert [name for name, count in names.items() if count > 1] == []
+
+
+def test_the_docs_name_only_modules_that_exist():
+    files = [
+        path.as_posix()
+        for top in ("hvcore", "pages", "benchmarks", "tests")
+        for path in (ROOT / top).rglob("*.py")
+    ]
+    for page in PAGES:
+        for name in re.findall(r"`((?:\w+/)+\w+\.py)`", page.read_text(encoding="utf-8")):
+            assert any(file.endswith(f"/{name}") for file in files) or "shared" in name, (
+                f"{page.name}: {name}"
+            )
 
 
 def anchors(page):
