@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from hvcore.effects.result import is_told
+from hvcore.effects.result import is_estimable
 from hvcore.report import actions
 from hvcore.report.figures.responses import response_figure
 from hvcore.report.what_if import Paths, paths_of_effect, systems_of
@@ -75,7 +75,7 @@ def by_the_effect() -> None:
     action, value = choose_action(ends[0])
     if (effect := effect_views.estimate(workspace, data, ends, in_units=True)) is None:
         return
-    if is_told(effect):
+    if is_estimable(effect):
         hold, size = action != actions.NUDGE, actions.subject(data, ends[0]).change(action, value)
         at = effect.horizon if hold else int(effect.pulse["estimate"].abs().argmax())
         tell(ends, action, value, paths_of_effect(effect, size, hold), at)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from hvcore.effects import timing
 from hvcore.effects.safeguards import Course, guarded
 from hvcore.effects.setting import Setting
-from hvcore.effects.ways import Strategy, ranked
+from hvcore.effects.strategies import Strategy, ranked
 from hvcore.regression.ardl.responses.shock import CauseDynamics, cause_dynamics
 
 

@@ -21,9 +21,9 @@ from hvcore.effects.safeguards import Course
 from hvcore.effects.same_step import answer_with_same_step
 from hvcore.effects.setting import make_setting
 from hvcore.effects.spread import spread_of
+from hvcore.effects.strategies import regression_ways
 from hvcore.effects.timing import peak_step, timing_of
 from hvcore.effects.units import Units
-from hvcore.effects.ways import regression_ways
 from hvcore.effects.wording import remarks
 from hvcore.effects.wording.headline import headline
 from hvcore.effects.wording.methods import methods

@@ -15,8 +15,8 @@ from hvcore.effects.preparing.columns import Columns
 from hvcore.effects.question import Question
 from hvcore.effects.safeguards import Course
 from hvcore.effects.setting import Setting
+from hvcore.effects.strategies import Strategy
 from hvcore.effects.timing import shown_steps, sure_steps
-from hvcore.effects.ways import Strategy
 from hvcore.links.granger import granger_tests
 from hvcore.regression.ardl.responses.response import Response
 from hvcore.regression.design.table import make_regressors

@@ -8,7 +8,7 @@ from hvcore.effects.answer import Answer, answer_by
 from hvcore.effects.preparing.columns import Columns
 from hvcore.effects.question import Question
 from hvcore.effects.setting import Setting, make_setting
-from hvcore.effects.ways import Strategy, fit_way
+from hvcore.effects.strategies import Strategy, fit_way
 from hvcore.regression.design.special_series import is_compounding
 from hvcore.support.arrays import Floats
 from hvcore.support.errors import InputError

@@ -7,7 +7,7 @@ import pandas as pd
 
 from hvcore.effects.question import Roles
 from hvcore.effects.units import Units
-from hvcore.effects.wording.way_names import WAY_NAMES
+from hvcore.effects.wording.strategy_names import STRATEGY_NAMES
 from hvcore.support.display import Displayed, views
 from hvcore.support.errors import InputError
 
@@ -156,7 +156,7 @@ class Effect(Displayed):
             )
         quoted = curves.assign(**{name: curves[name] * self.push for name in ("estimate", "low", "high")})
         figure = views().effect_figure_of(quoted, self.cause, self.outcome, self.step, kind, _units(self))
-        if not is_told(self):
+        if not is_estimable(self):
             figure.layout.title.text += ": the data cannot tell"
         return figure
 
@@ -181,12 +181,12 @@ def ways_table(effect: Effect) -> pd.DataFrame:
     for way, *numbers in ways[~ways["way"].isin(effect._unfair)].to_numpy():
         total, low, high = units.written(*(effect.push * number for number in numbers))
         told = ("cannot tell", "") if way in effect._untold else (total, f"{low} to {high}")
-        rows.append((WAY_NAMES[way], *told))
+        rows.append((STRATEGY_NAMES[way], *told))
     title = "total" if units.rise == "1" else f"total for {units.rise} more"
     return pd.DataFrame(rows, columns=["way", title, "95% interval"])
 
 
-def is_told(effect: Effect) -> bool:
+def is_estimable(effect: Effect) -> bool:
     """Whether the data can tell the total."""
     return effect.way not in effect._untold
 

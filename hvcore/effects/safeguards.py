@@ -11,7 +11,7 @@ import numpy as np
 from scipy import special
 
 from hvcore.effects.setting import Setting
-from hvcore.effects.ways import Strategy
+from hvcore.effects.strategies import Strategy
 from hvcore.regression.ardl.resampling import DRAWS
 from hvcore.regression.ardl.responses.local_projection import Projection, local_projections
 from hvcore.regression.ardl.responses.response import Response

@@ -7,7 +7,7 @@ import numpy as np
 from hvcore.effects import timing
 from hvcore.effects.answer import Answer, answer_by
 from hvcore.effects.checks.of_fit import same_step_tests
-from hvcore.effects.ways import fit_way
+from hvcore.effects.strategies import fit_way
 from hvcore.support.errors import InputError
 from hvcore.support.progress import Monitor
 

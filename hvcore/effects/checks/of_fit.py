@@ -8,8 +8,8 @@ import numpy as np
 from hvcore.effects.checks.finding import LEVEL, NOTICEABLE, Finding, differ
 from hvcore.effects.safeguards import Course
 from hvcore.effects.setting import Setting
-from hvcore.effects.ways import Strategy
-from hvcore.effects.wording.way_names import WAY_NAMES
+from hvcore.effects.strategies import Strategy
+from hvcore.effects.wording.strategy_names import STRATEGY_NAMES
 from hvcore.regression.ardl.estimator import Estimator
 from hvcore.regression.ardl.moments import FEWEST_SPARE_ROWS, Moments
 from hvcore.regression.ardl.resampling import Partition
@@ -69,7 +69,7 @@ def agreement(ways: Sequence[Strategy], courses: Mapping[str, Course]) -> Iterat
     """Among the ways that should each get past a hidden driver."""
     first, *others = [way.key for way in ways if way.is_sound and courses[way.key].is_told] or [""]
     if apart := [key for key in others if differ(courses[first].held, courses[key].held)]:
-        names = listing(WAY_NAMES[key].lower() for key in (first, *apart))
+        names = listing(STRATEGY_NAMES[key].lower() for key in (first, *apart))
         yield Finding(
             "agreement", False, f"The answers by {names} disagree, so an assumption of one of them is false."
         )

@@ -8,7 +8,7 @@ from scipy import stats
 
 from hvcore.effects.checks.finding import LEVEL, NOTICEABLE, Finding
 from hvcore.effects.setting import Setting
-from hvcore.effects.ways import Strategy
+from hvcore.effects.strategies import Strategy
 from hvcore.regression.ardl.estimator import Estimator
 from hvcore.regression.ardl.identification.instrumental import Instrumented
 from hvcore.regression.ardl.identification.proximal import USUAL_MISFIT, WEAK, Proximal

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from hvcore.analysis.analyze import Analysis
 from hvcore.effects.answer import Answer
 from hvcore.effects.setting import Setting
-from hvcore.effects.ways import Strategy
+from hvcore.effects.strategies import Strategy
 from hvcore.regression.ardl.equation import Equation
 from hvcore.regression.ardl.error_structures import LeastSquares
 from hvcore.regression.ardl.identification.instrumental import Instrumented

@@ -1,6 +1,6 @@
 """What each way to an answer is called, in sentences, tables and legends."""
 
-WAY_NAMES = {
+STRATEGY_NAMES = {
     "input": "Outside input",
     "instruments": "Instruments",
     "proxies": "Proxies",
