@@ -11,7 +11,7 @@ import hvcore
 from benchmarks.cases import TRUTH, Case, counts, real_cases
 from benchmarks.common import markdown, pooled, repeat
 from benchmarks.reference import reference_log_likelihood
-from hvcore.analysis.analyze import Analysis
+from hvcore.analysis.result import Analysis
 from hvcore.data.sample import make_sample
 from hvcore.support.arrays import Floats
 from hvcore.support.progress import Monitor

@@ -1,1 +1,1 @@
-"""The answer. `analyze` weighs, selects, fits and checks, and gives the verdict, statuses and grades."""
+"""The full analysis. `analyze.py` shows its steps in order, and `result.py` what it returns."""

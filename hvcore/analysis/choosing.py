@@ -1,9 +1,7 @@
 """Choose the model, and stop as soon as cheap evidence shows that none can be supported."""
 
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, partial
-from itertools import compress
 
 import numpy as np
 
@@ -16,20 +14,27 @@ from hvcore.var.checks.check_model import check_reach
 from hvcore.var.checks.of_fit import check_scores
 from hvcore.var.checks.of_series import is_plainly_gaussian
 from hvcore.var.checks.result import BEYOND_DOUBT, Check
-from hvcore.var.likelihood.search.bfgs import Solution
-from hvcore.var.selection.candidates import Brief, FittedModel
+from hvcore.var.selection.candidates import FittedModel, SearchOptions
 from hvcore.var.selection.choice import Choice
 from hvcore.var.selection.stepwise import compare_models
 
 CHOICE_ROWS = 20_000
-"""Models are compared on at most this many rows, and the chosen one is fitted to all."""
-PILOT_ROWS, _PILOT_ROWS_A_SERIES = 2500, 250
-"""Samples of over twice the larger number get a first walk on that many rows."""
-_MOVING = 0.02
-"""The share of a run's steps at which each series must change."""
+"""Models of a long sample are compared on this many rows, and the chosen one is fitted to all. Judgement."""
+_LONG_FOR_CHOICE = 1.5
+"""A sample counts as long if it has over this many times those rows. Judgement."""
+PILOT_ROWS = 2500
+"""A pilot search, on this many rows, shows cheaply whether every model fails. Judgement."""
+_PILOT_ROWS_PER_SERIES = 250
+"""The pilot has this many rows for each series, if that is more. Judgement."""
+_LONG_FOR_PILOT = 2
+"""There is a pilot only if the sample has over this many times its rows. Judgement."""
+_THOROUGH_FACTOR = 2
+"""A thorough search has this many times the starts. Judgement."""
+_LEAST_CHANGING_SHARE = 0.02
+"""A series is nearly constant in a stretch if it changes at less than this share of the steps. Judgement."""
 _EARLY_ENDS = {
-    "hopeless": "even the largest model would fail the check of the past",
-    "spoilt": "no larger model would mend a wild value",
+    "no model fits": "even the largest model would fail the check of the past",
+    "outlier": "no larger model would mend a wild value",
     "given up": "ever larger models still left a plain pattern in their errors",
     "pilot failed": "the best model of a part of the rows plainly failed on that part",
     "gaussian": "the noise shows no sign of any shape but a bell curve",
@@ -40,100 +45,134 @@ _EARLY_ENDS = {
 class Chosen:
     choice: Choice
     part: Sample
-    """The rows on which it was made."""
+    """The rows on which the choice was made."""
     early_end: str | None
     """A key of `_EARLY_ENDS`, if a thorough search would try more models."""
-    beyond_reach: Check | None = None
+    failed_independence: Check | None = None
     """The independence check, if even the largest model would fail it beyond doubt."""
-    misfit: Check | None = None
-    """The check of the best model's errors, if it fails that beyond doubt."""
+    failed_innovations: Check | None = None
+    """The check of the best model's innovations, if it fails beyond doubt."""
 
     @property
-    def is_beaten(self) -> bool:
-        """Whether the best model is known not to be supported."""
-        return bool(self.beyond_reach or self.misfit or self.choice.is_outrun)
+    def is_known_to_fail(self) -> bool:
+        """Whether it is already known that the best model will not be supported."""
+        return bool(self.failed_independence or self.failed_innovations or self.choice.faster_system_wins)
 
     @property
     def notes(self) -> list[str]:
-        notes = [f"The search ended early, since {_EARLY_ENDS[self.early_end]}."] if self.early_end else []
-        outrun = "The search went no further, since a system that acts faster than the rows fits better."
-        return notes + [outrun] * self.choice.is_outrun
+        notes = []
+        if self.early_end:
+            notes.append(f"The search ended early, since {_EARLY_ENDS[self.early_end]}.")
+        if self.choice.faster_system_wins:
+            notes.append(
+                "The search went no further, since a system that acts faster than the rows fits better."
+            )
+        return notes
 
 
-def choose(sample: Sample, brief: Brief, thorough: bool, workers: Workers, monitor: Monitor) -> Chosen:
+def choose(
+    sample: Sample, options: SearchOptions, thorough: bool, workers: Workers, monitor: Monitor
+) -> Chosen:
     monitor.report(0, "Looking for quick signs of what will fit")
-    beyond_reach = check_reach(sample, brief.max_lags, brief.seed)
-    chosen = _choose(sample, brief, beyond_reach, thorough, workers, monitor)
-    # A weak driver with spiky noise can pass for a curve in that look, which has no model to go by. It shows
-    # itself when a simple model leaves no pattern. So does an outlier, but no larger model mends that.
-    is_curve = beyond_reach and beyond_reach.faults == ("nonlinear",) and not gross_outliers(sample.values)
-    if is_curve and not _misfit(brief.seed, chosen.choice.ranked[0]):
-        return _choose(sample, brief, None, thorough, workers, monitor)
+    failed_independence = check_reach(sample, options.max_lags, options.seed)
+    search = _choose_thoroughly if thorough else _choose_with_early_ends
+    chosen = search(sample, options, failed_independence, workers, monitor)
+
+    # That first check has no model to go by, so a weak driver with spiky noise can pass for a nonlinearity.
+    # If a simple model leaves no pattern, the failure is dropped and the search is repeated. An outlier can
+    # look the same, but no larger model mends that.
+    seems_nonlinear = failed_independence and failed_independence.faults == ("nonlinear",)
+    may_be_a_driver = seems_nonlinear and not gross_outliers(sample.values)
+    if may_be_a_driver and not _failed_innovations(options.seed, chosen.choice.best):
+        return search(sample, options, None, workers, monitor)
     return chosen
 
 
-def _choose(
+def _choose_thoroughly(
     sample: Sample,
-    brief: Brief,
-    beyond_reach: Check | None,
-    thorough: bool,
+    options: SearchOptions,
+    failed_independence: Check | None,
     workers: Workers,
     monitor: Monitor,
 ) -> Chosen:
-    misfit_of = cache(partial(_misfit, brief.seed))
-    part = pilot = _most_complete(sample, CHOICE_ROWS, 1.5)
-    if thorough:
-        brief = replace(brief, starts=2 * brief.starts)
-    else:
-        is_gaussian = is_plainly_gaussian(sample)
-        brief = replace(brief, is_gaussian=is_gaussian, is_hopeless=bool(beyond_reach), is_far_off=misfit_of)
-        wild = gross_outliers(sample.values)
-        brief = replace(brief, is_spoilt=not all(is_passed_on(sample.values, one) for one in wild))
-        pilot = _most_complete(part, max(PILOT_ROWS, _PILOT_ROWS_A_SERIES * sample.n_series), 2)
-    choice, split = None, 0.05
-    if pilot is not part:
-        split = 1 if brief.is_hopeless else split + len(pilot.values) / len(part.values)
-        with suppress(InputError):  # Those rows may be too patchy, or too still, for any model.
-            choice = compare_models(pilot, brief, workers, monitor.part(0.05, split))
-    if choice and (is_piloted := brief.is_hopeless or bool(misfit_of(choice.ranked[0]))):
-        part = pilot
-    else:
-        choice, is_piloted = compare_models(part, brief, workers, monitor.part(split, 1)), False
-    misfit = None if thorough or brief.is_hopeless else misfit_of(choice.ranked[0])
-    ends = (
-        brief.is_hopeless,
-        choice.is_given_up and brief.is_spoilt,
-        choice.is_given_up,
-        is_piloted,
-        brief.is_gaussian,
+    part = _best_stretch(sample, CHOICE_ROWS, long_from=_LONG_FOR_CHOICE)
+    options = replace(options, starts=_THOROUGH_FACTOR * options.starts)
+    choice = compare_models(part, options, workers, monitor.part(0.05, 1))
+    return Chosen(choice, part, early_end=None, failed_independence=failed_independence)
+
+
+def _choose_with_early_ends(
+    sample: Sample,
+    options: SearchOptions,
+    failed_independence: Check | None,
+    workers: Workers,
+    monitor: Monitor,
+) -> Chosen:
+    failed_innovations_of = cache(partial(_failed_innovations, options.seed))
+    outliers = gross_outliers(sample.values)
+    options = replace(
+        options,
+        is_gaussian=is_plainly_gaussian(sample),
+        simplest_only=bool(failed_independence),
+        has_isolated_outlier=not all(is_passed_on(sample.values, outlier) for outlier in outliers),
+        is_misspecified=failed_innovations_of,
     )
-    return Chosen(choice, part, next(compress(_EARLY_ENDS, ends), None), beyond_reach, misfit)
+    part = _best_stretch(sample, CHOICE_ROWS, long_from=_LONG_FOR_CHOICE)
+    pilot_rows = max(PILOT_ROWS, _PILOT_ROWS_PER_SERIES * sample.n_series)
+    pilot = _best_stretch(part, pilot_rows, long_from=_LONG_FOR_PILOT)
+
+    def chosen(choice: Choice, rows: Sample) -> Chosen:
+        early_end = _early_end(choice, options, pilot_failed=rows is not part)
+        failed_innovations = None if options.simplest_only else failed_innovations_of(choice.best)
+        return Chosen(choice, rows, early_end, failed_independence, failed_innovations)
+
+    pilot_done = 0.05
+    if pilot is not part:
+        pilot_done = 1 if options.simplest_only else 0.05 + len(pilot.values) / len(part.values)
+        try:
+            choice = compare_models(pilot, options, workers, monitor.part(0.05, pilot_done))
+        except InputError:
+            pass  # The pilot's rows may have too many gaps, or vary too little, for any model.
+        else:
+            if options.simplest_only or failed_innovations_of(choice.best):
+                return chosen(choice, pilot)
+    return chosen(compare_models(part, options, workers, monitor.part(pilot_done, 1)), part)
 
 
-def _misfit(seed: int, fitted: FittedModel) -> Check | None:
-    """By the fast filter, and only if that objects, by the near-exact one."""
+def _early_end(choice: Choice, options: SearchOptions, pilot_failed: bool) -> str | None:
+    if options.simplest_only:
+        return "no model fits"
+    if choice.is_given_up:
+        return "outlier" if options.has_isolated_outlier else "given up"
+    if pilot_failed:
+        return "pilot failed"
+    if options.is_gaussian:
+        return "gaussian"
+    return None
 
-    def check(solution: Solution) -> Check:
-        objective, rng = solution.objective, np.random.default_rng(seed)
-        return check_scores(objective.sample, objective.normal_scores(solution.point.theta), True, rng)
 
+def _failed_innovations(seed: int, fitted: FittedModel) -> Check | None:
+    """The check of a fit's innovations, if it fails beyond doubt with the fast filter and also with the
+    near-exact one. The second, which is slower, runs only if the first fails."""
     for solution in dict.fromkeys([fitted.solutions[0], fitted.best]):
-        found = check(solution)
-        if found.p_value is None or found.p_value >= BEYOND_DOUBT:
+        objective = solution.objective
+        scores = objective.normal_scores(solution.point.theta)
+        check = check_scores(objective.sample, scores, is_rough=True, rng=np.random.default_rng(seed))
+        if check.p_value is None or check.p_value >= BEYOND_DOUBT:
             return None
-    return found
+    return check
 
 
-def _most_complete(sample: Sample, rows: int, beyond: float) -> Sample:
-    """A run of so many rows, if the sample has `beyond` times more. One in which every series moves is
-    preferred."""
-    if len(sample.values) <= beyond * rows:
+def _best_stretch(sample: Sample, rows: int, long_from: float) -> Sample:
+    """The whole sample, or a stretch of so many `rows` if it has over `long_from` times as many. Stretches in
+    which no series is nearly constant are preferred, and then those with the fewest gaps."""
+    if len(sample.values) <= long_from * rows:
         return sample
 
-    def flaws(run: Sample) -> tuple[bool, float]:
-        moving = (np.abs(np.diff(run.values, axis=0)) > 0).mean(axis=0)
-        return moving.min() < _MOVING, np.isnan(run.values).mean(axis=0).max()
+    def flaws(stretch: Sample) -> tuple[bool, float]:
+        changing_shares = (np.abs(np.diff(stretch.values, axis=0)) > 0).mean(axis=0)
+        missing_shares = np.isnan(stretch.values).mean(axis=0)
+        return changing_shares.min() < _LEAST_CHANGING_SHARE, missing_shares.max()
 
-    return min(
-        (sample.between(t, t + rows) for t in range(0, len(sample.values) - rows + 1, rows)), key=flaws
-    )
+    starts = range(0, len(sample.values) - rows + 1, rows)
+    return min((sample.between(start, start + rows) for start in starts), key=flaws)

@@ -1,20 +1,19 @@
 """Take the controls' effect out of the series, for a model that has no place for them."""
 
-from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
+from hvcore.analysis.paths import forced_response, without_path
 from hvcore.data.sample import Sample
 from hvcore.regression.design.panel import Panel
 from hvcore.regression.design.table import Regressors, make_regressors
 from hvcore.regression.least_squares import squares_by_target
 from hvcore.support.arrays import Floats
 from hvcore.support.errors import InputError
-from hvcore.var.process.simulation import recurse
 
-_BLOCK = 8192
-"""Rows whose whole states are held at once."""
+_ROWS_PER_COLUMN = 2
+"""Each series needs more than this many rows for each lag of a series or of a control. Judgement."""
 
 
 def without_controls(panel: Panel) -> Sample:
@@ -23,51 +22,38 @@ def without_controls(panel: Panel) -> Sample:
     A control's effect lingers and spreads through the links, so a regression on its own last values would
     leave much of it behind. Its whole path through a fitted autoregression is subtracted instead.
     """
-    sample, regressors = panel.sample, make_regressors(panel)
-    if regressors is None or regressors.usable.sum(axis=0).min() <= 2 * (
-        regressors.past.size + regressors.controls.size
-    ):
+    sample = panel.sample
+    regressors = make_regressors(panel)
+    if regressors is None or not _has_enough_rows(regressors):
         raise InputError("Too few rows are left to allow for the controls. Add rows, or use fewer controls.")
-    direct, feedback = _autoregression(regressors)
-    controls, pushes = np.nan_to_num(panel.controls), np.zeros(sample.values.shape)
-    for start, stop in pairwise([*sample.starts, len(pushes)]):
-        for lag, weights in enumerate(direct[: stop - start]):
-            pushes[start + lag : stop] += controls[start : stop - lag] @ weights
-    return less_path(sample, response(sample, pushes, feedback) * regressors.scale)
+    of_controls, of_series = _fit_autoregression(regressors)
+    controls = np.nan_to_num(panel.controls)
+    forcing = np.zeros(sample.values.shape)
+    for start, stop in pairwise([*sample.starts, len(forcing)]):
+        for lag, coefficients in enumerate(of_controls[: stop - start]):
+            forcing[start + lag : stop] += controls[start : stop - lag] @ coefficients
+    return without_path(sample, forced_response(sample, forcing, of_series) * regressors.scale)
 
 
-def response(sample: Sample, pushes: Floats, feedback: Floats) -> Floats:
-    """Of an autoregression, (lags, from, to), that starts each segment at rest."""
-    lags, k = feedback.shape[:2]
-    companion = np.eye(lags * k, k=k)
-    companion[:, :k] = feedback.reshape(-1, k)
-    radius = max(1, np.abs(np.linalg.eigvals(companion)).max())  # An explosive fit's path would overflow.
-    companion[:, :k] = (feedback / radius ** np.arange(1, lags + 1)[:, None, None]).reshape(-1, k)
-    transition, path = np.ascontiguousarray(companion.T), np.empty(pushes.shape)
-    for start, stop in pairwise([*sample.starts, len(path)]):
-        state = np.zeros(lags * k)
-        for first in range(start, stop, _BLOCK):
-            states = np.pad(pushes[first : min(stop, first + _BLOCK)], ((0, 0), (0, len(state) - k)))
-            recurse(transition, state, states)
-            path[first : first + len(states)], state = states[:, :k], states[-1].copy()
-    return path
+def _has_enough_rows(regressors: Regressors) -> bool:
+    n_columns = regressors.past.size + regressors.controls.size
+    return bool(regressors.usable.sum(axis=0).min() > _ROWS_PER_COLUMN * n_columns)
 
 
-def less_path(sample: Sample, path: Floats) -> Sample:
-    values = sample.values - path
-    spread = np.nanstd(values, axis=0)
-    return replace(sample, values=(values - np.nanmean(values, axis=0)) / spread, scale=sample.scale * spread)
-
-
-def _autoregression(regressors: Regressors) -> tuple[Floats, Floats]:
-    """The controls' effects from lag 0 on, and the series' from lag 1 on, each as (lags, from, to)."""
-    by_lag, k = np.hstack([regressors.past, regressors.controls[1:]]), regressors.past.shape[1]
-    columns = np.r_[0, regressors.controls[0], by_lag.ravel()]
-    sizes = 1 + regressors.controls.shape[1] + by_lag.shape[1] * np.arange(1, regressors.lags + 1)
+def _fit_autoregression(regressors: Regressors) -> tuple[Floats, Floats]:
+    """The controls' coefficients from lag 0 on, and the series' from lag 1 on, each as (lags, from, to). AIC
+    chooses one lag order for all."""
+    k = regressors.past.shape[1]
+    n_controls = regressors.controls.shape[1]
+    columns_by_lag = np.hstack([regressors.past, regressors.controls[1:]])
+    columns = np.r_[0, regressors.controls[0], columns_by_lag.ravel()]
     usable = regressors.usable & regressors.is_clean[:, None]
-    targets = list(squares_by_target(regressors.table[:, columns], regressors.present, usable))
-    size = sizes[np.argmin(sum(s.count * np.log(s.nested_rss[sizes - 1]) + 2 * sizes for s in targets))]
-    weights = np.column_stack([squares.only(np.arange(size)).coefficients for squares in targets])
-    now, before = np.split(weights[1:], [regressors.controls.shape[1]])
-    before = before.reshape(-1, by_lag.shape[1], k)
-    return np.concatenate([now[None], before[:, k:]]), before[:, :k]
+    equations = list(squares_by_target(regressors.table[:, columns], regressors.present, usable))
+
+    sizes = 1 + n_controls + (k + n_controls) * np.arange(1, regressors.lags + 1)
+    aic = sum(squares.count * np.log(squares.nested_rss[sizes - 1]) + 2 * sizes for squares in equations)
+    chosen = np.arange(sizes[np.argmin(aic)])
+    coefficients = np.column_stack([squares.only(chosen).coefficients for squares in equations])
+    same_step = coefficients[1 : 1 + n_controls]
+    lagged = coefficients[1 + n_controls :].reshape(-1, k + n_controls, k)
+    return np.concatenate([same_step[None], lagged[:, k:]]), lagged[:, :k]

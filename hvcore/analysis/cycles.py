@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hvcore.analysis.controls import less_path, response
+from hvcore.analysis.paths import forced_response, without_path
 from hvcore.data.outliers import outlier_excess
 from hvcore.data.sample import Sample
 from hvcore.regression.design.cycles import find_cycles
@@ -12,47 +12,67 @@ from hvcore.regression.design.panel import Panel
 from hvcore.support.arrays import Floats
 
 _MOST_ROWS = 100_000
-"""Each wave is held for every row."""
-_LAGS, _ROUNDS = 4, 6
+"""Longer samples keep their cycles, since each wave would be held in memory for every row. Judgement."""
+_LAGS = 4
+"""The order of the autoregression in which the waves are measured again. Judgement."""
+_ROWS_PER_COLUMN = 5
+"""That autoregression is fitted only if it has this many rows for each regressor. Judgement."""
+_ROUNDS = 6
+"""Its rounds of iteratively reweighted least squares. Judgement."""
+_CAUCHY_SCALE = 2
+"""The scale of Cauchy's weights, in median absolute residuals. Judgement."""
+_LEAST_SCALE = 1e-9
+"""The floor of that scale, for a perfect fit. Numerical."""
+_RCOND = 1e-10
+"""Singular values of a Gram matrix below this share of the greatest are ignored. Numerical."""
 
 
 def without_cycles(panel: Panel, sample: Sample) -> tuple[Sample, tuple[str, ...]]:
-    """`sample` is the panel's, perhaps without its controls. Also returns the cycles' names."""
+    """The sample without its cycles, and their names. `sample` is the panel's, perhaps less its controls."""
     rows = np.flatnonzero(~np.isnan(sample.values).all(axis=1))
     if not _LAGS < len(rows) <= _MOST_ROWS:
         return sample, ()
-    cycles = find_cycles(replace(panel, sample=sample), sample.values - outlier_excess(sample.values), rows)
+    cleaned = sample.values - outlier_excess(sample.values)
+    cycles = find_cycles(replace(panel, sample=sample), cleaned, rows)
     if not cycles:
         return sample, ()
+
     waves = np.zeros((len(sample.values), 1 + sum(cycle.columns.shape[1] for cycle in cycles)))
     waves[rows] = np.hstack([np.ones((len(rows), 1)), *(cycle.columns for cycle in cycles)])
-    known = ~np.isnan(sample.values)
-    sizes = [
-        _solve(waves, np.nan_to_num(own), 1.0 * seen)
-        for own, seen in zip(sample.values.T, known.T, strict=True)
+    amplitudes = [
+        _weighted_least_squares(waves, np.nan_to_num(series), weights=np.where(np.isnan(series), 0.0, 1.0))
+        for series in sample.values.T
     ]
-    sample = less_path(sample, waves @ np.transpose(sizes))
-    return less_path(sample, _what_is_left(sample, waves)), tuple(cycle.name for cycle in cycles)
+    sample = without_path(sample, waves @ np.transpose(amplitudes))
+    sample = without_path(sample, _remaining_waves(sample, waves))
+    return sample, tuple(cycle.name for cycle in cycles)
 
 
-def _solve(table: Floats, target: Floats, weights: Floats) -> Floats:
-    scaled = table * np.sqrt(weights)[:, None]
-    return np.asarray(np.linalg.lstsq(scaled.T @ scaled, (weights * target) @ table, 1e-10)[0], float)
-
-
-def _what_is_left(sample: Sample, waves: Floats) -> Floats:
-    """Least squares leaves faint waves, which the model would find, since it trusts the calm rows most. So
-    they are measured again in an autoregression that does the same, with Cauchy's weights."""
-    rows, k = np.flatnonzero(sample.has_history(_LAGS)), sample.n_series
-    table = np.hstack([*(sample.values[rows - lag] for lag in range(1, _LAGS + 1)), waves[rows]])
-    if len(rows) < 5 * table.shape[1]:
+def _remaining_waves(sample: Sample, waves: Floats) -> Floats:
+    """Least squares leaves faint waves. The model would find them, since it gives most weight to the rows
+    with small shocks. So they are measured again, in a robust autoregression that does the same."""
+    k = sample.n_series
+    rows = np.flatnonzero(sample.has_history(_LAGS))
+    past = [sample.values[rows - lag] for lag in range(1, _LAGS + 1)]
+    table = np.hstack([*past, waves[rows]])
+    if len(rows) < _ROWS_PER_COLUMN * table.shape[1]:
         return np.zeros(sample.values.shape)
-    found = np.empty((table.shape[1], k))
-    for i, target in enumerate(sample.values[rows].T):
-        weights = np.ones(len(rows))
-        for _ in range(_ROUNDS):
-            found[:, i] = _solve(table, target, weights)
-            errors = np.abs(target - table @ found[:, i])
-            weights = 1 / (1 + (errors / max(2 * np.median(errors), 1e-9)) ** 2)
-    pushes = waves[:, 1:] @ found[_LAGS * k + 1 :]
-    return response(sample, pushes, found[: _LAGS * k].reshape(_LAGS, k, k))
+    coefficients = np.column_stack([_cauchy_regression(table, series) for series in sample.values[rows].T])
+    of_past = coefficients[: _LAGS * k].reshape(_LAGS, k, k)
+    of_waves = coefficients[_LAGS * k + 1 :]  # The first column of `waves` is the constant.
+    return forced_response(sample, waves[:, 1:] @ of_waves, of_past)
+
+
+def _cauchy_regression(table: Floats, target: Floats) -> Floats:
+    weights = np.ones(len(target))
+    for _ in range(_ROUNDS):
+        coefficients = _weighted_least_squares(table, target, weights)
+        sizes = np.abs(target - table @ coefficients)
+        scale = max(_CAUCHY_SCALE * np.median(sizes), _LEAST_SCALE)
+        weights = 1 / (1 + (sizes / scale) ** 2)
+    return coefficients
+
+
+def _weighted_least_squares(table: Floats, target: Floats, weights: Floats) -> Floats:
+    scaled = table * np.sqrt(weights)[:, None]
+    return np.asarray(np.linalg.lstsq(scaled.T @ scaled, (weights * target) @ table, rcond=_RCOND)[0], float)

@@ -14,10 +14,11 @@ from hvcore.var.likelihood.result import LikelihoodFit
 from hvcore.var.likelihood.search.bfgs import Effort
 from hvcore.var.likelihood.search.multistart import distinct
 from hvcore.var.likelihood.summary import summarise
-from hvcore.var.selection.candidates import Brief
-from hvcore.var.selection.intervals import Intervals, intervals_of
+from hvcore.var.selection.candidates import FittedModel, SearchOptions
+from hvcore.var.selection.intervals import FINAL, Intervals, intervals_of
 
-_FINAL, _BEATEN = Effort(100, 0.01), Effort(40, 0.02)
+_FOR_A_FAILED_MODEL = Effort(steps=40, tolerance=0.02)
+"""A model that is known to fail gets less effort, since its links will not be trusted. Judgement."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,61 +26,84 @@ class Finished:
     fit: LikelihoodFit
     checks: ModelCheck
     others: list[Intervals]
-    """Of the other models that the data leaves open. Empty unless the fit is supported."""
+    """The intervals of the other models that the data leaves open. Empty unless the fit is supported."""
     delayed: list[Intervals]
-    """Of a delayed driver that fits better, whatever the verdict."""
+    """The intervals of a delayed driver that fits better, whatever the verdict."""
 
 
-def finish(chosen: Chosen, sample: Sample, brief: Brief, workers: Workers, monitor: Monitor) -> Finished:
+def finish(
+    chosen: Chosen, sample: Sample, options: SearchOptions, workers: Workers, monitor: Monitor
+) -> Finished:
     choice = chosen.choice
-    rivals = [*choice.close, *choice.plausibly_faster, *choice.plausibly_delayed]
-    # For the progress bar, each rival is about as much work as the fit.
-    share = 1 / (1 + len(rivals) * (chosen.part is sample and not chosen.is_beaten))
-    label = f"Finishing the model with {choice.ranked[0].model.describe()}"
-    fit = _fit_chosen(chosen, sample, brief, workers, monitor.part(0, 0.8 * share, label))
-    checks = _checks(sample, fit, chosen, brief.seed, monitor.part(0.8 * share, share, "Checking the model"))
-    widening = monitor.part(share, 1, "Allowing for other plausible models")
-    covered = rivals if verdict_of(fit, checks)[0] == "supported" else []
-    wanted = covered or choice.better_delayed
-    found = {
-        rival: intervals_of(rival, workers, widening.part(i / len(wanted), (i + 1) / len(wanted)))
-        for i, rival in enumerate(wanted)
-    }
-    others, delayed = (
-        [one for fitted in own for one in found[fitted]] for own in (covered, choice.better_delayed)
+    plausible = [*choice.close, *choice.plausibly_faster, *choice.plausibly_delayed]
+    checks_done = 1.0
+    if chosen.part is sample and not chosen.is_known_to_fail:
+        # For the progress bar, each other plausible model is about as much work as the fit.
+        checks_done = 1 / (1 + len(plausible))
+    fit_done = 0.8 * checks_done
+
+    fitting = monitor.part(0, fit_done, f"Finishing the model with {choice.best.model.describe()}")
+    fit = _fit_chosen(chosen, sample, options, workers, fitting)
+    checking = monitor.part(fit_done, checks_done, "Checking the model")
+    checks = _checks(sample, fit, chosen, options.seed, checking)
+
+    verdict, _ = verdict_of(fit, checks)
+    covered = plausible if verdict == "supported" else []
+    # A delayed driver that fits better is also plausible, so it is among any that are covered.
+    needed = covered or choice.better_delayed
+    widening = monitor.part(checks_done, 1, "Allowing for other plausible models")
+    intervals: dict[FittedModel, list[Intervals]] = {}
+    for index, fitted in enumerate(needed):
+        part = widening.part(index / len(needed), (index + 1) / len(needed))
+        intervals[fitted] = intervals_of(fitted, workers, part)
+    return Finished(
+        fit,
+        checks,
+        others=[each for fitted in covered for each in intervals[fitted]],
+        delayed=[each for fitted in choice.better_delayed for each in intervals[fitted]],
     )
-    return Finished(fit, checks, others, delayed)
 
 
 def _fit_chosen(
-    chosen: Chosen, sample: Sample, brief: Brief, workers: Workers, monitor: Monitor
+    chosen: Chosen, sample: Sample, options: SearchOptions, workers: Workers, monitor: Monitor
 ) -> LikelihoodFit:
-    """Fit to all rows: by the near-exact filter, unless they are too many for it, or the fit is beaten."""
-    best, is_part, fitting = chosen.choice.ranked[0], chosen.part is not sample, monitor.part(0, 0.3)
-    search, free = (
-        best.model.search(sample, workers, brief.zeros) if is_part else best.search.using(workers),
-        None,
-    )
-    if chosen.is_beaten:
-        solutions = search.resume(best.solutions[:1], fitting, effort=_BEATEN)
-    elif is_part:
-        solutions = search.run(brief.starts, brief.seed, fitting)
+    """Fit the best model to all the rows. The near-exact filter is used unless the model was chosen on a part
+    of them, or is known to fail."""
+    best = chosen.choice.best
+    was_chosen_on_a_part = chosen.part is not sample
+    if was_chosen_on_a_part:
+        search = best.model.search(sample, workers, options.zeros)
     else:
-        solutions = search.refine([best.best, *distinct(best.solutions)[1:]], fitting, _FINAL)
+        search = best.search.using(workers)
+
+    fitting = monitor.part(0, 0.3)
+    if chosen.is_known_to_fail:
+        solutions = search.resume(best.solutions[:1], fitting, effort=_FOR_A_FAILED_MODEL)
+    elif was_chosen_on_a_part:
+        solutions = search.run(options.starts, options.seed, fitting)
+    else:
+        solutions = search.refine([best.best, *distinct(best.solutions)[1:]], fitting, FINAL)
+
+    unrestricted = None
     if search.specification.is_restricted:
         testing = monitor.part(0.3, 0.5, "Fitting without the fixed zeros, to test them")
-        wider = best.model.search(sample, workers)
-        free = wider.run(brief.starts, brief.seed, testing, also_from=solutions[:1])[0]
-        free = free if is_part or chosen.is_beaten else wider.refine([free], testing, _FINAL)[0]
-    care = HASTY if chosen.is_beaten else FULL
-    return summarise(search, solutions, free, workers, monitor.part(0.5 if free else 0.3, 1), care)
+        without_zeros = best.model.search(sample, workers)
+        unrestricted = without_zeros.run(options.starts, options.seed, testing, also_from=solutions[:1])[0]
+        if not (was_chosen_on_a_part or chosen.is_known_to_fail):
+            unrestricted = without_zeros.refine([unrestricted], testing, FINAL)[0]
+
+    care = HASTY if chosen.is_known_to_fail else FULL
+    summarising = monitor.part(0.5 if unrestricted else 0.3, 1)
+    return summarise(search, solutions, unrestricted, workers, summarising, care)
 
 
 def _checks(sample: Sample, fit: LikelihoodFit, chosen: Chosen, seed: int, monitor: Monitor) -> ModelCheck:
-    """What ended the search counts against the model, even if its final fit scrapes through."""
+    """A failure that ended the search counts against the model, even if the final fit just passes."""
     checks = check_model(sample, seed, fit=fit, cancel=monitor.cancel, progress=monitor.relay)
-    if chosen.beyond_reach and checks.independence.passed:
-        checks = blaming_outliers(replace(checks, independence=chosen.beyond_reach), sample)
-    if chosen.misfit and checks.innovations and checks.innovations.passed:
-        checks = replace(checks, innovations=chosen.misfit)
-    return replace(checks, sampling=check_sampling(chosen.choice)) if chosen.choice.faster else checks
+    if chosen.failed_independence and checks.independence.passed:
+        checks = blaming_outliers(replace(checks, independence=chosen.failed_independence), sample)
+    if chosen.failed_innovations and checks.innovations and checks.innovations.passed:
+        checks = replace(checks, innovations=chosen.failed_innovations)
+    if chosen.choice.faster:
+        checks = replace(checks, sampling=check_sampling(chosen.choice))
+    return checks

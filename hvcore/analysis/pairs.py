@@ -17,45 +17,58 @@ def join_levels(
     is_noisy: bool = False,
     is_supported: bool = True,
 ) -> Weighing:
-    """`links` are the model's, or None unless it describes the data. Unless it is supported too, they only
-    cast doubt. `ruled_out` holds the (from, to) that the caller fixed at zero for every lag, and `is_noisy`
-    says that the model has sensor noise."""
-    by_pair = {} if links is None else dict(list(links.groupby(["from", "to"])))
+    """The weighing, with its grades changed by the model's `links`.
+
+    `links` is None unless the model describes the data. Unless the model `is_supported` too, they can only
+    cast doubt. `ruled_out` holds each (from, to) that the caller fixed at zero for every lag, and `is_noisy`
+    says that the model has sensor noise.
+    """
+    links_by_pair = {} if links is None else dict(list(links.groupby(["from", "to"])))
 
     def changes(row: Row) -> Row:
-        ends = row["from"], row["to"]
-        if ends in ruled_out or row["to"] in weighing.inputs:
+        pair = row["from"], row["to"]
+        if pair in ruled_out or row["to"] in weighing.inputs:
             return _ruled_out(row)
-        if {*ends} & {*weighing.computed} or row["challenge"] == "copy":  # The model took them as they came.
+        # The model took computed and collinear columns at face value, so it cannot judge their links.
+        if _has_a_computed_end(row, weighing) or row["challenge"] == "copy" or pair not in links_by_pair:
             return {}
-        found = _by_the_model(row, by_pair[ends], n_hidden, is_noisy, is_supported) if ends in by_pair else {}
+        by_lag = links_by_pair[pair]
+        effects = by_lag[by_lag["status"].isin(["effect", "masked"])]
+        if len(effects):
+            return _confirmed(row, effects)
         # A hidden driver cannot explain an input's link away.
-        is_kept = (
-            row["from"] in weighing.inputs and row["grade"] == "likely" and found.get("grade") != "effect"
-        )
-        return {} if is_kept else found
+        if row["from"] in weighing.inputs and row["grade"] == "likely":
+            return {}
+        return _explained_away(row, by_lag, n_hidden, is_noisy, is_supported)
 
     return regraded(weighing, changes)
 
 
 def doubt_by_delay(weighing: Weighing, answers: Sequence[Intervals], names: Sequence[str]) -> Weighing:
-    """`answers` are those of a delayed driver that fits better than any model of the paper's. The challenges
-    cannot tell it from a link."""
+    """Make a likely link doubtful if a delayed driver can do without it. The challenges cannot tell such a
+    driver from a link. `answers` are its intervals, if it fits better than any model of the paper's."""
+    if not answers:
+        return weighing
 
     def changes(row: Row) -> Row:
-        source, to = row["from"], row["to"]
-        is_open = source not in weighing.inputs and not {source, to} & {*weighing.computed}
-        if not (is_open and row["grade"] == "likely" and row["delay"] <= LONGEST_DELAY):
+        source, target = row["from"], row["to"]
+        if source in weighing.inputs or _has_a_computed_end(row, weighing):
             return {}
-        at = 1, names.index(to), names.index(source)
-        if not any(answer.low[at] <= 0 <= answer.high[at] for answer in answers):
+        if not (row["grade"] == "likely" and row["delay"] <= LONGEST_DELAY):
+            return {}
+        cell = 1, names.index(target), names.index(source)
+        if not any(answer.low[cell] <= 0 <= answer.high[cell] for answer in answers):
             return {}
         because = (
             "a hidden driver that reaches the series at different times fits best, and needs no such link"
         )
-        return downgraded(row, "doubtful", "model", because, f"'{source}' predicts '{to}', but {because}.")
+        return _doubted_by_the_model(row, because)
 
-    return regraded(weighing, changes) if answers else weighing
+    return regraded(weighing, changes)
+
+
+def _has_a_computed_end(row: Row, weighing: Weighing) -> bool:
+    return row["from"] in weighing.computed or row["to"] in weighing.computed
 
 
 def _ruled_out(row: Row) -> Row:
@@ -65,45 +78,61 @@ def _ruled_out(row: Row) -> Row:
         f"'{row['from']}' predicts '{row['to']}' through every challenge, but you ruled this link out. "
         "Something that is not in the data must then explain it."
     )
-    return downgraded(row, "doubtful", "zeros", "you ruled the link out", reason)
+    return downgraded(row, "doubtful", challenge="zeros", because="you ruled the link out", reason=reason)
 
 
-def _by_the_model(row: Row, lags: pd.DataFrame, n_hidden: int, is_noisy: bool, is_supported: bool) -> Row:
-    source, to = f"'{row['from']}'", f"'{row['to']}'"
-    real = lags[lags["status"].isin(["effect", "masked"])]
-    if len(real):
-        link = real.to_dict("records")[int(real["estimate"].abs().argmax())]
-        size, lag = link["estimate"], link["lag"]
-        low, high = sorted((abs(link["low"]), abs(link["high"])))
-        when = "within the same step" if lag == 0 else "one step later" if lag == 1 else f"{lag} steps later"
-        reason = (
-            f"{source} drives {to}: a rise of 1 in the first {'raises' if size > 0 else 'lowers'} the second "
-            f"by {abs(size):.2g}, {when} (95% interval {low:.2g} to {high:.2g}). "
-            "The model that finds this allows for hidden drivers, and passed its checks."
-        ) + " The challenges alone could not show it." * (row["grade"] != "likely")
-        sizes = {"delay": lag, "size": size, "low": link["low"], "high": link["high"]}
-        return {
-            "grade": "effect",
-            "score": 2 + row["score"] % 1,
-            "challenge": "",
-            "because": "",
-            "reason": reason,
-        } | sizes
+def _confirmed(row: Row, effects: pd.DataFrame) -> Row:
+    """The changes to a pair in which the model finds `effects`. The largest of them is reported."""
+    largest = effects.to_dict("records")[int(effects["estimate"].abs().argmax())]
+    size = largest["estimate"]
+    lag = largest["lag"]
+    low, high = sorted((abs(largest["low"]), abs(largest["high"])))
+    verb = "raises" if size > 0 else "lowers"
+    when = {0: "within the same step", 1: "one step later"}.get(lag, f"{lag} steps later")
+    reason = (
+        f"'{row['from']}' drives '{row['to']}': a rise of 1 in the first {verb} the second "
+        f"by {abs(size):.2g}, {when} (95% interval {low:.2g} to {high:.2g}). "
+        "The model that finds this allows for hidden drivers, and passed its checks."
+    )
+    if row["grade"] != "likely":
+        reason += " The challenges alone could not show it."
+    return {
+        "grade": "effect",
+        "score": 2 + row["score"] % 1,
+        "challenge": "",
+        "because": "",
+        "reason": reason,
+        "delay": lag,
+        "size": size,
+        "low": largest["low"],
+        "high": largest["high"],
+    }
 
-    # The model says nothing of a delay that is longer than its own.
-    if row["delay"] > lags["lag"].max() or not ((lags["low"] <= 0) & (lags["high"] >= 0)).all():
+
+def _explained_away(row: Row, by_lag: pd.DataFrame, n_hidden: int, is_noisy: bool, is_supported: bool) -> Row:
+    """The changes, if any, to a pair in which the model finds no effect."""
+    is_beyond_the_models_lags = row["delay"] > by_lag["lag"].max()
+    all_hold_zero = ((by_lag["low"] <= 0) & (by_lag["high"] >= 0)).all()
+    if is_beyond_the_models_lags or not all_hold_zero:
         return {}
-    cause = "a hidden driver" if n_hidden else "what acts within a step"
     if is_noisy:
         cause = "a hidden driver with sensor noise" if n_hidden else "sensor noise"
-    if (lags["status"] == "spurious").any():
+    else:
+        cause = "a hidden driver" if n_hidden else "what acts within a step"
+    if (by_lag["status"] == "spurious").any():
+        because = f"{cause} explains the link"
         reason = (
-            f"{source} predicts {to}, but does not drive it. Once {cause} is allowed for, by a model that "
-            "passed its checks, the link is gone."
+            f"'{row['from']}' predicts '{row['to']}', but does not drive it. Once {cause} is allowed for, by "
+            "a model that passed its checks, the link is gone."
         )
-        return downgraded(row, "spurious", "model", f"{cause} explains the link", reason) | {"granger": True}
+        changes = downgraded(row, "spurious", challenge="model", because=because, reason=reason)
+        return changes | {"granger": True}
     if row["grade"] == "likely" and (n_hidden or is_noisy):
         standing = "passed its checks" if is_supported else "describes the data"
-        because = f"a model with {cause}, which {standing}, can do without the link"
-        return downgraded(row, "doubtful", "model", because, f"{source} predicts {to}, but {because}.")
+        return _doubted_by_the_model(row, f"a model with {cause}, which {standing}, can do without the link")
     return {}
+
+
+def _doubted_by_the_model(row: Row, because: str) -> Row:
+    reason = f"'{row['from']}' predicts '{row['to']}', but {because}."
+    return downgraded(row, "doubtful", challenge="model", because=because, reason=reason)

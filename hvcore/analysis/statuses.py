@@ -1,6 +1,7 @@
-"""A status for each link, from the estimate and Granger's."""
+"""A status for each link at each lag, from the model's estimate and Granger's."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -13,15 +14,26 @@ from hvcore.var.likelihood.result import LikelihoodFit
 from hvcore.var.selection.intervals import Intervals
 
 NEGLIGIBLE = 0.15
-"""In standard deviations. "none" needs an interval that rules out anything larger."""
+"""The status "none" needs an interval that rules out larger effects, in standard deviations. Judgement."""
+_FAMILY_LEVEL = 0.05
+"""The chance of any false alarm among all the links, unless a stricter one is asked for. Convention."""
 
 
 def clear_of_zero(
-    estimate: Floats, low: Floats, high: Floats, tested: int, caution: float = 1.0, level: float = 0.05
+    estimate: Floats,
+    low: Floats,
+    high: Floats,
+    tested: int,
+    caution: float = 1.0,
+    level: float = _FAMILY_LEVEL,
 ) -> Bools:
-    """Whether a 95% interval still excludes zero once it is widened for so many links (Bonferroni)."""
-    factor = caution * stats.norm.isf(level / 2 / max(1, tested)) / Z_95
-    return (estimate - factor * (estimate - low) > 0) | (estimate + factor * (high - estimate) < 0)
+    """Whether a 95% interval still excludes zero once it is widened to `level` for so many `tested` links
+    (Bonferroni), and then `caution` times more."""
+    critical_z = stats.norm.isf(level / 2 / max(1, tested))
+    factor = caution * critical_z / Z_95
+    widened_low = estimate - factor * (estimate - low)
+    widened_high = estimate + factor * (high - estimate)
+    return (widened_low > 0) | (widened_high < 0)
 
 
 def link_table(
@@ -39,35 +51,64 @@ def link_table(
     and then `caution` times more. A false effect is the worst error, and intervals cover a little less than
     they should.
     """
-    estimate, low, high = fit.all_effects, fit.all_low, fit.all_high
-    for other in others:
-        ends = np.zeros((2, max(len(low), len(other.low)), *low.shape[1:]))
-        ends[:, : len(other.low)] = other.low, other.high
-        low, high = np.minimum(low, ends[0, : len(low)]), np.maximum(high, ends[1, : len(low)])
+    estimate = fit.all_effects
+    low, high = _covering(fit, others)
     tested = int(fit.free.sum())
-    naive, found = np.full(low.shape, np.nan), np.zeros(low.shape, dtype=bool)
+    granger_estimate = np.full(low.shape, np.nan)
+    granger_finds = np.zeros(low.shape, dtype=bool)
     if granger is not None:
-        naive[1:] = granger.B_lags
-        found[1:] = clear_of_zero(granger.B_lags, granger.B_lags_low, granger.B_lags_high, tested)
+        granger_estimate[1:] = granger.B_lags
+        granger_finds[1:] = clear_of_zero(granger.B_lags, granger.B_lags_low, granger.B_lags_high, tested)
 
-    real, holds_zero = clear_of_zero(estimate, low, high, tested, caution, LEVEL), (low <= 0) & (high >= 0)
-    is_small = in_deviations(np.maximum(-low, high), deviations) < NEGLIGIBLE
+    model_finds = clear_of_zero(estimate, low, high, tested, caution, level=LEVEL)
+    granger_agrees = granger_finds & (granger_estimate * estimate > 0)
+    holds_zero = (low <= 0) & (high >= 0)
+    excludes_granger = clear_of_zero(
+        estimate - granger_estimate, low - granger_estimate, high - granger_estimate, tested
+    )
+    is_negligible = in_deviations(np.maximum(-low, high), deviations) < NEGLIGIBLE
+    # The first rule that holds gives the status.
     rules = {
-        "effect": real & (np.isnan(naive) | (found & (naive * estimate > 0))),
-        "masked": real,
-        "spurious": found & holds_zero & clear_of_zero(estimate - naive, low - naive, high - naive, tested),
-        "none": ~found & holds_zero & is_small,
+        "effect": model_finds & (granger_agrees | np.isnan(granger_estimate)),
+        "masked": model_finds,
+        "spurious": granger_finds & holds_zero & excludes_granger,
+        "none": ~granger_finds & holds_zero & is_negligible,
     }
-    status = np.select([rule & trusted for rule in rules.values()], list(rules), "unclear")
-    lag, source, to = np.nonzero(fit.free.transpose(0, 2, 1))
-    names, at = np.array(fit.names, dtype=object), (lag, to, source)
-    numbers = {"granger": naive[at], "estimate": estimate[at], "low": low[at], "high": high[at]}
-    return pd.DataFrame({"from": names[source], "to": names[to], "lag": lag, **numbers, "status": status[at]})
+    status = np.select([rule & trusted for rule in rules.values()], list(rules), default="unclear")
+
+    lag, source, target = np.nonzero(fit.free.transpose(0, 2, 1))
+    cells = lag, target, source
+    names = np.array(fit.names, dtype=object)
+    return pd.DataFrame(
+        {
+            "from": names[source],
+            "to": names[target],
+            "lag": lag,
+            "granger": granger_estimate[cells],
+            "estimate": estimate[cells],
+            "low": low[cells],
+            "high": high[cells],
+            "status": status[cells],
+        }
+    )
+
+
+def _covering(fit: LikelihoodFit, others: Sequence[Intervals]) -> tuple[Floats, Floats]:
+    """The fit's intervals, widened to cover the `others`. A model's effect is 0 at a lag that it lacks."""
+    low, high = fit.all_low, fit.all_high
+    for other in others:
+        shared_lags = min(len(low), len(other.low))
+        other_low = np.zeros(low.shape)
+        other_high = np.zeros(high.shape)
+        other_low[:shared_lags] = other.low[:shared_lags]
+        other_high[:shared_lags] = other.high[:shared_lags]
+        low = np.minimum(low, other_low)
+        high = np.maximum(high, other_high)
+    return low, high
 
 
 def shared_drivers(fit: LikelihoodFit) -> tuple[tuple[str, ...], ...]:
     """For each identifiable column of C, the series that this hidden series clearly acts on (Theorem 2)."""
-    clear = (fit.C_low > 0) | (fit.C_high < 0)
-    return tuple(
-        tuple(fit.names[i] for i in np.flatnonzero(column)) for column in clear.T[fit.C_identifiable]
-    )
+    acts_on = (fit.C_low > 0) | (fit.C_high < 0)
+    identifiable = acts_on.T[fit.C_identifiable]
+    return tuple(tuple(compress(fit.names, column)) for column in identifiable)

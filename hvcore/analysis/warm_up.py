@@ -1,4 +1,4 @@
-"""Get a process ready, so that no user waits for that."""
+"""Load the compiled routines ahead of time, so that no user waits for them."""
 
 from hvcore.analysis.analyze import analyze
 from hvcore.var.process.ensembles import worked_example

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hvcore.analysis.analyze import Analysis
+from hvcore.analysis.result import Analysis
 from hvcore.effects.answer import Answer, answer_by
 from hvcore.effects.checks.check_answer import check_answer
 from hvcore.effects.checks.finding import Finding

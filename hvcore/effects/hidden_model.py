@@ -6,8 +6,9 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from hvcore.analysis.analyze import Analysis, analyze
+from hvcore.analysis.analyze import analyze
 from hvcore.analysis.model_draws import model_draws
+from hvcore.analysis.result import Analysis
 from hvcore.data.columns import series_table
 from hvcore.data.sample import sample_of
 from hvcore.effects.answer import Answer

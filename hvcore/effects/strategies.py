@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
-from hvcore.analysis.analyze import Analysis
+from hvcore.analysis.result import Analysis
 from hvcore.effects.setting import Setting
 from hvcore.regression.ardl.error_structures import LeastSquares, fit_least_squares
 from hvcore.regression.ardl.identification.instrumental import Instrumented, fit_instrumented

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from hvcore.analysis.analyze import Analysis
+from hvcore.analysis.result import Analysis
 from hvcore.links.result import Weighing
 from hvcore.report import grades
 from hvcore.report.attempts import next_steps

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from hvcore.analysis.analyze import Analysis
+from hvcore.analysis.result import Analysis
 from hvcore.data import Preparation
 from hvcore.effects.estimate import estimate_effect
 from hvcore.effects.preparing.blanks import UnclearBlanks

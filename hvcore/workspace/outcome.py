@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from threading import Event
 from typing import Any
 
-from hvcore.analysis.analyze import Analysis, analyze
+from hvcore.analysis.analyze import analyze
+from hvcore.analysis.result import Analysis
 from hvcore.data.sample import make_sample
 from hvcore.links.result import Weighing
 from hvcore.regression.granger import GrangerFit, fit_granger

@@ -16,7 +16,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hvcore.analysis.analyze import Analysis, with_joined_levels
+from hvcore.analysis.analyze import with_joined_levels
+from hvcore.analysis.result import Analysis
 from hvcore.data import Preparation
 from hvcore.data.examples.catalogue import EXAMPLES
 from hvcore.data.reading.cells.parquet import shares_prefixes, unpacked_size

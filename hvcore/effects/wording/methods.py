@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from hvcore.analysis.analyze import Analysis
+from hvcore.analysis.result import Analysis
 from hvcore.effects.answer import Answer
 from hvcore.effects.setting import Setting
 from hvcore.effects.strategies import Strategy

@@ -12,7 +12,7 @@ from typing import Any
 
 import pandas as pd
 
-from hvcore.analysis.analyze import Analysis
+from hvcore.analysis.result import Analysis
 from hvcore.links.result import Weighing
 from hvcore.report.grades import GRADES, grade_table
 from hvcore.support.errors import InputError

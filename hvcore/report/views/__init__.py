@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from hvcore.analysis.analyze import Analysis
+from hvcore.analysis.result import Analysis
 from hvcore.effects.units import Units
 from hvcore.links.result import Weighing
 from hvcore.report.graphs.causal import causal_graph

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hvcore.analysis.analyze import Analysis
+from hvcore.analysis.result import Analysis
 from hvcore.data import Advice, Prepared, Reading
 from hvcore.data.timeline.steps import describe
 from hvcore.effects.result import Effect, remarks_on, ways_table

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from hvcore.analysis.analyze import Analysis
+from hvcore.analysis.result import Analysis
 from hvcore.links.result import Weighing
 from hvcore.regression.granger import GrangerFit
 from hvcore.report.drawing.methods import STYLES

@@ -1,1 +1,1 @@
-"""Algorithm 1: variational EM."""
+"""Algorithm 1: variational EM. Its E-step and M-step are in `steps.py`, and `fit.py` runs them."""

@@ -1,4 +1,10 @@
-"""The steps of variational EM. Each maximises the bound over one block, so none can lower it.
+"""Algorithm 1's E-step and M-step: `Run.e_step` and `Run.m_step`.
+
+The posterior is approximated by q(z) q(v), where z is the hidden series and v says which mixture component
+each noise term came from. Each update maximises the lower bound over one block, so none can lower it:
+
+    E-step   `update_z` for q(z), then `update_shares` for q(v)
+    M-step   `update_noise` for the mixtures, then `update_coefficients` for A
 
 Every channel i has one equation per step, whose noise is
 
@@ -18,8 +24,9 @@ from hvcore.var.algorithm1_vem.smoother import solve_banded_gaussian
 from hvcore.var.mixtures import Mixtures
 
 _LOG_2PI = float(np.log(2 * np.pi))
-# Rows are worked on in blocks that fit the processor's cache, which keeps the cost per row constant.
 _BLOCK = 5120
+"""Rows are worked on in blocks of this many, which fit the processor's cache. That keeps the cost per row
+constant. Numerical."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,14 +49,18 @@ class _Block:
     """A run of rows, with its share of q."""
 
     def __init__(self, problem: EMProblem, rows: slice, components: int) -> None:
-        channels, hidden = len(problem.free), len(problem.free) - len(problem.present)
+        channels = len(problem.free)
+        hidden = channels - len(problem.present)
         self.active = problem.active[rows]
-        self.start, count = rows.start, len(self.active)
+        self.start = rows.start
+        count = len(self.active)
         blank = np.zeros((hidden, count))
         # Rows: the regressors, z_t-1, a constant, then the targets X_t and z_t.
         parts = [problem.regressors[:, rows], blank, self.active, problem.present[:, rows], blank]
         self.table = np.ascontiguousarray(np.vstack(parts))
-        self.inputs, self.targets = self.table[:-channels], self.table[-channels:]
+        self.inputs = self.table[:-channels]
+        self.targets = self.table[-channels:]
+        # Under q(v), for each channel and row: precision = E[1/σ²] and pull = E[μ/σ²].
         self.precision, self.pull = np.empty((2, channels, count))
         self.shares = np.empty((channels, components, count))
         self.pair_covariance = np.empty((hidden * (2 * hidden + 1), count))
@@ -59,7 +70,9 @@ class Run:
     """One start of EM: the parameters, and q(z) q(v)."""
 
     def __init__(self, problem: EMProblem, coefficients: Floats, noise: Mixtures) -> None:
-        self.problem, self.coefficients, self.noise = problem, coefficients * problem.free, noise
+        self.problem = problem
+        self.coefficients = coefficients * problem.free
+        self.noise = noise
         self.history: list[float] = []
         self._observed, rows = problem.present.shape
         channels, components = noise.weights.shape
@@ -85,37 +98,31 @@ class Run:
         return self._band[:1, self._hidden :].reshape(self.z.shape)
 
     def iterate(self) -> float:
-        """One round. The bound that it records belongs to the parameters and q that it leaves."""
+        """One round of EM, which returns the bound. The first round has no q yet, and so no M-step. Ending on
+        the E-step makes the bound belong to the parameters and the q that the round leaves."""
         if self.history:
-            self.update_noise()
-            self.update_coefficients()
+            self.m_step()
+        bound = self.e_step()
+        self.history.append(bound)
+        return bound
+
+    def e_step(self) -> float:
+        """The E-step: update q(z) and then q(v), with the parameters fixed. Returns the bound."""
         self.update_z()
-        self.history.append(self.update_shares())
-        return self.history[-1]
+        return self.update_shares()
 
-    def _weights(self) -> tuple[Floats, Floats, Floats]:
-        """Each channel's noise as weights on a block's table, and on (z_t-1, z_t) and its pairs."""
-        channels, count = self.coefficients.shape
-        on_table = np.zeros((channels, count + 1 + channels))
-        on_table[:, :count] = -self.coefficients
-        on_table.flat[count + 1 :: on_table.shape[1] + 1] = 1
-        loading = on_table[:, self._z_rows]
-        return on_table, loading, loading[:, self._pairs[0]] * loading[:, self._pairs[1]]
-
-    @property
-    def _z_rows(self) -> list[int]:
-        count, size = self.coefficients.shape[1], len(self._blocks[0].table)
-        return [*range(count - self._hidden, count), *range(size - self._hidden, size)]
-
-    def _along(self, flat: Floats, block: _Block, entry: int) -> Floats:
-        """One entry of (z_t-1, z_t), for each row of a block."""
-        return flat[block.start * self._hidden + entry :: self._hidden][: len(block.active)]
+    def m_step(self) -> None:
+        """The M-step: update the noise's mixtures and then the coefficients, with q fixed."""
+        self.update_noise()
+        self.update_coefficients()
 
     def update_z(self) -> None:
         """E-step for q(z): a Gaussian whose precision is block tridiagonal."""
-        hidden, band, mean = self._hidden, self._band, self._mean
+        hidden = self._hidden
         if not hidden:
             return
+        # These first collect the precision and precision × mean. The solver turns them into the moments.
+        band, mean = self._band, self._mean
         known, loading, products = self._weights()
         known[:, self._z_rows] = 0
         band.fill(0)
@@ -125,7 +132,8 @@ class Run:
         for block in self._blocks:
             for row, a, b in zip(products.T @ block.precision, *self._pairs, strict=True):
                 self._along(band[b - a], block, a)[:] += row
-            for a, row in enumerate(loading.T @ (block.pull - block.precision * (known @ block.table))):
+            known_part = known @ block.table
+            for a, row in enumerate(loading.T @ (block.pull - block.precision * known_part)):
                 self._along(mean, block, a)[:] += row
         log_det = solve_banded_gaussian(band, mean)
         # The entropy of q(z), and the expected log prior of the rows that open a stretch.
@@ -141,11 +149,14 @@ class Run:
         """E-step for q(v), the share of each component in each row. Returns the bound."""
         on_table, _, products = self._weights()
         products *= np.where(self._pairs[0] == self._pairs[1], 1, 2)
-        noise, bound = self.noise, self._z_terms
+        noise = self.noise
+        bound = self._z_terms
         constants = np.log(noise.weights) - 0.5 * (_LOG_2PI + np.log(noise.variances))
         self._moments.fill(0)
         for block in self._blocks:
-            residuals, spread = on_table @ block.table, products @ block.pair_covariance
+            # The mean and the variance of each noise term, under q(z).
+            residuals = on_table @ block.table
+            spread = products @ block.pair_covariance
             top, totals = np.empty((2, *residuals.shape))
             kernels.log_odds(residuals, spread, constants, noise.means, noise.variances, block.shares, top)
             np.exp(block.shares, out=block.shares)
@@ -163,26 +174,58 @@ class Run:
 
     def update_coefficients(self) -> None:
         """M-step for A: weighted least squares for each row, jointly with a shift of its noise's means."""
-        (channels, count), hidden, noise = self.coefficients.shape, self._hidden, self.noise
-        gram, cross = np.zeros((channels, count + 1, count + 1)), np.zeros((channels, count + 1))
+        count = self.coefficients.shape[1]
+        gram, cross = self._normal_equations()
+        free = np.ones(cross.shape, dtype=bool)
+        free[:, :count] = self.problem.free
+        gram = np.where(free[:, :, None] & free[:, None, :], gram, np.eye(count + 1))
+        solution = np.linalg.solve(gram, (cross * free)[..., None])[..., 0]
+        self.coefficients = np.asarray(solution[:, :count], float)
+        shift = solution[:, count:]
+        self.noise = Mixtures(self.noise.weights, self.noise.means + shift, self.noise.variances)
+        for block in self._blocks:
+            block.pull += shift * block.precision
+
+    def _normal_equations(self) -> tuple[Floats, Floats]:
+        """Each channel's Gram matrix and cross products, in expectation under q. The constant comes last."""
+        channels, count = self.coefficients.shape
+        hidden = self._hidden
+        noise = self.noise
+        gram = np.zeros((channels, count + 1, count + 1))
+        cross = np.zeros((channels, count + 1))
         sums = np.zeros((channels, len(self._pairs[0])))
         for block in self._blocks:
             kernels.expected_noise(block.shares, noise.means, noise.variances, block.precision, block.pull)
             kernels.normal_equations(block.inputs, block.targets, block.precision, block.pull, gram, cross)
             sums += block.precision @ block.pair_covariance.T
-        spread = np.empty((channels, 2 * hidden, 2 * hidden))
-        spread[:, self._pairs[0], self._pairs[1]] = spread[:, self._pairs[1], self._pairs[0]] = sums
-        gram[:, count - hidden : count, count - hidden : count] += spread[:, :hidden, :hidden]
-        for j in range(hidden):
-            cross[self._observed + j, count - hidden : count] += spread[
-                self._observed + j, hidden + j, :hidden
-            ]
 
-        free = np.ones(cross.shape, dtype=bool)
-        free[:, :count] = self.problem.free
-        gram = np.where(free[:, :, None] & free[:, None, :], gram, np.eye(count + 1))
-        solution = np.linalg.solve(gram, (cross * free)[..., None])[..., 0]
-        self.coefficients, shift = solution[:, :count], solution[:, count:]
-        self.noise = Mixtures(noise.weights, noise.means + shift, noise.variances)
-        for block in self._blocks:
-            block.pull += shift * block.precision
+        # So far z was taken at its mean. Its covariance under q(z) adds to the terms that involve it.
+        covariance = np.empty((channels, 2 * hidden, 2 * hidden))
+        covariance[:, self._pairs[0], self._pairs[1]] = sums
+        covariance[:, self._pairs[1], self._pairs[0]] = sums
+        lagged_z = slice(count - hidden, count)
+        gram[:, lagged_z, lagged_z] += covariance[:, :hidden, :hidden]
+        for j in range(hidden):
+            channel = self._observed + j
+            cross[channel, lagged_z] += covariance[channel, hidden + j, :hidden]
+        return gram, cross
+
+    def _weights(self) -> tuple[Floats, Floats, Floats]:
+        """Each channel's noise as weights on a block's table, and on (z_t-1, z_t) and its pairs."""
+        channels, count = self.coefficients.shape
+        on_table = np.zeros((channels, count + 1 + channels))
+        on_table[:, :count] = -self.coefficients
+        on_table.flat[count + 1 :: on_table.shape[1] + 1] = 1
+        loading = on_table[:, self._z_rows]
+        return on_table, loading, loading[:, self._pairs[0]] * loading[:, self._pairs[1]]
+
+    @property
+    def _z_rows(self) -> list[int]:
+        """The rows of a block's table that hold z_t-1 and z_t."""
+        count = self.coefficients.shape[1]
+        size = len(self._blocks[0].table)
+        return [*range(count - self._hidden, count), *range(size - self._hidden, size)]
+
+    def _along(self, flat: Floats, block: _Block, entry: int) -> Floats:
+        """One entry of (z_t-1, z_t), for each row of a block."""
+        return flat[block.start * self._hidden + entry :: self._hidden][: len(block.active)]

@@ -1,4 +1,4 @@
-"""Fit one candidate, with no more work than it takes to rank it against the best so far."""
+"""Fit one candidate, with no more work than it takes to rank it against the leader."""
 
 from dataclasses import replace
 
@@ -8,56 +8,90 @@ from hvcore.support.progress import Monitor
 from hvcore.support.threads import Workers
 from hvcore.var.likelihood.search.bfgs import Effort
 from hvcore.var.likelihood.search.multistart import best_first
-from hvcore.var.selection.candidates import Brief, Candidate, FittedModel, Model
+from hvcore.var.selection.candidates import FEW_STARTS, Candidate, FittedModel, Model, SearchOptions
 from hvcore.var.selection.contenders import gain_to_contend
 from hvcore.var.selection.delayed import fit_delayed
 from hvcore.var.selection.faster import fit_faster
 
-_RANKING, _REFINING = Effort(50, 0.05), Effort(15, 0.2)
-"""Enough to rank models. The chosen one is then run to convergence."""
+_RANKING = Effort(steps=50, tolerance=0.05)
+"""With the fast filter: enough to rank models. Only the chosen one is run to convergence. Judgement."""
+_REFINING = Effort(steps=15, tolerance=0.2)
+"""With the near-exact filter, from the fast filter's optimum. Judgement."""
 _SLACK = 5.0
-"""For what the fast filter may misjudge, and for the penalties."""
+"""A run's goal is lowered by this many log-likelihood units, for the fast filter's error and for the priors.
+Judgement."""
+_RESTART_SLACK = 15.0
+"""A fresh start of a known model is given up if it cannot come this near to the known optimum. Judgement."""
+_LEAST_IMPROVEMENT = 1
+"""A fresh start is refined only if it beats the known optimum by this many units. Judgement."""
 
 
-def fit_first(model: Model, sample: Sample, brief: Brief, workers: Workers, monitor: Monitor) -> FittedModel:
-    search = model.search(sample, workers, brief.zeros)
-    solutions = search.run(2, brief.seed, monitor, effort=_RANKING)
-    return FittedModel(model, search, solutions, solutions[0])
+def fit_first(
+    model: Model, sample: Sample, options: SearchOptions, workers: Workers, monitor: Monitor
+) -> FittedModel:
+    search = model.search(sample, workers, options.zeros)
+    solutions = search.run(FEW_STARTS, options.seed, monitor, effort=_RANKING)
+    return FittedModel(model, search, solutions, best=solutions[0])
 
 
-def fit(candidate: Candidate, brief: Brief, workers: Workers, monitor: Monitor) -> FittedModel | None:
-    """None for a model that cannot matter, or needs more rows than there are."""
-    if candidate.model.is_rival:
-        return (fit_delayed if candidate.model.is_delayed else fit_faster)(candidate, workers, monitor)
-    is_known = candidate.model == candidate.source.model
-    return (_fit_again if is_known else _fit_new)(candidate, brief, workers, monitor)
+def fit(
+    candidate: Candidate, options: SearchOptions, workers: Workers, monitor: Monitor
+) -> FittedModel | None:
+    """None for a model that cannot matter, or that needs more rows than there are."""
+    if candidate.model.is_delayed:
+        return fit_delayed(candidate, workers, monitor)
+    if candidate.model.is_faster:
+        return fit_faster(candidate, workers, monitor)
+    if candidate.is_refit:
+        return _fit_again(candidate, options, workers, monitor)
+    return _fit_new(candidate, options, workers, monitor)
 
 
-def _fit_new(candidate: Candidate, brief: Brief, workers: Workers, monitor: Monitor) -> FittedModel | None:
-    model, leader, starts = candidate.model, candidate.leader, candidate.starts
+def _fit_new(
+    candidate: Candidate, options: SearchOptions, workers: Workers, monitor: Monitor
+) -> FittedModel | None:
+    model = candidate.model
+    leader = candidate.leader
     try:
-        search = model.search(leader.search.sample, workers, brief.zeros)
+        search = model.search(leader.search.sample, workers, options.zeros)
     except InputError:
         return None
-    size = search.objective(search.sample.order).structure.n_parameters
-    needed = gain_to_contend(model, size, leader) - _SLACK
-    ranking, split = replace(_RANKING, goal=leader.solutions[0].value + needed), 0.7 / (1 + starts)
-    solutions = search.branch_from(candidate.source.solutions[0], monitor.part(0, split), ranking)
-    if starts:
-        effort = _RANKING if starts >= brief.starts else ranking
-        solutions += search.run(starts, brief.seed, monitor.part(split, 0.7), effort=effort)
+    n_parameters = search.objective(search.sample.order).structure.n_parameters
+    needed_gain = gain_to_contend(model, n_parameters, leader) - _SLACK
+
+    ranking = replace(_RANKING, goal=leader.solutions[0].value + needed_gain)
+    warm_start_done = 0.7 / (1 + candidate.starts)
+    solutions = search.branch_from(
+        candidate.warm_start.solutions[0], monitor.part(0, warm_start_done), ranking
+    )
+    if candidate.starts:
+        # A search with all the starts is never given up.
+        effort = _RANKING if candidate.starts >= options.starts else ranking
+        part = monitor.part(warm_start_done, 0.7)
+        solutions += search.run(candidate.starts, options.seed, part, effort=effort)
     solutions = best_first(solutions)
-    steps = _REFINING.steps * (solutions[0].value >= ranking.goal)
-    refining = replace(_REFINING, steps=steps, goal=leader.best.value + needed)
-    refined = solutions if brief.is_hopeless else search.refine(solutions[:1], monitor.part(0.7, 1), refining)
-    return FittedModel(model, search, solutions, refined[0])
+    if options.simplest_only:
+        return FittedModel(model, search, solutions, best=solutions[0])
+
+    # A model that cannot contend takes no steps, and is only scored by the near-exact filter.
+    steps = _REFINING.steps if solutions[0].value >= ranking.goal else 0
+    refining = replace(_REFINING, steps=steps, goal=leader.best.value + needed_gain)
+    refined = search.refine(solutions[:1], monitor.part(0.7, 1), refining)
+    return FittedModel(model, search, solutions, best=refined[0])
 
 
-def _fit_again(candidate: Candidate, brief: Brief, workers: Workers, monitor: Monitor) -> FittedModel:
-    fitted, search = candidate.source, candidate.source.search.using(workers)
-    effort = replace(_RANKING, goal=fitted.solutions[0].value - 3 * _SLACK)
-    fresh = search.run(candidate.starts, brief.seed + 1, monitor.part(0, 0.9), effort=effort)
-    solutions, best = best_first([*fitted.solutions, *fresh]), fitted.best
-    if solutions[0].value > fitted.solutions[0].value + 1:
-        best = best_first([best, *search.refine(solutions[:1], monitor.part(0.9, 1), _REFINING)])[0]
-    return FittedModel(fitted.model, search, solutions, best)
+def _fit_again(
+    candidate: Candidate, options: SearchOptions, workers: Workers, monitor: Monitor
+) -> FittedModel:
+    """Look for other optima of a model that was fitted before, from starts with another seed."""
+    known = candidate.warm_start
+    known_value = known.solutions[0].value
+    search = known.search.using(workers)
+    effort = replace(_RANKING, goal=known_value - _RESTART_SLACK)
+    fresh = search.run(candidate.starts, options.seed + 1, monitor.part(0, 0.9), effort=effort)
+    solutions = best_first([*known.solutions, *fresh])
+    best = known.best
+    if solutions[0].value > known_value + _LEAST_IMPROVEMENT:
+        refined = search.refine(solutions[:1], monitor.part(0.9, 1), _REFINING)
+        best = best_first([best, *refined])[0]
+    return FittedModel(known.model, search, solutions, best)

@@ -13,44 +13,56 @@ from hvcore.var.likelihood.search.bfgs import Effort
 from hvcore.var.likelihood.summary import draw_systems
 from hvcore.var.selection.candidates import FittedModel
 
-_FINAL = Effort(100, 0.01)
+FINAL = Effort(steps=100, tolerance=0.01)
+"""The effort that takes a fit to convergence, before its intervals are measured. Judgement."""
 _DRAWS = 2000
+"""The draws from which a faster system's intervals are taken. Judgement."""
+_MULTIPLICITY_FACTOR = 1.5
+"""A direct link may be zero if its interval holds zero once it is this much wider. That is about the widening
+that a link must survive as one of several. Judgement."""
 
 
 @dataclass(frozen=True, eq=False)
 class Intervals:
-    """Of the effects over one row, shaped like a fit's `all_low` and `all_high`."""
+    """The 95% intervals of the effects over one row, shaped like a fit's `all_low` and `all_high`."""
 
     low: Floats
     high: Floats
 
 
 def intervals_of(fitted: FittedModel, workers: Workers, monitor: Monitor) -> list[Intervals]:
-    """One for each answer. A delayed driver has an answer for each series that it may reach first."""
+    """One set for each optimum that counts. A delayed driver can have several, which differ in the series
+    that it reaches first."""
     if fitted.model.is_delayed:
-        tops = [one for one in fitted.solutions if one.value > fitted.best.value - LEAST_MARGIN]
-    elif fitted.model.is_rival:
-        tops = [fitted.best]
+        optima = [each for each in fitted.solutions if each.value > fitted.best.value - LEAST_MARGIN]
+    elif fitted.model.is_faster:
+        optima = [fitted.best]
     else:
-        tops = fitted.search.using(workers).refine([fitted.best], monitor.part(0, 0.3), _FINAL)
-    estimates = (estimate_covariance(top, workers, monitor.part(0.3, 1), Care(hessians=1)) for top in tops)
-    return list(map(_of_a_step if fitted.model.recording.is_exact else _over_a_row, estimates))
+        optima = fitted.search.using(workers).refine([fitted.best], monitor.part(0, 0.3), FINAL)
+    intervals = _faster_system_intervals if fitted.model.is_faster else _wald_intervals
+    return [
+        intervals(estimate_covariance(optimum, workers, monitor.part(0.3, 1), Care(hessians=1)))
+        for optimum in optima
+    ]
 
 
-def _of_a_step(estimate: Estimate) -> Intervals:
+def _wald_intervals(estimate: Estimate) -> Intervals:
     effects = estimate.solution.objective.observed_effects(estimate.theta)
-    return Intervals(effects - Z_95 * estimate.observed_errors, effects + Z_95 * estimate.observed_errors)
+    half_widths = Z_95 * estimate.observed_errors
+    return Intervals(effects - half_widths, effects + half_widths)
 
 
-def _over_a_row(estimate: Estimate) -> Intervals:
-    """They hold zero wherever the direct link may be zero, since a row also spans routes through others."""
+def _faster_system_intervals(estimate: Estimate) -> Intervals:
+    """The effect over a row includes routes through other series. So an interval is extended to zero wherever
+    the direct link may be zero."""
     structure = estimate.solution.objective.structure
-    k, systems = structure.observed, draw_systems(estimate, _DRAWS)
-    direct, whole = (
-        np.linalg.matrix_power(systems[:, 1], n)[:, :k, :k] for n in (1, structure.recording.steps)
-    )
-    low, high = np.quantile(whole, [0.025, 0.975], axis=0)
-    # About as much widening as a link must survive, being one of several.
-    may_be_zero = np.abs(direct.mean(axis=0)) < 1.5 * Z_95 * direct.std(axis=0)
-    low, high = np.where(may_be_zero, low.clip(max=0), low), np.where(may_be_zero, high.clip(min=0), high)
-    return Intervals(np.array([0 * low, low]), np.array([0 * high, high]))
+    k = structure.observed
+    transitions = draw_systems(estimate, _DRAWS)[:, 1]
+    direct = transitions[:, :k, :k]
+    over_a_row = np.linalg.matrix_power(transitions, structure.recording.steps)[:, :k, :k]
+    low, high = np.quantile(over_a_row, [0.025, 0.975], axis=0)
+    may_be_zero = np.abs(direct.mean(axis=0)) < _MULTIPLICITY_FACTOR * Z_95 * direct.std(axis=0)
+    low = np.where(may_be_zero, low.clip(max=0), low)
+    high = np.where(may_be_zero, high.clip(min=0), high)
+    same_step = np.zeros((k, k))
+    return Intervals(np.array([same_step, low]), np.array([same_step, high]))

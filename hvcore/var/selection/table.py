@@ -5,137 +5,196 @@ from dataclasses import dataclass, replace
 from itertools import product
 
 from hvcore.var.likelihood.state_space.branches import MOST_BRANCHES
-from hvcore.var.selection.candidates import MOST_COMPONENTS, Brief, Candidate, Model
+from hvcore.var.selection.candidates import (
+    FEW_STARTS,
+    MOST_COMPONENTS,
+    USUAL_COMPONENTS,
+    Candidate,
+    Model,
+    SearchOptions,
+)
 from hvcore.var.selection.choice import Choice
 from hvcore.var.selection.contenders import is_significant
 from hvcore.var.selection.faster import RECORDINGS
 
-_PAIR = Model(1, sensor_noise=True)
-"""Either fault alone can imitate the two together, with links that are not there."""
+_ONE_HIDDEN = Model(n_hidden=1)
+_ONE_HIDDEN_WITH_SENSOR_NOISE = Model(n_hidden=1, sensor_noise=True)
+"""A hidden series or sensor noise alone can imitate the two together, with links that are not there."""
+_STARTS_PER_LAG_ORDER = 1
+"""The fresh starts for each lag order of the opening. Judgement."""
+_NEIGHBOUR_STARTS_DIVISOR = 3
+"""A neighbour that needs fresh starts gets the full number divided by this. Judgement."""
 
 
-def simplest(brief: Brief) -> Model:
-    return Model(n_components=1 if brief.is_gaussian else 2)
+def simplest(options: SearchOptions) -> Model:
+    return Model(n_components=1 if options.is_gaussian else USUAL_COMPONENTS)
 
 
 def neighbours(model: Model) -> list[Model]:
-    """One change at a time, and the swaps by which a hidden series stands in for a lag, a same-step effect or
-    sensor noise."""
-    h, p, count = model.n_hidden, model.lags, model.n_components
-    noisy = Model(h, n_components=min(count, 2), sensor_noise=True)
-    found = [
+    """The models that differ by one change, and those in which a hidden series trades places with a lag, a
+    same-step effect or sensor noise. Some may be impossible, and the table leaves those out."""
+    hidden = model.n_hidden
+    noisy = Model(hidden, n_components=min(model.n_components, USUAL_COMPONENTS), sensor_noise=True)
+    models = [
         replace(model, sensor_noise=False) if model.sensor_noise else noisy,
-        replace(noisy, n_hidden=h - 1 if h else 1),
+        replace(noisy, n_hidden=hidden - 1 if hidden else 1),
+        replace(model, n_hidden=hidden + 1),
+        replace(model, lags=model.lags + 1),
+        replace(model, n_hidden=hidden - 1),
+        replace(model, lags=model.lags - 1),
+        replace(model, same_step=not model.same_step),
+        replace(model, n_hidden=hidden - 1, same_step=True),
     ]
-    for step in (1, -1):
-        found += [replace(model, n_hidden=h + step), replace(model, lags=p + step)]
-    found += [replace(model, same_step=not model.same_step), replace(model, n_hidden=h - 1, same_step=True)]
-    if p > 1 or model.same_step or model.sensor_noise:
-        found.append(Model(h + 1, max(p - 1, 1), count))
-    return [*found, replace(model, n_components=3 - count)]
+    if model.lags > 1 or model.same_step or model.sensor_noise:
+        models.append(Model(hidden + 1, lags=max(model.lags - 1, 1), n_components=model.n_components))
+    models.append(replace(model, n_components=USUAL_COMPONENTS if model.n_components == 1 else 1))
+    return models
 
 
 @dataclass(frozen=True)
 class CandidateTable:
     choice: Choice
-    at: Model
-    """Where the walk stands: the leader, or the one before a faster system took the lead."""
-    brief: Brief
+    current: Model
+    """The model whose neighbours are tried: the leader, or the last leader before a faster system won."""
+    options: SearchOptions
     tried: set[Hashable]
     """The `key` of each candidate so far."""
 
     def key(self, candidate: Candidate) -> Hashable:
-        """A model is fitted again only with all its starts. A faster system's runs are cut short by what the
-        leader is, so it is fitted again once that has gained same-step effects, or is no longer far off."""
-        if not candidate.model.recording.is_exact:
-            return candidate.model, candidate.is_glance or ("in full", self.at.same_step)
-        return candidate.model, candidate.starts >= self.brief.starts
+        """Candidates with the same key are fitted only once.
+
+        A model is fitted again only with all the starts. But a faster system's fit is cut short by what the
+        leader is, so it is repeated once the leader has same-step effects, or is no longer misspecified.
+        """
+        if not candidate.model.is_faster:
+            return candidate.model, candidate.starts >= self.options.starts
+        if candidate.is_quick:
+            return candidate.model, "quick"
+        return candidate.model, "in full", self.current.same_step
 
     def stages(self) -> Iterator[list[Candidate]]:
-        """The rows that are left. Those of a stage need the fits of the stages before it."""
-        for rows in (self._opening, self._faster, self._near, self._searched, self._richer, self._delayed):
-            yield [row for row in dict.fromkeys(rows()) if self._is_open(row)]
-            # At the edge of stability the verdict will be a doubt, and larger models of such data are slow.
-            if self.brief.is_hopeless or (rows == self._faster and self.choice.leader.is_at_the_edge):
-                return
+        """The candidates that are left, stage by stage. Each stage needs the fits of those before it."""
+        yield self._pending(self._opening())
+        if self.options.simplest_only:
+            return
+        yield self._pending(self._faster())
+        # Near a unit root the verdict will be "ambiguous" anyway, and larger models are slow to fit.
+        if self.choice.leader.is_nearly_unstable:
+            return
+        yield self._pending(self._near())
+        yield self._pending(self._searched())
+        yield self._pending(self._richer())
+        yield self._pending(self._delayed())
 
     def _opening(self) -> Iterator[Candidate]:
-        """Hidden series could be credited with the noise's shape if that were not tried first, and an effect
-        at lag 3 need not show at lag 2."""
-        plain, brief = simplest(self.brief), self.brief
-        yield from (self._row(Model(n_components=count), 0) for count in (1, MOST_COMPONENTS))
-        yield self._row(replace(plain, n_hidden=1), 2 if brief.is_hopeless else brief.starts)
-        yield from (self._row(replace(plain, lags=lags), 1) for lags in range(2, brief.max_lags + 1))
+        """The noise's shape comes first, or a hidden series could take the credit for it. Every lag order is
+        tried, since an effect at lag 3 need not show at lag 2."""
+        options = self.options
+        start = simplest(options)
+        for n_components in (1, MOST_COMPONENTS):
+            yield self._candidate(Model(n_components=n_components), starts=0)
+        starts = FEW_STARTS if options.simplest_only else options.starts
+        yield self._candidate(replace(start, n_hidden=1), starts)
+        for lags in range(2, options.max_lags + 1):
+            yield self._candidate(replace(start, lags=lags), _STARTS_PER_LAG_ORDER)
 
     def _faster(self) -> Iterator[Candidate]:
-        if self.at.n_components == 1:
+        """Each fitted model of one lag and no extras, as a system that acts faster than the rows."""
+        if self.current.n_components == 1:
             return
-        leader, is_glance = self.choice.leader, self._is_far_off
-        most = 1 if is_glance else max(1, self.at.n_hidden)
-        for hidden, recording in product(range(most + 1), RECORDINGS):
-            if source := self.choice.fits.get(Model(hidden)):
-                yield Candidate(Model(hidden, recording=recording), leader, source, is_glance=is_glance)
+        is_quick = self._is_misspecified
+        most_hidden = 1 if is_quick else max(1, self.current.n_hidden)
+        for n_hidden, recording in product(range(most_hidden + 1), RECORDINGS):
+            if warm_start := self.choice.fits.get(Model(n_hidden)):
+                model = Model(n_hidden, recording=recording)
+                yield Candidate(model, self.choice.leader, warm_start, is_quick=is_quick)
 
     def _near(self) -> Iterator[Candidate]:
-        """A neighbour says little of a new hidden series, and without one, fresh starts are cheap. With many
-        series, sensor noise costs more than all the others together, and so comes last."""
-        is_wide = self._is_wide(self.at.n_hidden)
-        for model in sorted(neighbours(self.at), key=lambda other: is_wide and other.sensor_noise):
-            is_far = model.n_hidden != self.at.n_hidden or not model.n_hidden
-            yield self._row(model, self.brief.starts // 3 * (is_far and not model.sensor_noise))
+        """The current model's neighbours. One with another number of hidden series gets fresh starts, since
+        the leader says little about it. So does one without hidden series, since its starts are cheap."""
+        models = neighbours(self.current)
+        if self._has_too_many_branches(self.current.n_hidden):
+            # Sensor noise then costs more than all the others together, so it comes last.
+            models = sorted(models, key=lambda model: model.sensor_noise)
+        for model in models:
+            wants_starts = model.n_hidden != self.current.n_hidden or model.n_hidden == 0
+            if wants_starts and not model.sensor_noise:
+                yield self._candidate(model, self.options.starts // _NEIGHBOUR_STARTS_DIVISOR)
+            else:
+                yield self._candidate(model, starts=0)
 
     def _searched(self) -> Iterator[Candidate]:
-        """All the starts go to the leader, and to a driver with sensor noise if there is any sign of that."""
-        leader, fits = self.choice.leader, self.choice.fits
-        if self.choice.is_outrun:
+        """The leader gets all the starts. So does one hidden series with sensor noise, if there is any sign
+        of that noise."""
+        if self.choice.faster_system_wins:
             return
+        leader = self.choice.leader
         if leader.model.n_hidden or leader.model.same_step:
-            yield Candidate(leader.model, leader, leader, self.brief.starts)
-        pair, exact = fits.get(_PAIR), fits.get(Model(1))
-        if pair and exact and (leader.model.sensor_noise or is_significant(pair, exact)):
-            yield Candidate(_PAIR, leader, pair, self.brief.starts)
+            yield Candidate(leader.model, leader, warm_start=leader, starts=self.options.starts)
+        noisy = self.choice.fits.get(_ONE_HIDDEN_WITH_SENSOR_NOISE)
+        exact = self.choice.fits.get(_ONE_HIDDEN)
+        if noisy and exact and (leader.model.sensor_noise or is_significant(noisy, exact)):
+            yield Candidate(noisy.model, leader, warm_start=noisy, starts=self.options.starts)
 
     def _richer(self) -> Iterator[Candidate]:
-        if self.at.n_components > 1 and not self._is_far_off:
-            yield self._row(replace(self.choice.leader.model, n_components=MOST_COMPONENTS), 0)
+        """The leader with a third noise component."""
+        if self.current.n_components > 1 and not self._is_misspecified:
+            yield self._candidate(replace(self.choice.leader.model, n_components=MOST_COMPONENTS), starts=0)
 
     def _delayed(self) -> Iterator[Candidate]:
-        """If the series are few, and a plausible model may be an imitation of that."""
-        choice, source = self.choice, self.choice.fits.get(Model(1))
-        models = [fitted.model for fitted in (choice.leader, *choice.close)]
-        may_imitate = any(model.lags > 1 or model.n_hidden > 1 or model.sensor_noise for model in models)
-        is_few = self._n_series > 1 and not self._is_wide(1)
-        if source and may_imitate and is_few and not (choice.is_outrun or self._is_far_off):
-            yield Candidate(Model(1, is_delayed=True), choice.leader, source)
+        """A delayed driver, if the series are few and a plausible model may be imitating one."""
+        choice = self.choice
+        warm_start = choice.fits.get(_ONE_HIDDEN)
+        plausible = [fitted.model for fitted in (choice.leader, *choice.close)]
+        may_imitate = any(model.lags > 1 or model.n_hidden > 1 or model.sensor_noise for model in plausible)
+        are_few = self._n_series > 1 and not self._has_too_many_branches(n_hidden=1)
+        if not (warm_start and may_imitate and are_few):
+            return
+        if not (choice.faster_system_wins or self._is_misspecified):
+            yield Candidate(Model(n_hidden=1, is_delayed=True), choice.leader, warm_start)
 
     @property
-    def _is_far_off(self) -> bool:
-        """Then the verdict is a rejection, unless a later model takes the lead."""
-        return bool(self.brief.is_far_off(self.choice.ranked[0]))
+    def _is_misspecified(self) -> bool:
+        """Whether the best model is. The verdict is then "rejected", unless a later model takes the lead."""
+        return bool(self.options.is_misspecified(self.choice.best))
 
     @property
     def _n_series(self) -> int:
         return self.choice.leader.search.sample.n_series
 
-    def _is_wide(self, n_hidden: int) -> bool:
-        return 2 ** (self._n_series + n_hidden) > MOST_BRANCHES
+    def _has_too_many_branches(self, n_hidden: int) -> bool:
+        """Whether the near-exact filter cannot follow every combination of the noise's components."""
+        return USUAL_COMPONENTS ** (self._n_series + n_hidden) > MOST_BRANCHES
 
-    def _row(self, model: Model, starts: int) -> Candidate:
-        """A model with sensor noise starts from its exact twin, if that is known."""
+    def _candidate(self, model: Model, starts: int) -> Candidate:
+        """It starts from the leader, or, with sensor noise, from its noiseless twin if that is known."""
         leader = self.choice.leader
         twin = self.choice.fits.get(Model(model.n_hidden)) if model.sensor_noise else None
-        return Candidate(model, leader, twin or leader, starts)
+        return Candidate(model, leader, warm_start=twin or leader, starts=starts)
 
-    def _is_open(self, candidate: Candidate) -> bool:
-        model, brief = candidate.model, self.brief
-        is_new = model.is_rival or model not in self.choice.fits
-        if model.sensor_noise and (model.lags > 1 or model.same_step or model.n_components > 2):
-            return False  # Its filter is slow, so it is tried in the plain forms alone.
-        return (
-            self.key(candidate) not in self.tried
-            and (is_new or (model == candidate.source.model and candidate.starts >= brief.starts))
-            and 0 <= model.n_hidden <= min(brief.max_hidden, self._n_series)
-            and 1 <= model.lags <= brief.max_lags
-            and (self._n_series > 1 or not model.same_step)
-            and (model.n_components == 1 or not brief.is_gaussian)
-        )
+    def _pending(self, candidates: Iterator[Candidate]) -> list[Candidate]:
+        return [
+            candidate
+            for candidate in dict.fromkeys(candidates)
+            if self._is_allowed(candidate.model) and self._is_untried(candidate)
+        ]
+
+    def _is_allowed(self, model: Model) -> bool:
+        options = self.options
+        # The filter for sensor noise is slow, so that is tried only in the plainest models.
+        is_plain = model.lags <= 1 and not model.same_step and model.n_components <= USUAL_COMPONENTS
+        if model.sensor_noise and not is_plain:
+            return False
+        if model.same_step and self._n_series <= 1:
+            return False
+        if options.is_gaussian and model.n_components != 1:
+            return False
+        most_hidden = min(options.max_hidden, self._n_series)
+        return 0 <= model.n_hidden <= most_hidden and 1 <= model.lags <= options.max_lags
+
+    def _is_untried(self, candidate: Candidate) -> bool:
+        if self.key(candidate) in self.tried:
+            return False
+        if candidate.model.is_rival or candidate.model not in self.choice.fits:
+            return True
+        return candidate.is_refit and candidate.starts >= self.options.starts

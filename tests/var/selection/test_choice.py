@@ -11,7 +11,7 @@ from benchmarks.reference import reference_log_likelihood
 from hvcore.data.sample import make_sample
 from hvcore.support.progress import Monitor
 from hvcore.support.threads import Workers
-from hvcore.var.selection.candidates import Brief, Model
+from hvcore.var.selection.candidates import Model, SearchOptions
 from hvcore.var.selection.choice import Choice
 from hvcore.var.selection.contenders import contenders
 from hvcore.var.selection.faster import RECORDINGS
@@ -62,7 +62,7 @@ def test_among_many_series_a_spare_hidden_one_gains_more_by_chance(monkeypatch, 
 
 
 @pytest.mark.parametrize(
-    ("model", "behind", "is_outrun", "is_plausible"),
+    ("model", "behind", "faster_system_wins", "is_plausible"),
     [
         (Model(1), -4, True, True),
         (Model(1), -2, False, True),
@@ -71,15 +71,15 @@ def test_among_many_series_a_spare_hidden_one_gains_more_by_chance(monkeypatch, 
         (Model(1, same_step=True), 40, False, True),
     ],
 )
-def test_what_a_faster_system_must_do(model, behind, is_outrun, is_plausible):
+def test_what_a_faster_system_must_do(model, behind, faster_system_wins, is_plausible):
     choice = choice_of(fitted(model, 20, 0), fitted(Model(1, recording=RECORDINGS[0]), 20, -behind))
-    assert (choice.is_outrun, bool(choice.plausibly_faster)) == (is_outrun, is_plausible)
+    assert (choice.faster_system_wins, bool(choice.plausibly_faster)) == (faster_system_wins, is_plausible)
 
 
 def test_a_faster_system_that_only_has_a_richer_noise_does_not_win():
     ranked = [fitted(Model(), 14, 0), fitted(Model(n_components=3), 20, 15)]
     choice = choice_of(*ranked, fitted(Model(recording=RECORDINGS[0]), 14, 10))
-    assert (choice.is_outrun, bool(choice.plausibly_faster)) == (False, True)
+    assert (choice.faster_system_wins, bool(choice.plausibly_faster)) == (False, True)
 
 
 def test_a_model_that_outgrows_another_takes_its_place():
@@ -89,18 +89,20 @@ def test_a_model_that_outgrows_another_takes_its_place():
 
 
 def test_a_faster_system_gets_a_glance_beside_a_model_that_is_far_off_and_a_full_fit_later():
-    def faster_rows(is_far_off):
-        table = CandidateTable(choice, Model(2), Brief(is_far_off=lambda _: is_far_off), tried)
+    def faster_rows(is_misspecified):
+        table = CandidateTable(
+            choice, Model(2), SearchOptions(is_misspecified=lambda _: is_misspecified), tried
+        )
         rows = list(islice(table.stages(), 2))[1]
         tried.update(map(table.key, rows))
-        return [row.is_glance for row in rows]
+        return [row.is_quick for row in rows]
 
     choice, tried = choice_of(*(fitted(Model(h), 20, h) for h in range(3))), set()
     assert [faster_rows(each) for each in (True, True, False, False)] == [[True] * 4, [], [False] * 6, []]
 
 
 def compared(x, max_hidden):
-    choice = compare_models(make_sample(x), Brief(max_hidden, 1), Workers(None, Monitor()), Monitor())
+    choice = compare_models(make_sample(x), SearchOptions(max_hidden, 1), Workers(None, Monitor()), Monitor())
     return {each.model: each for each in choice.ranked}
 
 
