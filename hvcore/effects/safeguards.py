@@ -112,7 +112,7 @@ def _reach(setting: Setting, dynamics: CauseDynamics, horizon: int) -> Floats:
     deviations. The range stands for that deviation, which leaves a wide margin.
     """
     outcome = setting.layout.record.values[:, setting.layout.outcome]
-    ratio = (np.nanmax(outcome) - np.nanmin(outcome)) / max(dynamics.surprise, 1e-6)
+    ratio = (np.nanmax(outcome) - np.nanmin(outcome)) / max(dynamics.innovation_std, 1e-6)
     return ratio * abs(setting.unit) * np.sqrt(1 + np.arange(horizon + 1))
 
 
@@ -139,7 +139,7 @@ def _projections(setting: Setting, way: Strategy, horizon: int) -> tuple[Project
     layout = setting.layout
     if way.regression is None or way.key == "proxies" or not way.is_bounded:
         return ()
-    if layout.lags != 0 and layout.outcome not in layout.firsts:
+    if layout.lags != 0 and layout.outcome not in layout.first_lags:
         return ()  # Without the outcome's past, the trend would take up part of a slow response.
     if setting.has_own_trends:
         layout = replace(layout, record=replace(layout.record, has_trial_trends=True))

@@ -13,11 +13,11 @@ from hvcore.effects.preparing.columns import Columns
 from hvcore.effects.preparing.limits import require_room_for_terms
 from hvcore.effects.question import Question
 from hvcore.effects.units import Units, units_of
+from hvcore.regression.ardl.layout import Layout
 from hvcore.regression.ardl.panels.time_effects import have_own_trends, with_time_effects
 from hvcore.regression.ardl.record import SeriesRecord, make_record
 from hvcore.regression.ardl.selection.splines import find_curves
 from hvcore.regression.ardl.separable import separable, share_left
-from hvcore.regression.ardl.system import Layout
 from hvcore.regression.design.panel import Panel, make_panel, scaled_log
 from hvcore.support.arrays import Floats, Ints
 from hvcore.support.errors import InputError

@@ -8,7 +8,7 @@ from hvcore.analysis.result import Analysis
 from hvcore.effects.setting import Setting
 from hvcore.regression.ardl.error_structures import LeastSquares, fit_least_squares
 from hvcore.regression.ardl.identification.instrumental import Instrumented, fit_instrumented
-from hvcore.regression.ardl.identification.proximal import WEAK, Proximal, fit_proximal
+from hvcore.regression.ardl.identification.proximal import WEAK_INSTRUMENT_F, Proximal, fit_proximal
 from hvcore.regression.ardl.moments import TooFewRows
 from hvcore.regression.ardl.responses.response import Responder, Response
 from hvcore.regression.ardl.system import ArdlFit
@@ -60,7 +60,7 @@ def fit_way(key: str, setting: Setting, seed: int, monitor: Monitor) -> Strategy
                 in_units(staged.response),
                 staged.regression,
                 staged,
-                staged.first_stage.statistic >= WEAK and staged.is_bounded,
+                staged.first_stage.statistic >= WEAK_INSTRUMENT_F and staged.is_bounded,
             )
         if key == "proxies":
             proximal = fit_proximal(replace(layout, together=setting.places(roles.proxies)), seed, monitor)

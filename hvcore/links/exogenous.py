@@ -18,18 +18,14 @@ from hvcore.links.sizes import Size
 from hvcore.regression.ardl.equation import Equation
 from hvcore.regression.ardl.estimator import Estimator
 from hvcore.regression.ardl.lag_table import single_lags
+from hvcore.regression.ardl.layout import Layout
 from hvcore.regression.ardl.moments import FEWEST_SPARE_ROWS, Moments, TooFewRows, orthonormal
 from hvcore.regression.ardl.record import make_record
 from hvcore.regression.ardl.resampling import partitions
+from hvcore.regression.ardl.selection.choose import choose_terms
+from hvcore.regression.ardl.selection.offer import MOST_WITH_TAILS, offered_terms, table_of
 from hvcore.regression.ardl.separable import separable
-from hvcore.regression.ardl.system import (
-    MOST_WITH_TAILS,
-    Layout,
-    choose_terms,
-    fit_system,
-    offered_terms,
-    table_of,
-)
+from hvcore.regression.ardl.system import fit_system
 from hvcore.regression.ardl.wald import wald
 from hvcore.support.arrays import Ints
 from hvcore.support.progress import Monitor

@@ -16,6 +16,7 @@ from hvcore.regression.ardl.estimator import Estimator
 from hvcore.regression.ardl.identification import one_factor
 from hvcore.regression.ardl.identification.anderson_rubin import anderson_rubin
 from hvcore.regression.ardl.lag_table import make_lag_table, single_lags, tails
+from hvcore.regression.ardl.layout import Layout
 from hvcore.regression.ardl.moments import Moments
 from hvcore.regression.ardl.panels import nickell
 from hvcore.regression.ardl.panels.fixed_effects import count_fixed_effects, without_fixed_effects
@@ -25,9 +26,8 @@ from hvcore.regression.ardl.resampling import partitions
 from hvcore.regression.ardl.responses.local_projection import local_projections
 from hvcore.regression.ardl.responses.response import Response, blend
 from hvcore.regression.ardl.responses.step_response import LagSystem
-from hvcore.regression.ardl.selection.costs import dispersions
+from hvcore.regression.ardl.selection.penalties import dispersions
 from hvcore.regression.ardl.selection.search import chain, penalty, select
-from hvcore.regression.ardl.system import Layout
 from hvcore.regression.ardl.terms import Term, smoothings
 from hvcore.regression.ardl.wald import wald
 from hvcore.regression.design.controls import checked_data
@@ -230,9 +230,9 @@ def test_one_driver_is_taken_out_exactly_and_leaves_no_placebo(loadings, effect)
     added[1, 0] = effect
     covariance = added @ (np.outer(loadings, loadings) + np.diag([1, 2, 0.5, 1, 3])) @ added.T
     assert one_factor.same_step(covariance, 0, 1, [2, 3, 4])[0] == pytest.approx(effect, abs=1e-6)
-    assert [p.misfit for p in one_factor.placebos(covariance, effect, range(5))] == pytest.approx(
-        [0] * 6, abs=1e-6
-    )
+    assert [
+        p.residual_correlation for p in one_factor.placebos(covariance, effect, range(5))
+    ] == pytest.approx([0] * 6, abs=1e-6)
 
 
 def test_the_looseness_is_the_estimates_standard_error(rng):

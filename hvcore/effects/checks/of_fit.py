@@ -13,8 +13,9 @@ from hvcore.effects.wording.strategy_names import STRATEGY_NAMES
 from hvcore.regression.ardl.estimator import Estimator
 from hvcore.regression.ardl.moments import FEWEST_SPARE_ROWS, Moments
 from hvcore.regression.ardl.resampling import Partition
+from hvcore.regression.ardl.selection.offer import table_of
 from hvcore.regression.ardl.selection.search import TermSet
-from hvcore.regression.ardl.system import ArdlFit, fit_system, table_of
+from hvcore.regression.ardl.system import ArdlFit, fit_system
 from hvcore.regression.ardl.terms import Term, persistence
 from hvcore.regression.ardl.wald import Wald, wald
 from hvcore.support.words import counted, listing, quoted
@@ -147,7 +148,7 @@ def coincidence(setting: Setting, regression: ArdlFit) -> Iterator[Finding]:
             "its effect.",
         )
     if (
-        layout.outcome not in layout.firsts
+        layout.outcome not in layout.first_lags
         and min(map(persistence, (regression.main.errors, values))) > _WANDERING
     ):
         yield Finding(

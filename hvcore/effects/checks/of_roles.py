@@ -11,7 +11,11 @@ from hvcore.effects.setting import Setting
 from hvcore.effects.strategies import Strategy
 from hvcore.regression.ardl.estimator import Estimator
 from hvcore.regression.ardl.identification.instrumental import Instrumented
-from hvcore.regression.ardl.identification.proximal import USUAL_MISFIT, WEAK, Proximal
+from hvcore.regression.ardl.identification.proximal import (
+    USUAL_RESIDUAL_CORRELATION,
+    WEAK_INSTRUMENT_F,
+    Proximal,
+)
 from hvcore.regression.ardl.lag_table import START, make_lag_table, near_lags, single_lags
 from hvcore.regression.ardl.moments import FEWEST_SPARE_ROWS, Moments
 from hvcore.regression.ardl.panels.forward_deviations import fit_forward
@@ -189,21 +193,21 @@ def _controls(setting: Setting, precedence: Precedence) -> Iterator[Finding]:
 def _instruments(setting: Setting, fit: Instrumented) -> Iterator[Finding]:
     names, cause = quoted(setting.question.roles.instruments), quoted([setting.question.cause])
     strength = fit.first_stage.statistic
-    if strength >= WEAK and not fit.is_bounded:
+    if strength >= WEAK_INSTRUMENT_F and not fit.is_bounded:
         yield Finding(
             "instruments",
             False,
             f"{cause} follows {names} (F = {strength:,.0f}), but not closely enough to rule any effect out. "
             "Add rows, or fix a small number of lags.",
         )
-    elif strength >= WEAK:
+    elif strength >= WEAK_INSTRUMENT_F:
         yield Finding("instruments", True, f"{cause} clearly follows {names} (F = {strength:,.0f}).")
     else:
         yield Finding(
             "instruments",
             False,
-            f"{cause} follows {names} too weakly to rely on (F = {strength:.1f}, where {WEAK} is the usual "
-            "bar). Find a stronger instrument, or add rows.",
+            f"{cause} follows {names} too weakly to rely on (F = {strength:.1f}, where {WEAK_INSTRUMENT_F} "
+            "is the usual bar). Find a stronger instrument, or add rows.",
         )
     if fit.overidentification and fit.overidentification.p_value < LEVEL:
         yield Finding(
@@ -224,7 +228,7 @@ def _proxies(setting: Setting, fit: Proximal) -> Iterator[Finding]:
             if len(proxies) == 1
             else (
                 f"Beyond what the cause shows, the proxies {quoted(proxies)} share too little to measure a "
-                f"driver (F = {fit.strength:.1f})"
+                f"driver (F = {fit.first_stage_f:.1f})"
             )
         )
         yield Finding(
@@ -233,10 +237,10 @@ def _proxies(setting: Setting, fit: Proximal) -> Iterator[Finding]:
             f"{why}. So only a part of the driver is taken out. Name a further proxy that feels it.",
         )
         return
-    worst = max(fit.placebos, key=lambda placebo: abs(placebo.misfit))
+    worst = max(fit.placebos, key=lambda placebo: abs(placebo.residual_correlation))
     link = f"'{setting.name_of(worst.source)}' on '{setting.name_of(worst.target)}'"
-    bar, question = 2.58 * np.hypot(USUAL_MISFIT, fit.rows**-0.5), setting.question
-    if abs(fit.leftover) > bar:
+    bar, question = 2.58 * np.hypot(USUAL_RESIDUAL_CORRELATION, fit.rows**-0.5), setting.question
+    if abs(fit.same_step_correlation) > bar:
         yield Finding(
             "proxies",
             False,
@@ -244,7 +248,7 @@ def _proxies(setting: Setting, fit: Proximal) -> Iterator[Finding]:
             "within a step. They share a driver of their own, as near neighbours do, or one acts on the "
             "other at once. The interval is wider for it, but may still be wrong.",
         )
-    elif abs(worst.misfit) > bar:
+    elif abs(worst.residual_correlation) > bar:
         yield Finding(
             "proxies",
             False,

@@ -50,7 +50,7 @@ def _estimator(setting: Setting, way: Strategy) -> str:
         shape = "a static regression"
     elif way.key == "instruments":
         shape = "a distributed-lag regression with autoregressive errors"
-    elif layout.outcome not in layout.firsts:
+    elif layout.outcome not in layout.first_lags:
         shape = "a distributed-lag regression"
     else:
         shape = "an autoregressive distributed-lag regression"
@@ -132,8 +132,10 @@ def _selection(setting: Setting, main: Equation) -> Iterator[str]:
         f"as a parameter too, and {counted(len(main.candidates), 'model')} averaged by their weights."
     )
     multipliers = []
-    if main.penalties.wandering > 1.05:
-        multipliers.append(f"by {main.penalties.wandering:.1f} for slow terms, as the outcome is persistent")
+    if main.penalties.persistence > 1.05:
+        multipliers.append(
+            f"by {main.penalties.persistence:.1f} for slow terms, as the outcome is persistent"
+        )
     if main.penalties.dispersion > 1.05:
         multipliers.append(
             f"by up to {main.penalties.dispersion:.1f} for terms whose scores were overdispersed (Takeuchi)"
@@ -175,7 +177,8 @@ def _interval(way: Strategy, regression: ArdlFit) -> str:
     text = f"Pointwise 95% intervals are the widest of those from {listing(kinds)}."
     if isinstance(way.details, Proximal):
         text += (
-            f" They include residual confounding with a correlation of about {way.details.misfit:.2f}, set "
+            " They include residual confounding with a correlation of about "
+            f"{way.details.residual_correlation:.2f}, set "
             f"from a prior from real series{' and from placebo links' if way.details.placebos else ''}."
         )
     return text

@@ -86,7 +86,7 @@ def notes(answer: Answer, rows: int) -> list[str]:
         found.append(
             f"Treated as missing: {counted(setting.n_wild, 'value')} far out of line with the rows around."
         )
-    if layout.lags != 0 and layout.outcome not in layout.firsts:
+    if layout.lags != 0 and layout.outcome not in layout.first_lags:
         found.append(
             f"'{setting.question.outcome}' is measured too rarely for its own past to be used, so the "
             "answer assumes that it does not act back on the cause."

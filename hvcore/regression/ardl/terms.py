@@ -10,9 +10,12 @@ from hvcore.support.arrays import Floats, Ints
 
 
 class Term(NamedTuple):
-    """With `order` 0, the series at `lag`. Otherwise that is passed `order` times through exponential
-    smoothing, which weights the lags by a negative binomial, the discrete gamma distribution. The orders of
-    one `memory` span the Laguerre basis, so a few terms describe a response that lasts hundreds of steps."""
+    """With `order` 0, the series at `lag`. Otherwise a tail: that lag, smoothed exponentially `order` times.
+
+    A tail of order 1 is Koyck's geometric lag, or adstock. In general it weights the lags by a negative
+    binomial, the discrete gamma distribution. The orders of one `memory` span the Laguerre basis, so a few
+    terms describe a response that lasts hundreds of steps.
+    """
 
     series: int
     lag: int
@@ -22,41 +25,55 @@ class Term(NamedTuple):
 
     @property
     def shape(self) -> tuple[int, int, int]:
-        """All but the series."""
+        """What the same term of two series has in common."""
         return self.lag, self.order, self.memory
 
     def weights(self, length: int) -> Floats:
-        """At lags 0 to `length` - 1. Over all lags they add up to 1."""
+        """The weights of lags 0 to `length` - 1. Over all lags they add up to 1."""
         delays = np.arange(length) - self.lag
         if not self.order:
-            return 1.0 * (delays == 0)
+            return (delays == 0).astype(float)
         return np.asarray(stats.nbinom.pmf(delays, self.order, 1 / (1 + self.memory)), float)
 
 
 def persistence(series: Floats) -> float:
-    """The correlation with the step before, from 0 to 1."""
+    """The autocorrelation at lag 1, kept between 0 and 1. It is found as 1 - mean(change²) / (2 variance),
+    which gaps do not disturb."""
     changes = np.diff(series)
     if np.isnan(changes).all():
         return 0.0
-    return float(np.clip(1 - np.nanmean(changes**2) / (2 * np.nanvar(series) + 1e-300), 0, 1))
+    autocorrelation = 1 - np.nanmean(changes**2) / (2 * np.nanvar(series) + 1e-300)
+    return float(np.clip(autocorrelation, 0, 1))
 
 
 def carried(series: Floats) -> Floats:
-    """Gaps filled by a first-order forecast, which unlike interpolation knows nothing of the future. The
-    series has mean 0."""
-    steps, known = np.arange(len(series)), ~np.isnan(series)
-    last = np.maximum.accumulate(np.where(known, steps, known.argmax()))
-    return np.where(known, series, series[last] * persistence(series) ** np.abs(steps - last))
+    """The series, which has mean 0, with each gap filled by an AR(1) forecast from the last known value.
+    Unlike interpolation, that uses no later value, except in a gap at the very start."""
+    steps = np.arange(len(series))
+    is_known = ~np.isnan(series)
+    first_known = is_known.argmax()
+    last_known = np.maximum.accumulate(np.where(is_known, steps, first_known))
+    forecasts = series[last_known] * persistence(series) ** np.abs(steps - last_known)
+    return np.where(is_known, series, forecasts)
 
 
 def smoothings(series: Floats, age: Ints, memory: int, orders: int, rho: float) -> list[Floats]:
-    """The tails of each order, from lag 0, of a series without gaps. `age` counts the steps since the segment
-    began. Before that, the series is taken to fade from its first value by `rho` a step."""
-    decay, first = memory / (1 + memory), np.arange(len(series)) - age
-    state, fading, found = series[first], decay ** (age + 1.0), list[Floats]()
+    """The tails of orders 1 to `orders`, from lag 0, of a series without gaps.
+
+    `age` counts the steps since the segment began. The unknown past of a segment is backcast from its first
+    value, as in an AR(1) with coefficient `rho`.
+    """
+    decay = memory / (1 + memory)
+    segment_start = np.arange(len(series)) - age
+    weight_of_initial_state = decay ** (age + 1.0)
+    initial_state = series[segment_start] * rho  # The backcast for the step before the segment.
+    smoothed = series
+    tails = []
     for _ in range(orders):
-        state = state * (1 - decay) * (1 if found else rho) / (1 - decay * rho)
-        series = lfilter([1 - decay], [1, -decay], series)
-        series += fading * (state - np.where(first > 0, series[first - 1], 0))
-        found.append(series)
-    return found
+        initial_state = initial_state * (1 - decay) / (1 - decay * rho)
+        smoothed = lfilter([1 - decay], [1, -decay], smoothed)
+        # The filter ran through all segments at once. Replace what it carried over into each.
+        carried_over = np.where(segment_start > 0, smoothed[segment_start - 1], 0)
+        smoothed += weight_of_initial_state * (initial_state - carried_over)
+        tails.append(smoothed)
+    return tails

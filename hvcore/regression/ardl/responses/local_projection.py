@@ -1,9 +1,8 @@
-"""A second opinion that selects nothing and runs no system forward: one regression for each step (Jordà
-2005).
+"""Local projections (Jordà 2005): a second opinion that selects no terms and runs no system forward.
 
 For step h, the outcome is regressed on the cause's last h + 1 values, on every given series over those steps,
 and on the past of all series before them. The sum of the cause's coefficients is the response to holding it.
-The cause may have answered to the outcome meanwhile, so its values are instrumented by its surprises.
+The cause may have responded to the outcome meanwhile, so its values are instrumented by its innovations.
 """
 
 from collections.abc import Iterator, Sequence
@@ -14,21 +13,31 @@ import numpy as np
 from scipy import stats
 
 from hvcore.regression.ardl.estimator import Estimator
-from hvcore.regression.ardl.lag_table import LagTable, make_lag_table, single_lags
+from hvcore.regression.ardl.lag_table import make_lag_table, single_lags
+from hvcore.regression.ardl.layout import Layout
 from hvcore.regression.ardl.moments import FEWEST_SPARE_ROWS, Moments
 from hvcore.regression.ardl.record import SeriesRecord
 from hvcore.regression.ardl.resampling import partitions
-from hvcore.regression.ardl.system import Layout
+from hvcore.regression.ardl.terms import Term
 from hvcore.regression.design.table import spread_rows
-from hvcore.support.arrays import Floats, Ints
+from hvcore.support.arrays import Floats
 
 _STEPS = (0, 1, 2, 3, 4, 6, 8, 12, 16, 24)
-_LAGS = 3
-"""Judgement: of each series, before the steps in question."""
-_ROWS_PER_COLUMN, _STEPS_PER_SEGMENT = 3, 4
-"""Judgement. A step is left out if the rows, or a segment's length, are fewer than these ask."""
-_MOST_COLUMNS, _MOST_ROWS = 120, 20_000
-"""Both bound the time."""
+"""Judgement: the steps that get a projection. So does the horizon, unless it lies beyond them."""
+_FEWEST_LAGS = 3
+"""Judgement: the lags of each series that are controlled for, before the steps in question."""
+_ROWS_PER_COLUMN = 3
+"""Judgement: a step is left out if its regression has fewer rows for each lag in it."""
+_FEWEST_DEGREES_OF_FREEDOM = 2 * FEWEST_SPARE_ROWS
+"""Judgement: a step is also left out if its regression leaves fewer."""
+_SPANS_PER_STEP = 4
+"""Judgement: a segment must be this many times as long as the step."""
+_MOST_COLUMNS = 120
+"""Judgement: the lags in the table that all steps share. It bounds the time."""
+_MOST_ROWS = 20_000
+"""Judgement: of a longer record, evenly spread stretches are used. It bounds the time."""
+_TAIL_PROBABILITY = 0.025
+"""Convention: on each side of a 95% interval."""
 
 
 class Projection(NamedTuple):
@@ -41,34 +50,38 @@ class Projection(NamedTuple):
 def local_projections(
     layout: Layout, horizon: int, is_input: bool, instruments: Sequence[int] = (), lags: int = 0
 ) -> Iterator[Projection]:
-    """At some of the steps up to the `horizon`, as far as the rows allow. In the record's units. The past
-    reaches back at least `lags` steps."""
+    """The step response in the record's units, at some of the steps up to the `horizon`, as far as the rows
+    allow. The past that is controlled for reaches back at least `lags` steps, if the layout has so many."""
     layout = replace(layout, record=_shortened(layout.record))
-    # In trials, the outcome's past is biased beside their levels. An input needs no such adjustment.
-    is_past_needed = layout.record.n_trials == 1 or not (is_input or layout.record.has_trial_trends)
-    responding = [series for series in layout.responding if series in layout.firsts and is_past_needed]
-    lags = min(max(lags, _LAGS), layout.near)
-    if not (steps := _affordable_steps(layout, horizon, len(responding), lags)):
+    responding = _responding_controls(layout, is_input)
+    lags = min(max(lags, _FEWEST_LAGS), layout.near)
+    steps = _affordable_steps(layout, horizon, len(responding), lags)
+    if not steps:
         return
-    source = layout.cause
-    if instruments or (not is_input and responding):
-        surprises = _surprises(layout, responding, lags, instruments)
-        layout, source = (
-            replace(layout, record=layout.record.with_series(surprises)),
-            layout.record.values.shape[1],
-        )
-    reach = steps[-1] + lags
-    terms = [term for s in (layout.cause, *layout.given) for term in single_lags(s, 0, reach)]
-    terms += [term for s in responding for term in single_lags(s, 1, reach)]
-    table = make_lag_table(layout.record, terms + single_lags(source, 0, steps[-1]))
+
+    instrument = layout.cause
+    may_have_feedback = not is_input and bool(responding)
+    if instruments or may_have_feedback:
+        innovations = _cause_innovations(layout, responding, lags, instruments)
+        instrument = layout.record.values.shape[1]
+        layout = replace(layout, record=layout.record.with_series(innovations))
+
+    longest_lag = steps[-1] + lags
+    terms = _lags_of([layout.cause, *layout.given], 0, longest_lag)
+    terms += _lags_of(responding, 1, longest_lag)
+    terms += single_lags(instrument, 0, steps[-1])
+    table = make_lag_table(layout.record, terms)
     moments = Moments.of(table, layout.outcome)
+
     for step in steps:
         past = table.columns([layout.cause, *responding], step + 1, step + lags)
-        others = np.r_[table.level, table.bends, past, table.columns(layout.given, 0, step + lags)]
-        path, tools = (table.columns([series], layout.first, step) for series in (layout.cause, source))
-        if moments.degrees_of_freedom >= len(path) + len(others) + 2 * FEWEST_SPARE_ROWS:
-            estimator = Estimator(np.r_[path, others], np.r_[tools, others])
-            yield Projection(step, *_sum_of_first(moments, estimator, len(path)))
+        controls = np.r_[table.level, table.bends, past, table.columns(layout.given, 0, step + lags)]
+        of_cause = table.columns([layout.cause], layout.first, step)
+        of_instrument = table.columns([instrument], layout.first, step)
+        if moments.degrees_of_freedom - len(of_cause) - len(controls) >= _FEWEST_DEGREES_OF_FREEDOM:
+            estimator = Estimator(np.r_[of_cause, controls], instruments=np.r_[of_instrument, controls])
+            estimate, half_width = _sum_of_coefficients(moments, estimator, count=len(of_cause))
+            yield Projection(step, estimate, half_width)
 
 
 def _shortened(record: SeriesRecord) -> SeriesRecord:
@@ -77,46 +90,65 @@ def _shortened(record: SeriesRecord) -> SeriesRecord:
     return replace(record, rows=record.rows[kept], time=record.time[kept], cycles=cycles)
 
 
+def _responding_controls(layout: Layout, is_input: bool) -> list[int]:
+    """The responding series whose past is controlled for. Beside the trials' fixed effects that past brings
+    Nickell's bias. So it is left out for an input, which does not need it, and beside the trials' trends."""
+    record = layout.record
+    if record.n_trials > 1 and (is_input or record.has_trial_trends):
+        return []
+    return [series for series in layout.responding if series in layout.first_lags]
+
+
+def _lags_of(series: Sequence[int], first: int, last: int) -> list[Term]:
+    return [term for one in series for term in single_lags(one, first, last)]
+
+
 def _affordable_steps(layout: Layout, horizon: int, n_responding: int, lags: int) -> list[int]:
-    record, found = layout.record, []
-    for step in sorted(
-        {step for step in (*_STEPS, horizon) if layout.first <= step <= min(horizon, _STEPS[-1])}
-    ):
-        in_table = (step + lags + 1) * (2 + n_responding + len(layout.given))
-        in_regression = (step + lags + 1) * (1 + len(layout.given)) + lags * n_responding
+    record = layout.record
+    last_step = min(horizon, _STEPS[-1])
+    wanted = sorted(step for step in {*_STEPS, horizon} if layout.first <= step <= last_step)
+    affordable = []
+    for step in wanted:
+        lags_per_series = step + lags + 1
+        in_table = lags_per_series * (2 + n_responding + len(layout.given))  # 2: the cause, its instrument.
+        in_regression = lags_per_series * (1 + len(layout.given)) + lags * n_responding
         has_rows = _ROWS_PER_COLUMN * in_regression <= len(record.rows)
-        if has_rows and in_table <= _MOST_COLUMNS and _STEPS_PER_SEGMENT * step <= record.span:
-            found.append(step)
-    return found
+        if has_rows and in_table <= _MOST_COLUMNS and _SPANS_PER_STEP * step <= record.span:
+            affordable.append(step)
+    return affordable
 
 
-def _surprises(layout: Layout, responding: Sequence[int], lags: int, instruments: Sequence[int]) -> Floats:
-    """What the past and the given series leave of the cause. With `instruments`, the part of that which their
-    own surprises explain."""
-    terms = [term for s in (layout.cause, *responding, *instruments) for term in single_lags(s, 1, lags)]
-    terms += [term for s in layout.given for term in single_lags(s, 0, lags)]
-    table = make_lag_table(layout.record, terms + [t for s in instruments for t in single_lags(s, 0, 0)])
-    moments, every = Moments.of(table, layout.cause), np.arange(table.table.shape[1])
-    found = np.full(len(layout.record.values), np.nan)
-    found[moments.rows] = Estimator(np.setdiff1d(every, _present(table, instruments))).errors(moments)
+def _cause_innovations(
+    layout: Layout, responding: Sequence[int], lags: int, instruments: Sequence[int]
+) -> Floats:
+    """The cause's residuals on the past and the given series. With `instruments`, only the part of those that
+    the instruments' present explains. They are standardised, and 0 where unknown."""
+    terms = _lags_of([layout.cause, *responding, *instruments], 1, lags)
+    terms += _lags_of(layout.given, 0, lags)
+    terms += _lags_of(instruments, 0, 0)
+    table = make_lag_table(layout.record, terms)
+    moments = Moments.of(table, layout.cause)
+    all_columns = np.arange(table.table.shape[1])
+    instruments_now = table.columns(instruments, first=0, last=0)
+
+    innovations = np.full(len(layout.record.values), np.nan)
+    innovations[moments.rows] = Estimator(np.setdiff1d(all_columns, instruments_now)).errors(moments)
     if instruments:
-        found[moments.rows] -= Estimator(every).errors(moments)
-    return np.nan_to_num(found / max(np.nanstd(found), 1e-12))
+        innovations[moments.rows] -= Estimator(all_columns).errors(moments)
+    return np.nan_to_num(innovations / max(np.nanstd(innovations), 1e-12))
 
 
-def _present(table: LagTable, series: Sequence[int]) -> Ints:
-    return table.columns(series, 0, 0)
-
-
-def _sum_of_first(moments: Moments, estimator: Estimator, count: int) -> tuple[float, float]:
-    """The sum of the first coefficients, and the half-width of its interval."""
-    total, errors = estimator.solve(moments.gram)[:count].sum(), estimator.errors(moments)
-    spare = moments.degrees_of_freedom - len(estimator.columns)
-    variance = estimator.inverse(moments.gram)[:count, :count].sum() * (errors @ errors) / spare
-    half_widths = [stats.t.isf(0.025, spare) * np.sqrt(max(variance, 0))]
-    for partition in partitions(moments, errors, np.random.default_rng(0)):
+def _sum_of_coefficients(moments: Moments, estimator: Estimator, count: int) -> tuple[float, float]:
+    """The sum of the first `count` coefficients, and the half-width of its interval."""
+    total = estimator.solve(moments.gram)[:count].sum()
+    residuals = estimator.errors(moments)
+    degrees_of_freedom = moments.degrees_of_freedom - len(estimator.columns)
+    unscaled_variance = estimator.inverse(moments.gram)[:count, :count].sum()
+    variance = unscaled_variance * (residuals @ residuals) / degrees_of_freedom
+    half_widths = [stats.t.isf(_TAIL_PROBABILITY, degrees_of_freedom) * np.sqrt(max(variance, 0))]
+    for partition in partitions(moments, residuals, np.random.default_rng(0)):
         grams = partition.grams_without_each(moments, estimator.used)
         changes = estimator.among(estimator.used).solve(grams)[:, :count].sum(axis=1) - total
-        deviation = np.sqrt(changes @ changes * (1 - 1 / partition.size))
-        half_widths.append(stats.t.isf(0.025, partition.size - 1) * deviation)
+        standard_error = np.sqrt(changes @ changes * (1 - 1 / partition.size))
+        half_widths.append(stats.t.isf(_TAIL_PROBABILITY, partition.size - 1) * standard_error)
     return float(total), float(max(half_widths))

@@ -1,7 +1,7 @@
-"""The impulse response: what follows a surprise in the cause, which then evolves freely.
+"""The impulse response: what follows an innovation in the cause, which then evolves freely.
 
-Such a surprise is a sequence of one-step pushes, namely the cause's own path. So the response is the pulse
-response, convolved with that path.
+The cause's own path after that innovation is a sequence of pushes of one step each. So the impulse response
+is the response to one such pulse, convolved with that path.
 """
 
 from dataclasses import dataclass, replace
@@ -12,79 +12,112 @@ from scipy import signal
 from hvcore.regression.ardl.averaging import fit_equation
 from hvcore.regression.ardl.equation import Equation
 from hvcore.regression.ardl.lag_table import make_lag_table, single_lags
+from hvcore.regression.ardl.layout import Layout
 from hvcore.regression.ardl.moments import FEWEST_SPARE_ROWS, Moments
 from hvcore.regression.ardl.responses.response import Response
 from hvcore.regression.ardl.responses.step_response import LagSystem
+from hvcore.regression.ardl.selection.choose import choose_equations
 from hvcore.regression.ardl.selection.search import chain, select
-from hvcore.regression.ardl.system import ArdlFit, Layout, choose_equations
+from hvcore.regression.ardl.system import ArdlFit
 from hvcore.support.arrays import Floats
 from hvcore.support.progress import Monitor
 
 _FORECAST = -2
-"""The key of the cause's own equation. As a series apart, it answers to the held cause and acts on
-nothing."""
+"""The key of the cause's own equation in a system. Its target counts as a series apart, the cause's forecast,
+which responds to the held cause and acts on nothing."""
 _LARGEST = 1e30
 """Numerical: where an explosive path is stopped."""
+_NEGLIGIBLE = 1e-12
+"""Numerical: a path ends where it stays under this share of its first value."""
 
 
 @dataclass(frozen=True, eq=False)
 class CauseDynamics:
+    """How the cause responds to its own past, both directly and through other series."""
+
     loop: LagSystem | None
-    """Its first equation is the cause's. None if no past is used."""
-    surprise: float
-    """The standard deviation of what that equation leaves, in the record's units."""
+    """The feedback loop, whose first equation is the cause's. None if the past does not predict the cause."""
+    innovation_std: float
+    """The standard deviation of that equation's residuals, in the record's units."""
 
     def shock(self, pulse: Response) -> Response:
-        """From the outcome's response to a push of one step. Its error and the path's count as
-        independent."""
+        """The impulse response, from the outcome's response to a push of one step. The errors of that
+        response and of the cause's path are taken to be independent."""
         if self.loop is None:
             return pulse
-        steps = len(pulse.estimate)
-        gain = self.loop.response(steps - 1, draws=0).pulse
-        assert gain.linear_errors is not None
-        impulse = signal.unit_impulse(steps)
-        with np.errstate(over="ignore", invalid="ignore"):
-            path = np.nan_to_num(signal.lfilter([1], impulse - gain.estimate, impulse))
-        path = path.clip(-_LARGEST, _LARGEST)
-        found = pulse.mapped(lambda curves: _convolved(curves, path))
+        n_steps = len(pulse.estimate)
+        loop_gain = self.loop.response(n_steps - 1, draws=0).pulse
+        path = _closed_loop_path(loop_gain.estimate)
+        response = pulse.mapped(lambda curves: _convolved(curves, path))
+
         # The path is 1 / (1 - gain), so an error in the gain is multiplied by the path twice.
-        widest = gain.linear_errors[gain.linear_errors.var(axis=1).sum(axis=1).argmax()]
-        shuffled = np.random.default_rng(0).permutation(widest)
-        of_path = _convolved(shuffled, _convolved(found.estimate, path))
-        linear = None if found.linear_errors is None else found.linear_errors + of_path
-        return Response(found.estimate, found.errors + of_path[: len(found.errors)], linear)
+        gain_errors = np.random.default_rng(0).permutation(_widest_errors(loop_gain))
+        from_path = _convolved(gain_errors, _convolved(response.estimate, path))
+        errors = response.errors + from_path[: len(response.errors)]
+        linear_errors = None if response.linear_errors is None else response.linear_errors + from_path
+        return Response(response.estimate, errors, linear_errors)
+
+
+def _closed_loop_path(loop_gain: Floats) -> Floats:
+    """The cause's path after an innovation of 1: the coefficients of 1 / (1 - gain(L))."""
+    impulse = signal.unit_impulse(len(loop_gain))
+    with np.errstate(over="ignore", invalid="ignore"):
+        path = np.nan_to_num(signal.lfilter([1], impulse - loop_gain, impulse))
+    return path.clip(-_LARGEST, _LARGEST)
+
+
+def _widest_errors(response: Response) -> Floats:
+    """(draws, steps): the kind of draws that has the greatest variance, summed over the steps."""
+    assert response.linear_errors is not None
+    variances = response.linear_errors.var(axis=1).sum(axis=1)
+    return response.linear_errors[variances.argmax()]
 
 
 def _convolved(curves: Floats, path: Floats) -> Floats:
-    """Fourier's way would spread the rounding errors of an explosive curve's end over its first steps."""
-    needed = np.flatnonzero(np.abs(path) > 1e-12 * np.abs(path[0])).max(initial=0) + 1
-    return np.asarray(signal.lfilter(path[:needed], [1], curves), float)
+    """The sums are taken directly. A Fourier transform would spread the rounding errors of an explosive
+    curve's end over its first steps."""
+    length = np.flatnonzero(np.abs(path) > _NEGLIGIBLE * np.abs(path[0])).max(initial=0) + 1
+    return np.asarray(signal.lfilter(path[:length], [1], curves), float)
 
 
-def cause_dynamics(layout: Layout, plain: ArdlFit, is_input: bool, seed: int) -> CauseDynamics:
-    """`plain` is the least squares. An input answers only to its own past, and to the given series."""
-    responding = [] if is_input else [series for series in layout.responding if series in layout.firsts]
-    equation = _cause_equation(layout, responding)
-    surprise = float(equation.errors.std())
-    if not equation.series_used & {layout.cause, *responding}:
-        return CauseDynamics(None, surprise)
-    known = {_FORECAST: equation} | (plain.equations if responding else {})
-    equations = choose_equations(layout, plain.main.moments.source, Monitor(None, None), known=known)
-    rng, fitted = np.random.default_rng([seed, 2]), dict(plain.system.equations)
-    for series in (series for series in equations if series not in plain.system.equations):
-        fitted[series] = fit_equation(equations[series], layout.cause, equations, plain.partitions, rng)
-    pooled = {series: replace(fitted[series], by_trial=None) for series in equations}
-    return CauseDynamics(LagSystem(layout.cause, pooled), surprise)
+def cause_dynamics(layout: Layout, least_squares: ArdlFit, is_input: bool, seed: int) -> CauseDynamics:
+    """The equations that `least_squares` already has are reused. An input is exogenous, so it responds only
+    to its own past and to the given series."""
+    responding = [] if is_input else [series for series in layout.responding if series in layout.first_lags]
+    cause_equation = _cause_equation(layout, responding)
+    innovation_std = float(cause_equation.errors.std())
+    if cause_equation.series_used.isdisjoint([layout.cause, *responding]):
+        return CauseDynamics(None, innovation_std)
+
+    known = {_FORECAST: cause_equation}
+    if responding:
+        known |= least_squares.equations
+    table = least_squares.main.moments.source
+    equations = choose_equations(layout, table, Monitor(None, None), known=known)
+
+    rng = np.random.default_rng([seed, 2])
+    pooled = {}
+    for series, equation in equations.items():
+        if series in least_squares.system.equations:
+            fit = least_squares.system.equations[series]
+        else:
+            fit = fit_equation(equation, layout.cause, equations.keys(), least_squares.partitions, rng)
+        pooled[series] = replace(fit, by_trial=None)
+    return CauseDynamics(LagSystem(layout.cause, pooled), innovation_std)
 
 
 def _cause_equation(layout: Layout, responding: list[int]) -> Equation:
+    """The cause on single lags of itself and the `responding` series, and on the given series from lag 0."""
     lagged = [layout.cause, *responding]
     terms = [term for series in lagged for term in single_lags(series, 1, layout.near)]
     terms += [term for series in layout.given for term in single_lags(series, 0, layout.near)]
-    table = make_lag_table(layout.record, terms, layout.given if layout.lags == 0 else ())
+    table = make_lag_table(layout.record, terms, needed=layout.given if layout.lags == 0 else ())
     moments = Moments.of(table, layout.cause)
-    if layout.lags is not None and moments.degrees_of_freedom >= table.level[-1] + FEWEST_SPARE_ROWS:
-        return Equation(moments, select(moments, np.arange(table.level[-1] + 1), [[chain([])]]))
-    always = np.r_[table.level, table.columns(layout.given, 0, 0)]
-    slots = [[chain(table.columns([series], 1))] for series in (*lagged, *layout.given)]
-    return Equation(moments, select(moments, always, slots, starts=1))
+
+    has_rows_for_all = moments.degrees_of_freedom >= table.level[-1] + FEWEST_SPARE_ROWS
+    if layout.lags is not None and has_rows_for_all:
+        all_but_bends = np.arange(table.level[-1] + 1)
+        return Equation(moments, select(moments, all_but_bends, slots=[[chain([])]]))
+    required = np.r_[table.level, table.columns(layout.given, first=0, last=0)]
+    slots = [[chain(table.columns([series], first=1))] for series in (*lagged, *layout.given)]
+    return Equation(moments, select(moments, required, slots, starts=1))

@@ -1,8 +1,8 @@
-"""Keep the terms that a criterion would drop, though the cause would then take their credit.
+"""Put back the terms that a criterion drops, although their omission would bias the cause's coefficients.
 
 A criterion asks only what predicts the outcome. Where a confounder's lag resembles one of the cause's, either
-will do, and the cheaper may win. So each control comes at every lag that the cause has. Any other term joins
-if it predicts the cause's terms: that is double selection (Belloni, Chernozhukov and Hansen 2014).
+will do, and the confounder's may be dropped. So each control comes at every lag that the cause has. Any other
+term joins if it predicts the cause's terms: that is double selection (Belloni, Chernozhukov and Hansen 2014).
 """
 
 from collections.abc import Collection
@@ -17,97 +17,124 @@ from hvcore.regression.ardl.selection.search import TermSet
 from hvcore.support.arrays import Floats, Ints
 
 _LEVEL = 0.01
-"""Convention. It is shared among the terms on offer."""
+"""Convention: the significance level, which is shared among the terms on offer (Bonferroni)."""
 _ROWS_PER_TERM = 10
-"""The usual rule of thumb. If the rows cannot bear all the controls' matching terms, those are selected
-too."""
+"""Convention: at most one term is added for so many degrees of freedom. If that does not allow all the
+controls' matching terms, those are selected too."""
 _MOST_ADDED = 60
-"""It bounds the time."""
-_SPANNED = 1e-7
-"""Numerical: the share of its variance that a model leaves of a column which it already spans."""
+"""Judgement: the terms that may be added to one model. It bounds the time."""
+_COLLINEAR = 1e-7
+"""Numerical: a column is collinear with a model that leaves no more than this share of its variance."""
 
 
 def adjusted(equation: Equation, cause: int, given: Collection[int], others: Collection[int]) -> Equation:
-    """Each candidate with the terms that it needs of the `given` series, and of the `others`."""
-    moments, candidates = equation.moments, []
+    """The equation, with each candidate enlarged by the terms that it needs of the `given` series and of the
+    `others`. Only the given ones are matched to the cause's lags without a test."""
+    moments = equation.moments
     offered = np.flatnonzero(np.isin(moments.source.series, [*given, *others]))
+    candidates = []
     for candidate in equation.candidates:
-        added = _needed(moments, candidate.columns, cause, given, np.setdiff1d(offered, candidate.columns))
+        omitted = np.setdiff1d(offered, candidate.columns)
+        added = _needed_columns(moments, candidate.columns, cause, given, omitted)
         columns = np.union1d(candidate.columns, added).astype(np.int64)
         candidates.append(TermSet(candidate.weight, columns, candidate.size + len(added)))
     return replace(equation, candidates=candidates)
 
 
-def _needed(moments: Moments, columns: Ints, cause: int, given: Collection[int], offered: Ints) -> Ints:
-    terms, is_cause = moments.source.terms, moments.source.series[columns] == cause
-    shapes = {terms[column].shape for column in columns[is_cause]}
-    is_match = np.array([terms[column].shape in shapes for column in offered], dtype=bool)
-    # In a short record, enough tails of other shapes can imitate any series.
-    is_kept = is_match | np.array([not terms[column].order for column in offered], dtype=bool)
-    offered, is_match = offered[is_kept], is_match[is_kept]
-    if not shapes or not len(offered):
+def _needed_columns(moments: Moments, model: Ints, cause: int, given: Collection[int], omitted: Ints) -> Ints:
+    """Those of the `omitted` columns that the `model` needs."""
+    terms = moments.source.terms
+    series = moments.source.series
+    is_of_cause = series[model] == cause
+    cause_shapes = {terms[column].shape for column in model[is_of_cause]}
+    matches_cause = np.array([terms[column].shape in cause_shapes for column in omitted], dtype=bool)
+    is_single_lag = np.array([not terms[column].order for column in omitted], dtype=bool)
+    # Tails of other shapes are not offered. In a short record, enough of them can imitate any series.
+    is_offered = matches_cause | is_single_lag
+    offered = omitted[is_offered]
+    if not cause_shapes or not len(offered):
         return offered[:0]
 
-    search = _AdjustmentSearch(moments, columns[~is_cause], columns[is_cause], offered)
-    room = min((moments.degrees_of_freedom - len(columns)) // _ROWS_PER_TERM, _MOST_ADDED)
-    matches = np.flatnonzero(is_match & np.isin(moments.source.series[offered], list(given)))
-    if len(matches) <= room:
-        for place in matches.tolist():
+    search = _AdjustmentSearch(moments, model[~is_of_cause], model[is_of_cause], offered)
+    most_added = min((moments.degrees_of_freedom - len(model)) // _ROWS_PER_TERM, _MOST_ADDED)
+    matching_controls = np.flatnonzero(matches_cause[is_offered] & np.isin(series[offered], list(given)))
+    if len(matching_controls) <= most_added:
+        for place in matching_controls.tolist():
             search.add(place)
-    while len(search.added) < room and (best := search.best_predictor()) is not None:
+    while len(search.added) < most_added:
+        best = search.best_predictor()
+        if best is None:
+            break
         search.add(best)
     return offered[search.added]
 
 
 class _AdjustmentSearch:
-    """Forward selection among the `offered` columns, for those that predict the cause's."""
+    """Forward selection among the `offered` columns, for those that predict the cause's columns beside the
+    model's `controls`."""
 
-    def __init__(self, moments: Moments, others: Ints, of_cause: Ints, offered: Ints) -> None:
-        self._moments, self._others, self._of_cause, self._offered = moments, others, of_cause, offered
-        gram, both = moments.gram, np.r_[offered, of_cause]
-        cross = block(gram, others, both)
-        self._left = block(gram, both, both) - cross.T @ np.linalg.solve(block(gram, others, others), cross)
-        """The sums of products of what the model's other columns leave."""
-        self._floor = _SPANNED * np.maximum(gram.diagonal()[offered], 1)
+    def __init__(self, moments: Moments, controls: Ints, of_cause: Ints, offered: Ints) -> None:
+        self._moments = moments
+        self._controls = controls
+        self._of_cause = of_cause
+        self._offered = offered
+        gram = moments.gram
+        columns = np.r_[offered, of_cause]
+        cross = block(gram, controls, columns)
+        explained = cross.T @ np.linalg.solve(block(gram, controls, controls), cross)
+        self._partial_gram = block(gram, columns, columns) - explained
+        """Of the offered columns and then the cause's, with the controls and the added ones partialled
+        out."""
+        self._floors = _COLLINEAR * np.maximum(gram.diagonal()[offered], 1)
         self.added: list[int] = []
+        """Places among the offered columns."""
 
     def add(self, place: int) -> None:
-        if self._left[place, place] > self._floor[place]:
-            self._left -= np.outer(self._left[place], self._left[place] / self._left[place, place])
+        """A column that is collinear with the controls is skipped."""
+        products = self._partial_gram[place]
+        if products[place] > self._floors[place]:
+            self._partial_gram -= np.outer(products, products / products[place])
             self.added.append(place)
 
     def best_predictor(self) -> int | None:
-        """By its squared multiple correlation with the cause's columns. None unless that is beyond chance.
-        A column that the model spans with the cause's is passed over: nothing could be told apart beside
-        it."""
-        count, size = len(self._offered), len(self._of_cause)
-        cross, own = self._left[count:, :count], self._left.diagonal()[:count]
-        slopes = np.asarray(np.linalg.lstsq(self._left[count:, count:], cross)[0], float)
+        """The place of the column with the greatest partial R² on the cause's, if that is significant.
+
+        A column that the controls and the cause's columns determine is skipped, since the effect would not be
+        identified beside it.
+        """
+        n_offered = len(self._offered)
+        cross = self._partial_gram[n_offered:, :n_offered]
+        squares = self._partial_gram.diagonal()[:n_offered]
+        slopes = np.asarray(np.linalg.lstsq(self._partial_gram[n_offered:, n_offered:], cross)[0], float)
         explained = (cross * slopes).sum(axis=0)
-        shares = np.where(own - explained > self._floor, explained / np.maximum(own, self._floor), 0)
-        best, spare = (
-            int(shares.argmax()),
-            self._moments.degrees_of_freedom - len(self._others) - size - len(self.added),
-        )
+        is_separable = squares - explained > self._floors
+        r_squared = np.where(is_separable, explained / np.maximum(squares, self._floors), 0)
+        best = int(r_squared.argmax())
 
-        def is_significant(rows: float) -> bool:
-            return bool(stats.beta.sf(shares[best], size / 2, rows / 2) < _LEVEL / count)
+        n_columns = len(self._controls) + len(self._of_cause) + len(self.added)
+        degrees_of_freedom = self._moments.degrees_of_freedom - n_columns
+        if not self._is_significant(r_squared[best], degrees_of_freedom):
+            return None
+        effective_degrees = degrees_of_freedom / self._variance_inflation(best, slopes[:, best])
+        return best if self._is_significant(r_squared[best], effective_degrees) else None
 
-        if is_significant(spare) and is_significant(spare / self._redundancy(best, slopes[:, best])):
-            return best
-        return None
+    def _is_significant(self, r_squared: float, degrees_of_freedom: float) -> bool:
+        """Under the null hypothesis, R² has a beta distribution."""
+        p_value = stats.beta.sf(r_squared, len(self._of_cause) / 2, degrees_of_freedom / 2)
+        return bool(p_value < _LEVEL / len(self._offered))
 
-    def _redundancy(self, place: int, slopes: Floats) -> float:
-        """How many rows count as one, since both sides of the correlation have a memory (Bartlett 1935).
-        Without this, any two slow series would seem to predict each other."""
-        gram, table = self._moments.gram, self._moments.table
-        given, tested = (
-            np.r_[self._others, self._offered[self.added]],
-            np.r_[self._offered[place], self._of_cause],
-        )
-        mixes = np.array([np.r_[0, slopes], np.r_[1, -slopes]]).T  # The fitted part, and the rest.
-        on_given = np.linalg.solve(block(gram, given, given), block(gram, given, tested) @ mixes)
-        parts = table[:, tested] @ mixes - table[:, given] @ on_given
-        memories = (parts[1:] * parts[:-1]).sum(axis=0) / np.maximum((parts**2).sum(axis=0), 1e-300)
-        product = max(float(memories.prod()), 0)
+    def _variance_inflation(self, place: int, slopes: Floats) -> float:
+        """How many rows count as one: (1 + r₁r₂) / (1 - r₁r₂), from the autocorrelations of the column's
+        fitted part and of its residual (Bartlett 1935). Without this, any two slow series would seem to
+        predict each other."""
+        gram = self._moments.gram
+        table = self._moments.table
+        given = np.r_[self._controls, self._offered[self.added]]
+        tested = np.r_[self._offered[place], self._of_cause]
+        to_fitted_and_residual = np.array([np.r_[0, slopes], np.r_[1, -slopes]]).T
+        cross = block(gram, given, tested) @ to_fitted_and_residual
+        on_given = np.linalg.solve(block(gram, given, given), cross)
+        parts = table[:, tested] @ to_fitted_and_residual - table[:, given] @ on_given
+        autocorrelations = (parts[1:] * parts[:-1]).sum(axis=0) / np.maximum((parts**2).sum(axis=0), 1e-300)
+        product = max(float(autocorrelations.prod()), 0)
         return (1 + product) / max(1 - product, 1e-6)
