@@ -1,54 +1,71 @@
-"""One setting's ways, followed to a horizon: all that a sentence needs."""
+"""The fitted strategies of one setting, with the most trusted one followed to a horizon."""
 
 from dataclasses import dataclass, replace
 
 from hvcore.effects import timing
-from hvcore.effects.safeguards import Course, guarded
+from hvcore.effects.responses import GuardedResponses
+from hvcore.effects.safeguards import apply_safeguards
 from hvcore.effects.setting import Setting
-from hvcore.effects.strategies import Strategy, ranked
+from hvcore.effects.strategies import Strategy, least_squares_among, ranked
 from hvcore.regression.ardl.responses.shock import CauseDynamics, cause_dynamics
 
 
 @dataclass(frozen=True, eq=False)
 class Answer:
     setting: Setting
-    ways: list[Strategy]
-    """The most trusted first."""
+    strategies: list[Strategy]
+    """All that were fitted, the most trusted first."""
     dynamics: CauseDynamics
-    course: Course
-    """By the first way."""
+    """How the cause evolves when it is not held."""
+    responses: GuardedResponses
+    """The responses by the most trusted strategy."""
     is_cut_short: bool
-    """Whether the default horizon ends before the response has settled, since the band says no more."""
+    """Whether the default horizon ends before the response has settled, as the band is too wide by then."""
 
     @property
-    def way(self) -> Strategy:
-        return self.ways[0]
+    def strategy(self) -> Strategy:
+        """The strategy that the answer rests on."""
+        return self.strategies[0]
 
     @property
     def horizon(self) -> int:
-        return self.course.horizon
+        return self.responses.horizon
 
-    def course_by(self, way: Strategy) -> Course:
-        if way is self.way:
-            return self.course
-        return guarded(self.setting, way, self.horizon, self.dynamics, is_answer=False)
+    @property
+    def is_total_clear(self) -> bool:
+        """Whether the 95% interval at the horizon excludes zero."""
+        return bool(timing.clear_steps(self.responses.held)[-1])
+
+    def responses_by(self, strategy: Strategy) -> GuardedResponses:
+        """Follow any strategy to this answer's horizon."""
+        if strategy is self.strategy:
+            return self.responses
+        return apply_safeguards(self.setting, strategy, self.horizon, self.dynamics, is_answer=False)
 
     def until(self, horizon: int) -> "Answer":
-        """The same fit, for another horizon."""
+        """Follow the same fit to another horizon."""
         if horizon <= self.horizon:
-            return replace(self, course=self.course.until(horizon))
-        return replace(self, course=guarded(self.setting, self.way, horizon, self.dynamics, is_answer=True))
+            return replace(self, responses=self.responses.until(horizon))
+        longer = apply_safeguards(self.setting, self.strategy, horizon, self.dynamics, is_answer=True)
+        return replace(self, responses=longer)
 
 
-def answer_by(setting: Setting, ways: list[Strategy], seed: int, horizon: int | None) -> Answer:
-    """One of the `ways` is the least squares."""
-    plain = next(way.regression for way in ways if way.key in ("input", "regression"))
-    assert plain is not None
-    ways, dynamics = ranked(ways), cause_dynamics(setting.layout, plain, setting.question.is_input, seed)
-    if horizon is not None or setting.layout.lags == 0:
-        course = guarded(setting, ways[0], horizon or 0, dynamics, is_answer=True)
-        return Answer(setting, ways, dynamics, course, is_cut_short=False)
-    settled = timing.settled_horizon(ways[0].respond, setting.layout.record.span, ways[0].longest_lag)
-    course = guarded(setting, ways[0], settled, dynamics, is_answer=True)
-    informative = timing.informative_horizon(course, setting.layout.first)
-    return Answer(setting, ways, dynamics, course.until(informative), is_cut_short=informative < settled)
+def make_answer(setting: Setting, strategies: list[Strategy], seed: int, horizon: int | None) -> Answer:
+    """Follow the most trusted strategy to the `horizon`, or to a default one if that is None.
+
+    The `strategies` must include least squares, on which the cause's own dynamics are built.
+    """
+    layout = setting.layout
+    least_squares = least_squares_among(strategies).regression
+    assert least_squares is not None
+    dynamics = cause_dynamics(layout, least_squares, setting.question.is_input, seed)
+    strategies = ranked(strategies)
+    best = strategies[0]
+    if horizon is not None or layout.lags == 0:
+        responses = apply_safeguards(setting, best, horizon or 0, dynamics, is_answer=True)
+        return Answer(setting, strategies, dynamics, responses, is_cut_short=False)
+    settled = timing.settled_horizon(best.respond, layout.record.span, best.longest_lag)
+    responses = apply_safeguards(setting, best, settled, dynamics, is_answer=True)
+    informative = timing.informative_horizon(responses, layout.first)
+    responses = responses.until(informative)
+    return Answer(setting, strategies, dynamics, responses, is_cut_short=informative < settled)

@@ -1,34 +1,33 @@
 """`estimate_effect`, from the data and the roles to a curve with its band."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from threading import Event
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from hvcore.analysis.result import Analysis
-from hvcore.effects.answer import Answer, answer_by
+from hvcore.effects import tables
+from hvcore.effects.answer import Answer, make_answer
 from hvcore.effects.checks.check_answer import check_answer
-from hvcore.effects.checks.finding import Finding
-from hvcore.effects.checks.of_columns import computed
-from hvcore.effects.hidden_model import granger_course, model_way
-from hvcore.effects.logarithms import in_per_cent, series_in_logs
+from hvcore.effects.checks.context import CheckContext
+from hvcore.effects.granger import granger_responses
+from hvcore.effects.hidden_model import model_strategy
+from hvcore.effects.logarithms import answer_in_per_cent, series_in_logs
 from hvcore.effects.preparing.columns import Columns, choose_columns
 from hvcore.effects.question import Roles, ask, meanings_of, names_of
 from hvcore.effects.result import Effect
-from hvcore.effects.safeguards import Course
 from hvcore.effects.same_step import answer_with_same_step
-from hvcore.effects.setting import make_setting
+from hvcore.effects.setting import Setting, make_setting
 from hvcore.effects.spread import spread_of
-from hvcore.effects.strategies import regression_ways
-from hvcore.effects.timing import peak_step, timing_of
-from hvcore.effects.units import Units
-from hvcore.effects.wording import remarks
+from hvcore.effects.strategies import Strategy, fit_regression_strategies, least_squares_among
+from hvcore.effects.timing import delay_and_half_time, peak_step
+from hvcore.effects.wording.durations import step_name
 from hvcore.effects.wording.headline import headline
 from hvcore.effects.wording.methods import methods
+from hvcore.effects.wording.notes import notes_on_fit
+from hvcore.effects.wording.remarks import remarks
 from hvcore.support.arguments import whole_number
-from hvcore.support.arrays import Floats
 from hvcore.support.errors import InputError
 from hvcore.support.progress import Monitor, ProgressCallback
 from hvcore.support.threads import serial_blas
@@ -84,98 +83,125 @@ def estimate_effect(
         model: Whether to try the hidden-series model where no role gives a way past a hidden driver. An
             `Analysis` of the same data is reused.
     """
-    given = {"inputs": inputs, "controls": controls, "proxies": proxies, "instruments": instruments}
-    roles = Roles(**{role: names_of(names, role) for role, names in given.items()})
-    question = ask(cause, outcome, roles, trials, same_step, horizon, lags, scale, outages)
-    seed, monitor = whole_number(seed, "The seed", 0), Monitor(progress, cancel)
+    roles = Roles(
+        inputs=names_of(inputs, "inputs"),
+        controls=names_of(controls, "controls"),
+        proxies=names_of(proxies, "proxies"),
+        instruments=names_of(instruments, "instruments"),
+    )
+    question = ask(
+        cause,
+        outcome,
+        roles,
+        trials,
+        same_step=same_step,
+        horizon=horizon,
+        lags=lags,
+        scale=scale,
+        outages=outages,
+    )
+    seed = whole_number(seed, "The seed", 0)
     if not isinstance(model, bool | np.bool_ | Analysis):
         raise InputError(f"model is a {type(model).__name__}. Use True, False, or what analyze returned.")
+
+    monitor = Monitor(progress, cancel)
     monitor.report(0, "Looking for trends and cycles")
     columns = choose_columns(x, question, trials, meanings_of(blanks))
-    analysis = model if isinstance(model, Analysis) else None
     with serial_blas():
         setting = make_setting(columns, question, series_in_logs(columns, question))
-        runs_model = bool(model and not analysis and not question.has_way_past and setting.layout.lags != 0)
-        fitted, modelled = (0.1, 0.9) if runs_model else (0.5, 0.5)
-        ways, notes = regression_ways(setting, seed, monitor.part(0.1 * fitted, fitted)), list(columns.notes)
-        if analysis or runs_model:
-            way, note = model_way(analysis, columns, setting, ways[-1], seed, monitor.part(fitted, modelled))
-            ways += [way] if way else []
-            notes += [note] if note else []
-        monitor.report(modelled, "Following the response")
-        answer = answer_by(setting, ways, seed, question.horizon)
-        effect = _effect(columns, answer, notes, seed, monitor.part(modelled, 1))
+        strategies, model_notes, done = _fit_strategies(columns, setting, model, seed, monitor)
+        monitor.report(done, "Following the response")
+        answer = make_answer(setting, strategies, seed, question.horizon)
+        effect = _make_effect(columns, answer, model_notes, seed, monitor.part(done, 1))
     monitor.report(1, "Done")
     return effect
 
 
-def _effect(columns: Columns, answer: Answer, notes: list[str], seed: int, monitor: Monitor) -> Effect:
-    setting, question, way = answer.setting, answer.setting.question, answer.way
-    at_once = answer_with_same_step(answer, seed, monitor.part(0.2, 0.4, "Allowing the same step"))
-    if at_once and question.horizon is None and peak_step(answer.course.held, setting.layout.first) is None:
-        # Only the other answer shows an effect, so the table ends where that one stops telling.
-        answer = answer.until(min(answer.horizon, max(at_once.horizon, setting.layout.first)))
-    percent = in_per_cent(columns, answer, seed, monitor.part(0.4, 0.6, "Trying logarithms"))
-    courses = {each.key: answer.course_by(each) for each in answer.ways}
-    checked = check_answer(answer, courses, seed, monitor.part(0.6, 1))
-    if at_once:
-        courses["same step"] = at_once.until(answer.horizon).course
-    granger, granger_note = granger_course(answer)
-    if granger:
-        courses["granger"] = granger
+def _fit_strategies(
+    columns: Columns, setting: Setting, model: bool | Analysis, seed: int, monitor: Monitor
+) -> tuple[list[Strategy], list[str], float]:
+    """Fit every strategy that applies. Also return notes on the model, and the share of the work now done."""
+    analysis = model if isinstance(model, Analysis) else None
+    needs_model = not setting.question.has_identifying_role and setting.layout.lags != 0
+    runs_analysis = bool(model) and analysis is None and needs_model
+    # Shares of the progress bar. An analysis takes far longer than everything else.
+    regressions_done = 0.1 if runs_analysis else 0.5
+    model_done = 0.9 if runs_analysis else 0.5
 
-    delay, half_time = timing_of(answer.course.held, answer.course.pulse)
+    regressions_monitor = monitor.part(0.1 * regressions_done, regressions_done)
+    strategies = fit_regression_strategies(setting, seed, regressions_monitor)
+    notes = []
+    if analysis or runs_analysis:
+        least_squares = least_squares_among(strategies)
+        model_monitor = monitor.part(regressions_done, model_done)
+        strategy, note = model_strategy(analysis, columns, setting, least_squares, seed, model_monitor)
+        if strategy:
+            strategies.append(strategy)
+        if note:
+            notes.append(note)
+    return strategies, notes, model_done
+
+
+def _make_effect(
+    columns: Columns, answer: Answer, model_notes: list[str], seed: int, monitor: Monitor
+) -> Effect:
+    """Compare the answer with its alternatives, check it, and put it into words and tables."""
+    setting = answer.setting
+    with_same_step = answer_with_same_step(answer, seed, monitor.part(0.2, 0.4, "Allowing the same step"))
+    if with_same_step:
+        answer = _with_shared_horizon(answer, with_same_step)
+    percent = answer_in_per_cent(columns, answer, seed, monitor.part(0.4, 0.6, "Trying logarithms"))
+
+    by_strategy = {strategy.key: answer.responses_by(strategy) for strategy in answer.strategies}
+    findings = check_answer(CheckContext(answer, columns, by_strategy, seed, monitor.part(0.6, 1)))
+
+    compared = dict(by_strategy)
+    if with_same_step:
+        compared["same step"] = with_same_step.until(answer.horizon).responses
+    granger, granger_note = granger_responses(answer)
+    if granger:
+        compared["granger"] = granger
+
+    regression = answer.strategy.regression
+    rows_used = regression.main.moments.count if regression else columns.series.n_rows
+    notes = [*columns.notes, *model_notes, *notes_on_fit(answer, rows_used)]
+    if granger_note:
+        notes.append(granger_note)
+    delay, half_time = delay_and_half_time(answer.responses.held, answer.responses.pulse)
     spread = spread_of(answer)
-    rows = way.regression.main.moments.count if way.regression else columns.series.n_rows
-    findings = [*columns.findings, *computed(columns, setting), *checked.findings]
-    assert answer.course.shock is not None
     return Effect(
-        cause=question.cause,
-        outcome=question.outcome,
-        roles=question.roles,
-        same_step=not setting.layout.first,
-        way=way.key,
-        sentence=headline(answer, at_once, percent),
+        cause=setting.question.cause,
+        outcome=setting.question.outcome,
+        roles=setting.question.roles,
+        same_step=setting.allows_same_step,
+        way=answer.strategy.key,
+        sentence=headline(answer, with_same_step, percent),
         delay=delay,
         half_time=half_time,
-        spread=spread.size if spread else None,
-        percent_push=_percent_push(percent.setting.units) if percent else "",
-        step=remarks.step_name(setting),
-        rows_used=rows,
-        methods=methods(answer, rows),
-        notes=(*notes, *remarks.notes(answer, rows), *filter(None, [granger_note])),
-        _remarks=tuple(remarks.remarks(answer, percent)),
-        _curves=pd.concat(_curve_tables(courses, setting.units), ignore_index=True),
-        _checks=pd.DataFrame(findings, columns=Finding._fields).astype({"passed": bool}),
-        _percent=_percent_table(percent) if percent else None,
-        _by_level=checked.by_level,
-        _sensitivity=checked.sensitivity,
+        spread=spread.std if spread else None,
+        percent_push=tables.percent_push(percent) if percent else "",
+        step=step_name(setting),
+        rows_used=rows_used,
+        methods=methods(answer, rows_used),
+        notes=tuple(notes),
         scale=setting.units.scale,
         push=setting.units.push,
-        _shock=_table(setting.units.reported(answer.course.shock.table)),
-        _untold=tuple(key for key, course in courses.items() if not course.is_told),
+        _remarks=tuple(remarks(answer, percent)),
+        _curves=tables.curves_table(compared, setting.units),
+        _checks=tables.checks_table(findings),
+        _percent=tables.percent_table(percent) if percent else None,
+        _by_level=tables.table_from_check(findings, "shape"),
+        _sensitivity=tables.table_from_check(findings, "sensitivity"),
+        _shock=tables.shock_table(answer),
+        _untold=tuple(key for key, responses in compared.items() if not responses.is_estimable),
         _unfair=("granger",) if granger_note else (),
     )
 
 
-def _percent_push(units: Units) -> str:
-    return "1%" if units.scale == "elasticity" else f"{units.push:g}"
-
-
-def _percent_table(percent: Answer) -> pd.DataFrame:
-    units, curve = percent.setting.units, percent.course.held.table
-    if units.scale == "elasticity":  # Compounded over a rise of 1%.
-        return _table(100 * np.expm1((curve * np.log(1.01)).clip(max=50)))
-    return _table(units.quoted(curve))
-
-
-def _curve_tables(courses: Mapping[str, Course], units: Units) -> Iterator[pd.DataFrame]:
-    for way, course in courses.items():
-        for push, curve in (("held", course.held), ("pulse", course.pulse)):
-            table = _table(units.reported(curve.table))
-            yield pd.concat([pd.DataFrame({"way": way, "push": push}, table.index), table], axis=1)
-
-
-def _table(curve: Floats) -> pd.DataFrame:
-    estimate, low, high = curve + 0.0
-    return pd.DataFrame({"step": np.arange(len(estimate)), "estimate": estimate, "low": low, "high": high})
+def _with_shared_horizon(answer: Answer, with_same_step: Answer) -> Answer:
+    """If only the answer `with_same_step` shows an effect, end the default horizon where that one's ends."""
+    first_lag = answer.setting.layout.first
+    shows_effect = peak_step(answer.responses.held, first_lag) is not None
+    if shows_effect or answer.setting.question.horizon is not None:
+        return answer
+    return answer.until(min(answer.horizon, max(with_same_step.horizon, first_lag)))

@@ -1,7 +1,6 @@
-"""The effect according to the paper's model, and according to practical Granger."""
+"""The effect according to the paper's model: a vector autoregression with hidden series."""
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -11,113 +10,115 @@ from hvcore.analysis.model_draws import model_draws
 from hvcore.analysis.result import Analysis
 from hvcore.data.columns import series_table
 from hvcore.data.sample import sample_of
-from hvcore.effects.answer import Answer
 from hvcore.effects.preparing.columns import Columns
 from hvcore.effects.question import Question
-from hvcore.effects.safeguards import Course
 from hvcore.effects.setting import Setting
 from hvcore.effects.strategies import Strategy
-from hvcore.effects.timing import shown_steps, sure_steps
-from hvcore.links.granger import granger_tests
+from hvcore.effects.timing import sure_steps
+from hvcore.effects.var_strategy import var_strategy
 from hvcore.regression.ardl.responses.response import Response
-from hvcore.regression.design.table import make_regressors
-from hvcore.support.arrays import Floats
+from hvcore.regression.ardl.system import ArdlFit
 from hvcore.support.errors import InputError
 from hvcore.support.progress import Monitor
-from hvcore.var.interventions import granger_draws, growth_while_held, response
 
 _MOST_LAGS = 4
-_MOSTLY = 0.5
-_UNLIKE = 1.5
-"""Trials differ if their own scatter makes the error this many times what the rows suggest."""
+"""Judgement: the model is tried with at most this many lags."""
+_LATE_JUMP = 2
+"""Judgement: a pulse response that is this many times as large as shortly before marks a delay."""
+_JUMP_WINDOW = 4
+"""Judgement: "shortly before" runs from this many steps back to two steps back."""
+_HETEROGENEITY_RATIO = 1.5
+"""Judgement: trials differ if the standard error by trial is this many times the classical one."""
+_NOT_USED = "The hidden-series model is not used, because"
 
 
-def granger_course(answer: Answer) -> tuple[Course | None, str]:
-    """Practical Granger's, on all series at the order that the grades use, or None if it has no sound total.
-    Then a note, if it would be no fair comparison."""
-    setting, panel, held = answer.setting, answer.setting.panel, answer.course.held
-    unshown = "Granger's total is not shown, because"
-    if not answer.horizon or (regressors := make_regressors(panel)) is None:
-        return None, ""
-    if setting.layout.record.n_trials > 1:
-        return None, f"{unshown} its regression has no level for each trial."
-    try:
-        systems = granger_draws(panel.sample, granger_tests(regressors).lags)
-    except InputError:
-        return None, ""
-    course = answer.course_by(_way_of("granger", systems, panel.sample.names, setting))
-    if not course.is_told:
-        return None, f"{unshown} its fit is unstable."
-    if shown_steps(held, 0)[0] and abs(held.estimate[0]) > _MOSTLY * np.abs(held.estimate).max():
-        return (
-            course,
-            f"{unshown} most of this effect comes within a step, where its regression cannot see it.",
-        )
-    return course, ""
-
-
-def model_way(
+def model_strategy(
     analysis: Analysis | None,
     columns: Columns,
     setting: Setting,
-    plain: Strategy,
+    least_squares: Strategy,
     seed: int,
     monitor: Monitor,
 ) -> tuple[Strategy | None, str]:
-    """The model's way if it applies, and a note. Without an `analysis`, one is run. `plain` is the least
-    squares."""
-    question, unused = setting.question, "The hidden-series model is not used, because"
+    """Return the model's strategy, or None if it does not apply, and a note for the user, which may be empty.
+
+    If no `analysis` is given, one is run.
+    """
+    question = setting.question
     if analysis:
         _require_same_data(analysis, columns, question)
-    if obstacle := _obstacle(setting, plain):
-        return None, f"{unused} {obstacle}."
+    if reason := _why_unsuitable(setting, least_squares):
+        return None, f"{_NOT_USED} {reason}."
     try:
-        analysis = analysis or _analysed(columns, question, seed, monitor)
+        analysis = analysis or _run_analysis(columns, question, seed, monitor)
     except InputError as error:
         return None, f"The hidden-series model could not be tried. {error}"
     if analysis.verdict != "supported":
-        return None, f"{unused} its verdict on this data is '{analysis.verdict}'."
+        return None, f"{_NOT_USED} its verdict on this data is '{analysis.verdict}'."
+
     fit = analysis.fit
     if not fit.n_hidden and fit.sensor_noise is None and not fit.same_step_order:
         note = "The hidden-series model needs no hidden driver here, so its answer is the regression's."
-        return replace(plain, key="model", details=analysis, is_sound=True), note
+        return replace(least_squares, key="model", details=analysis, is_identified=True), note
     systems = model_draws(fit, analysis)
     if not question.same_step:
-        if np.prod(_way_of("model", systems, fit.names, setting).respond(0).band) > 0:
-            return None, f"{unused} it finds an effect within a step. To use it, allow the same step."
+        band_at_step_0 = var_strategy("model", systems, fit.names, setting).respond(0).band
+        excludes_zero = np.prod(band_at_step_0) > 0
+        if excludes_zero:
+            return None, f"{_NOT_USED} it finds an effect within a step. To use it, allow the same step."
+        # The axes are (draw, lag, to, from), so this removes all that the cause does within a step.
         systems[:, 0, :, fit.names.index(question.cause)] = 0
-    return replace(_way_of("model", systems, fit.names, setting), details=analysis), ""
+    return replace(var_strategy("model", systems, fit.names, setting), details=analysis), ""
 
 
-def _obstacle(setting: Setting, plain: Strategy) -> str:
-    """What the model has no place for, and its checks might not see."""
-    assert plain.regression is not None
+def _why_unsuitable(setting: Setting, least_squares: Strategy) -> str:
+    """Name a feature of the data that the model lacks and that its checks might miss. Empty if none."""
+    assert least_squares.regression is not None
     if setting.units.scale != "level":
         return "it has no logarithms"
-    if setting.curves:
+    if setting.splines:
         return "it takes each control as a straight line"
     if setting.layout.record.shares_shocks:
         return "the trials share shocks"
-    held = plain.respond(1 + max(_MOST_LAGS, plain.longest_lag))
-    size, is_sure = np.abs((pulse := held.pulse).estimate), sure_steps(pulse)
-    if any(
-        is_sure[at] and size[at] > 2 * size[at - 4 : at - 1].max() for at in range(_MOST_LAGS + 1, len(size))
-    ):
+    held = least_squares.respond(1 + max(_MOST_LAGS, least_squares.longest_lag))
+    if _has_long_delay(held.pulse):
         return "a delay lies beyond its lags"
+    if _differs_between_trials(held, least_squares.regression):
+        return "the effect differs between the trials"
+    return ""
+
+
+def _has_long_delay(pulse: Response) -> bool:
+    """Whether the pulse response jumps up at a step that the model's lags cannot reach."""
+    size = np.abs(pulse.estimate)
+    is_sure = sure_steps(pulse)
+    for step in range(_MOST_LAGS + 1, len(size)):
+        shortly_before = size[step - _JUMP_WINDOW : step - 1].max()
+        if is_sure[step] and size[step] > _LATE_JUMP * shortly_before:
+            return True
+    return False
+
+
+def _differs_between_trials(held: Response, regression: ArdlFit) -> bool:
+    if not regression.partitions[-1].is_by_trial:
+        return False
     assert held.linear_errors is not None
-    textbook, *_, by_partition, _ = held.linear_errors.std(axis=1).sum(axis=1)
-    is_unlike = plain.regression.partitions[-1].is_by_trial and by_partition > _UNLIKE * textbook
-    return "the effect differs between the trials" if is_unlike else ""
+    # There is one for each kind of draw. The classical kind is first, and the last partition's last but one.
+    standard_errors = held.linear_errors.std(axis=1).sum(axis=1)
+    classical = standard_errors[0]
+    by_trial = standard_errors[-2]
+    return bool(by_trial > _HETEROGENEITY_RATIO * classical)
 
 
-def _analysed(columns: Columns, question: Question, seed: int, monitor: Monitor) -> Analysis:
-    """The other inputs are controls to the model."""
+def _run_analysis(columns: Columns, question: Question, seed: int, monitor: Monitor) -> Analysis:
+    """Analyse the question's columns. The model treats the inputs as controls."""
+    controls = question.roles.controls + question.roles.inputs
     return analyze(
         pd.concat([columns.series.to_frame(), columns.control_frame], axis=1),
         seed,
         max_lags=min(question.lags or _MOST_LAGS, _MOST_LAGS),
         trials=columns.labels,
-        controls=question.roles.controls + question.roles.inputs or None,
+        controls=controls or None,
         progress=monitor.relay,
         cancel=monitor.cancel,
     )
@@ -126,22 +127,11 @@ def _analysed(columns: Columns, question: Question, seed: int, monitor: Monitor)
 def _require_same_data(analysis: Analysis, columns: Columns, question: Question) -> None:
     names = list(analysis.fit.names)
     has_columns = {question.cause, question.outcome} <= set(names) <= set(columns.everything)
-    if not has_columns or not analysis.fit.belongs_to(
-        sample_of(series_table(columns.everything[names], columns.series.groups))
-    ):
-        raise InputError(
-            "The analysis in `model` is of other data, or lacks the cause or the outcome. Analyse this "
-            "table, or pass True."
-        )
-
-
-def _way_of(key: str, systems: Floats, names: tuple[str, ...], setting: Setting) -> Strategy:
-    """`systems` has the estimate, and then draws."""
-    cause, outcome = names.index(setting.question.cause), names.index(setting.question.outcome)
-
-    def respond(horizon: int, hold: bool) -> Response:
-        curves = response(systems, cause, 1.0, horizon, hold)[..., outcome] * setting.units.factor
-        return Response(curves[0], curves[1:] - curves[0])
-
-    growth = growth_while_held(systems[0], cause)
-    return Strategy(key, partial(respond, hold=True), growth=growth, shock=partial(respond, hold=False))
+    if has_columns:
+        sample = sample_of(series_table(columns.everything[names], columns.series.groups))
+        if analysis.fit.belongs_to(sample):
+            return
+    raise InputError(
+        "The analysis in `model` is of other data, or lacks the cause or the outcome. Analyse this "
+        "table, or pass True."
+    )

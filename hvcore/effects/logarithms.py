@@ -4,81 +4,109 @@ from dataclasses import replace
 
 import numpy as np
 
-from hvcore.effects.answer import Answer, answer_by
+from hvcore.effects.answer import Answer, make_answer
+from hvcore.effects.numerical import TINY
 from hvcore.effects.preparing.columns import Columns
 from hvcore.effects.question import Question
 from hvcore.effects.setting import Setting, make_setting
-from hvcore.effects.strategies import Strategy, fit_way
+from hvcore.effects.strategies import Strategy, fit_strategy, least_squares_among
 from hvcore.regression.design.special_series import is_compounding
 from hvcore.support.arrays import Floats
 from hvcore.support.errors import InputError
 from hvcore.support.progress import Monitor
 from hvcore.support.words import counted
 
+_FEWEST_PAIRS = 20
+"""Judgement: with fewer pairs of consecutive values, a series is not tried in logarithms."""
+_LEAST_RATIO = 2
+"""Judgement: nor is one that keeps within this factor, over which the logarithm is nearly straight."""
+_FEWEST_VALUES = 3
+"""Theory: on two distinct values, the logarithm is only a change of units."""
+
 
 def series_in_logs(columns: Columns, question: Question) -> list[str]:
+    """Name the series that the main fit takes in logarithms."""
+    table = columns.series
     if question.scale == "level":
         return []
-    if question.scale == "auto":  # As for the grades, but none unless the outcome is one.
-        names = [name for name in columns.series.names if is_compounding(columns.series.in_time(name))]
+    if question.scale == "auto":  # The same series as for the grades, but none unless the outcome is one.
+        names = [name for name in table.names if is_compounding(table.in_time(name))]
         return names if question.outcome in names else []
     names = [question.outcome, question.cause] if question.scale == "elasticity" else [question.outcome]
     for name in names:
-        if count := int((columns.series[name] <= 0).sum()):
-            other = "percent" if name == question.cause else "level"
+        if count := int((table[name] <= 0).sum()):
+            other_scale = "percent" if name == question.cause else "level"
             raise InputError(
                 f"The scale '{question.scale}' needs the logarithm of '{name}', which is 0 or less in "
-                f"{counted(count, 'row')}. Use the scale '{other}', or longer steps in which it is never 0."
+                f"{counted(count, 'row')}. Use the scale '{other_scale}', or longer steps in which it is "
+                "never 0."
             )
     # A proxy feels the driver as the outcome does.
-    return names + [name for name in question.roles.proxies if np.nanmin(columns.series[name]) > 0]
+    return names + [name for name in question.roles.proxies if np.nanmin(table[name]) > 0]
 
 
-def in_per_cent(columns: Columns, answer: Answer, seed: int, monitor: Monitor) -> Answer | None:
-    """By the same way, if the user asked for it, or if Box and Cox's likelihood prefers logarithms."""
-    setting, question, key = answer.setting, answer.setting.question, answer.way.key
+def answer_in_per_cent(columns: Columns, answer: Answer, seed: int, monitor: Monitor) -> Answer | None:
+    """Give the answer in per cent, if that was asked for or the Box-Cox likelihood prefers logarithms."""
+    setting = answer.setting
+    question = setting.question
+    if question.scale == "level":
+        return None
     if question.scale != "auto":
-        return None if question.scale == "level" else answer
-    logs = setting.in_logs or [
-        name for name in columns.series.names if _log_gain(columns.series.in_time(name)) > 0
-    ]
-    if answer.way.regression is None or question.outcome not in logs:
+        return answer
+    table = columns.series
+    logs = setting.in_logs or [name for name in table.names if _gain_from_logs(table.in_time(name)) > 0]
+    if answer.strategy.regression is None or question.outcome not in logs:
         return None
+
     scale = "elasticity" if question.cause in logs else "percent"
-    logged = make_setting(columns, replace(question, scale=scale), logs)
-    plain = next(way for way in answer.ways if way.key in ("input", "regression"))
-    ways = [fit_way(plain.key, logged, seed, monitor.part(0, 0.5))]
-    outcome = columns.series[question.outcome]
-    if not setting.in_logs and not _fits_better(outcome, (setting, plain), (logged, ways[0])):
-        return None
-    if answer.way.regression is not plain.regression:
-        ways.append(fit_way(key, logged, seed, monitor.part(0.5, 1)))
-    return answer_by(logged, ways, seed, answer.horizon)
+    log_setting = make_setting(columns, replace(question, scale=scale), logs)
+    level_fit = least_squares_among(answer.strategies)
+    log_fit = fit_strategy(level_fit.key, log_setting, seed, monitor.part(0, 0.5))
+    if not setting.in_logs:
+        level_residuals = _residuals_by_row(setting, level_fit)
+        log_residuals = _residuals_by_row(log_setting, log_fit)
+        if not _logs_fit_better(table[question.outcome], level_residuals, log_residuals):
+            return None
+    strategies = [log_fit]
+    if answer.strategy.regression is not level_fit.regression:
+        strategies.append(fit_strategy(answer.strategy.key, log_setting, seed, monitor.part(0.5, 1)))
+    return make_answer(log_setting, strategies, seed, answer.horizon)
 
 
-def _log_gain(series: Floats) -> float:
-    """The log-likelihood that an autoregression gains in logarithms. 0 where those do not exist, or the
-    series keeps within a factor of 2, over which they are nearly straight."""
+def _gain_from_logs(series: Floats) -> float:
+    """The log-likelihood that an AR(1) gains in logarithms. 0 if those do not exist or cannot matter."""
     pairs = np.column_stack([series[1:], series[:-1]])[~np.isnan(np.diff(series))]
-    if len(pairs) < 20 or not 0 < 2 * pairs.min() < pairs.max() or len(np.unique(pairs)) < 3:
+    if len(pairs) < _FEWEST_PAIRS or len(np.unique(pairs)) < _FEWEST_VALUES:
         return 0.0
-    level, log = (
-        np.var(p[:, 0]) * (1 - np.corrcoef(p[:, 0], p[:, 1]).item(1) ** 2) + 1e-300
-        for p in (pairs, np.log(pairs))
-    )
-    return float(len(pairs) / 2 * np.log(level / log) - np.log(pairs[:, 0]).sum())
+    if pairs.min() <= 0 or pairs.max() <= _LEAST_RATIO * pairs.min():
+        return 0.0
+    variance_ratio = _residual_variance(pairs) / _residual_variance(np.log(pairs))
+    log_jacobian = -np.log(pairs[:, 0]).sum()
+    return float(len(pairs) / 2 * np.log(variance_ratio) + log_jacobian)
 
 
-def _fits_better(outcome: Floats, *fits: tuple[Setting, Strategy]) -> bool:
-    """Whether the second, in logarithms, beats the first by the penalty for one parameter."""
-    errors = np.full((2, len(outcome)), np.nan)
-    for own, (setting, way) in zip(errors, fits, strict=True):
-        assert way.regression is not None
-        equation, sample = way.regression.main, setting.panel.sample
-        on_grid = np.full(len(sample.values), np.nan)
-        on_grid[equation.moments.rows] = equation.errors * setting.scale[setting.layout.outcome]
-        own[:] = sample.rows(on_grid)
-    known = ~np.isnan(errors).any(axis=0)
-    level, log = np.mean(errors[:, known] ** 2, axis=1) + 1e-300
-    jacobian = np.log(np.nanmedian(outcome) / outcome[known]).sum()
-    return bool(known.sum() / 2 * np.log(level / log) + jacobian > np.log(known.sum()) / 2)
+def _residual_variance(pairs: Floats) -> float:
+    """The variance that is left when the first column is regressed on the second."""
+    correlation = np.corrcoef(pairs[:, 0], pairs[:, 1]).item(1)
+    return np.var(pairs[:, 0]) * (1 - correlation**2) + TINY
+
+
+def _residuals_by_row(setting: Setting, strategy: Strategy) -> Floats:
+    """The outcome's residual in each of the caller's rows, in its own units. NaN in rows that were unused."""
+    assert strategy.regression is not None
+    equation = strategy.regression.main
+    sample = setting.panel.sample
+    on_grid = np.full(len(sample.values), np.nan)
+    on_grid[equation.moments.rows] = equation.errors * setting.scale[setting.layout.outcome]
+    return sample.rows(on_grid)
+
+
+def _logs_fit_better(outcome: Floats, level_residuals: Floats, log_residuals: Floats) -> bool:
+    """Whether the Box-Cox log-likelihood gains more in logarithms than BIC's penalty for one parameter."""
+    residuals = np.array([level_residuals, log_residuals])
+    is_in_both = ~np.isnan(residuals).any(axis=0)
+    n_rows = is_in_both.sum()
+    level_variance, log_variance = np.mean(residuals[:, is_in_both] ** 2, axis=1) + TINY
+    log_jacobian = np.log(np.nanmedian(outcome) / outcome[is_in_both]).sum()
+    gain = n_rows / 2 * np.log(level_variance / log_variance) + log_jacobian
+    return bool(gain > np.log(n_rows) / 2)

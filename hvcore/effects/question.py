@@ -11,7 +11,12 @@ from hvcore.support.arguments import whole_number
 from hvcore.support.errors import InputError
 from hvcore.support.words import listing, quoted
 
-LONGEST_HORIZON, MOST_LAGS = 10_000, 400
+LONGEST_HORIZON = 10_000
+"""Judgement: the longest horizon that may be asked for, which bounds the time and the memory."""
+MOST_LAGS = 400
+"""Judgement: the most lags that may be asked for. It allows a year of daily ones."""
+_MOST_COLUMNS_LISTED = 12
+"""Judgement: an error message lists at most this many columns."""
 SCALES = ("auto", "level", "percent", "elasticity")
 BLANKS = ("zero", "missing")
 _ROLE_WORDS = {
@@ -27,7 +32,7 @@ _ROLE_WORDS = {
 
 @dataclass(frozen=True)
 class Roles:
-    """Column names. docs/guide/roles.md says what each role assumes."""
+    """The names of the columns in each role. docs/guide/roles.md says what each role assumes."""
 
     inputs: tuple[str, ...] = ()
     controls: tuple[str, ...] = ()
@@ -37,6 +42,8 @@ class Roles:
 
 @dataclass(frozen=True)
 class Question:
+    """The arguments of `estimate_effect`, checked and with their defaults filled in."""
+
     cause: str
     outcome: str
     roles: Roles
@@ -50,7 +57,7 @@ class Question:
 
     @property
     def named(self) -> list[tuple[str, str]]:
-        """Each name with its role."""
+        """Each column that the question names, paired with its role."""
         given = [(name, role) for role, names in vars(self.roles).items() for name in names]
         return [(self.cause, "cause"), (self.outcome, "outcome"), *given]
 
@@ -59,35 +66,43 @@ class Question:
         return self.cause in self.roles.inputs
 
     @property
-    def has_way_past(self) -> bool:
+    def has_identifying_role(self) -> bool:
+        """Whether some role gives a strategy that is free of hidden confounding."""
         return self.is_input or bool(self.roles.instruments or self.roles.proxies)
 
     def require_columns(self, columns: Sequence[str]) -> None:
         for name, role in self.named:
             if name not in columns:
-                close = get_close_matches(name.lower(), lowered := {c.lower(): c for c in columns}, 1)
-                remedy = f"Did you mean '{lowered[close[0]]}'? " if close else ""
-                text = " Text that read_series left out is in the reading's `texts`." * (role == "controls")
-                raise InputError(
-                    f"There is no column '{name}' to use as {_ROLE_WORDS[role]}. {remedy}Name one of "
-                    f"{listing((quoted([column]) for column in columns), 12, 'or')}.{text}"
-                )
+                raise InputError(_no_such_column_message(name, role, columns))
+
+
+def _no_such_column_message(name: str, role: str, columns: Sequence[str]) -> str:
+    sentences = [f"There is no column '{name}' to use as {_ROLE_WORDS[role]}."]
+    by_lower_case = {column.lower(): column for column in columns}
+    if close := get_close_matches(name.lower(), by_lower_case, n=1):
+        sentences.append(f"Did you mean '{by_lower_case[close[0]]}'?")
+    choices = listing((quoted([column]) for column in columns), _MOST_COLUMNS_LISTED, "or")
+    sentences.append(f"Name one of {choices}.")
+    if role == "controls":
+        sentences.append("Text that read_series left out is in the reading's `texts`.")
+    return " ".join(sentences)
 
 
 def names_of(value: Any, role: str) -> tuple[str, ...]:
+    """Turn None, one name or several into a tuple of distinct names. `role` is used in the error message."""
+    if value is None:
+        return ()
     names = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
-    if value is not None and (
-        np.ndim(value) > 1 or not all(isinstance(n, str | int | np.integer) for n in names)
-    ):
+    if np.ndim(value) > 1 or not all(isinstance(name, str | int | np.integer) for name in names):
         raise InputError(
             f"{role} must be column names, and is a {type(value).__name__}. Put the values in the table, "
             "and name their columns."
         )
-    return () if value is None else tuple(dict.fromkeys(map(str, names)))
+    return tuple(dict.fromkeys(map(str, names)))
 
 
 def meanings_of(blanks: Any) -> dict[str, str]:
-    """What the user says that each column's blanks mean."""
+    """Check the argument `blanks`, which says for some columns what their blanks mean."""
     if blanks is None:
         return {}
     if not isinstance(blanks, Mapping) or not all(str(meaning) in BLANKS for meaning in blanks.values()):
@@ -103,48 +118,63 @@ def ask(
     outcome: Any,
     roles: Roles,
     trials: Any,
+    *,
     same_step: Any = None,
     horizon: Any = None,
     lags: Any = None,
     scale: Any = "auto",
     outages: Any = True,
 ) -> Question:
-    ends = [names_of(name, f"The {role}") for name, role in ((cause, "cause"), (outcome, "outcome"))]
-    if any(len(names) != 1 for names in ends):
+    """Check the arguments of `estimate_effect`, which documents them, and fill in their defaults."""
+    causes = names_of(cause, "The cause")
+    outcomes = names_of(outcome, "The outcome")
+    if len(causes) != 1 or len(outcomes) != 1:
         raise InputError("The cause and the outcome are one column each. Ask once for each pair.")
     if same_step is not None and not isinstance(same_step, bool | np.bool_):
         raise InputError(f"same_step is {same_step!r}. Use True, False or None.")
-    lags = None if lags is None else whole_number(lags, "lags", 0, MOST_LAGS)
+    if lags is not None:
+        lags = whole_number(lags, "lags", 0, MOST_LAGS)
     if not isinstance(scale, str) or scale not in SCALES:
         raise InputError(f"scale is {scale!r}. Use {quoted(SCALES, 'or')}.")
     if not isinstance(outages, bool | np.bool_):
         raise InputError(f"outages is {outages!r}. Use True or False.")
-    if is_unsaid := same_step is None:
-        same_step = ends[0][0] in roles.inputs or bool(roles.instruments) or lags == 0
+
+    is_same_step_open = False
+    if same_step is None:
+        same_step = causes[0] in roles.inputs or bool(roles.instruments) or lags == 0
+        is_same_step_open = not same_step
     if lags == 0 and not same_step:
         raise InputError(
             "With no lags and no effect within a step, nothing is left to estimate. Allow one of them."
         )
-    horizon = None if horizon is None else whole_number(horizon, "horizon", 0, LONGEST_HORIZON)
+    if horizon is not None:
+        horizon = whole_number(horizon, "horizon", 0, LONGEST_HORIZON)
+
     question = Question(
-        ends[0][0],
-        ends[1][0],
-        roles,
-        bool(same_step),
-        horizon,
-        lags,
-        scale,
-        bool(outages),
-        is_unsaid and not same_step,
+        cause=causes[0],
+        outcome=outcomes[0],
+        roles=roles,
+        same_step=bool(same_step),
+        horizon=horizon,
+        lags=lags,
+        scale=scale,
+        outages=bool(outages),
+        is_same_step_open=is_same_step_open,
     )
+    _require_one_role_each(question, trials)
+    return question
+
+
+def _require_one_role_each(question: Question, trials: Any) -> None:
+    named = question.named
+    is_column_name = trials is not None and np.ndim(trials) == 0
+    if is_column_name:
+        named.append((str(trials), "trials"))
     seen: dict[str, str] = {}
-    for name, role in question.named + [(str(trials), "trials")] * (
-        trials is not None and np.ndim(trials) == 0
-    ):
+    for name, role in named:
         if name in seen and (seen[name], role) != ("cause", "inputs"):
             raise InputError(
                 f"'{name}' is named as {_ROLE_WORDS[seen[name]]} and as {_ROLE_WORDS[role]}. A column has "
                 "one role, though the cause may be an input. Remove it from one of them."
             )
         seen[name] = role
-    return question

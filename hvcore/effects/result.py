@@ -39,7 +39,7 @@ class Effect(Displayed):
     percent_push: str
     """How much higher the cause is held for `percent`: "1%", or a number in its units. Empty without one."""
     step: str
-    """Such as "day", or "step"."""
+    """The name of one step, such as "day". It is "step" if that is no single unit of time."""
     rows_used: int
     methods: str
     """A paragraph for a paper or a thesis."""
@@ -52,37 +52,37 @@ class Effect(Displayed):
     _by_level: pd.DataFrame | None
     _sensitivity: pd.DataFrame | None
     scale: str = "level"
-    """Of the curves and totals: "level", the data's units; "percent", per cent of the outcome for one unit of
-    the cause; or "elasticity", per cent of it for 1% of the cause."""
+    """The scale of the curves and totals: "level", the data's units; "percent", per cent of the outcome for
+    one unit of the cause; or "elasticity", per cent of it for 1% of the cause."""
     push: float = 1.0
     """The rise in the cause that the sentences, the printed table and the plot are for. It is 1 unless that
     is far from the cause's own movements."""
     _shock: pd.DataFrame | None = None
     _untold: tuple[str, ...] = ()
-    """The ways that cannot tell the total."""
+    """The keys of the strategies by which the total cannot be estimated."""
     _unfair: tuple[str, ...] = ()
-    """Those that are no fair comparison, and so stay out of the printed table and the plot."""
+    """The keys of those that are no fair comparison, and so stay out of the printed table and the plot."""
 
     @property
     def curve(self) -> pd.DataFrame:
-        """`step`, `estimate`, `low` and `high`."""
-        return self._of("held")
+        """The step response, in the columns `step`, `estimate`, `low` and `high`."""
+        return self._answers_curve("held")
 
     @property
     def pulse(self) -> pd.DataFrame:
-        """The same for a one-off push: the cause is one unit higher at step 0, and then as it would have
+        """Like `curve`, for a one-off push: the cause is one unit higher at step 0, and then as it would have
         been."""
-        return self._of("pulse")
+        return self._answers_curve("pulse")
 
     @property
     def shock(self) -> pd.DataFrame | None:
-        """The same for a surprise of one unit in the cause, which then evolves freely: the impulse response.
-        None only in a result that an earlier release saved."""
+        """The impulse response: like `curve`, for a surprise of one unit in the cause, which then evolves
+        freely. None only in a result that an earlier release saved."""
         return _copy(self._shock)
 
     @property
     def total(self) -> float:
-        """At the curve's last step, as are `low` and `high`."""
+        """The estimate at the curve's last step. `low` and `high` are the ends of its interval."""
         return float(self.curve["estimate"].iloc[-1])
 
     @property
@@ -111,7 +111,7 @@ class Effect(Displayed):
 
     @property
     def ways(self) -> pd.DataFrame:
-        """`way`, `total`, `low` and `high`, the answer's first."""
+        """The total by each way, the answer's first, in the columns `way`, `total`, `low` and `high`."""
         last = self._curves.query("push == 'held' and step == step.max()")
         return (
             last.drop(columns=["push", "step"]).rename(columns={"estimate": "total"}).reset_index(drop=True)
@@ -119,7 +119,7 @@ class Effect(Displayed):
 
     @property
     def checks(self) -> pd.DataFrame:
-        """`check`, `passed` and `message`."""
+        """What the checks found, in the columns `check`, `passed` and `message`."""
         return self._checks.copy()
 
     @property
@@ -143,51 +143,55 @@ class Effect(Displayed):
 
     def plot(self, pulse: bool = False, shock: bool = False) -> "go.Figure":
         """The curve with its band, beside the other ways'. Or else the `pulse`, or the `shock`."""
-        if not shock:
+        if pulse and shock:
+            raise InputError("Choose the pulse or the shock, not both.")
+        if shock:
+            if self._shock is None:
+                raise InputError("This result was saved without its shock. Estimate the effect again.")
+            kind = "shock"
+            curves = self._shock.assign(way=self.way)
+        else:
             kind = "pulse" if pulse else "held"
             curves = curves_to_draw(self, kind)
-        elif self._shock is not None and not pulse:
-            kind, curves = "shock", self._shock.assign(way=self.way)
-        else:
-            raise InputError(
-                "Choose the pulse or the shock, not both."
-                if pulse
-                else "This result was saved without its shock. Estimate the effect again."
-            )
         quoted = curves.assign(**{name: curves[name] * self.push for name in ("estimate", "low", "high")})
         figure = views().effect_figure_of(quoted, self.cause, self.outcome, self.step, kind, _units(self))
         if not is_estimable(self):
             figure.layout.title.text += ": the data cannot tell"
         return figure
 
-    def _of(self, push: str) -> pd.DataFrame:
-        own = self._curves[(self._curves["way"] == self.way) & (self._curves["push"] == push)]
-        return own.drop(columns=["way", "push"]).reset_index(drop=True)
+    def _answers_curve(self, push: str) -> pd.DataFrame:
+        is_wanted = (self._curves["way"] == self.way) & (self._curves["push"] == push)
+        return self._curves[is_wanted].drop(columns=["way", "push"]).reset_index(drop=True)
 
 
 def _units(effect: Effect) -> Units:
-    return Units(effect.scale, 1.0, effect.push, is_switch=False)
+    return Units(effect.scale, factor=1.0, push=effect.push, is_switch=False)
 
 
 def curves_to_draw(effect: Effect, push: str) -> pd.DataFrame:
-    """The answer's, and those of the other ways that are worth comparing with it."""
-    curves, hidden = effect._curves, {*effect._untold, *effect._unfair} - {effect.way}
-    return curves[(curves["push"] == push) & ~curves["way"].isin(hidden)]
+    """Select the answer's curve, and those of the other strategies that are worth comparing with it."""
+    curves = effect._curves
+    left_out = {*effect._untold, *effect._unfair} - {effect.way}
+    return curves[(curves["push"] == push) & ~curves["way"].isin(left_out)]
 
 
 def ways_table(effect: Effect) -> pd.DataFrame:
-    """`ways`, in words, and for the `push` that the sentence quotes."""
-    units, ways, rows = _units(effect), effect.ways, []
-    for way, *numbers in ways[~ways["way"].isin(effect._unfair)].to_numpy():
-        total, low, high = units.written(*(effect.push * number for number in numbers))
-        told = ("cannot tell", "") if way in effect._untold else (total, f"{low} to {high}")
-        rows.append((STRATEGY_NAMES[way], *told))
+    """Write `Effect.ways` out as text, for the `push` that the sentence quotes."""
+    units = _units(effect)
+    ways = effect.ways
+    rows = []
+    for key, *numbers in ways[~ways["way"].isin(effect._unfair)].to_numpy():
+        if key in effect._untold:
+            rows.append((STRATEGY_NAMES[key], "cannot tell", ""))
+        else:
+            total, low, high = units.written(*(effect.push * number for number in numbers))
+            rows.append((STRATEGY_NAMES[key], total, f"{low} to {high}"))
     title = "total" if units.rise == "1" else f"total for {units.rise} more"
     return pd.DataFrame(rows, columns=["way", title, "95% interval"])
 
 
 def is_estimable(effect: Effect) -> bool:
-    """Whether the data can tell the total."""
+    """Whether the total could be estimated. If not, its interval is only a bound from the outcome's range."""
     return effect.way not in effect._untold
 
 

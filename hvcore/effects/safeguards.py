@@ -1,15 +1,16 @@
-"""The last defences, which do not depend on knowing what went wrong.
+"""Safeguards on a fitted response, which do not depend on knowing what went wrong.
 
-An answer is held against the outcome's own range, against its own stability, and against local projections
-that keep every control. Where it fails, its band widens, or the steps count as untold.
+A response is compared with the outcome's range, with the stability of its own fit, and with local projections
+that keep every control. Where it fails, its band is widened, or its later steps count as not estimable.
 """
 
-from dataclasses import dataclass, replace
-from typing import Literal
+from dataclasses import replace
 
 import numpy as np
 from scipy import special
 
+from hvcore.effects.numerical import TINY
+from hvcore.effects.responses import Contradiction, Curve, GuardedResponses, Obstacle
 from hvcore.effects.setting import Setting
 from hvcore.effects.strategies import Strategy
 from hvcore.regression.ardl.resampling import DRAWS
@@ -18,166 +19,159 @@ from hvcore.regression.ardl.responses.response import Response
 from hvcore.regression.ardl.responses.shock import CauseDynamics
 from hvcore.support.arrays import Floats
 
-Obstacle = Literal["instruments", "unstable", "range", "noise"]
-_TOLERATED_GROWTH, _FEWEST_STEADY_STEPS = 1.25, 10
-"""Judgement. The fit of a random walk is often a little explosive. It is followed until that has added a
-quarter, unless it does so within ten steps."""
-_AGREES, _DISAGREES = 0.8, 1.2
-"""Judgement, in half-widths of the projection's interval. Between these distances the band grows to hold that
-interval, so that no answer hangs on a test that only just passes."""
+_TOLERATED_GROWTH = 1.25
+"""Judgement: an explosive fit is followed until a disturbance has grown by this factor. The fit of a random
+walk is often a little explosive."""
+_FEWEST_STEADY_STEPS = 10
+"""Judgement: a fit that reaches that growth in fewer steps is not followed beyond step 0."""
+_AGREES = 0.8
+"""Judgement: within this many half-widths of a local projection, the answer keeps its own band."""
+_DISAGREES = 1.2
+"""Judgement: beyond this many, its band holds the projection's whole interval. The band grows gradually
+between the two distances, so that no answer hangs on a test that only just passes."""
+_LEAST_INNOVATION_STD = 1e-6
+"""Numerical: keeps the range bound finite for a cause that its own past predicts exactly."""
 
 
-@dataclass(frozen=True, eq=False)
-class Curve:
-    estimate: Floats
-    band: Floats
-    """(2, steps): the ends of the 95% interval."""
+def apply_safeguards(
+    setting: Setting, strategy: Strategy, horizon: int, dynamics: CauseDynamics, *, is_answer: bool
+) -> GuardedResponses:
+    """Follow a strategy to the `horizon`, and limit its responses to what the data supports.
 
-    def until(self, horizon: int) -> "Curve":
-        return Curve(self.estimate[: horizon + 1], self.band[:, : horizon + 1])
+    The impulse response and the local projections are computed only for the strategy that `is_answer`.
+    """
+    response = strategy.respond(horizon)
+    projections = _local_projections(setting, strategy, horizon) if is_answer else ()
+    bound = _range_bound(setting, dynamics, horizon)
+    n_estimable, obstacle = _estimable_steps(strategy, response, bound)
 
-    @property
-    def table(self) -> Floats:
-        """(3, steps): the estimate, then the band."""
-        return np.array([self.estimate, *self.band])
-
-
-@dataclass(frozen=True, eq=False)
-class Course:
-    """One way's responses, after the safeguards."""
-
-    held: Curve
-    pulse: Curve
-    told: int
-    """How many steps the data can tell. In later ones, the band is all that the outcome's range allows."""
-    obstacle: Obstacle | None = None
-    """Why not more."""
-    shock: Curve | None = None
-    projections: tuple[Projection, ...] = ()
-    """In the same units."""
-    dissent: tuple[Projection, float] | None = None
-    """The projection that most clearly contradicts the answer, and the answer at its step."""
-
-    @property
-    def horizon(self) -> int:
-        return len(self.held.estimate) - 1
-
-    @property
-    def is_told(self) -> bool:
-        return self.told > self.horizon
-
-    def until(self, horizon: int) -> "Course":
-        return replace(
-            self,
-            held=self.held.until(horizon),
-            pulse=self.pulse.until(horizon),
-            shock=self.shock and self.shock.until(horizon),
-            dissent=self.dissent if self.dissent and self.dissent[0].step <= horizon else None,
-        )
-
-
-def guarded(
-    setting: Setting, way: Strategy, horizon: int, dynamics: CauseDynamics, is_answer: bool
-) -> Course:
-    """Only the answer gets its `shock`, and the projections."""
-    response = way.respond(horizon)
-    projections = _projections(setting, way, horizon) if is_answer else ()
-    reach = _reach(setting, dynamics, horizon)
-    told, obstacle = _steps_told(setting, way, response, reach)
-    projections = tuple(projection for projection in projections if projection.step < told)
-    dissent = _dissent(response, projections, setting.has_own_trends)
+    projections = tuple(projection for projection in projections if projection.step < n_estimable)
+    contradiction = _worst_contradiction(response, projections, is_bias_expected=setting.has_own_trends)
     if projections:
-        response = response.with_kind(_disagreement(response, projections))
+        response = response.with_kind(_draws_spanning_projections(response, projections))
 
-    def bounded(own: Response, limit: Floats, stays: bool) -> Curve:
-        estimate, band = own.estimate.clip(-limit, limit), own.band.clip(-limit, limit)
+    def clipped(unclipped: Response, limit: Floats, *, is_lasting: bool) -> Curve:
+        estimate = unclipped.estimate.clip(-limit, limit)
         if obstacle in ("unstable", "range"):  # Otherwise the estimate is still the best guess.
-            estimate[told:] = estimate[told - 1] if told and stays else 0
-        band[:, told:] = -limit[told:], limit[told:]
+            estimate[n_estimable:] = estimate[n_estimable - 1] if n_estimable and is_lasting else 0
+        band = unclipped.band.clip(-limit, limit)
+        band[0, n_estimable:] = -limit[n_estimable:]
+        band[1, n_estimable:] = limit[n_estimable:]
         return Curve(estimate, band)
 
     shock = None
     if is_answer:
-        free = way.shock(horizon) if way.shock else dynamics.shock(response.pulse)
-        shock = bounded(free, reach, stays=False)
-    held, pulse = bounded(response, reach, stays=True), bounded(response.pulse, 2 * reach, stays=False)
-    return Course(held, pulse, told, obstacle, shock, projections, dissent)
+        impulse_response = strategy.shock(horizon) if strategy.shock else dynamics.shock(response.pulse)
+        shock = clipped(impulse_response, bound, is_lasting=False)
+    return GuardedResponses(
+        held=clipped(response, bound, is_lasting=True),
+        # A pulse response is the difference of two steps of the held one, so its bound is twice as large.
+        pulse=clipped(response.pulse, 2 * bound, is_lasting=False),
+        n_estimable=n_estimable,
+        obstacle=obstacle,
+        shock=shock,
+        projections=projections,
+        contradiction=contradiction,
+    )
 
 
-def _reach(setting: Setting, dynamics: CauseDynamics, horizon: int) -> Floats:
+def _range_bound(setting: Setting, dynamics: CauseDynamics, horizon: int) -> Floats:
     """The largest effect at each step that the outcome's range leaves room for.
 
-    Every surprise in the cause is passed on, so the squares of the responses to one cannot add up to more
+    Every innovation in the cause is passed on, so the squares of the responses to one cannot add up to more
     than the outcome's variance. A sum of h + 1 such responses is then at most sqrt(h + 1) standard
     deviations. The range stands for that deviation, which leaves a wide margin.
     """
     outcome = setting.layout.record.values[:, setting.layout.outcome]
-    ratio = (np.nanmax(outcome) - np.nanmin(outcome)) / max(dynamics.innovation_std, 1e-6)
-    return ratio * abs(setting.unit) * np.sqrt(1 + np.arange(horizon + 1))
+    outcome_range = np.nanmax(outcome) - np.nanmin(outcome)
+    innovation_std = max(dynamics.innovation_std, _LEAST_INNOVATION_STD)
+    return outcome_range / innovation_std * abs(setting.unit_factor) * np.sqrt(1 + np.arange(horizon + 1))
 
 
-def _steps_told(
-    setting: Setting, way: Strategy, response: Response, reach: Floats
-) -> tuple[int, Obstacle | None]:
-    limits: list[tuple[int, Obstacle | None]] = [(len(reach), None)]
-    if not way.is_bounded:
+def _estimable_steps(strategy: Strategy, response: Response, bound: Floats) -> tuple[int, Obstacle | None]:
+    """Count the steps that can be estimated, and name the obstacle that ends them, if there is one."""
+    limits: list[tuple[int, Obstacle | None]] = [(len(bound), None)]
+    if not strategy.is_bounded:
         limits.append((0, "instruments"))
-    if way.growth > 1:
-        steady = int(np.log(_TOLERATED_GROWTH) / np.log(way.growth))
-        limits.append((1 + steady if steady >= _FEWEST_STEADY_STEPS else 1, "unstable"))
-    if (is_beyond := ~(np.abs(response.estimate) <= reach)).any():
-        limits.append((int(is_beyond.argmax()), "range"))
-    # Only the last steps count: a band may be empty of meaning at one step, and narrow again later.
-    is_useful = (response.band[0] > -reach) | (response.band[1] < reach)
-    limits.append((int(np.flatnonzero(is_useful).max(initial=-1)) + 1, "noise"))
+    if strategy.growth > 1:
+        steady_steps = int(np.log(_TOLERATED_GROWTH) / np.log(strategy.growth))
+        last_step = steady_steps if steady_steps >= _FEWEST_STEADY_STEPS else 0
+        limits.append((last_step + 1, "unstable"))
+    is_within_bound = np.abs(response.estimate) <= bound
+    if not is_within_bound.all():
+        limits.append((int(is_within_bound.argmin()), "range"))
+    # Only the last steps count: a band may be uninformative at one step, and narrow again later.
+    is_informative = (response.band[0] > -bound) | (response.band[1] < bound)
+    last_informative = int(np.flatnonzero(is_informative).max(initial=-1))
+    limits.append((last_informative + 1, "noise"))
     return min(limits, key=lambda limit: limit[0])
 
 
-def _projections(setting: Setting, way: Strategy, horizon: int) -> tuple[Projection, ...]:
-    """Proxies and the model rest on assumptions that no projection shares. In many short trials, the fixed
-    effects would bias it. A static fit is its own projection, unless that adds a trend for each trial."""
+def _local_projections(setting: Setting, strategy: Strategy, horizon: int) -> tuple[Projection, ...]:
+    """Fit local projections on the caller's scale, or none where they would be no fair second opinion."""
     layout = setting.layout
-    if way.regression is None or way.key == "proxies" or not way.is_bounded:
+    if strategy.regression is None or strategy.key == "proxies":
+        return ()  # The model and the proxies rest on assumptions that no projection shares.
+    if not strategy.is_bounded:
         return ()
-    if layout.lags != 0 and layout.outcome not in layout.first_lags:
+    is_static = layout.lags == 0
+    if not is_static and not setting.uses_outcomes_past:
         return ()  # Without the outcome's past, the trend would take up part of a slow response.
     if setting.has_own_trends:
         layout = replace(layout, record=replace(layout.record, has_trial_trends=True))
-    elif layout.lags == 0 or layout.record.n_trials > layout.record.span:
-        return ()
-    instruments = setting.places(setting.question.roles.instruments) if way.key == "instruments" else ()
-    lags = max((term.lag for term in way.regression.main.terms if term.series in layout.given), default=0)
-    steps = 0 if layout.lags == 0 else horizon
-    found = local_projections(layout, steps, way.key == "input", instruments, lags)
+    elif is_static:
+        return ()  # A static fit is its own projection.
+    elif layout.record.n_trials > layout.record.span:
+        return ()  # In many short trials, the fixed effects would bias a projection.
+
+    instruments: tuple[int, ...] = ()
+    if strategy.key == "instruments":
+        instruments = setting.places(setting.question.roles.instruments)
+    control_terms = [term for term in strategy.regression.main.terms if term.series in layout.given]
+    control_lags = max((term.lag for term in control_terms), default=0)
+    last_step = 0 if is_static else horizon
+    is_input = strategy.key == "input"
+    standardised = local_projections(layout, last_step, is_input, instruments, control_lags)
     return tuple(
-        Projection(step, size * setting.unit, half * abs(setting.unit)) for step, size, half in found
+        Projection(step, estimate * setting.unit_factor, half_width * abs(setting.unit_factor))
+        for step, estimate, half_width in standardised
     )
 
 
-def _disagreement(response: Response, projections: tuple[Projection, ...]) -> Floats:
-    """Draws of an error that spans each projection's interval, in so far as that excludes the answer. They
-    are interpolated between the steps that were tried, and kept after the last."""
+def _draws_spanning_projections(response: Response, projections: tuple[Projection, ...]) -> Floats:
+    """Draws of an error that spans each projection's interval, in so far as that excludes the answer.
+
+    They are interpolated between the projections' steps, and stay constant after the last one.
+    """
     steps, estimates, half_widths = np.array(projections).T
     gaps = estimates - response.estimate[steps.astype(int)]
-    shares = np.interp(np.abs(gaps) / (half_widths + 1e-300), [_AGREES, _DISAGREES], [0, 1])
-    every = np.arange(len(response.estimate))
-    centre, half_width = (np.interp(every, steps, shares * own, left=0) for own in (gaps, half_widths))
-    normal = special.ndtri((np.arange(DRAWS) + 0.5) / DRAWS) / special.ndtri(0.975)
-    return centre + np.outer(np.random.default_rng(0).permutation(normal), half_width)
+    weights = np.interp(np.abs(gaps) / (half_widths + TINY), [_AGREES, _DISAGREES], [0, 1])
+    all_steps = np.arange(len(response.estimate))
+    centre = np.interp(all_steps, steps, weights * gaps, left=0)
+    half_width = np.interp(all_steps, steps, weights * half_widths, left=0)
+    # Evenly spaced normal quantiles, scaled so that the middle 95% run from -1 to 1.
+    quantiles = special.ndtri((np.arange(DRAWS) + 0.5) / DRAWS) / special.ndtri(0.975)
+    return centre + np.outer(np.random.default_rng(0).permutation(quantiles), half_width)
 
 
-def _dissent(
-    response: Response, projections: tuple[Projection, ...], is_expected: bool
-) -> tuple[Projection, float] | None:
-    """The two intervals must not meet. Where a fault `is_expected`, the answer need only lie well outside the
-    projection's."""
+def _worst_contradiction(
+    response: Response, projections: tuple[Projection, ...], *, is_bias_expected: bool
+) -> Contradiction | None:
+    """Find the projection whose interval most clearly fails to overlap the answer's.
 
-    def excess(projection: Projection) -> float:
+    If `is_bias_expected`, the answer's estimate need only lie well outside the projection's interval.
+    """
+
+    def relative_gap(projection: Projection) -> float:
         estimate = response.estimate[projection.step]
-        if is_expected:
-            return abs(projection.estimate - estimate) / (_DISAGREES * projection.half_width + 1e-300)
-        end = response.band[int(projection.estimate > estimate), projection.step]
-        return abs(projection.estimate - estimate) / (projection.half_width + abs(end - estimate) + 1e-300)
+        gap = abs(projection.estimate - estimate)
+        if is_bias_expected:
+            return gap / (_DISAGREES * projection.half_width + TINY)
+        low, high = response.band[:, projection.step]
+        nearer_end = high if projection.estimate > estimate else low
+        return gap / (projection.half_width + abs(nearer_end - estimate) + TINY)
 
-    worst = max(projections, key=excess, default=None)
-    return (worst, float(response.estimate[worst.step])) if worst and excess(worst) > 1 else None
+    worst = max(projections, key=relative_gap, default=None)
+    if worst and relative_gap(worst) > 1:
+        return Contradiction(worst, float(response.estimate[worst.step]))
+    return None

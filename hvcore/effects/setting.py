@@ -1,4 +1,4 @@
-"""The question's columns on the design that the grades use too, each in its part."""
+"""The question's columns, standardised on a grid of steps, each with its part in the regressions."""
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -9,6 +9,7 @@ import pandas as pd
 
 from hvcore.data.frames.index import is_time
 from hvcore.data.outliers import gross_outliers, is_passed_on
+from hvcore.effects.numerical import ROUNDING
 from hvcore.effects.preparing.columns import Columns
 from hvcore.effects.preparing.limits import require_room_for_terms
 from hvcore.effects.question import Question
@@ -23,35 +24,53 @@ from hvcore.support.arrays import Floats, Ints
 from hvcore.support.errors import InputError
 from hvcore.support.words import quoted
 
-_MOST_WILD = 20
+_MOST_OUTLIERS = 20
+"""Judgement: at most this many gross outliers are examined, and so at most this many are set aside."""
+_COLLINEAR_SHARE = 1e-6
+"""Numerical: the cause follows exactly from the controls if they leave less than this share of it."""
+_ROWS_PER_CONTROL = 2
+"""Judgement: collinearity is judged only with more than this many complete rows for each control."""
+_SPARE_ROWS = 10
+"""Judgement: the complete rows that it needs beyond those."""
 
 
 @dataclass(frozen=True, eq=False)
 class Setting:
+    """All that a strategy is fitted to. Series are numbered by their columns in `layout.record`."""
+
     question: Question
     panel: Panel
     layout: Layout
-    """Without the proxies and the instruments."""
+    """Each series' part. The proxies and the instruments are left for their own strategies to add."""
     scale: Floats
-    """Signed: each series is this times the record's, plus a constant."""
+    """Each series is this signed factor times its standardised values, plus its entry in `centres`."""
     centres: Floats
-    """Those constants."""
     medians: dict[str, float]
-    """Of the series that are fitted in logarithms."""
+    """The median of each series that is fitted in logarithms."""
     inseparable: tuple[str, ...]
     """The trend, cycles or levels that could not be allowed for, since the cause is made of them."""
-    n_wild: int
+    n_outliers: int
+    """How many isolated outliers are treated as missing."""
     units: Units
-    curves: Mapping[int, int] = field(default_factory=dict)
-    """For each given series that is a fitted curve, the series that it is a curve of."""
+    splines: Mapping[int, int] = field(default_factory=dict)
+    """Maps each series that is a fitted regression spline to the series that it is a function of."""
 
     @property
     def in_logs(self) -> tuple[str, ...]:
         return tuple(self.medians)
 
     @property
-    def unit(self) -> float:
-        """From the record's effects to those on the caller's scale."""
+    def allows_same_step(self) -> bool:
+        return self.layout.first == 0
+
+    @property
+    def uses_outcomes_past(self) -> bool:
+        """Whether the outcome's own lags are on offer. They are not in a static fit, or if it is sparse."""
+        return self.layout.outcome in self.layout.first_lags
+
+    @property
+    def unit_factor(self) -> float:
+        """Multiplies an effect between the standardised series into one on the caller's scale."""
         return float(self.scale[self.layout.outcome] / self.scale[self.layout.cause]) * self.units.factor
 
     @cached_property
@@ -60,112 +79,153 @@ class Setting:
         return have_own_trends(self.layout.record, self.layout.outcome, self.layout.cause)
 
     def places(self, names: Iterable[str]) -> tuple[int, ...]:
+        """The numbers of the named series."""
         return self.panel.sample.places_of(names)
 
-    def value_of(self, series: int, standardised: Floats) -> Floats:
-        values, median = (
-            standardised * self.scale[series] + self.centres[series],
-            self.medians.get(self.name_of(series)),
-        )
+    def in_data_units(self, series: int, standardised: Floats) -> Floats:
+        """Undo the standardisation of a series' values, and any logarithm."""
+        values = standardised * self.scale[series] + self.centres[series]
+        median = self.medians.get(self.name_of(series))
         return values if median is None else np.exp(values / median)
 
     def name_of(self, series: int) -> str:
-        panel, k, series = self.panel, self.panel.sample.n_series, self.curves.get(series, series)
-        return panel.sample.name_of(series) if series < k else panel.control_columns[series - k]
+        """The name of the caller's column from which a series comes."""
+        series = self.splines.get(series, series)
+        first_control = self.panel.sample.n_series
+        if series < first_control:
+            return self.panel.sample.name_of(series)
+        return self.panel.control_columns[series - first_control]
+
+    def names_of(self, series: Iterable[int]) -> list[str]:
+        """The names of several series' columns, without repeats: a text control makes many series."""
+        return list(dict.fromkeys(map(self.name_of, series)))
 
 
 def make_setting(columns: Columns, question: Question, logs: Collection[str] = ()) -> Setting:
-    """The series in `logs` are fitted as logarithms that keep their units at the median."""
+    """Set up the regressions. The series in `logs` become logarithms that keep their units at the median."""
     table = columns.series.with_columns({name: scaled_log(columns.series[name]) for name in logs})
     panel = make_panel(replace(columns.data, series=table), take_logs=False)
     require_room_for_terms(panel, question, len(columns.free))
-    values, n_wild = _without_glitches(panel.sample.values)
-    spread = np.nanstd(values, axis=0).clip(1e-12)
-    record = make_record(panel, (values - np.nanmean(values, axis=0)) / spread)
-    layout, inseparable = _layout(record, panel, question, columns.free)
-    centres = np.nanmean(table.values, axis=1)[panel.sample.order] + panel.sample.scale * np.nanmean(
-        values, axis=0
-    )
+
+    values, n_outliers = _without_isolated_outliers(panel.sample.values)
+    means = np.nanmean(values, axis=0)
+    stds = np.nanstd(values, axis=0).clip(ROUNDING)
+    record = make_record(panel, (values - means) / stds)
+    layout, inseparable = _make_layout(record, panel, question, columns.free)
     medians = {name: float(np.nanmedian(columns.series[name])) for name in logs}
-    units = units_of(question, columns.series[question.cause], medians)
-    scale = panel.sample.scale * spread
-    setting = Setting(question, panel, layout, scale, centres, medians, inseparable, n_wild, units)
-    _require_usable(setting)
-    return _with_curves(setting)
+    setting = Setting(
+        question=question,
+        panel=panel,
+        layout=layout,
+        scale=panel.sample.scale * stds,
+        centres=np.nanmean(table.values, axis=1)[panel.sample.order] + panel.sample.scale * means,
+        medians=medians,
+        inseparable=inseparable,
+        n_outliers=n_outliers,
+        units=units_of(question, columns.series[question.cause], medians),
+    )
+    _require_known_pasts(setting)
+    _require_no_collinearity(setting)
+    return _with_splines(setting)
 
 
-def _layout(
+def _make_layout(
     record: SeriesRecord, panel: Panel, question: Question, free_names: Iterable[str]
 ) -> tuple[Layout, tuple[str, ...]]:
-    """With the names of what cannot be allowed for."""
-    places, roles = panel.sample.places_of, question.roles
-    (cause,), (outcome,) = places([question.cause]), places([question.outcome])
+    """Give each series its part. Also name the trend, cycles or levels that cannot be allowed for."""
+    places = panel.sample.places_of
+    roles = question.roles
+    (cause,) = places([question.cause])
+    (outcome,) = places([question.outcome])
+    other_inputs = places(set(roles.inputs) - {question.cause})
     controls = tuple(range(panel.sample.n_series, record.values.shape[1]))
-    given = places(set(roles.inputs) - {question.cause}) + controls
+
     record, inseparable = separable(record, [cause, *places(roles.instruments)])
     if not inseparable:
         sources = [cause, *places(roles.instruments + roles.proxies)]
         record = with_time_effects(record, _periods(panel), outcome, sources, question.is_input)
+
     lags = 0 if inseparable and question.lags is None else question.lags
-    if lags != 0 and not question.is_input and record.has_levels and record.n_trials > record.span:
+    is_static = lags == 0
+    is_short_panel = record.has_levels and record.n_trials > record.span
+    if is_short_panel and not is_static and not question.is_input:
         record = replace(record, has_feedback=True)
-    free = [series for series in places(free_names) if record.is_dense(series) and lags != 0]
-    first = 0 if lags == 0 or question.same_step else 1
-    return Layout(record, cause, (outcome, *free), given, first, lags), inseparable
+    free = [] if is_static else [series for series in places(free_names) if record.is_dense(series)]
+    layout = Layout(
+        record=record,
+        cause=cause,
+        responding=(outcome, *free),
+        given=other_inputs + controls,
+        first=0 if is_static or question.same_step else 1,
+        lags=lags,
+    )
+    return layout, inseparable
 
 
 def _periods(panel: Panel) -> Ints:
-    """Each step's time, numbered alike in all trials. Without times, the trials are taken to start
-    together."""
+    """Number each step's time alike in all trials. Without times, the trials are taken to start together."""
     if not is_time(panel.times):
         return panel.clock.astype(np.int64)
-    periods, positions = np.zeros(len(panel.trials), dtype=np.int64), panel.sample.positions
-    periods[positions[positions >= 0]] = pd.factorize(panel.times, sort=True)[0][positions >= 0]
+    period_of_row, _ = pd.factorize(panel.times, sort=True)
+    positions = panel.sample.positions
+    is_on_grid = positions >= 0
+    periods = np.zeros(len(panel.trials), dtype=np.int64)
+    periods[positions[is_on_grid]] = period_of_row[is_on_grid]
     return periods
 
 
-def _with_curves(setting: Setting) -> Setting:
+def _with_splines(setting: Setting) -> Setting:
+    """Add a fitted regression spline, as one more control, wherever a straight line in a control fails."""
     layout = setting.layout
     targets = [layout.cause, layout.outcome, *setting.places(setting.question.roles.instruments)]
-    curves, record = find_curves(layout, targets), layout.record
-    if not curves:
+    splines = find_curves(layout, targets)
+    if not splines:
         return setting
-    places = record.values.shape[1] + np.arange(len(curves))
-    record = record.with_series(np.column_stack([curve.values for curve in curves]))
-    bent = replace(layout, record=record, given=(*layout.given, *places.tolist()))
-    sources = {int(place): curve.source for place, curve in zip(places, curves, strict=True)}
-    return replace(setting, layout=bent, curves=sources)
+    first_new = layout.record.values.shape[1]
+    sources = {place: spline.source for place, spline in enumerate(splines, start=first_new)}
+    record = layout.record.with_series(np.column_stack([spline.values for spline in splines]))
+    layout = replace(layout, record=record, given=(*layout.given, *sources))
+    return replace(setting, layout=layout, splines=sources)
 
 
-def _without_glitches(values: Floats) -> tuple[Floats, int]:
-    """A value that is far out, and that the next row denies, is missing. A real shock, however large, stays:
-    it is often the best evidence of an effect."""
-    glitches = [wild for wild in gross_outliers(values)[:_MOST_WILD] if not is_passed_on(values, wild)]
+def _without_isolated_outliers(values: Floats) -> tuple[Floats, int]:
+    """Treat isolated outliers as missing, and count them.
+
+    A jump that persists is kept, however large. It is often the best evidence of an effect.
+    """
+    examined = gross_outliers(values)[:_MOST_OUTLIERS]
+    isolated = [outlier for outlier in examined if not is_passed_on(values, outlier)]
     values = values.copy()
-    for wild in glitches:
-        values[wild.row, wild.column] = np.nan
-    return values, len(glitches)
+    for outlier in isolated:
+        values[outlier.row, outlier.column] = np.nan
+    return values, len(isolated)
 
 
-def _require_usable(setting: Setting) -> None:
-    layout, roles = setting.layout, setting.question.roles
-    record, tools = layout.record, setting.places(roles.proxies + roles.instruments)
-    for series in (layout.cause, *layout.given, *tools) * (layout.lags != 0):
-        if not record.is_dense(series):
+def _require_known_pasts(setting: Setting) -> None:
+    layout = setting.layout
+    if layout.lags == 0:
+        return
+    roles = setting.question.roles
+    for series in (layout.cause, *layout.given, *setting.places(roles.proxies + roles.instruments)):
+        if not layout.record.is_dense(series):
             raise InputError(
                 f"Most values of '{setting.name_of(series)}' have a gap just before them, so its past is not "
                 "known. Resample to longer steps, or use no lags."
             )
-    others = record.values[record.rows][:, layout.given]
-    is_complete = ~np.isnan(others).any(axis=1) & ~np.isnan(record.values[record.rows, layout.cause])
-    is_enough = np.count_nonzero(is_complete) > 2 * len(layout.given) + 10
-    if (
-        layout.given
-        and is_enough
-        and share_left(record, layout.cause, others) < 1e-6 * share_left(record, layout.cause)
-    ):
-        names = dict.fromkeys(map(setting.name_of, layout.given))
+
+
+def _require_no_collinearity(setting: Setting) -> None:
+    layout = setting.layout
+    record = layout.record
+    if not layout.given:
+        return
+    controls = record.values[record.rows][:, layout.given]
+    is_complete = ~np.isnan(controls).any(axis=1) & ~np.isnan(record.values[record.rows, layout.cause])
+    if np.count_nonzero(is_complete) <= _ROWS_PER_CONTROL * len(layout.given) + _SPARE_ROWS:
+        return
+    if share_left(record, layout.cause, controls) < _COLLINEAR_SHARE * share_left(record, layout.cause):
+        names = quoted(setting.names_of(layout.given))
         raise InputError(
-            f"The cause '{setting.question.cause}' follows exactly from {quoted(names)}, so their effects "
+            f"The cause '{setting.question.cause}' follows exactly from {names}, so their effects "
             "cannot be told apart. Leave out the one that repeats it."
         )

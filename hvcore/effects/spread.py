@@ -1,4 +1,4 @@
-"""Whether the total differs between the trials, and by how much."""
+"""Heterogeneity: whether the total differs between the trials, and by how much."""
 
 from typing import NamedTuple
 
@@ -8,30 +8,37 @@ from scipy import stats
 from hvcore.effects.answer import Answer
 from hvcore.regression.ardl.terms import persistence
 
-_LEVEL = 0.01
-"""Convention."""
-_LITTLE_MEMORY = 0.2
-"""Judgement: of the errors' first autocorrelation."""
+_SIGNIFICANCE = 0.01
+"""Convention: the level of Cochran's test."""
+_MOST_AUTOCORRELATION = 0.2
+"""Judgement: the test is trusted only if the residuals' first autocorrelation is below this. Autocorrelated
+errors make each trial noisier than its few rows can show."""
 
 
 class Spread(NamedTuple):
-    trials: int
-    size: float
+    n_trials: int
+    """How many trials could be fitted alone."""
+    std: float
     """The standard deviation of their totals, beyond their noise."""
-    is_clear: bool
+    is_significant: bool
 
 
 def spread_of(answer: Answer) -> Spread | None:
-    """None unless the trials can be fitted one by one. The test is Cochran's."""
-    regression = answer.way.regression
-    if regression is None or not answer.course.is_told:
+    """Measure the heterogeneity, and test it by Cochran's Q. None unless the trials can be fitted alone."""
+    regression = answer.strategy.regression
+    if regression is None or not answer.responses.is_estimable:
         return None
-    if (each := regression.system.by_trial(answer.horizon)) is None:
+    curves = regression.system.by_trial(answer.horizon)
+    if curves is None:
         return None
-    count, true, noisy = len(each.shrunk), each.shrunk[:, -1], each.noisy[:, -1]
-    true_variance, whole = true.var(ddof=1), noisy.var(ddof=1)
-    is_clear = (count - 1) * whole > stats.chi2.isf(_LEVEL, count - 1) * (whole - true_variance)
-    # Errors with a memory make each trial noisier than its few rows can show.
-    is_clear &= persistence(regression.main.errors) < _LITTLE_MEMORY
-    totals = answer.setting.units.reported(true * answer.setting.unit)
-    return Spread(count, float(np.std(totals - totals[0], ddof=1)), bool(is_clear))
+    n_trials = len(curves.shrunk)
+    shrunk_totals = curves.shrunk[:, -1]
+    observed_variance = curves.noisy[:, -1].var(ddof=1)
+    noise_variance = observed_variance - shrunk_totals.var(ddof=1)
+    critical_value = stats.chi2.isf(_SIGNIFICANCE, n_trials - 1)
+    rejects = (n_trials - 1) * observed_variance > critical_value * noise_variance
+    is_test_valid = persistence(regression.main.errors) < _MOST_AUTOCORRELATION
+
+    totals = answer.setting.units.per_unit(shrunk_totals * answer.setting.unit_factor)
+    std = float(np.std(totals - totals[0], ddof=1))  # The shift makes it exactly 0 for equal totals.
+    return Spread(n_trials, std, is_significant=bool(rejects and is_test_valid))

@@ -1,55 +1,46 @@
-"""All the checks that apply to an answer."""
+"""The list of all checks of an effect. To add one, see the docstring of this package."""
 
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Callable, Iterable
 
-import pandas as pd
-
-from hvcore.effects.answer import Answer
-from hvcore.effects.checks import of_fit
-from hvcore.effects.checks.curvature import by_level, curvature_finding
+from hvcore.effects.checks.agreement import check_agreement
+from hvcore.effects.checks.coincidence import check_coincidence
+from hvcore.effects.checks.computed import check_computed
+from hvcore.effects.checks.context import CheckContext
+from hvcore.effects.checks.curvature import check_curvature
 from hvcore.effects.checks.finding import Finding
-from hvcore.effects.checks.of_roles import check_roles
-from hvcore.effects.checks.of_safeguards import safeguards
-from hvcore.effects.checks.sensitivity import sensitivity
-from hvcore.effects.safeguards import Course
-from hvcore.effects.timing import is_clear
-from hvcore.support.progress import Monitor
+from hvcore.effects.checks.halves import check_halves
+from hvcore.effects.checks.identification import check_identification
+from hvcore.effects.checks.order import check_order, check_short_trials
+from hvcore.effects.checks.roles import check_controls, check_exogeneity
+from hvcore.effects.checks.safeguards import check_projections, check_range, check_stability
+from hvcore.effects.checks.same_step import check_same_step
+from hvcore.effects.checks.sensitivity import check_sensitivity
+
+CHECKS: tuple[Callable[[CheckContext], Iterable[Finding]], ...] = (
+    check_computed,
+    check_stability,
+    check_range,
+    check_projections,
+    check_order,
+    check_exogeneity,
+    check_controls,
+    check_identification,
+    check_agreement,
+    check_coincidence,
+    check_same_step,
+    check_short_trials,
+    check_halves,
+    check_curvature,
+    check_sensitivity,
+)
+"""Every check is run on every answer, and decides for itself whether it applies. Users see the findings in
+this order."""
 
 
-class Checked(NamedTuple):
-    findings: list[Finding]
-    by_level: pd.DataFrame | None = None
-    sensitivity: pd.DataFrame | None = None
-
-
-def check_answer(answer: Answer, courses: Mapping[str, Course], seed: int, monitor: Monitor) -> Checked:
-    """`courses` has each way's. The hidden-series model has passed checks of its own."""
-    setting, key, regression = answer.setting, answer.way.key, answer.way.regression
-    held, horizon = answer.course.held, answer.horizon
-    monitor.report(0, "Checking the roles")
-    findings = [
-        *safeguards(answer),
-        *check_roles(setting, answer.ways),
-        *of_fit.agreement(answer.ways, courses),
-    ]
-    if regression is None:
-        return Checked(findings)
-    findings += of_fit.coincidence(setting, regression)
-    # Where instruments or proxies are needed, the driver itself would show in the same step and in the shape.
-    is_direct = key not in ("instruments", "proxies")
-    if is_direct:
-        findings += of_fit.same_step(setting, regression)
-        findings += of_fit.short_trials(setting, regression)
-    if not answer.course.is_told:
-        return Checked(findings)
-    monitor.report(0.3, "Comparing the halves of the record")
-    findings += of_fit.halves(setting, regression, horizon, seed)
-    levels = shares = None
-    monitor.report(0.6, "Looking for a curved response")
-    if is_direct and (levels := by_level(setting, regression, horizon, seed)) is not None:
-        findings.append(curvature_finding(setting, levels))
-    if key != "instruments" and is_clear(held.estimate, held.band)[-1]:
-        shares, finding = sensitivity(setting, regression, float(held.estimate[-1]), horizon)
-        findings.append(finding)
-    return Checked(findings, levels, shares)
+def check_answer(context: CheckContext) -> list[Finding]:
+    """Run all the checks. Their findings follow the warnings from cleaning the columns."""
+    context.monitor.report(0, "Checking the roles")
+    findings = list(context.columns.findings)
+    for check in CHECKS:
+        findings.extend(check(context))
+    return findings

@@ -1,32 +1,21 @@
-"""What a check returns, and when two answers count as different."""
+"""What a check yields, and the thresholds that the checks share."""
 
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
-import numpy as np
+import pandas as pd
 
-from hvcore.support.arrays import Floats
-
-LEVEL = 0.01
-NOTICEABLE = 0.1
-"""A partial correlation. In long records, a test finds flaws that are far too small to matter."""
+SIGNIFICANCE = 0.01
+"""Convention: the level of the checks' tests."""
+LEAST_PARTIAL_CORRELATION = 0.1
+"""Judgement: a weaker relation gets no warning. In long records, tests find flaws too small to matter."""
 
 
 class Finding(NamedTuple):
     check: str
+    """The short name under which users see the check, such as "halves"."""
     passed: bool
+    """False makes the message a warning."""
     message: str
-
-
-class Banded(Protocol):
-    @property
-    def estimate(self) -> Floats: ...
-
-    @property
-    def band(self) -> Floats: ...
-
-
-def differ(one: Banded, other: Banded, margin: float = 1.0) -> bool:
-    """Whether their last steps lie further apart than the near ends of their bands, times `margin`, allow."""
-    lower, upper = sorted((one, other), key=lambda response: response.estimate[-1])
-    reach = np.hypot(lower.band[1, -1] - lower.estimate[-1], upper.estimate[-1] - upper.band[0, -1])
-    return bool(upper.estimate[-1] - lower.estimate[-1] > margin * reach)
+    """Whole sentences for the user: what was found, what it means for the answer, and any remedy."""
+    table: pd.DataFrame | None = None
+    """The numbers behind the message, for the few checks whose table is a field of `Effect`."""

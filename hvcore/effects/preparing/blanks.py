@@ -1,6 +1,6 @@
 """A blank may mean "not measured" or "none". The two give different effects, and only the user knows."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -8,12 +8,14 @@ import pandas as pd
 from hvcore.effects.preparing.marked_rows import MarkedRows
 from hvcore.effects.question import Question
 from hvcore.regression.design.table import is_dense
-from hvcore.support.arrays import Bools, Floats, Ints
+from hvcore.support.arrays import Floats, Ints
 from hvcore.support.errors import InputError
 from hvcore.support.words import counted
 
-_FEWEST_BLANKS, _NOTED_SHARE = 3, 0.1
-"""Judgement: how many blanks are looked into, and what share of the rows gets a note in any case."""
+_FEWEST_BLANKS = 3
+"""Judgement: fewer blanks than this are taken as missing, without a question."""
+_NOTED_SHARE = 0.1
+"""Judgement: blanks that are taken as missing get a note if they fill this share of the rows."""
 
 
 class UnclearBlanks(InputError):
@@ -23,7 +25,8 @@ class UnclearBlanks(InputError):
         super().__init__(
             f"{question} Say which: blanks={ {column: 'zero'}!r} or blanks={ {column: 'missing'}!r}."
         )
-        self.column, self.question = column, question
+        self.column = column
+        self.question = question
 
     def __reduce__(self) -> tuple[type, tuple[str, str]]:
         return UnclearBlanks, (self.column, self.question)
@@ -32,41 +35,60 @@ class UnclearBlanks(InputError):
 def with_blanks_settled(
     frame: pd.DataFrame, groups: list[Ints], question: Question, meanings: Mapping[str, str]
 ) -> tuple[pd.DataFrame, list[str]]:
-    """With 0 for the blanks that the user says mean it, and notes. Raises `UnclearBlanks` where the data
-    suggests that others do."""
+    """Fill in 0 for the blanks that the user says mean it, and return notes on what was done.
+
+    Raises `UnclearBlanks` where the data suggests that the blanks of another column mean 0 too.
+    """
     if unknown := [name for name in meanings if name not in frame]:
         raise InputError(f"blanks names '{unknown[0]}', and there is no such column. Name one that exists.")
-    frame, notes = frame.copy(deep=False), []
-    for name in (name for name, meaning in meanings.items() if meaning == "zero"):
-        if (values := _numbers(frame[name])) is None:
+    frame, zero_notes = _with_zeros(frame, [name for name, meaning in meanings.items() if meaning == "zero"])
+    undeclared = dict.fromkeys(name for name, _ in question.named if name not in meanings)
+    missing_notes = _examine_undeclared(frame, undeclared, groups, question)
+    return frame, zero_notes + missing_notes
+
+
+def _with_zeros(frame: pd.DataFrame, names: Iterable[str]) -> tuple[pd.DataFrame, list[str]]:
+    frame = frame.copy(deep=False)
+    notes = []
+    for name in names:
+        values = _numbers(frame[name])
+        if values is None:
             raise InputError(f"'{name}' holds text, so its blanks cannot mean 0. Fill them in the table.")
-        frame[name] = np.where(np.isnan(values), 0, values)
-        notes.append(f"In '{name}', {counted(int(np.isnan(values).sum()), 'blank')} counted as 0.")
-    if (outcome := _numbers(frame[question.outcome])) is None:
-        return frame, notes
-    for name in dict.fromkeys(name for name, _ in question.named if name not in meanings):
-        if (values := _numbers(frame[name])) is None or not _has_no_zero_of_its_own(values):
+        is_blank = np.isnan(values)
+        frame[name] = np.where(is_blank, 0, values)
+        notes.append(f"In '{name}', {counted(int(is_blank.sum()), 'blank')} counted as 0.")
+    return frame, notes
+
+
+def _examine_undeclared(
+    frame: pd.DataFrame, names: Iterable[str], groups: list[Ints], question: Question
+) -> list[str]:
+    """Raise `UnclearBlanks` if a column's blanks look like zeros. Otherwise note those with many blanks."""
+    outcome = _numbers(frame[question.outcome])
+    if outcome is None:
+        return []
+    notes = []
+    for name in names:
+        values = _numbers(frame[name])
+        if values is None or not _is_positive_with_blanks(values):
             continue
         is_blank = np.isnan(values)
         # Without its past, a series could not be used at all. So then it costs nothing to ask.
         is_unusable = name != question.outcome and question.lags != 0 and not _is_dense(values, groups)
-        if is_unusable or _look_like_zeros(
-            values, is_blank & ~np.isnan(outcome), MarkedRows(outcome, groups)
-        ):
+        if is_unusable or _blanks_look_like_zeros(values, outcome, groups):
             raise UnclearBlanks(
                 name,
                 f"'{name}' is blank in {is_blank.sum():,} of the {len(values):,} rows, and never 0. Do "
                 "those blanks mean 0, or that it was not measured? The answer depends on it.",
             )
         if is_blank.mean() >= _NOTED_SHARE:
-            notes.append(
-                f"In '{name}', {counted(int(is_blank.sum()), 'blank')} counted as missing, not as 0."
-            )
-    return frame, notes
+            blanks = counted(int(is_blank.sum()), "blank")
+            notes.append(f"In '{name}', {blanks} counted as missing, not as 0.")
+    return notes
 
 
 def _numbers(column: pd.Series) -> Floats | None:
-    """None unless it holds finite numbers, and nothing else but blanks."""
+    """Convert a column to floats. None unless it holds finite numbers, and nothing else but blanks."""
     if column.dtype.kind not in "fiubO":
         return None
     values = pd.to_numeric(column, errors="coerce").to_numpy(np.float64, na_value=np.nan)
@@ -78,15 +100,19 @@ def _is_dense(values: Floats, groups: list[Ints]) -> bool:
     return is_dense(~np.isnan(values[np.concatenate(groups)]), ages)
 
 
-def _has_no_zero_of_its_own(values: Floats) -> bool:
+def _is_positive_with_blanks(values: Floats) -> bool:
     return bool(np.isnan(values).sum() >= _FEWEST_BLANKS and np.nanmin(values) > 0)
 
 
-def _look_like_zeros(values: Floats, is_blank: Bools, rows: MarkedRows) -> bool:
-    """A column of ones and blanks can mean nothing else. In any other, the outcome must move where the blanks
-    are, and zeros must explain that better than the column's mean does."""
+def _blanks_look_like_zeros(values: Floats, outcome: Floats, groups: list[Ints]) -> bool:
+    """Whether the outcome moves at a column's blanks, and zeros explain that better than its mean does."""
+    is_blank = np.isnan(values) & ~np.isnan(outcome)
     if is_blank.sum() < _FEWEST_BLANKS:
         return False
     if np.nanmin(values) == np.nanmax(values):
-        return True
-    return rows.has_moved(is_blank) and rows.misfit(np.where(is_blank, 0, values)) < rows.misfit(values)
+        return True  # A column of ones and blanks can mean nothing else.
+    regression = MarkedRows(outcome, groups)
+    if not regression.has_moved(is_blank):
+        return False
+    with_zeros = np.where(is_blank, 0, values)
+    return regression.residual_squares(with_zeros) < regression.residual_squares(values)

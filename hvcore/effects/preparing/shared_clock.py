@@ -8,28 +8,41 @@ import pandas as pd
 from hvcore.data.frames.index import is_time
 from hvcore.support.arrays import Ints
 
-_MOSTLY = 0.8
-"""Judgement: the share of a clock's steps that are its shortest."""
+_REGULAR_SHARE = 0.8
+"""Judgement: at least this share of a clock's steps must be its shortest."""
+_ROWS_PER_TIME = 2
+"""Judgement: trials share a clock if each of its values has at least this many rows, on average."""
+_LARGEST_EXACT_INTEGER = 2**53
+"""Numerical: beyond this, a float cannot hold every whole number."""
 
 
 def with_shared_clock(
     frame: pd.DataFrame, groups: list[Ints], named: Collection[str]
 ) -> tuple[pd.DataFrame, list[str]]:
-    """With that column as its index, and a note. Trials that start at different times need it to line up."""
+    """Make the column that counts the steps the index, if there is one, and return a note on that.
+
+    Trials that start at different times need it to line up. The columns `named` in a role are not considered.
+    """
     if len(groups) > 1 and not is_time(frame.index):
         for name, column in frame.items():
             if name not in named and _is_clock(column, groups):
-                timed = frame.drop(columns=name).set_axis(pd.Index(column.to_numpy(np.int64), name="time"))
-                return timed, [f"'{name}' was taken as the time."]
+                index = pd.Index(column.to_numpy(np.int64), name="time")
+                return frame.drop(columns=name).set_axis(index), [f"'{name}' was taken as the time."]
     return frame, []
 
 
 def _is_clock(column: pd.Series, groups: list[Ints]) -> bool:
-    """Whole numbers that the trials share, and that rise by one step within each."""
-    if column.dtype.kind not in "fiu" or column.hasnans or column.nunique() > len(column) / 2:
+    """Whether a column holds whole numbers that the trials share, and that rise evenly within each trial."""
+    if column.dtype.kind not in "fiu" or column.hasnans:
+        return False
+    if column.nunique() > len(column) / _ROWS_PER_TIME:
         return False
     values = column.to_numpy(np.float64)
     steps = np.concatenate([np.diff(values[rows]) for rows in groups])
-    if not len(steps) or steps.min() <= 0 or np.abs(values).max() > 2**53 or (values % 1).any():
+    if not len(steps) or steps.min() <= 0:
         return False
-    return bool(np.mean(steps == steps.min()) >= _MOSTLY and not (steps % steps.min()).any())
+    if np.abs(values).max() > _LARGEST_EXACT_INTEGER or (values % 1).any():
+        return False
+    shortest = steps.min()
+    are_multiples = not (steps % shortest).any()
+    return bool(are_multiples and np.mean(steps == shortest) >= _REGULAR_SHARE)

@@ -13,58 +13,70 @@ from hvcore.regression.ardl.identification.proximal import Proximal
 from hvcore.regression.ardl.system import ArdlFit
 from hvcore.support.words import counted, listing, quoted
 
-
-def methods(answer: Answer, rows: int) -> str:
-    setting, way = answer.setting, answer.way
-    parts = list(_question(answer, rows))
-    if way.regression:
-        parts.append(_estimator(setting, way))
-        parts += _adjustments(setting, way.regression)
-        parts += _selection(setting, way.regression.main)
-        parts += _corrections(setting, way.regression)
-        parts.append(_interval(way, way.regression))
-    if isinstance(way.details, Analysis):
-        parts.append(_model(way.details, way.regression is not None))
-    return " ".join([*parts, *_safeguards(answer), "The computations used hvcore (Hidden VAR Lab)."])
+_NOTABLE_PENALTY_FACTOR = 1.05
+"""Convention: a smaller factor on the penalty would be written as 1.0, and is not mentioned."""
+_MOST_ADJUSTMENTS_LISTED = 30
+"""Judgement: the paragraph names at most this many of the things that were adjusted for."""
 
 
-def _question(answer: Answer, rows: int) -> Iterator[str]:
+def methods(answer: Answer, rows_used: int) -> str:
     setting = answer.setting
-    question, n_trials, scale = setting.question, setting.layout.record.n_trials, setting.units.scale
+    strategy = answer.strategy
+    regression = strategy.regression
+    sentences = list(_estimand(answer, rows_used))
+    if regression:
+        sentences.append(_estimator(setting, strategy))
+        sentences += _adjustments(setting, regression)
+        sentences += _selection(setting, regression.main)
+        sentences += _corrections(setting, regression)
+        sentences.append(_interval(strategy, regression))
+    if isinstance(strategy.details, Analysis):
+        sentences.append(_model(strategy.details, defers_to_regression=regression is not None))
+    sentences += _safeguards(answer)
+    sentences.append("The computations used hvcore (Hidden VAR Lab).")
+    return " ".join(sentences)
+
+
+def _estimand(answer: Answer, rows_used: int) -> Iterator[str]:
+    setting = answer.setting
+    question = setting.question
+    scale = setting.units.scale
+    n_trials = setting.layout.record.n_trials
+    change = "change" if scale == "level" else "percentage change"
+    rise = "1%" if scale == "elasticity" else "one unit"
     trials = f" in {n_trials:,} trials" if n_trials > 1 else ""
     yield (
-        f"We estimated the {'change' if scale == 'level' else 'percentage change'} in '{question.outcome}' "
-        f"over steps 0 to {answer.horizon} when '{question.cause}' is held "
-        f"{'1%' if scale == 'elasticity' else 'one unit'} higher from step 0, from {rows:,} "
-        f"observations{trials}."
+        f"We estimated the {change} in '{question.outcome}' over steps 0 to {answer.horizon} when "
+        f"'{question.cause}' is held {rise} higher from step 0, from {rows_used:,} observations{trials}."
     )
-    yield f"The cause was {'assumed not' if setting.layout.first else 'allowed'} to act within the same step."
+    allowed = "allowed" if setting.allows_same_step else "assumed not"
+    yield f"The cause was {allowed} to act within the same step."
     if setting.in_logs:
         at_medians = ", and report the effect at the medians" if scale == "level" else ""
         yield f"We took logarithms of {quoted(setting.in_logs)}{at_medians}."
 
 
-def _estimator(setting: Setting, way: Strategy) -> str:
-    layout = setting.layout
-    if layout.lags == 0:
+def _estimator(setting: Setting, strategy: Strategy) -> str:
+    if setting.layout.lags == 0:
         shape = "a static regression"
-    elif way.key == "instruments":
+    elif strategy.key == "instruments":
         shape = "a distributed-lag regression with autoregressive errors"
-    elif layout.outcome not in layout.first_lags:
+    elif not setting.uses_outcomes_past:
         shape = "a distributed-lag regression"
     else:
         shape = "an autoregressive distributed-lag regression"
-    if isinstance(way.details, Instrumented):
-        return f"We fitted {shape} {_by_instruments(setting, way.details)}"
-    if isinstance(way.details, Proximal):
-        return f"We fitted {shape}, with Student-t weights on the rows, {_by_proxies(setting, way.details)}"
+    if isinstance(strategy.details, Instrumented):
+        return f"We fitted {shape} {_by_instruments(setting, strategy.details)}"
+    if isinstance(strategy.details, Proximal):
+        by_proxies = _by_proxies(setting, strategy.details)
+        return f"We fitted {shape}, with Student-t weights on the rows, {by_proxies}"
     assumed = {
         "input": ", taking the cause to be exogenous given the adjustments below",
         "regression": ". This assumes that there is no unobserved confounder, which we could not establish",
     }
-    sentence = f"We fitted {shape} by least squares{assumed.get(way.key, '')}."
-    if isinstance(way.details, LeastSquares) and way.details.rival:
-        weight = way.details.weight
+    sentence = f"We fitted {shape} by least squares{assumed.get(strategy.key, '')}."
+    if isinstance(strategy.details, LeastSquares) and strategy.details.rival:
+        weight = strategy.details.weight
         sentence += f" It was averaged with a regression with autoregressive errors, of weight {weight:.2f}."
     return sentence
 
@@ -101,23 +113,24 @@ def _by_proxies(setting: Setting, fit: Proximal) -> str:
 
 
 def _adjustments(setting: Setting, regression: ArdlFit) -> Iterator[str]:
-    layout, record, main = setting.layout, setting.layout.record, regression.main
-    allowed = []
+    layout = setting.layout
+    record = layout.record
+    adjusted_for = []
     if record.has_trend:
-        allowed.append("a piecewise linear trend" if main.n_bends else "a linear trend")
-    if main.moments.has_levels:
-        allowed.append(
-            "fixed effects for the trials" + ("" if record.periods is None else " and for the times")
-        )
-    allowed += [cycle.name for cycle in record.cycles]
-    allowed += [quoted([name]) for name in dict.fromkeys(map(setting.name_of, layout.given))]
-    if allowed:
-        yield f"We adjusted for {listing(allowed, 30)}."
-    if setting.curves:
-        names = quoted(dict.fromkeys(map(setting.name_of, setting.curves)))
+        adjusted_for.append("a piecewise linear trend" if regression.main.n_bends else "a linear trend")
+    if regression.main.moments.has_levels:
+        and_times = "" if record.periods is None else " and for the times"
+        adjusted_for.append(f"fixed effects for the trials{and_times}")
+    adjusted_for += [cycle.name for cycle in record.cycles]
+    adjusted_for += [quoted([name]) for name in setting.names_of(layout.given)]
+    if adjusted_for:
+        yield f"We adjusted for {listing(adjusted_for, _MOST_ADJUSTMENTS_LISTED)}."
+    if setting.splines:
+        names = quoted(setting.names_of(setting.splines))
         yield f"A regression spline in {names}, fitted to the cause or the outcome, was a further regressor."
-    if routes := [setting.name_of(series) for series in regression.equations if series != layout.outcome]:
-        yield f"Routes through {quoted(routes)} are included, by an equation for each."
+    mediators = [setting.name_of(series) for series in regression.equations if series != layout.outcome]
+    if mediators:
+        yield f"Routes through {quoted(mediators)} are included, by an equation for each."
 
 
 def _selection(setting: Setting, main: Equation) -> Iterator[str]:
@@ -132,11 +145,11 @@ def _selection(setting: Setting, main: Equation) -> Iterator[str]:
         f"as a parameter too, and {counted(len(main.candidates), 'model')} averaged by their weights."
     )
     multipliers = []
-    if main.penalties.persistence > 1.05:
+    if main.penalties.persistence > _NOTABLE_PENALTY_FACTOR:
         multipliers.append(
             f"by {main.penalties.persistence:.1f} for slow terms, as the outcome is persistent"
         )
-    if main.penalties.dispersion > 1.05:
+    if main.penalties.dispersion > _NOTABLE_PENALTY_FACTOR:
         multipliers.append(
             f"by up to {main.penalties.dispersion:.1f} for terms whose scores were overdispersed (Takeuchi)"
         )
@@ -150,7 +163,8 @@ def _selection(setting: Setting, main: Equation) -> Iterator[str]:
 
 
 def _corrections(setting: Setting, regression: ArdlFit) -> Iterator[str]:
-    if next(iter(regression.system.equations.values())).is_forward:
+    outcome_fit = next(iter(regression.system.equations.values()))
+    if outcome_fit.is_forward:
         yield (
             "Since the trials are many and short, and the cause may answer to the outcome, the coefficients "
             "were estimated in forward orthogonal deviations (Arellano and Bover 1995), instrumented by "
@@ -165,46 +179,51 @@ def _corrections(setting: Setting, regression: ArdlFit) -> Iterator[str]:
         )
 
 
-def _interval(way: Strategy, regression: ArdlFit) -> str:
+def _interval(strategy: Strategy, regression: ArdlFit) -> str:
     kinds = ["the classical covariance"]
     for partition in regression.partitions:
-        by_time = f"a jackknife over {partition.size} blocks of time"
-        kinds.append("the variation between trials" if partition.is_by_trial else by_time)
+        if partition.is_by_trial:
+            kinds.append("the variation between trials")
+        else:
+            kinds.append(f"a jackknife over {partition.size} blocks of time")
     if len(regression.main.candidates) > 1:
         kinds.append("a model with a longer tail and a finer trend")
-    if isinstance(way.details, Instrumented) and way.details.is_bounded:
+    if isinstance(strategy.details, Instrumented) and strategy.details.is_bounded:
         kinds.append("Anderson and Rubin's (1949) test")
     text = f"Pointwise 95% intervals are the widest of those from {listing(kinds)}."
-    if isinstance(way.details, Proximal):
+    if isinstance(strategy.details, Proximal):
+        placebos = " and from placebo links" if strategy.details.placebos else ""
         text += (
             " They include residual confounding with a correlation of about "
-            f"{way.details.residual_correlation:.2f}, set "
-            f"from a prior from real series{' and from placebo links' if way.details.placebos else ''}."
+            f"{strategy.details.residual_correlation:.2f}, set from a prior from real series{placebos}."
         )
     return text
 
 
 def _safeguards(answer: Answer) -> Iterator[str]:
-    course = answer.course
-    if course.projections:
+    responses = answer.responses
+    if responses.projections:
         trends = " and a trend for each trial" if answer.setting.has_own_trends else ""
         yield (
             f"Local projections with every control{trends} (Jordà 2005) served as a check, and the intervals "
             "were widened towards theirs wherever those nearly excluded the estimate."
         )
-    if not course.is_told:
-        why = {
+    if not responses.is_estimable:
+        reasons = {
             "instruments": "Anderson and Rubin's (1949) set was unbounded",
             "unstable": "The fitted system was explosive",
             "noise": "The interval was wider than the outcome's range allows",
             "range": "The estimate exceeded what the outcome's range allows",
-        }[course.obstacle or "range"]
-        yield f"{why}, so from step {course.told} the interval is only a bound from the outcome's range."
+        }
+        yield (
+            f"{reasons[responses.obstacle or 'range']}, so from step {responses.n_estimable} the interval is "
+            "only a bound from the outcome's range."
+        )
 
 
-def _model(analysis: Analysis, is_plain: bool) -> str:
+def _model(analysis: Analysis, *, defers_to_regression: bool) -> str:
     model = "vector autoregression with hidden series and non-Gaussian noise (Geiger and others 2015)"
-    if is_plain:
+    if defers_to_regression:
         return f"A {model} passed its checks, and needed no hidden series."
     return (
         f"We fitted a {model} by maximum likelihood, with {counted(analysis.n_hidden, 'hidden series')} and "

@@ -1,4 +1,4 @@
-"""What each way to an answer is called, in sentences, tables and legends."""
+"""What each identification strategy is called in sentences, tables and legends."""
 
 STRATEGY_NAMES = {
     "input": "Outside input",
