@@ -85,7 +85,7 @@ class CandidateFitter:
         pooled = estimator.solve(self._moments.gram)
         inverse = estimator.inverse(self._moments.gram)
         estimate = pooled[places]
-        covariance = inverse[np.ix_(places, places)] * self._error_variance(columns, pooled)
+        covariance = self._textbook_covariance(columns, pooled, inverse)[np.ix_(places, places)]
         errors = [self._textbook_errors(covariance, to_reported)]
         for partition, grams in zip(self._partitions, self._jackknife_grams, strict=True):
             changes = estimator.among(self._used).solve(grams) - pooled
@@ -118,11 +118,12 @@ class CandidateFitter:
             is_forward=forward is not None,
         )
 
-    def _error_variance(self, columns: Ints, coefficients: Floats) -> float:
-        """With instruments too, the residuals are those of the regressors themselves."""
+    def _textbook_covariance(self, columns: Ints, coefficients: Floats, inverse: Floats) -> Floats:
+        """s² (X'X)⁻¹. With instruments too, the residuals are those of the regressors themselves."""
         residual_weights = np.r_[-coefficients, 1]
         squares = residual_weights @ Estimator(columns).products(self._moments.gram) @ residual_weights
-        return float(max(squares, 0) / max(1, self._moments.degrees_of_freedom - len(columns)))
+        degrees_of_freedom = max(1, self._moments.degrees_of_freedom - len(columns))
+        return inverse * max(squares, 0) / degrees_of_freedom
 
     def _textbook_errors(self, covariance: Floats, to_reported: Floats) -> Floats:
         """The symmetric root of the covariance makes similar models turn the shared draws into similar

@@ -66,11 +66,13 @@ def smoothings(series: Floats, age: Ints, memory: int, orders: int, rho: float) 
     decay = memory / (1 + memory)
     segment_start = np.arange(len(series)) - age
     weight_of_initial_state = decay ** (age + 1.0)
-    initial_state = series[segment_start] * rho  # The backcast for the step before the segment.
+    initial_state = series[segment_start]
     smoothed = series
     tails = []
-    for _ in range(orders):
-        initial_state = initial_state * (1 - decay) / (1 - decay * rho)
+    for order in range(1, orders + 1):
+        # The backcast starts one step before the segment, where it has faded by rho once.
+        fading = rho if order == 1 else 1
+        initial_state = initial_state * (1 - decay) * fading / (1 - decay * rho)
         smoothed = lfilter([1 - decay], [1, -decay], smoothed)
         # The filter ran through all segments at once. Replace what it carried over into each.
         carried_over = np.where(segment_start > 0, smoothed[segment_start - 1], 0)
