@@ -155,7 +155,7 @@ def test_trials_are_fitted_one_by_one_and_their_spread_is_net_of_noise(spread, r
     assert fits.offsets[0] == pytest.approx(
         np.linalg.lstsq(moments.table[:40, :1], moments.table[:40, -1])[0]
     )
-    assert fits.true_offsets.std() * y.std() / x.std() == pytest.approx(
+    assert fits.shrunk_offsets.std() * y.std() / x.std() == pytest.approx(
         spread, rel=0.2
     )  # Three standard errors.
 
