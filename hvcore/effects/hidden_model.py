@@ -26,7 +26,7 @@ _MOST_LAGS = 4
 _LATE_JUMP = 2
 """Judgement: a pulse response that is this many times as large as shortly before marks a delay."""
 _JUMP_WINDOW = 4
-"""Judgement: "shortly before" runs from this many steps back to two steps back."""
+"""Judgement: a jump is measured against the steps from this many to two before it."""
 _HETEROGENEITY_RATIO = 1.5
 """Judgement: trials differ if the standard error by trial is this many times the classical one."""
 _NOT_USED = "The hidden-series model is not used, because"

@@ -19,7 +19,8 @@ from hvcore.support.words import counted
 _FEWEST_PAIRS = 20
 """Judgement: with fewer pairs of consecutive values, a series is not tried in logarithms."""
 _LEAST_RATIO = 2
-"""Judgement: nor is one that keeps within this factor, over which the logarithm is nearly straight."""
+"""Judgement: a series that keeps within this factor is not tried in logarithms, which are nearly linear
+over such a range."""
 _FEWEST_VALUES = 3
 """Theory: on two distinct values, the logarithm is only a change of units."""
 

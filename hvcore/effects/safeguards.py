@@ -23,12 +23,12 @@ _TOLERATED_GROWTH = 1.25
 """Judgement: an explosive fit is followed until a disturbance has grown by this factor. The fit of a random
 walk is often a little explosive."""
 _FEWEST_STEADY_STEPS = 10
-"""Judgement: a fit that reaches that growth in fewer steps is not followed beyond step 0."""
+"""Judgement: a fit that reaches the tolerated growth in fewer steps is not followed beyond step 0."""
 _AGREES = 0.8
 """Judgement: within this many half-widths of a local projection, the answer keeps its own band."""
 _DISAGREES = 1.2
-"""Judgement: beyond this many, its band holds the projection's whole interval. The band grows gradually
-between the two distances, so that no answer hangs on a test that only just passes."""
+"""Judgement: beyond this many half-widths, the answer's band holds the projection's whole interval. It grows
+gradually between the two distances, so that no answer hangs on a test that only just passes."""
 _LEAST_INNOVATION_STD = 1e-6
 """Numerical: keeps the range bound finite for a cause that its own past predicts exactly."""
 

@@ -31,7 +31,7 @@ _COLLINEAR_SHARE = 1e-6
 _ROWS_PER_CONTROL = 2
 """Judgement: collinearity is judged only with more than this many complete rows for each control."""
 _SPARE_ROWS = 10
-"""Judgement: the complete rows that it needs beyond those."""
+"""Judgement: judging collinearity needs this many complete rows on top of those for the controls."""
 
 
 @dataclass(frozen=True, eq=False)

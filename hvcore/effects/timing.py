@@ -23,7 +23,7 @@ _NOTICEABLE_SHARE = 0.02
 _HORIZONS_AHEAD = 4
 """Judgement: later changes are sought up to this multiple of a candidate horizon."""
 _LONGEST_LAGS_AHEAD = 2
-"""Judgement: they are also sought up to this multiple of the fit's longest lag."""
+"""Judgement: later changes are also sought up to this multiple of the fit's longest lag."""
 _HALF_LIVES = 6
 """Judgement: the horizon lies this many half-lives after the onset, when a geometric response is 98% done."""
 _SURE_MARGIN = 1.4

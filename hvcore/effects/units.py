@@ -12,7 +12,7 @@ from hvcore.support.words import rounded
 _LEAST_STD_FOR_ONE_UNIT = 0.3
 """Judgement: a cause with a smaller standard deviation is quoted for a power of ten, and not for one unit."""
 _MOST_STD_FOR_ONE_UNIT = 30
-"""Judgement: so is a cause whose standard deviation is this or more."""
+"""Judgement: a cause whose standard deviation is this or more is quoted for a power of ten too."""
 _LARGEST_LOG_CHANGE = 50
 """Numerical: a change in a logarithm is capped here, so that its exponential stays finite."""
 _MOST_PER_CENT = 10_000

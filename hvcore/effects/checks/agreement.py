@@ -10,7 +10,7 @@ from hvcore.support.words import listing
 
 
 def check_agreement(context: CheckContext) -> Iterator[Finding]:
-    """Compare the most trusted of those strategies with each of the others."""
+    """Compare the most trusted identified strategy with each of the others."""
     responses = context.by_strategy
     keys = [
         strategy.key

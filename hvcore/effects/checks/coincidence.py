@@ -18,6 +18,7 @@ _WANDERING_AUTOCORRELATION = 0.9
 
 
 def check_coincidence(context: CheckContext) -> Iterator[Finding]:
+    """Warn once for each thing whose influence would be counted as the cause's effect."""
     regression = context.answer.strategy.regression
     if regression is None:
         return

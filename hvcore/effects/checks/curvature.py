@@ -29,7 +29,7 @@ from hvcore.support.words import listing
 _FEWEST_VALUES = 4
 """Judgement: the cause needs this many distinct values strictly between its least and its greatest."""
 _FEWEST_ROWS = 50
-"""Judgement: it needs this many rows with such values."""
+"""Judgement: the cause needs this many rows strictly between its least and its greatest value."""
 _FEWEST_DEGREES_OF_FREEDOM = 25
 """Judgement: each equation must keep this many residual degrees of freedom with the spline."""
 _KNOT_QUANTILES = (0.25, 0.5, 0.75, 0.9)
@@ -54,6 +54,7 @@ class _KnotTest(NamedTuple):
 
 
 def check_curvature(context: CheckContext) -> Iterator[Finding]:
+    """Warn if the total differs between ranges of the cause, and give it for each."""
     regression = context.answer.strategy.regression
     if regression is None or not context.answer.responses.is_estimable:
         return

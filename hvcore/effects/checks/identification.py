@@ -28,7 +28,8 @@ def check_identification(context: CheckContext) -> Iterator[Finding]:
             yield _instrument_strength(setting, fit)
             yield from _overidentification(setting, fit)
         elif isinstance(fit, Proximal):
-            yield _proxy_placebos(setting, fit) if fit.shares else _weak_proxies(setting, fit)
+            are_strong = bool(fit.shares)
+            yield _proxy_placebos(setting, fit) if are_strong else _weak_proxies(setting, fit)
 
 
 def _instrument_strength(setting: Setting, fit: Instrumented) -> Finding:

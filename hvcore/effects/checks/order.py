@@ -15,7 +15,7 @@ order of one over a trial's length."""
 
 
 def check_order(context: CheckContext) -> Iterator[Finding]:
-    """Test whether the outcome's past predicts the cause. Instruments and the model allow for that."""
+    """Test whether the outcome's past predicts the cause. Skipped for instruments and the model."""
     if context.answer.strategy.key in ("instruments", "model"):
         return
     layout = context.setting.layout

@@ -19,13 +19,13 @@ from hvcore.support.arrays import Ints
 _TESTED_LAGS = 2
 """Judgement: the conditional test is of this many lags of a source."""
 _MOST_ADJUSTED_LAGS = 12
-"""Judgement: it adjusts for at most this many lags of every other series."""
+"""Judgement: the conditional test adjusts for at most this many lags of every other series."""
 _MOST_BIVARIATE_LAGS = 4
 """Judgement: the bivariate test is tried at each order up to this one."""
 _STEPS_PER_LAG = 4
-"""Judgement: it needs this many unbroken steps for each lag."""
+"""Judgement: the bivariate test needs this many unbroken steps for each lag."""
 _BIVARIATE_SPARE_ROWS = 2
-"""Judgement: it also needs more than this many residual degrees of freedom."""
+"""Judgement: the bivariate test needs more than this many residual degrees of freedom."""
 _SHORT_TRIALS = 4
 """Judgement: trials are short if they have fewer steps than this many times their number."""
 _TRIALS_PER_COEFFICIENT = 2

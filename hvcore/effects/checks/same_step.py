@@ -19,6 +19,7 @@ from hvcore.support.words import quoted
 
 
 def check_same_step(context: CheckContext) -> Iterator[Finding]:
+    """Warn if the cause's lag 0 would be significant in any equation."""
     setting = context.setting
     regression = context.answer.strategy.regression
     if regression is None or not context.assumes_no_hidden_driver or setting.allows_same_step:
