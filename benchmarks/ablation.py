@@ -1,7 +1,7 @@
 """What each part of the weighing is worth: switch it off, and count again."""
 
 from collections.abc import Sequence
-from contextlib import nullcontext
+from contextlib import ExitStack
 from typing import Any
 from unittest import mock
 
@@ -18,8 +18,8 @@ def _nothing(*_: Any) -> None:
     return None
 
 
-SWITCHES: dict[str, tuple[str, Any] | None] = {
-    "nothing": None,
+SWITCHES: dict[str, tuple[str, Any]] = {
+    "nothing": ("", None),
     "undoing computed columns": ("regression.design.panel.computed_columns", lambda *_: {}),
     "logarithms": ("regression.design.panel.is_compounding", lambda _: False),
     "outliers": ("regression.design.table.outlier_excess", np.zeros_like),
@@ -29,7 +29,10 @@ SWITCHES: dict[str, tuple[str, Any] | None] = {
     "the extra lag for a unit root": ("data.preparing.unit_roots.UNIT_ROOT", 0),
     "weights for heteroskedasticity": ("links.regressions.volatility_weights", np.ones_like),
     "Huber's weights": ("links.robust._HUBER", np.inf),
-    "`faint`": ("links.challenges.significance.FAINT", 0),
+    "`faint`": (
+        "links.challenges.significance.FAINT links.challenges.collinearity.FAINT links.grading.FAINT",
+        0,
+    ),
     "`stretch`": ("links.grading.stability", _nothing),
     "`computed`": ("links.grading.look_ahead", _nothing),
     "`copy`": ("links.grading.collinearity", _nothing),
@@ -40,6 +43,7 @@ SWITCHES: dict[str, tuple[str, Any] | None] = {
     ),
     "curves": ("links.weigh.with_curves", lambda rows, *_: rows),
 }
+"""For each part: the names to patch, with spaces between them, and what replaces them."""
 
 
 def _counted(cases: Sequence[Case]) -> str:
@@ -48,8 +52,10 @@ def _counted(cases: Sequence[Case]) -> str:
 
 
 def _without(name: str, real: Sequence[Case], simulated: Sequence[Case]) -> list[Any]:
-    switch = SWITCHES[name]
-    with mock.patch(f"hvcore.{switch[0]}", switch[1]) if switch else nullcontext():
+    targets, replacement = SWITCHES[name]
+    with ExitStack() as patches:
+        for target in targets.split():
+            patches.enter_context(mock.patch(f"hvcore.{target}", replacement))
         wrong = sum(
             bool(faults(recipe, seed)) for recipe in RECIPES for seed in seeds(("ablation", recipe), 2)
         )
