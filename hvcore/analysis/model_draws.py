@@ -4,8 +4,8 @@ import numpy as np
 from scipy.special import expit
 
 from hvcore.analysis.result import Analysis
-from hvcore.links.numerical import TINY
 from hvcore.support.arrays import Floats
+from hvcore.support.numerical import TINY
 from hvcore.var.interventions import stacked
 from hvcore.var.likelihood.result import LikelihoodFit
 

@@ -26,7 +26,7 @@ from hvcore.effects.wording.durations import step_name
 from hvcore.effects.wording.headline import headline
 from hvcore.effects.wording.methods import methods
 from hvcore.effects.wording.notes import notes_on_fit
-from hvcore.effects.wording.remarks import remarks
+from hvcore.effects.wording.remarks import leading_answer, remarks
 from hvcore.support.arguments import whole_number
 from hvcore.support.errors import InputError
 from hvcore.support.progress import Monitor, ProgressCallback
@@ -151,6 +151,8 @@ def _make_effect(
     if with_same_step:
         answer = _with_shared_horizon(answer, with_same_step)
     percent = answer_in_per_cent(columns, answer, seed, monitor.part(0.4, 0.6, "Trying logarithms"))
+    # Two answers in one sentence must be on one scale.
+    leading = answer if with_same_step else leading_answer(answer, percent)
 
     by_strategy = {strategy.key: answer.responses_by(strategy) for strategy in answer.strategies}
     findings = check_answer(CheckContext(answer, columns, by_strategy, seed, monitor.part(0.6, 1)))
@@ -175,7 +177,7 @@ def _make_effect(
         roles=setting.question.roles,
         same_step=setting.allows_same_step,
         way=answer.strategy.key,
-        sentence=headline(answer, with_same_step, percent),
+        sentence=headline(leading, with_same_step),
         delay=delay,
         half_time=half_time,
         spread=spread.std if spread else None,
@@ -186,7 +188,7 @@ def _make_effect(
         notes=tuple(notes),
         scale=setting.units.scale,
         push=setting.units.push,
-        _remarks=tuple(remarks(answer, percent)),
+        _remarks=tuple(remarks(answer, percent, leading)),
         _curves=tables.curves_table(compared, setting.units),
         _checks=tables.checks_table(findings),
         _percent=tables.percent_table(percent) if percent else None,

@@ -1,11 +1,11 @@
 """Which series are fitted in logarithms. Where those fit better, the effect is also given in per cent."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from hvcore.effects.answer import Answer, make_answer
-from hvcore.effects.numerical import TINY
 from hvcore.effects.preparing.columns import Columns
 from hvcore.effects.question import Question
 from hvcore.effects.setting import Setting, make_setting
@@ -13,6 +13,7 @@ from hvcore.effects.strategies import Strategy, fit_strategy, least_squares_amon
 from hvcore.regression.design.special_series import is_compounding
 from hvcore.support.arrays import Floats
 from hvcore.support.errors import InputError
+from hvcore.support.numerical import TINY
 from hvcore.support.progress import Monitor
 from hvcore.support.words import counted
 
@@ -58,7 +59,21 @@ def answer_in_per_cent(columns: Columns, answer: Answer, seed: int, monitor: Mon
     logs = setting.in_logs or [name for name in table.names if _gain_from_logs(table.in_time(name)) > 0]
     if answer.strategy.regression is None or question.outcome not in logs:
         return None
+    try:
+        percent = _refitted_in_logs(columns, answer, logs, seed, monitor)
+    except InputError:  # Nobody asked for logarithms, so what is wrong with them must not cost the answer.
+        return None
+    # In logarithms an instrument may be weak, say, and the per cents would then rest on something else.
+    rests_on = answer.strategy.key, answer.strategy.is_identified
+    return percent if percent and (percent.strategy.key, percent.strategy.is_identified) == rests_on else None
 
+
+def _refitted_in_logs(
+    columns: Columns, answer: Answer, logs: Sequence[str], seed: int, monitor: Monitor
+) -> Answer | None:
+    """None if the data's own units fit better."""
+    setting = answer.setting
+    question = setting.question
     scale = "elasticity" if question.cause in logs else "percent"
     log_setting = make_setting(columns, replace(question, scale=scale), logs)
     level_fit = least_squares_among(answer.strategies)
@@ -66,7 +81,7 @@ def answer_in_per_cent(columns: Columns, answer: Answer, seed: int, monitor: Mon
     if not setting.in_logs:
         level_residuals = _residuals_by_row(setting, level_fit)
         log_residuals = _residuals_by_row(log_setting, log_fit)
-        if not _logs_fit_better(table[question.outcome], level_residuals, log_residuals):
+        if not _logs_fit_better(columns.series[question.outcome], level_residuals, log_residuals):
             return None
     strategies = [log_fit]
     if answer.strategy.regression is not level_fit.regression:

@@ -93,7 +93,8 @@ def names_of(value: Any, role: str) -> tuple[str, ...]:
     if value is None:
         return ()
     names = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
-    if np.ndim(value) > 1 or not all(isinstance(name, str | int | np.integer) for name in names):
+    is_table = getattr(value, "ndim", 1) > 1
+    if is_table or not all(isinstance(name, str | int | np.integer) for name in names):
         raise InputError(
             f"{role} must be column names, and is a {type(value).__name__}. Put the values in the table, "
             "and name their columns."

@@ -9,7 +9,6 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
-from hvcore.effects.numerical import TINY
 from hvcore.effects.responses import Contradiction, Curve, GuardedResponses, Obstacle
 from hvcore.effects.setting import Setting
 from hvcore.effects.strategies import Strategy
@@ -18,6 +17,7 @@ from hvcore.regression.ardl.responses.local_projection import Projection, local_
 from hvcore.regression.ardl.responses.response import Response
 from hvcore.regression.ardl.responses.shock import CauseDynamics
 from hvcore.support.arrays import Floats
+from hvcore.support.numerical import TINY
 
 _TOLERATED_GROWTH = 1.25
 """Judgement: an explosive fit is followed until a disturbance has grown by this factor. The fit of a random

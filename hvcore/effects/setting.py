@@ -9,7 +9,6 @@ import pandas as pd
 
 from hvcore.data.frames.index import is_time
 from hvcore.data.outliers import gross_outliers, is_passed_on
-from hvcore.effects.numerical import ROUNDING
 from hvcore.effects.preparing.columns import Columns
 from hvcore.effects.preparing.limits import require_room_for_terms
 from hvcore.effects.question import Question
@@ -22,6 +21,7 @@ from hvcore.regression.ardl.separable import separable, share_left
 from hvcore.regression.design.panel import Panel, make_panel, scaled_log
 from hvcore.support.arrays import Floats, Ints
 from hvcore.support.errors import InputError
+from hvcore.support.numerical import NEGLIGIBLE
 from hvcore.support.words import quoted
 
 _MOST_OUTLIERS = 20
@@ -109,7 +109,7 @@ def make_setting(columns: Columns, question: Question, logs: Collection[str] = (
 
     values, n_outliers = _without_isolated_outliers(panel.sample.values)
     means = np.nanmean(values, axis=0)
-    stds = np.nanstd(values, axis=0).clip(ROUNDING)
+    stds = np.nanstd(values, axis=0).clip(NEGLIGIBLE)
     record = make_record(panel, (values - means) / stds)
     layout, inseparable = _make_layout(record, panel, question, columns.free)
     medians = {name: float(np.nanmedian(columns.series[name])) for name in logs}

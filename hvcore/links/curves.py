@@ -11,13 +11,13 @@ from scipy import special
 from hvcore.links.challenges.confounding import rival_explanation
 from hvcore.links.evidence import Evidence, gather
 from hvcore.links.link import NOTICEABLE
-from hvcore.links.numerical import TINY
 from hvcore.links.pairs import NOT_RULED_OUT, graded_pairs
 from hvcore.links.regressions import lags_to_build
 from hvcore.links.result import Row
 from hvcore.regression.design.panel import Panel
 from hvcore.regression.design.table import make_regressors
 from hvcore.support.arrays import Bools, Floats
+from hvcore.support.numerical import TINY
 from hvcore.support.progress import Monitor
 
 CURVED = ", along a curve and not a straight line"

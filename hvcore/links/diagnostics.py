@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hvcore.links.numerical import TINY
 from hvcore.regression.least_squares import Squares
 from hvcore.support.arrays import Floats, Ints
+from hvcore.support.numerical import TINY
 
 
 class BlockSums(NamedTuple):

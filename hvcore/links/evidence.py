@@ -9,11 +9,11 @@ from scipy import special
 
 from hvcore.links.granger import GrangerClaims, bonferroni, granger_tests
 from hvcore.links.innovations import Innovations, whiten
-from hvcore.links.numerical import TINY
 from hvcore.links.regressions import AdjustedRegression, regress_all
 from hvcore.regression.design.panel import Panel
 from hvcore.regression.design.table import Regressors
 from hvcore.support.arrays import Bools, Floats, Ints
+from hvcore.support.numerical import TINY
 from hvcore.support.progress import Monitor
 
 LEVEL = 0.005

@@ -10,8 +10,8 @@ from scipy import special
 
 from hvcore.links.evidence import Evidence
 from hvcore.links.innovations import Innovations
-from hvcore.links.numerical import TINY_VARIANCE
 from hvcore.support.arrays import Floats
+from hvcore.support.numerical import TINY_VARIANCE
 
 Features = dict[str, Floats]
 

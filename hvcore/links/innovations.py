@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from hvcore.links.numerical import TINY_VARIANCE
 from hvcore.links.regressions import AdjustedRegression
 from hvcore.regression.design.computed.smoothed import AR_ORDER
 from hvcore.regression.design.gaps import ENOUGH_ROWS
 from hvcore.regression.design.table import LONGEST_DELAY, Regressors, spread_rows
 from hvcore.support.arrays import Bools, Floats, Ints
+from hvcore.support.numerical import TINY_VARIANCE
 
 ABRUPTNESS_LAGS = 3
 """`abruptness` compares this many lags on each side of the peak. Judgement."""

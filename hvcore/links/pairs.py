@@ -59,7 +59,7 @@ def _reason_without_a_link(link: Link, grade: str) -> str:
     source, target = link.source_name, link.target_name
     if grade == "unclear":
         rows = int(link.evidence.shared_rows[link.cell])
-        shortage = f"Only {rows} rows are usable, which is too few" if rows else "Too few rows are usable"
+        shortage = f"Only {rows} rows are usable, which is too few" if rows > 1 else "Too few rows are usable"
         reason = (
             f"{shortage} to tell whether {source} acts on {target}. Add rows, or leave out some series, the "
             "patchiest first."

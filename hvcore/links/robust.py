@@ -7,10 +7,10 @@ import numpy as np
 from scipy import optimize, signal, special
 
 from hvcore.links.diagnostics import BlockSums, Collinearity, Stability, collinearity_of, stability_of
-from hvcore.links.numerical import TINY
 from hvcore.regression.design.special_series import is_made_of_events
 from hvcore.regression.least_squares import Squares
 from hvcore.support.arrays import Floats, Ints
+from hvcore.support.numerical import TINY
 
 ONSET_SHARE = 0.5
 """A link's delay is the first lag at which the response reaches this share of its peak. Judgement."""

@@ -168,3 +168,31 @@ def test_the_methods_name_the_penalties_and_fullers_correction(e):
     assert "The penalty was multiplied by 4.0 for slow terms" in wandering.methods
     frame = {name: e[0] + own for name, own in zip("xyvw", e[1:], strict=True)}
     assert "Fuller's (1977) correction" in effect_of(frame, proxies=["v", "w"], lags=0).methods
+
+
+def test_two_answers_are_on_one_scale():
+    x, noise = np.random.default_rng(0).normal(size=(2, 150))
+    y = np.exp(lfilter([1], [1, -0.3], 0.8 * x + 0.25 * np.roll(x, 1) + 0.6 * noise))
+    effect = effect_of({"x": x, "y": y}, horizon=3)
+    assert effect.low < 0 < effect.percent["low"].iloc[-1]  # By itself, the answer would be in per cent.
+    assert effect.sentence.startswith("The answer depends")
+    assert "%" not in effect.sentence.replace("95%", "")
+
+
+def test_per_cents_are_not_given_by_an_instrument_that_is_weak_in_logarithms(rng):
+    x = 10 ** rng.permutation(np.linspace(-6, 0, 100))
+    frame = {
+        "x": x,
+        "y": x * np.exp(0.3 * rng.normal(size=100)),
+        "z": (x > 0.8) + 0.05 * rng.normal(size=100),
+    }
+    effect = effect_of(frame, instruments="z", lags=0)
+    assert "clearly follows" in message(effect, "instruments")
+    assert effect.percent is None
+
+
+def test_an_answer_outlives_logarithms_that_nobody_asked_for_and_that_are_collinear(e):
+    x = np.exp(0.5 * e[0])
+    effect = effect_of({"x": x, "y": x * np.exp(0.3 * e[1]), "square": x**2}, inputs=["x", "square"], lags=0)
+    assert effect.percent is None
+    assert effect.low < 1 < effect.high

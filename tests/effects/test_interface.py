@@ -108,6 +108,7 @@ def test_of_many_free_columns_the_route_is_kept(rng):
         ({"trials": "other", "controls": "other"}, "as a control and as the trials' label"),
         ({"cause": ["ads", "other"]}, "one column each"),
         ({"controls": np.ones((700, 2))}, "controls must be column names"),
+        ({"controls": [["other"], "ads"]}, "controls must be column names"),
         ({"lags": 0, "same_step": False}, "nothing is left to estimate"),
         ({"lags": 400}, "Too few rows: this effect needs at least"),
         ({"horizon": -1}, "horizon is -1"),

@@ -14,7 +14,6 @@ from scipy import stats
 from hvcore.effects.checks.context import CheckContext
 from hvcore.effects.checks.finding import SIGNIFICANCE, Finding
 from hvcore.effects.checks.totals import estimate_and_interval, total_of, totals_differ
-from hvcore.effects.numerical import TINY
 from hvcore.effects.setting import Setting
 from hvcore.regression.ardl.equation import Equation
 from hvcore.regression.ardl.estimator import Estimator
@@ -24,6 +23,7 @@ from hvcore.regression.ardl.responses.response import Response
 from hvcore.regression.ardl.selection.search import TermSet
 from hvcore.regression.ardl.system import ArdlFit, fit_system
 from hvcore.support.arrays import Floats, Ints
+from hvcore.support.numerical import TINY
 from hvcore.support.words import listing
 
 _FEWEST_VALUES = 4

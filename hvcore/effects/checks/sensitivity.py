@@ -12,10 +12,10 @@ import pandas as pd
 
 from hvcore.effects.checks.context import CheckContext
 from hvcore.effects.checks.finding import Finding
-from hvcore.effects.numerical import ROUNDING, TINY
 from hvcore.effects.setting import Setting
 from hvcore.regression.ardl.estimator import Estimator
 from hvcore.regression.ardl.system import ArdlFit
+from hvcore.support.numerical import NEGLIGIBLE, TINY
 
 _CAUSE_SHARES = np.array([0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9])
 """Convention: the round values of the cause's partial R² for which the table has a row."""
@@ -51,7 +51,7 @@ def _cohens_f_squared(setting: Setting, regression: ArdlFit, total: float, horiz
     assert errors is not None
     classical_errors = errors[0, :, -1]
     variance = classical_errors.var() * setting.unit_factor**2
-    return total**2 / (variance * degrees_of_freedom + ROUNDING * total**2)
+    return total**2 / (variance * degrees_of_freedom + NEGLIGIBLE * total**2)
 
 
 def _share_of_cause_used(setting: Setting, regression: ArdlFit, horizon: int) -> float:

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import stats
 
-from hvcore.effects.numerical import ROUNDING, TINY
 from hvcore.regression.ardl.moments import FEWEST_SPARE_ROWS, orthonormal
 from hvcore.support.arrays import Bools, Floats, Ints
+from hvcore.support.numerical import NEGLIGIBLE, TINY
 
 _SIGNIFICANCE = 0.001
 """Convention: the level of the F test. It is strict, since a finding changes what is done with the data."""
@@ -42,7 +42,7 @@ class MarkedRows:
         restricted = self.residual_squares(None)
         unrestricted = self.residual_squares(marks.astype(float))
         n_tested = self._lags + 1
-        variance = max(unrestricted / self._degrees_of_freedom, ROUNDING)
+        variance = max(unrestricted / self._degrees_of_freedom, NEGLIGIBLE)
         f_statistic = (restricted - unrestricted) / n_tested / variance
         return bool(stats.f.sf(f_statistic, n_tested, self._degrees_of_freedom) < _SIGNIFICANCE)
 

@@ -5,7 +5,6 @@ import numpy as np
 from hvcore.effects import timing
 from hvcore.effects.answer import Answer
 from hvcore.effects.wording.durations import after, duration, step_name
-from hvcore.effects.wording.remarks import leading_answer
 from hvcore.support.words import listing, quoted
 
 _FADED_SHARE = 0.75
@@ -13,9 +12,8 @@ _FADED_SHARE = 0.75
 _LEFT_TO_THE_USER = "which only you can say."
 
 
-def headline(answer: Answer, with_same_step: Answer | None, percent: Answer | None) -> str:
-    """Write `Effect.sentence`. The other two answers are given where they exist."""
-    answer = leading_answer(answer, percent)
+def headline(answer: Answer, with_same_step: Answer | None) -> str:
+    """Write `Effect.sentence`. The answer `with_same_step` is given too, if there is one."""
     first_lag = answer.setting.layout.first
     if first_lag > answer.horizon:
         return _nothing_asked(answer, with_same_step)
@@ -185,4 +183,6 @@ def _why_not_estimable(answer: Answer) -> str:
         return ": so weak an instrument rules nothing out"
     if answer.responses.obstacle == "noise":
         return ", because the cause hardly moves by itself"
+    if answer.responses.obstacle == "range":
+        return ", because the fit goes far beyond the outcome's range"
     return ", because the fit is unstable"

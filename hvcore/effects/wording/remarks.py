@@ -13,8 +13,8 @@ def leading_answer(answer: Answer, percent: Answer | None) -> Answer:
     return answer
 
 
-def remarks(answer: Answer, percent: Answer | None) -> Iterator[str]:
-    leading = leading_answer(answer, percent)
+def remarks(answer: Answer, percent: Answer | None, leading: Answer) -> Iterator[str]:
+    """`leading` is the one of the two answers that the headline gives."""
     if leading is not answer:
         yield (
             "Logarithms fit better, so the answer is in per cent. The table and the curve are in the data's "

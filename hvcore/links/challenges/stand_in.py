@@ -8,8 +8,8 @@ import numpy as np
 from scipy import special
 
 from hvcore.links.link import NOTICEABLE, Link, Objection
-from hvcore.links.numerical import TINY
 from hvcore.support.arrays import Floats
+from hvcore.support.numerical import TINY
 
 _BINS = 10
 """The rows are split into this many bins by the source's residual. Convention: deciles."""
