@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 
 from hvcore.data.frames.convert import as_frame
-from hvcore.data.frames.index import oldest_first
+from hvcore.data.frames.index import is_time, oldest_first
+from hvcore.data.frames.panel_clock import with_named_clock
 from hvcore.data.timeline.steps import trial_rows
 from hvcore.support.arrays import Floats, Ints
 from hvcore.support.errors import InputError
@@ -54,6 +55,10 @@ class SeriesTable:
                 values[place] = columns[name]
         return replace(self, values=values)
 
+    def without(self, names: Collection[str]) -> "SeriesTable":
+        kept = [place for place, name in enumerate(self.names) if name not in names]
+        return replace(self, names=tuple(self.names[place] for place in kept), values=self.values[kept])
+
     def to_frame(self) -> pd.DataFrame:
         return pd.DataFrame(self.values.T, self.index, list(self.names))
 
@@ -65,11 +70,17 @@ def frame_of(x: Any, trials: Any = None, keep: Collection[str] = ()) -> pd.DataF
     return as_frame(x, keep, has_trials=trials is not None)
 
 
-def split_trials(frame: pd.DataFrame, trials: Any) -> tuple[pd.DataFrame, list[Ints]]:
-    """The frame without its trial marks, and the row positions of each trial, oldest first."""
+def split_trials(
+    frame: pd.DataFrame, trials: Any, keep: Collection[str] = ()
+) -> tuple[pd.DataFrame, list[Ints]]:
+    """The frame without its trial marks, and the row positions of each trial, oldest first. The columns in
+    `keep` are never taken for the time."""
     labels = trials
-    if isinstance(frame.index, pd.MultiIndex):
-        labels = frame.index.get_level_values(0) if trials is None else trials
+    is_indexed = isinstance(frame.index, pd.MultiIndex)
+    if is_indexed:
+        names_the_level = np.ndim(trials) == 0 and trials == frame.index.names[0] and trials not in frame
+        if trials is None or names_the_level:
+            labels = frame.index.get_level_values(0)
         frame = frame.droplevel(0)
     if labels is None:
         return frame, [oldest_first(frame.index, np.arange(len(frame)))]
@@ -82,7 +93,10 @@ def split_trials(frame: pd.DataFrame, trials: Any) -> tuple[pd.DataFrame, list[I
     codes = pd.factorize(pd.Series(np.asarray(labels) if hasattr(labels, "to_pandas") else labels))[0]
     if (codes < 0).any():
         raise InputError(f"Row {np.argmin(codes) + 1:,} has no trial label. Label it, or drop the row.")
-    return frame, [oldest_first(frame.index, rows) for rows in trial_rows(codes)]
+    groups = trial_rows(codes)
+    if not is_indexed and not is_time(frame.index):
+        frame = with_named_clock(frame, groups, keep)
+    return frame, [oldest_first(frame.index, rows) for rows in groups]
 
 
 def series_table(frame: pd.DataFrame, groups: list[Ints]) -> SeriesTable:

@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from hvcore.data.columns import SeriesTable, frame_of, series_table, split_trials
+from hvcore.data.frames.index import is_time
+from hvcore.data.frames.panel_clock import whole_numbers
 from hvcore.data.timeline.grid import step_numbers
 from hvcore.support.arrays import Bools, Floats, Frozen, Ints
 from hvcore.support.errors import InputError
@@ -19,6 +21,8 @@ say, and keeps memory in proportion to the rows that exist."""
 _FREE_STEPS = 100_000
 """Judgement. If gaps would add more steps than this, and more than there are rows, shorter ones start a
 segment too."""
+_LEAST_SINGLE_STEPS = 0.2
+"""Judgement: the trials' common divisor is their step if this share of all intervals equals it."""
 _UNRELATED = np.sqrt([2, 3, 5])
 """Numerical: the fingerprint's frequencies, none a rational multiple of another."""
 _SCRAMBLE = 1000 * np.pi
@@ -44,6 +48,7 @@ class Sample(Frozen):
     """The row of `values` for each of the caller's rows; -1 where that row was empty."""
     times: pd.Index = field(default_factory=lambda: pd.RangeIndex(0))
     """Of the caller's rows, for messages."""
+    n_trials: int = 1
 
     @property
     def n_series(self) -> int:
@@ -184,12 +189,13 @@ def sample_of(table: SeriesTable) -> Sample:
     positions, starts = _places_on_grid(table.index, groups, has_value)
     grid = np.full((positions.max() + 1, len(table.names)), np.nan)
     grid[positions[has_value]] = values[has_value]
-    return Sample(grid, starts, table.names, order, (scale * signs)[order], positions, table.index)
+    signed_scale = (scale * signs)[order]
+    return Sample(grid, starts, table.names, order, signed_scale, positions, table.index, len(groups))
 
 
 def _places_on_grid(index: pd.Index, groups: list[Ints], has_value: Bools) -> tuple[Ints, Ints]:
     """`Sample.positions` and `Sample.starts`."""
-    all_steps = [_steps(index, rows, len(groups))[has_value[rows]] for rows in groups]
+    all_steps = [steps[has_value[rows]] for rows, steps in zip(groups, _steps(index, groups), strict=True)]
     bridged = _longest_bridged(np.concatenate([np.diff(steps) - 1 for steps in all_steps]))
     positions = np.full(len(index), -1)
     starts = []
@@ -212,10 +218,20 @@ def _longest_bridged(gaps: Ints) -> int:
     return int(np.searchsorted(added, max(len(gaps), _FREE_STEPS), side="right")) - 1
 
 
-def _steps(index: pd.Index, rows: Ints, n_trials: int) -> Ints:
-    if isinstance(index, pd.RangeIndex) and (n_trials > 1 or index.step > 0):
-        return np.arange(len(rows))  # Row numbers say nothing about time, even when trials interleave.
-    return step_numbers(index[rows])
+def _steps(index: pd.Index, groups: list[Ints]) -> list[Ints]:
+    """Each trial's step numbers."""
+    if isinstance(index, pd.RangeIndex) and (len(groups) > 1 or index.step > 0):
+        # Row numbers say nothing about time, even when trials interleave.
+        return [np.arange(len(rows)) for rows in groups]
+    if len(groups) > 1 and is_time(index) and (numbers := whole_numbers(index)) is not None:
+        # One short trial cannot show the step: waves 1, 3 and 5 would pass for consecutive ones.
+        times = [numbers[rows] for rows in groups]
+        intervals = np.concatenate([np.diff(trial) for trial in times])
+        if len(intervals) and intervals.min() > 0:
+            step = np.gcd.reduce(intervals)
+            if np.mean(intervals == step) >= _LEAST_SINGLE_STEPS:
+                return [(trial - trial[0]) // step for trial in times]
+    return [step_numbers(index[rows]) for rows in groups]
 
 
 def _check_collinear(values: Floats, names: list[str]) -> None:

@@ -18,6 +18,7 @@ from hvcore.effects.timing import sure_steps
 from hvcore.effects.var_strategy import var_strategy
 from hvcore.regression.ardl.responses.response import Response
 from hvcore.regression.ardl.system import ArdlFit
+from hvcore.regression.design.controls import CheckedData, control_columns
 from hvcore.support.errors import InputError
 from hvcore.support.progress import Monitor
 
@@ -112,13 +113,13 @@ def _differs_between_trials(held: Response, regression: ArdlFit) -> bool:
 
 def _run_analysis(columns: Columns, question: Question, seed: int, monitor: Monitor) -> Analysis:
     """Analyse the question's columns. The model treats the inputs as controls."""
-    controls = question.roles.controls + question.roles.inputs
+    table = columns.series
+    inputs = [name for name in table.names if name in question.roles.inputs]
+    controls = pd.concat([table.to_frame()[inputs], columns.control_frame], axis=1)
     return analyze(
-        pd.concat([columns.series.to_frame(), columns.control_frame], axis=1),
+        CheckedData(table.without(inputs), control_columns(controls)),
         seed,
         max_lags=min(question.lags or _MOST_LAGS, _MOST_LAGS),
-        trials=columns.labels,
-        controls=controls or None,
         progress=monitor.relay,
         cancel=monitor.cancel,
     )

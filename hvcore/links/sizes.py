@@ -68,7 +68,8 @@ def _lagged_size(link: Link) -> Size:
     terms = [Term(series, lag + 1) for series in (link.target, link.source) for lag in range(regression.lags)]
     # Row 0 is the estimate. Each later row moves one coefficient, for a finite difference.
     nudged = coefficients + NUDGE * np.eye(len(terms) + 1, len(terms), k=-1)
-    responses = np.diff(step_responses(link.source, {link.target: terms}, nudged, link.delay))[:, -1]
+    held = step_responses(link.source, {link.target: terms}, nudged, link.delay)
+    responses = held[:, -1] - held[:, -2]  # The last change in a step response is the impulse response there.
     gradient = (responses[1:] - responses[0]) / NUDGE
     return _in_data_units(link, link.delay, size=responses[0], variance=gradient @ covariance @ gradient)
 
@@ -91,6 +92,7 @@ def _same_step_size(link: Link) -> Size:
 
 
 def _in_data_units(link: Link, delay: int, size: float, variance: float) -> Size:
+    # The series were standardised twice: as they came, and again without their outliers.
     units = link.evidence.panel.sample.scale * link.evidence.regressors.scale
     ratio = units[link.target] / units[link.source]
     half_width = Z_95 * abs(ratio) * max(variance, 0) ** 0.5

@@ -14,6 +14,7 @@ from hvcore.support.arrays import Floats, Frozen
 from hvcore.support.display import Plotted
 
 Z_95 = float(stats.norm.ppf(0.975))
+"""Convention: the half-width of a 95% interval, in standard errors."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,12 +72,18 @@ def fit_granger(x: Any, lags: int = 1, *, trials: Any = None) -> GrangerFit:
     each_alone = np.arange(lags * sample.n_series)[:, None]
     gains = exclusion_gains(fit.coefficients, fit.inverse_gram, each_alone)
     test = FTest(gains, 1, fit.variances[:, None], fit.degrees_of_freedom)
+    notes = sample.stretch_notes(lags)
+    if sample.n_trials > 1:
+        notes += (
+            "All trials share one level, so lasting differences between them can pass for links. The grades "
+            "and the effects give each trial its own.",
+        )
     return GrangerFit(
         names=sample.names,
         B_lags=B,
         B_lags_low=B - Z_95 * errors,
         B_lags_high=B + Z_95 * errors,
         rows_used=len(fit.residuals),
-        notes=sample.stretch_notes(lags),
+        notes=notes,
         p_values_lags=sample.reordered(by_lag(test.p_value(is_asymptotic=True))),
     )

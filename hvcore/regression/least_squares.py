@@ -1,6 +1,7 @@
 """Least squares by the normal equations, which nested regressions and reweighted ones can share.
 
-Granger's fit, the grades and the effects all solve theirs with `Gram`, and test them with `FTest`.
+Granger's fit, the grades and the effects solve their main regressions with `Gram`, and test them with
+`FTest`. A side step that needs only residuals, such as taking out a cycle, calls NumPy's `lstsq`.
 """
 
 from collections.abc import Iterator

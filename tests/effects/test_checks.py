@@ -7,6 +7,7 @@ import statsmodels.api as sm
 
 import hvcore
 from benchmarks.effects.recipes import ar, delayed
+from hvcore.effects.checks.finding import Finding
 from hvcore.studies import teaching
 
 
@@ -27,6 +28,19 @@ def test_sound_data_gets_no_warning(e):
     effect = effect_of({"x": e[0], "y": ar(e[0] + e[1], 0.5), "w": e[2]}, inputs=["x", "w"])
     assert effect.checks["check"].tolist() == ["order", "halves", "sensitivity"]
     assert not effect.warnings
+
+
+def test_a_check_can_name_the_callers_row_behind_a_residual(e, monkeypatch):
+    def largest_residual(context):
+        fit = context.outcome_regression()
+        slope = np.linalg.lstsq(fit.design, fit.target)[0][fit.is_of_cause].sum()
+        yield Finding("own", slope > 0, str(fit.rows[np.abs(fit.residuals).argmax()]))
+
+    monkeypatch.setattr("hvcore.effects.checks.check_answer.CHECKS", [largest_residual])
+    frame = pd.DataFrame({"x": e[0], "y": e[0] + e[1].clip(-2, 2)}, pd.date_range("2020", periods=1500))
+    frame = frame.drop(frame.index[100:110])[::-1]
+    frame.iloc[700, 1] = frame.iloc[700, 0] + 3.5
+    assert effect_of(frame, inputs="x").checks["message"].tolist() == ["700"]
 
 
 def test_a_response_before_its_cause(e):

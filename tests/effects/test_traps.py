@@ -120,10 +120,10 @@ def test_a_shared_shock_is_found_though_the_cause_takes_it_all_up_and_waves_line
     common, (own, noise) = rng.normal(size=40), rng.normal(size=(2, 50, 40))
     x = common + 0.13 * own
     frame = pd.DataFrame(panel(x=x, y=0.5 * x + 2 * common + noise)).drop(columns="day")
-    frame["wave"] = frame.groupby("who").cumcount()
-    effect = effect_of(frame[frame["wave"] >= frame["who"] % 10], trials="who", lags=0)
+    frame["k"] = frame.groupby("who").cumcount()
+    effect = effect_of(frame[frame["k"] >= frame["who"] % 10], trials="who", lags=0)
     assert (holds(effect, 0.5), effect.high < 1.5) == (True, True)
-    assert effect.notes[0] == "'wave' was taken as the time."
+    assert effect.notes[0] == "'k' was taken as the time."
 
 
 def test_feedback_in_many_short_trials_is_no_effect(rng):
@@ -274,7 +274,7 @@ def test_a_fit_that_goes_wrong_for_an_unknown_reason_is_caught_by_the_projection
     assert "projection" not in failed(effect_of(frame, inputs="x", horizon=4))
     too_few_lags = effect_of(frame, inputs="x", lags=1, horizon=4)
     assert (too_few_lags.total, holds(too_few_lags, 2)) == (pytest.approx(1, abs=0.15), True)
-    assert "A plainer method that keeps every control gives" in too_few_lags.warnings[0]
+    assert "A plainer method, a local projection, gives" in too_few_lags.warnings[0]
 
 
 def test_no_effect_is_given_beyond_what_the_outcomes_range_allows(rng):

@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 import pandas as pd
 
+from hvcore.data.frames.panel_clock import with_named_clock
 from hvcore.data.reading.cells.typed import as_arrow, typed_column
 from hvcore.data.reading.layout.labels import trial_columns
 from hvcore.data.reading.numbers.sequences import even_share, one_way_share
@@ -15,6 +16,7 @@ from hvcore.data.reading.table import Column, Table
 from hvcore.data.reading.times.from_columns import TimeAxis, TimeFinder, holds
 from hvcore.data.reading.times.from_numbers import calendar_numbers
 from hvcore.data.timeline.grid import can_be_times
+from hvcore.data.timeline.steps import trial_rows
 from hvcore.support.arrays import Ints
 from hvcore.support.errors import InputError
 from hvcore.support.words import cited
@@ -142,8 +144,11 @@ def _trials_from_columns(frame: pd.DataFrame, keep: Collection[str]) -> pd.DataF
     if not (names := [name for name, column in zip(names, columns, strict=True) if column in marks]):
         return frame
     trials = frame.groupby(names, sort=False, dropna=False).ngroup()
-    times = frame.index if clock else pd.Index(trials.groupby(trials.to_numpy()).cumcount(), name="row")
-    return frame.drop(columns=names).set_axis(pd.MultiIndex.from_arrays([trials.rename("trial"), times]))
+    frame = frame.drop(columns=names)
+    if not clock:
+        frame = frame.set_axis(pd.Index(trials.groupby(trials.to_numpy()).cumcount(), name="row"))
+        frame = with_named_clock(frame, trial_rows(trials.to_numpy()), keep)
+    return frame.set_axis(pd.MultiIndex.from_arrays([trials.rename("trial"), frame.index]))
 
 
 def _trial_and_time(levels: list[pd.Index]) -> pd.Index:

@@ -3,13 +3,30 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
 
 from hvcore.effects.answer import Answer
 from hvcore.effects.checks.precedence import Precedence
 from hvcore.effects.preparing.columns import Columns
 from hvcore.effects.responses import GuardedResponses
 from hvcore.effects.setting import Setting
+from hvcore.support.arrays import Bools, Floats, Ints
 from hvcore.support.progress import Monitor
+
+
+class OutcomeRegression(NamedTuple):
+    """In standardised units, with the cycles and the fixed effects taken out."""
+
+    design: Floats
+    """(rows used, regressors)."""
+    target: Floats
+    residuals: Floats
+    is_of_cause: Bools
+    """For each regressor, whether it is a lag of the cause or a smooth tail of its lags."""
+    rows: Ints
+    """For each row used, its position in the caller's table, from 0."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +56,26 @@ class CheckContext:
         Instruments and proxies do not. There the driver itself would show, in the same step and in the shape.
         """
         return self.answer.strategy.key not in ("instruments", "proxies")
+
+    def outcome_regression(self) -> OutcomeRegression | None:
+        """The outcome's regression as plain arrays. The answer averages over several choices of lags, and
+        this is the one with most weight. None if the answer comes from the hidden-series model."""
+        regression = self.answer.strategy.regression
+        if regression is None:
+            return None
+        equation = regression.main
+        moments = equation.moments
+        columns = equation.candidates[0].columns
+        step_of_row = self.setting.panel.sample.positions
+        row_of_step = np.full(step_of_row.max() + 1, -1)
+        row_of_step[step_of_row[step_of_row >= 0]] = np.flatnonzero(step_of_row >= 0)
+        return OutcomeRegression(
+            design=moments.table[:, columns],
+            target=moments.table[:, -1],
+            residuals=equation.errors,
+            is_of_cause=moments.source.series[columns] == self.setting.layout.cause,
+            rows=row_of_step[moments.rows],
+        )
 
     @cached_property
     def precedence(self) -> Precedence:

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from hvcore.effects.checks.context import CheckContext
 from hvcore.effects.checks.finding import SIGNIFICANCE, Finding
@@ -22,6 +21,7 @@ from hvcore.regression.ardl.moments import Moments
 from hvcore.regression.ardl.responses.response import Response
 from hvcore.regression.ardl.selection.search import TermSet
 from hvcore.regression.ardl.system import ArdlFit, fit_system
+from hvcore.regression.f_test import FTest
 from hvcore.support.arrays import Floats, Ints
 from hvcore.support.numerical import TINY
 from hvcore.support.words import listing
@@ -152,9 +152,9 @@ def _best_knots(setting: Setting, regression: ArdlFit, candidates: Floats) -> li
             # Squared, the Cholesky factor's last row has each column's sequential sum of squares, and then
             # the residual sum of squares.
             squares = np.linalg.cholesky(Estimator(columns).products(spline.moments.gram))[-1] ** 2
-            f_statistic = squares[len(linear_columns) : -1].mean() / (squares[-1] / degrees_of_freedom)
-            p_value = stats.f.sf(f_statistic, n_added, degrees_of_freedom)
-            tests.append(_KnotTest(p_value, -f_statistic, candidates[pair].tolist()))
+            gain = squares[len(linear_columns) : -1].sum()
+            test = FTest(gain, n_added, squares[-1] / degrees_of_freedom, degrees_of_freedom)
+            tests.append(_KnotTest(float(test.p_value()), -float(test.statistic), candidates[pair].tolist()))
     if not tests:
         return []
     best = min(tests)

@@ -48,9 +48,9 @@ def check_projections(context: CheckContext) -> Iterator[Finding]:
     projected, low, high = setting.units.quote(projection.estimate + offsets)
     # The same offsets give the answer as many digits as the projection.
     answered, _, _ = setting.units.quote(contradiction.estimate + offsets)
-    keeps = "every control, and a trend for each trial," if setting.has_own_trends else "every control"
+    trends = " with a trend for each trial" if setting.has_own_trends else ""
     message = (
-        f"A plainer method that keeps {keeps} gives {projected} {after(setting, projection.step)} ({low} to "
-        f"{high}), where this one gives {answered}. The band was widened to hold both."
+        f"A plainer method, a local projection{trends}, gives {projected} {after(setting, projection.step)} "
+        f"({low} to {high}), where this one gives {answered}. The band was widened to hold both."
     )
     yield Finding("projection", passed=False, message=message)

@@ -50,16 +50,6 @@ class Columns:
     def series(self) -> SeriesTable:
         return self.data.series
 
-    @property
-    def labels(self) -> Ints | None:
-        """Each row's trial, if there are several."""
-        if len(self.series.groups) == 1:
-            return None
-        labels = np.empty(self.series.n_rows, dtype=np.int64)
-        for number, rows in enumerate(self.series.groups):
-            labels[rows] = number
-        return labels
-
 
 def choose_columns(x: Any, question: Question, trials: Any, blanks: Mapping[str, str]) -> Columns:
     """A column with a role must be sound. One without is left out, with a note, if it is not."""
@@ -93,10 +83,7 @@ def _named_frame(x: Any, question: Question, trials: Any) -> tuple[pd.DataFrame,
     """The table, with every column that the question names, and the rows of each trial."""
     named = [name for name, _ in question.named]
     frame = frame_of(x, trials, named)
-    names_first_level = frame.index.nlevels > 1 and np.ndim(trials) == 0 and trials == frame.index.names[0]
-    if names_first_level and trials not in frame:
-        trials = None
-    frame, groups = split_trials(frame, trials)
+    frame, groups = split_trials(frame, trials, named)
     names = [str(name) for name in frame.columns]
     question.require_columns(names)
     require_distinct(names)

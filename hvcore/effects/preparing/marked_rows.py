@@ -1,9 +1,9 @@
 """Does a series move in some marked rows? That tells a real zero from an outage, and from a missing value."""
 
 import numpy as np
-from scipy import stats
 
 from hvcore.regression.ardl.moments import FEWEST_SPARE_ROWS, orthonormal
+from hvcore.regression.f_test import FTest
 from hvcore.support.arrays import Bools, Floats, Ints
 from hvcore.support.numerical import NEGLIGIBLE, TINY
 
@@ -43,8 +43,8 @@ class MarkedRows:
         unrestricted = self.residual_squares(marks.astype(float))
         n_tested = self._lags + 1
         variance = max(unrestricted / self._degrees_of_freedom, NEGLIGIBLE)
-        f_statistic = (restricted - unrestricted) / n_tested / variance
-        return bool(stats.f.sf(f_statistic, n_tested, self._degrees_of_freedom) < _SIGNIFICANCE)
+        test = FTest(np.maximum(restricted - unrestricted, 0), n_tested, variance, self._degrees_of_freedom)
+        return bool(test.p_value() < _SIGNIFICANCE)
 
     def prefers(self, one: Floats, other: Floats) -> bool:
         """Whether the first version of a series explains the outcome far better than the second."""

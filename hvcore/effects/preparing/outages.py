@@ -39,7 +39,8 @@ def find_outages(series: Mapping[str, Floats], groups: list[Ints], question: Que
         if name in suspects:
             rows = suspects[name]
             is_outcome_known = (rows & ~np.isnan(outcome)).sum() > _LEAST_OBSERVED_SHARE * rows.sum()
-            if not is_outcome_known or not regression.has_moved(rows):
+            has_an_effect = is_outcome_known and regression.has_moved(rows)
+            if not has_an_effect:
                 found[name] = rows
         elif name != question.outcome and _has_false_zeros(values, regression):
             found[name] = values == 0
@@ -102,7 +103,7 @@ def _shares_the_code(values: Floats, rows: Bools, code: float) -> bool:
 def _follows_the_cause(rows: Bools, cause: Floats, cause_suspects: Bools | None, groups: list[Ints]) -> bool:
     """Whether the cause moves in the outcome's suspect `rows`. Its own suspect values do not count."""
     elsewhere = cause[~rows & ~np.isnan(cause)]
-    if len(np.unique(elsewhere)) < 2:
+    if len(np.unique(elsewhere)) < 2:  # The cause only ever changes in those rows.
         return True
     measured = cause if cause_suspects is None else np.where(cause_suspects, np.nan, cause)
     return MarkedRows(measured, groups).has_moved(rows)

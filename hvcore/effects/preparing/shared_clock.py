@@ -1,4 +1,7 @@
-"""In a long table without dates, find the column that counts the steps, such as "wave" or "visit"."""
+"""In a long table without dates, find a column that counts the steps, though its name does not say so.
+
+One that is named like a time has become the index already (`data/frames/panel_clock.py`).
+"""
 
 from collections.abc import Collection
 
@@ -6,14 +9,13 @@ import numpy as np
 import pandas as pd
 
 from hvcore.data.frames.index import is_time
+from hvcore.data.frames.panel_clock import whole_numbers
 from hvcore.support.arrays import Ints
 
 _REGULAR_SHARE = 0.8
 """Judgement: at least this share of a clock's steps must be its shortest."""
 _ROWS_PER_TIME = 2
 """Judgement: trials share a clock if each of its values has at least this many rows, on average."""
-_LARGEST_EXACT_INTEGER = 2**53
-"""Numerical: beyond this, a float cannot hold every whole number."""
 
 
 def with_shared_clock(
@@ -33,15 +35,11 @@ def with_shared_clock(
 
 def _is_clock(column: pd.Series, groups: list[Ints]) -> bool:
     """Whether a column holds whole numbers that the trials share, and that rise evenly within each trial."""
-    if column.dtype.kind not in "fiu" or column.hasnans:
+    values = whole_numbers(column)
+    if values is None or column.nunique() > len(column) / _ROWS_PER_TIME:
         return False
-    if column.nunique() > len(column) / _ROWS_PER_TIME:
-        return False
-    values = column.to_numpy(np.float64)
     steps = np.concatenate([np.diff(values[rows]) for rows in groups])
     if not len(steps) or steps.min() <= 0:
-        return False
-    if np.abs(values).max() > _LARGEST_EXACT_INTEGER or (values % 1).any():
         return False
     shortest = steps.min()
     are_multiples = not (steps % shortest).any()

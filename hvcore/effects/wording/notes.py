@@ -22,7 +22,13 @@ def notes_on_fit(answer: Answer, rows_used: int) -> Iterator[str]:
         yield "The trials share shocks, so each is compared with the others at the same time."
         if not is_time(setting.panel.times):
             yield "The rows have no times, so the trials were taken to start together."
-    if record.n_trials > 1 and answer.strategy.regression and spread_of(answer) is None:
+    regression = answer.strategy.regression
+    if regression and regression.system.is_mean_group:
+        yield (
+            "The trials differ, so each was fitted by itself and counts the same (a mean-group estimate). "
+            "One regression with fixed effects can give another figure."
+        )
+    elif regression and record.n_trials > 1 and spread_of(answer) is None:
         yield "The trials are pooled, so those in which the cause varies more count for more."
     if setting.in_logs and setting.units.scale == "level":
         yield (

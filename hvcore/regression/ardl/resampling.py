@@ -28,9 +28,9 @@ _MOST_CLUSTERS = 100
 _MEMORIES_PER_BLOCK = 10
 """Judgement: a block should last this many times the residuals' memory, 1 / (1 - autocorrelation)."""
 _EXTRA_DEGREES_OF_FREEDOM = 3
-"""Set on `planted/effects.py`. Student's t allows for a jackknife variance that is too small by chance. A
-band is never narrower than the textbook one, which does part of that already, so the blocks' t gets this many
-more degrees of freedom."""
+"""Set on the benchmark of planted effects. Student's t allows for a jackknife variance that is too small by
+chance. A band is never narrower than the textbook one, which does part of that already, so the blocks' t gets
+this many more degrees of freedom."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,7 +105,8 @@ def partitions(moments: Moments, residuals: Floats, rng: np.random.Generator) ->
     if record.n_trials == 1 or n_steps >= fewest_steps:
         found.append(_blocks_of_time(moments, residuals, n_steps, rng))
 
-    trials = record.trials[moments.rows[moments.trial_starts]]
+    first_steps = moments.rows[moments.trial_starts]
+    trials = record.trials[first_steps]
     if len(trials) > 1:
         n_clusters = min(len(trials), _MOST_CLUSTERS)
         labels = np.searchsorted(trials, record.trials[record.rows]) % n_clusters

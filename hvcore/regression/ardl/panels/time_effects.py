@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy import stats
 
 from hvcore.regression.ardl.estimator import Estimator
 from hvcore.regression.ardl.lag_table import make_lag_table, single_lags
 from hvcore.regression.ardl.moments import FEWEST_SPARE_ROWS, Moments
 from hvcore.regression.ardl.record import SeriesRecord
 from hvcore.regression.ardl.separable import share_left
+from hvcore.regression.f_test import FTest
 from hvcore.support.arrays import Floats, Ints
 
 _LEVEL = 0.01
@@ -132,5 +132,5 @@ def _differ_by_group(
     products = np.bincount(groups, weights=residuals * regressor)
     between = np.sum(products**2 / np.maximum(squares, 1e-300))
     within = max(float(residuals @ residuals - between), 1e-300)
-    statistic = between / (n_groups - 1) / (within / degrees_of_freedom)
-    return bool(statistic > least_f and stats.f.sf(statistic, n_groups - 1, degrees_of_freedom) < _LEVEL)
+    test = FTest(np.asarray(between), int(n_groups) - 1, within / degrees_of_freedom, int(degrees_of_freedom))
+    return bool(test.statistic > least_f and test.p_value() < _LEVEL)
