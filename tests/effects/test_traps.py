@@ -88,6 +88,7 @@ def test_the_band_of_unlike_trials_is_that_of_their_mean_curve():
         effect = effect_of(panel(x=x[:, 40:], y=y[:, 40:]), inputs="x", trials="who", horizon=25)
         covered += holds(effect, np.mean((1 - memories**26) / (1 - memories)))
         assert 1 < effect.spread < 8
+        assert "a mean-group estimate" in " ".join(effect.notes)
         told += "The total differs between the 30 trials" in repr(effect)
     assert min(covered, told) >= 6
 
