@@ -158,15 +158,18 @@ def test_an_instrument_is_not_fooled_by_a_driver_with_a_memory(rng):
 
 
 def test_an_instrument_uses_the_past_where_the_driver_has_no_memory():
-    errors = []
+    """The test for a memory is at 10%, so now and then the past goes unused. Those runs' errors count too."""
+    errors, uses_the_past = [], []
     for seed in range(5):
         z, u, e, noise = np.random.default_rng(seed).normal(size=(4, 1000))
         x = ar(0.7 * z + u + 0.5 * e, 0.5)
         effect = effect_of(
             {"x": x, "y": ar(0.5 * x + u + 0.5 * noise, 0.6), "z": z}, instruments="z", horizon=20
         )
-        errors.append(abs(effect.total - 1.25) if "predetermined" in effect.methods else np.nan)
-    assert np.nanmedian(errors) < 0.12
+        errors.append(abs(effect.total - 1.25))
+        uses_the_past.append("predetermined" in effect.methods)
+    assert sum(uses_the_past) >= 4
+    assert np.median(errors) < 0.12
 
 
 def test_proxies_remove_a_slow_driver_that_shows_in_them_first():
@@ -264,14 +267,20 @@ def test_series_that_compound_are_fitted_in_logarithms_and_reported_at_the_media
     assert effect.total == pytest.approx(0.5 * np.median(y) / np.median(x), rel=0.06)
 
 
+@pytest.fixture(scope="module")
+def in_plain_units():
+    frame = recipes.carry_over(np.random.default_rng(1), 200).frame
+    return frame, effect_of(frame, horizon=5)
+
+
 @settings(max_examples=5)
 @given(
     st.floats(-1e3, 1e3).filter(lambda f: abs(f) > 1e-3), st.floats(-1e3, 1e3).filter(lambda f: abs(f) > 1e-3)
 )
-def test_units_and_the_order_of_columns_change_nothing(cause_unit, outcome_unit):
-    frame = recipes.carry_over(np.random.default_rng(1), 200).frame
+def test_units_and_the_order_of_columns_change_nothing(in_plain_units, cause_unit, outcome_unit):
+    frame, plain = in_plain_units
     other = frame.assign(x=frame["x"] * cause_unit + 7, y=frame["y"] * outcome_unit).iloc[::-1, ::-1]
-    plain, scaled = effect_of(frame, horizon=5), effect_of(other, horizon=5)
+    scaled = effect_of(other, horizon=5)
     expected = np.sort(np.array([plain.low, plain.total, plain.high]) * outcome_unit / cause_unit)
     assert [scaled.low, scaled.total, scaled.high] == pytest.approx(expected, rel=1e-4)
 

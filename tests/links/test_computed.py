@@ -1,5 +1,7 @@
 """Computed columns, curved links and rarely measured series. The benchmark has the rates."""
 
+from collections import Counter
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -20,10 +22,13 @@ def rng():
     return np.random.default_rng(0)
 
 
-@pytest.mark.parametrize("name", RECIPES)
-def test_each_recipe(name):
-    """Two runs in twenty may be wrong, so one is given a second chance."""
-    assert not (faults(name, 0) and faults(name, 1))
+@pytest.mark.slow
+def test_nearly_every_run_of_every_recipe_is_right():
+    """In the benchmark about 1% of all runs are wrong, and at most 10% of one recipe's."""
+    runs = [(name, seed) for name in RECIPES for seed in range(5)]
+    wrong = {run: found for run in runs if (found := faults(*run))}
+    assert len(wrong) <= 0.03 * len(runs), wrong
+    assert max(Counter(name for name, _ in wrong).values(), default=0) <= 1, wrong
 
 
 @pytest.mark.parametrize("width", [3, 7, 30])

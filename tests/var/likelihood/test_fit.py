@@ -1,4 +1,5 @@
 from collections import Counter
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -14,11 +15,14 @@ from hvcore.studies.design import rmse
 from hvcore.support.progress import Monitor
 from hvcore.support.threads import Workers
 from hvcore.var.likelihood import bias
+from hvcore.var.likelihood.covariance import HASTY
 from hvcore.var.likelihood.objective import Objective, Point
 from hvcore.var.likelihood.ridges import beyond_the_hessian
-from hvcore.var.likelihood.search.bfgs import Effort
+from hvcore.var.likelihood.search.bfgs import Effort, stable_start
 from hvcore.var.likelihood.search.multistart import Search
+from hvcore.var.likelihood.search.starts import Starter
 from hvcore.var.likelihood.specification import specify
+from hvcore.var.likelihood.summary import summarise
 from hvcore.var.selection.candidates import Model
 
 pytestmark = pytest.mark.slow
@@ -81,10 +85,27 @@ def test_intervals_span_a_likelihood_that_falls_later_on_one_side():
     np.testing.assert_allclose(extra, np.diag([3, 0]), atol=1e-9)
 
 
-def test_a_top_that_one_start_alone_reached_brings_more_starts():
-    system = hvcore.random_system(ensemble="strong", lags=2, seed=18)  # The first two miss by 2.3.
-    fit = hvcore.fit_likelihood(hvcore.simulate(system, 500, seed=18).x, lags=2, n_starts=2)
-    np.testing.assert_allclose(fit.B_lags, system.B_lags, atol=0.05)
+def with_value(solution, value):
+    return replace(solution, point=replace(solution.point, value=value))
+
+
+@pytest.mark.parametrize(("lead", "starts"), [(0, [0, 1]), (5, [0, 1, 2, 3])])
+def test_a_top_that_one_start_alone_reached_brings_more_starts(monkeypatch, lead, starts):
+    """The first two starts are made to end far below the real top, one of them `lead` above the other."""
+    draw, resume, drawn, low = Starter.draw, Search.resume, [], -1e6
+
+    def spoiled(search, *rest):
+        solutions = resume(search, *rest)
+        if len(drawn) > 2:
+            return solutions
+        return [with_value(solutions[0], low + lead), with_value(solutions[1], low)]
+
+    monkeypatch.setattr(Starter, "draw", lambda own, seed, i: drawn.append(i) or draw(own, seed, i))
+    monkeypatch.setattr(Search, "resume", spoiled)
+    best, *_ = Model(1).search(make_sample(X), Workers(1, Monitor())).run(2, 0, Monitor())
+    assert drawn == starts
+    assert (best.value > low + lead) == (lead > 0)
+    np.testing.assert_allclose(best.observed_effects[1], WORKED.B, atol=0.05)
 
 
 def test_starts_escape_the_optimum_that_em_prefers():
@@ -94,9 +115,20 @@ def test_starts_escape_the_optimum_that_em_prefers():
 
 
 def test_a_far_optimum_that_wins_by_chance_is_a_rival_and_not_the_estimate():
-    system = hvcore.random_system(seed=525)
-    fit = hvcore.fit_likelihood(hvcore.simulate(system, 100, seed=525).x)
-    assert rmse(fit.B, system.B) < 0.05 < rmse(fit.rivals[0].B_lags[0], system.B)
+    """The real top needs little confounding. A point far from it is given a lead, which below 3 is chance."""
+    x, monitor = hvcore.simulate([[0.5, 0, 0.3], [0.1, 0.2, 0.3], [0, 0, 0.3]], 1000).x, Monitor()
+    search = Model(1).search(make_sample(x), workers := Workers(1, monitor))
+    near = search.run(2, 0, monitor)[0]
+    theta = near.point.theta.copy()
+    theta[0] -= 1
+    far = replace(near, point=stable_start(near.objective, theta))
+    by_chance, by_merit = (
+        summarise(search, [with_value(far, near.value + lead), near], None, workers, monitor, HASTY)
+        for lead in (2, 4)
+    )
+    np.testing.assert_allclose(by_chance.B, near.observed_effects[1], atol=0.01)
+    np.testing.assert_allclose(by_chance.rivals[0].B_lags[0], far.observed_effects[1])
+    assert all(rmse(rival.B_lags[0], far.observed_effects[1]) > 0.1 for rival in by_merit.rivals)
 
 
 def test_a_persistent_hidden_series_does_not_inflate_the_intervals():
@@ -140,10 +172,19 @@ def test_two_lags():
     assert "beyond" in fit.notes[-1]
 
 
-def test_a_second_lag_is_fitted_without_the_fast_filters_drift():
-    system = hvcore.random_system(ensemble="strong", lags=2, seed=(seed := 3496185590038))
-    fit = hvcore.fit_likelihood(hvcore.simulate(system, 5000, seed=100 * seed).x, lags=2)
-    assert_recovers(fit, system, 0.03)  # The fast filter is off by 0.15.
+@pytest.mark.parametrize("seed", range(2))
+def test_a_second_lag_is_fitted_without_the_fast_filters_drift(seed):
+    """In this system a later lag and the hidden series can nearly trade places. How far the fast filter then
+    drifts depends on the sample, but the estimate must lie at the near-exact filter's top in any."""
+    A = [[-0.93, -0.66, -0.88], [0.6, -0.3, -0.17], [-0.8, 0.85, 1.0]]
+    system, monitor = System(A, 2, later_lags=[[-0.83, -0.85], [0.63, 0.04]]), Monitor()
+    x = hvcore.simulate(system, 5000, seed=seed).x
+    fit = hvcore.fit_likelihood(x, lags=2)
+    assert_recovers(fit, system, 0.03)
+    search = Model(1, lags=2).search(make_sample(x), Workers(1, monitor))
+    fast = search.run(8, 0, monitor)[0]
+    near_exact = search.refine([fast], monitor)[0].observed_effects
+    assert rmse(fit.all_effects, near_exact) < rmse(fast.observed_effects, near_exact) / 2
 
 
 def test_missing_steps_count_as_missing_cells_and_nothing_is_filled_in():
