@@ -5,6 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 import hvcore
+from benchmarks import oversized
 from benchmarks.driver import choose, click, open_page, settle, unfold
 from hvcore.workspace.dataset import Recipe
 from hvcore.workspace.sharing import encode_recipe
@@ -122,7 +123,7 @@ def test_a_click_before_the_upload_has_been_drawn_is_taken(visit):
     expect(page.get_by_test_id("stSidebar")).to_contain_text("2 series, 20,000 rows")
 
 
-def test_a_wild_value_is_named_and_treated(visit):
+def test_a_wild_value_is_named_and_treated_and_outlives_anothers_huge_file(visit):
     x = hvcore.simulate(hvcore.System([[0.8, 0], [0.4, 0.3]], 2), 600).x.copy()
     x[400, 0] = 250
     table = pd.DataFrame(x, pd.date_range("2020", periods=600, name="date"), ["价格", "b"])
@@ -136,6 +137,10 @@ def test_a_wild_value_is_named_and_treated(visit):
     open_page(page, "Check the model")
     expect(main(page)).to_contain_text("'价格' in row 401 (2021-02-04)")
     expect(main(page)).not_to_contain_text("not linear")
+
+    other = visit("upload")
+    upload(other, "huge.xlsx", oversized.workbook())
+    expect(main(other)).to_contain_text("more than fits in memory")
 
     click(page, "Treat wild values as missing")
     expect(main(page)).to_contain_text("Supported:")
