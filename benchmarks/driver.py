@@ -8,7 +8,7 @@ import sys
 import time
 import urllib.request
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import urljoin
@@ -72,6 +72,9 @@ def serve(command: Sequence[str] = (sys.executable, "-m", "hvcore"), folder: Pat
                 time.sleep(0.1)
         yield server
     finally:
+        process.terminate()  # It then ends its helpers, and saves what coverage.py has measured.
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(30)
         process.kill()
         process.wait()
 

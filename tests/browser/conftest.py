@@ -15,6 +15,20 @@ SHORT_VISITS = (
     "--js-flags=--no-turbofan --no-maglev --single-threaded-gc --min-semi-space-size=64 "
     "--initial-old-space-size=512"
 )
+# Without a graphics card, each frame of Streamlit's fades and spinners is painted by the processor.
+NO_ANIMATIONS = """{
+    const sheet = new CSSStyleSheet();
+    sheet.replaceSync(`@media (prefers-reduced-motion: reduce) {
+        *, ::before, ::after {
+            animation-duration: 0s !important;
+            animation-iteration-count: 1 !important;
+            transition: none !important;
+            caret-color: transparent !important;
+        }
+        [data-testid=stStatusWidget] { display: none !important; }
+    }`);
+    document.adoptedStyleSheets = [sheet];
+}"""
 
 
 @pytest.fixture(scope="session")
@@ -45,8 +59,13 @@ def visit(browser, server, spare_pages):
     host."""
     pages, strays = [], []
 
+    def new_tab():
+        page = browser.new_page()
+        page.add_init_script(NO_ANIMATIONS)
+        return page
+
     def new_visitor(path="", *, at=None, width=1366, height=900, scheme="light", motion="reduce"):
-        base, page = (at or server).url, spare_pages.pop() if spare_pages else browser.new_page()
+        base, page = (at or server).url, spare_pages.pop() if spare_pages else new_tab()
 
         def note_stray(asked):
             if asked.url.startswith("http") and not asked.url.startswith(base):

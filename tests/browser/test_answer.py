@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.cases import TRUTH
-from benchmarks.driver import add_to, choose, click, open_page, unfold
+from benchmarks.driver import add_to, choose, click, open_page, settle, unfold
 
 pytestmark = pytest.mark.slow
 
@@ -35,6 +35,14 @@ def uploaded(visit, name):
     return page
 
 
+def stop_the_model(page):
+    """On a long file it would keep a core busy long after the test. On a fast machine it may have ended."""
+    settle(page)
+    page.get_by_role("button", name="Cancel").evaluate_all("buttons => buttons[0]?.click()")
+    expect(page.get_by_test_id("stSidebar")).not_to_contain_text("Working")
+    settle(page)
+
+
 def test_the_rivers_grades_in_one_click_and_an_arrows_size_in_another(visit):
     page = uploaded(visit, "truth/swiss_rivers.csv")
     click(page, "What affects what?")
@@ -51,6 +59,8 @@ def test_the_rivers_grades_in_one_click_and_an_arrows_size_in_another(visit):
     to = stands.locator(".hovertext").text_content().split("to ")[1].split(":")[0]
     page.mouse.click(*middle)
     expect(main(page)).to_contain_text(f"holding 'rain' 1 higher raises '{to}'")
+    page.get_by_text("What affects what?", exact=True).click()
+    stop_the_model(page)
 
 
 def test_the_gas_furnaces_effect_in_two_clicks_then_what_if_and_the_files(visit):
@@ -76,6 +86,8 @@ def test_the_gas_furnaces_effect_in_two_clicks_then_what_if_and_the_files(visit)
 def test_proxies_shrink_a_false_effect_among_the_french_rivers(visit):
     page = uploaded(visit, "corpus/french_rivers.csv")
     click(page, "What affects what?")
+    expect(page.get_by_role("button", name="Name proxies or an instrument").first).to_be_visible()
+    stop_the_model(page)
     click(page, "Name proxies or an instrument")
     click(page, "It cannot")
     sentence = main(page).locator("h5").first

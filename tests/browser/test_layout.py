@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
+from axe_playwright_python.base import AXE_SCRIPT
 from playwright.sync_api import expect
 
 import hvcore
@@ -36,6 +36,7 @@ FAULTS = """plots => plots.flatMap(plot => {
             && shared(box, other.box, 'top', 'bottom') > 3).map(other => `${name} overlaps ${other.name}`),
     ]);
 }).concat(document.querySelector('[data-testid=stMain]').scrollWidth > innerWidth ? ['too wide'] : [])"""
+VIOLATIONS = "axe.run('[data-testid=stMain]', {resultTypes: ['violations']}).then(found => found.violations)"
 
 QUESTIONS = ["How much does", *["All methods"] * ("SCREENSHOTS" in os.environ)]
 PICTURES = ".js-plotly-plot, figure > svg"
@@ -48,7 +49,9 @@ def beyond_the_first_screen(*parts):
 
 
 def serious_faults(page):
-    found = Axe().run(page, "[data-testid=stMain]").response["violations"]
+    if not page.evaluate("'axe' in window"):
+        page.evaluate(AXE_SCRIPT)
+    found = page.evaluate(VIOLATIONS)
     return [
         f"{fault['id']}: {node['html'][:200]}"
         for fault in found

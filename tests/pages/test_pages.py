@@ -53,7 +53,9 @@ def workspace(monkeypatch):
     monkeypatch.setattr(visitors, "leave_cookie", lambda: None)
     # Each AppTest would search all installed packages for components, and ours is not among them.
     monkeypatch.setattr(BidiComponentManager, "discover_and_register_components", lambda *_, **__: None)
-    return own
+    yield own
+    for slot in list(own.jobs):  # They would run on beside the next tests.
+        own.cancel(slot)
 
 
 def ran(app):
@@ -63,7 +65,7 @@ def ran(app):
 
 
 def opened(stem, unfolded=False, **query):
-    app = AppTest.from_file(Path(__file__).with_name("entry.py"), default_timeout=120).run()
+    app = AppTest.from_file(Path(__file__).with_name("entry.py"), default_timeout=120)
     app.switch_page(str(FOLDER / f"{stem}.py"))
     app.query_params.update(query)
     with patch.object(widgets, "fold", (lambda label, draw, key="": draw()) if unfolded else widgets.fold):

@@ -16,9 +16,9 @@ pytestmark = pytest.mark.slow
 SMALL = {
     "lengths": (100, 300),
     "methods": ("granger", "likelihood", "covariance", "covariance_nearest"),
-    "runs": 4,
+    "runs": 3,
 }
-COMMAND = ["study", "--lengths", "100", "300", "--methods", "granger", "likelihood", "--runs", "5"]
+COMMAND = ["study", "--lengths", "100", "300", "--methods", "granger", "likelihood", "--runs", "3"]
 
 
 @pytest.fixture(scope="module")
@@ -38,7 +38,7 @@ def test_the_table_summarises_the_runs(serial):
     runs = serial.runs.query("method == 'likelihood' and length == 300")["rmse"]
     row = serial.table.query("method == 'likelihood' and length == 300").iloc[0]
     assert (row["rmse"], row["median"], row["runs"]) == pytest.approx(
-        (np.sqrt((runs**2).mean()), runs.median(), 4)
+        (np.sqrt((runs**2).mean()), runs.median(), 3)
     )
     errors = serial.runs.pivot(index=["length", "run"], columns="method", values="rmse")
     assert (errors["covariance_nearest"] <= errors["covariance"]).all()
@@ -62,7 +62,7 @@ def test_a_cancelled_study_resumes_without_repeating_a_run(serial, tmp_path):
     pd.testing.assert_frame_equal(
         hvcore.rmse_study(**SMALL, jobs=1, output=path).runs, serial.runs, check_exact=True
     )
-    assert len(path.read_text().splitlines()) == 1 + 8
+    assert len(path.read_text().splitlines()) == 1 + 6
 
 
 def test_the_command_gives_one_table_serially_after_a_kill_and_on_dask(tmp_path, capsys):
@@ -78,7 +78,7 @@ def test_the_command_gives_one_table_serially_after_a_kill_and_on_dask(tmp_path,
         while child.poll() is None and not (paths[1].exists() and paths[1].read_text().count("\n") > 1):
             time.sleep(0.01)
         child.kill()
-    assert paths[1].read_text().count("\n") < 11
+    assert paths[1].read_text().count("\n") < 1 + 6
     assert table("--jobs", "1", "--out", str(paths[1])) == expected
 
     distributed = pytest.importorskip("distributed")

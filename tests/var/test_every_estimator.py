@@ -1,5 +1,6 @@
 """What all estimators promise alike."""
 
+from functools import cache
 from threading import Event
 
 import numpy as np
@@ -17,6 +18,11 @@ X = hvcore.simulate(hvcore.random_system(3, 1, ensemble="strong", feedback=False
 FRAME = pd.DataFrame(X, columns=["rain", "river", "mud"])
 
 
+@cache
+def plain_fit(fit):
+    return fit(X)
+
+
 @pytest.mark.parametrize("fit", FITS)
 @settings(max_examples=3)
 @given(
@@ -25,7 +31,7 @@ FRAME = pd.DataFrame(X, columns=["rain", "river", "mud"])
     st.floats(-1e3, 1e3),
 )
 def test_order_shift_and_units_change_nothing(fit, order, scales, shift):
-    scales, plain = np.array(scales), fit(X)
+    scales, plain = np.array(scales), plain_fit(fit)
     moved = fit(((X + shift) * scales)[:, order])
     back = np.argsort(order)
     np.testing.assert_allclose(moved.B[np.ix_(back, back)] * scales / scales[:, None], plain.B, atol=1e-4)

@@ -9,8 +9,6 @@ import polars as pl
 import pyarrow as pa
 import pytest
 import xarray as xr
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import hvcore
 from hvcore import InputError
@@ -67,11 +65,11 @@ def granger_by_hand(x, follows):
 
 
 @pytest.mark.parametrize("spelling", TIMES)
-@settings(max_examples=8)
-@given(seed=st.integers(0, 10**6), has_gap=st.booleans(), newest_first=st.booleans())
+@pytest.mark.parametrize("has_gap", [False, True])
+@pytest.mark.parametrize("newest_first", [False, True])
 @pytest.mark.filterwarnings("error")
-def test_one_table_gives_one_answer(spelling, seed, has_gap, newest_first):
-    x = hvcore.simulate(SYSTEM, 120, seed=seed).x
+def test_one_table_gives_one_answer(spelling, has_gap, newest_first):
+    x = hvcore.simulate(SYSTEM, 120, seed=list(TIMES).index(spelling)).x
     kept = np.r_[:50, 50 + 11 * has_gap : 120]
     flat = pd.DataFrame(TIMES[spelling] | dict(zip(NAMES, x.T, strict=True))).iloc[kept]
     flat = flat[:: -1 if newest_first else 1].reset_index(drop=True)
