@@ -61,6 +61,7 @@ def visit(browser, server, spare_pages):
 
     def new_tab():
         page = browser.new_page()
+        page.set_default_timeout(90_000)  # Only a failure waits this long, or a very busy machine.
         page.add_init_script(NO_ANIMATIONS)
         return page
 
