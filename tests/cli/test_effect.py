@@ -3,6 +3,7 @@
 import json
 import re
 import shlex
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -99,3 +100,9 @@ def test_blanks_are_asked_about_with_the_flag_that_answers(shops, capsys):
     assert main([*asked, "--blanks", "on sale=zero"]) == 0
     assert "switching 'on sale' on raises 'sales'" in " ".join(capsys.readouterr().out.split())
     assert main([*asked, "--blanks", "zero"]) == 2
+
+
+def test_a_picture_needs_kaleido_and_says_so(shops, capsys, monkeypatch):
+    monkeypatch.setitem(sys.modules, "kaleido", None)
+    assert main(["effect", "shops.csv", "--cause", "price", "--outcome", "sales", "--plot", "a.png"]) == 2
+    assert "pip install kaleido" in capsys.readouterr().err

@@ -71,3 +71,9 @@ def test_a_study_file_that_fails_on_the_way_is_named(tmp_path):
 
     with pytest.raises(hvcore.InputError, match=r"Cannot add to .*runs\.jsonl"):
         hvcore.rmse_study([50], ["granger"], 1, jobs=1, output=out, progress=spoil)
+
+
+def test_a_study_on_dask_says_how_to_install_it(capsys, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    assert main([*STUDY, "--dask", "unused"]) == 2
+    assert "Dask is not installed" in capsys.readouterr().err

@@ -320,3 +320,15 @@ def test_the_published_effects_are_reproduced():
         assert ours["low"] * ours["high"] > 0, name
     gas = hvcore.estimate_effect(real.read("truth/gas_furnace"), "gas_rate", "co2", inputs="gas_rate")
     assert (gas.delay, gas.half_time, gas.warnings) == (3, 5, ())
+
+
+@pytest.mark.parametrize(
+    ("noise", "way", "note"),
+    [("spiky", "model", "needs no hidden driver"), ("gaussian", "regression", "verdict on this data is")],
+)
+def test_a_model_that_adds_nothing_leaves_the_regressions_answer(noise, way, note):
+    x = hvcore.simulate(hvcore.System([[0.6, 0], [0.4, 0.3]], 2, noise), 600).x
+    analysis = hvcore.analyze(x, max_hidden=1, max_lags=1)
+    effect = hvcore.estimate_effect(x, "x1", "x2", horizon=3, model=analysis)
+    assert (effect.way, note in " ".join(effect.notes)) == (way, True)
+    assert effect.total == pytest.approx(effect.ways.set_index("way").loc["regression", "total"])

@@ -64,3 +64,15 @@ def test_a_helper_behind_a_launcher_is_measured_and_ended(monkeypatch, tmp_path)
     with pytest.raises(InputError, match="more than fits in memory"):
         isolation.run_apart(partial(time.sleep, 20))
     assert survivors([worker]) == []
+
+
+def test_a_helper_outlives_its_works_errors_and_one_that_died_idle_is_replaced():
+    helper = psutil.Process(isolation.run_apart(os.getpid))
+    with pytest.raises(RuntimeError, match="ZeroDivisionError"):
+        isolation.run_apart(partial(divmod, 1, 0))
+    with pytest.raises(InputError, match="more than fits in memory"):
+        isolation.run_apart(partial(bytes, 2**60))
+    assert isolation.run_apart(os.getpid) == helper.pid
+    helper.kill()
+    helper.wait()
+    assert isolation.run_apart(os.getpid) != helper.pid

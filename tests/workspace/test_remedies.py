@@ -184,3 +184,33 @@ def test_share_prices_are_treated_alike(seed):
     ]
     plan = advice.apply(Preparation())
     assert (plan.log, len(plan.difference) >= 4) == (plan.difference, True)
+
+
+def test_a_step_that_was_taken_can_be_taken_back(outcome):
+    frame = dated(flawed("wander", rows=600))
+    for step in ("finer_steps", "more_rows"):
+        (remedy,) = offers(loaded(frame, resample="2 days"), outcome, step)
+        assert remedy.plan.preparation == Preparation()
+    (remedy,) = offers(loaded(frame), replace(outcome, options=SMALL | {"zeros": [["a", "b"]]}), "free_links")
+    assert remedy.plan.options == SMALL
+
+
+def test_a_step_that_cannot_help_says_why(outcome):
+    data = loaded(dated(flawed("wander", rows=600)))
+    assert "without being rounded" in offers(data, outcome, "dithered")[0]
+    for lags, words in ((12, "allowed already"), (4, "fit no better")):
+        checks = replace(outcome.checks, independence=replace(outcome.checks.independence, outcome="passed"))
+        tried = replace(outcome, options={"max_lags": lags}, result=replace(outcome.result, checks=checks))
+        assert words in offers(data, tried, "more_lags")[0]
+
+
+def test_a_simulation_is_offered_no_preparation(outcome):
+    data = simulated(Recipe(hvcore.worked_example(), 600), "system")
+    for step in ("logarithms", "dithered", "differences"):
+        assert offers(data, outcome, step) == []
+
+
+def test_periods_are_halved_like_dates(outcome):
+    data = loaded(dated(flawed("wander", rows=600)).to_period("D"))
+    halves = [data_for(remedy.plan, data).frame for remedy in offers(data, outcome, "halves")]
+    pd.testing.assert_frame_equal(pd.concat(halves), data.frame)

@@ -213,3 +213,24 @@ def packed(content):
 def test_oversized_and_foreign_links(link, message):
     with pytest.raises(InputError, match=message):
         sharing.decode_recipe(link)
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda data, fits: (replace(data, origin=None), {}),
+        lambda data, fits: (replace(data, origin=replace(data.origin, example="no such")), {}),
+        lambda data, fits: (
+            replace(data, frame=data.frame.set_axis(["a", "b"], axis=1)),
+            {"vem": fits["vem"]},
+        ),
+        lambda data, fits: (data, {"vem": fits["covariance"]}),
+        lambda data, fits: (None, {"vem": fits["vem"]}),
+    ],
+    ids=["no source", "an unknown example", "other series", "another method", "no data"],
+)
+def test_parts_that_do_not_belong_together_are_refused(upload, outcomes, spoil):
+    data, results = spoil(upload[0], outcomes)
+    content = saved.save(saved.Saved(data, {}, results))
+    with pytest.raises(InputError, match="damaged"):
+        saved.load(content)

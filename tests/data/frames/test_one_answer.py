@@ -2,6 +2,7 @@
 
 import io
 from collections import namedtuple
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -135,6 +136,10 @@ def indexed(index):
         (indexed(pd.MultiIndex.from_product([DAYS[:3], range(40)], names=["date", "firm"])), "swaplevel"),
         (pl.DataFrame({"date": DAYS[:60].repeat(2), "a": X[:, 0]}), "occurs more than once"),
         ({"a": [1, 2, 3], "b": [1, 2]}, "differ in shape"),
+        ([[1, 2], [3]], "rows differ in length"),
+        (np.zeros(9, [("a", float, 2)]), "records hold arrays"),
+        (xr.Dataset({"a": (("t", "u", "v"), X.reshape(3, 40, 2))}), "at most trials"),
+        (indexed(pd.MultiIndex.from_product([range(2), range(3), range(20)])), "more than two levels"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -163,3 +168,21 @@ def test_tables_that_pyarrow_read_give_the_same_answers(call, step, index):
     on_arrow = pd.read_csv(io.StringIO(text), engine="pyarrow", dtype_backend="pyarrow")
     found, right = (CALLS[call](table.set_index(index) if index else table) for table in (on_arrow, flat))
     np.testing.assert_allclose(found, right, atol=1e-6)
+
+
+def test_masked_cells_are_missing():
+    masked = np.ma.masked_array(X, np.arange(240).reshape(120, 2) == 100)
+    np.testing.assert_array_equal(hvcore.fit_granger(masked).B, hvcore.fit_granger(masked.filled(np.nan)).B)
+
+
+def test_an_arrow_stream_and_a_dataset_with_dates_beside_its_dimension():
+    stream = SimpleNamespace(
+        __arrow_c_stream__=pa.table(dict(zip(NAMES, X.T, strict=True))).__arrow_c_stream__
+    )
+    dataset = xr.Dataset(
+        {"level": (("row", "site"), X[::-1])}, {"date": ("row", DAYS[::-1]), "site": list(NAMES)}
+    )
+    for table in (stream, dataset):
+        fit = hvcore.fit_granger(table)
+        assert fit.names == NAMES
+        np.testing.assert_allclose(fit.B, granger_by_hand(X, slice(None)), atol=1e-9)

@@ -221,3 +221,26 @@ def test_running_out_of_memory_is_not_called_damage(monkeypatch):
     monkeypatch.setattr(parquet, "typed_table", fail)
     with pytest.raises(InputError, match="memory"):
         read_series(pd.DataFrame({"a": [1.5, 2]}).to_parquet())
+
+
+def test_parquet_with_categories_and_durations():
+    table = {"t": pd.to_timedelta([0, 2, 4], "s"), "v": [1.5, 4, 2], "sky": pd.Categorical(list("aba"))}
+    frame = read_series(pd.DataFrame(table).to_parquet()).frame
+    assert (frame.index.tolist(), frame["v"].tolist()) == ([0, 2, 4], [1.5, 4, 2])
+
+
+@pytest.mark.parametrize(
+    ("make", "options", "message"),
+    [
+        (lambda: archive({"xl/workbook.bin": b"x"}), {}, "Binary workbooks"),
+        (lambda: workbook({"S": TABLE, "T": []}), {"sheet": "T"}, "“T”"),
+        (lambda: archive({"a.png": b"x"}), {}, "holds no table"),
+        (lambda: archive({"a.csv": "a\n1\n2"}), {"sheet": "b.csv"}, "no file “b.csv”"),
+        (lambda: b"[[1, 2], [3], [4, 5]]", {}, "differ in length"),
+        (lambda: pd.DataFrame({"a": []}).to_parquet(), {}, "no rows"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_container_without_a_table_says_so(make, options, message):
+    with pytest.raises(InputError, match=message):
+        read_series(make(), **options)

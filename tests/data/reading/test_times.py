@@ -125,3 +125,22 @@ def test_mixed_frequencies_can_be_chosen():
 def test_months_without_a_year_keep_their_order():
     frame = read("month,v", *(f"{n % 12 + 1},{n * n}.5" for n in range(36))).frame
     assert frame.to_dict("list") == {"v": [n * n + 0.5 for n in range(36)]}
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "first", "last"),
+    [
+        ("year;month", ["98;11", "98;12", "99;1", "99;2"], "1998-11-01", "1999-02-01"),
+        ("year;quarter", ["2019;3", "2019;4", "2020;1", "2020;2"], "2019-07-01", "2020-04-01"),
+        ("year;week", ["2019;51", "2019;52", "2020;1", "2020;2"], "2019-12-16", "2020-01-06"),
+        (
+            "date;time",
+            [f"2020-03-14;{clock}" for clock in (905, 917, 1002, 1140)],
+            "2020-03-14 09:05",
+            "2020-03-14 11:40",
+        ),
+    ],
+)
+def test_times_in_parts(header, rows, first, last):
+    frame = read(f"{header};v", *(f"{row};{n * n % 7}.5" for n, row in enumerate(rows))).frame
+    assert (list(frame), frame.index[0], frame.index[-1]) == (["v"], pd.Timestamp(first), pd.Timestamp(last))
