@@ -53,14 +53,15 @@ def test_the_rivers_grades_in_one_click_and_an_arrows_size_in_another(visit):
     expect(stands := page.get_by_test_id("stPlotlyChart").filter(has_text="What stands")).to_be_in_viewport(
         ratio=1
     )
+    stop_the_model(page)
+    stands.scroll_into_view_if_needed()
+    settle(page)
     arrow = stands.locator(".trace").filter(has=page.locator(".point")).nth(1).locator(".js-line")
     page.mouse.move(*(middle := arrow.evaluate(MIDDLE)))
     expect(stands.locator(".hovertext")).to_contain_text("from rain")
     to = stands.locator(".hovertext").text_content().split("to ")[1].split(":")[0]
     page.mouse.click(*middle)
     expect(main(page)).to_contain_text(f"holding 'rain' 1 higher raises '{to}'")
-    page.get_by_text("What affects what?", exact=True).click()
-    stop_the_model(page)
 
 
 def test_the_gas_furnaces_effect_in_two_clicks_then_what_if_and_the_files(visit):

@@ -280,8 +280,8 @@ def test_a_fit_that_goes_wrong_for_an_unknown_reason_is_caught_by_the_projection
 
 def test_no_effect_is_given_beyond_what_the_outcomes_range_allows(rng):
     x, noise = rng.normal(size=(2, 60))
-    effect = effect_of({"x": x, "y": (x + 0.01 * noise).cumsum()}, inputs="x", lags=1, horizon=5000)
-    assert effect.high < 71 * np.ptp(x.cumsum()) / x.std() * 1.2
+    effect = effect_of({"x": x, "y": (x + 0.01 * noise).cumsum()}, inputs="x", lags=1, horizon=1000)
+    assert effect.high < np.sqrt(1001) * np.ptp(x.cumsum()) / x.std() * 1.2 < 1000  # The true sum is 1001.
 
 
 @settings(max_examples=12)
