@@ -26,11 +26,13 @@ def on_first_screen(page, text):
     expect(main(page).get_by_text(text).first).to_be_in_viewport(ratio=1)
 
 
-def uploaded(visit, name):
+def uploaded(visit, name, lines=None):
     if not (path := TRUTH.parent / name).exists():
         pytest.skip("../shared/data is not there")
     page = visit("upload", height=768)
-    page.locator("input[type=file]").set_input_files(path)
+    content = b"".join(path.read_bytes().splitlines(keepends=True)[:lines])
+    file = {"name": path.name, "mimeType": "text/csv", "buffer": content}
+    page.locator("input[type=file]").set_input_files(file)
     on_first_screen(page, "What affects what?")
     return page
 
@@ -84,23 +86,18 @@ def test_the_gas_furnaces_effect_in_two_clicks_then_what_if_and_the_files(visit)
     )
 
 
-def test_proxies_shrink_a_false_effect_among_the_french_rivers(visit):
-    page = uploaded(visit, "corpus/french_rivers.csv")
+def test_proxies_remove_a_false_effect_among_the_french_rivers(visit):
+    page = uploaded(visit, "corpus/french_rivers.csv", lines=1462)  # Four years.
     click(page, "What affects what?")
     expect(page.get_by_role("button", name="Name proxies or an instrument").first).to_be_visible()
     stop_the_model(page)
     click(page, "Name proxies or an instrument")
     click(page, "It cannot")
     sentence = main(page).locator("h5").first
-
-    def total():
-        return float(re.search(r"by ([\d,]+) after \d\d days", sentence.inner_text())[1].replace(",", ""))
-
     expect(sentence).to_contain_text("holding 'aube' 10,000 higher raises 'meuse'")
-    before = total()
     add_to(page, "Feel the same hidden driver", "seine", "aisne", "loing")
     expect(sentence).to_contain_text("'loing' feel the same hidden driver")
-    assert total() < 0.7 * before
+    expect(sentence).to_contain_text("has no clear effect on 'meuse'")
 
 
 def test_start_leads_to_an_example_whose_grades_outlive_a_reload(visit):

@@ -35,7 +35,7 @@ class Estimator(NamedTuple):
 
     def products(self, gram: Floats) -> Floats:
         """The Gram matrix of the columns and the target, after their first stage."""
-        with_target = np.r_[self.columns, -1]
+        with_target = np.append(self.columns, -1)
         plain = block(gram, with_target, with_target)
         if self.instruments is None:
             return plain

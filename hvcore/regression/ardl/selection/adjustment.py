@@ -129,9 +129,9 @@ class _AdjustmentSearch:
         predict each other."""
         gram = self._moments.gram
         table = self._moments.table
-        given = np.r_[self._controls, self._offered[self.added]]
-        tested = np.r_[self._offered[place], self._of_cause]
-        to_fitted_and_residual = np.array([np.r_[0, slopes], np.r_[1, -slopes]]).T
+        given = np.append(self._controls, self._offered[self.added])
+        tested = np.append(self._offered[place], self._of_cause)
+        to_fitted_and_residual = np.array([[0, *slopes], [1, *-slopes]]).T
         cross = block(gram, given, tested) @ to_fitted_and_residual
         on_given = np.linalg.solve(block(gram, given, given), cross)
         parts = table[:, tested] @ to_fitted_and_residual - table[:, given] @ on_given

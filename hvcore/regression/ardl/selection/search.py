@@ -142,17 +142,18 @@ class _SlotOptions:
 
     def __init__(self, slot: Slot, penalty_scales: Floats) -> None:
         columns = sorted({column for nested in slot for column in nested.columns})
+        place_of = {column: place for place, column in enumerate(columns)}
         self._columns_and_target = np.array([*columns, -1])
         self._chains: list[tuple[Ints, Ints]] = []
         """Each chain's places among those columns, with the target last; and its sizes."""
         self.choices: list[_SlotChoice] = []
         n_parameters = []
         for nested in slot:
-            places = np.r_[np.searchsorted(columns, nested.columns), -1].astype(np.int64)
+            places = np.array([*(place_of[column] for column in nested.columns), -1])
             sizes = np.array(nested.sizes)
             self._chains.append((places, sizes))
             self.choices += [_SlotChoice(nested.columns[:size], nested.extra_parameters) for size in sizes]
-            scales_by_size = np.r_[0, penalty_scales[list(nested.columns)].cumsum()]
+            scales_by_size = np.concatenate([[0], penalty_scales[list(nested.columns)].cumsum()])
             n_parameters.append(scales_by_size[sizes] + nested.extra_parameters)
         self.n_columns = np.array([len(choice.columns) for choice in self.choices])
         self.n_parameters = np.concatenate(n_parameters)
