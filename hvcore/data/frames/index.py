@@ -11,7 +11,7 @@ from hvcore.data.reading.cells.typed import as_arrow, typed_column
 from hvcore.data.reading.layout.labels import trial_columns
 from hvcore.data.reading.numbers.sequences import even_share, one_way_share
 from hvcore.data.reading.options import AmbiguousInput, Log
-from hvcore.data.reading.syntax.vocabulary import TIME_ROLES, mentions_time, role_of
+from hvcore.data.reading.syntax.vocabulary import names_time, role_of
 from hvcore.data.reading.table import Column, Table
 from hvcore.data.reading.times.from_columns import TimeAxis, TimeFinder, holds
 from hvcore.data.reading.times.from_numbers import calendar_numbers
@@ -27,7 +27,7 @@ _STEP_NAMES = re.compile(r"rows?|samples?|frames?|scans?|obs|index|idx|i|n", re.
 
 def is_time(index: pd.Index) -> bool:
     """Plain numbers need a name to say so: after x[::-1] or a shuffle, they are the rows' former places."""
-    return can_be_times(index) and (index.dtype.kind not in "iuf" or _names_time(index.name))
+    return can_be_times(index) and (index.dtype.kind not in "iuf" or names_time(index.name))
 
 
 def oldest_first(index: pd.Index, rows: Ints) -> Ints:
@@ -52,10 +52,6 @@ def with_time_index(
     if is_bare and not has_trials:
         frame = _trials_from_columns(frame, keep)
     return frame
-
-
-def _names_time(name: object) -> bool:
-    return name is not None and (role_of(str(name)) in TIME_ROLES or mentions_time(str(name)))
 
 
 def _column(values: pd.Index | pd.Series) -> Column:
@@ -100,7 +96,7 @@ def _parsed(index: pd.Index) -> pd.Index:
     if sample and (holds(column) or is_numbers) and (axis := _found([column], chosen=True)):
         return pd.Index(axis.times, name=index.name)
     with_year = [cell for cell in sample if re.search(r"(?<!\d)(19|20)\d\d", cell) and re.search(r"\D", cell)]
-    is_named = _names_time(index.name) and all(re.search(r"\d", cell) for cell in sample)
+    is_named = names_time(index.name) and all(re.search(r"\d", cell) for cell in sample)
     if sample and (is_named or len(with_year) == len(sample)):
         raise InputError(
             f"The index seems to hold times, but {cited(sample[0])} is in no known spelling. {_CONVERT} "
@@ -112,7 +108,7 @@ def _parsed(index: pd.Index) -> pd.Index:
 def _time_from_columns(frame: pd.DataFrame, keep: Collection[str], could_index: bool) -> pd.DataFrame:
     places: dict[Column, int] = {}
     for place, (name, dtype) in enumerate(frame.dtypes.items()):
-        is_number, is_named = dtype.kind in "fiubc", _names_time(name)
+        is_number, is_named = dtype.kind in "fiubc", names_time(name)
         if str(name) not in keep and (is_named or (not is_number and (place == 0 or not could_index))):
             places[_column(frame.iloc[:, place])] = place
     axis = _found(list(places)) if places else None
@@ -125,7 +121,7 @@ def _time_from_columns(frame: pd.DataFrame, keep: Collection[str], could_index: 
     # A column of real dates keeps its zone, which tells the hours of a clock change apart.
     times = pd.Index(first if len(used) == 1 and first.dtype.kind in "mM" else axis.times)
     rest = frame.iloc[:, np.setdiff1d(np.arange(frame.shape[1]), used)]
-    return rest.set_axis(times.rename(first.name if len(used) == 1 and _names_time(first.name) else "time"))
+    return rest.set_axis(times.rename(first.name if len(used) == 1 and names_time(first.name) else "time"))
 
 
 def _runs_like_time(values: np.ndarray) -> bool:
@@ -153,7 +149,7 @@ def _trials_from_columns(frame: pd.DataFrame, keep: Collection[str]) -> pd.DataF
 
 def _trial_and_time(levels: list[pd.Index]) -> pd.Index:
     if any(role_of(str(level.name)) == "year" for level in levels):
-        parts = {_column(level): n for n, level in enumerate(levels) if _names_time(level.name)}
+        parts = {_column(level): n for n, level in enumerate(levels) if names_time(level.name)}
         axis = _found(list(parts))
         if axis is not None and len(axis.columns) > 1:
             used = [parts[column] for column in axis.columns]

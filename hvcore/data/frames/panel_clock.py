@@ -8,7 +8,7 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from hvcore.data.reading.syntax.vocabulary import TIME_ROLES, mentions_time, role_of, word_set, words_of
+from hvcore.data.reading.syntax.vocabulary import names_time, word_set, words_of
 from hvcore.support.arrays import Ints
 
 _PANEL_WORDS = word_set("wave visit round")
@@ -44,16 +44,20 @@ def whole_numbers(column: pd.Series | pd.Index) -> Ints | None:
 
 
 def _is_named_like_a_clock(name: str) -> bool:
-    return role_of(name) in TIME_ROLES or mentions_time(name) or not _PANEL_WORDS.isdisjoint(words_of(name))
+    return names_time(name) or not _PANEL_WORDS.isdisjoint(words_of(name))
 
 
 def _numbers_the_steps(trials: list[Ints]) -> bool:
     trials = [numbers for numbers in trials if len(numbers) > 1]
-    intervals = [np.diff(np.sort(numbers)) for numbers in trials]
-    if not trials or min(map(min, intervals)) == 0 or _wraps_around(trials):
+    if not trials or _wraps_around(trials):
         return False
-    step = np.gcd.reduce(np.concatenate(intervals))
-    return bool(np.median([step / between.mean() for between in intervals]) >= _LEAST_FILLED_SHARE)
+    intervals_by_trial = [np.diff(np.sort(numbers)) for numbers in trials]
+    intervals = np.concatenate(intervals_by_trial)
+    if not intervals.all():  # A number repeats within a trial.
+        return False
+    step = np.gcd.reduce(intervals)
+    filled_shares = [step / between.mean() for between in intervals_by_trial]
+    return bool(np.median(filled_shares) >= _LEAST_FILLED_SHARE)
 
 
 def _wraps_around(trials: list[Ints]) -> bool:

@@ -102,6 +102,11 @@ def mentions_time(name: str) -> bool:
     return bool(re.search(r"(?i)(^|[\W_])(time|date)($|[\W_])|time.?stamp", name))
 
 
+def names_time(name: object) -> bool:
+    """Whether a column's or an index's name says that it holds times."""
+    return name is not None and (role_of(str(name)) in TIME_ROLES or mentions_time(str(name)))
+
+
 def names_duration(name: str) -> bool:
     return bool(re.search(r"duration|dauer|duree|asleep|time in ", folded(name)))
 
