@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from hvcore.analysis.analyze import analyze
     from hvcore.data import Preparation, prepare, read_series
     from hvcore.effects.estimate import estimate_effect
+    from hvcore.events.estimate import estimate_event
     from hvcore.links.weigh import weigh_links
     from hvcore.regression.granger import fit_granger
     from hvcore.studies.hidden_column import hide_column
@@ -38,6 +39,7 @@ __all__ = [
     "check_assumptions",
     "check_model",
     "estimate_effect",
+    "estimate_event",
     "fit_autocovariances",
     "fit_covariance",
     "fit_granger",
@@ -61,6 +63,7 @@ _HOMES = {
     "var.checks.check_model": ("check_model",),
     "data": ("Preparation", "prepare", "read_series"),
     "effects.estimate": ("estimate_effect",),
+    "events.estimate": ("estimate_event",),
     "support.errors": ("Cancelled", "InputError"),
     "var.algorithm2_covariance.fit": ("fit_autocovariances", "fit_covariance"),
     "regression.granger": ("fit_granger",),

@@ -17,7 +17,7 @@ from hvcore.data.timeline.steps import trial_rows
 from hvcore.support.arrays import Floats, Ints
 from hvcore.support.errors import InputError
 
-_LARGEST_SIZE = 1e100
+LARGEST_SIZE = 1e100
 """Numerical: beyond this, or below its inverse, products of values would overflow or vanish."""
 
 
@@ -119,12 +119,12 @@ def require_distinct(names: Sequence[str]) -> None:
 
 def checked_column(name: str, column: pd.Series) -> Floats:
     """The column as floats, if it can serve as a series."""
-    values = _numbers(name, column)
+    values = numbers_of(name, column)
     _check_column(name, values)
     return values
 
 
-def _numbers(name: str, column: pd.Series) -> Floats:
+def numbers_of(name: str, column: pd.Series) -> Floats:
     if column.dtype.kind in "mM" or isinstance(column.dtype, pd.PeriodDtype):
         raise InputError(f"Column '{name}' holds times, not a series. Make it the index, or drop it.")
     if column.dtype.kind == "c":
@@ -153,7 +153,7 @@ def _check_column(name: str, values: Floats) -> None:
         raise InputError(f"Column '{name}' has only missing values (NaN). Drop it.")
     low, high = np.nanmin(values), np.nanmax(values)
     size = max(abs(low), abs(high))
-    if size > _LARGEST_SIZE or 0 < size < 1 / _LARGEST_SIZE:
+    if size > LARGEST_SIZE or 0 < size < 1 / LARGEST_SIZE:
         raise InputError(f"Column '{name}' has values of size {size:.3g}. Rescale it to more usual units.")
     if len(values) > 1 and high - low <= 8 * np.finfo(float).eps * size:
         raise InputError(

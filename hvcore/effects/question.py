@@ -77,15 +77,19 @@ class Question:
 
 
 def _no_such_column_message(name: str, role: str, columns: Sequence[str]) -> str:
-    sentences = [f"There is no column '{name}' to use as {_ROLE_WORDS[role]}."]
-    by_lower_case = {column.lower(): column for column in columns}
-    if close := get_close_matches(name.lower(), by_lower_case, n=1):
-        sentences.append(f"Did you mean '{by_lower_case[close[0]]}'?")
-    choices = listing((quoted([column]) for column in columns), _MOST_COLUMNS_LISTED, "or")
-    sentences.append(f"Name one of {choices}.")
+    message = f"There is no column '{name}' to use as {_ROLE_WORDS[role]}. {suggestions(name, columns)}"
     if role == "controls":
-        sentences.append("Text that read_series left out is in the reading's `texts`.")
-    return " ".join(sentences)
+        return f"{message} Text that read_series left out is in the reading's `texts`."
+    return message
+
+
+def suggestions(name: str, known: Sequence[str]) -> str:
+    """The remedy for a name that is not among the `known`."""
+    choices = listing((quoted([one]) for one in known), _MOST_COLUMNS_LISTED, "or")
+    by_lower_case = {one.lower(): one for one in known}
+    if close := get_close_matches(name.lower(), by_lower_case, n=1):
+        return f"Did you mean '{by_lower_case[close[0]]}'? Name one of {choices}."
+    return f"Name one of {choices}."
 
 
 def names_of(value: Any, role: str) -> tuple[str, ...]:

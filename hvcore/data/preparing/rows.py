@@ -29,9 +29,9 @@ def within(
         times = times.to_timestamp()
     keep = np.ones(len(frame), dtype=bool)
     if start is not None:
-        keep &= times >= _bound(times, start, "start")
+        keep &= times >= time_bound(times, start, "start")
     if end is not None:
-        keep &= times <= _bound(times, end, "end")
+        keep &= times <= time_bound(times, end, "end")
     if keep.sum() < 2:
         raise InputError(
             f"The time range leaves {counted(int(keep.sum()), 'row')}. The data runs from "
@@ -46,7 +46,8 @@ def within(
     return frame[keep]
 
 
-def _bound(times: pd.Index, value: str | float, name: str) -> Any:
+def time_bound(times: pd.Index, value: str | float, name: str) -> Any:
+    """The first moment of `value` if `name` is "start", and otherwise its last, to compare with `times`."""
     try:
         if isinstance(times, pd.DatetimeIndex):
             text = str(value).strip()

@@ -55,6 +55,11 @@ def _coincidences(setting: Setting, regression: ArdlFit) -> Iterator[str]:
             f"{cause} changes only {times}. Anything else that changed {outcome} at that time is counted as "
             "its effect."
         )
+    if _switches_once(values, record.n_trials):
+        yield (
+            f"{cause} marks an event. To see what it changed, with a counterfactual from untouched series or "
+            "from the trend, ask “What did this event change?” (estimate_event, or `hvcore event`)."
+        )
 
     if not setting.uses_outcomes_past:
         autocorrelation = min(persistence(regression.main.errors), persistence(values))

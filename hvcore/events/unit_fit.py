@@ -1,0 +1,210 @@
+"""One treated unit's counterfactual, with its placebos and its interval."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from hvcore.events.interrupted.forecast import OwnPast, choose_model
+from hvcore.events.intervals import Chance, chance_of_donors, half_widths, typical_size
+from hvcore.events.placebos import Placebo, earlier_dates, to_outcomes_size
+from hvcore.events.regressors import Seasons
+from hvcore.events.scales import ErrorScale
+from hvcore.events.synthetic.combination import Combination
+from hvcore.events.synthetic.model import FromDonors, choose_donor_model
+from hvcore.events.units import TreatedUnit
+from hvcore.support.arrays import Floats, Ints
+from hvcore.support.numerical import TINY
+from hvcore.support.progress import Monitor
+
+N_HEAVY_DONORS = 3
+"""Judgement: so many of the donors with most weight are checked one by one."""
+_FEWEST_FITTED_WITH_DONORS = 5
+"""Judgement: rows before a placebo date, where the data has more than a few to spare."""
+_SPARE_ROWS_ALONE = 4
+"""Judgement: without donors, a placebo's fit has this many rows more than it has terms."""
+_GAP_MODEL_FREEDOM = 3
+"""Set on placebos in real panels: the model of the gap sees only errors that were fitted, so it counts for
+little."""
+
+
+class Band(NamedTuple):
+    """An estimate with its interval: three numbers, or three arrays."""
+
+    estimate: Floats
+    low: Floats
+    high: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class UnitFit:
+    unit: TreatedUnit
+    model: FromDonors | OwnPast
+    counterfactual: Floats
+    """For every row, in the outcome's units."""
+    half_width: float
+    """Of the mean over the affected rows, on the scale of the errors."""
+    half_widths: Floats
+    """Of each row from the start on."""
+    placebos: list[Placebo]
+    combination: Combination | None = None
+
+    @property
+    def scale(self) -> ErrorScale:
+        return self.model.scale
+
+    @cached_property
+    def expected(self) -> float:
+        """The mean counterfactual over the affected rows."""
+        return float(self.counterfactual[self.unit.affected].mean())
+
+    @cached_property
+    def average(self) -> Band:
+        actual = self.unit.values[self.unit.affected].mean()
+        return self._band(actual, self.expected, self.half_width)
+
+    @cached_property
+    def curve(self) -> Band:
+        """Before the start, the band shows how closely the outcome was followed."""
+        unit = self.unit
+        misfit = np.sqrt(np.mean(self.errors[unit.before] ** 2))
+        widths = np.concatenate([np.full(unit.start, 2 * misfit), self.half_widths])
+        return self._band(unit.values, self.counterfactual, widths)
+
+    @cached_property
+    def errors(self) -> Floats:
+        return self.scale.of(self.unit.values) - self.scale.of(self.counterfactual)
+
+    def in_units(self, errors: Floats | float, around: Floats | float) -> Floats:
+        """Errors as differences from a counterfactual, in the outcome's units."""
+        return self.scale.back(self.scale.of(around) + errors) - around
+
+    def _band(self, actual: Floats, expected: Floats | float, half_width: Floats | float) -> Band:
+        gap = actual - expected
+        return Band(gap, gap - self.in_units(half_width, expected), gap - self.in_units(-half_width, expected))
+
+
+def fit_unit(
+    unit: TreatedUnit, scale: str, has_exposure: bool, n_placebos: int, seed: int, monitor: Monitor
+) -> UnitFit:
+    """At most `n_placebos` donors are given the event."""
+    if unit.donors.names:
+        return _from_donors(unit, choose_donor_model(unit, scale), n_placebos, seed, monitor)
+    return _from_own_past(unit, choose_model(unit, scale, has_exposure), monitor)
+
+
+def _from_own_past(unit: TreatedUnit, model: OwnPast, monitor: Monitor) -> UnitFit:
+    """The model's interval is widened by as much as it proved too narrow at earlier dates."""
+    forecast = model.forecast(unit.start, unit.stop, len(unit.values))
+    dates = earlier_dates(unit.before, len(unit.affected), model.fewest_rows + _SPARE_ROWS_ALONE)
+    placebos, of_means, of_rows = [], [], []
+    for number, (first, stop) in enumerate(dates.windows):
+        monitor.report(number / len(dates.windows), "Trying earlier dates")
+        trial, known = model.forecast(first, stop, stop), unit.is_known[first:stop]
+        actual = unit.values[first:stop]
+        gaps = model.scale.of(actual) - model.scale.of(trial.counterfactual)
+        average = model.scale.of(actual[known].mean()) - model.scale.of(trial.counterfactual[known].mean())
+        # A stretch that happens to be flat claims no error at all, and would make any miss infinite.
+        if np.ptp(unit.values[unit.known_rows(0, first)]) > 0:
+            of_means.append(average / trial.error_of_mean)
+            of_rows.append((gaps / trial.errors)[known])
+            scaled = of_means[-1] * forecast.error_of_mean
+            placebos.append(Placebo("date", unit.timeline.label(first), first, gaps, scaled))
+
+    sources = [Chance(forecast.error_of_mean, forecast.errors, forecast.degrees_of_freedom)]
+    if placebos:
+        of_mean = float(typical_size(np.array(of_means))) * forecast.error_of_mean
+        row_factor = typical_size(np.concatenate(of_rows))
+        sources.append(Chance(of_mean, row_factor * forecast.errors, dates.degrees_of_freedom))
+    counterfactual = np.concatenate([forecast.fitted, forecast.counterfactual])
+    return UnitFit(unit, model, counterfactual, *half_widths(sources), placebos)
+
+
+def _from_donors(unit: TreatedUnit, model: FromDonors, n_placebos: int, seed: int, monitor: Monitor) -> UnitFit:
+    fit = model.fit(unit.start, unit.stop)
+    gaps = model.outcome - fit.prediction
+    placebos, sources = _at_earlier_dates(unit, model, gaps, monitor.part(0, 0.2))
+    if len(unit.donors.names) > 1:
+        chosen = _donors_to_try(donor_shares(unit, model, fit), n_placebos, seed)
+        in_donors = _in_donors(unit, model, fit, chosen, monitor.part(0.2, 1))
+        averages = np.array([placebo.average for placebo in in_donors])
+        sources.append(chance_of_donors(averages, np.array([one.gaps[unit.start :] for one in in_donors])))
+        placebos += in_donors
+    half_width, widths = half_widths(sources)
+    counterfactual = donor_counterfactual(unit, model, fit.prediction)
+    if model.scale is ErrorScale.LEVEL:  # The fit was to the rate, and the errors are of the count.
+        typical = float(unit.exposure[unit.affected].mean())
+        half_width, widths = half_width * typical, widths * unit.exposure[unit.start :]
+        placebos = [one._replace(gaps=one.gaps * typical, average=one.average * typical) for one in placebos]
+    return UnitFit(unit, model, counterfactual, half_width, widths, placebos, fit)
+
+
+def donor_counterfactual(unit: TreatedUnit, model: FromDonors, prediction: Floats) -> Floats:
+    """From the scale of the fit to the outcome's units."""
+    path = prediction + model.offset
+    if model.scale is ErrorScale.LOG:  # The mean of a log-normal, whose noise shows in the gap's changes.
+        changes = np.diff((model.outcome - prediction)[unit.before])
+        path = path + changes.var() / 4
+    return model.scale.back(path) * unit.exposure
+
+
+def donor_shares(unit: TreatedUnit, model: FromDonors, fit: Combination) -> Floats:
+    """How much of the counterfactual's movement each donor supplies. Weights depend on the donors' units."""
+    sizes = np.abs(fit.weights) * model.donors[unit.before].std(axis=0)
+    return sizes / (sizes.sum() + TINY)
+
+
+def gap_model(unit: TreatedUnit, gaps: Floats) -> OwnPast:
+    """The gap as a series of its own, which wanders without a trend."""
+    none = unit.controls[:, :0]
+    own = replace(unit, values=gaps, exposure=np.ones(len(gaps)), controls=none)
+    return OwnPast(own, ErrorScale.LEVEL, Seasons((), none), has_trend=False)
+
+
+def _at_earlier_dates(
+    unit: TreatedUnit, model: FromDonors, gaps: Floats, monitor: Monitor
+) -> tuple[list[Placebo], list[Chance]]:
+    """The placebos may be shorter than the event. A model of the gap says how errors grow from there."""
+    wandering = gap_model(unit, gaps)
+    whole = wandering.forecast(unit.start, unit.stop, len(gaps))
+    error_of_mean, errors = whole.error_of_mean, whole.errors
+    sources = [Chance(error_of_mean, errors, _GAP_MODEL_FREEDOM)]
+    fewest = min(_FEWEST_FITTED_WITH_DONORS, len(unit.before) - 2)
+    dates = earlier_dates(unit.before, len(unit.affected), fewest)
+    short_stop = int(unit.affected[dates.n_rows - 1]) + 1
+    short = whole if short_stop == unit.stop else wandering.forecast(unit.start, short_stop, short_stop)
+    growth = error_of_mean / short.error_of_mean
+    placebos = []
+    for number, (first, stop) in enumerate(dates.windows):
+        monitor.report(number / len(dates.windows), "Trying earlier dates")
+        own = (model.outcome - model.fit(first, stop).prediction)[first:stop]
+        placebos.append(Placebo("date", unit.timeline.label(first), first, own, growth * np.nanmean(own)))
+    of_mean = typical_size(np.array([placebo.average for placebo in placebos]))
+    every_gap = np.concatenate([placebo.gaps for placebo in placebos])
+    row_factor = np.sqrt(np.nanmean(every_gap**2) / np.mean(errors[: short_stop - unit.start] ** 2))
+    return placebos, [*sources, Chance(float(of_mean), row_factor * errors, dates.degrees_of_freedom)]
+
+
+def _donors_to_try(shares: Floats, count: int, seed: int) -> Ints:
+    """The heaviest, which a check looks at, and others at random."""
+    order = np.argsort(-shares, kind="stable")
+    others = np.random.default_rng(seed).permutation(order[N_HEAVY_DONORS:])
+    return np.sort(np.concatenate([order[:N_HEAVY_DONORS], others])[:count])
+
+
+def _in_donors(
+    unit: TreatedUnit, model: FromDonors, fit: Combination, chosen: Ints, monitor: Monitor
+) -> list[Placebo]:
+    gaps, misfits = np.empty((len(chosen), len(unit.values))), np.empty(len(chosen))
+    for number, donor in enumerate(chosen):
+        monitor.report(number / len(chosen), "Giving the event to each untouched series")
+        pretence = model.with_event_in(donor)
+        own = pretence.fit(unit.start, unit.stop)
+        gaps[number], misfits[number] = model.donors[:, donor] - own.prediction, pretence.misfit(own, unit.start)
+    own_misfit = None if unit.is_flat else model.misfit(fit, unit.start)
+    gaps *= to_outcomes_size(gaps[:, unit.affected].mean(axis=1), misfits, own_misfit)[:, None]
+    return [
+        Placebo("donor", unit.donors.names[donor], 0, own, float(own[unit.affected].mean()))
+        for donor, own in zip(chosen, gaps, strict=True)
+    ]
