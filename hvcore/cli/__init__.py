@@ -14,6 +14,7 @@ from hvcore.support.errors import InputError
 _COMMANDS = {
     "analyze": "analyse a file, and say which links to believe",
     "effect": "say how much one series moves another",
+    "event": "say what an event changed",
     "study": "measure the methods' error against the length of the data",
 }
 

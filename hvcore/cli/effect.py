@@ -3,27 +3,22 @@
 import argparse
 import json
 import shlex
-import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-import plotly.graph_objects as go
 
-from hvcore.cli import files
+from hvcore.cli import files, plots
+from hvcore.cli.answers import answer_lines
 from hvcore.cli.terminal import progress_bar, say
 from hvcore.data import Reading, prepare
 from hvcore.effects.estimate import estimate_effect
 from hvcore.effects.preparing.blanks import UnclearBlanks
 from hvcore.effects.question import BLANKS, SCALES, Roles, ask
-from hvcore.effects.result import Effect
 from hvcore.report.exports import effect_json
-from hvcore.report.views.contents import view_of
-from hvcore.report.views.layout import WIDTH, as_text
 from hvcore.support.errors import InputError
 from hvcore.support.words import listing
 from hvcore.workspace.dataset import with_texts
@@ -35,7 +30,6 @@ _ROLES = {
     "proxies": "they feel the same hidden driver, as neighbouring rivers do",
     "instruments": "they move the cause, and reach the outcome in no other way",
 }
-_PICTURES = (".png", ".svg", ".pdf")
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -73,7 +67,10 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON")
     parser.add_argument("--details", action="store_true", help="also print every check, and the methods")
     parser.add_argument(
-        "--plot", type=Path, metavar="OUT.html", help=f"save the curve; {listing(_PICTURES)} need kaleido"
+        "--plot",
+        type=Path,
+        metavar="OUT.html",
+        help=f"save the curve; {listing(plots.PICTURES)} need kaleido",
     )
     drawn = parser.add_mutually_exclusive_group()
     drawn.add_argument("--pulse", action="store_true", help="plot a one-off push, and not a held change")
@@ -84,7 +81,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    _require_plottable(arguments.plot, arguments.file)
+    plots.require_plottable(arguments.plot, arguments.file)
     table, labels, notes = _table(arguments, _reading(arguments))
     roles: dict[str, Any] = {role: [labels[name] for name in vars(arguments)[role]] for role in _ROLES}
     blanks = {labels.get(name, name): meaning for name, meaning in _blanks(arguments.blanks).items()}
@@ -109,10 +106,10 @@ def run(arguments: argparse.Namespace) -> int:
         if arguments.json:
             print(json.dumps(effect_json(effect), indent=2, allow_nan=False))
         else:
-            say(*_lines(effect, arguments.details))
+            say(*answer_lines(effect, arguments.details))
     finally:  # A pipe that closes must not cost the plot.
         if arguments.plot:
-            _save_plot(effect.plot(arguments.pulse, arguments.shock), arguments.plot)
+            plots.save_plot(effect.plot(arguments.pulse, arguments.shock), arguments.plot)
     return 0
 
 
@@ -156,37 +153,3 @@ def _table(
     prepared = prepare(reading.frame, plan)
     table = with_texts(prepared.frame, reading.texts, texts, plan)
     return table, labels_of(plan, table), (*reading.notes, *prepared.notes)
-
-
-def _lines(effect: Effect, in_detail: bool) -> list[str]:
-    checks = effect.checks
-    more = [f"Checked: {message}" for message in checks.loc[checks["passed"], "message"]] * in_detail
-    more += [f"Note: {note}" for note in effect.notes if note] + [f"Methods: {effect.methods}"] * in_detail
-    return [as_text(view_of(effect)), "", *(textwrap.fill(line, WIDTH) for line in more)]
-
-
-def _require_plottable(path: Path | None, source: Path) -> None:
-    files.require_place(path, source, "plot")
-    if path and path.suffix.lower() not in (".html", *_PICTURES):
-        raise InputError(
-            f"The plot cannot be a {path.suffix or 'file without an ending'}. Use "
-            f"{listing(['.html', *_PICTURES], word='or')}."
-        )
-    if path and path.suffix.lower() in _PICTURES and not find_spec("kaleido"):
-        raise InputError(
-            f"A {path.suffix} plot needs Chrome and `pip install kaleido`. Or name an .html file, which "
-            "needs nothing."
-        )
-
-
-def _save_plot(figure: go.Figure, path: Path) -> None:
-    with files.writing(path):
-        if path.suffix.lower() == ".html":
-            figure.write_html(path, config={"displaylogo": False})
-            return
-        try:
-            figure.write_image(path, width=800, scale=2)
-        except RuntimeError:
-            raise InputError(
-                f"Cannot draw {path}: kaleido needs Chrome. Install it, or name an .html file."
-            ) from None

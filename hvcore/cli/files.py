@@ -32,7 +32,10 @@ _STEPS = {
 }
 
 
-def add_file_options(parser: argparse.ArgumentParser) -> None:
+def add_file_options(
+    parser: argparse.ArgumentParser, range_flags: tuple[str, str] = ("--start", "--end")
+) -> None:
+    """`range_flags` are those that choose the rows, for a command that has a start and an end of its own."""
     parser.add_argument("file", type=Path, help=f"a file, or an example: {listing(EXAMPLES, word='or')}")
     parser.add_argument("--columns", nargs="+", metavar="NAME", help="the series to use (default: all)")
     parser.add_argument(
@@ -41,8 +44,8 @@ def add_file_options(parser: argparse.ArgumentParser) -> None:
     steps = parser.add_argument_group(
         "preparation", "Applied in this order. Trends and cycles are allowed for without it."
     )
-    steps.add_argument("--start", metavar="TIME", help="the first time to keep")
-    steps.add_argument("--end", metavar="TIME", help="the last time to keep")
+    steps.add_argument(range_flags[0], dest="start", metavar="TIME", help="the first time to keep")
+    steps.add_argument(range_flags[1], dest="end", metavar="TIME", help="the last time to keep")
     steps.add_argument("--average-repeats", action="store_true", help="average rows that share a time")
     steps.add_argument(
         "--resample", type=_number_or_text, metavar="STEP", help="such as month or '15 minutes'"
@@ -129,11 +132,15 @@ def _flag(keyword: str, value: Any) -> str:
     return f'--read "{pair}"' if is_tame else f"--read {shlex.quote(pair)}"
 
 
-def preparation(arguments: argparse.Namespace, names: Sequence[str], kept: Sequence[str]) -> Preparation:
-    """The columns in `kept` stay, whatever --columns says. A step without names leaves the controls alone."""
+def preparation(
+    arguments: argparse.Namespace, names: Sequence[str], kept: Sequence[str], as_they_are: Sequence[str] = ()
+) -> Preparation:
+    """The columns in `kept` stay, whatever --columns says. A step without names leaves alone the controls,
+    and the columns in `as_they_are`."""
     chosen = tuple(dict.fromkeys([*(arguments.columns or names), *kept]))
     series, given = [name for name in chosen if name not in arguments.controls], vars(arguments)
-    steps: dict[str, Any] = {step: given[step] or series for step in PER_COLUMN if given[step] is not None}
+    changed = [name for name in series if name not in as_they_are]
+    steps: dict[str, Any] = {step: given[step] or changed for step in PER_COLUMN if given[step] is not None}
     rows = {
         key: given[key] for key in ("start", "end", "average_repeats", "resample", "resample_by", "season")
     }

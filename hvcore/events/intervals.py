@@ -23,11 +23,11 @@ class Chance(NamedTuple):
     degrees_of_freedom: float
 
 
-def half_widths(sources: list[Chance]) -> tuple[float, Floats]:
-    """Of the mean, and of each row."""
-    quantile = stats.t.ppf((1 + LEVEL) / 2, sum(source.degrees_of_freedom for source in sources))
-    of_rows = np.max([source.of_rows for source in sources], axis=0)
-    return float(quantile * max(source.of_mean for source in sources)), quantile * of_rows
+def half_widths(sources: dict[str, Chance]) -> tuple[dict[str, float], Floats]:
+    """Of the mean by each source, and of each row by the widest."""
+    quantile = stats.t.ppf((1 + LEVEL) / 2, sum(source.degrees_of_freedom for source in sources.values()))
+    of_rows = np.max([source.of_rows for source in sources.values()], axis=0)
+    return {name: float(quantile * source.of_mean) for name, source in sources.items()}, quantile * of_rows
 
 
 def typical_size(errors: Floats) -> Floats:

@@ -24,9 +24,12 @@ _FEWEST_FITTED_WITH_DONORS = 5
 """Judgement: rows before a placebo date, where the data has more than a few to spare."""
 _SPARE_ROWS_ALONE = 4
 """Judgement: without donors, a placebo's fit has this many rows more than it has terms."""
-_GAP_MODEL_FREEDOM = 3
-"""Set on placebos in real panels: the model of the gap sees only errors that were fitted, so it counts for
-little."""
+_MODEL_FREEDOM = 3
+"""Set on placebos in real panels: the degrees of freedom that a model's own standard error counts for. Real
+series change their ways more often than any model expects."""
+_STEADY_INFLATION = 1.5
+"""Set on placebos in real panels: the plain regression's standard error is raised so much, since a trend that
+has been straight so far may yet bend."""
 
 
 class Band(NamedTuple):
@@ -43,12 +46,15 @@ class UnitFit:
     model: FromDonors | OwnPast
     counterfactual: Floats
     """For every row, in the outcome's units."""
-    half_width: float
-    """Of the mean over the affected rows, on the scale of the errors."""
+    half_width_by_source: dict[str, float]
+    """Of the mean over the affected rows, on the scale of the errors. The largest counts."""
     half_widths: Floats
     """Of each row from the start on."""
     placebos: list[Placebo]
     combination: Combination | None = None
+    """With donors."""
+    understatement: float = 1.0
+    """Without: the errors at earlier dates, over what the model expected."""
 
     @property
     def scale(self) -> ErrorScale:
@@ -61,8 +67,13 @@ class UnitFit:
 
     @cached_property
     def average(self) -> Band:
-        actual = self.unit.values[self.unit.affected].mean()
-        return self._band(actual, self.expected, self.half_width)
+        return self.average_by(None)
+
+    def average_by(self, source: str | None) -> Band:
+        """With the interval by one source of evidence, or by the widest if this unit has no such."""
+        widths = self.half_width_by_source
+        half_width = widths[source] if source in widths else max(widths.values())
+        return self._band(self.unit.values[self.unit.affected].mean(), self.expected, half_width)
 
     @cached_property
     def curve(self) -> Band:
@@ -76,13 +87,21 @@ class UnitFit:
     def errors(self) -> Floats:
         return self.scale.of(self.unit.values) - self.scale.of(self.counterfactual)
 
+    def predicted(self, first: int, stop: int) -> Floats:
+        """The counterfactual of those rows, had the event begun at `first`."""
+        if isinstance(self.model, OwnPast):
+            return self.model.forecast(first, stop, stop).counterfactual
+        return donor_counterfactual(self.unit, self.model, self.model.fit(first, stop).prediction)[first:stop]
+
     def in_units(self, errors: Floats | float, around: Floats | float) -> Floats:
         """Errors as differences from a counterfactual, in the outcome's units."""
         return self.scale.back(self.scale.of(around) + errors) - around
 
     def _band(self, actual: Floats, expected: Floats | float, half_width: Floats | float) -> Band:
         gap = actual - expected
-        return Band(gap, gap - self.in_units(half_width, expected), gap - self.in_units(-half_width, expected))
+        return Band(
+            gap, gap - self.in_units(half_width, expected), gap - self.in_units(-half_width, expected)
+        )
 
 
 def fit_unit(
@@ -94,10 +113,17 @@ def fit_unit(
     return _from_own_past(unit, choose_model(unit, scale, has_exposure), monitor)
 
 
+def fewest_fitted(unit: TreatedUnit, model: FromDonors | OwnPast) -> int:
+    """The rows that must come before a placebo date."""
+    if isinstance(model, OwnPast):
+        return model.fewest_rows + _SPARE_ROWS_ALONE
+    return min(_FEWEST_FITTED_WITH_DONORS, len(unit.before) - 2)
+
+
 def _from_own_past(unit: TreatedUnit, model: OwnPast, monitor: Monitor) -> UnitFit:
-    """The model's interval is widened by as much as it proved too narrow at earlier dates."""
+    """The errors at earlier dates, in units of the model's standard error, are added to that."""
     forecast = model.forecast(unit.start, unit.stop, len(unit.values))
-    dates = earlier_dates(unit.before, len(unit.affected), model.fewest_rows + _SPARE_ROWS_ALONE)
+    dates = earlier_dates(unit.before, len(unit.affected), fewest_fitted(unit, model))
     placebos, of_means, of_rows = [], [], []
     for number, (first, stop) in enumerate(dates.windows):
         monitor.report(number / len(dates.windows), "Trying earlier dates")
@@ -112,16 +138,28 @@ def _from_own_past(unit: TreatedUnit, model: OwnPast, monitor: Monitor) -> UnitF
             scaled = of_means[-1] * forecast.error_of_mean
             placebos.append(Placebo("date", unit.timeline.label(first), first, gaps, scaled))
 
-    sources = [Chance(forecast.error_of_mean, forecast.errors, forecast.degrees_of_freedom)]
+    mean_factor = row_factor = _STEADY_INFLATION if model.is_steady else 1.0
+    degrees_of_freedom = float(_MODEL_FREEDOM)
     if placebos:
-        of_mean = float(typical_size(np.array(of_means))) * forecast.error_of_mean
-        row_factor = typical_size(np.concatenate(of_rows))
-        sources.append(Chance(of_mean, row_factor * forecast.errors, dates.degrees_of_freedom))
+        mean_factor = np.hypot(mean_factor, typical_size(np.array(of_means)))
+        row_factor = max(row_factor, float(typical_size(np.concatenate(of_rows))))
+        degrees_of_freedom += min(dates.degrees_of_freedom, len(placebos))
+    chance = Chance(mean_factor * forecast.error_of_mean, row_factor * forecast.errors, degrees_of_freedom)
     counterfactual = np.concatenate([forecast.fitted, forecast.counterfactual])
-    return UnitFit(unit, model, counterfactual, *half_widths(sources), placebos)
+    understatement = float(typical_size(np.array(of_means))) if placebos else 1.0
+    return UnitFit(
+        unit,
+        model,
+        counterfactual,
+        *half_widths({"own past": chance}),
+        placebos,
+        understatement=understatement,
+    )
 
 
-def _from_donors(unit: TreatedUnit, model: FromDonors, n_placebos: int, seed: int, monitor: Monitor) -> UnitFit:
+def _from_donors(
+    unit: TreatedUnit, model: FromDonors, n_placebos: int, seed: int, monitor: Monitor
+) -> UnitFit:
     fit = model.fit(unit.start, unit.stop)
     gaps = model.outcome - fit.prediction
     placebos, sources = _at_earlier_dates(unit, model, gaps, monitor.part(0, 0.2))
@@ -129,15 +167,18 @@ def _from_donors(unit: TreatedUnit, model: FromDonors, n_placebos: int, seed: in
         chosen = _donors_to_try(donor_shares(unit, model, fit), n_placebos, seed)
         in_donors = _in_donors(unit, model, fit, chosen, monitor.part(0.2, 1))
         averages = np.array([placebo.average for placebo in in_donors])
-        sources.append(chance_of_donors(averages, np.array([one.gaps[unit.start :] for one in in_donors])))
+        sources["donors"] = chance_of_donors(
+            averages, np.array([one.gaps[unit.start :] for one in in_donors])
+        )
         placebos += in_donors
-    half_width, widths = half_widths(sources)
+    of_mean, widths = half_widths(sources)
     counterfactual = donor_counterfactual(unit, model, fit.prediction)
     if model.scale is ErrorScale.LEVEL:  # The fit was to the rate, and the errors are of the count.
         typical = float(unit.exposure[unit.affected].mean())
-        half_width, widths = half_width * typical, widths * unit.exposure[unit.start :]
+        of_mean = {source: width * typical for source, width in of_mean.items()}
+        widths = widths * unit.exposure[unit.start :]
         placebos = [one._replace(gaps=one.gaps * typical, average=one.average * typical) for one in placebos]
-    return UnitFit(unit, model, counterfactual, half_width, widths, placebos, fit)
+    return UnitFit(unit, model, counterfactual, of_mean, widths, placebos, fit)
 
 
 def donor_counterfactual(unit: TreatedUnit, model: FromDonors, prediction: Floats) -> Floats:
@@ -155,7 +196,7 @@ def donor_shares(unit: TreatedUnit, model: FromDonors, fit: Combination) -> Floa
     return sizes / (sizes.sum() + TINY)
 
 
-def gap_model(unit: TreatedUnit, gaps: Floats) -> OwnPast:
+def _gap_model(unit: TreatedUnit, gaps: Floats) -> OwnPast:
     """The gap as a series of its own, which wanders without a trend."""
     none = unit.controls[:, :0]
     own = replace(unit, values=gaps, exposure=np.ones(len(gaps)), controls=none)
@@ -164,14 +205,12 @@ def gap_model(unit: TreatedUnit, gaps: Floats) -> OwnPast:
 
 def _at_earlier_dates(
     unit: TreatedUnit, model: FromDonors, gaps: Floats, monitor: Monitor
-) -> tuple[list[Placebo], list[Chance]]:
+) -> tuple[list[Placebo], dict[str, Chance]]:
     """The placebos may be shorter than the event. A model of the gap says how errors grow from there."""
-    wandering = gap_model(unit, gaps)
+    wandering = _gap_model(unit, gaps)
     whole = wandering.forecast(unit.start, unit.stop, len(gaps))
     error_of_mean, errors = whole.error_of_mean, whole.errors
-    sources = [Chance(error_of_mean, errors, _GAP_MODEL_FREEDOM)]
-    fewest = min(_FEWEST_FITTED_WITH_DONORS, len(unit.before) - 2)
-    dates = earlier_dates(unit.before, len(unit.affected), fewest)
+    dates = earlier_dates(unit.before, len(unit.affected), fewest_fitted(unit, model))
     short_stop = int(unit.affected[dates.n_rows - 1]) + 1
     short = whole if short_stop == unit.stop else wandering.forecast(unit.start, short_stop, short_stop)
     growth = error_of_mean / short.error_of_mean
@@ -183,7 +222,10 @@ def _at_earlier_dates(
     of_mean = typical_size(np.array([placebo.average for placebo in placebos]))
     every_gap = np.concatenate([placebo.gaps for placebo in placebos])
     row_factor = np.sqrt(np.nanmean(every_gap**2) / np.mean(errors[: short_stop - unit.start] ** 2))
-    return placebos, [*sources, Chance(float(of_mean), row_factor * errors, dates.degrees_of_freedom)]
+    return placebos, {
+        "model": Chance(error_of_mean, errors, _MODEL_FREEDOM),
+        "dates": Chance(float(of_mean), row_factor * errors, dates.degrees_of_freedom),
+    }
 
 
 def _donors_to_try(shares: Floats, count: int, seed: int) -> Ints:
@@ -201,7 +243,10 @@ def _in_donors(
         monitor.report(number / len(chosen), "Giving the event to each untouched series")
         pretence = model.with_event_in(donor)
         own = pretence.fit(unit.start, unit.stop)
-        gaps[number], misfits[number] = model.donors[:, donor] - own.prediction, pretence.misfit(own, unit.start)
+        gaps[number], misfits[number] = (
+            model.donors[:, donor] - own.prediction,
+            pretence.misfit(own, unit.start),
+        )
     own_misfit = None if unit.is_flat else model.misfit(fit, unit.start)
     gaps *= to_outcomes_size(gaps[:, unit.affected].mean(axis=1), misfits, own_misfit)[:, None]
     return [

@@ -6,7 +6,10 @@ from typing import Any
 
 import pandas as pd
 
+from hvcore.data.timeline.grid import time_label
 from hvcore.effects.result import Effect
+from hvcore.events.result import EventEffect
+from hvcore.events.sizes import Sizes
 from hvcore.report import findings, grades
 from hvcore.workspace.comparison import links_of
 from hvcore.workspace.dataset import Dataset
@@ -107,6 +110,18 @@ def effect_json(effect: Effect) -> dict[str, Any]:
     }
     found = {name: getattr(effect, name) for name in plain + further} | {"roles": vars(effect.roles)}
     return found | {name: None if table is None else _records(table) for name, table in tables.items()}
+
+
+def event_json(event: EventEffect) -> dict[str, Any]:
+    plain = ("outcome", "treated", "donors", "sentence", "average", "low", "high", *Sizes._fields)
+    further = ("detectable", "is_staggered", "step", "remarks", "warnings", "notes", "methods")
+    tables = {name: getattr(event, name) for name in ("ways", "weights", "estimators", "by_unit", "placebos")}
+    curve = event.curve
+    if curve["time"].dtype.kind not in "iuf":
+        curve["time"] = curve["time"].map(time_label)
+    tables |= {"curve": curve, "checks": event.checks}
+    found = {name: getattr(event, name) for name in plain + further}
+    return found | {name: _records(table) for name, table in tables.items()}
 
 
 def analysis_json(data: Dataset, result: Result) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from hvcore.effects.checks.finding import Finding
 from hvcore.effects.setting import Setting
 from hvcore.regression.ardl.system import ArdlFit
 from hvcore.regression.ardl.terms import persistence
+from hvcore.support.arrays import Floats, Ints
 from hvcore.support.words import counted, listing, quoted
 
 _FEWEST_CHANGES = 4
@@ -55,7 +56,7 @@ def _coincidences(setting: Setting, regression: ArdlFit) -> Iterator[str]:
             f"{cause} changes only {times}. Anything else that changed {outcome} at that time is counted as "
             "its effect."
         )
-    if _switches_once(values, record.n_trials):
+    if _marks_an_event(values, record.trials):
         yield (
             f"{cause} marks an event. To see what it changed, with a counterfactual from untouched series or "
             "from the trend, ask “What did this event change?” (estimate_event, or `hvcore event`)."
@@ -68,3 +69,11 @@ def _coincidences(setting: Setting, regression: ArdlFit) -> Iterator[str]:
                 f"{cause} and the errors both wander slowly. Without lags, such series often look related by "
                 "chance, and the interval may be too narrow. Allow lags."
             )
+
+
+def _marks_an_event(values: Floats, trials: Ints) -> bool:
+    """Whether the cause has two values, and no trial switches between them more than once."""
+    is_known = ~np.isnan(values)
+    values, trials = values[is_known], trials[is_known]
+    switching = trials[1:][(np.diff(values) != 0) & (np.diff(trials) == 0)]
+    return len(np.unique(values)) == 2 and len(switching) > 0 and len(np.unique(switching)) == len(switching)

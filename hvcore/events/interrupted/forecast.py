@@ -1,6 +1,6 @@
 """The outcome's forecast from its trend, its seasons, the controls and its latest level."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -39,6 +39,7 @@ class Forecast(NamedTuple):
     degrees_of_freedom: int
     log_evidence: float
     """Comparable between the level and the logarithm."""
+    may_wander: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +50,8 @@ class OwnPast:
     scale: ErrorScale
     seasons: Seasons
     has_trend: bool = True
+    is_steady: bool = False
+    """Whether the errors are independent, as in the usual segmented regression."""
 
     @property
     def fewest_rows(self) -> int:
@@ -68,7 +71,7 @@ class OwnPast:
         steps -= steps[before[0]]
         known = ((values - centre) / size, design[before], precision[before])
         history = History(*(_on_grid(part, steps[before]) for part in known))
-        fit = fit_averaged(history, self._poisson_variance(before) / size**2)
+        fit = fit_averaged(history, self._poisson_variance(before) / size**2, self.is_steady)
 
         is_counted = unit.is_known[origin:last] & (np.arange(origin, last) < stop)
         shares = np.where(is_counted, factor[origin:], 0) / is_counted.sum()
@@ -94,7 +97,15 @@ class OwnPast:
         else:
             path = factor * path
             errors = errors * factor[origin:]
-        return Forecast(path[origin:], errors, error_of_mean, path[:origin], degrees_of_freedom, log_evidence)
+        return Forecast(
+            path[origin:],
+            errors,
+            error_of_mean,
+            path[:origin],
+            degrees_of_freedom,
+            log_evidence,
+            fit.may_wander,
+        )
 
     def _poisson_variance(self, before: Ints) -> float:
         """Of a typical row on the model's scale, or 0 if the outcome is no count."""
@@ -138,6 +149,12 @@ def own_past(unit: TreatedUnit, scale: ErrorScale) -> OwnPast:
 
 
 def choose_model(unit: TreatedUnit, asked: str, has_exposure: bool) -> OwnPast:
+    """A series that could have shown wandering, and shows none, gets the plain regression."""
+    model = _on_best_scale(unit, asked, has_exposure)
+    return replace(model, is_steady=not model.forecast(unit.start, unit.stop, unit.stop).may_wander)
+
+
+def _on_best_scale(unit: TreatedUnit, asked: str, has_exposure: bool) -> OwnPast:
     """On the scale that was `asked` for. With "auto", counts and rates are fitted in proportion, and other
     positive series on the scale that fits them better."""
     least = unit.values[unit.before].min()

@@ -80,7 +80,9 @@ def _rows_before(times: pd.Index, value: Any, name: str) -> int:
     try:
         bound = time_bound(times, value, name)
     except TypeError:
-        raise InputError(f"{name} is {value}, but the rows have no dates. Use one such as {times[0]}.") from None
+        raise InputError(
+            f"{name} is {value}, but the rows have no dates. Use one such as {times[0]}."
+        ) from None
     return int(np.count_nonzero(times < bound if name == "start" else times <= bound))
 
 
@@ -103,7 +105,9 @@ def switched_rows(switch: Floats, name: str, whose: str) -> tuple[int, int] | No
     """The rows in which an on/off column is on, as `affected_rows` gives them. None if it never is."""
     known = np.flatnonzero(~np.isnan(switch))
     if not np.isin(switch[known], (0, 1)).all():
-        raise InputError(f"'{name}' marks the event, so it may hold only 0 and 1. Or give the start as a time.")
+        raise InputError(
+            f"'{name}' marks the event, so it may hold only 0 and 1. Or give the start as a time."
+        )
     on = np.flatnonzero(switch == 1)
     if not len(on):
         return None

@@ -67,10 +67,14 @@ def unit_table(x: Any, question: EventQuestion, trials: Any, notes: list[str]) -
 def _require_columns(frame: pd.DataFrame, names: Sequence[str], role: str) -> None:
     for name in names:
         if name not in frame:
-            raise InputError(f"There is no column '{name}' to use as {role}. {suggestions(name, list(frame))}")
+            raise InputError(
+                f"There is no column '{name}' to use as {role}. {suggestions(name, list(frame))}"
+            )
 
 
-def _from_wide(frame: pd.DataFrame, given: pd.DataFrame, question: EventQuestion, notes: list[str]) -> UnitTable:
+def _from_wide(
+    frame: pd.DataFrame, given: pd.DataFrame, question: EventQuestion, notes: list[str]
+) -> UnitTable:
     _require_columns(frame, question.proxies, "an untouched series")
     frame, (order,) = split_trials(frame, None)
     frame = frame.iloc[order]
@@ -203,7 +207,9 @@ def _shared_times(index: pd.Index, groups: list[Ints], names: list[str]) -> tupl
     for name, rows in zip(names, groups, strict=True):
         if index[rows].has_duplicates:
             twice = index[rows][index[rows].duplicated()][0]
-            raise InputError(f"The unit '{name}' has more than one row for {twice}. Average them, or drop one.")
+            raise InputError(
+                f"The unit '{name}' has more than one row for {twice}. Average them, or drop one."
+            )
     return times.rename(index.name), places
 
 
@@ -220,14 +226,20 @@ def _as_given(times: pd.Index, given: pd.DataFrame) -> pd.Index:
 
 def _switch_name(frame: pd.DataFrame, question: EventQuestion) -> str | None:
     if not isinstance(question.start, str) or question.start not in frame:
-        if isinstance(question.start, str) and not any(map(str.isdigit, question.start)) and is_time(frame.index):
+        if (
+            isinstance(question.start, str)
+            and not any(map(str.isdigit, question.start))
+            and is_time(frame.index)
+        ):
             raise InputError(
                 f"The start, '{question.start}', is neither a time nor an on/off column. Give a time such as "
                 f"'2020-03', or a column. {suggestions(question.start, list(frame))}"
             )
         return None
     if question.start in question.outcomes or question.start in question.controls:
-        raise InputError(f"'{question.start}' marks the event, so it can have no other role. Remove it there.")
+        raise InputError(
+            f"'{question.start}' marks the event, so it can have no other role. Remove it there."
+        )
     if question.end is not None:
         raise InputError(f"'{question.start}' marks the event, and so its end too. Leave the end out.")
     return question.start
@@ -255,5 +267,7 @@ def _windows(
 def _numbers(frame: pd.DataFrame, name: str) -> Floats:
     values = numbers_of(name, frame[name])
     if np.nanmax(np.abs(values), initial=0) > LARGEST_SIZE:
-        raise InputError(f"Column '{name}' has an infinite or absurdly large value. Replace it, or leave it empty.")
+        raise InputError(
+            f"Column '{name}' has an infinite or absurdly large value. Replace it, or leave it empty."
+        )
     return values

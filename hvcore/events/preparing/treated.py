@@ -85,7 +85,9 @@ class _Builder:
                 f"needed to learn its usual course. {remedy}, or check the start."
             )
         if np.isnan(values[start:stop]).all():
-            raise _Unusable(f"'{name}' has no value in the affected time, from {when}. Check the start and end.")
+            raise _Unusable(
+                f"'{name}' has no value in the affected time, from {when}. Check the start and end."
+            )
         if np.ptp(known) == 0:
             raise _Unusable(
                 f"'{name}' is constant ({known[0]:g}), so there is no change to measure. Choose another outcome."

@@ -31,8 +31,8 @@ class FromDonors:
     def fit(self, start: int, stop: int) -> Combination:
         return combine(self.outcome, self.donors, self.controls, start, stop)
 
-    def without(self, donor: int) -> "FromDonors":
-        return replace(self, donors=np.delete(self.donors, donor, axis=1))
+    def without(self, donors: int | list[int]) -> "FromDonors":
+        return replace(self, donors=np.delete(self.donors, donors, axis=1))
 
     def with_event_in(self, donor: int) -> "FromDonors":
         """That donor takes the outcome's place, and its gaps."""

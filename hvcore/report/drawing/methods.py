@@ -26,5 +26,8 @@ STYLES = {
     "model": Style(STRATEGY_NAMES["model"], "#2b86c5", "circle"),
     "regression": Style(STRATEGY_NAMES["regression"], "#7d8794", "x"),
     "same step": Style(STRATEGY_NAMES["same step"], "#d05fa2", "star"),
+    "actual": Style("What happened", "#2b86c5", "circle"),
+    "counterfactual": Style("Without the event", "#1b9e77", "diamond"),
+    "before and after": Style("The mean before", "#dd7a12", "square"),
     "covariance_nearest": Style("Algorithm 2, nearest (uses the truth)", "#d05fa2", "star"),
 }

@@ -32,8 +32,13 @@ def panels(figures: Sequence[go.Figure], columns: int, caption: str = "") -> go.
             if figure.layout.showlegend is False:
                 whole.data[-1].showlegend = False
         whole.update_xaxes(figure.layout.xaxis, **place).update_yaxes(figure.layout.yaxis, **place)
+        for shape in figure.layout.shapes:
+            if shape.yref == "y domain":  # A mark of a time, from the bottom of its panel to the top.
+                whole.add_shape(shape, xref=f"x{number}", yref=f"y{number} domain")
         for note in figure.layout.annotations:
-            if note.xref == "paper":  # Its panel is now its paper, and the title stands right above that.
+            if note.yref == "y domain":
+                within = {"xref": f"x{number}", "yref": f"y{number} domain"}
+            elif note.xref == "paper":  # Its panel is now its paper, and the title stands right above that.
                 within = {"xref": f"x{number} domain", "yref": f"y{number} domain", "y": min(note.y, 1)}
             else:
                 within = {"xref": f"x{number}", "yref": f"y{number}"}

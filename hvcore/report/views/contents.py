@@ -11,6 +11,7 @@ from hvcore.analysis.result import Analysis
 from hvcore.data import Advice, Prepared, Reading
 from hvcore.data.timeline.steps import describe
 from hvcore.effects.result import Effect, remarks_on, ways_table
+from hvcore.events.result import EventEffect, written_ways
 from hvcore.links.result import Weighing
 from hvcore.regression.granger import GrangerFit
 from hvcore.report import findings, grades
@@ -97,6 +98,12 @@ def _analysis(analysis: Analysis) -> View:
 def _effect(effect: Effect) -> View:
     members = ("curve", "pulse", "shock", "checks", "warnings", "methods", "notes", "plot()")
     return View(effect.sentence, ways_table(effect), remarks_on(effect), effect.warnings, members)
+
+
+@view_of.register
+def _event(event: EventEffect) -> View:
+    members = ("curve", "weights", "placebos", "by_unit", "checks", "methods", "notes", "plot()")
+    return View(event.sentence, written_ways(event), event.remarks, event.warnings, members)
 
 
 def _links(names: tuple[str, ...], first_lag: int, columns: dict[str, Floats], order: Floats) -> pd.DataFrame:

@@ -8,6 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from hvcore.analysis.result import Analysis
+from hvcore.events.result import EventEffect
 from hvcore.links.result import Weighing
 from hvcore.regression.granger import GrangerFit
 from hvcore.report.drawing.methods import STYLES
@@ -16,6 +17,7 @@ from hvcore.report.drawing.style import key
 from hvcore.report.figures.answers import system_figures
 from hvcore.report.figures.checks import check_figure
 from hvcore.report.figures.errors import method_bars, study_figure
+from hvcore.report.figures.event import course_figure, gap_figure
 from hvcore.report.figures.grades import ABOUT_GRAPHS, MOST_DRAWN, drawn_names, grade_graphs
 from hvcore.report.figures.graph import graph
 from hvcore.report.figures.matrices import heatmap, shared_scale
@@ -57,6 +59,11 @@ def _weighing(weighing: Weighing) -> go.Figure:
 @plot.register
 def _analysis(analysis: Analysis) -> go.Figure:
     return plot(analysis.weighing)
+
+
+@plot.register
+def _event(event: EventEffect) -> go.Figure:
+    return panels([course_figure(event), gap_figure(event)], 1)
 
 
 def _heatmaps(method: str, names: tuple[str, ...], matrices: Mapping[str, Floats]) -> go.Figure:

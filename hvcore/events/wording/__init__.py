@@ -1,0 +1,1 @@
+"""An event's answer in words: `headline` for anyone, `methods` for a paper, and `phrases` for both."""
