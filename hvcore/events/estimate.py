@@ -51,16 +51,17 @@ def estimate_event(
 ) -> EventEffect:
     """What an event changed in `outcome`: what happened, against what would have.
 
-    `x` is (rows, series), and may have gaps. With donors this is a synthetic control, and without any it is an
-    interrupted time series. Columns without a role are ignored.
+    `x` is (rows, series), and may have gaps. With donors this is a synthetic control, and without any it is
+    an interrupted time series. Columns without a role are ignored.
 
     Args:
         outcome: The treated column. A wide table may have several.
         start: The first affected time, as a label of the index or a date in text. Or a dict from each treated
-            unit or column to its own. Or the name of a column that is 1 while the event lasts, and otherwise 0.
+            unit or column to its own. Or the name of a column that is 1 while the event lasts, and otherwise
+            0.
         end: The last affected time, or such a dict. By default the event lasts to the last row.
-        proxies: The donors: columns that feel the same hidden drivers, and that the event left untouched. In a
-            long table they are units, and by default all that have no start.
+        proxies: The donors: columns that feel the same hidden drivers, and that the event left untouched. In
+            a long table they are units, and by default all that have no start.
         controls: Columns to allow for, which the event does not act on. They may hold text.
         trials: The column of a long table that names its units, or a label for each row.
         exposure: The column with the population behind a count.

@@ -1,7 +1,7 @@
 """From the placebos' errors, and a model's, to the width of an interval.
 
-Each source of evidence can miss something: the donors may be calmer than the outcome, and the past calmer than
-the present. So the largest standard error counts.
+Each source of evidence can miss something: the donors may be calmer than the outcome, and the past calmer
+than the present. So the largest standard error counts.
 """
 
 from typing import NamedTuple
@@ -27,7 +27,8 @@ def half_widths(sources: dict[str, Chance]) -> tuple[dict[str, float], Floats]:
     """Of the mean by each source, and of each row by the widest."""
     quantile = stats.t.ppf((1 + LEVEL) / 2, sum(source.degrees_of_freedom for source in sources.values()))
     of_rows = np.max([source.of_rows for source in sources.values()], axis=0)
-    return {name: float(quantile * source.of_mean) for name, source in sources.items()}, quantile * of_rows
+    of_mean = {name: float(quantile * source.of_mean) for name, source in sources.items()}
+    return of_mean, quantile * of_rows
 
 
 def typical_size(errors: Floats) -> Floats:
@@ -39,7 +40,8 @@ def typical_size(errors: Floats) -> Floats:
 
 
 def chance_of_donors(averages: Floats, gaps: Floats) -> Chance:
-    """`gaps` is (donors, rows). Each row's variance is noisy, so it is averaged with a curve that only rises."""
+    """`gaps` is (donors, rows). Each row's variance is noisy, so it is averaged with a curve that only
+    rises."""
     variances = typical_size(gaps) ** 2
     rising = optimize.isotonic_regression(variances).x
     return Chance(float(typical_size(averages)), np.sqrt((variances + rising) / 2), len(averages) - 1)

@@ -44,7 +44,8 @@ class Pool:
 
     @cached_property
     def donor_shares(self) -> pd.DataFrame:
-        """Each donor's mean `weight`, and its `share` of the counterfactual's movement. The heaviest is first."""
+        """Each donor's mean `weight`, and its `share` of the counterfactual's movement. The heaviest is
+        first."""
         total = pd.DataFrame(0.0, pd.Index(self.donors, dtype=str), ["weight", "share"])
         for share, fit in zip(self.shares, self.fits, strict=True):
             if isinstance(fit.model, FromDonors) and fit.combination:
@@ -77,7 +78,8 @@ class Pool:
 
     @cached_property
     def average(self) -> Band:
-        """Each source of evidence is pooled by itself, since the largest of each unit's would add up their noise."""
+        """Each source of evidence is pooled by itself, since the largest of each unit's would add up their
+        noise."""
         sources = {source for fit in self.fits for source in fit.half_width_by_source}
         bands = [self._mean([fit.average_by(source) for fit in self.fits], self.shares) for source in sources]
         return max(bands, key=lambda band: float(band.high - band.low))

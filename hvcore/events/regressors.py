@@ -1,7 +1,7 @@
 """Seasonal regressors for a short series, and the choice of columns that a regression can tell apart.
 
-`regression/design/cycles.py` wants 20 rows for each wave, and 64 to find a cycle without dates. An event often
-has three years of months before it, so the waves are chosen here by an information criterion.
+`regression/design/cycles.py` wants 20 rows for each wave, and 64 to find a cycle without dates. An event
+often has three years of months before it, so the waves are chosen here by an information criterion.
 """
 
 from typing import NamedTuple

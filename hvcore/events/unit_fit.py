@@ -121,7 +121,7 @@ def fewest_fitted(unit: TreatedUnit, model: FromDonors | OwnPast) -> int:
 
 
 def _from_own_past(unit: TreatedUnit, model: OwnPast, monitor: Monitor) -> UnitFit:
-    """The errors at earlier dates, in units of the model's standard error, are added to that."""
+    """The model's standard error is widened by as much as it proved too small at earlier dates."""
     forecast = model.forecast(unit.start, unit.stop, len(unit.values))
     dates = earlier_dates(unit.before, len(unit.affected), fewest_fitted(unit, model))
     placebos, of_means, of_rows = [], [], []
@@ -138,15 +138,16 @@ def _from_own_past(unit: TreatedUnit, model: OwnPast, monitor: Monitor) -> UnitF
             scaled = of_means[-1] * forecast.error_of_mean
             placebos.append(Placebo("date", unit.timeline.label(first), first, gaps, scaled))
 
-    mean_factor = row_factor = _STEADY_INFLATION if model.is_steady else 1.0
-    degrees_of_freedom = float(_MODEL_FREEDOM)
-    if placebos:
-        mean_factor = np.hypot(mean_factor, typical_size(np.array(of_means)))
-        row_factor = max(row_factor, float(typical_size(np.concatenate(of_rows))))
-        degrees_of_freedom += min(dates.degrees_of_freedom, len(placebos))
-    chance = Chance(mean_factor * forecast.error_of_mean, row_factor * forecast.errors, degrees_of_freedom)
-    counterfactual = np.concatenate([forecast.fitted, forecast.counterfactual])
     understatement = float(typical_size(np.array(of_means))) if placebos else 1.0
+    row_factor = max(1.0, float(typical_size(np.concatenate(of_rows)))) if placebos else 1.0
+    if model.is_steady:  # Its own error is the noise's alone, and whatever the placebos show comes on top.
+        mean_factor = float(np.hypot(_STEADY_INFLATION, understatement))
+    else:
+        mean_factor = max(1.0, understatement)
+    degrees_of_freedom = _MODEL_FREEDOM + min(dates.degrees_of_freedom, len(placebos))
+    of_mean = mean_factor * forecast.error_of_mean
+    chance = Chance(of_mean, row_factor * forecast.errors, degrees_of_freedom)
+    counterfactual = np.concatenate([forecast.fitted, forecast.counterfactual])
     return UnitFit(
         unit,
         model,

@@ -61,7 +61,8 @@ class TreatedUnit:
     controls: Floats
     """(rows, columns), standardised and without gaps."""
     own_controls: Floats
-    """(rows, columns): its counterparts of the donors' `controls`. Without donors, these are in `controls`."""
+    """(rows, columns): its counterparts of the donors' `controls`. Without donors, these are in
+    `controls`."""
     donors: Donors
 
     @cached_property

@@ -11,7 +11,8 @@ from hvcore.workspace.effects import labels_of
 
 
 def relabelled(options: dict[str, Any], labels: dict[str, str], is_long: bool) -> dict[str, Any]:
-    """The keywords with each column under its label. A long table's units are no columns, and keep their names."""
+    """The keywords with each column under its label. A long table's units are no columns, and keep their
+    names."""
 
     def renamed(value: Any) -> Any:
         if isinstance(value, dict):

@@ -56,6 +56,7 @@ def results(upload, outcomes):
         *(analysis.weighing, analysis.granger, analysis.checks, analysis.checks.independence, fit.noise),
         Optimum(fit.B_lags, fit.B_same_step, -1.0, True),
         hvcore.estimate_effect(frame, *frame.columns, model=False, lags=1),
+        hvcore.estimate_event(frame[:40], frame.columns[0], frame.index[30], proxies=frame.columns[1]),
         HiddenColumn(ODD, fit.names, fit.B, ("granger", "vem"), (2 * fit.B, fit.B), ()),
         *(hvcore.worked_example(), hvcore.check_assumptions(hvcore.worked_example())),
         *(system, wide, study, study.design, crowded),

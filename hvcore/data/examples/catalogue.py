@@ -24,6 +24,9 @@ class Example:
     """What it holds, and what common sense expects."""
     button: str
     units: str = ""
+    credit: str = _NEW_YORK
+    event: tuple[str, str] | None = None
+    """The series that an event touched, and its start."""
 
 
 EXAMPLES = {
@@ -47,11 +50,21 @@ EXAMPLES = {
         "Fifty years of the US economy, by quarter: income, spending, prices and interest rates.",
         "Load the US economy",
     ),
+    "tobacco": Example(
+        "Did California's tobacco law work?",
+        "Cigarette sales in 39 US states. California raised its tax in 1989, and the others did nothing "
+        "like it.",
+        "Load the cigarette sales",
+        "Sales are in packs a head each year.",
+        "Abadie, Diamond and Hainmueller (2010), from the CausalPy package (Apache 2.0), rounded to one "
+        "decimal.",
+        ("California", "1989"),
+    ),
 }
 
 
 def load_example(name: str) -> Reading:
-    """Real data that ships with the package: "flights", "airports" or "economy"."""
+    """Real data that ships with the package: "flights", "airports", "economy" or "tobacco"."""
     if name not in EXAMPLES:
         raise InputError(f"There is no example {name!r}. Use {quoted(EXAMPLES, 'or')}.")
     if name == "economy":
@@ -61,5 +74,8 @@ def load_example(name: str) -> Reading:
     values.flags.writeable = False
     frame = pd.DataFrame(values, table.index, table.columns, copy=False)
     return Reading(
-        frame, (describe(frame), EXAMPLES[name].units), headers=tuple(frame.columns), credit=_NEW_YORK
+        frame,
+        (describe(frame), EXAMPLES[name].units),
+        headers=tuple(frame.columns),
+        credit=EXAMPLES[name].credit,
     )

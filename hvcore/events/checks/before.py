@@ -16,7 +16,8 @@ from hvcore.support.numerical import TINY
 _LEAST_EXPLAINED = 0.5
 """Judgement: donors that explain a smaller share of the outcome's variance are a poor match."""
 _MOST_UNDERSTATEMENT = 2.5
-"""Judgement: a model whose errors at earlier dates are so many times what it expected has missed something."""
+"""Judgement: a model whose errors at earlier dates are so many times what it expected has missed
+something."""
 _SHORT_LEAD = 2
 """Judgement: the rows just before the start in which a gap is looked for."""
 _LONG_LEAD_SHARE = 1 / 8
@@ -41,15 +42,16 @@ def check_fit(pool: Pool) -> Iterator[Finding]:
             "fit",
             False,
             f"Before the start, the untouched series follow {some_of(poor)} poorly: they account for under "
-            "half of the movement. They may then miss what else happened. Look for series that are more alike.",
+            "half of the movement. They may then miss what else happened. Look for series that are more "
+            "alike.",
         )
     elif with_donors:
         least = min(map(_explained, with_donors))
         yield Finding(
             "fit",
             True,
-            f"Before the start, the counterfactual accounts for at least {int(100 * least)}% of the movement of "
-            f"{subject(pool)}.",
+            f"Before the start, the counterfactual accounts for at least {int(100 * least)}% of the "
+            f"movement of {subject(pool)}.",
         )
     alone = [fit for fit in pool.fits if not fit.combination and fit.placebos]
     if poor := [fit for fit in alone if fit.understatement > _MOST_UNDERSTATEMENT]:
@@ -84,9 +86,9 @@ def check_early_gap(pool: Pool) -> Iterator[Finding]:
             yield Finding(
                 "early gap",
                 False,
-                f"The gap opens before the start: in the last {span(pool, lead)} before it, {subject(pool)} was "
-                f"already {amount(gaps.mean())} than expected. The event may have been foreseen, or something "
-                "else began then. Try an earlier start.",
+                f"The gap opens before the start: in the last {span(pool, lead)} before it, {subject(pool)} "
+                f"was already {amount(gaps.mean())} than expected. The event may have been foreseen, or "
+                "something else began then. Try an earlier start.",
             )
             return
     if was_tried:

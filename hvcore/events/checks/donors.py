@@ -24,7 +24,8 @@ _MOST_SHIFT = 0.75
 _JUMP_ROWS = 3
 """Judgement: a jump shows in so many rows on either side of the start."""
 _JUMP_AMONG_DONORS = 5.0
-"""Set on placebos in real panels: in standard errors. Many donors are tried, and their errors have long tails."""
+"""Set on placebos in real panels: in standard errors. Many donors are tried, and their errors have long
+tails."""
 _JUMP_FROM_OWN_PAST = 3.0
 """Set on placebos in real panels: the same where there are few."""
 _FEWEST_TO_COMPARE = 6
@@ -40,8 +41,8 @@ def check_range(pool: Pool) -> Iterator[Finding]:
             "range",
             False,
             f"Before the start, {some_of(beyond)} lay beyond the range of the untouched series, so these "
-            "had to be shifted or stretched to match. That is harmless if they are only in other units or sizes, "
-            "and not if they are of another kind.",
+            "had to be shifted or stretched to match. That is harmless if they are only in other units or "
+            "sizes, and not if they are of another kind.",
         )
     elif fits:
         yield Finding("range", True, f"The untouched series lie on both sides of {subject(pool)}.")
@@ -59,8 +60,8 @@ def check_one_donor(pool: Pool) -> Iterator[Finding]:
         yield Finding(
             "one donor",
             False,
-            f"The answer hangs on {quoted(pool.donors)} alone. Whatever else changed that series at the time is "
-            "counted as the event's effect. Name more untouched series if you can.",
+            f"The answer hangs on {quoted(pool.donors)} alone. Whatever else changed that series at the "
+            "time is counted as the event's effect. Name more untouched series if you can.",
         )
     if len(pool.donors) < 2:
         return
@@ -72,8 +73,9 @@ def check_one_donor(pool: Pool) -> Iterator[Finding]:
         yield Finding(
             "one donor",
             False,
-            f"The answer hangs on {quoted([name])}: without it, the average would be {amount(without[name])}, and "
-            f"not {amount(answer)}. Make sure that nothing else happened to that series.",
+            f"The answer hangs on {quoted([name])}: without it, the average would be "
+            f"{amount(without[name])}, and not {amount(answer)}. Make sure that nothing else happened to "
+            "that series.",
         )
     else:
         yield Finding(

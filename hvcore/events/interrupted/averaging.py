@@ -40,7 +40,8 @@ _FEWEST_TO_SHOW = 20
 _LEAST_PROBABILITY = 0.002
 """Numerical: a less likely model hardly moves a 95% interval, and is dropped."""
 _LEAST_DISPERSION = 0.3
-"""Judgement: whole numbers that vary less than this share of a Poisson count are not counts of chance events."""
+"""Judgement: whole numbers that vary less than this share of a Poisson count are not counts of chance
+events."""
 _BISECTIONS = 24
 """Numerical."""
 

@@ -160,8 +160,8 @@ def _on_best_scale(unit: TreatedUnit, asked: str, has_exposure: bool) -> OwnPast
     least = unit.values[unit.before].min()
     if asked == "percent" and least < 0:
         raise InputError(
-            f"A fit in per cent needs values of zero or more, but '{unit.name}' has {least:g}. Leave the scale "
-            "automatic."
+            f"A fit in per cent needs values of zero or more, but '{unit.name}' has {least:g}. Leave the "
+            "scale automatic."
         )
     if asked == "level" or least < 0:
         return own_past(unit, ErrorScale.LEVEL)

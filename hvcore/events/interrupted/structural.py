@@ -100,7 +100,7 @@ def fit_structural(history: History, wander: Wander, least_noise: float = 0.0) -
         last_levels, last_covariance = np.zeros((2, table.shape[1])), np.zeros((2, 2))
 
     information = gram[:-1, :-1] + NEGLIGIBLE * np.diag(np.diag(gram)[:-1])
-    covariance = np.linalg.inv(information)
+    covariance = np.asarray(np.linalg.inv(information), float)
     coefficients = covariance @ gram[:-1, -1]
     degrees_of_freedom = np.count_nonzero(history.precision) - len(coefficients)
     squares = max(gram[-1, -1] - coefficients @ gram[:-1, -1], NEGLIGIBLE * gram[-1, -1], TINY_VARIANCE)

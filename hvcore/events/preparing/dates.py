@@ -26,8 +26,9 @@ def make_timeline(times: pd.Index, notes: list[str]) -> Timeline:
         raise InputError("A row has no time. Give it one, or remove the row.")
     if times.has_duplicates:
         raise InputError(
-            f"The time {time_label(times[times.duplicated()][0])} occurs more than once. Average the repeated "
-            "rows or, if they are of different units, name the column that tells them apart as the trials."
+            f"The time {time_label(times[times.duplicated()][0])} occurs more than once. Average the "
+            "repeated rows or, if they are of different units, name the column that tells them apart as "
+            "the trials."
         )
     try:
         steps = step_numbers(times)
@@ -113,7 +114,7 @@ def switched_rows(switch: Floats, name: str, whose: str) -> tuple[int, int] | No
         return None
     if (switch[on[0] : on[-1]] == 0).any():
         raise InputError(
-            f"'{name}'{whose} switches on more than once. Give the start and end of one event, or ask how much "
-            "that column moves the outcome (estimate_effect)."
+            f"'{name}'{whose} switches on more than once. Give the start and end of one event, or ask how "
+            "much that column moves the outcome (estimate_effect)."
         )
     return int(on[0]), int(on[-1]) + 1

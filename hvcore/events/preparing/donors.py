@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from hvcore.support.arrays import Bools, Floats, Ints
 
@@ -79,7 +80,10 @@ def filled(donors: Floats, steps: Ints) -> Floats:
     is_known = ~np.isnan(donors)
     if is_known.all():
         return donors
-    changes = np.diff(donors / np.nanstd(donors, axis=0), axis=0)
+    changes = np.diff(donors, axis=0)
+    # A median, so that a donor's size does not depend on whether it has a value at a great shock.
+    sizes = pd.DataFrame(np.where(changes == 0, np.nan, np.abs(changes))).median().to_numpy()
+    changes /= sizes
     n_known = np.count_nonzero(~np.isnan(changes), axis=1)
     common_changes = np.nansum(changes, axis=1) / np.maximum(n_known, 1)
     common = np.concatenate([[0], np.cumsum(common_changes)])

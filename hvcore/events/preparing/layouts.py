@@ -84,8 +84,8 @@ def _from_wide(
         _require_columns(frame, list(question.start), "a treated series")
         if lacking := [name for name in treated if name not in question.start]:
             raise InputError(
-                f"start gives no time for {named(lacking)}. Add one. If the table is long, name the column of "
-                "its units as the trials."
+                f"start gives no time for {named(lacking)}. Add one. If the table is long, name the column "
+                "of its units as the trials."
             )
     touched = {switch, *(question.start if isinstance(question.start, dict) else ())}
     donors = [name for name in question.proxies if name not in touched]
@@ -147,8 +147,8 @@ def _from_long(
     require_few_enough(len(windows), len(donors))
     if not switch and not isinstance(question.start, dict) and len(names) > 1:
         notes.append(
-            "The start is one time, so every unit counts as touched. If only some were, give each of those its "
-            "start, and the others serve for comparison."
+            "The start is one time, so every unit counts as touched. If only some were, give each of those "
+            "its start, and the others serve for comparison."
         )
     values = spread(_numbers(rest, question.outcomes[0]))
     controls = spread(control_columns(rest[list(question.controls)]).values)
@@ -186,8 +186,8 @@ def _require_units(names: list[str], question: EventQuestion, columns: list[str]
             continue
         if name in columns and name in question.proxies:
             raise InputError(
-                f"'{name}' is a column. In a long table the untouched series are the other units, so name some "
-                "of those as the proxies, or none. A column can be a control."
+                f"'{name}' is a column. In a long table the untouched series are the other units, so name "
+                "some of those as the proxies, or none. A column can be a control."
             )
         raise InputError(f"There is no unit '{name}'. {suggestions(name, names)}")
 

@@ -90,12 +90,13 @@ class _Builder:
             )
         if np.ptp(known) == 0:
             raise _Unusable(
-                f"'{name}' is constant ({known[0]:g}), so there is no change to measure. Choose another outcome."
+                f"'{name}' is constant ({known[0]:g}), so there is no change to measure. Choose another "
+                "outcome."
             )
         if np.ptp(before) == 0 and not has_donors:
             raise _Unusable(
-                f"'{name}' is constant ({before[0]:g}) before {when}, so its past cannot show how much it moves "
-                "by chance. Add earlier rows, or name untouched series."
+                f"'{name}' is constant ({before[0]:g}) before {when}, so its past cannot show how much it "
+                "moves by chance. Add earlier rows, or name untouched series."
             )
 
     def _pool(self, name: str, values: Floats, start: int, stop: int) -> Donors:
@@ -132,20 +133,20 @@ class _Builder:
             yield f"{counted(n_filled, 'gap')} in the untouched series: filled from the others' movements."
         if n_missing := sum(unit.stop - unit.start - len(unit.affected) for unit in units):
             yield (
-                f"The average and the total leave out {counted(n_missing, 'affected row')} in which the outcome, "
-                "or every untouched series, has no value."
+                f"The average and the total leave out {counted(n_missing, 'affected row')} in which the "
+                "outcome, or every untouched series, has no value."
             )
         if np.isnan(table.controls).any() or np.isnan(table.own_controls[~np.isnan(table.values)]).any():
             yield "Gaps in the controls were interpolated."
         if any(_has_idle_control(unit) for unit in units):
             yield (
-                "A control, or one of its categories, does not vary by itself before the start. Its influence "
-                "cannot be learnt, and so is counted as the event's."
+                "A control, or one of its categories, does not vary by itself before the start. Its "
+                "influence cannot be learnt, and so is counted as the event's."
             )
         if table.unused and not table.donors:
             yield (
-                f"If the event left {named(table.unused)} untouched, name them as untouched series (proxies). "
-                "They then show what else happened at the time."
+                f"If the event left {named(table.unused)} untouched, name them as untouched series "
+                "(proxies). They then show what else happened at the time."
             )
 
 

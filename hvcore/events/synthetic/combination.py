@@ -5,14 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from hvcore.events.regressors import independent_columns
-from hvcore.events.synthetic.estimators import ESTIMATORS, SDID, Training, size_ratios
+from hvcore.events.synthetic.estimators import ESTIMATORS, RIDGE, SDID, Training, size_ratios
 from hvcore.support.arrays import Floats, Ints
 from hvcore.support.numerical import NEGLIGIBLE, TINY
 
 MOST_FITTED_DONORS = 120
 """Judgement: of more donors, each fit takes this many that move most like its outcome. It bounds the time."""
-FEWEST_ROWS_TO_COMBINE = 6
+_FEWEST_ROWS_TO_COMBINE = 6
 """Judgement: with fewer, none can be spared to compare the estimators, and the most regularised is used."""
+_FEWEST_ROWS_FOR_RIDGE = 10
+"""Set on placebos in real panels: with fewer, weights that are free of any constraint add nothing."""
 _HELD_OUT_SHARE = 1 / 3
 """Judgement: the most of the rows before that are held out. It is otherwise as many as will be predicted."""
 _FEWEST_HELD_OUT = 3
@@ -47,11 +49,11 @@ def combine(outcome: Floats, donors: Floats, controls: Floats, start: int, stop:
     n_held_out = max(_FEWEST_HELD_OUT, min(len(after), int(_HELD_OUT_SHARE * len(before))))
     kept, held_out = before[:-n_held_out], before[-n_held_out:]
     # An outcome that has not moved yet would be predicted to stay put, whatever the donors do.
-    if len(before) < FEWEST_ROWS_TO_COMBINE or np.ptp(outcome[kept]) == 0:
+    if len(before) < _FEWEST_ROWS_TO_COMBINE or np.ptp(outcome[kept]) == 0:
         predictions, weights = _fit(outcome, donors, controls, before, after, [SDID])
         return Combination({SDID: predictions[0]}, np.ones(1), weights[0], None)
 
-    names = list(ESTIMATORS)
+    names = [name for name in ESTIMATORS if name != RIDGE or len(before) >= _FEWEST_ROWS_FOR_RIDGE]
     errors = _fit(outcome, donors, controls, kept, held_out, names)[0][:, held_out] - outcome[held_out]
     losses = np.mean(errors**2, axis=1) + NEGLIGIBLE**2 * outcome[before].var() + TINY
     shares = losses.min() / losses

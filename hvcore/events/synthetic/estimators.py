@@ -20,7 +20,8 @@ _TIE_BREAK = 1e-6
 _MOST_WEIGHTED_ROWS = 100
 """Judgement: time weights go to at most this many of the latest rows, which bounds their cost."""
 _CHANGES_PENALTY = 0.1
-"""Benchmark: the ridge of the fit to changes, relative to the sum of the outcome's squared changes."""
+"""Set on placebos in real panels: the ridge of the fit to changes, relative to the sum of the outcome's
+squared changes."""
 _SMOOTHING_RATES = (0.03, 0.1, 0.2, 0.35, 0.5, 0.7, 1.0)
 """Judgement: the rates of exponential smoothing that are tried, beside the plain mean."""
 
@@ -87,7 +88,7 @@ def synthetic_control(training: Training) -> Mix:
 
 def synthetic_difference_in_differences(training: Training, time_penalty: float = 1.0) -> Mix:
     """Arkhangelsky et al. (2021). Their `time_penalty` is nearly 0, which lets a few noisy rows set the
-    intercept. Ours is one noise variance, which the benchmark favoured."""
+    intercept. Ours is one noise variance, which placebos in real panels favoured."""
     n_rows, n_donors = training.donors.shape
     penalty = np.sqrt(training.n_after) * training.noise_variance * n_rows
     weights = simplex_weights(training.centred_donors, training.centred_outcome, penalty)
@@ -98,7 +99,7 @@ def synthetic_difference_in_differences(training: Training, time_penalty: float 
         training.donors_after - training.donors_after.mean(),
         time_penalty * training.noise_variance * n_donors,
     )
-    return Mix(weights, training.gap(weights)[-_MOST_WEIGHTED_ROWS:] @ time_weights)
+    return Mix(weights, float(training.gap(weights)[-_MOST_WEIGHTED_ROWS:] @ time_weights))
 
 
 def augmented_synthetic_control(training: Training, penalty: float | None = None) -> Mix:
@@ -113,7 +114,7 @@ def augmented_synthetic_control(training: Training, penalty: float | None = None
 def rescaled_synthetic_control(training: Training) -> Mix:
     """Convex weights, after each donor is scaled to vary as much as the outcome."""
     ratios, outcome = training.to_outcomes_size, training.centred_outcome
-    penalty = _TIE_BREAK * outcome @ outcome
+    penalty = _TIE_BREAK * float(outcome @ outcome)
     weights = ratios * simplex_weights(training.centred_donors * ratios, outcome, penalty)
     return Mix(weights, latest_level(training.gap(weights)))
 
@@ -122,7 +123,7 @@ def synthetic_control_of_changes(training: Training) -> Mix:
     """The same for the changes from row to row. Series that wander can match in level by chance."""
     changes = np.diff(training.outcome)
     ratios = size_ratios(changes, training.changes)
-    penalty = _CHANGES_PENALTY * changes @ changes
+    penalty = _CHANGES_PENALTY * float(changes @ changes)
     weights = ratios * simplex_weights(training.changes * ratios, changes, penalty)
     return Mix(weights, latest_level(training.gap(weights)))
 
@@ -148,11 +149,12 @@ def latest_level(gap: Floats) -> float:
 
 
 SDID = "synthetic difference-in-differences"
+RIDGE = "ridge regression"
 ESTIMATORS: dict[str, Callable[[Training], Mix]] = {
     "synthetic control": synthetic_control,
     SDID: synthetic_difference_in_differences,
     "augmented synthetic control": augmented_synthetic_control,
     "rescaled synthetic control": rescaled_synthetic_control,
     "synthetic control of changes": synthetic_control_of_changes,
-    "ridge regression": ridge_regression,
+    RIDGE: ridge_regression,
 }

@@ -13,8 +13,10 @@ from hvcore.support.errors import InputError
 from hvcore.support.numerical import NEGLIGIBLE, TINY
 
 _LEAST_FOR_LOGS = 0.02
-"""Judgement: "auto" takes no logarithms if a series falls below this share of its median, since those few rows
-would then rule the fit."""
+"""Judgement: "auto" takes no logarithms if a series falls below this share of its median, since those few
+rows would then rule the fit."""
+_FEWEST_ROWS_FOR_LOGS = 20
+"""Set on placebos in real panels: fewer rows fit well on either scale, and levels then predict better."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +42,8 @@ class FromDonors:
         return replace(self.without(donor), outcome=outcome)
 
     def misfit(self, fit: Combination, start: int) -> float:
-        """How badly the outcome is followed before `start`. Its error on held-out rows is honest but noisy, so
-        the geometric mean also takes in the error on all rows and the size of the outcome's changes."""
+        """How badly the outcome is followed before `start`. Its error on held-out rows is honest but noisy,
+        so the geometric mean also takes in the error on all rows and the size of the outcome's changes."""
         known = np.flatnonzero(~np.isnan(self.outcome[:start]))
         changes = np.sqrt(np.mean(np.diff(self.outcome[known]) ** 2))
         on_all_rows = (self.outcome - fit.prediction)[known].std()
@@ -55,12 +57,14 @@ def choose_donor_model(unit: TreatedUnit, asked: str) -> FromDonors:
     is_positive = rates.min() > 0 and unit.donors.values.min() > 0
     if asked == "percent" and not is_positive:
         raise InputError(
-            f"A fit in per cent takes logarithms, but '{unit.name}' or an untouched series has values of zero "
-            "or less. Leave the scale automatic: the answer is given in per cent too, where that has a meaning."
+            f"A fit in per cent takes logarithms, but '{unit.name}' or an untouched series has values of "
+            "zero or less. Leave the scale automatic: the answer is given in per cent too, where that has "
+            "a meaning."
         )
     model = _on_scale(unit, ErrorScale.LOG if asked == "percent" else ErrorScale.LEVEL)
     gaps = model.outcome - model.fit(unit.start, unit.stop).prediction
-    if asked == "auto" and is_positive and _is_far_from_zero(rates) and _is_far_from_zero(unit.donors.values):
+    can_tell = asked == "auto" and len(rates) >= _FEWEST_ROWS_FOR_LOGS
+    if can_tell and is_positive and _is_far_from_zero(rates) and _is_far_from_zero(unit.donors.values):
         in_logs = _on_scale(unit, ErrorScale.LOG)
         log_gaps = in_logs.outcome - in_logs.fit(unit.start, unit.stop).prediction
         # The geometric mean is the Jacobian that makes the two comparable (Box and Cox, 1964).

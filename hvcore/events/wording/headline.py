@@ -64,9 +64,22 @@ def rate_ratio(sizes: Sizes) -> str:
     return f"a rate ratio of {ratio} ({low} to {high})"
 
 
+def _n_clear_at_first(pool: Pool) -> int:
+    """For how many steps from the start on the band stays on one side of zero."""
+    is_after = (pool.since_start >= 0) & ~np.isnan(pool.curve.estimate)
+    low, high = pool.curve.low[is_after], pool.curve.high[is_after]
+    return int(max(np.cumprod(low > 0).sum(), np.cumprod(high < 0).sum()))
+
+
 def remarks(pool: Pool, sizes: Sizes, naive: Band, placebos: np.ndarray, has_exposure: bool) -> list[str]:
     """`placebos` are their averages."""
     lines = [f"Simply comparing before and after would say {amount(float(naive.estimate))}."]
+    if not pool.is_clear and (n_steps := _n_clear_at_first(pool)) > 1:
+        lines.insert(
+            0,
+            f"The gap is clear in the first {span(pool, n_steps)}. After that it fades, or the "
+            "counterfactual grows too unsure.",
+        )
     if sizes.rate_ratio is not None and not has_exposure and not pool.donors:
         lines.append(f"If these are counts, that is {rate_ratio(sizes)}.")
     if len(pool.donors) > 1:
@@ -76,8 +89,8 @@ def remarks(pool: Pool, sizes: Sizes, naive: Band, placebos: np.ndarray, has_exp
     if len(placebos):
         n_as_large = int(np.count_nonzero(np.abs(placebos) >= abs(pool.average.estimate)))
         lines.append(
-            f"Of {counted(len(placebos), 'pretend event')}, where nothing happened, {n_as_large or 'none'} showed "
-            "a gap as large."
+            f"Of {counted(len(placebos), 'pretend event')}, where nothing happened, {n_as_large or 'none'} "
+            "showed a gap as large."
         )
         if not pool.is_clear and n_as_large < (1 - LEVEL) * len(placebos):
             lines[-1] += " That points to an effect, but the interval allows for how little they can tell."

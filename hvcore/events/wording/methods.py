@@ -28,8 +28,8 @@ def methods(pool: Pool, question: EventQuestion) -> str:
     parts += _with_donors(pool) + _without_donors(pool)
     if len(pool.fits) > 1:
         parts.append(
-            f"Each of the {len(pool.fits)} treated units was fitted separately, and none served as a donor. The "
-            "average is over all treated unit-periods, and its interval allows for a correlation of "
+            f"Each of the {len(pool.fits)} treated units was fitted separately, and none served as a donor. "
+            "The average is over all treated unit-periods, and its interval allows for a correlation of "
             f"{pool.correlation:.2f} between the units' errors."
         )
     return " ".join([*parts, "Intervals are 95%, and the band is pointwise."])
@@ -46,9 +46,10 @@ def _with_donors(pool: Pool) -> list[str]:
     return [
         f"It was built from {counted(len(pool.donors), 'donor')} by {listing(names)}{how}.",
         *[f"Fourier terms allowed for {listing(seasons)}."] * bool(seasons),
-        f"The standard error is the largest of those from {counted(kinds.count('donor'), 'in-space placebo')} "
-        f"scaled by their pre-event misfit, {counted(kinds.count('date'), 'in-time placebo')}, and a structural "
-        "time-series model of the pre-event gap.",
+        "The standard error is the largest of those from "
+        f"{counted(kinds.count('donor'), 'in-space placebo')} scaled by their pre-event misfit, "
+        f"{counted(kinds.count('date'), 'in-time placebo')}, and a structural time-series model of the "
+        "pre-event gap.",
     ]
 
 

@@ -37,7 +37,7 @@ def panels(figures: Sequence[go.Figure], columns: int, caption: str = "") -> go.
                 whole.add_shape(shape, xref=f"x{number}", yref=f"y{number} domain")
         for note in figure.layout.annotations:
             if note.yref == "y domain":
-                within = {"xref": f"x{number}", "yref": f"y{number} domain"}
+                within: dict[str, object] = {"xref": f"x{number}", "yref": f"y{number} domain"}
             elif note.xref == "paper":  # Its panel is now its paper, and the title stands right above that.
                 within = {"xref": f"x{number} domain", "yref": f"y{number} domain", "y": min(note.y, 1)}
             else:

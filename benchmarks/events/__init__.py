@@ -1,0 +1,1 @@
+"""`estimate_event`: published events, placebos in real panels, features combined at random, and speed."""
