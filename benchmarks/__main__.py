@@ -23,6 +23,9 @@ from benchmarks.dashboard import serving
 from benchmarks.effects import combined as combined_effects
 from benchmarks.effects import planted, real, simulated
 from benchmarks.effects import speed as effect_speed
+from benchmarks.events import placebos, published
+from benchmarks.events.combined import combined_events
+from benchmarks.events.speed import event_speed
 from benchmarks.peers import estimators
 
 _MEASURES: list[Callable[[], str | None]] = [
@@ -36,6 +39,12 @@ _MEASURES: list[Callable[[], str | None]] = [
     simulated.hidden_driver_effects,
     simulated.slow_responses,
     effect_speed.effect_speed,
+    published.published_events,
+    placebos.planted_events,
+    placebos.event_designs,
+    combined_events,
+    placebos.event_peers,
+    event_speed,
     grades.real_links,
     grades.how_often_right,
     grades.cut_by_other_files,

@@ -15,14 +15,14 @@ from hvcore.support.arrays import Floats
 _FOLDER = Path(__file__).resolve().parent
 
 
-def in_own_environment(task: str, samples: Sequence[Floats]) -> dict[str, list[Any]]:
-    """Each peer's answers to one of runner.py's tasks."""
-    python = _FOLDER.parent / ".peers" / "bin" / "python"
+def in_own_environment(task: str, samples: Sequence[Floats], folder: Path = _FOLDER) -> dict[str, list[Any]]:
+    """Each peer's answers to one of the tasks of `folder`'s runner.py. Each folder has an environment."""
+    python = folder.parent / ".peers" / "bin" / "python"
     if not python.exists():
         venv.create(python.parents[1], with_pip=True)
-    subprocess.run([python, "-m", "pip", "install", "-q", "-r", _FOLDER / "requirements.txt"], check=True)
-    with tempfile.TemporaryDirectory() as folder:
-        source, target = Path(folder, "samples.npz"), Path(folder, "answers.json")
+    subprocess.run([python, "-m", "pip", "install", "-q", "-r", folder / "requirements.txt"], check=True)
+    with tempfile.TemporaryDirectory() as temporary:
+        source, target = Path(temporary, "samples.npz"), Path(temporary, "answers.json")
         np.savez(source, *samples)
-        subprocess.run([python, "-I", _FOLDER / "runner.py", task, source, target], check=True)
+        subprocess.run([python, "-I", folder / "runner.py", task, source, target], check=True)
         return json.loads(target.read_text())

@@ -6,7 +6,7 @@
    `unit_fit` does steps 2 and 3 for one treated unit.
 4. Average: `pooling` joins the treated units.
 5. Refute: `checks` looks for signs that the answer is wrong.
-6. Report: `wording` and `tables` fill in the `EventEffect` of `result`.
+6. Report: `sizes`, `wording` and `tables` fill in the `EventEffect` of `result`.
 
 Nothing that the outcome does from the event on reaches its counterfactual or the width of its band.
 """

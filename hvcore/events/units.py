@@ -1,5 +1,6 @@
 """What the estimators are given: each treated unit's rows, and its donors."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -44,6 +45,12 @@ class Donors:
     """(rows, donors), without gaps. Each is divided by its own exposure, if it has one."""
     controls: Floats
     """(rows, donors, columns): the controls that differ between the units of a long table."""
+
+    def without(self, names: Collection[str]) -> "Donors":
+        kept = [place for place, name in enumerate(self.names) if name not in names]
+        return Donors(
+            tuple(self.names[place] for place in kept), self.values[:, kept], self.controls[:, kept]
+        )
 
 
 @dataclass(frozen=True, eq=False)

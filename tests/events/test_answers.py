@@ -165,9 +165,7 @@ def test_staggered_units_are_averaged_by_row_and_never_serve_as_donors():
     assert course.loc[[0, 10], "estimate"].tolist() == pytest.approx([13, 5], abs=2)
     assert course.loc[[0, 10], "units"].tolist() == [2, 1]
 
-    wide = hvcore.estimate_event(
-        frame, ["ours", "shop 2"], starts, proxies=others(frame)[::-1][:4] + ["shop 1", "shop 0"]
-    )
+    wide = hvcore.estimate_event(frame, ["ours", "shop 2"], starts, proxies=event.donors)
     long["on"] = long["time"] >= pd.to_datetime(long["shop"].map(starts))
     switched = hvcore.estimate_event(long, "sales", "on", trials="shop")
     assert [wide.average, switched.average] == pytest.approx([event.average] * 2, rel=1e-4)

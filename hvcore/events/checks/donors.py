@@ -10,7 +10,7 @@ from hvcore.effects.checks.finding import Finding
 from hvcore.events.interrupted.forecast import choose_model
 from hvcore.events.intervals import typical_size
 from hvcore.events.pooling import Pool
-from hvcore.events.synthetic.model import FromDonors
+from hvcore.events.synthetic.model import FromDonors, choose_donor_model
 from hvcore.events.unit_fit import N_HEAVY_DONORS, UnitFit, donor_counterfactual, donor_shares
 from hvcore.events.wording.phrases import amount, some_of, subject
 from hvcore.support.words import listing, quoted
@@ -89,11 +89,11 @@ def check_one_donor(pool: Pool) -> Iterator[Finding]:
 def _average_without(pool: Pool, names: Collection[str]) -> float:
     averages = []
     for fit in pool.fits:
-        unit, model, average = fit.unit, fit.model, fit.average.estimate
-        places = [place for place, name in enumerate(unit.donors.names) if name in names]
-        if isinstance(model, FromDonors) and 0 < len(places) < len(unit.donors.names):
-            rest = model.without(places)
-            counterfactual = donor_counterfactual(unit, rest, rest.fit(unit.start, unit.stop).prediction)
+        average, rest = fit.average.estimate, fit.unit.donors.without(names)
+        if isinstance(fit.model, FromDonors) and 0 < len(rest.names) < len(fit.unit.donors.names):
+            unit = replace(fit.unit, donors=rest)
+            model = choose_donor_model(unit, fit.model.asked)
+            counterfactual = donor_counterfactual(unit, model, model.fit(unit.start, unit.stop).prediction)
             average = (unit.values - counterfactual)[unit.affected].mean()
         averages.append(average)
     return float(pool.shares @ averages)

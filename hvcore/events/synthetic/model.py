@@ -1,4 +1,4 @@
-"""The outcome and its donors on one scale, ready to be fitted up to any row, with or without any donor."""
+"""The outcome and its donors on one scale, ready to be fitted up to any row."""
 
 from dataclasses import dataclass, replace
 
@@ -29,17 +29,16 @@ class FromDonors:
     offset: Floats
     """What the unit's own controls add to it. It has been taken out of `outcome`."""
     seasons: tuple[str, ...] = ()
+    asked: str = "auto"
+    """The caller's `scale`."""
 
     def fit(self, start: int, stop: int) -> Combination:
         return combine(self.outcome, self.donors, self.controls, start, stop)
 
-    def without(self, donors: int | list[int]) -> "FromDonors":
-        return replace(self, donors=np.delete(self.donors, donors, axis=1))
-
     def with_event_in(self, donor: int) -> "FromDonors":
         """That donor takes the outcome's place, and its gaps."""
         outcome = np.where(np.isnan(self.outcome), np.nan, self.donors[:, donor])
-        return replace(self.without(donor), outcome=outcome)
+        return replace(self, outcome=outcome, donors=np.delete(self.donors, donor, axis=1))
 
     def misfit(self, fit: Combination, start: int) -> float:
         """How badly the outcome is followed before `start`. Its error on held-out rows is honest but noisy,
@@ -71,7 +70,9 @@ def choose_donor_model(unit: TreatedUnit, asked: str) -> FromDonors:
         if log_gaps[unit.before].std() * np.exp(np.log(rates).mean()) < gaps[unit.before].std():
             model, gaps = in_logs, log_gaps
     seasons = find_seasons(gaps, unit.timeline.clock, unit.timeline.step, unit.controls, unit.start)
-    return replace(model, controls=np.hstack([unit.controls, seasons.columns]), seasons=seasons.names)
+    return replace(
+        model, controls=np.hstack([unit.controls, seasons.columns]), seasons=seasons.names, asked=asked
+    )
 
 
 def _is_far_from_zero(series: Floats) -> bool:
