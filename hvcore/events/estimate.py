@@ -10,7 +10,7 @@ from hvcore.effects.checks.finding import Finding
 from hvcore.effects.tables import checks_table
 from hvcore.events import tables
 from hvcore.events.checks import check_event
-from hvcore.events.pooling import Pool
+from hvcore.events.pooling import PooledFit
 from hvcore.events.preparing.layouts import unit_table
 from hvcore.events.preparing.treated import treated_units
 from hvcore.events.question import EventQuestion, ask_event
@@ -89,7 +89,7 @@ def estimate_event(
             )
             for number, unit in enumerate(units)
         ]
-        pool = Pool(fits)
+        pool = PooledFit(fits)
         findings = check_event(pool, monitor.part(_FITTING_SHARE, 1))
         event = _make_result(pool, question, findings, notes, seed)
     monitor.report(1, "Done")
@@ -97,7 +97,7 @@ def estimate_event(
 
 
 def _make_result(
-    pool: Pool, question: EventQuestion, findings: list[Finding], notes: list[str], seed: int
+    pool: PooledFit, question: EventQuestion, findings: list[Finding], notes: list[str], seed: int
 ) -> EventEffect:
     treated, has_exposure = tuple(fit.unit.name for fit in pool.fits), bool(question.exposure)
     is_long = treated[0] not in question.outcomes

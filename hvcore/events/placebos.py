@@ -21,7 +21,7 @@ _MOST_INFLATION = 3.0
 """Judgement: an outcome that fits unusually well is taken to err at most this many times more than that."""
 
 
-class Placebo(NamedTuple):
+class PlaceboEvent(NamedTuple):
     """An event that never happened. Its gaps are on the scale of the errors, at the treated unit's size."""
 
     kind: str

@@ -21,7 +21,7 @@ _LEAST_CORRELATION_ALONE = 0.5
 
 
 @dataclass(frozen=True, eq=False)
-class Pool:
+class PooledFit:
     fits: list[UnitFit]
 
     @cached_property

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from hvcore.events.pooling import Pool
+from hvcore.events.pooling import PooledFit
 
 _NAMED_AS_LOGARITHM = re.compile(r"(log|ln)(10|2)?[ _(.]", re.IGNORECASE)
 
@@ -22,7 +22,7 @@ class Sizes(NamedTuple):
     rate_ratio_high: float | None = None
 
 
-def sizes_of(pool: Pool, outcome: str, has_exposure: bool) -> Sizes:
+def sizes_of(pool: PooledFit, outcome: str, has_exposure: bool) -> Sizes:
     effects = [float(effect) for effect in pool.average]
     totals = [effect * int(pool.counts.sum()) for effect in effects]
     units = [fit.unit for fit in pool.fits]

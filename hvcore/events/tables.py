@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from hvcore.events.placebos import Placebo
-from hvcore.events.pooling import Pool
+from hvcore.events.placebos import PlaceboEvent
+from hvcore.events.pooling import PooledFit
 from hvcore.events.scales import LEVEL
 from hvcore.events.synthetic.model import FromDonors
 from hvcore.events.unit_fit import Band, UnitFit, donor_counterfactual
@@ -15,11 +15,11 @@ _MOST_POINTS = 400
 """Judgement: a placebo's line is kept at so many rows, which is as many as a picture shows."""
 
 
-def _times(pool: Pool) -> pd.Index:
+def _times(pool: PooledFit) -> pd.Index:
     return pd.Index(pool.since_start) if pool.is_staggered else pool.fits[0].unit.timeline.times
 
 
-def curve_table(pool: Pool) -> pd.DataFrame:
+def curve_table(pool: PooledFit) -> pd.DataFrame:
     if len(pool.fits) == 1:
         (fit,) = pool.fits
         columns = {"actual": fit.unit.values, "counterfactual": fit.counterfactual, **fit.curve._asdict()}
@@ -36,14 +36,14 @@ def curve_table(pool: Pool) -> pd.DataFrame:
     return table[table["units"] > 0].reset_index(drop=True) if pool.is_staggered else table
 
 
-def affected_rows(pool: Pool, curve: pd.DataFrame) -> tuple[int, int]:
+def affected_rows(pool: PooledFit, curve: pd.DataFrame) -> tuple[int, int]:
     """In the curve: the first, and the one after the last."""
     if pool.is_staggered:
         return int(np.count_nonzero(curve["time"] < 0)), len(curve)
     return pool.fits[0].unit.start, pool.fits[0].unit.stop
 
 
-def by_unit_table(pool: Pool) -> pd.DataFrame:
+def by_unit_table(pool: PooledFit) -> pd.DataFrame:
     rows = []
     for fit in pool.fits:
         unit = fit.unit
@@ -52,7 +52,7 @@ def by_unit_table(pool: Pool) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["unit", "start", "end", "rows", "average", "low", "high"])
 
 
-def before_and_after(pool: Pool) -> Band:
+def before_and_after(pool: PooledFit) -> Band:
     """The difference of the two means, with Welch's interval, which takes the rows to be independent."""
     differences, variances, counts = [], [], []
     for unit in (fit.unit for fit in pool.fits):
@@ -69,13 +69,13 @@ def before_and_after(pool: Pool) -> Band:
     return Band(estimate, estimate - reach, estimate + reach)
 
 
-def ways_table(pool: Pool, naive: Band) -> pd.DataFrame:
+def ways_table(pool: PooledFit, naive: Band) -> pd.DataFrame:
     answer = "donors" if pool.donors else "own past"
     rows = [(answer, *map(float, pool.average)), ("before and after", *map(float, naive))]
     return pd.DataFrame(rows, columns=["way", "average", "low", "high"])
 
 
-def estimators_table(pool: Pool) -> pd.DataFrame:
+def estimators_table(pool: PooledFit) -> pd.DataFrame:
     rows = []
     for share, fit in zip(pool.shares, pool.fits, strict=True):
         if isinstance(fit.model, FromDonors) and fit.combination:
@@ -95,7 +95,7 @@ def estimators_table(pool: Pool) -> pd.DataFrame:
     )
 
 
-def placebo_tables(pool: Pool, seed: int) -> tuple[pd.DataFrame, pd.DataFrame]:
+def placebo_tables(pool: PooledFit, seed: int) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Their averages and their lines, in the outcome's units. With several treated units, one placebo is the
     mean of one from each."""
     rng, times = np.random.default_rng(seed), _times(pool)
@@ -126,7 +126,7 @@ def placebo_tables(pool: Pool, seed: int) -> tuple[pd.DataFrame, pd.DataFrame]:
     )
 
 
-def _line(fit: UnitFit, placebo: Placebo) -> Floats:
+def _line(fit: UnitFit, placebo: PlaceboEvent) -> Floats:
     errors = np.full(len(fit.counterfactual), np.nan)
     errors[placebo.first : placebo.first + len(placebo.gaps)] = placebo.gaps
     return fit.in_units(errors, fit.counterfactual)

@@ -8,7 +8,7 @@ import numpy as np
 
 from hvcore.events.interrupted.forecast import OwnPast, choose_model
 from hvcore.events.intervals import Chance, chance_of_donors, half_widths, typical_size
-from hvcore.events.placebos import Placebo, earlier_dates, to_outcomes_size
+from hvcore.events.placebos import PlaceboEvent, earlier_dates, to_outcomes_size
 from hvcore.events.regressors import Seasons
 from hvcore.events.scales import ErrorScale
 from hvcore.events.synthetic.combination import Combination
@@ -50,7 +50,7 @@ class UnitFit:
     """Of the mean over the affected rows, on the scale of the errors. The largest counts."""
     half_widths: Floats
     """Of each row from the start on."""
-    placebos: list[Placebo]
+    placebos: list[PlaceboEvent]
     combination: Combination | None = None
     """With donors."""
     understatement: float = 1.0
@@ -136,7 +136,7 @@ def _from_own_past(unit: TreatedUnit, model: OwnPast, monitor: Monitor) -> UnitF
             of_means.append(average / trial.error_of_mean)
             of_rows.append((gaps / trial.errors)[known])
             scaled = of_means[-1] * forecast.error_of_mean
-            placebos.append(Placebo("date", unit.timeline.label(first), first, gaps, scaled))
+            placebos.append(PlaceboEvent("date", unit.timeline.label(first), first, gaps, scaled))
 
     understatement = float(typical_size(np.array(of_means))) if placebos else 1.0
     row_factor = max(1.0, float(typical_size(np.concatenate(of_rows)))) if placebos else 1.0
@@ -206,7 +206,7 @@ def _gap_model(unit: TreatedUnit, gaps: Floats) -> OwnPast:
 
 def _at_earlier_dates(
     unit: TreatedUnit, model: FromDonors, gaps: Floats, monitor: Monitor
-) -> tuple[list[Placebo], dict[str, Chance]]:
+) -> tuple[list[PlaceboEvent], dict[str, Chance]]:
     """The placebos may be shorter than the event. A model of the gap says how errors grow from there."""
     wandering = _gap_model(unit, gaps)
     whole = wandering.forecast(unit.start, unit.stop, len(gaps))
@@ -219,7 +219,9 @@ def _at_earlier_dates(
     for number, (first, stop) in enumerate(dates.windows):
         monitor.report(number / len(dates.windows), "Trying earlier dates")
         own = (model.outcome - model.fit(first, stop).prediction)[first:stop]
-        placebos.append(Placebo("date", unit.timeline.label(first), first, own, growth * np.nanmean(own)))
+        placebos.append(
+            PlaceboEvent("date", unit.timeline.label(first), first, own, growth * np.nanmean(own))
+        )
     of_mean = typical_size(np.array([placebo.average for placebo in placebos]))
     every_gap = np.concatenate([placebo.gaps for placebo in placebos])
     row_factor = np.sqrt(np.nanmean(every_gap**2) / np.mean(errors[: short_stop - unit.start] ** 2))
@@ -238,7 +240,7 @@ def _donors_to_try(shares: Floats, count: int, seed: int) -> Ints:
 
 def _in_donors(
     unit: TreatedUnit, model: FromDonors, fit: Combination, chosen: Ints, monitor: Monitor
-) -> list[Placebo]:
+) -> list[PlaceboEvent]:
     gaps, misfits = np.empty((len(chosen), len(unit.values))), np.empty(len(chosen))
     for number, donor in enumerate(chosen):
         monitor.report(number / len(chosen), "Giving the event to each untouched series")
@@ -251,6 +253,6 @@ def _in_donors(
     own_misfit = None if unit.is_flat else model.misfit(fit, unit.start)
     gaps *= to_outcomes_size(gaps[:, unit.affected].mean(axis=1), misfits, own_misfit)[:, None]
     return [
-        Placebo("donor", unit.donors.names[donor], 0, own, float(own[unit.affected].mean()))
+        PlaceboEvent("donor", unit.donors.names[donor], 0, own, float(own[unit.affected].mean()))
         for donor, own in zip(chosen, gaps, strict=True)
     ]

@@ -1,4 +1,4 @@
-"""Signs that an event's answer is wrong. A check takes the `Pool` and yields a `Finding`, if it applies.
+"""Signs that an event's answer is wrong. A check takes the `PooledFit` and yields a `Finding`, if it applies.
 
 `before` looks at the time before the start, and `donors` at the series that the counterfactual is made of.
 """
@@ -8,10 +8,10 @@ from collections.abc import Callable, Iterable
 from hvcore.effects.checks.finding import Finding
 from hvcore.events.checks.before import check_early_gap, check_fit, check_history
 from hvcore.events.checks.donors import check_jumps, check_one_donor, check_range
-from hvcore.events.pooling import Pool
+from hvcore.events.pooling import PooledFit
 from hvcore.support.progress import Monitor
 
-CHECKS: tuple[Callable[[Pool], Iterable[Finding]], ...] = (
+CHECKS: tuple[Callable[[PooledFit], Iterable[Finding]], ...] = (
     check_early_gap,
     check_jumps,
     check_fit,
@@ -22,7 +22,7 @@ CHECKS: tuple[Callable[[Pool], Iterable[Finding]], ...] = (
 """Users see the findings in this order."""
 
 
-def check_event(pool: Pool, monitor: Monitor) -> list[Finding]:
+def check_event(pool: PooledFit, monitor: Monitor) -> list[Finding]:
     findings: list[Finding] = []
     for number, check in enumerate(CHECKS):
         monitor.report(number / len(CHECKS), "Checking the answer")

@@ -8,7 +8,7 @@ from scipy import stats
 from hvcore.effects.checks.finding import SIGNIFICANCE, Finding
 from hvcore.events.intervals import typical_size
 from hvcore.events.placebos import earlier_dates
-from hvcore.events.pooling import Pool
+from hvcore.events.pooling import PooledFit
 from hvcore.events.unit_fit import UnitFit, fewest_fitted
 from hvcore.events.wording.phrases import amount, some_of, span, subject
 from hvcore.support.numerical import TINY
@@ -28,7 +28,7 @@ _SHORT_HISTORY = 10
 """Judgement: fewer rows before the start give the placebos little to go on."""
 
 
-def check_fit(pool: Pool) -> Iterator[Finding]:
+def check_fit(pool: PooledFit) -> Iterator[Finding]:
     if flat := [fit for fit in pool.fits if fit.unit.is_flat]:
         yield Finding(
             "fit",
@@ -70,7 +70,7 @@ def _explained(fit: UnitFit) -> float:
     return float(1 - fit.errors[before].var() / (fit.scale.of(fit.unit.values[before]).var() + TINY))
 
 
-def check_early_gap(pool: Pool) -> Iterator[Finding]:
+def check_early_gap(pool: PooledFit) -> Iterator[Finding]:
     """Backdate the event, and compare the gap that then opens with those at still earlier dates."""
     typical = int(np.median([len(fit.unit.before) for fit in pool.fits]))
     was_tried = False
@@ -114,7 +114,7 @@ def _backdated(fit: UnitFit, lead: int) -> tuple[float, float, float] | None:
     return gap, size, dates.degrees_of_freedom
 
 
-def check_history(pool: Pool) -> Iterator[Finding]:
+def check_history(pool: PooledFit) -> Iterator[Finding]:
     short = [fit for fit in pool.fits if len(fit.unit.before) < _SHORT_HISTORY or not fit.placebos]
     if short:
         yield Finding(

@@ -9,7 +9,7 @@ import numpy as np
 from hvcore.effects.checks.finding import Finding
 from hvcore.events.interrupted.forecast import choose_model
 from hvcore.events.intervals import typical_size
-from hvcore.events.pooling import Pool
+from hvcore.events.pooling import PooledFit
 from hvcore.events.synthetic.model import FromDonors, choose_donor_model
 from hvcore.events.unit_fit import N_HEAVY_DONORS, UnitFit, donor_counterfactual, donor_shares
 from hvcore.events.wording.phrases import amount, some_of, subject
@@ -34,7 +34,7 @@ _LEAST_SHARE = 0.01
 """Judgement: a donor that supplies less of the counterfactual can do no harm."""
 
 
-def check_range(pool: Pool) -> Iterator[Finding]:
+def check_range(pool: PooledFit) -> Iterator[Finding]:
     fits = [fit for fit in pool.fits if len(fit.unit.donors.names) >= _FEWEST_FOR_RANGE]
     if beyond := [fit for fit in fits if _is_beyond(fit)]:
         yield Finding(
@@ -55,7 +55,7 @@ def _is_beyond(fit: UnitFit) -> bool:
     return bool(max(above.mean(), below.mean()) >= _SHARE_OUTSIDE)
 
 
-def check_one_donor(pool: Pool) -> Iterator[Finding]:
+def check_one_donor(pool: PooledFit) -> Iterator[Finding]:
     if len(pool.donors) == 1:
         yield Finding(
             "one donor",
@@ -86,7 +86,7 @@ def check_one_donor(pool: Pool) -> Iterator[Finding]:
         )
 
 
-def _average_without(pool: Pool, names: Collection[str]) -> float:
+def _average_without(pool: PooledFit, names: Collection[str]) -> float:
     averages = []
     for fit in pool.fits:
         average, rest = fit.average.estimate, fit.unit.donors.without(names)
@@ -99,7 +99,7 @@ def _average_without(pool: Pool, names: Collection[str]) -> float:
     return float(pool.shares @ averages)
 
 
-def check_jumps(pool: Pool) -> Iterator[Finding]:
+def check_jumps(pool: PooledFit) -> Iterator[Finding]:
     if not pool.donors:
         return
     harm: dict[str, float] = defaultdict(float)

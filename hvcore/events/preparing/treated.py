@@ -20,7 +20,7 @@ FEWEST_ROWS_ALONE = 8
 """Judgement: the same without donors, where a trend must be fitted and tried."""
 
 
-class _Unusable(InputError):
+class _UnusableUnit(InputError):
     """One treated unit cannot be studied. Others may be."""
 
 
@@ -29,7 +29,7 @@ def treated_units(table: UnitTable, question: EventQuestion, notes: list[str]) -
     for name in table.windows:
         try:
             units.append(builder.unit(name))
-        except _Unusable as refusal:
+        except _UnusableUnit as refusal:
             refusals.append(str(refusal))
     if not units:
         raise InputError(refusals[0])
@@ -80,21 +80,21 @@ class _Builder:
         fewest = FEWEST_ROWS_WITH_DONORS if has_donors else FEWEST_ROWS_ALONE
         if len(before) < fewest:
             remedy = "Add earlier rows" if has_donors else "Add earlier rows or untouched series"
-            raise _Unusable(
+            raise _UnusableUnit(
                 f"'{name}' has only {counted(len(before), 'value')} before {when}, and at least {fewest} are "
                 f"needed to learn its usual course. {remedy}, or check the start."
             )
         if np.isnan(values[start:stop]).all():
-            raise _Unusable(
+            raise _UnusableUnit(
                 f"'{name}' has no value in the affected time, from {when}. Check the start and end."
             )
         if np.ptp(known) == 0:
-            raise _Unusable(
+            raise _UnusableUnit(
                 f"'{name}' is constant ({known[0]:g}), so there is no change to measure. Choose another "
                 "outcome."
             )
         if np.ptp(before) == 0 and not has_donors:
-            raise _Unusable(
+            raise _UnusableUnit(
                 f"'{name}' is constant ({before[0]:g}) before {when}, so its past cannot show how much it "
                 "moves by chance. Add earlier rows, or name untouched series."
             )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hvcore.events.pooling import POWER, Pool
+from hvcore.events.pooling import POWER, PooledFit
 from hvcore.events.scales import LEVEL
 from hvcore.events.sizes import Sizes
 from hvcore.events.unit_fit import Band
@@ -13,7 +13,7 @@ _MOST_DONORS_NAMED = 3
 """Judgement."""
 
 
-def headline(pool: Pool, sizes: Sizes, measure: str | None, has_exposure: bool) -> str:
+def headline(pool: PooledFit, sizes: Sizes, measure: str | None, has_exposure: bool) -> str:
     """`measure` is the outcome's column in a long table."""
     estimate, low, high = map(float, pool.average)
     size, from_, to = (text.removeprefix("-") for text in rounded(estimate, low, high))
@@ -41,7 +41,7 @@ def headline(pool: Pool, sizes: Sizes, measure: str | None, has_exposure: bool) 
     return f"{_when(pool)}, {finding}, which is {listing(parts)}; {_basis(pool)}."
 
 
-def _when(pool: Pool) -> str:
+def _when(pool: PooledFit) -> str:
     if pool.is_staggered:
         return "After each one's start"
     unit = pool.fits[0].unit
@@ -49,7 +49,7 @@ def _when(pool: Pool) -> str:
     return f"In {first}" if first == last else f"From {first} to {last}"
 
 
-def _basis(pool: Pool) -> str:
+def _basis(pool: PooledFit) -> str:
     if not pool.has_donors:
         partly = "partly " if pool.donors else ""
         return f"this rests {partly}on the past alone, so it is open to anything else that happened then"
@@ -64,14 +64,16 @@ def rate_ratio(sizes: Sizes) -> str:
     return f"a rate ratio of {ratio} ({low} to {high})"
 
 
-def _n_clear_at_first(pool: Pool) -> int:
+def _n_clear_at_first(pool: PooledFit) -> int:
     """For how many steps from the start on the band stays on one side of zero."""
     is_after = (pool.since_start >= 0) & ~np.isnan(pool.curve.estimate)
     low, high = pool.curve.low[is_after], pool.curve.high[is_after]
     return int(max(np.cumprod(low > 0).sum(), np.cumprod(high < 0).sum()))
 
 
-def remarks(pool: Pool, sizes: Sizes, naive: Band, placebos: np.ndarray, has_exposure: bool) -> list[str]:
+def remarks(
+    pool: PooledFit, sizes: Sizes, naive: Band, placebos: np.ndarray, has_exposure: bool
+) -> list[str]:
     """`placebos` are their averages."""
     lines = [f"Simply comparing before and after would say {amount(float(naive.estimate))}."]
     if not pool.is_clear and (n_steps := _n_clear_at_first(pool)) > 1:

@@ -1,7 +1,7 @@
 """A paragraph for a paper or a thesis."""
 
 from hvcore.events.interrupted.forecast import OwnPast
-from hvcore.events.pooling import Pool
+from hvcore.events.pooling import PooledFit
 from hvcore.events.question import EventQuestion
 from hvcore.events.scales import ErrorScale
 from hvcore.events.synthetic.model import FromDonors
@@ -14,7 +14,7 @@ _SCALES = {
 }
 
 
-def methods(pool: Pool, question: EventQuestion) -> str:
+def methods(pool: PooledFit, question: EventQuestion) -> str:
     n_before = sum(len(fit.unit.before) for fit in pool.fits)
     scales = listing(dict.fromkeys(_SCALES[fit.scale] for fit in pool.fits), word="or")
     parts = [
@@ -35,7 +35,7 @@ def methods(pool: Pool, question: EventQuestion) -> str:
     return " ".join([*parts, "Intervals are 95%, and the band is pointwise."])
 
 
-def _with_donors(pool: Pool) -> list[str]:
+def _with_donors(pool: PooledFit) -> list[str]:
     fits = [fit for fit in pool.fits if fit.combination]
     if not fits:
         return []
@@ -53,7 +53,7 @@ def _with_donors(pool: Pool) -> list[str]:
     ]
 
 
-def _without_donors(pool: Pool) -> list[str]:
+def _without_donors(pool: PooledFit) -> list[str]:
     models = [fit.model for fit in pool.fits if isinstance(fit.model, OwnPast)]
     if not models:
         return []

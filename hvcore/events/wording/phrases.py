@@ -1,6 +1,6 @@
 """Names, amounts and lengths of time, as they stand in the sentences about an event."""
 
-from hvcore.events.pooling import Pool
+from hvcore.events.pooling import PooledFit
 from hvcore.events.unit_fit import UnitFit
 from hvcore.support.words import counted, listing, quoted
 
@@ -14,7 +14,7 @@ def amount(value: float) -> str:
     return f"{number(abs(value))} {'lower' if value < 0 else 'higher'}"
 
 
-def subject(pool: Pool) -> str:
+def subject(pool: PooledFit) -> str:
     """It takes a verb in the singular."""
     names = [fit.unit.name for fit in pool.fits]
     return quoted(names) if len(names) == 1 else f"the mean of the {len(names)} touched series"
@@ -24,5 +24,5 @@ def some_of(fits: list[UnitFit]) -> str:
     return listing((quoted([fit.unit.name]) for fit in fits), 4)
 
 
-def span(pool: Pool, n_rows: int) -> str:
+def span(pool: PooledFit, n_rows: int) -> str:
     return counted(n_rows, pool.fits[0].unit.timeline.step_name)
