@@ -5,6 +5,7 @@ the same multipliers, so the draws keep the correlation between their errors.
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy import stats
@@ -73,10 +74,17 @@ def student_draws(rng: np.random.Generator, size: int, degrees_of_freedom: float
     if 2 * size < n_pairs:
         root = np.linalg.cholesky(normal.T @ normal / n_pairs)
         normal = normal @ np.linalg.inv(root).T
-    probabilities = (np.arange(n_pairs) + 0.5) / n_pairs
-    variances = rng.permutation(stats.chi2.ppf(probabilities, degrees_of_freedom) / degrees_of_freedom)
+    variances = rng.permutation(_stratified_variances(degrees_of_freedom))
     drawn = normal / np.sqrt(variances)[:, None]
     return np.stack([drawn, -drawn], axis=1).reshape(DRAWS, size)
+
+
+@lru_cache(maxsize=256)
+def _stratified_variances(degrees_of_freedom: float) -> Floats:
+    """Evenly spaced quantiles of χ² over its degrees of freedom, one for each pair of draws."""
+    n_pairs = DRAWS // 2
+    probabilities = (np.arange(n_pairs) + 0.5) / n_pairs
+    return np.asarray(stats.chi2.ppf(probabilities, degrees_of_freedom) / degrees_of_freedom, float)
 
 
 def errors_of_a_mean(values: Floats, rng: np.random.Generator) -> Floats:

@@ -7,7 +7,7 @@ is the response to one such pulse, convolved with that path.
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import signal
+from scipy import linalg, signal
 
 from hvcore.regression.ardl.averaging import fit_equation
 from hvcore.regression.ardl.equation import Equation
@@ -29,6 +29,8 @@ _LARGEST = 1e30
 """Numerical: where an explosive path is stopped."""
 _NEGLIGIBLE = 1e-12
 """Numerical: a path ends where it stays under this share of its first value."""
+_MOST_STEPS_AS_MATRIX = 1500
+"""Judgement: up to so many steps, all the draws are convolved in one product. It bounds the memory."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +79,11 @@ def _convolved(curves: Floats, path: Floats) -> Floats:
     """The sums are taken directly. A Fourier transform would spread the rounding errors of an explosive
     curve's end over its first steps."""
     length = np.flatnonzero(np.abs(path) > _NEGLIGIBLE * np.abs(path[0])).max(initial=0) + 1
-    return np.asarray(signal.lfilter(path[:length], [1], curves), float)
+    n_steps = curves.shape[-1]
+    if n_steps > _MOST_STEPS_AS_MATRIX:
+        return np.asarray(signal.lfilter(path[:length], [1], curves), float)
+    weights = np.pad(path[:length], (0, n_steps))[:n_steps]
+    return curves @ np.triu(linalg.toeplitz(weights))
 
 
 def cause_dynamics(layout: Layout, least_squares: ArdlFit, is_input: bool, seed: int) -> CauseDynamics:

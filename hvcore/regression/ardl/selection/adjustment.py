@@ -9,7 +9,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
-from scipy import stats
+from scipy import special
 
 from hvcore.regression.ardl.equation import Equation
 from hvcore.regression.ardl.moments import Moments, block
@@ -120,7 +120,7 @@ class _AdjustmentSearch:
 
     def _is_significant(self, r_squared: float, degrees_of_freedom: float) -> bool:
         """Under the null hypothesis, R² has a beta distribution."""
-        p_value = stats.beta.sf(r_squared, len(self._of_cause) / 2, degrees_of_freedom / 2)
+        p_value = special.betaincc(len(self._of_cause) / 2, degrees_of_freedom / 2, min(r_squared, 1))
         return bool(p_value < _LEVEL / len(self._offered))
 
     def _variance_inflation(self, place: int, slopes: Floats) -> float:
@@ -134,7 +134,7 @@ class _AdjustmentSearch:
         to_fitted_and_residual = np.array([[0, *slopes], [1, *-slopes]]).T
         cross = block(gram, given, tested) @ to_fitted_and_residual
         on_given = np.linalg.solve(block(gram, given, given), cross)
-        parts = table[:, tested] @ to_fitted_and_residual - table[:, given] @ on_given
-        autocorrelations = (parts[1:] * parts[:-1]).sum(axis=0) / np.maximum((parts**2).sum(axis=0), 1e-300)
-        product = max(float(autocorrelations.prod()), 0)
+        parts = to_fitted_and_residual.T @ table[:, tested].T - on_given.T @ table[:, given].T
+        fitted, residual = (part[1:] @ part[:-1] / max(part @ part, 1e-300) for part in parts)
+        product = max(float(fitted * residual), 0)
         return (1 + product) / max(1 - product, 1e-6)

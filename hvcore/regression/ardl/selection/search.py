@@ -146,17 +146,21 @@ class _SlotOptions:
         self._columns_and_target = np.array([*columns, -1])
         self._chains: list[tuple[Ints, Ints]] = []
         """Each chain's places among those columns, with the target last; and its sizes."""
-        self.choices: list[_SlotChoice] = []
+        self._slot = slot
         n_parameters = []
         for nested in slot:
             places = np.array([*(place_of[column] for column in nested.columns), -1])
             sizes = np.array(nested.sizes)
             self._chains.append((places, sizes))
-            self.choices += [_SlotChoice(nested.columns[:size], nested.extra_parameters) for size in sizes]
             scales_by_size = np.concatenate([[0], penalty_scales[list(nested.columns)].cumsum()])
             n_parameters.append(scales_by_size[sizes] + nested.extra_parameters)
-        self.n_columns = np.array([len(choice.columns) for choice in self.choices])
+        self._chain_of_choice = np.repeat(np.arange(len(slot)), [len(sizes) for _, sizes in self._chains])
+        self.n_columns = np.concatenate([sizes for _, sizes in self._chains])
         self.n_parameters = np.concatenate(n_parameters)
+
+    def choice(self, place: int) -> _SlotChoice:
+        nested = self._slot[self._chain_of_choice[place]]
+        return _SlotChoice(nested.columns[: self.n_columns[place]], nested.extra_parameters)
 
     def residual_squares(self, gram: Floats, given: Ints) -> Floats:
         """The residual sum of squares of each choice, in a model that also has the `given` columns."""
@@ -221,9 +225,9 @@ class _TermSearch:
         criteria[degrees_of_freedom < FEWEST_SPARE_ROWS] = np.inf
 
         comes_close = criteria < criteria.min() - 2 * np.log(LEAST_WEIGHT)
-        for place in np.flatnonzero(comes_close):
-            model = frozenset(given + options.choices[place].columns)
+        for place in np.flatnonzero(comes_close).tolist():
+            model = frozenset(given + options.choice(place).columns)
             if criteria[place] < self.criteria.get(model, np.inf):
                 self.criteria[model] = criteria[place]
                 self.n_parameters[model] = n_parameters[place]
-        return options.choices[criteria.argmin()]
+        return options.choice(int(criteria.argmin()))
