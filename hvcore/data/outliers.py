@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
 
 from hvcore.support.arrays import Floats
 
@@ -81,4 +80,6 @@ def is_passed_on(values: Floats, wild: Outlier) -> bool:
 
 
 def _from_neighbours(series: Floats) -> Floats:
+    from scipy import ndimage  # Not at the top: the file reader's process starts sooner without SciPy.
+
     return series - ndimage.median_filter(series, 5, mode="mirror")

@@ -9,6 +9,7 @@ running job, and Pebble does so by killing the worker, whose `spawn` imports the
 """
 
 import atexit
+import gc
 import os
 import pickle
 import subprocess
@@ -206,7 +207,11 @@ def serve() -> None:
 
     def listen() -> None:
         try:
-            cancel = Event()
+            # The first request brings the libraries along. Their objects stay for good, and looking
+            # through them for garbage would take a quarter of the start.
+            gc.disable()
+            cancel = hear(Event())
+            gc.enable()
             while True:
                 cancel = hear(cancel)
         finally:

@@ -7,8 +7,9 @@ from threading import Event
 from typing import Any
 
 from hvcore.support.arrays import Floats
-from hvcore.support.compiled import COMPILING
 from hvcore.support.errors import Cancelled
+
+COMPILING = "Preparing the fast routines. The first time after installing, this takes about half a minute."
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,10 +7,9 @@ from threading import Event, Lock, Thread
 from typing import Any
 
 from hvcore.analysis.warm_up import warm_up
-from hvcore.support.compiled import COMPILING
 from hvcore.support.errors import InputError
 from hvcore.support.processes import Crashed, Pool
-from hvcore.support.progress import Progress, ProgressCallback
+from hvcore.support.progress import COMPILING, Progress, ProgressCallback
 from pages.server.jobs import Work
 
 _ENDED = (

@@ -7,8 +7,7 @@ import hvcore
 from hvcore import System
 from hvcore.analysis import choosing
 from hvcore.studies.teaching import flawed
-from hvcore.support.compiled import COMPILING
-from hvcore.support.progress import Clock, Progress
+from hvcore.support.progress import COMPILING, Clock, Progress
 from hvcore.var.selection import stepwise
 
 pytestmark = pytest.mark.slow

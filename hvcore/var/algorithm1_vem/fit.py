@@ -10,9 +10,9 @@ from hvcore.data.sample import make_sample
 from hvcore.regression.autoregression import gaussian_warnings, regress
 from hvcore.support.arguments import positive_number, whole_number
 from hvcore.support.arrays import Floats, Frozen
-from hvcore.support.compiled import COMPILING, is_loaded
+from hvcore.support.compiled import is_loaded
 from hvcore.support.display import Plotted
-from hvcore.support.progress import Monitor, ProgressCallback
+from hvcore.support.progress import COMPILING, Monitor, ProgressCallback
 from hvcore.support.threads import serial_blas
 from hvcore.var.algorithm1_vem import kernels
 from hvcore.var.algorithm1_vem.starts import SCREENING_ROWS, make_problem, random_start, stretch_rows

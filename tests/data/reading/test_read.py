@@ -100,6 +100,7 @@ def test_progress_and_cancel():
 
 
 def test_importing_loads_no_heavy_library():
-    code = "import sys, hvcore.data; print({'statsmodels', 'plotly', 'streamlit'} & set(sys.modules))"
+    heavy = {"numba", "plotly", "scipy", "statsmodels", "streamlit"}
+    code = f"import sys, hvcore.data; print({heavy} & set(sys.modules))"
     root = Path(__file__).resolve().parents[3]
     assert subprocess.check_output([sys.executable, "-c", code], cwd=root, text=True).strip() == "set()"

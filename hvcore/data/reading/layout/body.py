@@ -169,7 +169,9 @@ def _rows_with_words(table: Table, rows: Ints, place: int) -> Ints:
     first = edge_bytes(cells)
     found = np.flatnonzero((first > ord("9")) | (first == ord("(")))
     words = pc.utf8_lower(cells.take(found))
-    return found[matches(words, r"\pL") & ~flags(pc.is_in(words, pa.array(MISSING_MARKS)))][:_MOST_ODD_ROWS]
+    # The pattern for all alphabets takes longer to compile than a small file takes to read.
+    letter = "[a-z]" if byte_view(words).max(initial=0) < 128 else r"\pL"
+    return found[matches(words, letter) & ~flags(pc.is_in(words, pa.array(MISSING_MARKS)))][:_MOST_ODD_ROWS]
 
 
 def _one_table(table: Table, rows: Ints, profile: _Profile, log: Log) -> tuple[Ints, _Profile]:

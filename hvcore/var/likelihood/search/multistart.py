@@ -10,8 +10,8 @@ import numpy as np
 from hvcore.data.sample import Sample
 from hvcore.regression.autoregression import regress
 from hvcore.support.arrays import Floats, Ints
-from hvcore.support.compiled import COMPILING, is_loaded
-from hvcore.support.progress import Monitor
+from hvcore.support.compiled import is_loaded
+from hvcore.support.progress import COMPILING, Monitor
 from hvcore.support.threads import Workers
 from hvcore.var.likelihood.filter import kernels
 from hvcore.var.likelihood.objective import Objective
