@@ -71,7 +71,8 @@ def model_checks() -> None:
     if outcome.analysis is None:
         advice.offer_verdict(workspace, data, outcome)
     advice.offer_zeros(workspace, data, outcome)
-    with st.expander("Details: the tests, and the models that were compared"):
+
+    def details() -> None:
         st.markdown(bullets([check.meaning for check in checks.values() if check.p_value is not None]))
         if outcome.analysis:
             terms.caption(
@@ -79,6 +80,8 @@ def model_checks() -> None:
                 "parameter; smaller is better."
             )
             widgets.table(outcome.analysis.models.rename(columns=MODEL_COLUMNS).round(1))
+
+    widgets.fold("Details: the tests, and the models that were compared", details)
     navigation.ways_on(
         compare="Back to the answers",
         what_if="Try an intervention",

@@ -134,13 +134,18 @@ with st.container():
     if draft.request is not None and (desk.failure is None or desk.has_failed_change):
         upload_reading.overrides(desk, desk.failure[0] if desk.failure else draft.request, draft.reading)
 st.markdown(bullets([*map(upload_reading.in_page_words, notes), *filter(None, [draft.reading.credit])]))
-with st.expander("See the table as it was read"):
-    frame = draft.reading.frame
+frame = draft.reading.frame
+
+
+def preview() -> None:
     st.dataframe(
         frame.iloc[:PREVIEW_ROWS, :PREVIEW_SERIES].rename_axis([None] * frame.index.nlevels), height=280
     )
     if len(frame) > PREVIEW_ROWS or frame.shape[1] > PREVIEW_SERIES:
         st.caption(f"At most the first {PREVIEW_ROWS:,} rows and {PREVIEW_SERIES} series are shown.")
+
+
+widgets.fold("See the table as it was read", preview)
 
 st.subheader("Choose and prepare the series", anchor=False)
 widgets.bound(

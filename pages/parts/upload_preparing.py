@@ -14,8 +14,8 @@ from hvcore.data.timeline.grid import time_label
 from hvcore.data.timeline.steps import times_of
 from hvcore.workspace.advising.readiness import remedy_words, too_short, why_not
 from pages.parts.upload_state import Desk, Draft
+from pages.ui import widgets
 from pages.ui.text import escape
-from pages.ui.widgets import bound
 
 _HEADINGS = {"unit root": "Wandering"}
 _STEPS = {
@@ -58,7 +58,7 @@ def controls(desk: Desk, draft: Draft) -> None:
     frame, plan = draft.reading.frame, draft.preparation
 
     def show(widget: Callable[..., Any], label: str, step: str, value: Any, **options: Any) -> None:
-        bound(
+        widgets.bound(
             widget,
             label,
             f"prepare_{step}",
@@ -72,7 +72,7 @@ def controls(desk: Desk, draft: Draft) -> None:
         values = list(dict.fromkeys([*offered, *([] if value is None else [value])]))
         show(st.selectbox, label, step, value, options=values, **options)
 
-    with st.expander("Prepare the series yourself"):
+    def draw() -> None:
         rows, values = st.columns(2)
         with rows:
             times = times_of(frame)
@@ -111,6 +111,8 @@ def controls(desk: Desk, draft: Draft) -> None:
                     format_func=lambda cycle: f"{cycle} steps" if isinstance(cycle, int) else f"one {cycle}",
                     placeholder="From the calendar",
                 )
+
+    widgets.fold("Prepare the series yourself", draw)
 
 
 def _set_time(desk: Desk, step: str, text: str) -> None:

@@ -14,8 +14,8 @@ from hvcore.support.errors import InputError
 from hvcore.support.words import listing
 from pages.parts import upload_grid
 from pages.parts.upload_state import Desk, Draft, Request
+from pages.ui import widgets
 from pages.ui.text import escape
-from pages.ui.widgets import bound
 
 _ENCODINGS = {"utf-8": "UTF-8", "utf-16": "UTF-16", **CODE_PAGES}
 _LABELS = {
@@ -113,7 +113,8 @@ def overrides(desk: Desk, request: Request, reading: Reading | None) -> None:
     """A control for every guess. An empty one leaves the guess to the reader, and shows what it was."""
     guesses = reading.guesses if reading else {}
     choices = {**CHOICES, "encoding": _ENCODINGS, "sheet": {n: n for n in reading.sheets} if reading else {}}
-    with st.expander("Change how the file is read", key="read_overrides"):
+
+    def draw() -> None:
         for heading, first, stop, column in zip(
             ("The table", "The time", "The values"), (0, 7, 14), (7, 14, None), st.columns(3), strict=True
         ):
@@ -122,6 +123,8 @@ def overrides(desk: Desk, request: Request, reading: Reading | None) -> None:
                 for option in islice(_LABELS, first, stop):
                     if option != "sheet" or reading is None or reading.sheets:
                         _control(desk, request, option, guesses.get(option), choices.get(option), reading)
+
+    widgets.fold("Change how the file is read", draw)
 
 
 def _control(
@@ -138,7 +141,7 @@ def _control(
     if isinstance(guess, tuple):
         words = listing((f"{item:.12g}" if isinstance(item, float) else item for item in guess), 3) or "none"
     hint = "Automatic" if words is None else f"Guessed: {words}"
-    show = partial(bound, label=_LABELS[option], key=f"read_{option}", placeholder=hint)
+    show = partial(widgets.bound, label=_LABELS[option], key=f"read_{option}", placeholder=hint)
     if choices:
         offered = choices if given is None else {given: str(given)} | choices
         show(st.selectbox, value=given, save=save, options=list(offered), format_func=offered.get)
