@@ -119,18 +119,6 @@ def choose(page: Page, label: str, option: str) -> None:
     settle(page)
 
 
-def add_to(page: Page, label: str, *options: str) -> None:
-    """In a list that takes several."""
-    for option in options:
-        box = page.get_by_role("combobox", name=label).first
-        box.scroll_into_view_if_needed()
-        settle(page)
-        box.click()
-        page.get_by_role("option", name=option, exact=True).click()
-        page.keyboard.press("Escape")
-        settle(page)
-
-
 def centre(element: Locator, across: float = 0.5) -> tuple[float, float]:
     box = element.bounding_box()
     assert box is not None

@@ -57,9 +57,9 @@ def parquet_dictionary() -> bytes:
     return _parquet({"a": pa.DictionaryArray.from_arrays(np.zeros(200_000, np.int32), [_LONG])})
 
 
-def parquet_prefixes() -> bytes:
+def parquet_prefixes(cells: int = 200_000) -> bytes:
     """Each text is stored as the one before, with no change."""
-    text = pa.chunked_array([pa.array([_LONG] * 1000)] * 200)
+    text = pa.chunked_array([pa.array([_LONG] * 1000)] * (cells // 1000))
     return _parquet({"a": text}, use_dictionary=False, column_encoding="DELTA_BYTE_ARRAY")
 
 

@@ -15,16 +15,28 @@ settings.load_profile("seeded")
 
 
 @pytest.hookimpl(trylast=True)
-def pytest_collection_modifyitems(items):
-    """Each worker starts on one half of the list, and then takes from the end of the other's. With the
-    journeys first, only short tests are left for the end, and a second browser starts only if it helps."""
-    items.sort(key=lambda item: "browser" not in item.fixturenames)
+def pytest_collection_modifyitems(config, items):
+    """Each worker starts on an equal share of the list, and then takes from the end of another's. The first
+    two shares begin with half of the journeys each. So only two browsers start, and short tests come last."""
+    journeys = [item for item in items if "browser" in item.fixturenames]
+    others = [item for item in items if "browser" not in item.fixturenames]
+    n_workers = getattr(config, "workerinput", {}).get("workercount", 1)
+    half = len(journeys) // 2
+    between = max(0, len(items) // n_workers - half) if n_workers > 1 else 0
+    items[:] = [*journeys[:half], *others[:between], *journeys[half:], *others[between:]]
 
 
-def pytest_collection_finish():
-    """The libraries' objects stay for good, so the garbage collector need not go through them each time."""
-    gc.freeze()
-    gc.set_threshold(20_000)
+@pytest.hookimpl(wrapper=True)
+def pytest_collection():
+    """The libraries' objects stay for good, so the garbage collector need not go through them: neither while
+    they are imported, nor afterwards."""
+    gc.disable()
+    try:
+        return (yield)
+    finally:
+        gc.freeze()
+        gc.set_threshold(20_000)
+        gc.enable()
 
 
 @pytest.fixture

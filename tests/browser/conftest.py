@@ -15,6 +15,8 @@ SHORT_VISITS = (
     "--js-flags=--no-turbofan --no-maglev --single-threaded-gc --min-semi-space-size=64 "
     "--initial-old-space-size=512"
 )
+# A tab keeps what it has compiled, so a second copy for later would go unused.
+NO_CODE_CACHE = "--v8-cache-options=none"
 # Without a graphics card, each frame of Streamlit's fades and spinners is painted by the processor.
 NO_ANIMATIONS = """{
     const sheet = new CSSStyleSheet();
@@ -36,7 +38,7 @@ def browser():
     if driver.find_chromium() is None:
         message = "Chromium is not on PATH: install it to run the browser tests"
         (pytest.fail if os.environ.get("CI") else pytest.skip)(message)
-    with driver.chromium(SHORT_VISITS) as running:
+    with driver.chromium(SHORT_VISITS, NO_CODE_CACHE) as running:
         yield running
 
 

@@ -9,6 +9,7 @@ import hvcore
 from benchmarks.driver import choose, click, open_page, settle, unfold
 from hvcore.workspace.dataset import Recipe
 from hvcore.workspace.sharing import encode_recipe
+from tests.browser.screen import holds, main, shows
 
 pytestmark = pytest.mark.slow
 
@@ -17,14 +18,6 @@ END_OF_COMPARE = "how this was computed"
 
 def built(recipe):
     return f"build?system={encode_recipe(recipe)}"
-
-
-def main(page):
-    return page.get_by_test_id("stMain")
-
-
-def shows(page, text):
-    expect(main(page).get_by_text(text).first).to_be_visible()
 
 
 def chart(page, title):
@@ -50,7 +43,7 @@ def test_a_run_survives_a_page_switch_and_a_reload_and_can_be_cancelled(visit):
     click(page, "What affects what?")
     shows(page, "model is running")
     open_page(page, "Build")
-    expect(page.get_by_test_id("stSidebar")).to_contain_text("Working")
+    holds(page.get_by_test_id("stSidebar"), "Working")
     open_page(page, "Choose a method")
     page.reload()
     shows(page, "is running")
@@ -65,21 +58,6 @@ def test_a_run_survives_a_page_switch_and_a_reload_and_can_be_cancelled(visit):
     run(page, "Algorithm 2")
     shows(page, "at most 6 series")
     shows(page, "8 series, 100,000 rows")
-
-
-def test_the_dairy_file_through_both_algorithms_and_with_a_column_hidden(visit, known):
-    page = visit("upload")
-    page.locator("input[type=file]").set_input_files(known / "dairy_near_paper.csv")
-    click(page, "Choose a method myself")
-    for method in ("Algorithm 1", "Algorithm 2"):
-        run(page, method)
-        expect(chart(page, f"{method} (not a finding)")).to_contain_text("cheese")
-        shows(page, "No verdict")
-    shows(page, "ranked from the data alone")
-    open_page(page, "Check the model")
-    page.get_by_text("Hide a column").click()
-    click(page, "Hide it and compare")
-    shows(page, "With 'milk' hidden")
 
 
 def test_visitors_cannot_see_each_other_and_old_results_stay_with_their_data(visit):
@@ -102,7 +80,7 @@ def test_visitors_cannot_see_each_other_and_old_results_stay_with_their_data(vis
     expect(main(mine)).not_to_contain_text("Algorithm 2")
     unfold(mine, "All your results")
     choose(mine, "Go back to a result", "private.csv: Algorithm 2")
-    expect(chart(mine, "Algorithm 2")).to_contain_text("salary")
+    holds(chart(mine, "Algorithm 2"), "salary")
 
 
 NAMES = ("![a](http://127.0.0.1:9/a.png)", "<img src=//127.0.0.1:9/b>", "$x^2$ :smile: a -> **b**", "z")

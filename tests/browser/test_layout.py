@@ -18,6 +18,7 @@ from hvcore.workspace.outcome import run_method
 from hvcore.workspace.sharing import recipe_as_plain
 from pages.parts.lesson_texts import LESSONS
 from pages.ui.navigation import TITLES
+from tests.browser.screen import main, says
 
 pytestmark = pytest.mark.slow
 
@@ -117,18 +118,17 @@ def test_every_page_is_readable(visit, workspace, width, scheme):
 
 def test_reveal_moves_every_lessons_picture_which_fits_the_first_screen(visit):
     page = visit("lessons?lesson=invents&value=0.5", height=768)
-    main = page.get_by_test_id("stMain")
     expect(page.get_by_role("slider")).to_have_attribute("aria-valuetext", "0.5")
     for name, lesson in LESSONS.items():
         expect(page).to_have_url(re.compile(f"lesson={name}"))
-        expect(main).not_to_contain_text(lesson.explanation)
+        expect(main(page)).not_to_contain_text(lesson.explanation)
         before = "" if name == "failure" else page.locator(".sentence").inner_text()
         page.get_by_text(lesson.choices[lesson.right], exact=True).click()
         page.get_by_role("button", name="Reveal the answer").click()
-        expect(main).to_contain_text("Right.")
+        says(page, "Right.")
         expect(page).to_have_url(re.compile(f"value={lesson.shown_at}$"))
         if name == "failure":
-            expect(main).to_contain_text("The series trend or wander")
+            says(page, "The series trend or wander")
         else:
             expect(page.locator(".sentence")).not_to_have_text(before)
         settle(page)

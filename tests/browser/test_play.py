@@ -9,12 +9,9 @@ import hvcore
 from benchmarks.driver import centre, choose, click, drag, open_page, settle
 from hvcore.studies.teaching import story
 from hvcore.workspace.sharing import decode_recipe
+from tests.browser.screen import holds, main, says
 
 pytestmark = pytest.mark.slow
-
-
-def main(page):
-    return page.get_by_test_id("stMain")
 
 
 def picture(page, title):
@@ -32,40 +29,38 @@ def built(page):
 
 def test_the_story_moves_while_it_is_dragged_and_one_click_removes_the_false_arrow(visit):
     page = visit(motion="no-preference")
-    expect(picture(page, "What Granger reports")).to_contain_text("false: 0.35")
+    holds(picture(page, "What Granger reports"), "false: 0.35")
     expect(page.locator(".moving circle").first).to_be_attached()
     slider = page.get_by_role("slider")
     page.mouse.move(*centre(slider, 0.66))
     page.mouse.down()
     page.mouse.move(*centre(slider, 0.34))
     weaker = hvcore.population_granger(story(0.5))[0, 1]
-    expect(picture(page, "What Granger reports")).to_contain_text(f"false: {weaker:.2f}")
+    holds(picture(page, "What Granger reports"), f"false: {weaker:.2f}")
     page.mouse.up()
     for _ in range(5):
         slider.press("ArrowRight")
     click(page, "Poke Ice cream sales")
-    expect(main(page)).to_contain_text(
-        "moves nothing else. Granger (dashed) expects it to move 'Lake temperature'"
-    )
+    says(page, "moves nothing else. Granger (dashed) expects it to move 'Lake temperature'")
     click(page, "Recover the truth")
-    expect(main(page)).to_contain_text("The false arrow is gone")
+    says(page, "The false arrow is gone")
     expect(slider).to_have_attribute("aria-valuetext", "1.0")
     expect(picture(page, "Likelihood recovers").get_by_role("img")).to_have_accessible_name(
         re.compile(r"recovers: from Lake temperature to Ice cream sales, 0\.\d\d$")
     )
-    expect(main(page)).to_contain_text("Hot weather: correlation 0.9")
+    says(page, "Hot weather: correlation 0.9")
     assert not re.search(r"[Α-ω]|matrix", main(page).inner_text())
     open_page(page, "Check the model")
     expect(main(page).get_by_text("✓ passed")).to_have_count(7)
     open_page(page, "What if")
-    expect(main(page)).to_contain_text("Ban 'Ice cream sales'")
-    expect(main(page)).to_contain_text("In truth: no change")
+    says(page, "Ban 'Ice cream sales'")
+    says(page, "In truth: no change")
 
 
 def test_a_confounder_is_drawn_from_an_empty_graph_and_undone_by_every_method(visit):
     page = visit("build")
     click(page, "Clear the graph")
-    expect(main(page)).to_contain_text("Three series, and nothing between them yet")
+    says(page, "Three series, and nothing between them yet")
     expect(series(page, "x3")).to_be_visible()
     for name in ("x2", "x3"):
         drag(page, centre(series(page, "x1").locator("circle")), centre(series(page, name).locator("circle")))
@@ -73,15 +68,15 @@ def test_a_confounder_is_drawn_from_an_empty_graph_and_undone_by_every_method(vi
     drag(page, (x, y), (x, y - 30))
     settle(page)
     series(page, "x1").locator("circle").click()
-    expect(picture(page, "What Granger reports")).to_contain_text("false")
+    holds(picture(page, "What Granger reports"), "false")
     expect(page.get_by_role("textbox", name="from x1 (hidden) to x3")).to_have_value("0.8")
     recipe = built(page)
     assert (recipe.hidden_names, recipe.system.C.ravel().tolist()) == (("x1",), [0.6, 0.8])
     click(page, "What affects what?")
-    expect(main(page)).to_contain_text("Granger finds 2 links, and none of them stands")
-    expect(main(page)).to_contain_text("'x2' and 'x3' share a hidden driver")
+    says(page, "Granger finds 2 links, and none of them stands")
+    says(page, "'x2' and 'x3' share a hidden driver")
     page.get_by_text("All methods side by side").click()
-    expect(main(page)).to_contain_text("Likelihood comes closest to the truth")
+    says(page, "Likelihood comes closest to the truth")
     settle(page)
     for title in ("Truth", "Granger", "Likelihood", "Algorithm 1", "Algorithm 2", "Typical error (RMSE)"):
         expect(page.locator(".gtitle").filter(has_text=title)).to_be_in_viewport()
@@ -89,11 +84,11 @@ def test_a_confounder_is_drawn_from_an_empty_graph_and_undone_by_every_method(vi
     open_page(page, "Build")
     choose(page, "Start from an example", "Bell-curve noise")
     expect(page.get_by_role("combobox", name="Start from an example")).to_have_value("Bell-curve noise")
-    expect(main(page)).to_contain_text("no method can single out the truth")
+    says(page, "no method can single out the truth")
     open_page(page, "Choose a method")
-    expect(main(page)).to_contain_text("The system on Build was changed")
+    says(page, "The system on Build was changed")
     click(page, "Use the system from Build")
-    expect(main(page)).to_contain_text("20,000 rows")
+    says(page, "20,000 rows")
 
 
 def test_the_graph_is_edited_by_keyboard_and_keeps_step_with_the_matrix(visit):
@@ -102,12 +97,12 @@ def test_the_graph_is_edited_by_keyboard_and_keeps_step_with_the_matrix(visit):
     series(page, "x1").press("a")
     for key in ("ArrowDown", "ArrowDown"):
         page.keyboard.press(key)
-    expect(main(page)).to_contain_text("Granger gets every arrow right")
+    says(page, "Granger gets every arrow right")
     expect(page.get_by_role("textbox", name="from x2 to x1")).to_have_value("0.5")
     expect(page.get_by_role("slider", name="from x2 to x1")).to_be_focused()
     page.keyboard.press("Delete")
     series(page, "x1").press("Enter")
-    expect(main(page)).to_contain_text("At most half of the series can be hidden")
+    says(page, "At most half of the series can be hidden")
     series(page, "z1").press("Enter")
     expect(page.get_by_label("Hidden series", exact=True).first).to_have_value("0")
     assert built(page).system.B[0, 1] == 0
@@ -121,12 +116,12 @@ def test_the_graph_is_edited_by_keyboard_and_keeps_step_with_the_matrix(visit):
     page.keyboard.type("1.5\n.5\n-.01\n")
     page.get_by_role("textbox", name="from x2 to x2").fill("a")
     page.keyboard.press("Enter")
-    expect(main(page)).to_contain_text("“a” is no number")
+    says(page, "“a” is no number")
     expect(page.get_by_role("slider", name="from x1 to z1")).to_have_attribute("aria-valuenow", "-0.01")
     assert built(page).system.A[:, 0].tolist() == [1.5, 0.5, -0.01]
     expect(page.get_by_role("slider", name="x1 on itself")).to_have_attribute("aria-valuenow", "1.5")
     page.reload()
     click(page, "Scale all effects down")
-    expect(main(page)).to_contain_text("at most 95% of its size")
+    says(page, "at most 95% of its size")
     open_page(page, "Choose a method")
-    expect(main(page)).to_contain_text("Your system (simulated, 3 series")
+    says(page, "Your system (simulated, 3 series")

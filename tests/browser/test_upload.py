@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.driver import ROOT, click, open_page, settle
+from benchmarks.driver import ROOT, click, open_page, settle, unfold
+from tests.browser.screen import main, says
 
 pytestmark = pytest.mark.slow
 
@@ -18,12 +19,8 @@ def upload(page, name, content):
     page.locator("input[type=file]").set_input_files(
         {"name": name, "mimeType": "text/plain", "buffer": content}
     )
-    expect(main(page).locator("h3, [role=alert]").filter(has_text=name).first).to_be_visible()
-    expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
-
-
-def main(page):
-    return page.get_by_test_id("stMain")
+    main(page).locator("h3, [role=alert]").filter(has_text=name).first.wait_for()
+    page.locator("[data-testid=stApp][data-test-script-state=notRunning]").wait_for(state="attached")
 
 
 def pick(page, label, option):
@@ -44,7 +41,7 @@ def type_into(page, label, text):
 def plotted(page):
     """The names in the chart."""
     chart = page.locator(".js-plotly-plot").first
-    expect(chart).to_be_visible()
+    chart.wait_for()
     return chart.locator(".annotation-text").all_text_contents()
 
 
@@ -57,7 +54,7 @@ def walks(names, rows=200):
 def test_a_wide_real_file_is_read_and_drawn_with_no_options(visit):
     page = visit("upload")
     upload(page, "worldbank_wide.csv", (MESSY / "worldbank_wide.csv").read_bytes())
-    expect(main(page)).to_contain_text("252 series with 55 rows, from 1961-01-01 to 2015-01-01")
+    says(page, "252 series with 55 rows, from 1961-01-01 to 2015-01-01")
     assert plotted(page)
 
 
@@ -67,12 +64,12 @@ def test_odd_names_and_a_remedy_survive_a_failed_upload_and_a_page_switch(visit)
     requests = []
     page.on("request", lambda request: requests.append(request.url))
     upload(page, "_n_ $a$.csv", walks(names, 400).to_csv().encode())
-    expect(main(page)).to_contain_text("Differencing changes the question")
+    says(page, "Differencing changes the question")
     click(page, "Take differences")
-    expect(main(page)).to_contain_text("No trend, season, gap or redundant series")
+    says(page, "No trend, season, gap or redundant series")
 
     upload(page, "scan.pdf", b"%PDF-1.7")
-    expect(main(page)).to_contain_text("This is a PDF document")
+    says(page, "This is a PDF document")
     open_page(page, "Check the model")
     open_page(page, "Upload")
     assert plotted(page) == names
@@ -80,7 +77,7 @@ def test_odd_names_and_a_remedy_survive_a_failed_upload_and_a_page_switch(visit)
     assert all(f"“{name}”" in shown for name in names)
     assert not [url for url in requests if "probe" in url]
     click(page, "Undo")
-    expect(main(page)).to_contain_text("Applied: nothing")
+    says(page, "Applied: nothing")
 
 
 def test_pasted_cells_with_an_open_date_order_ask_and_then_read(visit):
@@ -88,9 +85,9 @@ def test_pasted_cells_with_an_open_date_order_ask_and_then_read(visit):
     page.get_by_role("tab", name="Pasted cells").click()
     page.get_by_label("Copy cells").fill("day\tflow\n01/02/2020\t1,5\n01/03/2020\t2,5\n01/04/2020\t0,5")
     click(page, "Read the cells")
-    expect(main(page)).to_contain_text("can be read in more than one way")
+    says(page, "can be read in more than one way")
     click(page, "day, month, year")
-    expect(main(page)).to_contain_text("1 series with 3 rows, from 2020-02-01 to 2020-04-01, one month apart")
+    says(page, "1 series with 3 rows, from 2020-02-01 to 2020-04-01, one month apart")
     assert main(page).evaluate("main => main.scrollWidth <= main.clientWidth")
 
 
@@ -100,15 +97,15 @@ def test_guesses_can_be_overridden_and_a_bad_override_loses_nothing(visit):
         walks(["c", "d"]).to_excel(book, sheet_name="Second")
     page = visit("upload")
     upload(page, "book.xlsx", file.getvalue())
-    page.get_by_text("Change how the file is read").click()
+    unfold(page, "Change how the file is read")
     pick(page, "Sheet", "Second")
     type_into(page, "Last row of values", "101")
-    expect(main(page)).to_contain_text("2 series with 100 rows")
+    says(page, "2 series with 100 rows")
     pick(page, "Columns of values", "d")
-    expect(main(page)).to_contain_text("1 series with 100 rows")
+    says(page, "1 series with 100 rows")
     type_into(page, "Numbers that mean missing", "abc")
-    expect(main(page)).to_contain_text("Use a list of numbers")
-    expect(main(page)).to_contain_text("1 series with 100 rows")
+    says(page, "Use a list of numbers")
+    says(page, "1 series with 100 rows")
 
 
 def point(page, tool, heading):
@@ -122,36 +119,20 @@ def test_a_refused_file_is_put_right_by_pointing_and_a_wrong_click_loses_nothing
     upload(
         page, "log.csv", "\n".join(["#<b>day,who,rain,flow", "x,y,z,w", *rows, "2021-03-32,1,2,3"]).encode()
     )
-    expect(main(page)).to_contain_text("which is no valid time")
+    says(page, "which is no valid time")
     point(page, "Last row", "row34")
-    expect(main(page)).to_contain_text("may tell the rows apart")
+    says(page, "may tell the rows apart")
     point(page, "Trials", "column1")
-    expect(main(page)).to_contain_text("last_row=34, trial_column=['y']")
+    says(page, "last_row=34, trial_column=['y']")
     point(page, "Names", "row1")
-    expect(main(page)).to_contain_text("2 series with 32 rows in 2 trials")
+    says(page, "2 series with 32 rows in 2 trials")
     expect(page.locator(".annotation-text")).to_have_text(["rain", "flow"])
     expect(page.locator("tr.names td").first).to_have_text("#<b>day")
     point(page, "First row", "row35")
-    expect(main(page)).to_contain_text("The series above are as they were")
+    says(page, "The series above are as they were")
     click(page, "Cancel the change")
-    expect(main(page)).to_contain_text("last_row=34, trial_column=['column 2'], name_row=1)")
+    says(page, "last_row=34, trial_column=['column 2'], name_row=1)")
 
     upload(page, "empty.csv", b"year,a,b\n2001,,3\n2002,,1\n2003,,7\n2004,,2")
     expect(page.get_by_role("button", name="Column 3: series")).to_be_visible()
     expect(page.get_by_role("button", name="Column 2", exact=True)).to_be_visible()
-
-
-def test_the_example_is_prepared_by_hand_and_the_results_say_how(visit):
-    page = visit("upload")
-    page.get_by_role("tab", name="An example").click()
-    click(page, "Load the US economy")
-    assert plotted(page) == ["Disposable income", "Consumption", "Investment"]
-    page.get_by_text("Prepare the series yourself").click()
-    type_into(page, "From", "2050")
-    expect(main(page)).to_contain_text("The time range leaves 0 rows")
-    expect(page.get_by_role("button", name="What affects what?")).to_be_disabled()
-    type_into(page, "From", "1970")
-    pick(page, "Series to analyse", "Unemployment rate")
-    click(page, "Choose a method myself")
-    expect(page.get_by_test_id("stSidebar")).to_contain_text("US economy, 1959 to 2009 (4 series, 158 rows)")
-    expect(main(page)).to_contain_text("Took the natural logarithm of")

@@ -9,6 +9,7 @@ from benchmarks import oversized
 from benchmarks.driver import choose, click, open_page, settle, unfold
 from hvcore.workspace.dataset import Recipe
 from hvcore.workspace.sharing import encode_recipe
+from tests.browser.screen import holds, main, says
 
 pytestmark = pytest.mark.slow
 
@@ -26,10 +27,6 @@ HASTY = """label => new MutationObserver((_, observer) => {
     const button = [...document.querySelectorAll('button')].find(one => one.textContent.includes(label));
     if (button) observer.disconnect(), button.click();
 }).observe(document.body, {childList: true, subtree: true})"""
-
-
-def main(page):
-    return page.get_by_test_id("stMain")
 
 
 def on_estimate(visit, rows):
@@ -62,16 +59,16 @@ def test_settings_outlive_cancel_an_error_a_page_switch_and_a_reload(visit):
 
     for _ in range(2):
         page.get_by_role("button", name="Run", exact=True).click()
-        expect(main(page)).to_contain_text("Algorithm 1 is running")
+        says(page, "Algorithm 1 is running")
         click(page, "Cancel")
-        expect(main(page)).to_contain_text("The run was cancelled")
+        says(page, "The run was cancelled")
         is_unchanged()
     open_page(page, "Build")
     expect(page.get_by_label("Rows", exact=True)).to_have_value("300000")
     choose(page, "Noise", "Student t")
     page.get_by_label("Degrees of freedom", exact=True).fill("1")
     page.keyboard.press("Enter")
-    expect(main(page)).to_contain_text("no variance")
+    says(page, "no variance")
     page.reload()
     open_page(page, "Choose a method")
     is_unchanged()
@@ -90,7 +87,7 @@ def test_compare_is_never_left_blank_by_a_late_timer(visit):
     page.get_by_role("button", name="Run", exact=True).click()
     page.wait_for_url("**/compare")
     page.wait_for_timeout(2500)
-    expect(main(page)).to_contain_text("how this was computed", timeout=15_000)
+    expect(main(page)).to_contain_text(["how this was computed"], timeout=15_000)
     assert page.url.endswith("/compare")
 
 
@@ -99,14 +96,14 @@ def test_a_page_switch_during_a_run_is_not_undone_by_a_late_timer(visit):
     with page.add_init_script(LAGGING):
         page.reload()
     page.get_by_role("button", name="Run", exact=True).click()
-    expect(main(page)).to_contain_text("is running")
+    says(page, "is running")
     open_page(page, "Lessons")
     page.wait_for_timeout(2000)
-    expect(main(page)).to_contain_text("Predict first", timeout=15_000)
+    expect(main(page)).to_contain_text(["Predict first"], timeout=15_000)
     open_page(page, "Build")
     page.get_by_role("button", name="Choose a method myself").click()
     page.wait_for_timeout(2000)
-    expect(main(page)).to_contain_text("Grades every link at once", timeout=15_000)
+    expect(main(page)).to_contain_text(["Grades every link at once"], timeout=15_000)
     click(page, "Cancel")
 
 
@@ -120,7 +117,7 @@ def test_a_click_before_the_upload_has_been_drawn_is_taken(visit):
     page, rows = visit("upload"), pd.DataFrame(hvcore.simulate(hvcore.worked_example(), 20_000).x)
     page.evaluate(HASTY, "Choose a method myself")
     upload(page, "quick.csv", rows.to_csv(header=["a", "b"], index=False).encode())
-    expect(page.get_by_test_id("stSidebar")).to_contain_text("2 series, 20,000 rows")
+    holds(page.get_by_test_id("stSidebar"), "2 series, 20,000 rows")
 
 
 def test_a_wild_value_is_named_and_treated_and_outlives_anothers_huge_file(visit):
@@ -130,27 +127,27 @@ def test_a_wild_value_is_named_and_treated_and_outlives_anothers_huge_file(visit
     page = visit("upload")
     upload(page, "prices.csv", table.to_csv().encode("gbk"))
     click(page, "Simplified Chinese: “价格”")
-    expect(main(page)).to_contain_text("250 in “价格” at 2021-02-04")
+    says(page, "250 in “价格” at 2021-02-04")
     click(page, "What affects what?")
     unfold(page, "The answer above does not rest on it")
-    expect(main(page)).to_contain_text("A wild value sways the fit")
+    says(page, "A wild value sways the fit")
     open_page(page, "Check the model")
-    expect(main(page)).to_contain_text("'价格' in row 401 (2021-02-04)")
+    says(page, "'价格' in row 401 (2021-02-04)")
     expect(main(page)).not_to_contain_text("not linear")
 
     other = visit("upload")
     upload(other, "huge.xlsx", oversized.workbook())
-    expect(main(other)).to_contain_text("more than fits in memory")
+    says(other, "more than fits in memory")
 
     click(page, "Treat wild values as missing")
-    expect(main(page)).to_contain_text("Supported:")
+    says(page, "Supported:")
     open_page(page, "Upload")
-    expect(main(page)).to_contain_text("Treated 1 wild value")
+    says(page, "Treated 1 wild value")
     open_page(page, "Answers")
     click(page, "Go back to attempt 1")
-    expect(main(page)).to_contain_text("The answer above does not rest on it")
+    says(page, "The answer above does not rest on it")
     open_page(page, "Check the model")
-    expect(main(page)).to_contain_text("“Treat wild values as missing” leads back to attempt 2")
+    says(page, "“Treat wild values as missing” leads back to attempt 2")
 
 
 def test_cancelling_a_remedy_leaves_the_result_and_a_second_file_stays(visit, known):
@@ -160,10 +157,10 @@ def test_cancelling_a_remedy_leaves_the_result_and_a_second_file_stays(visit, kn
     unfold(page, "The hidden-series model does not")
     page.evaluate(HASTY, "Cancel")
     page.get_by_role("button", name="Take logarithms").first.click()
-    expect(main(page)).to_contain_text("The run was cancelled")
-    expect(main(page)).to_contain_text("The hidden-series model does not describe this data")
+    says(page, "The run was cancelled")
+    says(page, "The hidden-series model does not describe this data")
     open_page(page, "Upload")
-    expect(main(page)).to_contain_text("Applied: nothing")
+    says(page, "Applied: nothing")
     page.locator("input[type=file]").set_input_files(known / "luetkepohl_e1.csv")
     click(page, "Back to danube_discharge.csv")
     expect(page.get_by_role("button", name="Back to luetkepohl_e1.csv")).to_be_visible()

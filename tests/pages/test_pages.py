@@ -1,5 +1,8 @@
 """Every page in many states, without a browser."""
 
+import json
+import pickle
+import re
 import weakref
 from dataclasses import replace
 from pathlib import Path
@@ -15,11 +18,11 @@ from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileMan
 from streamlit.testing.v1 import AppTest
 
 import hvcore
+from benchmarks.cases import TRUTH
 from hvcore.report import exports
 from hvcore.report.document import html_report
 from hvcore.studies.teaching import flawed
-from hvcore.support.compiled import COMPILING
-from hvcore.support.progress import Progress
+from hvcore.support.progress import COMPILING, Progress
 from hvcore.workspace import saved
 from hvcore.workspace.advising.problems import check_title
 from hvcore.workspace.dataset import Dataset, Origin, Recipe, simulated
@@ -31,6 +34,7 @@ from pages.parts.lesson_views import CONTROLS
 from pages.parts.presets import PRESETS
 from pages.server import memory, visitors
 from pages.server.jobs import Job, Queue
+from pages.server.processes import Processes
 from pages.server.workspace import Workspace
 from pages.ui import actions, terms, widgets
 from pages.ui.text import escape
@@ -51,6 +55,7 @@ def workspace(monkeypatch):
     own = Workspace(Queue(1))
     monkeypatch.setattr(visitors, "workspace", lambda: own)
     monkeypatch.setattr(visitors, "leave_cookie", lambda: None)
+    monkeypatch.setattr(Processes, "get_ready", lambda _: None)  # This queue's jobs run in a thread.
     # Each AppTest would search all installed packages for components, and ours is not among them.
     monkeypatch.setattr(BidiComponentManager, "discover_and_register_components", lambda *_, **__: None)
     yield own
@@ -74,6 +79,28 @@ def opened(stem, unfolded=False, **query):
 
 def labelled(among, label):
     return next(widget for widget in among if widget.label.startswith(label))
+
+
+def unescaped(markdown):
+    return re.sub(r"\\(.)", r"\1", markdown).replace("\u2060", "")
+
+
+def click(app, label):
+    return ran(next(button for button in app.button if unescaped(button.label).startswith(label)).click())
+
+
+def words(app):
+    parts = [*app.markdown, *app.caption, *app.subheader, *app.info, *app.success, *app.warning, *app.error]
+    return unescaped(" ".join(part.value for part in parts))
+
+
+def uploaded(name, content):
+    app = opened("upload")
+    return ran(app.file_uploader[0].upload(name, content, "text/csv"))
+
+
+def wait_for_jobs(workspace):
+    assert all(job.done.wait(120) for job in list(workspace.jobs.values()))
 
 
 @pytest.mark.parametrize("stem", sorted(path.stem for path in FOLDER.glob("*.py")))
@@ -177,7 +204,7 @@ def test_estimates_settings_reach_the_estimator(workspace):
     app.multiselect(key="zeros").select("from x2 to x1")
     ran(app.checkbox(key="no_feedback").check())
     ran(labelled(app.button, "Run").click())
-    assert all(job.done.wait(120) for job in list(workspace.jobs.values()))
+    wait_for_jobs(workspace)
     app = opened("compare")
     fit = workspace.current()["likelihood"].result.fit
     assert (fit.lags, fit.same_step_order, fit.B_lags[:, 0, 1].any(), fit.D.any()) == (
@@ -235,7 +262,7 @@ def test_data_that_the_model_refuses_still_gets_its_grades(workspace):
     x[1:, 1] += x[:-1, 0]
     workspace.load(real(pd.DataFrame(x).rename(columns=str)))
     ran(labelled(opened("estimate").button, "Run").click())
-    assert all(job.done.wait(120) for job in list(workspace.jobs.values()))
+    wait_for_jobs(workspace)
     app = opened("compare")
     assert escape("'0' likely drives '1'") in " ".join(text.value for text in app.markdown)
     assert "at most 30" in app.error[0].value
@@ -281,7 +308,7 @@ def test_all_methods_use_the_chosen_settings_and_are_scored_at_one_lag(workspace
     app = opened("estimate")
     ran(app.number_input(key="n_starts").set_value(2))
     ran(labelled(app.button, "Run all").click())
-    assert all(job.done.wait(120) for job in list(workspace.jobs.values()))
+    wait_for_jobs(workspace)
     app = opened("compare")
     error = np.sqrt(np.mean((workspace.current()["vem"].result.B - system.B) ** 2))
     assert escape(f"{error:.2g}") in " ".join(text.value for text in app.markdown)
@@ -294,7 +321,7 @@ def test_a_study_of_the_built_system_keeps_its_fault(workspace):
         study_source="own", study_methods=["granger"], study_lengths=[2000], study_runs=2
     )
     ran(labelled(opened("study").button, "Run this study").click())
-    assert all(job.done.wait(120) for job in list(workspace.jobs.values()))
+    wait_for_jobs(workspace)
     assert "sensor" in " ".join(text.value for text in opened("study").markdown).lower()
     design = workspace.results["study"].design
     assert (
@@ -332,6 +359,71 @@ def test_a_text_column_is_a_control_and_a_label_marks_trials(workspace):
     for name, levels in ((None, 1), ("shop", 2)):
         ran(app.selectbox(key="role_trials").set_value(name))
         assert (workspace.data.frame.index.nlevels, workspace.data.control_names) == (levels, ("day",))
+
+
+def test_proxies_remove_a_false_effect_among_the_french_rivers(workspace):
+    if not (path := TRUTH.parent / "corpus" / "french_rivers.csv").exists():
+        pytest.skip("../shared/data is not there")
+    workspace.queue = Queue(1, lambda work, **controls: None)  # The model's run has no part in this.
+    four_years = b"".join(path.read_bytes().splitlines(keepends=True)[:1462])
+    click(uploaded(path.name, four_years), "What affects what?")
+    app = click(click(opened("compare"), "Name proxies or an instrument"), "It cannot")
+    assert "holding 'aube' 10,000 higher raises 'meuse'" in words(app)
+    ran(labelled(app.multiselect, "Feel the same hidden driver").set_value(["seine", "aisne", "loing"]))
+    assert re.search("'loing' feel the same hidden driver[^.]* has no clear effect on 'meuse'", words(app))
+
+
+def test_blanks_and_the_same_step_are_asked_about_and_the_answers_outlive_the_page(workspace):
+    rng = np.random.default_rng(0)
+    spend = np.repeat(rng.permutation(40) < 12, 4) * rng.uniform(4e3, 6e3, 160)
+    table = {"spend": np.where(spend > 0, spend, np.nan), "sales": 2e4 + spend + 600 * rng.normal(size=160)}
+    frame = pd.DataFrame(table, pd.date_range("2021", periods=160, freq="W", name="week"))
+    click(uploaded("a.csv", frame.to_csv().encode()), "How much does")
+    wait_for_jobs(workspace)
+    app = opened("compare")
+    ran(labelled(app.selectbox, "How much does").select("spend"))
+    click(click(app, "They mean 0"), "It can act within the same step")
+    ran(labelled(app.selectbox, "Give the effect in").select("Per cent of the outcome"))
+    ran(labelled(app.radio, "If the cause is").set_value("A surprise that runs its course"))
+    assert "higher than expected" in app.get("plotly_chart")[0].proto.spec
+    assert re.search(r"holding 'spend' 1,000 higher raises 'sales' by 4\.\d+%", words(opened("compare")))
+    assert re.search(r"raises 'sales' by [\d,]+ within the same week", words(opened("what_if")))
+
+
+def as_if_in_another_process(work, **controls):
+    return pickle.loads(pickle.dumps(pickle.loads(pickle.dumps(work))(**controls)))
+
+
+def test_the_dairy_file_through_both_algorithms_and_with_a_column_hidden(workspace, known):
+    workspace.queue = Queue(1, as_if_in_another_process)
+    click(uploaded("dairy.csv", (known / "dairy_near_paper.csv").read_bytes()), "Choose a method myself")
+    for call, method in (("vem", "Algorithm 1"), ("covariance", "Algorithm 2")):
+        click(ran(opened("estimate").radio(key="call").set_value(call)), "Run")
+        wait_for_jobs(workspace)
+        app = opened("compare")
+        figures = [chart.proto.spec for chart in app.get("plotly_chart")]
+        assert any(f"{method} (not a finding)" in figure and "cheese" in figure for figure in figures)
+        assert "No verdict" in words(app)
+    assert "ranked from the data alone" in app.selectbox(key="candidate").label
+    app = ran(opened("check").button_group(key="check_view").set_value("Hide a column"))
+    click(app, "Hide it and compare")
+    wait_for_jobs(workspace)
+    assert "With 'milk' hidden" in words(opened("check"))
+
+
+def test_the_example_is_prepared_by_hand_and_the_results_say_how(workspace, monkeypatch):
+    monkeypatch.setattr(widgets, "fold", lambda label, draw, key="": draw())
+    app = click(opened("upload"), "Load the US economy")
+    titles = json.loads(app.get("plotly_chart")[0].proto.spec)["layout"]["annotations"]
+    assert [title["text"] for title in titles] == ["Disposable income", "Consumption", "Investment"]
+    ran(labelled(app.text_input, "From").input("2050"))
+    assert "The time range leaves 0 rows" in words(app)
+    assert labelled(app.button, "What affects what?").disabled
+    ran(labelled(app.text_input, "From").input("1970"))
+    ran(labelled(app.multiselect, "Series to analyse").select("Unemployment rate"))
+    click(app, "Choose a method myself")
+    assert "US economy, 1959 to 2009 (4 series, 158 rows)" in words(app)
+    assert "Took the natural logarithm of" in words(app)
 
 
 @pytest.mark.parametrize("version", [1, 2])

@@ -83,7 +83,12 @@ def test_the_command_gives_one_table_serially_after_a_kill_and_on_dask(tmp_path,
 
     distributed = pytest.importorskip("distributed")
     with distributed.LocalCluster(
-        n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+        n_workers=1,
+        threads_per_worker=2,
+        processes=False,
+        protocol="tcp",
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
     ) as cluster:
         assert table("--dask", cluster.scheduler_address, "--out", str(paths[2])) == expected
     assert len({frozenset(path.read_text().splitlines()) for path in paths}) == 1

@@ -172,9 +172,12 @@ def test_a_version_1_link_opens():
 
 @given(st.integers(1, 10), st.integers(1, 4), st.integers(0, 2**31 - 1))
 def test_any_system_of_the_build_page_fits_a_link(observed, lags, seed):
-    recipe = Recipe(
-        hvcore.random_system(observed, observed, lags=lags, noise="student", seed=seed), 500, seed
+    rng = np.random.default_rng(seed)
+    A, later = (
+        rng.uniform(-1, 1, (2 * observed, 2 * observed)),
+        rng.uniform(-1, 1, (lags - 1, observed, observed)),
     )
+    recipe = Recipe(hvcore.System(A, observed, "student", later_lags=later).rescaled(0.9), 500, seed)
     assert_same(recipe, sharing.decode_recipe(sharing.encode_recipe(recipe)))
 
 
