@@ -123,7 +123,7 @@ def _epoch(data: bytes) -> int:
 
 
 def _rows(book: CalamineWorkbook, name: str, most: int | None = None) -> list[list[Any]]:
-    sheet = book.get_sheet_by_name(name)
+    sheet = book.get_sheet_by_name(name, load_merged_cells=False)
     if sheet.end is None:
         return []
     check_shape(sheet.end[0] + 1, sheet.end[1] + 1)
