@@ -42,6 +42,7 @@ def test_the_story_moves_while_it_is_dragged_and_one_click_removes_the_false_arr
         slider.press("ArrowRight")
     click(page, "Poke Ice cream sales")
     says(page, "moves nothing else. Granger (dashed) expects it to move 'Lake temperature'")
+    page.emulate_media(reduced_motion="reduce")  # The rest needs no motion, and each frame costs.
     click(page, "Recover the truth")
     says(page, "The false arrow is gone")
     expect(slider).to_have_attribute("aria-valuetext", "1.0")
