@@ -2,12 +2,13 @@
 
 import streamlit as st
 
-from pages.parts import all_methods, effect_views, knowledge, link_views, shelf
+from pages.parts import all_methods, effect_views, event_views, knowledge, link_views, shelf
 from pages.ui import actions, loaded, navigation, widgets
 
 VIEWS = {
     actions.LINKS: link_views.show,
     actions.EFFECT: effect_views.show,
+    actions.EVENT: event_views.show,
     actions.ALL_METHODS: all_methods.show,
 }
 
@@ -35,7 +36,8 @@ with st.container(horizontal=True):
         on_change=switch,
     )
 with st.container():
-    knowledge.follow_roles(workspace)
+    if question != actions.EVENT:  # It needs neither the grades nor the model.
+        knowledge.follow_roles(workspace)
     if workspace.drafts.pop("run_all", False):
         actions.run_all(workspace)
 VIEWS[question](workspace, data)

@@ -12,7 +12,7 @@ from hvcore.support import isolation
 from hvcore.support.errors import InputError
 from hvcore.workspace import saved
 from hvcore.workspace.intake import open_workspace
-from hvcore.workspace.record import latest_effects
+from hvcore.workspace.record import latest_effects, latest_events
 from pages.server import internals, visitors
 from pages.ui import loaded, navigation, widgets
 from pages.ui.text import escape
@@ -76,22 +76,27 @@ st.download_button(
     "Series (CSV)", lambda: exports.series_csv(data), "series.csv", "text/csv", on_click="ignore"
 )
 answers, effects = workspace.answers(), latest_effects(workspace.records, data)
-if not (answers or effects):
+events = latest_events(workspace.records, data)
+if not (answers or effects or events):
     st.info("Nothing has been worked out for this data yet.")
     navigation.ways_on(compare="Ask a question")
     st.stop()
 result = loaded.choose(workspace, answers).result if answers else None
 files: dict[str, tuple[str, str, Callable[[], str | bytes]]] = {}
-files |= {"Report (HTML)": ("report.html", "text/html", partial(html_report, data, result, effects))}
+files |= {"Report (HTML)": ("report.html", "text/html", partial(html_report, data, result, effects, events))}
 if result is not None:
     files["Links (CSV)"] = "links.csv", "text/csv", partial(exports.links_csv, data, result)
 if effects:
     files["Effects (CSV)"] = "effects.csv", "text/csv", partial(exports.effects_csv, effects)
-files["Script (Python)"] = "analysis.py", "text/x-python", partial(script, data, result, effects)
+if events:
+    files["Events (CSV)"] = "events.csv", "text/csv", partial(exports.events_csv, events)
+if any(record.result.donors for record in events):
+    files["Weights (CSV)"] = "weights.csv", "text/csv", partial(exports.weights_csv, events)
+files["Script (Python)"] = "analysis.py", "text/x-python", partial(script, data, result, effects, events)
 with st.container(horizontal=True):
     for label, (name, kind, make) in files.items():
         st.download_button(label, make, name, kind, on_click="ignore")
 st.caption(
     "The report opens without a network. The script repeats this analysis and gives the same numbers. Of "
-    "each effect, they hold the answer that you saw last."
+    "each effect and event, they hold the answer that you saw last."
 )

@@ -106,7 +106,9 @@ st.markdown(f"**{escape(summary)}**")
 with st.container():
     upload_reading.doubt(desk, draft)
 # The grades need no preparation, so the questions come first.
-actions.offer_questions(workspace, draft.dataset, disabled=not isinstance(prepared, Prepared))
+actions.offer_questions(
+    workspace, draft.dataset, disabled=not isinstance(prepared, Prepared), has_events=True
+)
 left, beside = st.columns([5, 3], gap="medium")
 picture, cells = left.container(), left.container()  # The grid keeps its place, whatever stands above it.
 with picture:

@@ -20,7 +20,7 @@ from hvcore.support.errors import InputError
 from hvcore.support.words import listing
 from hvcore.workspace.dataset import with_texts
 from hvcore.workspace.effects import labels_of
-from hvcore.workspace.events import relabelled
+from hvcore.workspace.events import all_the_others, relabelled
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -87,7 +87,7 @@ def run(arguments: argparse.Namespace) -> int:
     table, labels, notes = _table(arguments, reading, _columns_named(options, reading, is_long))
     if arguments.all_others and not is_long:
         taken = _columns_named(options, reading, is_long)
-        options["proxies"] = [name for name in table if name not in taken]
+        options["proxies"] = all_the_others(table, taken)
     with progress_bar() as progress:
         event = estimate_event(
             table.rename(columns=labels),

@@ -28,14 +28,18 @@ class Timeline:
         words = step_words(self.step) if self.step else ""
         return words.removeprefix("one ") if words.startswith("one ") else "step"
 
-    def label(self, row: int) -> str:
-        """A row's time, no more exactly than the step calls for."""
+    def as_typed(self, row: int) -> str:
+        """A row's time, no more exactly than the step calls for. As a start, it means that row."""
         time = self.times[row]
         period = {"year": "Y", "quarter": "Q", "month": "M"}.get(self.step_name)
         if period and isinstance(time, pd.Timestamp):
             return str(time.tz_localize(None).to_period(period))
+        return time_label(time)
+
+    def label(self, row: int) -> str:
+        """The same, for a sentence."""
         is_counted = self.times.dtype.kind in "iu" and self.times.name in (None, "row", "step")
-        return f"step {time}" if is_counted else time_label(time)
+        return "step " * is_counted + self.as_typed(row)
 
 
 @dataclass(frozen=True, eq=False)

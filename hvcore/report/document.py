@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
 from hvcore.effects.result import Effect, remarks_on, ways_table
+from hvcore.events.result import EventEffect, written_ways
 from hvcore.links.result import Weighing
 from hvcore.report import findings, grades
 from hvcore.report.attempts import attempt_table, next_steps, tally
@@ -15,6 +16,7 @@ from hvcore.report.drawing.style import key
 from hvcore.report.figures import answers
 from hvcore.report.figures.checks import check_figure
 from hvcore.report.figures.errors import interval_figure, method_bars
+from hvcore.report.figures.event import course_figure, gap_figure, weights_figure
 from hvcore.report.figures.grades import ABOUT_GRAPHS, drawn_names, evidence_figure, grade_graphs
 from hvcore.report.figures.series import series_figure
 from hvcore.support.words import quoted
@@ -71,7 +73,9 @@ def _row(figures: Iterable[go.Figure | None]) -> str:
     return f'<div class="row">{"".join(cells)}</div>'
 
 
-def html_report(data: Dataset, result: Result | None, effects: Sequence[Record] = ()) -> str:
+def html_report(
+    data: Dataset, result: Result | None, effects: Sequence[Record] = (), events: Sequence[Record] = ()
+) -> str:
     (rows, series), weighing = data.frame.shape, result and weighing_of(result)
     notes = findings.notes(result) if isinstance(result, Outcome) else result.notes if result else ()
     kind = "simulated series" if data.truth else "series"
@@ -80,8 +84,9 @@ def html_report(data: Dataset, result: Result | None, effects: Sequence[Record] 
         f"<title>Hidden VAR Lab: {escape(data.title)}</title><script>{get_plotlyjs()}</script>",
         f"<h1>{escape(data.title)}</h1>",
         _small(f"Hidden VAR Lab report on {series} {kind} of {rows:,} rows."),
+        *(part for record in events for part in _event(record.result)),
         *(part for record in effects for part in _effect(record.result)),
-        *["<h2>What affects what?</h2>"] * bool(effects and weighing),
+        *["<h2>What affects what?</h2>"] * bool((effects or events) and weighing),
         *(_grades(weighing) if weighing else ()),
         *(_model(data, result) if isinstance(result, Outcome) else ()),
         *_attempts(data, result),
@@ -101,6 +106,20 @@ def _effect(effect: Effect) -> list[str]:
         _row([effect.plot()]),
         _table(ways_table(effect)),
         *map(_small, [effect.methods, *effect.notes]),
+    ]
+
+
+def _event(event: EventEffect) -> list[str]:
+    checks = event.checks
+    return [
+        f"<h2>{escape(f'What did the event change in {quoted([event.outcome])}?')}</h2>",
+        f'<p class="answer">{escape(event.sentence)}</p>',
+        _list([*event.remarks, *(f"Warning: {warning}" for warning in event.warnings)]),
+        _row([course_figure(event), gap_figure(event)]),
+        _table(written_ways(event)),
+        *[_table(event.by_unit)] * (len(event.treated) > 1),
+        _row([weights_figure(event)]),
+        *map(_small, [*checks.loc[checks["passed"], "message"], event.methods, *event.notes]),
     ]
 
 

@@ -75,6 +75,24 @@ def effects_csv(effects: Sequence[Record]) -> bytes:
     return safe_csv(pd.concat(tables))
 
 
+def events_csv(events: Sequence[Record]) -> bytes:
+    """A row for each time of each event's curve."""
+    tables = []
+    for event in (record.result for record in events):
+        curve, (first, stop) = event.curve, event.affected
+        curve = curve.rename(columns={"time": "steps since the start"} if event.is_staggered else {})
+        curve.insert(0, "outcome", event.outcome)
+        names = {"touched": "; ".join(event.treated)}
+        tables.append(curve.assign(affected=(curve.index >= first) & (curve.index < stop), **names))
+    return safe_csv(pd.concat(tables))
+
+
+def weights_csv(events: Sequence[Record]) -> bytes:
+    """A row for each donor of each event."""
+    tables = [record.result.weights.assign(outcome=record.result.outcome) for record in events]
+    return safe_csv(pd.concat(tables)[["outcome", "donor", "weight", "share"]])
+
+
 def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
     return table.astype(object).where(table.notna(), None).to_dict("records")
 

@@ -1,4 +1,4 @@
-"""A script that repeats an analysis, and the effects."""
+"""A script that repeats an analysis, the effects and the events."""
 
 from collections.abc import Sequence
 from dataclasses import fields
@@ -9,6 +9,7 @@ from hvcore.report import findings
 from hvcore.var.process.noise import Noise
 from hvcore.workspace.dataset import Dataset, Origin, Recipe
 from hvcore.workspace.effects import effect_arguments
+from hvcore.workspace.events import event_arguments
 from hvcore.workspace.outcome import CALLS, Outcome, Result
 from hvcore.workspace.record import Record
 
@@ -53,7 +54,9 @@ def _read(origin: Origin, texts: list[str]) -> list[str]:
     return lines + [f"x = x.join(reading.texts[{texts!r}])"] * bool(texts)
 
 
-def script(data: Dataset, result: Result | None, effects: Sequence[Record] = ()) -> str:
+def script(
+    data: Dataset, result: Result | None, effects: Sequence[Record] = (), events: Sequence[Record] = ()
+) -> str:
     lines = ['"""Repeats an analysis from Hidden VAR Lab."""', "", "import hvcore"]
     if data.recipe:
         lines += ["import pandas as pd", "", *_simulate(data.recipe)]
@@ -65,6 +68,8 @@ def script(data: Dataset, result: Result | None, effects: Sequence[Record] = ())
     lines += [] if result is None else _run(data, result)
     for number, record in enumerate(effects, 1):
         lines += ["", *_effect(data, record.options, f"effect_{number}")]
+    for number, record in enumerate(events, 1):
+        lines += ["", *_event(data, record.options, f"event_{number}")]
     return "\n".join([*lines, ""])
 
 
@@ -102,3 +107,9 @@ def _effect(data: Dataset, options: dict[str, Any], name: str) -> list[str]:
         f"{name} = hvcore.estimate_effect({table}{_arguments(keywords)}, model={model})",
         f"print({name})",
     ]
+
+
+def _event(data: Dataset, options: dict[str, Any], name: str) -> list[str]:
+    renamed, keywords = event_arguments(data, options)
+    table = f"x.rename(columns={renamed!r})" if renamed else "x"
+    return [f"{name} = hvcore.estimate_event({table}{_arguments(keywords)})", f"print({name})"]

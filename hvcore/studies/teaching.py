@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 import pandas as pd
+from scipy import signal
 
 from hvcore.regression.granger import fit_granger
 from hvcore.support.arrays import Floats, Frozen
@@ -142,3 +143,18 @@ def flawed(flaw: str, seed: int = 0, rows: int = 2000) -> Floats:
         else:
             x[t] += (0.6 * first, 0.3 * second + 1.2 * abs(first))
     return x
+
+
+CAMPAIGN_START, CAMPAIGN_EFFECT = 48, 10
+
+
+def kiosks(shared: float) -> pd.DataFrame:
+    """Daily sales of nine kiosks. The others feel our kiosk's weather for the `shared` part of their
+    variance, and some of their own for the rest. Ours alone runs a campaign."""
+    rng, n_days = np.random.default_rng(0), 64
+    weather = 6 * signal.lfilter([1], [1, -0.9], rng.normal(size=(n_days, 9)), axis=0)
+    felt = np.sqrt(shared) * weather[:, :1] + np.sqrt(1 - shared) * weather
+    felt[:, 0] = weather[:, 0]
+    sales = 100 + felt + 2 * rng.normal(size=felt.shape)
+    sales[CAMPAIGN_START:, 0] += CAMPAIGN_EFFECT
+    return pd.DataFrame(sales, columns=["Ours", *(f"Kiosk {number}" for number in range(1, 9))])

@@ -1,10 +1,17 @@
 """`estimate_event` on prepared data, whose columns are named for what they now hold."""
 
+from collections.abc import Sequence
 from typing import Any
+
+import numpy as np
+import pandas as pd
 
 from hvcore.data import Preparation
 from hvcore.events.estimate import estimate_event
+from hvcore.events.preparing.dates import make_timeline
+from hvcore.events.preparing.layouts import unit_name
 from hvcore.events.result import EventEffect
+from hvcore.events.units import Timeline
 from hvcore.support.progress import ProgressCallback
 from hvcore.workspace.dataset import Dataset
 from hvcore.workspace.effects import labels_of
@@ -36,3 +43,37 @@ def run_event(
 ) -> EventEffect:
     renamed, keywords = event_arguments(data, options)
     return estimate_event(data.table.rename(columns=renamed), **keywords, progress=progress)
+
+
+def units_of(data: Dataset) -> list[str]:
+    """Those of a long table, and none for a wide one."""
+    index = data.frame.index
+    return list(map(unit_name, index.get_level_values(0).unique())) if index.nlevels > 1 else []
+
+
+def switch_columns(data: Dataset) -> list[str]:
+    """The series that hold only 0 and 1, and so may mark an event."""
+    values = data.frame.to_numpy()
+    is_switch = (np.isnan(values) | (values == 0) | (values == 1)).all(axis=0) & (values == 1).any(axis=0)
+    return [name for name, is_one in zip(data.names, is_switch, strict=True) if is_one]
+
+
+def all_the_others(frame: pd.DataFrame, taken: Sequence[str]) -> list[str]:
+    """The series that have no role yet. The first of those `taken` is the outcome.
+
+    A stacked file gives names like "Ohio · sales". The outcome's other measures were touched too, and other
+    units' are of another kind, so only the same measure counts then.
+    """
+    others = [name for name in map(str, frame.columns) if name not in taken]
+    _, is_stacked, measure = taken[0].rpartition(" · ")
+    alike = [name for name in others if name.endswith(f" · {measure}")]
+    return alike if is_stacked and alike else others
+
+
+def series_of(data: Dataset, outcome: str, unit: str | None) -> tuple[pd.Series, Timeline]:
+    """The outcome over time: in a long table, that of one `unit`, or else the mean of all."""
+    series = data.frame[outcome]
+    if series.index.nlevels > 1:
+        is_chosen = [unit in (None, unit_name(label)) for label in series.index.levels[0]]
+        series = series[np.array(is_chosen)[series.index.codes[0]]].groupby(level=-1).mean()
+    return series, make_timeline(series.index, [])

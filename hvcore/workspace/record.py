@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from hvcore.effects.result import Effect
+from hvcore.events.result import EventEffect
 from hvcore.links.result import Weighing
 from hvcore.studies.hidden_column import HiddenColumn
 from hvcore.workspace.dataset import Dataset
@@ -13,6 +14,7 @@ from hvcore.workspace.outcome import CALLS, Outcome
 KINDS: dict[str, type] = dict.fromkeys(CALLS, Outcome) | {
     "grades": Weighing,
     "effect": Effect,
+    "event": EventEffect,
     "hidden_column": HiddenColumn,
 }
 """What each call gives."""
@@ -42,4 +44,13 @@ def latest_effects(records: Iterable[Record], data: Dataset) -> list[Record]:
     found: dict[tuple[str, str], Record] = {}
     for record in reversed(own):
         found.setdefault((record.options["cause"], record.options["outcome"]), record)
+    return list(found.values())
+
+
+def latest_events(records: Iterable[Record], data: Dataset) -> list[Record]:
+    """The same for events: the last one for each outcome."""
+    own = [record for record in records if record.call == "event" and record.data.key == data.key]
+    found: dict[tuple[str, ...], Record] = {}
+    for record in reversed(own):
+        found.setdefault((record.result.outcome, *record.result.treated), record)
     return list(found.values())

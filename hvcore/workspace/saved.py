@@ -23,6 +23,7 @@ from hvcore.data.examples.catalogue import EXAMPLES
 from hvcore.data.reading.cells.parquet import shares_prefixes, unpacked_size
 from hvcore.effects.question import Roles
 from hvcore.effects.result import Effect
+from hvcore.events.result import EventEffect
 from hvcore.links.result import Weighing
 from hvcore.links.weigh import weigh_links
 from hvcore.regression.granger import GrangerFit
@@ -41,11 +42,12 @@ from hvcore.var.process.system import System
 from hvcore.workspace.comparison import compare
 from hvcore.workspace.dataset import Attempt, Dataset, Origin, Plan, Recipe
 from hvcore.workspace.effects import effect_arguments
+from hvcore.workspace.events import event_arguments
 from hvcore.workspace.outcome import CALLS, Outcome, weighing_of
 from hvcore.workspace.record import KINDS, Record
 from hvcore.workspace.sizes import MB, held_bytes
 
-VERSION = 3
+VERSION = 4
 MOST_BYTES = 2**30
 """Unpacked, when a file is opened."""
 MOST_SAVED = 480 * MB
@@ -61,6 +63,7 @@ _RECORDS: dict[str, Any] = {
     "dataset": Dataset,
     "design": Design,
     "effect": Effect,
+    "event": EventEffect,
     "granger_fit": GrangerFit,
     "hidden_column": HiddenColumn,
     "likelihood_fit": LikelihoodFit,
@@ -227,7 +230,7 @@ class _Reader:
         if is_ungraded:
             manifest["results"]["items"]["analysis"]["fields"]["result"]["fields"]["weighing"] = None
         workspace = Saved(*(self._decode(manifest[name]) for name in ("data", "settings", "results")))
-        if manifest["version"] == VERSION:
+        if manifest["version"] >= 3:  # Version 4 only adds events.
             return replace(workspace, records=self._decode(manifest["records"]))
         return _of_one_source(_with_grades(workspace) if is_ungraded else workspace)
 
@@ -334,3 +337,8 @@ def _check_record(record: Record) -> None:
     if isinstance(result, Effect):
         effect_arguments(data, record.options)
         repr(result)
+    if isinstance(result, EventEffect):
+        event_arguments(data, record.options)
+        repr(result)
+        if not 0 < result.affected[0] < result.affected[1] <= len(result.curve):
+            raise ValueError

@@ -140,6 +140,23 @@ LESSONS = {
         r"$X$ by $a$, and $Y$ directly by $c$, that tends to $b + c / a$.",
         0.8,
     ),
+    "donors": Lesson(
+        "Events: the untouched show what would have happened",
+        "Our ice cream kiosk starts a campaign. Comparing before and after mixes it up with the weather, "
+        "which nobody records. Eight other kiosks feel that weather too, and a mix of them shows our sales "
+        "without the campaign.",
+        "If the other kiosks are so far away that they have their own weather, what can they tell us?",
+        ("As much as before", "That the campaign did harm", "Too little to see the campaign"),
+        2,
+        "They stand in only for what they share with us. The rest of our weather looks just like an "
+        "effect, so an honest interval grows until it hides the campaign. The sign is that the two lines "
+        "fail to match before it.",
+        r"With $Y_t = \lambda Z_t + \tau_t + N_t$ and donors $W_{it} = \lambda_i Z_t + N_{it}$, weights with "
+        r"$\sum_i w_i \lambda_i = \lambda$ cancel the hidden $Z$, and leave the effect $\tau_t$. "
+        r"That is a synthetic control. Any driver that the donors lack stays in the gap. The interval comes "
+        r"from placebos: the same estimate for each donor, and at earlier dates.",
+        0,
+    ),
     "real-data": Lesson(
         "Real data: do flight delays bring rain?",
         "A year of New York's flights and weather, hour by hour. Granger reports four links, one of them "

@@ -10,7 +10,7 @@ import streamlit as st
 
 from hvcore.report.figures.series import series_figure
 from hvcore.report.grades import CHALLENGES
-from hvcore.report.scenes import roles, stories
+from hvcore.report.scenes import events, roles, stories
 from hvcore.report.scenes.parts import Plain
 from hvcore.studies import teaching
 from hvcore.support.words import default_names
@@ -39,6 +39,7 @@ CONTROLS: dict[str, tuple[str, list[Any], Any]] = {
     "failure": ("What is broken", list(teaching.FLAWS), "none"),
     "proxies": ("Local storms, which only A and B feel", _steps(0, 2, 0.25), 0.0),
     "instruments": ("How far storms also keep buyers at home", _steps(0, 1.2, 0.2), 0.0),
+    "donors": ("Per cent of our weather that the other kiosks share", [100, 95, 90, 80, 60, 30, 0], 100),
     "real-data": ("Challenge", list(stories.FLIGHT_STEPS), "granger"),
 }
 """Label, values and default. A lesson's address holds one of the values, so they may be added to but not
@@ -52,6 +53,7 @@ _SCENES: dict[str, Callable[[Any], Plain]] = {
     "slow-rows": stories.slow_rows,
     "proxies": roles.proxies,
     "instruments": roles.instruments,
+    "donors": events.donors,
     "real-data": stories.real_data,
 }
 

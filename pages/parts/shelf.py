@@ -3,11 +3,12 @@
 import streamlit as st
 
 from hvcore.report.attempts import describe_plan
+from hvcore.support.words import listing
 from hvcore.workspace.advising.history import plan_of
 from hvcore.workspace.effects import ROLES
 from hvcore.workspace.outcome import CALLS
 from hvcore.workspace.record import Record
-from pages.parts import effect_views
+from pages.parts import effect_views, event_question
 from pages.server.workspace import Workspace
 from pages.ui import actions, widgets
 
@@ -17,6 +18,15 @@ def _describe(record: Record) -> str:
     if record.call == "effect":
         known = "".join(f", {role} {', '.join(options[role])}" for role in ROLES if role in options)
         what, options = f"how much {options['cause']} moves {options['outcome']}{known}", {}
+    elif record.call == "event":
+        event = record.result
+        who = (
+            event.outcome
+            if event.outcome == listing(event.treated, 3)
+            else f"{event.outcome} of {listing(event.treated, 3)}"
+        )
+        when = listing(dict.fromkeys(event.by_unit["start"]), 3)
+        what, options = f"what the event of {when} changed in {who}, with {len(event.donors)} untouched", {}
     else:
         what = widgets.call_name(record.call) if record.call in CALLS else "what affects what"
     return (
@@ -30,6 +40,8 @@ def _return_to(workspace: Workspace, record: Record) -> None:
     workspace.settings["compare_view"] = actions.LINKS
     if record.call == "effect":
         effect_views.ask_as_in(workspace, record)
+    if record.call == "event":
+        event_question.ask_as_in(workspace, record)
 
 
 def show(workspace: Workspace) -> None:

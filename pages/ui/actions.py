@@ -19,9 +19,14 @@ from pages.server.workspace import Workspace
 from pages.ui import navigation
 from pages.ui.widgets import friendly_errors
 
-LINKS, EFFECT, ALL_METHODS = "The answer", "How much", "All methods side by side"
+LINKS, EFFECT, EVENT, ALL_METHODS = "The answer", "How much", "Event", "All methods side by side"
 """As they are saved."""
-QUESTIONS = {LINKS: "What affects what?", EFFECT: "How much does … move …?", ALL_METHODS: ALL_METHODS}
+QUESTIONS = {
+    LINKS: "What affects what?",
+    EFFECT: "How much does … move …?",
+    EVENT: "What did this event change?",
+    ALL_METHODS: ALL_METHODS,
+}
 _MOST_SHARED_CELLS = 100_000
 
 
@@ -91,8 +96,9 @@ def fit_alone(workspace: Workspace, call: str) -> None:
 
 
 def analyse(workspace: Workspace, question: str = LINKS) -> None:
-    """Go to the answer, while the full analysis runs."""
-    fit_alone(workspace, "analysis")
+    """Go to the answer, while the full analysis runs. An event has no use for that."""
+    if question != EVENT:
+        fit_alone(workspace, "analysis")
     workspace.settings["compare_view"] = question
     if question == ALL_METHODS:
         run_all(workspace)
@@ -168,13 +174,18 @@ def offer_example(workspace: Workspace, name: str) -> None:
         analyse(workspace)
 
 
-def offer_questions(workspace: Workspace, make_data: Callable[[], Dataset], disabled: bool = False) -> None:
+def offer_questions(
+    workspace: Workspace, make_data: Callable[[], Dataset], disabled: bool = False, has_events: bool = False
+) -> None:
     """The ways on from Build and Upload. `make_data` runs on a click; if it fails, nothing is replaced."""
     with st.container(horizontal=True):
         asked = [
             question
             for question, words in QUESTIONS.items()
-            if st.button(words, type="secondary" if question == ALL_METHODS else "primary", disabled=disabled)
+            if (has_events or question != EVENT)
+            and st.button(
+                words, type="secondary" if question == ALL_METHODS else "primary", disabled=disabled
+            )
         ]
         by_hand = st.button("Choose a method myself", disabled=disabled)
     if not (asked or by_hand):

@@ -32,6 +32,12 @@ TERMS = {
     ),
     "surprise|shock": ("Surprise, or shock", "the part of a step that the past could not predict."),
     "proxy|proxies": ("Proxy", "another series that feels the same hidden driver."),
+    "pretend event|placebo": (
+        "Pretend event, or placebo",
+        "the same calculation for an untouched series, or at an earlier date. Any gap there is chance.",
+    ),
+    "counterfactual": ("Counterfactual", "what would have happened without the event."),
+    "rate ratio": ("Rate ratio", "what happened, divided by what would have. 1 means no change."),
     "instrument": ("Instrument", "something that moves the cause, and reaches the outcome in no other way."),
     "seed": ("Seed", "a number that fixes the random draws, so that a run can be repeated."),
 }

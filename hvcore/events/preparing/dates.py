@@ -16,6 +16,9 @@ from hvcore.support.arrays import Floats
 from hvcore.support.errors import InputError
 from hvcore.support.words import cited
 
+_ROUNDING = 0.1
+"""Judgement: a decimal time, such as 1983.17, still means a row that it misses by this share of a step."""
+
 
 def make_timeline(times: pd.Index, notes: list[str]) -> Timeline:
     """`times` are oldest first."""
@@ -84,6 +87,8 @@ def _rows_before(times: pd.Index, value: Any, name: str) -> int:
         raise InputError(
             f"{name} is {value}, but the rows have no dates. Use one such as {times[0]}."
         ) from None
+    if times.dtype.kind == "f" and len(times) > 1:
+        bound += _ROUNDING * np.diff(times).min() * (-1 if name == "start" else 1)
     return int(np.count_nonzero(times < bound if name == "start" else times <= bound))
 
 

@@ -121,7 +121,7 @@ def _from_long(
         raise InputError("A long table has one column as the outcome. Ask once for each.")
     rest, groups = split_trials(frame, trials, question.columns)
     labels = _unit_labels(frame, trials)
-    names = [_unit_name(labels[rows[0]]) for rows in groups]
+    names = [unit_name(labels[rows[0]]) for rows in groups]
     switch = _switch_name(rest, question)
     _require_units(names, question, list(rest))
     times, row_of = _shared_times(rest.index, groups, names)
@@ -173,7 +173,7 @@ def _unit_labels(frame: pd.DataFrame, trials: Any) -> np.ndarray:
     return np.asarray(frame[trials] if trials in frame else frame.index.get_level_values(0))
 
 
-def _unit_name(label: Any) -> str:
+def unit_name(label: Any) -> str:
     """A column of whole numbers is often read as floats, and its unit 7.0 is still called 7."""
     return str(int(label)) if isinstance(label, float | np.floating) and label % 1 == 0 else str(label)
 

@@ -7,6 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from hvcore.events.result import EventEffect
+from hvcore.events.units import Timeline
 from hvcore.report.drawing.methods import STYLES
 from hvcore.report.drawing.style import NEUTRAL, band, finish, shortened, translucent
 
@@ -43,11 +44,11 @@ def _frame(event: EventEffect, figure: go.Figure, title: str, y_axis: dict[str, 
     finish(figure, 360, title, xaxis={"title": x_title, "zeroline": False}, yaxis=y_axis)
     times, (first, stop) = drawable(event.curve["time"]), event.affected
     for row in [first, *([stop - 1] if stop < len(times) else [])]:
-        mark_time(figure, times[row], "Start" if row == first else "End")
+        _mark_time(figure, times[row], "Start" if row == first else "End")
     return figure
 
 
-def mark_time(figure: go.Figure, time: Any, words: str) -> None:
+def _mark_time(figure: go.Figure, time: Any, words: str) -> None:
     line = {"color": NEUTRAL, "width": 1.5, "dash": "dot"}
     figure.add_shape(type="line", x0=time, x1=time, y0=0, y1=1, yref="y domain", line=line)
     place = {"x": time, "y": 1, "yref": "y domain", "xanchor": "left", "yanchor": "top"}
@@ -147,4 +148,31 @@ def weights_figure(event: EventEffect) -> go.Figure | None:
             "showgrid": False,
             "zeroline": False,
         },
+    )
+
+
+def start_figure(series: pd.Series, timeline: Timeline) -> go.Figure:
+    """The series, to click its start on. A click anywhere above or below a row gives that row's time as
+    text."""
+    rows = np.arange(0, len(series), -(-len(series) // _MOST_POINTS))
+    times, colour = drawable(series.index[rows]), STYLES["actual"].colour
+    figure = go.Figure()
+    figure.add_scatter(x=times, y=series.iloc[rows], mode="lines", line_color=colour, hoverinfo="skip")
+    figure.add_scatter(
+        x=times,
+        y=series.interpolate(limit_direction="both").iloc[rows],
+        mode="markers",
+        marker={"color": colour, "size": 7, "opacity": float(len(rows) <= _MOST_MARKED)},
+        customdata=[timeline.as_typed(row) for row in rows.tolist()],
+        hovertemplate="It began here<extra></extra>",
+    )
+    spike = {"showspikes": True, "spikemode": "across", "spikethickness": 1.5, "spikecolor": NEUTRAL}
+    return finish(
+        figure,
+        360,
+        xaxis={"zeroline": False, "fixedrange": True, **spike},
+        yaxis={"title": shortened(str(series.name), 24), "zeroline": False, "fixedrange": True},
+        hovermode="x",
+        hoverdistance=-1,
+        showlegend=False,
     )
