@@ -11,7 +11,7 @@ import pandas as pd
 from hvcore.cli import files, plots
 from hvcore.cli.answers import answer_lines
 from hvcore.cli.terminal import progress_bar, say
-from hvcore.data import Reading, prepare
+from hvcore.data import Preparation, Reading, prepare
 from hvcore.effects.question import suggestions
 from hvcore.events.estimate import estimate_event
 from hvcore.events.question import SCALES
@@ -20,7 +20,7 @@ from hvcore.support.errors import InputError
 from hvcore.support.words import listing
 from hvcore.workspace.dataset import with_texts
 from hvcore.workspace.effects import labels_of
-from hvcore.workspace.events import all_the_others, relabelled
+from hvcore.workspace.events import all_the_others, relabelled, with_preparation_checked
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -84,10 +84,11 @@ def run(arguments: argparse.Namespace) -> int:
         "controls": arguments.controls,
         "exposure": arguments.exposure,
     }
-    table, labels, notes = _table(arguments, reading, _columns_named(options, reading, is_long))
+    table, plan, notes = _table(arguments, reading, _columns_named(options, reading, is_long))
     if arguments.all_others and not is_long:
         taken = _columns_named(options, reading, is_long)
         options["proxies"] = all_the_others(table, taken)
+    labels = labels_of(plan, table)
     with progress_bar() as progress:
         event = estimate_event(
             table.rename(columns=labels),
@@ -96,6 +97,7 @@ def run(arguments: argparse.Namespace) -> int:
             seed=arguments.seed,
             progress=progress,
         )
+    event = with_preparation_checked(event, plan, outcomes)
     event = replace(event, notes=(*notes, *map(_with_flags, event.notes)))
     try:
         if arguments.json:
@@ -132,8 +134,8 @@ def _columns_named(options: dict[str, Any], reading: Reading, is_long: bool) -> 
 
 def _table(
     arguments: argparse.Namespace, reading: Reading, named: list[str]
-) -> tuple[pd.DataFrame, dict[str, str], tuple[str, ...]]:
-    """The prepared series with the text controls, what each column now holds, and the notes."""
+) -> tuple[pd.DataFrame, Preparation, tuple[str, ...]]:
+    """The prepared series with the text controls, their preparation, and the notes."""
     columns = [*reading.frame, *reading.texts]
     for name in named:
         if name not in columns:
@@ -145,7 +147,7 @@ def _table(
     )
     prepared = prepare(reading.frame, plan)
     table = with_texts(prepared.frame, reading.texts, texts, plan)
-    return table, labels_of(plan, table), (*reading.notes, *prepared.notes)
+    return table, plan, (*reading.notes, *prepared.notes)
 
 
 def _with_flags(note: str) -> str:

@@ -1,6 +1,6 @@
 """What `estimate_event` returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -113,6 +113,12 @@ class EventEffect(Plotted):
     def warnings(self) -> tuple[str, ...]:
         """The messages of the checks that failed."""
         return tuple(self._checks.loc[~self._checks["passed"], "message"])
+
+
+def with_warning(event: EventEffect, check: str, message: str) -> EventEffect:
+    """For a fault that only the caller can know of. It comes first."""
+    finding = pd.DataFrame({"check": [check], "passed": [False], "message": [message]})
+    return replace(event, _checks=pd.concat([finding, event.checks], ignore_index=True))
 
 
 def written_ways(event: EventEffect) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from hvcore.report import findings
 from hvcore.var.process.noise import Noise
 from hvcore.workspace.dataset import Dataset, Origin, Recipe
 from hvcore.workspace.effects import effect_arguments
-from hvcore.workspace.events import event_arguments
+from hvcore.workspace.events import event_arguments, text_controls, with_all_series
 from hvcore.workspace.outcome import CALLS, Outcome, Result
 from hvcore.workspace.record import Record
 
@@ -110,6 +110,17 @@ def _effect(data: Dataset, options: dict[str, Any], name: str) -> list[str]:
 
 
 def _event(data: Dataset, options: dict[str, Any], name: str) -> list[str]:
-    renamed, keywords = event_arguments(data, options)
-    table = f"x.rename(columns={renamed!r})" if renamed else "x"
-    return [f"{name} = hvcore.estimate_event({table}{_arguments(keywords)})", f"print({name})"]
+    whole, table = with_all_series(data), "x"
+    renamed, keywords = event_arguments(whole, options)
+    texts = text_controls(whole, options)
+    if whole.origin and (whole is not data or texts):
+        table = f"hvcore.prepare(reading.frame, hvcore.{whole.origin.preparation!r}).frame"
+    if texts:
+        table += f".join(reading.texts[{texts!r}])"
+    if renamed:
+        table += f".rename(columns={renamed!r})"
+    return [
+        f"table = {table}",
+        f"{name} = hvcore.estimate_event(table{_arguments(keywords)})",
+        f"print({name})",
+    ]

@@ -20,6 +20,17 @@ from hvcore.var.process.faults import FAULTS, steps_a_row
 from hvcore.var.process.simulation import simulate
 from hvcore.var.process.system import System
 
+MOST_AT_FIRST = 8
+"""Judgement: a file with more series than this starts with a few of them chosen."""
+_FEW = 3
+"""Judgement: so many."""
+
+
+def first_preparation(frame: pd.DataFrame) -> Preparation:
+    if frame.shape[1] <= MOST_AT_FIRST:
+        return Preparation()
+    return Preparation(columns=tuple(frame.count().nlargest(_FEW).index))
+
 
 def digest_of(*parts: bytes) -> str:
     found = hashlib.sha256()

@@ -7,7 +7,7 @@ import streamlit as st
 
 from hvcore.data.examples.catalogue import EXAMPLES
 from hvcore.workspace.dataset import Dataset
-from hvcore.workspace.events import all_the_others, switch_columns, units_of
+from hvcore.workspace.events import all_the_others, switch_columns, units_of, with_all_series
 from hvcore.workspace.record import Record
 from pages.parts import knowledge
 from pages.server.workspace import Workspace
@@ -21,8 +21,16 @@ def _own(widget: Any, label: str, key: str, default: Any, **options: Any) -> Any
     return widgets.remembered(widget, label, f"event_{key}", default, is_own=True, **options)
 
 
+def _one_or_none(label: str, key: str, offered: list[str]) -> str | None:
+    """None is an entry of the list, since a list that has a value cannot be cleared."""
+    chosen: str = _own(
+        st.selectbox, label, key, "", options=["", *offered], format_func=lambda name: name or "None"
+    )
+    return chosen or None
+
+
 def set_start(workspace: Workspace, start: str) -> None:
-    workspace.settings.update({workspace.own("event_start"): start, workspace.own("event_switch"): None})
+    workspace.settings.update({workspace.own("event_start"): start, workspace.own("event_switch"): ""})
 
 
 def ask(workspace: Workspace, data: Dataset) -> tuple[dict[str, Any], str | None]:
@@ -38,7 +46,7 @@ def ask(workspace: Workspace, data: Dataset) -> tuple[dict[str, Any], str | None
     time, switch = st.container(), None
     if switches:
         label = "Or an on/off column marks it"
-        switch = _own(st.selectbox, label, "switch", None, options=switches, placeholder="None")
+        switch = _one_or_none(label, "switch", switches)
     unit, start, end = None, "", ""
     if not switch:
         with time:
@@ -50,9 +58,11 @@ def ask(workspace: Workspace, data: Dataset) -> tuple[dict[str, Any], str | None
     untouched = st.container()
     exposure, touched = _further(workspace, data, options, unit or outcome, units or series)
     with untouched:
-        taken = [outcome, *touched, *filter(None, [switch, exposure])]
+        taken = [outcome, *touched, *options["controls"], *filter(None, [switch, exposure])]
         options["proxies"] = (
-            _untouched_units(units, touched) if units else _untouched(workspace, data, taken, bool(known))
+            _untouched_units(workspace, units, touched)
+            if units
+            else _untouched(workspace, data, taken, bool(known))
         )
     given = {name: value for name, value in options.items() if value or name == "start"}
     return given, unit
@@ -74,37 +84,33 @@ def _untouched(workspace: Workspace, data: Dataset, taken: list[str], is_all_by_
     st.markdown("**Which series did it leave untouched?** :gray[They show what would have happened.]")
     if _own(st.checkbox, "All the others", "all", is_all_by_default):
         others = all_the_others(data.frame, taken)
-        left_out = _own(
-            st.multiselect, "Except", "except", [], options=others, placeholder="None", select_all=False
-        )
+        left_out = _several(workspace, "Except", "except", [], others)
         return [name for name in others if name not in left_out]
-    chosen = [name for name in workspace.role("proxies") if name in offered]
-    widgets.bound(
-        st.multiselect,
-        "Or only these",
-        "event_proxies",
-        chosen,
-        partial(knowledge.set_role, workspace, "proxies"),
-        options=offered,
-        placeholder="None: use its own past",
-        select_all=False,
-    )
+    proxies = [name for name in workspace.role("proxies") if name in offered]
+    return _several(workspace, "Or only these", "proxies", proxies, offered, "None: use its own past")
+
+
+def _several(
+    workspace: Workspace,
+    label: str,
+    key: str,
+    default: list[str],
+    offered: list[str],
+    placeholder: str = "None",
+) -> list[str]:
+    """A choice that is no longer offered drops out, and the others stay."""
+    setting = workspace.own(f"event_{key}")
+    wanted = workspace.settings.get(setting)
+    chosen = [name for name in (wanted if isinstance(wanted, list) else default) if name in offered]
+    save = partial(workspace.settings.__setitem__, setting)
+    options: dict[str, Any] = {"options": offered, "placeholder": placeholder, "select_all": False}
+    widgets.bound(st.multiselect, label, f"event_{key}", chosen, save, **options)
     return chosen
 
 
-def _untouched_units(units: list[str], touched: list[str]) -> list[str]:
+def _untouched_units(workspace: Workspace, units: list[str], touched: list[str]) -> list[str]:
     offered = [name for name in units if name not in touched]
-    return list(
-        _own(
-            st.multiselect,
-            "Untouched units",
-            "units",
-            [],
-            options=offered,
-            placeholder="All the others",
-            select_all=False,
-        )
-    )
+    return _several(workspace, "Untouched units", "units", [], offered, "All the others")
 
 
 def _further(
@@ -116,15 +122,7 @@ def _further(
     if len(candidates) > 1 and not is_switch:
         with st.expander(f"It touched more {'units' if is_long else 'series'}", type="compact"):
             offered = [name for name in candidates if name != first]
-            for name in _own(
-                st.multiselect,
-                "Also touched",
-                "more",
-                [],
-                options=offered,
-                select_all=False,
-                placeholder="None",
-            ):
+            for name in _several(workspace, "Also touched", "more", [], offered):
                 label = escape(f"First affected time of '{name}'")
                 starts[name] = (
                     _own(st.text_input, label, f"start_{name}", "", placeholder="The same").strip() or start
@@ -135,20 +133,19 @@ def _further(
 
     with st.expander("Counts, controls and settings", type="compact"):
         offered = [name for name in data.names if name not in (outcome, start, *touched)]
-        options["exposure"] = _own(
-            st.selectbox,
-            "Population behind a count. :gray[The answer is then about the rate.]",
-            "exposure",
-            None,
-            options=offered,
-            placeholder="None",
-        )
-        knowledge.data_roles(
-            workspace, data, (outcome, *filter(None, [start, options["exposure"]]), *touched), fewest_series=1
-        )
-        options["scale"] = _SCALES[
-            _own(st.selectbox, "Compare in", "scale", "Automatic", options=list(_SCALES))
+        label = "Population behind a count. :gray[The answer is then about the rate.]"
+        options["exposure"] = _one_or_none(label, "exposure", offered)
+        texts = data.origin.text_names if data.origin else ()
+        offered = [
+            name
+            for name in dict.fromkeys([*offered, *data.control_names, *texts])
+            if name != options["exposure"]
         ]
+        label = "Allow for. :gray[Holidays, say. The event must not act on them.]"
+        options["controls"] = _several(workspace, label, "controls", list(data.control_names), offered)
+        knowledge.choose_trials(workspace, data)
+        scale = _own(st.selectbox, "Compare in", "scale", "Automatic", options=list(_SCALES))
+        options["scale"] = _SCALES[scale]
     return options["exposure"], touched
 
 
@@ -158,21 +155,20 @@ def ask_as_in(workspace: Workspace, record: Record) -> None:
     outcome, start, proxies = options["outcome"], options["start"], list(options.get("proxies", ()))
     starts = start if isinstance(start, dict) else {outcome: start}
     first, *more = starts
-    is_switch = starts[first] in record.data.names
+    is_switch = starts[first] in with_all_series(record.data).names
     values = {
         "outcome": outcome if isinstance(outcome, str) else first,
         "unit": first,
-        "switch": start if is_switch else None,
+        "switch": start if is_switch else "",
         "start": "" if is_switch else starts[first],
         "end": options.get("end", ""),
         "more": more,
         **{f"start_{name}": starts[name] for name in more},
         "all": False,
-        "units": proxies if is_long else [],
-        "exposure": options.get("exposure"),
+        "units" if is_long else "proxies": proxies,
+        "controls": list(options.get("controls", ())),
+        "exposure": options.get("exposure", ""),
         "scale": next(words for words, scale in _SCALES.items() if scale == options.get("scale")),
     }
     workspace.settings.update({workspace.own(f"event_{key}"): value for key, value in values.items()})
     workspace.settings["compare_view"] = actions.EVENT
-    if not is_long:
-        workspace.set_role("proxies", proxies)

@@ -9,7 +9,7 @@ from hvcore.events.result import EventEffect, written_ways
 from hvcore.report.figures.event import course_figure, gap_figure, start_figure, weights_figure
 from hvcore.support.errors import InputError
 from hvcore.workspace.dataset import Dataset
-from hvcore.workspace.events import run_event, series_of
+from hvcore.workspace.events import run_event, series_of, with_all_series
 from hvcore.workspace.record import Record
 from pages.parts import event_question
 from pages.server.workspace import Workspace
@@ -20,14 +20,21 @@ from pages.ui.text import bullets, escape
 def show(workspace: Workspace, data: Dataset) -> None:
     main, beside = st.columns([5, 3], gap="medium")
     with beside:
-        options, unit = event_question.ask(workspace, data)
+        try:
+            whole = with_all_series(data)
+        except InputError as error:
+            st.error(escape(error))
+            return
+        options, unit = event_question.ask(workspace, whole)
+        if whole.origin and (n_unused := whole.origin.as_read.shape[1] - whole.table.shape[1]) > 0:
+            st.caption(f"{n_unused:,} more of the file's series can be chosen on Upload.")
     with main:
         if options["start"] is None:
             terms.answer("When did it begin? Click that time on the chart.")
         elif event := _estimate(workspace, data, options):
             _answer(workspace, event)
             return
-        _chart_to_click(workspace, data, options["outcome"], unit)
+        _chart_to_click(workspace, whole, options["outcome"], unit)
 
 
 def _chart_to_click(workspace: Workspace, data: Dataset, outcome: str | list[str], unit: str | None) -> None:

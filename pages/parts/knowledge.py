@@ -63,44 +63,45 @@ def follow_roles(workspace: Workspace) -> None:
         actions.fit(workspace, "analysis")
 
 
-def _choose(role: str, chosen: list[str], offered: list[str], save: partial[None]) -> None:
-    label, example = _WORDS[role]
-    widgets.bound(
-        st.multiselect,
-        f"{label}. :gray[{example}]",
-        f"role_{role}",
-        chosen,
-        save,
-        options=offered,
-        placeholder="None",
-        select_all=False,
-    )
-
-
 def panel(workspace: Workspace, data: Dataset, ends: tuple[str, str] | None = None) -> None:
     """With the `ends` of an effect, the roles that only an effect has are offered too."""
     st.markdown("**What do you know?**")
+    if error := workspace.errors.pop("roles", None):
+        st.error(escape(error))
+
+    def choose(role: str, chosen: list[str], offered: list[str], save: partial[None]) -> None:
+        label, example = _WORDS[role]
+        widgets.bound(
+            st.multiselect,
+            f"{label}. :gray[{example}]",
+            f"role_{role}",
+            chosen,
+            save,
+            options=offered,
+            placeholder="None",
+            select_all=False,
+        )
+
     for role in ROLES if ends else ["inputs"]:
         left_out = () if ends is None or role == "inputs" else ends
         if offered := [name for name in data.names if name not in left_out]:
             chosen = [name for name in workspace.role(role) if name in offered]
-            _choose(role, chosen, offered, partial(set_role, workspace, role))
-    data_roles(workspace, data, ends or ())
-
-
-def data_roles(workspace: Workspace, data: Dataset, taken: tuple[str, ...], fewest_series: int = 2) -> None:
-    """The controls and the trials. The columns that are `taken` have other roles."""
-    if error := workspace.errors.pop("roles", None):
-        st.error(escape(error))
+            choose(role, chosen, offered, partial(set_role, workspace, role))
     if data.origin is None:
         return
     offered = [
         name
         for name in dict.fromkeys([*data.names, *data.control_names, *data.origin.text_names])
-        if name not in taken
+        if name not in (ends or ())
     ]
-    if offered and len(offered) + len(taken) > fewest_series:
-        _choose("controls", list(data.control_names), offered, partial(_set_controls, workspace, data))
+    if offered and len(offered) + len(ends or ()) > 2:
+        choose("controls", list(data.control_names), offered, partial(_set_controls, workspace, data))
+    choose_trials(workspace, data)
+
+
+def choose_trials(workspace: Workspace, data: Dataset) -> None:
+    if error := workspace.errors.pop("roles", None):
+        st.error(escape(error))
     desk: Desk | None = workspace.drafts.get("upload")
     if desk and (labels := desk.trial_labels(data)):
         label, example = _WORDS["trials"]

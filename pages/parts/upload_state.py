@@ -14,16 +14,13 @@ from hvcore.data.timeline.steps import describe
 from hvcore.support.errors import InputError
 from hvcore.support.progress import ProgressCallback
 from hvcore.workspace.advising.readiness import findings
-from hvcore.workspace.dataset import Dataset, Origin, digest_of, from_origin
+from hvcore.workspace.dataset import Dataset, Origin, digest_of, first_preparation, from_origin
 from hvcore.workspace.excerpt import Excerpt
 from hvcore.workspace.intake import read_upload
 from hvcore.workspace.sizes import held_bytes
 from pages.server import memory
 
-MOST_AT_FIRST = 8
-"""A file with more series than this starts with a few of them chosen."""
 POINTED_ROWS, POINTED_COLUMNS = ("name_row", "first_row", "last_row"), ("time_columns", "trial_column")
-_FEW = 3
 _CHANGE_THE_NAMES = {"sheet", "encoding", "separator", "name_row", "first_row", "layout"}
 
 
@@ -189,7 +186,7 @@ class Desk:
         elif isinstance(reading, InputError):
             self.failure = request, reading, excerpt
         else:
-            preparation = _first_preparation(reading.frame)
+            preparation = first_preparation(reading.frame)
             if known and known.reading.frame.columns.equals(reading.frame.columns):
                 preparation = known.preparation
             controls = known.controls if known else ()
@@ -326,9 +323,3 @@ class Desk:
     def undo(self) -> None:
         if self.draft and self.earlier:
             self.draft = replace(self.draft, preparation=self.earlier.pop())
-
-
-def _first_preparation(frame: pd.DataFrame) -> Preparation:
-    if frame.shape[1] <= MOST_AT_FIRST:
-        return Preparation()
-    return Preparation(columns=tuple(frame.count().nlargest(_FEW).index))

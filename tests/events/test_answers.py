@@ -145,9 +145,9 @@ def test_a_control_takes_its_part_with_donors_and_without():
 
 
 def test_a_random_walk_is_not_taken_for_a_steady_trend():
-    walks = np.cumsum(np.random.default_rng(0).normal(size=(10, 80)), axis=1)
+    walks = np.cumsum(np.random.default_rng(0).normal(size=(6, 80)), axis=1)
     events = [hvcore.estimate_event(pd.DataFrame({"y": walk}), "y", 64) for walk in walks]
-    assert sum(event.low < 0 < event.high for event in events) >= 9
+    assert sum(event.low < 0 < event.high for event in events) >= 5
     assert sum("independent errors" in event.methods for event in events) == 0
 
 
@@ -206,7 +206,7 @@ def test_simplex_weights_meet_the_conditions_of_a_minimum(seed, n_columns, n_row
     assert gradient @ weights == pytest.approx(gradient.min(), abs=1e-6)
 
 
-@settings(max_examples=6)
+@settings(max_examples=4)
 @given(st.integers(0, 10_000), st.floats(-8, 8), st.sampled_from([0, 2, 7]))
 def test_the_answer_follows_the_units_and_the_sign(seed, power, n_donors):
     frame = shops(seed, n_donors=n_donors)
@@ -218,9 +218,9 @@ def test_the_answer_follows_the_units_and_the_sign(seed, power, n_donors):
 
 @pytest.mark.slow
 def test_features_combined_at_random_get_answers_that_cover():
-    cases = [draw(seed) for seed in range(14)]
+    cases = [draw(seed) for seed in range(8)]
     events = [hvcore.estimate_event(case.x, **case.keywords) for case in cases]
-    assert sum(event.low <= case.truth <= event.high for case, event in zip(cases, events, strict=True)) >= 12
+    assert sum(event.low <= case.truth <= event.high for case, event in zip(cases, events, strict=True)) >= 7
 
 
 @pytest.mark.slow

@@ -70,3 +70,8 @@ def test_an_effect_points_here_only_if_its_cause_switches_once():
     for switch, is_event in ((np.arange(60) >= 45, True), (np.arange(60) // 5 % 2, False)):
         effect = hvcore.estimate_effect(frame.assign(law=1.0 * switch), "law", "ours", lags=1, model=False)
         assert ("estimate_event" in " ".join(effect.warnings)) == is_event
+
+
+def test_a_subtotal_that_contains_the_outcome():
+    frame = shops(n_donors=3)
+    assert "follows exactly" in warning(frame.assign(shops=frame["ours"] + frame["shop 0"]), "computed")

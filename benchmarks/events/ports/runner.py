@@ -18,6 +18,7 @@ def _run(port: str, sample: Any) -> list[float]:
     import causal_impact
     import causalimpact
 
+    warnings.simplefilter("ignore")  # After the imports, since statsmodels switches its own on.
     frame, start = pd.DataFrame(sample[:, :-1]).rename(columns=str), int(sample[:, -1].argmax())
     periods, began = ([0, start - 1], [start, len(frame) - 1]), time.process_time()
     if port == "pycausalimpact":
@@ -30,7 +31,6 @@ def _run(port: str, sample: Any) -> list[float]:
 
 
 def main(_task: str, source: str, target: str) -> None:
-    warnings.simplefilter("ignore")
     samples = list(np.load(source).values())
     with open(target, "w") as file:
         json.dump({port: [_run(port, sample) for sample in samples] for port in PORTS}, file)

@@ -7,11 +7,12 @@ from collections.abc import Callable, Iterable
 
 from hvcore.effects.checks.finding import Finding
 from hvcore.events.checks.before import check_early_gap, check_fit, check_history
-from hvcore.events.checks.donors import check_jumps, check_one_donor, check_range
+from hvcore.events.checks.donors import check_computed, check_jumps, check_one_donor, check_range
 from hvcore.events.pooling import PooledFit
 from hvcore.support.progress import Monitor
 
 CHECKS: tuple[Callable[[PooledFit], Iterable[Finding]], ...] = (
+    check_computed,
     check_early_gap,
     check_jumps,
     check_fit,

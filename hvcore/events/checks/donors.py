@@ -10,6 +10,7 @@ from hvcore.effects.checks.finding import Finding
 from hvcore.events.interrupted.forecast import choose_model
 from hvcore.events.intervals import typical_size
 from hvcore.events.pooling import PooledFit
+from hvcore.events.synthetic.combination import MOST_FITTED_DONORS
 from hvcore.events.synthetic.model import FromDonors, choose_donor_model
 from hvcore.events.unit_fit import N_HEAVY_DONORS, UnitFit, donor_counterfactual, donor_shares
 from hvcore.events.wording.phrases import amount, some_of, subject
@@ -32,6 +33,33 @@ _FEWEST_TO_COMPARE = 6
 """Judgement: with fewer donors, each one's jump is judged by its own past, and not by the others'."""
 _LEAST_SHARE = 0.01
 """Judgement: a donor that supplies less of the counterfactual can do no harm."""
+_SPARE_ROWS = 10
+"""Judgement: with fewer rows beyond the number of donors, an exact fit could be chance."""
+_EXACT = 1e-3
+"""Judgement: what rounding leaves of a sum, relative to the outcome's changes."""
+
+
+def check_computed(pool: PooledFit) -> Iterator[Finding]:
+    """`preparing/donors.py` leaves out the total of all series. The total of only some shows here."""
+    if computed := [fit for fit in pool.fits if _follows_exactly(fit)]:
+        yield Finding(
+            "computed",
+            False,
+            f"{some_of(computed)} follows exactly from the untouched series, after the start too. One of "
+            "them must contain it, as a subtotal does, or they are its parts. That hides any effect, so "
+            "leave them out.",
+        )
+
+
+def _follows_exactly(fit: UnitFit) -> bool:
+    unit = fit.unit
+    rows = np.concatenate([unit.before, unit.affected])
+    if not 0 < len(unit.donors.names) <= min(len(rows) - _SPARE_ROWS, MOST_FITTED_DONORS):
+        return False
+    outcome, donors = (unit.values / unit.exposure)[rows], unit.donors.values[rows]
+    outcome, donors = outcome - outcome.mean(), (donors - donors.mean(axis=0)) / donors.std(axis=0)
+    residuals = outcome - donors @ np.linalg.lstsq(donors, outcome)[0]
+    return bool(residuals.std() < _EXACT * np.diff(outcome).std())
 
 
 def check_range(pool: PooledFit) -> Iterator[Finding]:

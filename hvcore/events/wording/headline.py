@@ -94,7 +94,7 @@ def remarks(
             f"Of {counted(len(placebos), 'pretend event')}, where nothing happened, {n_as_large or 'none'} "
             "showed a gap as large."
         )
-        if not pool.is_clear and n_as_large < (1 - LEVEL) * len(placebos):
+        if not pool.is_clear and (n_as_large + 1) / (len(placebos) + 1) <= 1 - LEVEL:
             lines[-1] += " That points to an effect, but the interval allows for how little they can tell."
     share = f" ({number(100 * pool.detectable / pool.expected)}%)" if sizes.percent is not None else ""
     lines.append(

@@ -97,7 +97,7 @@ def gap_figure(event: EventEffect) -> go.Figure:
         for _, own in lines.groupby(["kind", "name"], sort=False):
             x += [*drawable(own["time"]), None]
             y += [*own["gap"], None]
-        line = {"color": translucent(NEUTRAL, 0.4), "width": 1}
+        line = {"color": translucent(NEUTRAL, 0.55), "width": 1}
         figure.add_scatter(x=x, y=y, name="Pretend events, where nothing happened", mode="lines", line=line)
         figure.data[-1].hoverinfo = "skip"
     after = curve[curve.index >= event.affected[0]].dropna()
@@ -156,15 +156,16 @@ def start_figure(series: pd.Series, timeline: Timeline) -> go.Figure:
     text."""
     rows = np.arange(0, len(series), -(-len(series) // _MOST_POINTS))
     times, colour = drawable(series.index[rows]), STYLES["actual"].colour
-    figure = go.Figure()
+    labels, figure = [timeline.as_typed(row) for row in rows.tolist()], go.Figure()
     figure.add_scatter(x=times, y=series.iloc[rows], mode="lines", line_color=colour, hoverinfo="skip")
     figure.add_scatter(
         x=times,
         y=series.interpolate(limit_direction="both").iloc[rows],
         mode="markers",
         marker={"color": colour, "size": 7, "opacity": float(len(rows) <= _MOST_MARKED)},
-        customdata=[timeline.as_typed(row) for row in rows.tolist()],
-        hovertemplate="It began here<extra></extra>",
+        customdata=labels,
+        text=[f"It began here: {shortened(label)}" for label in labels],
+        hoverinfo="text",
     )
     spike = {"showspikes": True, "spikemode": "across", "spikethickness": 1.5, "spikecolor": NEUTRAL}
     return finish(

@@ -28,8 +28,8 @@ def donors(shared: int) -> Plain:
 def _course(event: EventEffect) -> Plain:
     curve, ticks = event.curve, [50, 75, 100, 125, 150]
     lines = [
-        mark("series", curve["time"], curve[column], STYLES[column].colour, STYLES[column].name)
-        for column in ("counterfactual", "actual")
+        mark(kind, curve["time"], curve[column], STYLES[column].colour, STYLES[column].name)
+        for column, kind in (("counterfactual", "expected"), ("actual", "series"))
     ]
     start = mark(
         "guide", [CAMPAIGN_START] * 2, [ticks[0], ticks[-1]], STYLES["truth"].colour, "The campaign begins"
