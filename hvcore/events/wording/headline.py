@@ -103,4 +103,6 @@ def remarks(
     )
     if len(pool.fits) > 1:
         lines.append(f"The total covers {span(pool, int(pool.counts.sum()))}, counting each touched series.")
+    if pool.is_staggered:
+        lines.append("Far from the start, fewer of them have rows, so their mean course can jump there.")
     return lines

@@ -41,8 +41,12 @@ def _thinned(event: EventEffect) -> pd.DataFrame:
 
 def _frame(event: EventEffect, figure: go.Figure, title: str, y_axis: dict[str, Any]) -> go.Figure:
     x_title = f"{event.step.capitalize()}s since the start" if event.is_staggered else ""
-    finish(figure, 360, title, xaxis={"title": x_title, "zeroline": False}, yaxis=y_axis)
     times, (first, stop) = drawable(event.curve["time"]), event.affected
+    x_axis: dict[str, Any] = {"title": x_title, "zeroline": False}
+    if times.dtype.kind in "iufM":  # The same in both pictures, so that their starts line up.
+        margin = (times[-1] - times[0]) / 50
+        x_axis["range"] = [times[0] - margin, times[-1] + margin]
+    finish(figure, 360, title, xaxis=x_axis, yaxis=y_axis)
     for row in [first, *([stop - 1] if stop < len(times) else [])]:
         _mark_time(figure, times[row], "Start" if row == first else "End")
     return figure
