@@ -50,9 +50,9 @@ def test_the_lag_table_is_statsmodels_within_each_trial():
     ids=["grades", "effect"],
 )
 def test_each_column_is_converted_once(ask, monkeypatch):
-    converted, convert = [], columns._numbers
+    converted, convert = [], columns.numbers_of
     monkeypatch.setattr(
-        columns, "_numbers", lambda name, cells: converted.append(name) or convert(name, cells)
+        columns, "numbers_of", lambda name, cells: converted.append(name) or convert(name, cells)
     )
     ask(pd.DataFrame(np.random.default_rng(0).normal(size=(100, 3)), columns=list("xyz")))
     assert sorted(converted) == ["x", "y", "z"]
