@@ -26,7 +26,7 @@ from hvcore.support.words import listing
 
 Names = str | Iterable[str]
 
-_DONOR_PLACEBOS = 400
+_DONOR_PLACEBOS = 200
 """Judgement: in all, shared between the treated units. It bounds the time."""
 _PLACEBOS_A_UNIT = (12, 50)
 """Judgement: the fewest and the most for one treated unit, if it has so many donors."""

@@ -33,10 +33,11 @@ class EventQuestion:
 
     @property
     def columns(self) -> list[str]:
-        """Those that are named, and so are never taken for the time."""
+        """Those that are never taken for the time. A proxy may be, since "all but the outcome" can include
+        it."""
         switch = [self.start] if isinstance(self.start, str) else []
         exposure = [self.exposure] if self.exposure else []
-        return [*self.outcomes, *self.proxies, *self.controls, *exposure, *switch]
+        return [*self.outcomes, *self.controls, *exposure, *switch]
 
 
 def ask_event(
@@ -81,10 +82,17 @@ def require_few_enough(n_treated: int, n_donors: int) -> None:
         )
 
 
+def unit_name(label: Any) -> str:
+    """A column of whole numbers is often read as floats, and its unit 7.0 is still called 7."""
+    return str(int(label)) if isinstance(label, float | np.floating) and label % 1 == 0 else str(label)
+
+
 def _times(value: Any, name: str) -> Any:
     """A unit whose time is missing is left out of a mapping: it was never treated."""
     if isinstance(value, Mapping | pd.Series):
-        return {str(unit): time for unit, given in value.items() if (time := _time(given, name)) is not None}
+        return {
+            unit_name(unit): time for unit, given in value.items() if (time := _time(given, name)) is not None
+        }
     return _time(value, name)
 
 

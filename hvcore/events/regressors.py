@@ -10,7 +10,6 @@ import numpy as np
 
 from hvcore.data.timeline.steps import UNITS
 from hvcore.support.arrays import Floats, Ints
-from hvcore.support.numerical import TINY
 
 _CALENDAR = {"day": ("the time of day", 12), "week": ("the day of the week", 28), "year": ("the seasons", 12)}
 """Each cycle's name in a sentence, and the most harmonics that describe it, by judgement."""
@@ -45,7 +44,8 @@ class _Candidate(NamedTuple):
 
 
 def independent_columns(columns: Floats) -> Ints:
-    """The places of the columns that do not follow from those to their left."""
+    """The places of the columns that do not follow from those to their left. They have a size of about 1, so
+    that one of mere rounding error is left out too."""
     return _gram_schmidt(columns, np.empty((len(columns), 0)))[1]
 
 
@@ -53,7 +53,7 @@ def _gram_schmidt(columns: Floats, basis: Floats) -> tuple[Floats, Ints]:
     """Extend an orthonormal basis. Also return the places of the columns that added to it."""
     n_given = size = basis.shape[1]
     vectors = np.vstack([basis.T, np.empty(columns.T.shape)])
-    floor = _INDEPENDENT * np.linalg.norm(columns, axis=0).max(initial=0)
+    floor = _INDEPENDENT * np.linalg.norm(columns, axis=0).max(initial=1)
     places = []
     for place, column in enumerate(columns.T):
         left = column - (vectors[:size] @ column) @ vectors[:size]
@@ -72,8 +72,8 @@ def find_seasons(values: Floats, clock: Floats, step: float | None, controls: Fl
     known = np.flatnonzero(~np.isnan(values[:start]))
     rows, previous = known[1:], known[:-1]
     given = np.column_stack([values[previous], clock[rows], controls[rows]])
-    given = given - given.mean(axis=0)
-    given = np.column_stack([np.ones(len(rows)), given / (given.std(axis=0) + TINY)])
+    given = given[:, np.ptp(given, axis=0) > 0]
+    given = np.column_stack([np.ones(len(rows)), (given - given.mean(axis=0)) / given.std(axis=0)])
     basis = _gram_schmidt(given, np.empty((len(rows), 0)))[0]
     target = values[rows] - values[rows].mean()
     candidates = _candidates(step, span=clock[known[-1]] - clock[known[0]] + 1)

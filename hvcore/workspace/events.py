@@ -11,7 +11,7 @@ from hvcore.data import Preparation
 from hvcore.data.plan import PER_COLUMN
 from hvcore.events.estimate import estimate_event
 from hvcore.events.preparing.dates import make_timeline
-from hvcore.events.preparing.layouts import unit_name
+from hvcore.events.question import unit_name
 from hvcore.events.result import EventEffect, with_warning
 from hvcore.events.units import Timeline
 from hvcore.support.progress import ProgressCallback

@@ -144,6 +144,35 @@ def test_a_control_takes_its_part_with_donors_and_without():
     assert alone.low < 5 < alone.high < 20
 
 
+@pytest.mark.parametrize("n_donors", [0, 2])
+def test_a_control_that_never_moved_before_the_start_is_ignored_with_a_note(n_donors):
+    frame = shops(n_donors=n_donors).assign(sale=1.0 * (np.arange(60) >= 50))
+    event = with_donors(frame, controls="sale")
+    assert event.average == pytest.approx(with_donors(frame).average)
+    assert "does not vary by itself before the start" in event.notes[0]
+
+
+def test_a_typing_error_is_a_gap_but_a_shared_shock_and_the_events_own_spike_are_not():
+    frame = shops(n_donors=3)
+    frame.iloc[50, 2] = frame.iloc[20, 0] = 5000
+    event = with_donors(frame)
+    assert event.low < 5 < event.high < 8
+    assert "“shop 1” in 2019-03" in event.notes[0]
+    frame = shops(n_donors=3)
+    frame.iloc[50] += 500
+    frame.iloc[55, 0] += 1500
+    event = with_donors(frame)
+    assert (event.notes, event.curve["estimate"][55]) == ((), pytest.approx(1505, abs=5))
+
+
+def test_counts_that_were_all_zero_at_first_or_that_climb_from_zero():
+    rows = np.arange(60)
+    rare = hvcore.estimate_event(pd.DataFrame({"y": 1 * (rows >= 40) + 9 * (rows >= 45)}), "y", 45)
+    assert np.isfinite([rare.low, rare.high]).all()
+    climbing = hvcore.estimate_event(pd.DataFrame({"y": 2 * rows + rows % 3 % 2 + 9 * (rows >= 45)}), "y", 45)
+    assert climbing.average == pytest.approx(9, abs=1)
+
+
 def test_a_random_walk_is_not_taken_for_a_steady_trend():
     walks = np.cumsum(np.random.default_rng(0).normal(size=(6, 80)), axis=1)
     events = [hvcore.estimate_event(pd.DataFrame({"y": walk}), "y", 64) for walk in walks]

@@ -76,6 +76,18 @@ def test_bad_input_gets_its_cause_and_remedy(changes, words):
         )
 
 
+def test_the_time_is_found_among_the_proxies_and_under_any_name_in_a_long_table():
+    table = FRAME.reset_index()
+    wide = hvcore.estimate_event(table, "ours", "2018-09-20", proxies=table.columns.drop("ours"))
+    assert "falls within 2018-09" in wide.notes[0]
+    long = LONG.drop(columns="time").assign(
+        k=np.tile(np.arange(1, 61), 3), shop=np.repeat([7.0, 8.0, 9.0], 60)
+    )
+    assert (
+        hvcore.estimate_event(long, "sales", {7.0: 46}, trials="shop").affected == wide.affected == (45, 60)
+    )
+
+
 def test_a_unit_that_starts_too_early_is_left_out_and_is_still_no_donor():
     event = hvcore.estimate_event(LONG, "sales", {"ours": START, "shop 0": "2015-03"}, trials="shop")
     assert (event.treated, event.donors) == (("ours",), ("shop 1",))

@@ -166,7 +166,8 @@ def _on_best_scale(unit: TreatedUnit, asked: str, has_exposure: bool) -> OwnPast
     if asked == "level" or least < 0:
         return own_past(unit, ErrorScale.LEVEL)
     is_proportional = asked == "percent" or has_exposure
-    if (unit.is_count and least < _SMALL_COUNT) or (is_proportional and least == 0):
+    is_small = (least if is_proportional else np.median(unit.values[unit.before])) < _SMALL_COUNT
+    if (unit.is_count and is_small) or (is_proportional and least == 0):
         return own_past(unit, ErrorScale.ROOT)
     if is_proportional:
         return own_past(unit, ErrorScale.LOG)

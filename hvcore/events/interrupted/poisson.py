@@ -15,6 +15,8 @@ without any from running off to minus infinity."""
 
 def poisson_coefficients(counts: Floats, design: Floats, exposure: Floats) -> Floats:
     """The first column of `design` is the intercept, and the others have a size of about 1."""
+    if not counts.any():  # Jeffreys' half a count keeps the intercept finite.
+        counts = np.full(len(counts), 0.5 / len(counts))
     prior = _SLOPE_PRECISION * np.eye(design.shape[1])
     prior[0, 0] = 0
     coefficients = np.zeros(design.shape[1])

@@ -65,6 +65,25 @@ def affected_rows(timeline: Timeline, start: Any, end: Any, whose: str) -> tuple
     return first, stop
 
 
+def partly_affected(timeline: Timeline, start: Any, first: int, whose: str) -> str | None:
+    """A note, if the start falls within the month, quarter or year of the row before the `first`."""
+    times = timeline.times
+    if not isinstance(times, pd.DatetimeIndex) or timeline.step_name not in ("month", "quarter", "year"):
+        return None
+    if (
+        times[first].day > 1
+        or time_bound(times, _year_first(start, times), "start") >= times[first].normalize()
+    ):
+        return None
+    if timeline.steps[first] - timeline.steps[first - 1] > 1:
+        return None
+    earlier = timeline.label(first - 1)
+    return (
+        f"The start{whose} falls within {earlier}, which counts as before the event. If much of it was "
+        f"affected, start in {earlier}."
+    )
+
+
 def _rows_before(times: pd.Index, value: Any, name: str) -> int:
     """How many lie before a start, or up to and including an end."""
     if not can_be_times(times) or not times.is_monotonic_increasing:

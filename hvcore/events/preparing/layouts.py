@@ -11,8 +11,8 @@ from hvcore.data.columns import LARGEST_SIZE, numbers_of, require_distinct, spli
 from hvcore.data.frames.convert import as_pandas
 from hvcore.data.frames.index import is_time, with_time_index
 from hvcore.effects.question import suggestions
-from hvcore.events.preparing.dates import affected_rows, make_timeline, switched_rows
-from hvcore.events.question import EventQuestion, require_few_enough
+from hvcore.events.preparing.dates import affected_rows, make_timeline, partly_affected, switched_rows
+from hvcore.events.question import EventQuestion, require_few_enough, unit_name
 from hvcore.events.units import Timeline
 from hvcore.regression.design.controls import control_columns
 from hvcore.support.arrays import Floats, Ints
@@ -50,6 +50,10 @@ def unit_table(x: Any, question: EventQuestion, trials: Any, notes: list[str]) -
     require_distinct(list(given.columns))
     if given.empty:
         raise InputError("The data has no rows or no columns. Give a table with a row for each time.")
+    if is_named and trials in question.columns:
+        raise InputError(
+            f"'{trials}' names the units, so it can have no other role. Remove it from one of them."
+        )
     # Not `frame_of`, which takes a table with far more columns than rows to be transposed.
     keep = [*question.columns, *([trials] if is_named else [])]
     frame = with_time_index(given, keep, trials is not None, could_index=isinstance(x, pd.DataFrame))
@@ -75,7 +79,8 @@ def _require_columns(frame: pd.DataFrame, names: Sequence[str], role: str) -> No
 def _from_wide(
     frame: pd.DataFrame, given: pd.DataFrame, question: EventQuestion, notes: list[str]
 ) -> UnitTable:
-    _require_columns(frame, question.proxies, "an untouched series")
+    proxies = [name for name in question.proxies if name in frame or name not in given]  # Without the time.
+    _require_columns(frame, proxies, "an untouched series")
     frame, (order,) = split_trials(frame, None)
     frame = frame.iloc[order]
     timeline = make_timeline(_as_given(frame.index, given), notes)
@@ -88,8 +93,8 @@ def _from_wide(
                 "of its units as the trials."
             )
     touched = {switch, *(question.start if isinstance(question.start, dict) else ())}
-    donors = [name for name in question.proxies if name not in touched]
-    if left_out := [name for name in question.proxies if name in touched]:
+    donors = [name for name in proxies if name not in touched]
+    if left_out := [name for name in proxies if name in touched]:
         notes.append(f"Not used for comparison, since the event touched them: {named(left_out)}.")
     if isinstance(question.start, dict) and (others := [n for n in question.start if n not in treated]):
         notes.append(f"The answer is not about {named(others)}. To include them, list them as the outcome.")
@@ -100,7 +105,7 @@ def _from_wide(
     if question.exposure:
         exposures[:, : len(treated)] = _numbers(frame, question.exposure)[:, None]
     switches = dict.fromkeys(treated, _numbers(frame, switch)) if switch else None
-    has_role = set(question.columns)
+    has_role = {*question.columns, *proxies}
     return UnitTable(
         timeline=timeline,
         names=names,
@@ -108,7 +113,7 @@ def _from_wide(
         exposures=exposures,
         controls=control_columns(frame[list(question.controls)]).values,
         own_controls=np.empty((*values.shape, 0)),
-        windows=_windows(timeline, question, treated, switches),
+        windows=_windows(timeline, question, treated, switches, notes),
         donors=donors,
         unused=[name for name in frame.select_dtypes("number") if name not in has_role],
     )
@@ -120,6 +125,8 @@ def _from_long(
     if len(question.outcomes) > 1:
         raise InputError("A long table has one column as the outcome. Ask once for each.")
     rest, groups = split_trials(frame, trials, question.columns)
+    if not is_time(rest.index) and not rest.index.has_duplicates:
+        rest = _with_shared_clock(rest, groups, question, notes)
     labels = _unit_labels(frame, trials)
     names = [unit_name(labels[rows[0]]) for rows in groups]
     switch = _switch_name(rest, question)
@@ -142,7 +149,7 @@ def _from_long(
 
     switches = dict(zip(names, spread(_numbers(rest, switch)).T, strict=True)) if switch else None
     treated = list(question.start) if isinstance(question.start, dict) else names
-    windows = _windows(timeline, question, treated, switches)
+    windows = _windows(timeline, question, treated, switches, notes)
     donors = [name for name in question.proxies or names if name not in windows]
     require_few_enough(len(windows), len(donors))
     if not switch and not isinstance(question.start, dict) and len(names) > 1:
@@ -167,15 +174,24 @@ def _from_long(
     )
 
 
+def _with_shared_clock(
+    frame: pd.DataFrame, groups: list[Ints], question: EventQuestion, notes: list[str]
+) -> pd.DataFrame:
+    """A column that rises by the same even steps in every unit is the time, whatever its name."""
+    if len(groups) > 1 and len({len(rows) for rows in groups}) == 1:
+        for name in frame.select_dtypes("integer").columns.difference(question.columns, sort=False):
+            by_unit = frame[name].to_numpy()[np.array(groups)]
+            steps = np.diff(by_unit[0])
+            if (by_unit == by_unit[0]).all() and len(set(steps)) == 1 and steps[0] > 0:
+                return frame.drop(columns=name).set_axis(pd.Index(frame[name], name="time"))
+    notes.append("No column was recognised as the time, so each unit's rows are numbered from 0.")
+    return frame
+
+
 def _unit_labels(frame: pd.DataFrame, trials: Any) -> np.ndarray:
     if trials is not None and np.ndim(trials) > 0:
         return np.asarray(trials)
     return np.asarray(frame[trials] if trials in frame else frame.index.get_level_values(0))
-
-
-def unit_name(label: Any) -> str:
-    """A column of whole numbers is often read as floats, and its unit 7.0 is still called 7."""
-    return str(int(label)) if isinstance(label, float | np.floating) and label % 1 == 0 else str(label)
 
 
 def _require_units(names: list[str], question: EventQuestion, columns: list[str]) -> None:
@@ -246,7 +262,11 @@ def _switch_name(frame: pd.DataFrame, question: EventQuestion) -> str | None:
 
 
 def _windows(
-    timeline: Timeline, question: EventQuestion, units: list[str], switches: dict[str, Floats] | None
+    timeline: Timeline,
+    question: EventQuestion,
+    units: list[str],
+    switches: dict[str, Floats] | None,
+    notes: list[str],
 ) -> dict[str, tuple[int, int]]:
     if isinstance(question.end, dict) and (strangers := [name for name in question.end if name not in units]):
         raise InputError(f"{quoted(strangers[:1])} has an end but no start. Give it one, or remove its end.")
@@ -257,6 +277,8 @@ def _windows(
             start = question.start[name] if isinstance(question.start, dict) else question.start
             end = question.end.get(name) if isinstance(question.end, dict) else question.end
             windows[name] = affected_rows(timeline, start, end, whose)
+            if note := partly_affected(timeline, start, windows[name][0], whose):
+                notes.append(note)
         elif rows := switched_rows(switches[name], question.start, whose):
             windows[name] = rows
     if not windows:
@@ -266,7 +288,10 @@ def _windows(
 
 def _numbers(frame: pd.DataFrame, name: str) -> Floats:
     values = numbers_of(name, frame[name])
-    if np.nanmax(np.abs(values), initial=0) > LARGEST_SIZE:
+    size = np.nanmax(np.abs(values), initial=0)
+    if 0 < size < 1 / LARGEST_SIZE:
+        raise InputError(f"Column '{name}' has values of size {size:.3g}. Rescale it to more usual units.")
+    if size > LARGEST_SIZE:
         raise InputError(
             f"Column '{name}' has an infinite or absurdly large value. Replace it, or leave it empty."
         )

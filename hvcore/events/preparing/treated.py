@@ -6,13 +6,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from hvcore.events.preparing.donors import REASONS, filled, interpolated, screen
+from hvcore.events.preparing.glitches import find_glitches
 from hvcore.events.preparing.layouts import UnitTable
 from hvcore.events.question import EventQuestion
 from hvcore.events.regressors import independent_columns
 from hvcore.events.units import Donors, TreatedUnit
 from hvcore.support.arrays import Floats
 from hvcore.support.errors import InputError
-from hvcore.support.words import counted, named
+from hvcore.support.words import cited, counted, listing, named
 
 FEWEST_ROWS_WITH_DONORS = 5
 """Judgement: before the event. With fewer, no earlier date can serve as a placebo."""
@@ -47,15 +48,30 @@ class _Builder:
         steps = table.timeline.steps
         if (table.exposures < 0).any():
             raise InputError(f"The exposure '{question.exposure}' is negative somewhere. Use a population.")
+        if not (table.exposures[:, self._treated] > 0).any():
+            raise InputError(f"The exposure '{question.exposure}' has no value above zero. Use a population.")
         # A row that nobody was exposed in says nothing of the rate.
         self._values = np.where(table.exposures == 0, np.nan, table.values)
         self._exposures = interpolated(np.where(table.exposures == 0, np.nan, table.exposures), steps)
         self._exposures[self._exposures == 0] = np.nan
         self._rates = self._values / self._exposures
+        self._glitches = self._blank_glitches()
         self._controls = interpolated(table.controls, steps)
         self._own_controls = interpolated(table.own_controls, steps)
         self._left_out: dict[str, dict[str, None]] = defaultdict(dict)
         self._pools: dict[bytes, Donors] = {}
+
+    def _blank_glitches(self) -> list[str]:
+        """Returns where they were."""
+        table, columns = self._table, [*self._treated, *self._donors]
+        untouched = self._rates[:, columns]
+        for place, (start, _) in enumerate(table.windows.values()):
+            untouched[start:, place] = np.nan
+        places = []
+        for row, place in find_glitches(untouched):
+            self._rates[row, columns[place]] = np.nan
+            places.append(f"{cited(table.names[columns[place]])} in {table.timeline.label(row)}")
+        return places
 
     def unit(self, name: str) -> TreatedUnit:
         place, (start, stop) = self._place[name], self._table.windows[name]
@@ -128,6 +144,8 @@ class _Builder:
         for reason, names in self._left_out.items():
             if names:
                 yield f"Not used for comparison, since {REASONS[reason]}: {named(names)}."
+        if self._glitches:
+            yield f"Treated as missing, since they lie far from their neighbours: {listing(self._glitches)}."
         used = {name for unit in units for name in unit.donors.names}
         if n_filled := int(np.isnan(self._rates[:, [self._place[name] for name in used]]).sum()):
             yield f"{counted(n_filled, 'gap')} in the untouched series: filled from the others' movements."
