@@ -9,6 +9,8 @@ import pytest
 
 import hvcore
 from hvcore.cli import main
+from hvcore.events.preparing.layouts import unit_table
+from hvcore.events.question import ask_event
 from tests.events.cases import START, others, shops
 
 FRAME = shops(n_donors=2)
@@ -32,10 +34,11 @@ ODD = "<img src=x> $a$\x1b[2J"
     ],
 )
 def test_the_start_is_a_label_of_any_index(index, start):
-    event = hvcore.estimate_event(FRAME[["ours"]].set_axis(index), "ours", start)
-    assert event.affected == (45, 60)
+    question = ask_event("ours", start, None, (), (), None, "auto")
+    table = unit_table(FRAME.set_axis(index), question, None, [])
+    assert table.windows == {"ours": (45, 60)}
     if index.dtype.kind == "i" and index[0] < 2000:
-        assert event.curve["time"].tolist() == index.tolist()
+        assert table.timeline.times.tolist() == index.tolist()
 
 
 @pytest.mark.parametrize(

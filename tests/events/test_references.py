@@ -102,6 +102,20 @@ def test_ridge_matches_statsmodels(n_rows):
     np.testing.assert_allclose(ridge_weights(columns, target, penalty=3), theirs, atol=1e-9)
 
 
+@pytest.mark.parametrize("wander", [0.2, 2])
+def test_the_latest_level_is_that_of_statsmodels_best_exponential_smoothing(wander):
+    rng = np.random.default_rng(0)
+    gap = 5 + wander * np.cumsum(rng.normal(size=80)) + rng.normal(size=80)
+    fits = [
+        sm.tsa.SimpleExpSmoothing(
+            gap, initialization_method="known", initial_level=gap[: int(1 / rate)].mean()
+        ).fit(smoothing_level=rate, optimized=False)
+        for rate in estimators._SMOOTHING_RATES
+    ]
+    best = min(fits, key=lambda fit: fit.resid[1:] @ fit.resid[1:])
+    assert estimators.latest_level(gap) == pytest.approx(best.level[-1])
+
+
 def test_fixed_effects_match_a_regression_with_dummies():
     rng = np.random.default_rng(0)
     series, controls = rng.normal(size=(9, 4)), rng.normal(size=(9, 4, 2))

@@ -72,22 +72,25 @@ def _explained(fit: UnitFit) -> float:
 
 def check_early_gap(pool: PooledFit) -> Iterator[Finding]:
     """Backdate the event, and compare the gap that then opens with those at still earlier dates."""
-    typical = int(np.median([len(fit.unit.before) for fit in pool.fits]))
+    n_before = int(np.median([len(fit.unit.before) for fit in pool.fits]))
     was_tried = False
-    for lead in sorted({_SHORT_LEAD, max(_SHORT_LEAD, int(_LONG_LEAD_SHARE * typical))}):
-        tried = [found for fit in pool.fits if (found := _backdated(fit, lead))]
+    for lead in sorted({_SHORT_LEAD, max(_SHORT_LEAD, int(_LONG_LEAD_SHARE * n_before))}):
+        tried = [one for fit in pool.fits if (one := _Backdated(fit, lead)).is_possible]
         if not tried:
             continue
         was_tried = True
-        gaps, errors, degrees_of_freedom = np.array(tried).T
+        gap = float(np.mean([one.gap for one in tried]))
+        if abs(gap) <= _LEAST_EARLY_GAP * pool.half_width:
+            continue
+        errors = np.array([one.standard_error for one in tried])
         error = pool.error_of_mean(errors, np.full(len(tried), 1 / len(tried)))
-        chance = error * stats.t.isf(SIGNIFICANCE / 2, degrees_of_freedom.sum())
-        if abs(gaps.mean()) > max(chance, _LEAST_EARLY_GAP * pool.half_width):
+        degrees_of_freedom = sum(one.dates.degrees_of_freedom for one in tried)
+        if abs(gap) > error * stats.t.isf(SIGNIFICANCE / 2, degrees_of_freedom):
             yield Finding(
                 "early gap",
                 False,
                 f"The gap opens before the start: in the last {span(pool, lead)} before it, {subject(pool)} "
-                f"was already {amount(gaps.mean())} than expected. The event may have been foreseen, or "
+                f"was already {amount(gap)} than expected. The event may have been foreseen, or "
                 "something else began then. Try an earlier start.",
             )
             return
@@ -95,23 +98,31 @@ def check_early_gap(pool: PooledFit) -> Iterator[Finding]:
         yield Finding("early gap", True, "No clear gap opens just before the start.")
 
 
-def _backdated(fit: UnitFit, lead: int) -> tuple[float, float, float] | None:
-    """The mean gap in the last `lead` rows before the start, its standard error, and that one's degrees of
-    freedom. None if there are too few rows."""
-    unit = fit.unit
-    dates = earlier_dates(unit.before[:-lead], lead, fewest_fitted(unit, fit.model))
-    if dates.n_rows < lead or len(dates.windows) < 2 or np.ptp(unit.values[unit.before[:-lead]]) == 0:
-        return None
+class _Backdated:
+    """One unit's event, begun `lead` rows early. The numbers are in the outcome's units."""
 
-    def error(first: int, stop: int) -> float:
-        known = unit.is_known[first:stop]
-        actual, expected = unit.values[first:stop][known], fit.predicted(first, stop)[known]
+    def __init__(self, fit: UnitFit, lead: int) -> None:
+        unit = fit.unit
+        self._fit, self._first = fit, int(unit.before[-lead:][0])
+        self._level = float(unit.values[unit.before[-lead:]].mean())
+        earlier = unit.before[:-lead]
+        self.dates = earlier_dates(earlier, lead, fewest_fitted(unit, fit.model))
+        has_room = self.dates.n_rows == lead and len(self.dates.windows) > 1
+        self.is_possible = has_room and np.ptp(unit.values[earlier]) > 0
+
+    @property
+    def gap(self) -> float:
+        return -float(self._fit.in_units(-self._error(self._first, self._fit.unit.start), self._level))
+
+    @property
+    def standard_error(self) -> float:
+        chance = typical_size(np.array([self._error(*window) for window in self.dates.windows]))
+        return float(self._fit.in_units(chance, self._level))
+
+    def _error(self, first: int, stop: int) -> float:
+        fit, known = self._fit, self._fit.unit.is_known[first:stop]
+        actual, expected = fit.unit.values[first:stop][known], fit.predicted(first, stop)[known]
         return float(fit.scale.of(actual.mean()) - fit.scale.of(expected.mean()))
-
-    chance = typical_size(np.array([error(*window) for window in dates.windows]))
-    size = float(fit.in_units(chance, level := unit.values[unit.before[-lead:]].mean()))
-    gap = -float(fit.in_units(-error(int(unit.before[-lead]), unit.start), level))
-    return gap, size, dates.degrees_of_freedom
 
 
 def check_history(pool: PooledFit) -> Iterator[Finding]:

@@ -10,10 +10,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy import signal
 
 from hvcore.events.synthetic.weights import ridge_weights, simplex_weights
 from hvcore.support.arrays import Floats
+from hvcore.support.compiled import kernel
 
 _TIE_BREAK = 1e-6
 """Convention: a penalty, relative to the noise, that only chooses among weights that fit equally well."""
@@ -137,15 +137,29 @@ def ridge_regression(training: Training) -> Mix:
 
 def latest_level(gap: Floats) -> float:
     """Where the gap stands at its end, by the exponential smoothing that best predicts each next row."""
-    centred = gap - gap.mean()
-    least_loss, level = centred[1:] @ centred[1:], 0.0
-    for rate in _SMOOTHING_RATES:
-        first_level = centred[: int(1 / rate)].mean()
-        levels = signal.lfilter([rate], [1, rate - 1], centred, zi=[(1 - rate) * first_level])[0]
-        errors = centred[1:] - levels[:-1]
-        if errors @ errors < least_loss:
-            least_loss, level = errors @ errors, levels[-1]
-    return float(gap.mean() + level)
+    mean = gap.mean()
+    return float(mean + _best_smoothed_level(gap - mean, _SMOOTHING_RATES))
+
+
+@kernel
+def _best_smoothed_level(centred: Floats, rates: tuple[float, ...]) -> float:
+    """The plain mean, which is 0, competes too. Each rate starts from the mean of as many rows as it
+    recalls."""
+    least_loss, best = 0.0, 0.0
+    for value in centred[1:]:
+        least_loss += value**2
+    for rate in rates:
+        level, loss, n_first = 0.0, 0.0, min(int(1 / rate), len(centred))
+        for row in range(n_first):
+            level += centred[row] / n_first
+        for row in range(len(centred)):
+            error = centred[row] - level
+            if row:
+                loss += error**2
+            level += rate * error
+        if loss < least_loss:
+            least_loss, best = loss, level
+    return best
 
 
 SDID = "synthetic difference-in-differences"
