@@ -164,6 +164,15 @@ def test_a_typing_error_is_a_gap_but_a_shared_shock_and_the_events_own_spike_are
     assert (event.notes, event.curve["estimate"][55]) == ((), pytest.approx(1505, abs=5))
 
 
+def test_a_spike_that_recurs_or_that_a_control_marks_is_no_typing_error():
+    frame = shops(n_rows=200, n_donors=0, effect=0).assign(sale=np.isin(np.arange(200), [20, 190]))
+    frame["ours"] += 500 * frame["sale"]
+    marked = hvcore.estimate_event(frame, "ours", frame.index[188], end=frame.index[191], controls="sale")
+    assert marked.low < 0 < marked.high < 30
+    frame.iloc[100, 0] += 500
+    assert "missing" not in " ".join(hvcore.estimate_event(frame, "ours", frame.index[188]).notes)
+
+
 def test_counts_that_were_all_zero_at_first_or_that_climb_from_zero():
     rows = np.arange(60)
     rare = hvcore.estimate_event(pd.DataFrame({"y": 1 * (rows >= 40) + 9 * (rows >= 45)}), "y", 45)

@@ -1,12 +1,13 @@
 """Isolated wild values, such as typing errors. One of them would set the weights, or the width of the
 interval."""
 
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
 
 from hvcore.data.outliers import gross_outliers
-from hvcore.support.arrays import Floats
+from hvcore.support.arrays import Bools, Floats
 
 _LEAST_DISTANCE = 10.0
 """Judgement: from its neighbours, in usual steps of the series."""
@@ -23,17 +24,16 @@ class Glitch(NamedTuple):
     column: int
 
 
-def find_glitches(series: Floats) -> list[Glitch]:
-    """`series` is (rows, columns). The caller blanks what an event may have touched."""
-    found = []
-    for wild in gross_outliers(series):
-        n_later = np.count_nonzero(~np.isnan(series[wild.row + 1 :, wild.column]))
-        if (
-            wild.distance >= _LEAST_DISTANCE
-            and n_later >= _LAST_ROWS
-            and not _may_be_shared(series, wild.row, wild.column)
-        ):
-            found.append(Glitch(wild.row, wild.column))
+def find_glitches(series: Floats, is_explained: Bools) -> list[Glitch]:
+    """`series` is (rows, columns), in which the caller blanks what an event may have touched. A row
+    `is_explained` if a control marks it. Spikes that recur, as a yearly sale does, are no glitches."""
+    outliers, found = gross_outliers(series), []
+    counts = Counter(wild.column for wild in outliers)
+    for row, column, distance in outliers:
+        n_later = np.count_nonzero(~np.isnan(series[row + 1 :, column]))
+        is_isolated = counts[column] == 1 and distance >= _LEAST_DISTANCE and n_later >= _LAST_ROWS
+        if is_isolated and not is_explained[row] and not _may_be_shared(series, row, column):
+            found.append(Glitch(row, column))
     return found
 
 

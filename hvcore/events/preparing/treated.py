@@ -19,6 +19,8 @@ FEWEST_ROWS_WITH_DONORS = 5
 """Judgement: before the event. With fewer, no earlier date can serve as a placebo."""
 FEWEST_ROWS_ALONE = 8
 """Judgement: the same without donors, where a trend must be fitted and tried."""
+_UNUSUAL_CONTROL = 4.0
+"""Judgement: in standard deviations. Such a control may explain a wild value in its row."""
 
 
 class _UnusableUnit(InputError):
@@ -68,7 +70,8 @@ class _Builder:
         for place, (start, _) in enumerate(table.windows.values()):
             untouched[start:, place] = np.nan
         places = []
-        for row, place in find_glitches(untouched):
+        controls = np.hstack([table.controls, table.own_controls.reshape(len(untouched), -1)])
+        for row, place in find_glitches(untouched, (np.abs(controls) > _UNUSUAL_CONTROL).any(axis=1)):
             self._rates[row, columns[place]] = np.nan
             places.append(f"{cited(table.names[columns[place]])} in {table.timeline.label(row)}")
         return places
@@ -78,8 +81,7 @@ class _Builder:
         values = np.where(np.isnan(self._rates[:, place]), np.nan, self._values[:, place])
         self._require_usable(name, values, has_donors=bool(len(self._donors)))
         donors = self._pool(name, values, start, stop)
-        if len(self._donors) and not donors.names:
-            self._require_usable(name, values, has_donors=False)
+        self._require_usable(name, values, has_donors=bool(donors.names))  # Rows or donors may have gone.
         controls, own_controls = self._controls, self._own_controls[:, place]
         exposure = self._exposures[:, place]
         if not donors.names:
