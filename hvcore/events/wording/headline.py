@@ -19,12 +19,13 @@ def headline(pool: PooledFit, sizes: Sizes, measure: str | None, has_exposure: b
     size, from_, to = (text.removeprefix("-") for text in rounded(estimate, low, high))
     direction = "lower" if estimate < 0 else "higher"
     if pool.is_clear:
-        interval = f"{to} to {from_}" if estimate < 0 else f"{from_} to {to}"
+        interval = f"{to} to {from_} lower" if estimate < 0 else f"{from_} to {to} higher"
     else:
         interval = f"{from_} lower to {to} higher"
     who = subject(pool)
     if measure:
-        who = f"{quoted([measure])} in {who.replace('the mean of the', 'the').replace('series', 'units')}"
+        units = who if len(pool.fits) == 1 else f"the {len(pool.fits)} touched units"
+        who = f"{quoted([measure])} in {units}"
     difference = f"{size} {direction} on average than it would have been (95% interval {interval})"
     if pool.is_clear:
         finding = f"{who} was {difference}"
