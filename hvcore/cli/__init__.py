@@ -10,6 +10,7 @@ from typing import TextIO
 
 from hvcore.cli import dashboard
 from hvcore.support.errors import InputError
+from hvcore.support.words import printable
 
 _COMMANDS = {
     "analyze": "analyse a file, and say which links to believe",
@@ -61,7 +62,7 @@ def _flush_or_drop(stream: TextIO) -> None:
 
 def _fail(message: object, status: int) -> int:
     with suppress(OSError):
-        print(f"hvcore: {message}", file=sys.stderr)
+        print(f"hvcore: {printable(str(message))}", file=sys.stderr)
     _flush_or_drop(sys.stdout)
     _flush_or_drop(sys.stderr)
     return status

@@ -36,6 +36,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 def _dataset(arguments: argparse.Namespace) -> Dataset:
     options = files.reading_options(arguments.read)
     reading = files.read(arguments.file, options)
+    named = [*(arguments.columns or ()), *arguments.inputs, *arguments.controls]
+    files.require_unstacked(reading, named, flag="--read trial_column=")
     preparation = files.preparation(arguments, list(reading.frame), arguments.inputs + arguments.controls)
     origin = Origin(arguments.file.name, reading.frame, options, preparation)
     prepared = prepare(reading.frame, origin.preparation)
@@ -84,5 +86,5 @@ def run(arguments: argparse.Namespace) -> int:
 def _write_report(path: Path, data: Dataset, result: Result) -> None:
     from hvcore.report.document import html_report  # Only this needs Plotly.
 
-    with files.writing(path):
-        path.write_text(html_report(data, result), encoding="utf-8")
+    with files.writing(path) as draft:
+        draft.write_text(html_report(data, result), encoding="utf-8")

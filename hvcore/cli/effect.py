@@ -146,6 +146,7 @@ def _table(
     question = ask(arguments.cause, arguments.outcome, roles, arguments.trials)
     if (time := reading.frame.index.get_level_values(-1)).name == question.cause and time.dtype.kind in "iuf":
         reading = replace(reading, frame=reading.frame.assign(**{question.cause: time}))
+    files.require_unstacked(reading, (name for name, _ in question.named))
     question.require_columns([*reading.frame, *reading.texts])
     named = list(dict.fromkeys(name for name, _ in question.named))
     texts = [name for name in named if name in reading.texts]

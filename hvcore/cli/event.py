@@ -136,6 +136,7 @@ def _table(
     arguments: argparse.Namespace, reading: Reading, named: list[str]
 ) -> tuple[pd.DataFrame, Preparation, tuple[str, ...]]:
     """The prepared series with the text controls, their preparation, and the notes."""
+    files.require_unstacked(reading, named)
     columns = [*reading.frame, *reading.texts]
     for name in named:
         if name not in columns:

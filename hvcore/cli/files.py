@@ -2,14 +2,18 @@
 
 import argparse
 import ast
+import errno
 import inspect
+import os
 import re
 import shlex
+import shutil
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
 from dataclasses import replace
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from hvcore.cli.terminal import say
@@ -132,6 +136,17 @@ def _flag(keyword: str, value: Any) -> str:
     return f'--read "{pair}"' if is_tame else f"--read {shlex.quote(pair)}"
 
 
+def require_unstacked(reading: Reading, names: Iterable[str], flag: str = "--trials ") -> None:
+    """A panel that was read as separate series no longer has its columns' own names. `flag` marks trials."""
+    labels, values = (reading.guesses.get(key, ()) for key in ("label_columns", "value_columns"))
+    lost = [name for name in names if name in values and name not in reading.frame]
+    if lost and len(labels) == 1:
+        raise InputError(
+            f"There is no column '{lost[0]}', because the file was read as separate series for each "
+            f"'{labels[0]}'. To read it as a panel, add {flag}{shlex.quote(labels[0])}."
+        )
+
+
 def preparation(
     arguments: argparse.Namespace, names: Sequence[str], kept: Sequence[str], as_they_are: Sequence[str] = ()
 ) -> Preparation:
@@ -155,8 +170,20 @@ def require_place(path: Path | None, source: Path, what: str) -> None:
 
 
 @contextmanager
-def writing(path: Path) -> Iterator[None]:
+def writing(path: Path) -> Iterator[Path]:
+    """A temporary file to write to, which then takes the place of `path`. So a write that fails leaves an
+    earlier file whole."""
     try:
-        yield
+        if path.exists() and not path.is_file():  # A pipe or a device must not be replaced.
+            yield path
+            return
+        target = path.resolve()  # A link stays a link.
+        if target.exists() and not os.access(target, os.W_OK):
+            raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
+        with TemporaryDirectory(prefix=".hvcore-", dir=target.parent) as folder:
+            yield (draft := Path(folder, path.name))
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror}. Choose another file.") from None

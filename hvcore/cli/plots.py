@@ -6,6 +6,7 @@ from pathlib import Path
 import plotly.graph_objects as go
 
 from hvcore.cli import files
+from hvcore.report.drawing.style import plotly_config
 from hvcore.support.errors import InputError
 from hvcore.support.words import listing
 
@@ -27,12 +28,12 @@ def require_plottable(path: Path | None, source: Path) -> None:
 
 
 def save_plot(figure: go.Figure, path: Path) -> None:
-    with files.writing(path):
+    with files.writing(path) as draft:
         if path.suffix.lower() == ".html":
-            figure.write_html(path, config={"displaylogo": False})
+            figure.write_html(draft, config=plotly_config())
             return
         try:
-            figure.write_image(path, width=800, scale=2)
+            figure.write_image(draft, width=800, scale=2)
         except RuntimeError:
             raise InputError(
                 f"Cannot draw {path}: kaleido needs Chrome. Install it, or name an .html file."

@@ -12,7 +12,7 @@ from hvcore.events.result import EventEffect, written_ways
 from hvcore.links.result import Weighing
 from hvcore.report import findings, grades
 from hvcore.report.attempts import attempt_table, next_steps, tally
-from hvcore.report.drawing.style import key
+from hvcore.report.drawing.style import key, plotly_config
 from hvcore.report.figures import answers
 from hvcore.report.figures.checks import check_figure
 from hvcore.report.figures.errors import interval_figure, method_bars
@@ -66,7 +66,7 @@ def _table(table: pd.DataFrame) -> str:
 
 
 def _row(figures: Iterable[go.Figure | None]) -> str:
-    config = {"displaylogo": False, "responsive": True, "modeBarButtons": [["toImage"]]}
+    config = plotly_config() | {"responsive": True}
     cells = (
         figure.to_html(full_html=False, include_plotlyjs=False, config=config) for figure in figures if figure
     )

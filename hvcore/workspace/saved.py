@@ -43,6 +43,7 @@ from hvcore.workspace.comparison import compare
 from hvcore.workspace.dataset import Attempt, Dataset, Origin, Plan, Recipe
 from hvcore.workspace.effects import effect_arguments
 from hvcore.workspace.events import event_arguments
+from hvcore.workspace.nulls import field_types, has_stray_null
 from hvcore.workspace.outcome import CALLS, Outcome, weighing_of
 from hvcore.workspace.record import KINDS, Record
 from hvcore.workspace.sizes import MB, held_bytes
@@ -206,6 +207,7 @@ class _Reader:
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self._archive, self._room = archive, MOST_BYTES
         self._members: dict[str, Any] = {}
+        self._is_ungraded = False
 
     def _spend(self, size: int) -> None:
         self._room -= size
@@ -226,13 +228,13 @@ class _Reader:
             raise ValueError
         if manifest["version"] > VERSION:
             raise _Refusal("This workspace was saved by a newer Hidden VAR Lab. Update this one to open it.")
-        is_ungraded = manifest["version"] == 1 and "analysis" in manifest["results"]["items"]
-        if is_ungraded:
+        self._is_ungraded = manifest["version"] == 1 and "analysis" in manifest["results"]["items"]
+        if self._is_ungraded:
             manifest["results"]["items"]["analysis"]["fields"]["result"]["fields"]["weighing"] = None
         workspace = Saved(*(self._decode(manifest[name]) for name in ("data", "settings", "results")))
         if manifest["version"] >= 3:  # Version 4 only adds events.
             return replace(workspace, records=self._decode(manifest["records"]))
-        return _of_one_source(_with_grades(workspace) if is_ungraded else workspace)
+        return _of_one_source(_with_grades(workspace) if self._is_ungraded else workspace)
 
     def _member(self, name: str) -> Any:
         if name not in self._members:
@@ -263,6 +265,10 @@ class _Reader:
             given["ended_early"] = any(
                 str(note).startswith("The search ended early") for note in given["notes"]
             )
+        for name, item in given.items():
+            is_graded_later = self._is_ungraded and (record, name) == (Analysis, "weighing")
+            if has_stray_null(item, field_types(record)[name]) and not is_graded_later:
+                raise ValueError
         return record(**given)
 
 
@@ -340,5 +346,8 @@ def _check_record(record: Record) -> None:
     if isinstance(result, EventEffect):
         event_arguments(data, record.options)
         repr(result)
+        asked = [record.options["outcome"], record.options["start"], *record.options.get("proxies", ())]
+        if None in asked:
+            raise ValueError
         if not 0 < result.affected[0] < result.affected[1] <= len(result.curve):
             raise ValueError

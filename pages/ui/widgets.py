@@ -27,11 +27,7 @@ def chart(figure: go.Figure, key: str, on_click: Callable[[Any], object] | None 
     `customdata` of the point that was clicked."""
     as_svg = visitors.workspace().settings.get("image_format") == "SVG"
     image = {"format": "svg" if as_svg else "png", "filename": key, "scale": 1 if as_svg else 2}
-    config = {
-        "displaylogo": False,
-        "modeBarButtons": [["toImage", "resetScale2d"]],
-        "toImageButtonOptions": image,
-    }
+    config = style.plotly_config() | {"toImageButtonOptions": image}
     key = f"chart_{key}"
 
     def hear() -> None:

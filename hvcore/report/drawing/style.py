@@ -55,11 +55,17 @@ def shortened(text: str, room: int = 40) -> str:
     return as_text(abridged(text, room))
 
 
+def plotly_config() -> dict[str, Any]:
+    """For every figure that is shown or written. Plotly's own bar has a button that uploads to its cloud."""
+    return {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]]}
+
+
 def finish(figure: go.Figure, height: int, title: str = "", **layout: Any) -> go.Figure:
     """`title` must be safe already."""
     settings: dict[str, Any] = {
         "template": "none",  # The page supplies the theme, and an empty template is quicker to send.
         "height": height,
+        "modebar": {"remove": ["sendChartToCloud"]},  # A caller of `plot` shows it without `plotly_config`.
         "margin": {"l": 8, "r": 8, "t": 36 if title else 12, "b": 8},
         "title": {
             "text": title,

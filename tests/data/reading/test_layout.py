@@ -117,3 +117,21 @@ def test_trials_of_stacked_series():
     frame = read("run,t,channel,v", *rows).frame
     assert frame.shape == (8, 2)
     assert frame.loc[(2, 3), "q"] == 4.5
+
+
+@pytest.mark.parametrize("stories", [12, 30])
+def test_a_table_does_not_take_its_neighbours_dates(stories):
+    left = [f"2024-03-{n + 1:02},{n * n % 7}.5" for n in range(20)] + [","] * 10
+    right = [f"Story {'ab'[n % 2]},2021-{n % 12 + 1:02}-{n % 28 + 1:02},{n * n}" for n in range(stories)]
+    right += [",,"] * (30 - stories)
+    lines = ["Date,Visits,Article,Published,Readers", *map(",".join, zip(left, right, strict=True))]
+    frame = read(*lines).frame
+    assert (list(frame), len(frame), frame.index.name) == (["Visits"], 20, "Date")
+    other = read(*lines, time_columns="Published").frame
+    assert (list(other), len(other)) == (["Readers"], stories)
+
+
+def test_months_after_a_point_across_the_columns():
+    months = [f"{1990 + n // 12}.{n % 12 + 1:02}".rstrip("0") for n in range(24)]
+    frame = read(f"Area,{','.join(months)}", f"North,{','.join(f'{n * n % 7}.5' for n in range(24))}").frame
+    assert frame.index.strftime("%Y-%m").tolist() == [f"{1990 + n // 12}-{n % 12 + 1:02}" for n in range(24)]

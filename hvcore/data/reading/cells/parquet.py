@@ -3,6 +3,7 @@
 from itertools import chain
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
@@ -16,6 +17,8 @@ from hvcore.support.words import named
 
 
 def read_parquet(data: bytes, log: Log) -> Table:
+    # Arrow knows pandas' periods only once pandas has handed it one. Until then they are bare numbers.
+    pa.array(pd.array([], dtype="period[M]"))
     with refusing_damage("Parquet file"):
         file = pq.ParquetFile(pa.BufferReader(data))
         check_shape(file.metadata.num_rows, file.metadata.num_columns)

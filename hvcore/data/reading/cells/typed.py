@@ -1,6 +1,7 @@
 """Tables whose columns already have names and types."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -59,9 +60,26 @@ def typed_column(cells: pa.Array, name: str, has_name: bool = True) -> Column:
         stored = cells.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
         is_long_code = pa.types.is_integer(cells.type) and (np.abs(stored) >= 2**53).any()
         return Column(cells.cast(pa.string()).fill_null("") if is_long_code else None, stored, name, has_name)
+    if pa.types.is_timestamp(cells.type) and cells.type.tz:
+        cells = _in_a_known_zone(cells)
     try:
         text = cells.cast(pa.string())
     except (pa.ArrowInvalid, pa.ArrowNotImplementedError):  # Bytes are no series, but may tell trials apart.
         codes = cells.dictionary_encode().indices.cast(pa.string())
         text = pc.binary_join_element_wise("identifier", codes, " ")
     return Column(pc.utf8_trim_whitespace(text).fill_null(""), None, name, has_name)
+
+
+def _in_a_known_zone(stamps: pa.Array) -> pa.Array:
+    """Arrow's list of time zones is the system's, which may be absent or lack old names such as US/Eastern.
+    Python has its own. A guess would move rows to other days, so a zone that neither knows is refused."""
+    with suppress(pa.ArrowInvalid):
+        stamps.drop_null()[:1].cast(pa.string())
+        return stamps
+    try:
+        return pa.array(stamps.to_pandas().astype(str), pa.string())
+    except (pa.ArrowException, KeyError, ValueError, OSError):
+        raise InputError(
+            f"The times are in the zone {cited(stamps.type.tz)}, which this computer does not know. "
+            "Run `pip install tzdata` if that is a real zone, or save the times in UTC."
+        ) from None

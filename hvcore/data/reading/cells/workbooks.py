@@ -4,11 +4,14 @@ import datetime
 import io
 import re
 import zipfile
+from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
-from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from hvcore.data.reading.cells.delimited import split_text
 from hvcore.data.reading.files.damage import refusing_damage
@@ -28,6 +31,9 @@ _DATES_FROM_1904 = re.compile(
 )
 """In the old binary format."""
 _SHORTEST_CELL = len('<c t="s"><v>0</v></c>')
+_ELAPSED = re.compile(r"PT\d{2,6}H\d\dM\d\d(\.\d{1,9})?S")
+_LONGEST_ELAPSED = pd.Timedelta(days=60)
+"""Judgement: no record with times of day lies wholly in the first two months of a spreadsheet's calendar."""
 _UNSPLIT = re.compile(r";|,.*[,.]|[-/.].*,")
 
 
@@ -98,7 +104,7 @@ def _column_number(letters: bytes) -> int:
 
 
 def read_workbook(data: bytes, log: Log) -> Table:
-    with refusing_damage("workbook"), CalamineWorkbook.from_filelike(io.BytesIO(data)) as book:
+    with refusing_damage("workbook"), _opened(data) as book:
         sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         log.sheets = tuple(sheet.name for sheet in sheets)
         visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
@@ -110,7 +116,21 @@ def read_workbook(data: bytes, log: Log) -> Table:
     if len(rows[0]) == 1 and np.mean([bool(_UNSPLIT.search(str(row[0]))) for row in rows[:200]]) > 0.8:
         # A CSV file that a spreadsheet with another list separator opened, and so left in its first column.
         return split_text("\n".join(_text(row[0]) for row in rows).encode(errors="replace"), log)
-    return Table([_sheet_column(cells) for cells in zip(*rows, strict=True)], np.arange(len(rows)) + 1)
+    columns = [_sheet_column(_with_elapsed_times(cells, log.epoch)) for cells in zip(*rows, strict=True)]
+    return Table(columns, np.arange(len(rows)) + 1)
+
+
+def _opened(data: bytes) -> CalamineWorkbook:
+    """calamine refuses an archive whose two records of a member differ, if only in a time stamp. Python
+    checks the contents themselves, and packs them again."""
+    with suppress(CalamineError):
+        return CalamineWorkbook.from_filelike(io.BytesIO(data))
+    packed = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as archive, zipfile.ZipFile(packed, "w") as copy:
+        for name in archive.namelist():
+            copy.writestr(name, archive.read(name))
+    packed.seek(0)
+    return CalamineWorkbook.from_filelike(packed)
 
 
 def _epoch(data: bytes) -> int:
@@ -152,6 +172,16 @@ def _text(cell: Any) -> str:
     return str(cell).strip()
 
 
-def _sheet_column(cells: tuple[Any, ...]) -> Column:
+def _with_elapsed_times(cells: Sequence[Any], epoch: int) -> Sequence[Any]:
+    """From 24 hours on, a time comes as text from OpenDocument, and from Excel as one of its first dates."""
+    day_0 = pd.Timestamp("1899-12-31" if epoch == 1900 else "1904-01-01")
+    stamps = (pd.Timestamp(cell) for cell in cells if isinstance(cell, datetime.date))
+    has_hours = not {datetime.time, datetime.datetime}.isdisjoint(map(type, cells))
+    if has_hours and all(day_0 <= stamp < day_0 + _LONGEST_ELAPSED for stamp in stamps):
+        cells = [pd.Timestamp(c) - day_0 if isinstance(c, datetime.date) else c for c in cells]
+    return [pd.Timedelta(c) if type(c) is str and _ELAPSED.fullmatch(c) else c for c in cells]
+
+
+def _sheet_column(cells: Sequence[Any]) -> Column:
     stored = np.array([cell if type(cell) in (float, int) else np.nan for cell in cells], dtype=np.float64)
     return Column(pa.array(map(_text, cells), pa.string()), stored)

@@ -38,6 +38,16 @@ def day_numbers(cells: list[str]) -> dict[str, float]:
     return {cell: float(cell) for cell in cells if re.fullmatch(r"[1-5]\d{4}", cell)}
 
 
+def point_months(cells: list[str]) -> dict[str, str]:
+    """Those such as 1990.01, as 1990-01, if they are many and run month by month. A spreadsheet drops the
+    last 0 of October."""
+    found = [m for cell in cells if (m := re.fullmatch(r"((?:1[6-9]|2[01])\d\d)\.(0[1-9]|1[0-2]?)", cell))]
+    counts = [12 * int(month[1]) + int(month[2].ljust(2, "0")) for month in found]
+    if len(found) < 6 or set(np.diff(counts)) not in ({1}, {-1}):
+        return {}
+    return {month[0]: f"{month[1]}-{month[2]:0<2}" for month in found}
+
+
 def is_time_header(cells: list[str]) -> bool:
     """Whether a row is a run of years or dates, as above a table with time across the columns."""
     filled = [cell for cell in cells if cell]
@@ -47,6 +57,8 @@ def is_time_header(cells: list[str]) -> bool:
         return True
     if len(serials := day_numbers(filled)) > max(3, len(filled) / 2):
         return are_day_numbers(np.array(list(serials.values())), daily=len(serials) > 10)
+    if len(point_months(filled)) > len(filled) / 2:
+        return True
     steps = np.diff(years)
     in_order = ((steps >= 0).all() or (steps <= 0).all()) and len(set(filled)) > len(filled) / 2
     numbers = sum(kind_of(cell) == Kind.NUMBER for cell in filled)

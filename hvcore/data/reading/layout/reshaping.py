@@ -8,8 +8,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hvcore.data.reading.layout.headers import day_numbers, is_time_header
+from hvcore.data.reading.layout.headers import day_numbers, is_time_header, point_months
 from hvcore.data.reading.layout.labels import is_text, joint_labels, telling_apart
+from hvcore.data.reading.layout.neighbours import one_of_neighbours
 from hvcore.data.reading.options import CHOICES, AmbiguousInput, Log, layouts
 from hvcore.data.reading.syntax.dates import HOUR_RANGE, is_clock, part_of_year, range_starts, spell
 from hvcore.data.reading.syntax.kinds import Kind, kind_of
@@ -32,6 +33,8 @@ def time_down_the_rows(table: Table, log: Log) -> tuple[Table, Log]:
         result = _across(table, log)
     if result is None and layout is None and log.given.time_columns is None:
         result = _side_by_side(table, log)
+    if result is None and layout in (None, "columns", "long"):
+        table = one_of_neighbours(table, log)
     if result is None and layout in ("grid", "across"):
         raise InputError(
             f"The table does not have {CHOICES['layout'][layout]}: its columns are "
@@ -155,6 +158,8 @@ def _across(table: Table, log: Log) -> tuple[Table, Log] | None:
     spread = [c for c in table.columns if kind_of(c.name) == Kind.TIME or spell(c.name)]
     heads = [column.name for column in spread]
     serials = day_numbers([column.name for column in table.columns])
+    if months := point_months([column.name for column in table.columns]):
+        spread, heads = [column for column in table.columns if column.name in months], list(months.values())
     if not spread and is_time_header(list(serials)):
         spread = [column for column in table.columns if column.name in serials]
         days = from_day_numbers(np.array(list(serials.values())), log.epoch)

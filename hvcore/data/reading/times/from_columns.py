@@ -284,6 +284,8 @@ class TimeFinder:
         for column in self.columns:
             if holds(column) == "clock":
                 seconds = clock_seconds(pc.extract_regex(column.text, CLOCK))
+                if np.nanmax(seconds, initial=0) > 86_400 and one_way_share(seconds) == 1:
+                    return TimeAxis(as_duration(seconds), [column])  # elapsed time, which no midnight resets
                 dial = (np.diff(known(seconds)) + 43_200) % 86_400 - 43_200
                 if one_way_share(np.cumsum([0, *dial[:10_000]])) < 0.7 and not self.chosen:
                     continue  # durations, such as lap times
