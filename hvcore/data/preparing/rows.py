@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hvcore.data.timeline.grid import time_label
-from hvcore.data.timeline.steps import UNITS, has_clock, intervals, times_of
+from hvcore.data.timeline.steps import UNITS, are_incomplete, are_regular, has_clock, intervals, times_of
 from hvcore.support.errors import InputError
 from hvcore.support.words import counted, listing
 
@@ -19,6 +19,8 @@ _STEPS = [
     *("month", "quarter", "year", "2 years", "5 years", "10 years", "50 years"),
 ]
 _WORDS = {"mean": "the mean", "sum": "the sum", "last": "the last"}
+_MOST_SLIPS = 0.1
+"""Judgement: in a regular record, at most this share of the rows repeat a time."""
 
 
 def within(
@@ -113,19 +115,24 @@ def resampled(frame: pd.DataFrame, step: str | float, how: str, notes: list[str]
         f"{len(frame):,} rows became {len(result):,}. "
         "Effects that are faster than a step can no longer be timed."
     )
-    if how == "sum":
+    if how == "sum" and _are_events(frame):
+        result = groups.sum(min_count=1)
+        notes.append("The rows come at no regular times, so every step with a value has a sum.")
+    elif how == "sum":
         # A sum over part of a step would pass for a sudden fall.
         rows = groups.size().to_numpy()
-        is_short = rows < 0.8 * np.median(rows)
-        if len(rows) > 4:
-            is_short[[0, -1]] |= rows[[0, -1]] < rows[1:-1].min()
-        partial = (groups.count().to_numpy() < rows[:, None]) | is_short[:, None]
+        partial = (groups.count().to_numpy() < rows[:, None]) | are_incomplete(rows)[:, None]
         if partial.any():
             notes.append(
                 f"{counted(int(partial.sum()), 'sum')} covered only part of a step and became missing."
             )
         result = result.mask(partial)
     return result
+
+
+def _are_events(frame: pd.DataFrame) -> bool:
+    """In a log, a step with few rows is a quiet one, and not an incomplete one."""
+    return frame.index.duplicated().mean() > _MOST_SLIPS or not are_regular(np.cumsum(intervals(frame)))
 
 
 def _number_bins(frame: pd.DataFrame, step: str | float) -> tuple[pd.Index, float]:

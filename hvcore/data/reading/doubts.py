@@ -28,16 +28,30 @@ from hvcore.support.words import cited, counted, named
 Asked = Iterator[tuple[str, Answers]]
 _HEAD = 2000
 """The rows that show what a column is."""
+_SLIPS = 10
+"""Judgement: more rows than this with a repeated time may be events, so their totals are offered too."""
 _AMOUNT = re.compile(r"[-+]?\d+([.,]\d+)?( ?[^\d\s]{1,12}( ?\d+([.,]\d+)?)?){1,2}")
 """Such as 5 ft 3 in, and 120/80."""
 
 
 def doubts(frame: pd.DataFrame, table: Table, log: Log) -> dict[str, Doubt]:
     """By the name of their sign. `table` has the file's own columns."""
-    signs = [_other_table, _other_names, _mixed_recordings, _repeats, _empty_steps, _ranking]
-    if log.given.value_columns is None and log.used.get("layout") == "columns":
-        signs += [_no_series, _lost_values, _hours_as_series]
+    signs = [_rows_of_a_log, _silence, _other_table, _other_names]
+    if log.question is None and log.given.totals is None:  # The other signs are normal in a log.
+        signs += [_mixed_recordings, _repeats, _empty_steps, _ranking]
+        if log.given.value_columns is None and log.used.get("layout") == "columns":
+            signs += [_no_series, _lost_values, _hours_as_series]
     return {sign.__name__: Doubt(*asked) for sign in signs for asked in sign(frame, table, log)}
+
+
+def _rows_of_a_log(frame: pd.DataFrame, table: Table, log: Log) -> Asked:
+    if log.question:
+        yield log.question.question, log.question.answers
+
+
+def _silence(frame: pd.DataFrame, table: Table, log: Log) -> Asked:
+    if log.silence:
+        yield log.silence.question, log.silence.answers
 
 
 def _other_table(frame: pd.DataFrame, table: Table, log: Log) -> Asked:
@@ -73,6 +87,8 @@ def _repeats(frame: pd.DataFrame, table: Table, log: Log) -> Asked:
         labels = [column.name for column in spare if is_text(column) and len(set(column.sample())) > 1]
         answers = _told_apart(labels[:2]) | other_times(spare, log.used.get("time_columns", ()))
         merged: Answers = {words: {"repeats": choice} for choice, words in CHOICES["repeats"].items()}
+        if isinstance(times, pd.DatetimeIndex) and len(times) > _SLIPS:
+            answers["totals for each day"] = {"totals": "day"}
         found = f"{counted(len(times), 'row')} had the same time as another, first at {time_label(times[0])}."
         yield f"{found} How should rows with one time be read?", merged | answers
 

@@ -1,6 +1,7 @@
 """From a table with one row for each time, or for each time and series, to the frame of series."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 
 from hvcore.data.reading.layout import labels as labelling
 from hvcore.data.reading.layout.labels import crossed, is_text, joint_labels, time_keys
-from hvcore.data.reading.limits import check_shape
+from hvcore.data.reading.limits import MAX_CELLS, MAX_COLUMNS, check_shape
 from hvcore.data.reading.numbers.parsing import read_numbers
 from hvcore.data.reading.numbers.sentinels import blank_sentinels
 from hvcore.data.reading.numbers.sequences import known, runs_once
@@ -20,6 +21,17 @@ from hvcore.data.reading.table import Column, Table, distinct, is_empty, unique_
 from hvcore.data.reading.times.axis import find_time, other_times
 from hvcore.data.reading.times.daylight_saving import on_one_clock
 from hvcore.data.reading.times.from_columns import TimeAxis
+from hvcore.data.reading.totals.adding import totalled
+from hvcore.data.reading.totals.meanings import MOST_SPLIT
+from hvcore.data.reading.totals.methods import chosen_methods
+from hvcore.data.reading.totals.offers import (
+    HUNDREDS,
+    is_official_panel,
+    is_unsettled,
+    log_question,
+    many_series_question,
+)
+from hvcore.data.reading.totals.recognition import HALF_FULL, Evidence
 from hvcore.data.timeline.grid import step_numbers
 from hvcore.data.timeline.steps import trial_rows
 from hvcore.support.arrays import Floats, Ints
@@ -43,18 +55,24 @@ def assemble(table: Table, log: Log, monitor: Monitor, is_melted: bool) -> tuple
         times = axis.times[rows]
         table = table.take(rows)
         marks, rest = (table.find([column.name for column in part], "") for part in (marks, rest))
+    own = [c.name for c in axis.columns if c.has_name] if axis and len(axis.columns) == 1 else []
+    time_name = own[0] if own and not is_melted else "time"
+    if log.given.totals:
+        if axis is None or times.dtype.kind != "M":
+            raise InputError("totals needs a date for each row. Choose one in time_columns, or leave it out.")
+        return _totals_frame(table, times, time_name, marks, rest, log, monitor.part(0.2, 1.0))
     trials, trial_names = joint_labels(marks) if marks else (None, [])
     if axis is None:
         _require_orientation(table, log)
         times = _row_numbers(len(table), trials, log)
     monitor.report(0.2, "Reading the numbers")
 
-    labels = labelling.series_columns(table, time_keys(times, trials), rest, log)
-    shares_times = bool(labels)
-    labels = labels or ([] if marks else labelling.recordings(times, rest, log))
+    evidence = Evidence(times, rest) if is_unsettled(log) and not is_melted else None
+    labels, shares_times, is_log = _labels(table, times, trials, rest, evidence, log)
     if labels and axis is None:  # each series counts its own rows
         times = _row_numbers(len(table), joint_labels([*marks, *labels])[0], log)
     series = _values(table, [column for column in rest if column not in labels], log, monitor.part(0.2, 0.9))
+    log.adds_up = {name: method != "mean_columns" for name, method in chosen_methods(table, log).items()}
     # An ID whose values take turns may mark recordings. Unless those are known, it stays to be doubted.
     ids = [n for n in series if names_identifier(n) and (labels or marks or runs_once(known(series[n])))]
     if axis and log.given.value_columns is None and len(ids) < len(series):
@@ -72,36 +90,31 @@ def assemble(table: Table, log: Log, monitor: Monitor, is_melted: bool) -> tuple
         trial_column=tuple(column.name for column in marks),
         value_columns=tuple(series),
     )
-    is_unmarked = not (labels or marks) and log.given.trial_column is None
+    is_unmarked = not (labels or marks) and log.given.trial_column is None and not is_log
     if is_unmarked and (trials := labelling.restarts(times)) is not None:
         trial_names = [str(number + 1) for number in range(trials[-1] + 1)]
         del log.used["trial_column"]
     groups = np.zeros(len(times), dtype=np.int64) if trials is None else trials
     times = on_one_clock(times, crossed(groups, joint_labels(labels)[0]) if labels else groups, log)
     if labels:
+        if evidence and not is_log:
+            _ask_if_hundreds(evidence, labels, len(series), log)
         roles.note(f"The series are stacked, and told apart by {named(column.name for column in labels)}.")
         series, firsts = _unstacked(series, time_keys(times, trials), labels, log)
         times, trials = times[firsts], None if trials is None else trials[firsts]
-    blank_sentinels(series, table.remarks, log)
+    blank_sentinels(series, table.remarks, log, are_events=is_log)
     series = _without(series, [n for n in series if np.isnan(series[n]).all()], "have no values", log)
     if not series:
         raise InputError("Every value is missing. Choose a file that has numbers in it.")
 
+    if is_log:  # Two equal sales in one minute are two sales.
+        log.given = replace(log.given, repeats="keep")
     order = _order(times, trials, series, log, is_stacked=bool(labels))
-    own = [c.name for c in axis.columns if c.has_name] if axis and len(axis.columns) == 1 else []
-    time_name = own[0] if own else "time"
-    index = _index(times[order], time_name if axis and not is_melted else "time" if axis else "row")
+    index = _index(times[order], time_name if axis else "row")
     if trials is not None:
-        mark_names = [column.name for column in marks]
-        sign = named(mark_names) or "The time starts over, which"
-        log.note(f"{sign} marks {counted(len(trial_names), 'trial')}. They are kept apart.")
-        level = pd.Index(trial_names)
-        if all(name.isdecimal() and len(name) < 10 and str(int(name)) == name for name in trial_names):
-            level = level.astype(np.int64)
         if role_of(time_name) not in TIME_ROLES and axis and Kind.TIME in map(kind_of, trial_names[:1]):
             index = index.rename("time")  # Otherwise the trials' dates could pass for the steps.
-        names = [" · ".join(mark_names) or "trial", index.name]
-        index = pd.MultiIndex.from_arrays([level[trials[order]], index], names=names)
+        index = _with_trials(index, trials[order], trial_names, marks, log)
     block = np.empty((len(series), len(index)))
     for place, values in enumerate(series.values()):
         np.take(values, order, out=block[place], mode="clip")
@@ -109,6 +122,82 @@ def assemble(table: Table, log: Log, monitor: Monitor, is_melted: bool) -> tuple
     texts = [] if labels else [c for c in rest if c.name not in series and c not in marks and is_text(c)]
     frame = pd.DataFrame(block.T, index=index, columns=list(series), copy=False)
     return frame, _categories(texts, order, index)
+
+
+def _labels(
+    table: Table,
+    times: NDArray[Any],
+    trials: Ints | None,
+    rest: Sequence[Column],
+    evidence: Evidence | None,
+    log: Log,
+) -> tuple[list[Column], bool, bool]:
+    """The columns that tell series or recordings apart, whether those share their times, and whether the
+    table is a log. `evidence` is None if that is not in question."""
+    try:
+        labels = labelling.series_columns(table, time_keys(times, trials), rest, log)
+    except AmbiguousInput:
+        if not (evidence and evidence.is_named and evidence.is_log()):
+            raise
+        labels = []
+    shares_times = bool(labels)
+    labels = labels or ([] if trials is not None else labelling.recordings(times, rest, log))
+    is_diary = trials is not None or bool(labels and labelling.are_individuals(labels, log))
+    if evidence is None or (is_diary and not evidence.is_named):
+        return labels, shares_times, False
+    if not evidence.is_log(labels if trials is None else [*labels, *labelling.trial_columns(table, log)]):
+        return labels, shares_times, False
+    filled, count = evidence.filled_share(labels) if labels else (0.0, 0)
+    log.question = log_question(evidence, rest, labels if count < HUNDREDS else [], len(table))
+    if not evidence.values:
+        raise log.question.as_refusal()
+    return (labels if count <= MOST_SPLIT and filled >= HALF_FULL else []), shares_times, True
+
+
+def _ask_if_hundreds(evidence: Evidence, labels: Sequence[Column], columns: int, log: Log) -> None:
+    count = columns * evidence.filled_share(labels)[1]
+    if count >= HUNDREDS and (count > MAX_COLUMNS or not is_official_panel(evidence)):
+        log.question = many_series_question(evidence, labels, count)
+        if count > MAX_COLUMNS or count * len(evidence.moments) > MAX_CELLS:
+            raise log.question.as_refusal()
+
+
+def _totals_frame(
+    table: Table,
+    times: NDArray[Any],
+    time_name: str,
+    marks: Sequence[Column],
+    rest: Sequence[Column],
+    log: Log,
+    monitor: Monitor,
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    if marks and log.given.trial_column is None:
+        days = pd.Series(times.astype("datetime64[D]")).groupby(joint_labels(marks)[0]).nunique()
+        if (
+            days.median() < 2 and log.given.totals != "hour"
+        ):  # Such as a website's sessions, which are pooled.
+            marks = []
+    series, bins = totalled(table, times, marks, rest, log, monitor)
+    index = _index(bins.starts, time_name)
+    if marks:
+        index = _with_trials(index, bins.trials, joint_labels(marks)[1], marks, log)
+    block = np.array(list(series.values()), dtype=np.float64)
+    block.flags.writeable = False
+    return pd.DataFrame(block.T, index=index, columns=list(series), copy=False), pd.DataFrame(index=index)
+
+
+def _with_trials(
+    times: pd.Index, trials: Ints, names: list[str], marks: Sequence[Column], log: Log
+) -> pd.Index:
+    mark_names = [column.name for column in marks]
+    sign = named(mark_names) or "The time starts over, which"
+    log.note(f"{sign} marks {counted(len(names), 'trial')}. They are kept apart.")
+    level = pd.Index(names)
+    if all(name.isdecimal() and len(name) < 10 and str(int(name)) == name for name in names):
+        level = level.astype(np.int64)
+    return pd.MultiIndex.from_arrays(
+        [level[trials], times], names=[" · ".join(mark_names) or "trial", times.name]
+    )
 
 
 def _categories(columns: Sequence[Column], order: Ints, index: pd.Index) -> pd.DataFrame:

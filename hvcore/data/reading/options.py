@@ -31,9 +31,13 @@ CHOICES: dict[str, dict[Any, str]] = {
     "dash": {"missing": "a missing value", "zero": "zero"},
     "empty_rows": {"skip": "left out", "missing": "time steps with missing values"},
     "repeats": {"mean": "their average", "first": "the first", "last": "the last", "keep": "all of them"},
+    "totals": {step: f"each {step}" for step in ("hour", "day", "week", "month")},
+    "empty_steps": {"missing": "nothing was recorded (missing)", "zero": "nothing happened (0)"},
     "row_order": {"oldest first": "oldest first", "newest first": "newest first"},
 }
 """The options that have a fixed set of values, each value with its meaning in words."""
+METHODS = {"sum_columns": "added up", "once_columns": "added once for each order", "mean_columns": "averaged"}
+"""The options that say what `totals` does to a column."""
 
 Names = str | Sequence[str]
 
@@ -87,6 +91,12 @@ class Doubt(UserWarning):
         self.answers = answers
         """The likely readings in words, this one among them, each with all the keywords that it takes."""
 
+    def as_refusal(self) -> AmbiguousInput:
+        """The same question, about a file that has no reading without an answer."""
+        option = next(iter(next(iter(self.answers.values()))))
+        choices = {keys[option]: words for words, keys in self.answers.items() if set(keys) == {option}}
+        return AmbiguousInput(self.question, option, choices, self.answers)
+
     def __str__(self) -> str:
         return f"{self.question} {_offers(self.answers)}"
 
@@ -115,6 +125,11 @@ class Overrides:
     value_columns: Names | None = None
     trial_column: Names | None = None
     repeats: str | None = None
+    totals: str | None = None
+    sum_columns: Names | None = None
+    once_columns: Names | None = None
+    mean_columns: Names | None = None
+    empty_steps: str | None = None
 
     def __post_init__(self) -> None:
         for name in (option.name for option in fields(self)):
@@ -168,6 +183,12 @@ class Log:
     """Columns without a role, at whose changes the time starts over."""
     censored: dict[str, str] = field(default_factory=dict)
     """Columns whose unread cells seem to be the large ones, with one of those."""
+    question: Doubt | None = None
+    """About a log, or about unstacking very many series."""
+    silence: Doubt | None = None
+    """About a long run of steps for which a log has no rows."""
+    adds_up: dict[str, bool] = field(default_factory=dict)
+    """Whether a longer step takes a series' sum or its mean, where totals or the user have settled that."""
 
     def note(self, sentence: str) -> None:
         if sentence not in self.notes:
@@ -179,5 +200,6 @@ class Log:
 
     def adopt(self, attempt: "Log") -> None:
         self.used.update(attempt.used)
+        self.adds_up.update(attempt.adds_up)
         for sentence in attempt.notes:
             self.note(sentence)

@@ -54,6 +54,8 @@ class Reading(Frozen, Displayed):
     serve as controls."""
     doubts: tuple[Doubt, ...] = ()
     """Questions about signs of a misreading. Each was also issued as a warning."""
+    _adds_up: tuple[tuple[str, bool], ...] = field(default=(), repr=False)
+    """As `Log.adds_up`, for joining."""
 
     @property
     def guesses(self) -> Mapping[str, Any]:
@@ -84,6 +86,11 @@ def read_series(
     value_columns: Names | None = None,
     trial_column: Names | None = None,
     repeats: str | None = None,
+    totals: str | None = None,
+    sum_columns: Names | None = None,
+    once_columns: Names | None = None,
+    mean_columns: Names | None = None,
+    empty_steps: str | None = None,
     progress: ProgressCallback | None = None,
     cancel: Event | None = None,
 ) -> Reading:
@@ -114,10 +121,15 @@ def read_series(
         date_format: A `strptime` pattern, for a spelling that is not recognised.
         frequency: Which times to keep where they are mixed: "year", "quarter", "month" and so on.
         row_order: "oldest first" or "newest first", for a table without a time column.
-        label_columns: The columns that name the series in the long and across layouts.
+        label_columns: The columns that name the series in the long and across layouts, or split totals.
         value_columns: The columns to read as series.
         trial_column: The column, or columns, that mark separate recordings of one system; [] for none.
         repeats: What becomes of rows with the same time: "mean", "first", "last" or "keep".
+        totals: "hour", "day", "week" or "month", to add up the rows of a log. `label_columns` splits them.
+        sum_columns: The columns that totals add up.
+        once_columns: Those that repeat an order's value on each of its rows, and are added once for each.
+        mean_columns: Those that totals average.
+        empty_steps: The totals of a step without rows: "zero" or "missing".
     """
     arguments = locals()
     given = {key.name: arguments[key.name] for key in fields(Overrides) if arguments[key.name] is not None}
@@ -169,6 +181,7 @@ class Reader:
             log.adopt(inner)
         notes, headers = (describe(frame), *log.notes), tuple(column.name for column in table.columns)
         reading = Reading(frame, notes, tuple(log.used.items()), headers, log.sheets, texts=texts)
+        reading = replace(reading, _adds_up=tuple(log.adds_up.items()))
         return reading, doubts(frame, table, log)
 
     def _cells(self, given: Keywords) -> tuple[Table, Log]:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from hvcore.data.timeline.grid import step_numbers, time_label
-from hvcore.support.arrays import Ints
+from hvcore.data.timeline.grid import JITTER, step_numbers, time_label
+from hvcore.support.arrays import Bools, Ints
 from hvcore.support.errors import InputError
 from hvcore.support.words import counted
 
@@ -24,6 +24,11 @@ UNITS = {
 }
 """Lengths in seconds."""
 CYCLES = ("year", "week", "day")
+_REGULAR_SHARE = 0.6
+"""Judgement: rows come by the clock if this share of their intervals is the usual one. Among events that come
+at random, theory gives a fifth."""
+_COMPLETE_SHARE = 0.8
+"""Judgement: a longer step is complete with this share of the usual number of rows."""
 
 
 class Steps(NamedTuple):
@@ -81,6 +86,22 @@ def intervals(frame: pd.DataFrame) -> np.ndarray:
     else:
         return np.empty(0)
     return lengths[(np.diff(trials_of(frame)) == 0) & (lengths > 0)]
+
+
+def are_regular(times: np.ndarray) -> bool:
+    """Whether distinct, ascending times come by the clock, apart from gaps."""
+    lengths = np.diff(times[:100_000]).astype(np.float64)
+    return len(lengths) < 2 or bool(
+        (np.abs(lengths / np.median(lengths) - 1) <= JITTER).mean() >= _REGULAR_SHARE
+    )
+
+
+def are_incomplete(rows: Ints) -> Bools:
+    """The longer steps of a regular record that have clearly too few `rows` to be summed."""
+    is_short = rows < _COMPLETE_SHARE * np.median(rows[rows > 0]) if rows.any() else rows == 0
+    if len(inner := rows[1:-1][~is_short[1:-1]]) > 2:
+        is_short[[0, -1]] |= rows[[0, -1]] < inner.min()
+    return is_short
 
 
 def has_clock(frame: pd.DataFrame) -> bool:

@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections.abc import Iterator
 
 import numpy as np
 import pyarrow as pa
@@ -15,7 +16,8 @@ from hvcore.support.errors import InputError
 
 CUT = "\x1f"
 """Stands for the separator once quotes are resolved."""
-_LONGEST_CELL_LINES = 30
+_LONGEST_CELL_LINES = 200
+"""Judgement: a quote that closes only further down was a stray one."""
 _END_LINES = 500
 """Lines at each end of a long file that may be titles or footers."""
 
@@ -87,20 +89,28 @@ def split_line(line: str, separator: str) -> list[str]:
     return [cell.strip() for cell in line.split(separator or CUT)]
 
 
-def _join_broken_cells(lines: pa.Array, numbers: Ints, separator: str) -> tuple[pa.Array, Ints]:
-    """Join the lines of a quoted cell that holds line breaks. A quote that never closes stays in its line."""
+def broken_cells(lines: pa.Array, mark: str) -> Iterator[tuple[int, int]]:
+    """The first and the last line of each row with line breaks in quoted cells. `mark` is a pattern for the
+    separator. A quote that never closes stays in its line."""
     odd = np.flatnonzero(pc.count_substring(lines, '"').to_numpy() % 2)
     if len(odd) < 2:
-        return lines, numbers
-    mark = f"\\x{ord(separator or CUT):02x}"
+        return
     opens = matches(lines.take(odd), f'(^|{mark}) *"([^"]|"")*$')
     closes = matches(lines.take(odd), f'^([^"]|"")*" *({mark}|$)')
-    keep, changed, joined = np.ones(len(lines), dtype=bool), np.zeros(len(lines), dtype=bool), []
+    end = -1
     for first, last, fits in zip(odd, odd[1:], opens[:-1] & closes[1:], strict=False):
-        if fits and keep[first] and last - first < _LONGEST_CELL_LINES:
-            # Lines with an even count of quotes close one cell and open the next.
-            joined.append(" ".join(lines[first : last + 1].to_pylist()))
-            changed[first], keep[first + 1 : last + 1] = True, False
+        # Lines with an even count of quotes close one cell and open the next.
+        if fits and first > end and last - first < _LONGEST_CELL_LINES:
+            yield first, (end := last)
+
+
+def _join_broken_cells(lines: pa.Array, numbers: Ints, separator: str) -> tuple[pa.Array, Ints]:
+    keep, changed, joined = np.ones(len(lines), dtype=bool), np.zeros(len(lines), dtype=bool), []
+    for first, last in broken_cells(lines, f"\\x{ord(separator or CUT):02x}"):
+        joined.append(" ".join(lines[first : last + 1].to_pylist()))
+        changed[first], keep[first + 1 : last + 1] = True, False
+    if not joined:
+        return lines, numbers
     lines = pc.replace_with_mask(lines, pa.array(changed), pa.array(joined, pa.string()))
     return lines.filter(keep), numbers[keep]
 

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hvcore.data.reading.cells.cutting import CUT, cut_lines, split_line
+from hvcore.data.reading.cells.cutting import CUT, broken_cells, cut_lines, split_line
 from hvcore.data.reading.limits import MAX_ROWS, check_shape
 from hvcore.data.reading.options import CHOICES, AmbiguousInput, Log
 from hvcore.data.reading.syntax.kinds import Kind, is_value, kind_of
@@ -18,6 +18,8 @@ from hvcore.support.words import cited, counted
 
 _BLOCK = 1 << 19
 """Bytes that are searched at a time, few enough to stay in the cache."""
+_CODE_FIRST = r'^"?#[^\s,;|"#]*\d[^\s,;|"]*"?[,;\t|]'
+_VALUE_FIRST = r'^"?[-+]?\d[-+\d./:T ]*"?[,;\t|]'
 
 
 def split_text(text: bytes, log: Log) -> Table:
@@ -92,12 +94,26 @@ def _comments(lines: pa.Array) -> Bools:
     numbered = matches(starts, r'^[\s"]*#\d')
     if numbered.sum() > len(lines) / 2:  # labels such as #1, and no rows that were commented out
         hashes &= ~numbered
+    if (coded := hashes & matches(starts, _CODE_FIRST)).sum() > 1:
+        # Orders such as #AB-1234, unless they are rows that were commented out among others like them.
+        others = lines.filter(first != ord("#"))
+        if coded.sum() > matches(others, _VALUE_FIRST).sum() - _quoted_lines(lines).sum():
+            hashes &= ~coded
     percents = matches(starts, r"^\s*%")
     found[rows] = hashes | (percents if percents.sum() > 1 else False)
     for opening in rows[matches(starts, r"^\s*/\*")][:20]:
         closed = matches(lines[opening : opening + 1000], r"\*/")
         found[opening : opening + np.argmax(closed) + 1] |= closed.any()
-    return found
+    is_below_a_row = found[np.argmin(found) :].any()
+    return found & ~_quoted_lines(lines) if is_below_a_row else found
+
+
+def _quoted_lines(lines: pa.Array) -> Bools:
+    """Those that go on with a quoted cell, whatever the separator proves to be."""
+    inside = np.zeros(len(lines), dtype=bool)
+    for first, last in broken_cells(pc.ascii_rtrim(lines, "\r\n"), r"[,;\t|]"):
+        inside[first + 1 : last + 1] = True
+    return inside
 
 
 def _sample(lines: pa.Array, content: Ints) -> list[str]:

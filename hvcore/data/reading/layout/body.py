@@ -126,13 +126,15 @@ def _profile(table: Table, rows: Ints) -> _Profile:
     if not numbers.any():  # Every series may be mostly the file's own mark for a missing value.
         varieties = [Counter(map(kind_of, set(column))) for column in zip(*block, strict=True)]
         numbers = ~times & [found[Kind.TEXT] <= 3 <= found[Kind.NUMBER] for found in varieties]
+    keys = np.flatnonzero(times & (time + years.sum(axis=0) >= 0.7 * len(kinds)))
+    if not numbers.any() and len(keys):
+        numbers = times  # A log may have nothing but its events, which can be counted.
     is_prose = table.separator == " " and text.sum() > 0.7 * known.sum()
     if not numbers.any() or is_prose:
         raise InputError(
             f"No column of numbers was found; the file begins with {cited(table.row_text(rows[0]))}. "
             "Give a table with one row for each time and one column of numbers for each series."
         )
-    keys = np.flatnonzero(times & (time + years.sum(axis=0) >= 0.7 * len(kinds)))
     return _Profile(numbers, numbers & (measure > 1), times, int(keys[0]) if len(keys) else None)
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from hvcore.data.reading.cells.cutting import split_line
 from hvcore.data.reading.layout.alignment import names_by_position
 from hvcore.data.reading.options import Log
-from hvcore.data.reading.syntax.dates import looks_like_time
+from hvcore.data.reading.syntax.dates import is_lettered_year, looks_like_time, spell
 from hvcore.data.reading.syntax.kinds import Kind, kind_of
 from hvcore.data.reading.syntax.vocabulary import TIME_ROLES, role_of
 from hvcore.data.reading.table import Table, is_empty
@@ -38,6 +38,10 @@ def day_numbers(cells: list[str]) -> dict[str, float]:
     return {cell: float(cell) for cell in cells if re.fullmatch(r"[1-5]\d{4}", cell)}
 
 
+def _is_year_as_a_name(cell: str) -> bool:
+    return is_lettered_year(cell) and spell(cell) is not None
+
+
 def point_months(cells: list[str]) -> dict[str, str]:
     """Those such as 1990.01, as 1990-01, if they are many and run month by month. A spreadsheet drops the
     last 0 of October."""
@@ -52,7 +56,7 @@ def is_time_header(cells: list[str]) -> bool:
     """Whether a row is a run of years or dates, as above a table with time across the columns."""
     filled = [cell for cell in cells if cell]
     years = [int(c[:4]) for c in filled if re.fullmatch(r"(1[6-9]|2[01])\d\d(0[1-9]|1[0-2])?(\.0+)?", c)]
-    dates = sum(map(looks_like_time, filled[-20:]))
+    dates = sum(looks_like_time(cell) or _is_year_as_a_name(cell) for cell in filled[-20:])
     if dates >= max(3, len(filled[-20:]) / 2):
         return True
     if len(serials := day_numbers(filled)) > max(3, len(filled) / 2):

@@ -20,6 +20,8 @@ _LIKE_A_CODE = re.compile(
 )
 """Such as -7999, 9998 and 8888, and the ends of a logger's range. Prices look the same, so these must lie
 `_FAR` times the other values' range away from them."""
+_NEVER_AN_AMOUNT = (-9999, -99999, -999999)
+"""Judgement: the codes that are taken for such even in a log of events."""
 _FAR = 10
 _MOST_CODES = 4
 _HUGE = 1e20
@@ -31,8 +33,11 @@ _SPEAKS_OF_MISSING = re.compile(
 )
 
 
-def blank_sentinels(series: dict[str, Floats], remarks: Sequence[str], log: Log) -> None:
-    """Set the sentinels to NaN, in place. `remarks` are the file's comments, which may declare some."""
+def blank_sentinels(
+    series: dict[str, Floats], remarks: Sequence[str], log: Log, are_events: bool = False
+) -> None:
+    """Set the sentinels to NaN, in place. `remarks` are the file's comments, which may declare some. Among
+    events, 999 is a large sale and -99.99 a refund."""
     declared = [
         float(number.replace(",", "."))
         for remark in remarks
@@ -49,8 +54,13 @@ def blank_sentinels(series: dict[str, Floats], remarks: Sequence[str], log: Log)
 
     given = log.given.missing_values
     for name, values in series.items():
-        blank(name, _sentinels(values, declared) if given is None else given)
-    if given is None:
+        if given is not None:
+            blank(name, given)
+        elif are_events:
+            blank(name, [*declared, *(code for code in _sentinels(values, []) if code in _NEVER_AN_AMOUNT)])
+        else:
+            blank(name, _sentinels(values, declared))
+    if given is None and not are_events:
         of_the_file = {code for code in (*declared, *counts) if abs(code) >= 99}
         for name, values in series.items():
             blank(name, [code for code in of_the_file if _serves_here(values, code, code in declared)])

@@ -61,6 +61,11 @@ class Spelling(NamedTuple):
     open: bool = False
 
 
+def is_lettered_year(cell: str) -> bool:
+    """Such as X2001 and Y2001. They are years as names of columns, but in cells mostly numbers of orders."""
+    return bool(re.fullmatch(r"[A-Za-z][-_ ]?[12]\d{3}", cell))
+
+
 def looks_like_time(cell: str) -> bool:
     """Whether a cell is a date, a period or a time of day, and could not be a plain number."""
     for pattern, plainer in RESPELLINGS.items() if len(cell) > 10 else ():
@@ -69,7 +74,7 @@ def looks_like_time(cell: str) -> bool:
         return not clock["date"] or spell(clock["date"] + clock["year"], after_clock=True) is not None
     if re.fullmatch(r"[-+]?\d*[.,]?\d*([eE][-+]?\d+)?|\d{1,3}([., ]\d{3})+([.,]\d+)?", cell):
         return False
-    return spell(cell) is not None
+    return spell(cell) is not None and not is_lettered_year(cell)
 
 
 def is_clock(cell: str) -> bool:

@@ -25,6 +25,7 @@ from hvcore.data.reading.table import Column, Table, is_empty
 from hvcore.data.reading.times.from_columns import TimeAxis, TimeFinder, holds, is_row_names
 from hvcore.data.reading.times.from_numbers import are_decimal_years, calendar_numbers
 from hvcore.data.reading.times.from_text import NO_TIMES, from_parts
+from hvcore.data.reading.times.panel_steps import panel_steps
 from hvcore.support.errors import InputError
 from hvcore.support.words import cited, named
 
@@ -33,6 +34,7 @@ _TAGS = word_set("id no nr number code")
 
 def find_time(table: Table, columns: Sequence[Column], log: Log) -> tuple[TimeAxis | None, list[Column]]:
     """The time of each row if the table has one, and the columns that are left to be series or labels."""
+    marks = [column for column in table.columns if column not in columns]
     columns = [_with_colons(column, columns) for column in columns]
     table = replace(table, columns=columns)
     finder = TimeFinder(columns, log)
@@ -41,6 +43,8 @@ def find_time(table: Table, columns: Sequence[Column], log: Log) -> tuple[TimeAx
         kept = log.given.value_columns or ()
         axis = TimeFinder([c for c in columns if c.name not in kept], log).find() if kept else finder.find()
         axis = axis or _declared_start(table, log)
+        if axis is None or _only_counts_rows(axis):
+            axis = panel_steps([column for column in columns if column.name not in kept], marks) or axis
         if axis is None:
             _require_no_dates(columns)
     elif wanted:
@@ -62,6 +66,11 @@ def find_time(table: Table, columns: Sequence[Column], log: Log) -> tuple[TimeAx
             log.note(f"Left out, as row numbers, identifiers or further forms of the time: {names}.")
             rest = [column for column in rest if column not in idle]
     return axis, rest
+
+
+def _only_counts_rows(axis: TimeAxis) -> bool:
+    is_unnamed = len(axis.columns) == 1 and role_of(axis.columns[0].name) not in TIME_ROLES
+    return is_unnamed and axis.times.dtype.kind == "f" and counts_rows(axis.times)
 
 
 def other_times(columns: Sequence[Column], used: Sequence[str]) -> Answers:

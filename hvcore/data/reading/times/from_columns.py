@@ -24,8 +24,23 @@ from hvcore.data.reading.numbers.sequences import (
     whole_between,
 )
 from hvcore.data.reading.options import Log
-from hvcore.data.reading.syntax.dates import CLOCK, is_clock, looks_like_time, part_of_year
-from hvcore.data.reading.syntax.vocabulary import TIME_ROLES, mentions_time, names_duration, role_of
+from hvcore.data.reading.syntax.dates import (
+    CLOCK,
+    is_clock,
+    is_lettered_year,
+    looks_like_time,
+    part_of_year,
+    spell,
+)
+from hvcore.data.reading.syntax.quantities import Quantity, quantity_of
+from hvcore.data.reading.syntax.vocabulary import (
+    TIME_ROLES,
+    mentions_time,
+    names_duration,
+    role_of,
+    word_set,
+    words_of,
+)
 from hvcore.data.reading.table import Column, distinct, is_empty
 from hvcore.data.reading.times.from_numbers import are_decimal_years, calendar_numbers, time_of_day
 from hvcore.data.reading.times.from_text import (
@@ -52,6 +67,7 @@ _RANGES = {
     "minute": (0, 59),
     "second": (0, 60),
 }
+_AFTERWARDS = word_set("ship shipped shipping delivered due fulfilled cancelled canceled validation birth")
 
 
 @dataclass(frozen=True, eq=False)
@@ -344,6 +360,9 @@ class TimeFinder:
 def _likeliest(dated: Sequence[Column]) -> Column:
     """Dates of release or of download vary less than the time does, and that of an answer can be lacking.
     The start of an interval comes before its end, which may reach one day further."""
+    # Numbers of orders can look like periods, and an order has its own date before that of its delivery.
+    dated = [column for column in dated if quantity_of(column.name) is not Quantity.CODE] or dated
+    dated = [column for column in dated if _AFTERWARDS.isdisjoint(words_of(column.name))] or dated
     variety = {column: len(set(column.sample(1000))) for column in dated}
     most = max(variety.values())
     varied = [column for column in dated if variety[column] >= max(0.9 * most - 1, min(most, 2))]
@@ -358,9 +377,10 @@ def is_row_names(column: Column, columns: Sequence[Column]) -> bool:
 def holds(column: Column) -> str:
     """What is written in a column: "dates", "clock" for times of day, or neither."""
     sample = column.sample(60)
-    times = [cell for cell in sample if looks_like_time(cell)]
+    is_named = role_of(column.name) in TIME_ROLES
+    times = [c for c in sample if looks_like_time(c) or (is_named and is_lettered_year(c) and spell(c))]
     years = sum(bool(re.fullmatch(r"[12]\d\d\d", cell)) for cell in sample)
-    needed = 0.5 if role_of(column.name) in TIME_ROLES else 0.8
+    needed = 0.5 if is_named else 0.8
     if not times or len(times) + years < needed * len(sample) or len(times) < 0.1 * len(sample):
         return ""
     return "clock" if sum(map(is_clock, times)) > len(times) / 2 else "dates"

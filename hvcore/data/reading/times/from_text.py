@@ -41,6 +41,8 @@ def read_dates(text: pa.Array, log: Log) -> tuple[Stamps, Bools]:
     with contextlib.suppress(pa.ArrowInvalid):
         filled[:1].cast(iso)  # fail early
         return filled.cast(iso).to_numpy(zero_copy_only=False), aside
+    if (stamps := _iso_with_offsets(text, log)) is not None:
+        return stamps, aside
     for pattern, plainer in RESPELLINGS.items():
         if matches(text.take(spread(len(text), 100)), pattern).any():
             text = pc.replace_substring_regex(text, pattern, plainer)
@@ -50,6 +52,22 @@ def read_dates(text: pa.Array, log: Log) -> tuple[Stamps, Bools]:
     dates = pc.binary_join_element_wise(pc.struct_field(parts, "date"), pc.struct_field(parts, "year"), "")
     days, aside = _calendar_dates(pc.coalesce(dates, text), log, after_clock=True)
     return with_clock(days, parts, log), aside
+
+
+def _iso_with_offsets(text: pa.Array, log: Log) -> Stamps | None:
+    """The fast path for 2024-01-31 14:00:00 +0100, as shops export it."""
+    if not matches(text[:1], r"^\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d ?[-+]\d\d:?\d\d$").all():
+        return None
+    raw = text.cast(pa.binary())
+    try:
+        stamps = pc.binary_slice(raw, 0, 19).cast(pa.string()).cast(pa.timestamp("us")).to_numpy()
+        codes, offsets = distinct(pc.binary_slice(raw, 19, 99).cast(pa.string()))
+    except pa.ArrowInvalid:
+        return None
+    if not all(re.fullmatch(r" ?[-+]\d\d:?\d\d", offset) for offset in offsets):
+        return None
+    seconds = (stamps - stamps.astype("datetime64[D]")) / np.timedelta64(1, "s")
+    return _without_offsets(stamps, seconds, codes, [offset.strip() for offset in offsets], log)
 
 
 def clock_seconds(parts: pa.StructArray) -> Floats:
@@ -71,18 +89,23 @@ def clock_seconds(parts: pa.StructArray) -> Floats:
 
 
 def as_duration(seconds: Floats) -> NDArray[np.timedelta64]:
-    return np.rint(seconds * 1e6).astype("timedelta64[us]")
+    with np.errstate(invalid="ignore"):  # A number too large for a duration, such as an ID, becomes NaT.
+        return np.rint(seconds * 1e6).astype("timedelta64[us]")
 
 
 def with_clock(days: Stamps, parts: pa.StructArray, log: Log) -> Stamps:
     seconds = np.nan_to_num(clock_seconds(parts))
-    stamps = days + as_duration(seconds)
     codes, offsets = distinct(pc.struct_field(parts, "offset").fill_null(""))
+    return _without_offsets(days + as_duration(seconds), seconds, codes, offsets, log)
+
+
+def _without_offsets(stamps: Stamps, seconds: Floats, codes: Ints, offsets: list[str], log: Log) -> Stamps:
+    """`codes` gives each row's place among the `offsets`. A day's totals are those of the local day."""
     shifts = np.array([_offset_seconds(offset) for offset in offsets])
     if _are_ends_of_ranges(-shifts[codes], seconds):
         log.note("Each range of hours is dated by its start.")
         return stamps
-    if len(set(offsets) - {""}) > 1:
+    if len(set(offsets) - {""}) > 1 and log.given.totals in (None, "hour"):
         universal = stamps - as_duration(shifts[codes])
         # Daily rows at the same local hour are best left local.
         if np.ptp(seconds) > 0 or len(np.unique(universal)) > len(np.unique(stamps)):
