@@ -75,6 +75,7 @@ _MEASURES: list[Callable[[], str | None]] = [
     speed.speed,
     analysis_speed.analysis_speed,
     reading.reading,
+    reading.log_totals,
     serving.responsiveness,
     serving.classroom,
     serving.million_rows,

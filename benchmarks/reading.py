@@ -64,6 +64,46 @@ def reading() -> str:
     )
 
 
+def _orders(rows: int) -> pd.DataFrame:
+    rng = np.random.default_rng(0)
+    seconds = np.sort(rng.integers(0, 3 * 365 * 86_400, rows))
+    columns = {
+        "Order": np.char.add("#AB-", np.arange(rows).astype(str)),
+        "Placed": pd.Timestamp("2021") + pd.to_timedelta(seconds, unit="s"),
+        "Channel": rng.choice(["web", "shop", "phone"], rows),
+        "Amount": rng.lognormal(3, 1, rows).round(2),
+        "Pieces": rng.integers(1, 5, rows),
+        "Price": rng.lognormal(2, 1, rows).round(2),
+    }
+    return pd.DataFrame(columns)
+
+
+def _pandas_totals(path: Path, pattern: str) -> pd.DataFrame:
+    table = pd.read_csv(path, parse_dates=["Placed"], date_format=pattern)
+    days = table.groupby(table["Placed"].dt.floor("D"))
+    return days.agg(Amount=("Amount", "sum"), Price=("Price", "mean"), rows=("Amount", "size"))
+
+
+def log_totals() -> str:
+    orders, table = _orders(1_000_000), []
+    stamps = orders["Placed"].astype(str)
+    american = stamps.str[5:7] + "/" + stamps.str[8:10] + "/" + stamps.str[:4] + stamps.str[10:16]
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "orders.csv"
+        for written, pattern in (
+            (stamps, "ISO8601"),
+            (stamps + " +0100", "%Y-%m-%d %H:%M:%S %z"),
+            (american, "%m/%d/%Y %H:%M"),
+        ):
+            orders.assign(Placed=written).to_csv(path, index=False)
+            calls = partial(read_series, path, totals="day"), partial(_pandas_totals, path, pattern)
+            expected = calls[1]()
+            np.testing.assert_allclose(calls[0]().frame[["Amount", "Price", "Number of rows"]], expected)
+            ours, theirs = best_of(3, *calls)
+            table.append([f"`{written[0]}`", f"{ours:.2f}", f"{theirs:.2f}", f"{ours / theirs:.2f}"])
+    return markdown(["times written as", "hvcore, s", "pandas, s", "time ratio"], table)
+
+
 if __name__ == "__main__":  # The fresh process of `peak_bytes`.
     print(psutil.Process().memory_info().rss, flush=True)
     READERS[sys.argv[1]](Path(sys.argv[2]))

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from hvcore.analysis.analyze import analyze
-    from hvcore.data import Preparation, prepare, read_series
+    from hvcore.data import Preparation, join_series, prepare, read_series
     from hvcore.effects.estimate import estimate_effect
     from hvcore.events.estimate import estimate_event
     from hvcore.links.weigh import weigh_links
@@ -47,6 +47,7 @@ __all__ = [
     "fit_vem",
     "generalized_residual",
     "hide_column",
+    "join_series",
     "population_granger",
     "prepare",
     "random_system",
@@ -61,7 +62,7 @@ __all__ = [
 _HOMES = {
     "analysis.analyze": ("analyze",),
     "var.checks.check_model": ("check_model",),
-    "data": ("Preparation", "prepare", "read_series"),
+    "data": ("Preparation", "join_series", "prepare", "read_series"),
     "effects.estimate": ("estimate_effect",),
     "events.estimate": ("estimate_event",),
     "support.errors": ("Cancelled", "InputError"),

@@ -13,7 +13,7 @@ from hvcore.support import isolation
 from hvcore.support.words import listing
 from hvcore.workspace.intake import MOST_VALUES
 from hvcore.workspace.sizes import MB, held_bytes
-from pages.parts import upload_preparing, upload_reading
+from pages.parts import upload_joining, upload_preparing, upload_reading, upload_totals
 from pages.parts.upload_state import Desk, Request
 from pages.server import internals, memory, visitors
 from pages.ui import actions, navigation, widgets
@@ -30,8 +30,11 @@ isolation.get_ready()
 
 def take_file(key: str) -> None:
     # A click that comes before the fresh uploader is drawn reports the old one again, with its file gone.
-    if isinstance(file := st.session_state[key], UploadedFile):
-        desk.waiting = Request(file.name, internals.take_upload(file))
+    if files := [file for file in st.session_state[key] or () if isinstance(file, UploadedFile)]:
+        requests = [Request(file.name, internals.take_upload(file)) for file in files]
+        desk.waiting = requests[0]
+        if len(requests) > 1:
+            desk.join(requests)
         st.session_state["uploads"] += 1  # a fresh uploader takes the same file again, once it is corrected
 
 
@@ -66,12 +69,16 @@ with file_tab:
     most_mb = min(MAX_BYTES >> 20, st.get_option("server.maxUploadSize"))
     st.file_uploader(
         "CSV, text, Excel, Parquet, JSON, Stata, SPSS, MATLAB or NumPy",
+        accept_multiple_files=True,
         key=uploader,
         on_change=take_file,
         args=(uploader,),
         max_upload_size=most_mb,
     )
-    st.caption(f"Up to {most_mb} MB, {MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns and {MOST_VALUES:,} values.")
+    st.caption(
+        f"Up to {most_mb} MB, {MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns and {MOST_VALUES:,} values. "
+        "Several files are joined on their times."
+    )
 with paste_tab, st.form("paste", border=False):
     words = "Copy cells in a spreadsheet, with their names, and paste them here"
     st.text_area(words, desk.pasted, key="pasted", height=150)
@@ -82,6 +89,7 @@ with example_tab:
         column.button(example.button, on_click=desk.open_example, args=(name,))
 
 with st.container():
+    upload_joining.status(desk)
     upload_reading.failure(desk)
 if (draft := desk.draft) is None:
     st.stop()
@@ -105,6 +113,10 @@ with st.container(horizontal=True, vertical_alignment="center"):
 st.markdown(f"**{escape(summary)}**")
 with st.container():
     upload_reading.doubt(desk, draft)
+    if draft.parts and notes:
+        st.caption(escape(notes[0]))
+    upload_totals.totals(desk, draft)
+    upload_joining.offers(desk, draft)
 # The grades need no preparation, so the questions come first.
 actions.offer_questions(
     workspace, draft.dataset, disabled=not isinstance(prepared, Prepared), has_events=True

@@ -34,14 +34,14 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def _dataset(arguments: argparse.Namespace) -> Dataset:
-    options = files.reading_options(arguments.read)
-    reading = files.read(arguments.file, options)
+    reading = files.read_all(arguments)
+    title = " + ".join(path.name for path in (arguments.file, *arguments.join))
     named = [*(arguments.columns or ()), *arguments.inputs, *arguments.controls]
     files.require_unstacked(reading, named, flag="--read trial_column=")
     preparation = files.preparation(arguments, list(reading.frame), arguments.inputs + arguments.controls)
-    origin = Origin(arguments.file.name, reading.frame, options, preparation)
+    origin = Origin(title, reading.frame, files.options_of(arguments), preparation)
     prepared = prepare(reading.frame, origin.preparation)
-    data = from_origin(arguments.file.name, origin, prepared, controls=arguments.controls)
+    data = from_origin(title, origin, prepared, controls=arguments.controls)
     return replace(data, notes=(*reading.notes, *data.notes))
 
 
@@ -67,7 +67,7 @@ def _result(data: Dataset, arguments: argparse.Namespace) -> Result:
 
 def run(arguments: argparse.Namespace) -> int:
     report = arguments.report
-    files.require_place(report, arguments.file, "report")
+    files.require_place(report, arguments, "report")
     if arguments.zero and arguments.grades_only:
         raise InputError("--zero acts on the model, which --grades-only leaves out. Use one or the other.")
     data = _dataset(arguments)

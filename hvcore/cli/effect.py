@@ -81,8 +81,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    plots.require_plottable(arguments.plot, arguments.file)
-    table, labels, notes = _table(arguments, _reading(arguments))
+    plots.require_plottable(arguments.plot, arguments)
+    table, labels, notes = _table(arguments, files.read_all(arguments, arguments.trials))
     roles: dict[str, Any] = {role: [labels[name] for name in vars(arguments)[role]] for role in _ROLES}
     blanks = {labels.get(name, name): meaning for name, meaning in _blanks(arguments.blanks).items()}
     with progress_bar() as progress, _asking_with_flags():
@@ -130,12 +130,6 @@ def _asking_with_flags() -> Iterator[None]:
     except UnclearBlanks as error:
         zero, missing = (shlex.quote(f"{error.column}={meaning}") for meaning in BLANKS)
         raise InputError(f"{error.question} Add --blanks {zero} or --blanks {missing}.") from None
-
-
-def _reading(arguments: argparse.Namespace) -> Reading:
-    options = files.reading_options(arguments.read)
-    trials = {"trial_column": arguments.trials} if arguments.trials else {}
-    return files.read(arguments.file, options | trials)
 
 
 def _table(

@@ -68,10 +68,9 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    plots.require_plottable(arguments.plot, arguments.file)
+    plots.require_plottable(arguments.plot, arguments)
     start, end = _times(arguments.event_start, "--start"), _times(arguments.event_end, "--end")
-    trials = {"trial_column": arguments.trials} if arguments.trials else {}
-    reading = files.read(arguments.file, files.reading_options(arguments.read) | trials)
+    reading = files.read_all(arguments, arguments.trials)
     is_long = reading.frame.index.nlevels > 1
     outcomes = arguments.outcome or (list(start) if isinstance(start, dict) and not is_long else [])
     if not outcomes:

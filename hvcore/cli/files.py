@@ -10,7 +10,7 @@ import shlex
 import shutil
 import sys
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager, redirect_stdout, suppress
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -19,12 +19,14 @@ from typing import Any
 from hvcore.cli.terminal import say
 from hvcore.data import AmbiguousInput, Preparation, Reading, load_example, read_series
 from hvcore.data.examples.catalogue import EXAMPLES
+from hvcore.data.joining.join import joined, read_for_joining
 from hvcore.data.plan import PER_COLUMN
 from hvcore.data.reading.options import Answers
 from hvcore.data.reading.read import Reader
+from hvcore.data.reading.table import Table, unique_names
 from hvcore.support.errors import InputError
 from hvcore.support.progress import Monitor
-from hvcore.support.words import listing
+from hvcore.support.words import cited, listing
 
 _STEPS = {
     "dither": "spread rounded values over their step",
@@ -36,6 +38,13 @@ _STEPS = {
 }
 
 
+class _ForTheLastFile(argparse.Action):
+    """Keeps each value with the number of its file: 0 for the first, then one for each --join."""
+
+    def __call__(self, parser: Any, namespace: argparse.Namespace, value: Any, flag: Any = None) -> None:
+        namespace.read = [*namespace.read, (len(namespace.join), value)]
+
+
 def add_file_options(
     parser: argparse.ArgumentParser, range_flags: tuple[str, str] = ("--start", "--end")
 ) -> None:
@@ -43,7 +52,19 @@ def add_file_options(
     parser.add_argument("file", type=Path, help=f"a file, or an example: {listing(EXAMPLES, word='or')}")
     parser.add_argument("--columns", nargs="+", metavar="NAME", help="the series to use (default: all)")
     parser.add_argument(
-        "--read", action="append", default=[], metavar="KEYWORD=VALUE", help="override a guess of read_series"
+        "--join",
+        action="append",
+        type=Path,
+        default=[],
+        metavar="FILE",
+        help="another file, to join on the times; any --read after it is for that file",
+    )
+    parser.add_argument(
+        "--read",
+        action=_ForTheLastFile,
+        default=[],
+        metavar="KEYWORD=VALUE",
+        help="override a guess of read_series; totals=day adds up the rows of a log",
     )
     steps = parser.add_argument_group(
         "preparation", "Applied in this order. Trends and cycles are allowed for without it."
@@ -101,7 +122,35 @@ def _option_value(keyword: str, text: str) -> Any:
     return text if is_number and not keyword.endswith(("_row", "_values")) else value
 
 
-def read(path: Path, options: dict[str, Any]) -> Reading:
+def options_of(arguments: argparse.Namespace, number: int = 0) -> dict[str, Any]:
+    return reading_options([pair for own, pair in arguments.read if own == number])
+
+
+def read_all(arguments: argparse.Namespace, trials: str | None = None) -> Reading:
+    """The file, joined with any others. `trials` names a column of the first, and of those that have it."""
+    marked = {"trial_column": trials} if trials else {}
+    if not arguments.join:
+        return read(arguments.file, options_of(arguments) | marked)
+    readings, titles = [], []
+    for number, path in enumerate([arguments.file, *arguments.join]):
+        options = options_of(arguments, number)
+        try:
+            has_trials = trials and (number == 0 or trials in _headers(path, options))
+            readings.append(read(path, (marked if has_trials else {}) | options, is_joined=True))
+        except InputError as error:
+            raise InputError(f"In {cited(path.name)}: {error}") from None
+        titles.append(f"{path.name} ({options['sheet']})" if "sheet" in options else path.name)
+    return joined(dict(zip(unique_names(titles), readings, strict=True)))
+
+
+def _headers(path: Path, options: dict[str, Any]) -> list[str]:
+    tables: list[Table] = []
+    with suppress(InputError):
+        Reader(path, Monitor()).read(options, tables.append)
+    return [column.name for table in tables[-1:] for column in table.columns]
+
+
+def read(path: Path, options: dict[str, Any], is_joined: bool = False) -> Reading:
     """A doubt goes to standard error, before the work starts and apart from its results."""
     if str(path) in EXAMPLES and not path.is_file():
         if options:
@@ -109,13 +158,14 @@ def read(path: Path, options: dict[str, Any]) -> Reading:
         example = load_example(str(path))
         return replace(example, notes=(*filter(None, example.notes), example.credit))
     try:
-        reading = Reader(path, Monitor()).read(options)
+        reading = read_for_joining(path, options) if is_joined else Reader(path, Monitor()).read(options)
     except AmbiguousInput as error:
         raise InputError(f"{error.question} Add {'; or '.join(_offers(error.answers, options))}.") from None
     with redirect_stdout(sys.stderr):
         for doubt in reading.doubts:
             offers = (f"  {offer}" for offer in _offers(doubt.answers, options))
-            say(f"Question: {doubt.question}", "The file was read as it stands. To answer, add:", *offers, "")
+            lead = f"Question about {path.name}" if is_joined else "Question"
+            say(f"{lead}: {doubt.question}", "The file was read as it stands. To answer, add:", *offers, "")
     return reading
 
 
@@ -163,9 +213,10 @@ def preparation(
     return Preparation(columns=columns, **rows, **steps)
 
 
-def require_place(path: Path | None, source: Path, what: str) -> None:
+def require_place(path: Path | None, arguments: argparse.Namespace, what: str) -> None:
     """Before any work is done."""
-    if path and (path.is_dir() or not path.parent.is_dir() or path.resolve() == source.resolve()):
+    sources = [source.resolve() for source in (arguments.file, *arguments.join)]
+    if path and (path.is_dir() or not path.parent.is_dir() or path.resolve() in sources):
         raise InputError(f"The {what} cannot go to {path}. Name a new file in a folder that exists.")
 
 

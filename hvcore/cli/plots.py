@@ -1,5 +1,6 @@
 """Saving a command's picture."""
 
+import argparse
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -13,8 +14,8 @@ from hvcore.support.words import listing
 PICTURES = (".png", ".svg", ".pdf")
 
 
-def require_plottable(path: Path | None, source: Path) -> None:
-    files.require_place(path, source, "plot")
+def require_plottable(path: Path | None, arguments: argparse.Namespace) -> None:
+    files.require_place(path, arguments, "plot")
     if path and path.suffix.lower() not in (".html", *PICTURES):
         raise InputError(
             f"The plot cannot be a {path.suffix or 'file without an ending'}. Use "

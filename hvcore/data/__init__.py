@@ -2,6 +2,7 @@
 
 from hvcore.data.examples.catalogue import load_example
 from hvcore.data.examples.economy import macro_example
+from hvcore.data.joining.join import join_series
 from hvcore.data.plan import Preparation
 from hvcore.data.preparing.advice import Advice, advise
 from hvcore.data.preparing.prepare import Prepared, prepare
@@ -16,6 +17,7 @@ __all__ = [
     "Prepared",
     "Reading",
     "advise",
+    "join_series",
     "load_example",
     "macro_example",
     "prepare",

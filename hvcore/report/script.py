@@ -40,7 +40,13 @@ def _simulate(recipe: Recipe) -> list[str]:
 
 def _read(origin: Origin, texts: list[str]) -> list[str]:
     lines = [f"reading = hvcore.data.load_example({origin.example!r})"]
-    if origin.file_name is not None:
+    if origin.parts:
+        lines = ["# Run this in the folder that holds the files.", "reading = hvcore.join_series({"]
+        lines += [
+            f"    {t!r}: hvcore.read_series({name!r}{_arguments(own)})," for t, name, own in origin.parts
+        ]
+        lines.append("})")
+    elif origin.file_name is not None:
         lines = [
             "# Run this in the folder that holds the file. Save pasted cells there under this name.",
             f"reading = hvcore.read_series({origin.file_name!r}{_arguments(origin.options)})",

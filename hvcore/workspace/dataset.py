@@ -24,12 +24,23 @@ MOST_AT_FIRST = 8
 """Judgement: a file with more series than this starts with a few of them chosen."""
 _FEW = 3
 """Judgement: so many."""
+_FEW_OF_EACH = 2
+"""Judgement: and so many of each file that was joined."""
 
 
 def first_preparation(frame: pd.DataFrame) -> Preparation:
     if frame.shape[1] <= MOST_AT_FIRST:
         return Preparation()
     return Preparation(columns=tuple(frame.count().nlargest(_FEW).index))
+
+
+def first_of_joined(frame: pd.DataFrame, widths: Sequence[int]) -> Preparation:
+    """With the most varied series of each table. `widths` are how many series each gave."""
+    if frame.shape[1] <= MOST_AT_FIRST:
+        return Preparation()
+    varieties = frame.nunique().groupby(np.repeat(np.arange(len(widths)), widths))
+    chosen = varieties.nlargest(_FEW_OF_EACH).index.get_level_values(-1)
+    return Preparation(columns=tuple(name for name in frame if name in chosen))
 
 
 def digest_of(*parts: bytes) -> str:
@@ -77,6 +88,8 @@ class Origin:
     """The columns of repeated text, row for row with `as_read`."""
     digest: str = ""
     """Of the file's name and bytes, if they are known."""
+    parts: tuple[tuple[str, str, dict[str, Any]], ...] = ()
+    """Of files that were joined: each one's title, its file's name and its keywords."""
 
     @property
     def text_names(self) -> tuple[str, ...]:

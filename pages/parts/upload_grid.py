@@ -71,5 +71,7 @@ def keywords(desk: Desk, request: Request) -> None:
         st.caption("The same in Python:")
         call = f"hvcore.read_series({request.name!r}, {as_arguments(request.options)})"
         st.code(call, language="python", wrap_lines=True)
-        fresh = Request(request.name, request.content)
+        fresh = (
+            request.other_sheet(request.sheet) if request.sheet else Request(request.name, request.content)
+        )
         st.button("Go back to the guesses", on_click=setattr, args=(desk, "waiting", fresh))

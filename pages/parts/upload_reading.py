@@ -9,7 +9,7 @@ import streamlit as st
 
 from hvcore.data import AmbiguousInput, Doubt, Reading
 from hvcore.data.reading.files.code_pages import CODE_PAGES
-from hvcore.data.reading.options import CHOICES
+from hvcore.data.reading.options import CHOICES, METHODS
 from hvcore.support.errors import InputError
 from hvcore.support.words import listing
 from pages.parts import upload_grid
@@ -33,12 +33,15 @@ _LABELS = {
     "frequency": "Of mixed times, keep",
     "row_order": "Without times, rows run",
     "repeats": "Of rows with one time, take",
+    "totals": "Add up a log for",
     "value_columns": "Columns of values",
     "label_columns": "Columns that name the series",
     "trial_column": "Columns that mark trials",
     "decimal": "Decimal mark",
     "dash": "A lone dash is",
     "missing_values": "Numbers that mean missing",
+    "sum_columns": "In longer steps, add up",
+    "mean_columns": "In longer steps, average",
 }
 _NO_COLUMN = "(no column)"
 
@@ -58,14 +61,14 @@ def failure(desk: Desk) -> None:
         overrides(desk, request, None)
         if desk.draft is not None:
             st.caption("Your earlier work is unchanged below.")
-        st.button("Dismiss", on_click=setattr, args=(desk, "failure", None))
+        st.button("Dismiss", on_click=desk.dismiss)
 
 
 def _refusal(desk: Desk, request: Request, error: InputError) -> None:
     if isinstance(error, AmbiguousInput):
-        _ask(desk, request, error, f"{request.name} needs your answer.", "answer")
+        _ask(desk, request, error, f"{request.title} needs your answer.", "answer")
     else:
-        st.error(f"**{escape(request.name)} could not be read.** {escape(in_page_words(str(error)))}")
+        st.error(f"**{escape(request.title)} could not be read.** {escape(in_page_words(str(error)))}")
 
 
 def _ask(desk: Desk, request: Request, asked: AmbiguousInput | Doubt, lead: str, key: str) -> None:
@@ -81,7 +84,15 @@ def doubt(desk: Desk, draft: Draft) -> None:
     """One at a time, since an answer may settle the others."""
     if draft.request and draft.reading.doubts:
         with st.container(border=True):
-            _ask(desk, draft.request, draft.reading.doubts[0], "This may be a misreading.", "doubt")
+            asked = draft.reading.doubts[0]
+            is_log = "totals" in next(iter(asked.answers.values()))
+            _ask(
+                desk,
+                draft.request,
+                asked,
+                "One question." if is_log else "This may be a misreading.",
+                "doubt",
+            )
 
 
 def cells(desk: Desk, draft: Draft) -> None:
@@ -91,7 +102,7 @@ def cells(desk: Desk, draft: Draft) -> None:
         upload_grid.grid(desk, request, excerpt if excerpt.rows else draft.excerpt, None)
         _refusal(desk, request, error)
         st.caption("The series above are as they were before this change.")
-        st.button("Cancel the change", on_click=setattr, args=(desk, "failure", None))
+        st.button("Cancel the change", on_click=desk.dismiss)
         upload_grid.keywords(desk, request)
     elif draft.request and not desk.failure:
         upload_grid.grid(desk, draft.request, draft.excerpt, draft.reading)
@@ -101,7 +112,7 @@ def cells(desk: Desk, draft: Draft) -> None:
 def in_page_words(message: str) -> str:
     """Messages that name a keyword of `read_series` get the label of its control in its place."""
     anywhere = "|".join(keyword for keyword in _LABELS if "_" in keyword)
-    pattern = rf"^({'|'.join(_LABELS)})\b|(?<= )({anywhere})\b"
+    pattern = rf"^({'|'.join(_LABELS)})\b|(?<= )({anywhere})\b|(?<= in )(totals|repeats)(?=\.)"
     return re.sub(pattern, lambda found: f"“{_LABELS[found[0]]}”", message)
 
 
@@ -116,7 +127,7 @@ def overrides(desk: Desk, request: Request, reading: Reading | None) -> None:
 
     def draw() -> None:
         for heading, first, stop, column in zip(
-            ("The table", "The time", "The values"), (0, 7, 14), (7, 14, None), st.columns(3), strict=True
+            ("The table", "The time", "The values"), (0, 7, 15), (7, 15, None), st.columns(3), strict=True
         ):
             with column:
                 st.markdown(f"**{heading}**")
@@ -155,7 +166,7 @@ def _control(
         )
     elif "column" in option:
         names = [] if given is None else given or [_NO_COLUMN]
-        none = [] if option == "value_columns" else [_NO_COLUMN]
+        none = [] if option in ("value_columns", *METHODS) else [_NO_COLUMN]
         show(
             st.multiselect,
             value=names,

@@ -9,12 +9,21 @@ import pandas as pd
 
 from hvcore.data import Advice, Preparation, Prepared, Reading, load_example, prepare
 from hvcore.data.examples.catalogue import EXAMPLES
+from hvcore.data.joining.join import joined
 from hvcore.data.plan import PER_COLUMN
+from hvcore.data.reading.table import unique_names
 from hvcore.data.timeline.steps import describe
 from hvcore.support.errors import InputError
 from hvcore.support.progress import ProgressCallback
 from hvcore.workspace.advising.readiness import findings
-from hvcore.workspace.dataset import Dataset, Origin, digest_of, first_preparation, from_origin
+from hvcore.workspace.dataset import (
+    Dataset,
+    Origin,
+    digest_of,
+    first_of_joined,
+    first_preparation,
+    from_origin,
+)
 from hvcore.workspace.excerpt import Excerpt
 from hvcore.workspace.intake import read_upload
 from hvcore.workspace.sizes import held_bytes
@@ -31,10 +40,19 @@ class Request:
     name: str
     content: bytes
     options: dict[str, Any] = field(default_factory=dict)
+    sheet: str = ""
+    """Set for a further sheet of a file, which then counts as a file of its own."""
+
+    @property
+    def title(self) -> str:
+        return f"{self.name} ({self.sheet})" if self.sheet else self.name
 
     @cached_property
     def digest(self) -> str:
-        return digest_of(self.name.encode(errors="replace"), self.content)
+        return digest_of(self.title.encode(errors="replace"), self.content)
+
+    def other_sheet(self, sheet: str) -> "Request":
+        return Request(self.name, self.content, {"sheet": sheet}, sheet)
 
     def with_option(self, option: str, value: Any) -> "Request":
         """None goes back to the guess. Columns that were chosen by name may not outlive the change."""
@@ -91,10 +109,18 @@ class Draft:
     source: str = ""
     """As `Dataset.source`, for a file."""
     excerpt: Excerpt = field(default_factory=Excerpt)
+    parts: tuple[tuple[str, str, dict[str, Any]], ...] = ()
+    """As `Origin.parts`, for files that were joined."""
+    joined: tuple[Request, ...] = ()
+    """Those files, while they are here."""
 
     @property
     def title(self) -> str:
-        return self.file_name or EXAMPLES[self.example].title
+        return self.request.title if self.request else self.file_name or EXAMPLES[self.example].title
+
+    @property
+    def requests(self) -> tuple[Request, ...]:
+        return (self.request,) if self.request else self.joined
 
     @property
     def chosen(self) -> tuple[str, ...]:
@@ -138,6 +164,7 @@ class Draft:
             self.example,
             texts,
             self.source,
+            self.parts,
         )
         return from_origin(self.title, origin, self.prepared, [self.reading.credit], self.chosen_controls)
 
@@ -161,8 +188,64 @@ class Desk:
     seen: str | None = None
     """The key of the data that was loaded at the last visit."""
     pasted: str = ""
+    to_join: list[Request] = field(default_factory=list)
+    """Files that are joined as soon as each is read, and no question about it is open."""
+    join_error: str = ""
+
+    @property
+    def drafts(self) -> list[Draft]:
+        return [draft for draft in (self.draft, *self.aside) if draft]
+
+    def join(self, requests: list[Request]) -> None:
+        self.to_join = list({request.digest: request for request in requests}.values())
+        self.waiting = self._as_last_read(self.to_join[0])
+
+    def _as_last_read(self, request: Request) -> Request:
+        known = self._draft_of(request.digest)
+        return known.request if known and known.request else request
 
     def read_waiting(self, room: int, progress: ProgressCallback | None = None) -> None:
+        """The waiting file, and then any others that it is to be joined with."""
+        if self.waiting and self.waiting.digest not in (request.digest for request in self.to_join):
+            self.to_join = []  # The user has turned to another file.
+        self._read_one(room, progress)
+        parts: list[Draft] = []
+        for request in self.to_join:
+            if self.failure:
+                return
+            known = self._draft_of(request.digest)
+            if known is None or known.request is None or known.reading.doubts:
+                self.waiting = self._as_last_read(request)
+                self._read_one(room - held_bytes(parts), progress)
+                if self.failure or (known := self.draft) is None or known.reading.doubts:
+                    return
+            parts.append(known)
+        if parts:
+            self.to_join = []
+            self._take_up_joined(parts)
+
+    def _take_up_joined(self, parts: list[Draft]) -> None:
+        titles = unique_names([part.title for part in parts])
+        requests = tuple(request for part in parts for request in part.requests)
+        try:
+            reading = joined({title: part.reading for title, part in zip(titles, parts, strict=True)})
+        except InputError as error:
+            self.join_error = str(error)
+            return
+        self.take_up(
+            Draft(
+                " + ".join(titles),
+                reading,
+                first_of_joined(reading.frame, [part.reading.frame.shape[1] for part in parts]),
+                source=digest_of(repr([(own.digest, own.options) for own in requests]).encode()),
+                parts=tuple(
+                    (title, own.name, own.options) for title, own in zip(titles, requests, strict=True)
+                ),
+                joined=requests,
+            )
+        )
+
+    def _read_one(self, room: int, progress: ProgressCallback | None) -> None:
         if (request := self.waiting) is None:
             return
         known = self._draft_of(request.digest)
@@ -182,7 +265,7 @@ class Desk:
         second, self.second_try = self.second_try.get(request), {}
         if second and type(reading) is InputError:
             self.waiting = second
-            self.read_waiting(room, progress)
+            self._read_one(room, progress)
         elif isinstance(reading, InputError):
             self.failure = request, reading, excerpt
         else:
@@ -232,7 +315,11 @@ class Desk:
             alone = [names[sorted(chosen).index(place)]]
             self.second_try = {self.waiting: request.with_columns(option, alone, taken)}
 
+    def dismiss(self) -> None:
+        self.failure, self.to_join = None, []
+
     def open_example(self, name: str) -> None:
+        self.to_join = []
         reading = load_example(name)
         self.take_up(Draft(None, reading, reading.suggested, example=name))
 
@@ -267,18 +354,19 @@ class Desk:
                 data.control_names,
                 source,
                 known.excerpt if known else Excerpt(),
+                origin.parts,
             )
         )
 
     def _draft_of(self, source: str) -> Draft | None:
-        return next((draft for draft in (self.draft, *self.aside) if draft and draft.source == source), None)
+        return next((draft for draft in self.drafts if draft.source == source), None)
 
     def take_up(self, draft: Draft) -> None:
         """An example can be loaded again, so only files are put aside."""
         self.aside = [
             old for old in (self.draft, *self.aside) if old and old.source and old.source != draft.source
         ]
-        self.draft, self.failure, self.earlier = draft, None, []
+        self.draft, self.failure, self.earlier, self.join_error = draft, None, [], ""
         while held_bytes(self.aside[1:]) > memory.MOST_FOR_EARLIER:
             self.dropped.append(self.aside.pop().title)
 

@@ -151,7 +151,8 @@ def _labels(
     log.question = log_question(evidence, rest, labels if count < HUNDREDS else [], len(table))
     if not evidence.values:
         raise log.question.as_refusal()
-    return (labels if count <= MOST_SPLIT and filled >= HALF_FULL else []), shares_times, True
+    is_panel_too = count <= MOST_SPLIT and filled >= HALF_FULL and evidence.repeats
+    return (labels if is_panel_too else []), shares_times, True
 
 
 def _ask_if_hundreds(evidence: Evidence, labels: Sequence[Column], columns: int, log: Log) -> None:

@@ -101,7 +101,7 @@ def broken_cells(lines: pa.Array, mark: str) -> Iterator[tuple[int, int]]:
     for first, last, fits in zip(odd, odd[1:], opens[:-1] & closes[1:], strict=False):
         # Lines with an even count of quotes close one cell and open the next.
         if fits and first > end and last - first < _LONGEST_CELL_LINES:
-            yield first, (end := last)
+            yield int(first), (end := int(last))
 
 
 def _join_broken_cells(lines: pa.Array, numbers: Ints, separator: str) -> tuple[pa.Array, Ints]:

@@ -59,7 +59,7 @@ _STEMS = sorted(
 
 def _words(name: str) -> list[str]:
     """With a compound split at a stem that begins or ends it."""
-    parts = []
+    parts: list[str] = []
     for word in words_of(name):
         stem = next((stem for stem in _STEMS if word.startswith(stem) or word.endswith(stem)), "")
         is_compound = stem and len(word) > len(stem) + 1

@@ -1,4 +1,4 @@
-"""The column that numbers each unit's steps in a long table, such as "day" or "wave", in any order of rows."""
+"""The column that numbers each unit's steps in a long table, such as "day", whatever the rows' order."""
 
 from collections.abc import Sequence
 

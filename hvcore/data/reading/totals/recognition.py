@@ -105,7 +105,7 @@ class Evidence:
             return True
         if rows_a_day < _ROWS_A_DAY:
             return False
-        if labels:
+        if labels and self.values:
             return self._is_no_panel(labels)
         if self.has_amounts or not self.values:
             return True
@@ -119,6 +119,8 @@ class Evidence:
         if not self.has_amounts:
             return bool(filled < _SCATTERED and usual < _DAY and not self.looks_measured)
         if any(names_advertising(column.name) for column in self._columns if is_text(column)):
+            return True
+        if usual < _DAY and not are_regular(self.moments):
             return True
         is_ragged = filled < (_RAGGED if count > MOST_SPLIT else HALF_FULL)
         return bool(is_ragged and usual <= _DAY)

@@ -1,0 +1,93 @@
+"""Several files on their common times."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from hvcore import InputError, join_series, read_series
+from hvcore.cli import main
+
+
+def table(name, start, periods, freq="D", time="date"):
+    values = np.random.default_rng(len(name)).integers(1, 99, periods).astype(float)
+    return pd.DataFrame({name: values}, pd.date_range(start, periods=periods, freq=freq, name=time))
+
+
+@given(hours=st.lists(st.integers(0, 23), min_size=2, max_size=2), late=st.integers(0, 20))
+def test_days_line_up_whatever_their_hours(hours, late):
+    rain, river = table("rain", "2024", 30), table("river", f"2024-01-{1 + late}", 30)
+    stamped = [part.shift(hour, "h") for part, hour in zip((rain, river), hours, strict=True)]
+    expected = rain.join(river, how="inner")
+    reading = join_series(stamped)
+    assert reading.frame.to_dict() == expected.to_dict()
+    assert f"share {len(expected)} steps, from {expected.index[0].date()} to 2024-01-30" in reading.notes[1]
+
+
+@pytest.mark.parametrize(
+    ("freq", "time", "rule"),
+    [
+        ("MS", "date", "MS"),
+        ("ME", "date", "MS"),
+        ("BQE", "date", "QS"),
+        ("QS-FEB", "date", "QS-FEB"),
+        ("W-SUN", "week", "W-SUN"),
+        ("W-SUN", "week ending", "W-MON"),
+    ],
+)
+def test_amounts_are_added_and_the_rest_averaged_at_the_coarser_step(freq, time, rule):
+    daily = table("sales", "2022", 1200).join(table("price", "2022", 1200))
+    frame = join_series([daily, table("x", "2023", 6, freq, time)]).frame
+    expected = daily.resample(rule, label="left", closed="left").agg({"sales": "sum", "price": "mean"})
+    assert frame.shape == (6, 3)
+    np.testing.assert_allclose(frame[["sales", "price"]], expected.loc[frame.index])
+
+
+def test_a_sum_over_part_of_a_step_is_missing_and_a_sum_can_be_chosen():
+    hourly = table("x", "2024-01-01 03:00", 24 * 8 - 3, "h").to_csv().encode()
+    frame = join_series([read_series(hourly, sum_columns="x"), table("y", "2024", 8)]).frame
+    assert frame["x"].count() == 7
+    assert frame["x"].min() > 24 * 20
+
+
+def test_shared_names_trials_and_texts():
+    panel = pd.concat({shop: table("x", "2024", 9) + n for n, shop in enumerate("ab")}, names=["shop"])
+    weather = table("x", "2024", 9).assign(sky=list("ssrssrsrr"))
+    reading = join_series({"shops": panel, "weather": read_series(weather.to_csv().encode())})
+    assert list(reading.frame) == ["shops · x", "weather · x"]
+    assert reading.frame.loc["b", "weather · x"].tolist() == weather["x"].tolist()
+    assert reading.texts.loc["b", "sky"].tolist() == weather["sky"].tolist()
+
+
+@pytest.mark.parametrize(
+    ("other", "cause"),
+    [
+        (table("y", "2020", 9), "2024-01-01 to 2024-01-09 and .* 2020-01-01 to 2020-01-09"),
+        (table("y", "2020", 9).set_axis(pd.Index(range(9), name="t")), "2024-01-09 and .* from 0 to 8"),
+        (table("y", "2020", 9).reset_index(drop=True), "no times"),
+        (table("y", "2024", 9).reset_index(), "Make the time the index"),
+        (pd.concat([table("y", "2024", 9)] * 2), "several rows for 2024-01-01"),
+    ],
+)
+def test_refusals(other, cause):
+    with pytest.raises(InputError, match=cause):
+        join_series([table("x", "2024", 9), other])
+
+
+def test_the_command_joins_a_log_with_a_sheet(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    spend, rng = table("spend", "2024", 90), np.random.default_rng(0)
+    days = spend.index.repeat(5 + rng.poisson(spend["spend"] / 5))
+    placed = days + pd.to_timedelta(rng.integers(0, 86_400, len(days)), unit="s")
+    pd.DataFrame({"Placed": placed, "Amount": rng.normal(10, 1, len(days))}).to_csv("log.csv", index=False)
+    with pd.ExcelWriter("ads.xlsx") as book:
+        table("other", "2024", 90).to_excel(book, sheet_name="a")
+        spend.to_excel(book, sheet_name="b")
+    command = "effect log.csv --join ads.xlsx --read sheet=b --cause spend --outcome Amount --inputs spend"
+    assert main([*command.split(), "--no-model", "--lags", "0"]) == 0
+    said = " ".join(capsys.readouterr().out.split())
+    assert "raises 'Amount' by 2" in said
+    assert "Joined “log.csv” and “ads.xlsx (b)” at steps of one day" in said
+    assert main([*command.split(), "--plot", "ads.xlsx"]) == 2
+    assert "cannot go to ads.xlsx" in capsys.readouterr().err
