@@ -11,13 +11,15 @@ from hvcore.data.reading.cells.cutting import CUT, broken_cells, cut_lines, spli
 from hvcore.data.reading.limits import MAX_ROWS, check_shape
 from hvcore.data.reading.options import CHOICES, AmbiguousInput, Log
 from hvcore.data.reading.syntax.kinds import Kind, is_value, kind_of
-from hvcore.data.reading.table import Table, edge_bytes, matches, spread
+from hvcore.data.reading.table import Table, byte_view, edge_bytes, matches, spread
 from hvcore.support.arrays import Bools, Ints
 from hvcore.support.errors import InputError
 from hvcore.support.words import cited, counted
 
 _BLOCK = 1 << 19
 """Bytes that are searched at a time, few enough to stay in the cache."""
+_END_ROWS = 500
+"""Judgement: so many lines show what a long file's lines are, and hold its comments at either end."""
 _CODE_FIRST = r'^"?#[^\s,;|"#]*\d[^\s,;|"]*"?[,;\t|]'
 _VALUE_FIRST = r'^"?[-+]?\d[-+\d./:T ]*"?[,;\t|]'
 
@@ -87,6 +89,9 @@ def _comments(lines: pa.Array) -> Bools:
     if np.isin(first, list(b' \t"')).any():
         first = edge_bytes(pc.ascii_ltrim(lines, ' \t"'))
     rows = np.flatnonzero(np.isin(first, list(b"#%/`")))
+    are_orders = _are_orders(lines, rows)
+    if are_orders and len(rows) > 2 * _END_ROWS:  # Such a file has its comments at the ends.
+        rows = np.concatenate([rows[:_END_ROWS], rows[-_END_ROWS:]])
     starts = lines.take(rows)
     hashes = matches(starts, r'^[\s"]*(#|//|```\w*\s*$)')
     hashes &= ~matches(starts, r'^[\s"]*#(N/?A|NV|[A-Z/0]+[!?]|#{3})')
@@ -94,11 +99,8 @@ def _comments(lines: pa.Array) -> Bools:
     numbered = matches(starts, r'^[\s"]*#\d')
     if numbered.sum() > len(lines) / 2:  # labels such as #1, and no rows that were commented out
         hashes &= ~numbered
-    if (coded := hashes & matches(starts, _CODE_FIRST)).sum() > 1:
-        # Orders such as #AB-1234, unless they are rows that were commented out among others like them.
-        others = lines.filter(first != ord("#"))
-        if coded.sum() > matches(others, _VALUE_FIRST).sum() - _quoted_lines(lines).sum():
-            hashes &= ~coded
+    if are_orders:
+        hashes &= ~matches(starts, _CODE_FIRST)
     percents = matches(starts, r"^\s*%")
     found[rows] = hashes | (percents if percents.sum() > 1 else False)
     for opening in rows[matches(starts, r"^\s*/\*")][:20]:
@@ -108,9 +110,22 @@ def _comments(lines: pa.Array) -> Bools:
     return found & ~_quoted_lines(lines) if is_below_a_row else found
 
 
+def _are_orders(lines: pa.Array, rows: Ints) -> bool:
+    """Whether the `rows` that look like comments begin with numbers such as #AB-1234. Rows that were
+    commented out look the same, but stand among more of their kind that were not."""
+    if len(rows) < 2:
+        return False
+    coded = len(rows) * matches(lines.take(rows[spread(len(rows), _END_ROWS)]), _CODE_FIRST).mean()
+    if coded < 2 or coded > len(lines) / 2:
+        return bool(coded >= 2)
+    return bool(coded > (matches(lines, _VALUE_FIRST) & ~_quoted_lines(lines)).sum())
+
+
 def _quoted_lines(lines: pa.Array) -> Bools:
     """Those that go on with a quoted cell, whatever the separator proves to be."""
     inside = np.zeros(len(lines), dtype=bool)
+    if not (byte_view(lines) == ord('"')).any():
+        return inside
     for first, last in broken_cells(pc.ascii_rtrim(lines, "\r\n"), r"[,;\t|]"):
         inside[first + 1 : last + 1] = True
     return inside

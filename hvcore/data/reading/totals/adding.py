@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from hvcore.data.reading.layout import labels as labelling
@@ -38,6 +39,8 @@ _LONG_SILENCE = 14 * UNITS["day"]
 """Judgement: a shop may close for this long."""
 _SILENT_SHARE = 0.25
 """Judgement: a longer run without rows is asked about if it is this share of the whole log."""
+_SAMPLED_ORDERS = 50_000
+"""Theory: of a million shuffled rows, so many hold 25 pairs on average, if one order in 100 has two rows."""
 _MOST_NAMED = 40
 """Judgement: a note says what was done to so many columns."""
 
@@ -201,14 +204,20 @@ def _are_events(evidence: Evidence, series: dict[str, Floats], log: Log) -> bool
 
 def _order_numbers(column: Column | None, bins: Bins) -> Ints | None:
     """Each row's order, if some orders have several rows. Tills use their numbers again on other days."""
-    if column is None:
+    if column is None or not _may_repeat(column):
         return None
     codes = distinct(column.text)[0]
     codes = np.where(is_empty(column.text), codes.max() + 1 + np.arange(len(codes)), codes)
-    if codes.max() + 1 == len(codes):
-        return None
     orders = crossed(codes, bins.of_rows)
     return orders if orders.max() + 1 < len(orders) else None
+
+
+def _may_repeat(column: Column) -> bool:
+    """A quick look, since telling a million numbers apart is slow. An order's rows mostly stand together."""
+    if pc.any(pc.equal(column.text[1:], column.text[:-1])).as_py():
+        return True
+    rows = np.random.default_rng(0).choice(len(column), min(len(column), _SAMPLED_ORDERS), replace=False)
+    return len(column.text.take(rows).unique()) < len(rows)
 
 
 def _first_of_each(groups: Ints) -> Bools:
