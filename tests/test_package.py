@@ -25,6 +25,16 @@ def test_importing_and_printing_load_no_plotting_or_dashboard():
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).strip() == ""
 
 
+def write_a_log_and_its_neighbours():
+    daily = pd.DataFrame({"Spend": [n * n % 7 for n in range(20)]}, pd.date_range("2024", periods=20))
+    daily.to_csv("spending.csv")
+    orders = daily.loc[daily.index.repeat(daily["Spend"] + 2)].set_axis(["Price"], axis=1)
+    orders.assign(Total=9.5, Channel="web").to_csv("orders.csv")
+    with pd.ExcelWriter("book.xlsx") as book:
+        for sheet in ("rain", "river"):
+            daily.to_excel(book, sheet_name=sheet)
+
+
 @pytest.mark.parametrize(
     "page",
     [page for page in PAGES if "```python" in page.read_text(encoding="utf-8")],
@@ -36,6 +46,8 @@ def test_the_examples_in_the_docs_run(page, tmp_path, monkeypatch, capsys):
     pd.DataFrame(prices, pd.date_range("1990", periods=300, freq="MS"), ["milk", "butter"]).to_csv(
         "prices.csv"
     )
+    if page.name == "files.md":
+        write_a_log_and_its_neighbours()
     variables = {}
     with_output = r"```python\n(.*?)```(?:\n\n```text\n(.*?)```)?"
     for example, shown in re.findall(with_output, page.read_text(encoding="utf-8"), re.DOTALL):

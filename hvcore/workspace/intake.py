@@ -5,6 +5,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from hvcore.data import AmbiguousInput, Reading
+from hvcore.data.joining.join import joined
 from hvcore.data.reading.read import Reader
 from hvcore.data.reading.table import Table
 from hvcore.support.errors import InputError
@@ -25,6 +26,10 @@ def read_upload(
 ) -> tuple[Reading | InputError, Excerpt]:
     """The reading or the refusal, and in either case the file's cells. `room` is in bytes."""
     return run_apart(partial(_read, content, dict(options), room), progress)
+
+
+def join_uploads(readings: Mapping[str, Reading], room: int) -> Reading:
+    return _with_room(joined(readings), b"", room)
 
 
 def open_workspace(content: bytes, room: int) -> "Saved":

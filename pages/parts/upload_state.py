@@ -9,7 +9,6 @@ import pandas as pd
 
 from hvcore.data import Advice, Preparation, Prepared, Reading, load_example, prepare
 from hvcore.data.examples.catalogue import EXAMPLES
-from hvcore.data.joining.join import joined
 from hvcore.data.plan import PER_COLUMN
 from hvcore.data.reading.table import unique_names
 from hvcore.data.timeline.steps import describe
@@ -25,7 +24,7 @@ from hvcore.workspace.dataset import (
     from_origin,
 )
 from hvcore.workspace.excerpt import Excerpt
-from hvcore.workspace.intake import read_upload
+from hvcore.workspace.intake import join_uploads, read_upload
 from hvcore.workspace.sizes import held_bytes
 from pages.server import memory
 
@@ -222,13 +221,13 @@ class Desk:
             parts.append(known)
         if parts:
             self.to_join = []
-            self._take_up_joined(parts)
+            self._take_up_joined(parts, room)
 
-    def _take_up_joined(self, parts: list[Draft]) -> None:
+    def _take_up_joined(self, parts: list[Draft], room: int) -> None:
         titles = unique_names([part.title for part in parts])
         requests = tuple(request for part in parts for request in part.requests)
         try:
-            reading = joined({title: part.reading for title, part in zip(titles, parts, strict=True)})
+            reading = join_uploads(dict(zip(titles, (part.reading for part in parts), strict=True)), room)
         except InputError as error:
             self.join_error = str(error)
             return

@@ -91,3 +91,9 @@ def test_the_command_joins_a_log_with_a_sheet(tmp_path, monkeypatch, capsys):
     assert "Joined “log.csv” and “ads.xlsx (b)” at steps of one day" in said
     assert main([*command.split(), "--plot", "ads.xlsx"]) == 2
     assert "cannot go to ads.xlsx" in capsys.readouterr().err
+
+
+def test_hours_in_two_time_zones_line_up():
+    x = table("x", "2024", 30, "h").tz_localize("UTC")
+    frame = join_series([x, x.tz_convert("Asia/Tokyo").rename(columns={"x": "y"})]).frame
+    assert frame["x"].tolist() == frame["y"].tolist() == x["x"].tolist()

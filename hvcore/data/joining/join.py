@@ -5,6 +5,7 @@ import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from datetime import tzinfo
 from functools import reduce
 from pathlib import Path
 from typing import TypeAlias
@@ -14,12 +15,13 @@ import pandas as pd
 
 from hvcore.data.joining.periods import Periods, step_of
 from hvcore.data.reading.files.opening import Source, content_of
+from hvcore.data.reading.limits import check_shape
 from hvcore.data.reading.options import AmbiguousInput, Doubt, Keywords
 from hvcore.data.reading.read import Reader, Reading
 from hvcore.data.reading.table import unique_names
 from hvcore.data.reading.totals.methods import adds_up
 from hvcore.data.timeline.grid import JITTER, can_be_times, time_label
-from hvcore.data.timeline.steps import are_incomplete, are_regular, describe, intervals, times_of
+from hvcore.data.timeline.steps import UNITS, are_incomplete, are_regular, describe, intervals, times_of
 from hvcore.support.errors import InputError
 from hvcore.support.progress import Monitor
 from hvcore.support.words import cited, counted, listing, named
@@ -81,13 +83,17 @@ def _as_reading(name: str, source: Joinable) -> Reading:
 def joined(readings: Mapping[str, Reading]) -> Reading:
     if len(readings) < 2:
         raise InputError("There is nothing to join. Give at least two files or sheets.")
-    frames = {name: _with_plain_times(name, reading.frame) for name, reading in readings.items()}
+    zones = (getattr(times_of(reading.frame), "tz", None) for reading in readings.values())
+    zone = next(filter(None, zones), None)
+    frames = {name: _with_plain_times(name, reading.frame, zone) for name, reading in readings.items()}
     if len({times_of(frame).dtype.kind.replace("i", "f") for frame in frames.values()}) > 1:
         raise _nothing_shared(frames)
     steps = {name: step_of(frame) for name, frame in frames.items()}
     coarsest = max(steps, key=steps.__getitem__)
     periods = Periods(steps[coarsest], times_of(frames[coarsest]))
     notes: list[str] = []
+    if periods.times.dtype.kind == "M" and periods.step < UNITS["day"] and zone is None:
+        notes.append("Times of day were matched as they were read. Check that they are in one time zone.")
     parts = {}
     for name, frame in frames.items():
         is_finer = steps[name] < (1 - JITTER) * periods.step
@@ -113,8 +119,8 @@ def joined(readings: Mapping[str, Reading]) -> Reading:
     return replace(reading, texts=_texts(readings, parts, frame))
 
 
-def _with_plain_times(name: str, frame: pd.DataFrame) -> pd.DataFrame:
-    """Local dates without a zone, durations or numbers, each once."""
+def _with_plain_times(name: str, frame: pd.DataFrame, zone: tzinfo | None) -> pd.DataFrame:
+    """Dates without a zone, durations or numbers, each once. Times of day go to the clock of `zone`."""
     times = times_of(frame)
     if times.name == "row" or not can_be_times(times) or times.hasnans or len(times.unique()) < 2:
         raise InputError(f"{cited(name)} has no times to join on. Choose its time column.")
@@ -125,6 +131,8 @@ def _with_plain_times(name: str, frame: pd.DataFrame) -> pd.DataFrame:
         )
     if isinstance(times, pd.PeriodIndex):
         times = times.to_timestamp()
+    if getattr(times, "tz", None) and step_of(frame) < UNITS["day"]:
+        times = times.tz_convert(zone)
     return _timed(frame, times.tz_localize(None).as_unit("us") if times.dtype.kind == "M" else times)
 
 
@@ -198,6 +206,7 @@ def _side_by_side(parts: Sequence[pd.DataFrame], time_name: str) -> pd.DataFrame
     if panels and reduce(pd.Index.intersection, (panel.index.unique(0) for panel in panels)).empty:
         trials = " and ".join(f"({named(panel.index.unique(0))})" for panel in panels)
         raise InputError(f"The tables have no trial in common: {trials}. Give the trials the same names.")
+    check_shape(len(index), sum(part.shape[1] for part in parts))
     times = index.get_level_values(-1)
     block = np.hstack([part.reindex(index if part.index.nlevels > 1 else times).to_numpy() for part in parts])
     block.flags.writeable = False

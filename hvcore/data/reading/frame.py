@@ -31,7 +31,7 @@ from hvcore.data.reading.totals.offers import (
     log_question,
     many_series_question,
 )
-from hvcore.data.reading.totals.recognition import HALF_FULL, Evidence
+from hvcore.data.reading.totals.recognition import HALF_FULL, LogEvidence
 from hvcore.data.timeline.grid import step_numbers
 from hvcore.data.timeline.steps import trial_rows
 from hvcore.support.arrays import Floats, Ints
@@ -67,7 +67,7 @@ def assemble(table: Table, log: Log, monitor: Monitor, is_melted: bool) -> tuple
         times = _row_numbers(len(table), trials, log)
     monitor.report(0.2, "Reading the numbers")
 
-    evidence = Evidence(times, rest) if is_unsettled(log) and not is_melted else None
+    evidence = LogEvidence(times, rest) if is_unsettled(log) and not is_melted else None
     labels, shares_times, is_log = _labels(table, times, trials, rest, evidence, log)
     if labels and axis is None:  # each series counts its own rows
         times = _row_numbers(len(table), joint_labels([*marks, *labels])[0], log)
@@ -129,7 +129,7 @@ def _labels(
     times: NDArray[Any],
     trials: Ints | None,
     rest: Sequence[Column],
-    evidence: Evidence | None,
+    evidence: LogEvidence | None,
     log: Log,
 ) -> tuple[list[Column], bool, bool]:
     """The columns that tell series or recordings apart, whether those share their times, and whether the
@@ -155,7 +155,7 @@ def _labels(
     return (labels if is_panel_too else []), shares_times, True
 
 
-def _ask_if_hundreds(evidence: Evidence, labels: Sequence[Column], columns: int, log: Log) -> None:
+def _ask_if_hundreds(evidence: LogEvidence, labels: Sequence[Column], columns: int, log: Log) -> None:
     count = columns * evidence.filled_share(labels)[1]
     if count >= HUNDREDS and (count > MAX_COLUMNS or not is_official_panel(evidence)):
         log.question = many_series_question(evidence, labels, count)

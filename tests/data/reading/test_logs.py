@@ -90,6 +90,12 @@ def test_uneven_measurements_and_full_panels_are_no_logs():
     assert (list(panel.frame), panel.doubts) == (list("abc"), ())
 
 
+def test_units_that_start_at_different_times_are_a_panel():
+    days = [pd.Timestamp("2024") + pd.Timedelta(days=3 * unit + n) for unit in range(15) for n in range(8)]
+    table = pd.DataFrame({"person": np.repeat(list("abcdefghijklmno"), 8), "date": days})
+    assert not of(table.assign(steps=sales()["Amount"], mood=sales()["Unit price"])).doubts
+
+
 def test_the_notes_say_what_was_done_and_the_user_can_change_it():
     reading = of(table := sales(), totals="week")
     for words in ("Added up: “Amount”", "Averaged: “Unit price”", "only part of the first and last week"):
@@ -105,6 +111,7 @@ def test_the_notes_say_what_was_done_and_the_user_can_change_it():
     [
         (Quantity.AMOUNT, "Total price,Amount spent (USD),QUANTITYORDERED,Gesamtbetrag,Tax 5%,StepCount"),
         (Quantity.RATE, "Cost per click,UnitPrice,PRICEEACH,Unit cost,CTR (all),Cost / conv.,Avg. CPC"),
+        (Quantity.LEVEL, "Total pressure,Net radiation,Total cloud cover"),
         (Quantity.CODE, "Postal Code,InvoiceNo,ORDERNUMBER,Billing Zip,Transaction,Bestellnummer"),
     ],
 )

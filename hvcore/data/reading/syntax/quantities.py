@@ -36,14 +36,17 @@ _AMOUNTS = word_set(
     "amount amt sales sale sold revenue turnover cost costs spend spent spending expense expenses quantity "
     "qty pieces units items orders clicks impressions impr views pageviews visits sessions conversions "
     "purchases leads installs profit tax taxes vat fee fees shipping freight tip tips fare refund refunded "
-    "commission payment paid debit credit donation gross net money steps step calories distance betrag "
+    "commission payment paid debit credit donation money steps step calories betrag "
     "umsatz kosten menge anzahl klicks schritte montant quantite ventes importe monto cantidad ventas "
     "quantidade vendas importo bedrag aantal omzet сумма количество 金額 金额 数量 売上"
 )
-_FLOWS = word_set("rain rainfall precipitation precip prcp snowfall niederschlag pluie lluvia kwh mwh count")
+_FLOWS = word_set(
+    "rain rainfall precipitation precip prcp snowfall niederschlag pluie lluvia kwh mwh count distance"
+)
 _LEVELS = word_set(
     "temperature temp temperatur humidity pressure level stage speed velocity concentration conc ph glucose "
-    "pulse bpm heart voltage weight height age latitude longitude lat lon lng altitude elevation"
+    "pulse bpm heart voltage weight height age latitude longitude lat lon lng altitude elevation "
+    "depth radiation cover nitrogen phosphorus solids ozone discharge"
 )
 _ORDERS = word_set(
     "order invoice transaction receipt booking purchase ticket bill bestellung bestell auftrag auftrags "
@@ -76,19 +79,18 @@ def quantity_of(name: str) -> Quantity:
         words[-1] in _CODES or words[0] == "id" or (words[-1] in _ORDERS and found <= _ORDERS | {"row"})
     ):
         return Quantity.CODE
-    is_divided = re.search(r"(?<!\d)%|\w ?/ ?\w", folded(name)) and not found & _FLOWS  # "Tax 5%" is a sum
+    is_divided = re.search(r"(?<!\d)%|\w ?/ ?\w", folded(name))  # "Tax 5%" is a sum
     if found & _RATIOS or is_divided or ("unit" in found and found & _AMOUNTS and "sales" not in found):
         return Quantity.RATE
-    for vocabulary, quantity in (
-        (_TOTALS, Quantity.AMOUNT),
-        (_PRICES, Quantity.RATE),
-        (_AMOUNTS, Quantity.AMOUNT),
-        (_FLOWS, Quantity.FLOW),
-        (_LEVELS, Quantity.LEVEL),
-    ):
-        if found & vocabulary:
-            return Quantity.FLOW if quantity is Quantity.AMOUNT and found & _FLOWS - {"count"} else quantity
-    return Quantity.UNKNOWN
+    if found & _LEVELS and not found & (_AMOUNTS | _PRICES | _FLOWS):  # even a total pressure
+        return Quantity.LEVEL
+    if found & _FLOWS and not found & _AMOUNTS:
+        return Quantity.FLOW
+    if found & _TOTALS:
+        return Quantity.AMOUNT
+    if found & _PRICES:
+        return Quantity.RATE
+    return Quantity.AMOUNT if found & _AMOUNTS else Quantity.UNKNOWN
 
 
 def names_order(name: str) -> bool:

@@ -21,7 +21,7 @@ from hvcore.data.reading.table import Column, Table, distinct, is_empty, unique_
 from hvcore.data.reading.totals import methods
 from hvcore.data.reading.totals.bins import Bins, bins_of
 from hvcore.data.reading.totals.meanings import is_numbering, split_columns
-from hvcore.data.reading.totals.recognition import Evidence
+from hvcore.data.reading.totals.recognition import LogEvidence
 from hvcore.data.timeline.grid import time_label
 from hvcore.data.timeline.steps import UNITS, are_incomplete, trial_rows
 from hvcore.support.arrays import Bools, Floats, Ints
@@ -81,7 +81,7 @@ def totalled(
     trials = joint_labels(marks)[0] if marks else None
     if len(bins := bins_of(times, trials, step)) < 2:
         raise InputError(f"All rows fall into one {step}. Choose a shorter step in totals.")
-    evidence, chosen = Evidence(times, rest), methods.chosen_methods(table, log)
+    evidence, chosen = LogEvidence(times, rest), methods.chosen_methods(table, log)
     labels = _labels(table, times, trials, rest, evidence, log)
     series = _numbers(table, [c for c in rest if c not in labels], evidence, chosen, log, monitor)
     are_events = _are_events(evidence, series, log)
@@ -143,7 +143,7 @@ def _labels(
     times: NDArray[Any],
     trials: Ints | None,
     rest: Sequence[Column],
-    evidence: Evidence,
+    evidence: LogEvidence,
     log: Log,
 ) -> Sequence[Column]:
     """A log's rows are pooled. Stacked measurements of different things are kept apart."""
@@ -161,7 +161,7 @@ def _labels(
 def _numbers(
     table: Table,
     rest: Sequence[Column],
-    evidence: Evidence,
+    evidence: LogEvidence,
     chosen: dict[str, str],
     log: Log,
     monitor: Monitor,
@@ -183,14 +183,14 @@ def _numbers(
     return series
 
 
-def _is_no_amount(name: str, values: Floats, evidence: Evidence) -> bool:
+def _is_no_amount(name: str, values: Floats, evidence: LogEvidence) -> bool:
     """It is empty, or numbers the events as they come."""
     if np.isnan(values).all():
         return True
     return quantity_of(name) is Quantity.UNKNOWN and not evidence.is_regular and is_numbering(values)
 
 
-def _are_events(evidence: Evidence, series: dict[str, Floats], log: Log) -> bool:
+def _are_events(evidence: LogEvidence, series: dict[str, Floats], log: Log) -> bool:
     """Whether a step without rows is one in which nothing happened. A device that reports by the clock, and
     writes its zeros, would have said so."""
     if log.given.empty_steps:

@@ -7,7 +7,7 @@ import numpy as np
 from hvcore.data.reading.options import Answers, Doubt, Log
 from hvcore.data.reading.table import Column
 from hvcore.data.reading.totals.meanings import split_columns
-from hvcore.data.reading.totals.recognition import Evidence
+from hvcore.data.reading.totals.recognition import LogEvidence
 from hvcore.data.timeline.steps import UNITS
 from hvcore.support.words import cited, named
 
@@ -27,7 +27,9 @@ def is_unsettled(log: Log) -> bool:
     return not (given.repeats or given.label_columns or given.trial_column or given.layout == "long")
 
 
-def log_question(evidence: Evidence, columns: Sequence[Column], labels: Sequence[Column], rows: int) -> Doubt:
+def log_question(
+    evidence: LogEvidence, columns: Sequence[Column], labels: Sequence[Column], rows: int
+) -> Doubt:
     answers = _totals(evidence, columns) | (_separate_series(labels) if labels else {})
     answers["the rows as they are"] = {"label_columns": (), "trial_column": (), "repeats": "keep"}
     days = len(np.unique(evidence.moments.astype("datetime64[D]")))
@@ -36,7 +38,7 @@ def log_question(evidence: Evidence, columns: Sequence[Column], labels: Sequence
     )
 
 
-def many_series_question(evidence: Evidence, labels: Sequence[Column], count: int) -> Doubt:
+def many_series_question(evidence: LogEvidence, labels: Sequence[Column], count: int) -> Doubt:
     names = tuple(column.name for column in labels)
     totals = dict(list(_totals(evidence, []).items())[:1])
     totals = {words: keywords | {"label_columns": ()} for words, keywords in totals.items()}
@@ -46,7 +48,7 @@ def many_series_question(evidence: Evidence, labels: Sequence[Column], count: in
     return Doubt(question, totals | apart if is_report else apart | totals)
 
 
-def is_official_panel(evidence: Evidence) -> bool:
+def is_official_panel(evidence: LogEvidence) -> bool:
     """Tables of all countries or regions by month or year are meant to be many series."""
     is_dated = evidence.moments.dtype.kind == "M"
     return not evidence.has_amounts and (not is_dated or _spacing(evidence) > UNITS["week"])
@@ -57,13 +59,13 @@ def _separate_series(labels: Sequence[Column]) -> Answers:
     return {f"separate series for each {named(names)}": {"label_columns": names}}
 
 
-def _spacing(evidence: Evidence) -> float:
+def _spacing(evidence: LogEvidence) -> float:
     """In seconds, between the closest times."""
     intervals = np.diff(evidence.moments) / np.timedelta64(1, "s")
     return float(intervals.min()) if len(intervals) else 0.0
 
 
-def _totals(evidence: Evidence, columns: Sequence[Column]) -> Answers:
+def _totals(evidence: LogEvidence, columns: Sequence[Column]) -> Answers:
     """The shortest step from a day up comes first, but none that is shorter than the rows' own."""
     if evidence.moments.dtype.kind != "M":
         return {}

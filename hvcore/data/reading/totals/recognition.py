@@ -9,9 +9,10 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
-from hvcore.data.reading.layout.labels import is_text, joint_labels
+from hvcore.data.reading.layout.labels import joint_labels
 from hvcore.data.reading.numbers.parsing import plain_numbers
 from hvcore.data.reading.syntax.quantities import Quantity, names_advertising, quantity_of
 from hvcore.data.reading.table import Column
@@ -33,7 +34,7 @@ _UNNAMED_ROWS_A_DAY = 2
 _RAGGED = 0.9
 """Judgement: a panel has a row for at least this share of its pairs of time and label."""
 HALF_FULL = 0.5
-"""Judgement: and this share if it has few labels, some of which start late."""
+"""Judgement: and this share if it has few labels."""
 _SCATTERED = 0.1
 """Judgement: below this share, the labels only happen to tell rows apart."""
 _MOST_KEYS = 2
@@ -41,7 +42,7 @@ _MOST_KEYS = 2
 _DAY = np.timedelta64(1, "D")
 
 
-class Evidence:
+class LogEvidence:
     """What the rows' times, and the columns beside them, say of a table's kind."""
 
     def __init__(self, times: NDArray[Any], columns: Sequence[Column]) -> None:
@@ -118,9 +119,12 @@ class Evidence:
             return True
         if not self.has_amounts:
             return bool(filled < _SCATTERED and usual < _DAY and not self.looks_measured)
-        if any(names_advertising(column.name) for column in self._columns if is_text(column)):
+        if any(names_advertising(column.name) for column in self._columns if column not in self.values):
             return True
         if usual < _DAY and not are_regular(self.moments):
             return True
-        is_ragged = filled < (_RAGGED if count > MOST_SPLIT else HALF_FULL)
+        # A panel's units may start and end at different times, but have few gaps in between.
+        places = pd.Series(np.searchsorted(self.moments, self._times)).groupby(joint_labels(labels)[0])
+        spans = (places.max() - places.min() + 1).sum()
+        is_ragged = len(self._times) / spans < (_RAGGED if count > MOST_SPLIT else HALF_FULL)
         return bool(is_ragged and usual <= _DAY)
