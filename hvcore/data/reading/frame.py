@@ -22,7 +22,7 @@ from hvcore.data.reading.times.axis import find_time, other_times
 from hvcore.data.reading.times.daylight_saving import on_one_clock
 from hvcore.data.reading.times.from_columns import TimeAxis
 from hvcore.data.reading.totals.adding import totalled
-from hvcore.data.reading.totals.meanings import MOST_SPLIT
+from hvcore.data.reading.totals.meanings import MOST_SPLIT, order_column, with_times_of_orders
 from hvcore.data.reading.totals.methods import chosen_methods
 from hvcore.data.reading.totals.offers import (
     HUNDREDS,
@@ -51,6 +51,7 @@ def assemble(table: Table, log: Log, monitor: Monitor, is_melted: bool) -> tuple
     if axis is not None:
         if axis.columns:
             roles.note(f"The time comes from {named(column.name for column in axis.columns)}.")
+        axis = replace(axis, times=with_times_of_orders(axis, table.columns, log))
         rows = _timed_rows(table, axis, rest, log)
         times = axis.times[rows]
         table = table.take(rows)
@@ -178,6 +179,8 @@ def _totals_frame(
             days.median() < 2 and log.given.totals != "hour"
         ):  # Such as a website's sessions, which are pooled.
             marks = []
+    if (orders := order_column(table.columns)) and orders not in (*rest, *marks):
+        rest = [orders, *rest]  # It was taken for row numbers.
     series, bins = totalled(table, times, marks, rest, log, monitor)
     index = _index(bins.starts, time_name)
     if marks:

@@ -124,7 +124,7 @@ def test_an_orders_total_counts_once(repeats_total):
     orders = sales(40).drop(columns="Unit price").assign(Order=np.arange(40) + 7001)
     items = orders.loc[orders.index.repeat(np.arange(40) % 3 + 1)].assign(Pieces=1)
     if not repeats_total:
-        items["Amount"] = items["Amount"].mask(items.index.duplicated())
+        items.loc[items.index.duplicated(), ["Amount", "Placed"]] = None
     sums = of(items, totals="day").frame.sum()
     expected = {"Amount": orders["Amount"].sum(), "Pieces": 79, ROWS: 79, "Number of orders": 40}
     assert sums.to_dict() == pytest.approx(expected)
@@ -183,6 +183,28 @@ def test_hundreds_of_series_are_asked_about():
 def test_rows_that_were_commented_out_stay_out():
     lines = [f"{'#' * (day in (12, 14))}2024-03-{day},{day % 7}.5" for day in range(10, 20)]
     assert len(read("date,x", *lines).frame) == 8
+    stacked = [f"{'#' * (day == 12)}s{n},2024-03-{day},{day}.5" for day in range(10, 20) for n in (1, 2)]
+    assert list(read("site,date,x", *stacked).frame) == ["s1", "s2"]
+
+
+@pytest.mark.parametrize("names", [["#AB 1{}"], ["#{}X", "#QX"], ["#AB-{}", *["POS-{}"] * 119]])
+def test_no_order_is_taken_for_a_comment(names):
+    (table := sales()).insert(0, "Name", [names[n % len(names)].format(n) for n in range(120)])
+    assert of(table, totals="day").frame[ROWS].sum() == 120
+
+
+def test_unix_times_and_two_ends_of_an_event():
+    table = sales()
+    stamped = table.assign(created=table.pop("Placed").dt.as_unit("s").astype("int64"))
+    assert first_answer(stamped) == {"totals": "day"}
+    start = sales()["Placed"]
+    steps = {
+        "Start time": start,
+        "Steps": table["Amount"],
+        "End time": start + pd.Timedelta("1min"),
+        "x": 1.5,
+    }
+    assert list(of(pd.DataFrame(steps), totals="day").frame) == ["Steps", "x", ROWS]
 
 
 def test_a_daily_sum_of_a_logs_rows_has_no_gaps():

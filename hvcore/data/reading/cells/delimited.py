@@ -20,6 +20,9 @@ _BLOCK = 1 << 19
 """Bytes that are searched at a time, few enough to stay in the cache."""
 _END_ROWS = 500
 """Judgement: so many lines show what a long file's lines are, and hold its comments at either end."""
+_FEW_COMMENTS = 10
+"""Judgement: so many lines such as "#Station,12" may be comments, even if they are most of a short file."""
+_TAG_FIRST = r'^"?#[^\s,;|"#][^,;\t|"]{0,30}"?[,;\t|].*\d'
 _CODE_FIRST = r'^"?#[^\s,;|"#]*\d[^\s,;|"]*"?[,;\t|]'
 _VALUE_FIRST = r'^"?[-+]?\d[-+\d./:T ]*"?[,;\t|]'
 
@@ -89,8 +92,8 @@ def _comments(lines: pa.Array) -> Bools:
     if np.isin(first, list(b' \t"')).any():
         first = edge_bytes(pc.ascii_ltrim(lines, ' \t"'))
     rows = np.flatnonzero(np.isin(first, list(b"#%/`")))
-    are_orders = _are_orders(lines, rows)
-    if are_orders and len(rows) > 2 * _END_ROWS:  # Such a file has its comments at the ends.
+    orders = _order_pattern(lines, rows)
+    if orders == _TAG_FIRST and len(rows) > 2 * _END_ROWS:  # Such a file has its comments at the ends.
         rows = np.concatenate([rows[:_END_ROWS], rows[-_END_ROWS:]])
     starts = lines.take(rows)
     hashes = matches(starts, r'^[\s"]*(#|//|```\w*\s*$)')
@@ -99,8 +102,8 @@ def _comments(lines: pa.Array) -> Bools:
     numbered = matches(starts, r'^[\s"]*#\d')
     if numbered.sum() > len(lines) / 2:  # labels such as #1, and no rows that were commented out
         hashes &= ~numbered
-    if are_orders:
-        hashes &= ~matches(starts, _CODE_FIRST)
+    if orders:
+        hashes &= ~matches(starts, orders)
     percents = matches(starts, r"^\s*%")
     found[rows] = hashes | (percents if percents.sum() > 1 else False)
     for opening in rows[matches(starts, r"^\s*/\*")][:20]:
@@ -110,15 +113,25 @@ def _comments(lines: pa.Array) -> Bools:
     return found & ~_quoted_lines(lines) if is_below_a_row else found
 
 
-def _are_orders(lines: pa.Array, rows: Ints) -> bool:
-    """Whether the `rows` that look like comments begin with numbers such as #AB-1234. Rows that were
-    commented out look the same, but stand among more of their kind that were not."""
-    if len(rows) < 2:
-        return False
-    coded = len(rows) * matches(lines.take(rows[spread(len(rows), _END_ROWS)]), _CODE_FIRST).mean()
-    if coded < 2 or coded > len(lines) / 2:
-        return bool(coded >= 2)
-    return bool(coded > (matches(lines, _VALUE_FIRST) & ~_quoted_lines(lines)).sum())
+def _order_pattern(lines: pa.Array, rows: Ints) -> str:
+    """That of the `rows` which look like comments and begin with a number such as #AB-1234; "" if none do."""
+    if not len(rows):
+        return ""
+    sample = lines.take(rows[spread(len(rows), _END_ROWS)])
+    tagged, coded = (len(rows) * matches(sample, pattern).mean() for pattern in (_TAG_FIRST, _CODE_FIRST))
+    if not tagged:
+        return ""
+    if tagged > max(len(lines) / 2, _FEW_COMMENTS):
+        return _TAG_FIRST
+    # Rows that were commented out stand among more of their kind, with a date or the same label first.
+    plain = lines.filter(~_quoted_lines(lines))
+    if tagged <= matches(plain, _VALUE_FIRST).sum():
+        return ""
+    labels = pc.extract_regex(plain, r'^"?(?P<mark>#?)(?P<label>[^,;\t|"]*)').flatten()
+    is_marked = pc.equal(labels[0], "#")
+    if pc.any(pc.is_in(labels[1].filter(is_marked), labels[1].filter(pc.invert(is_marked)))).as_py():
+        return ""
+    return _TAG_FIRST if tagged > max(len(plain) / 2, _FEW_COMMENTS) else _CODE_FIRST if coded else ""
 
 
 def _quoted_lines(lines: pa.Array) -> Bools:

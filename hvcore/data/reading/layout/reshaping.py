@@ -14,7 +14,7 @@ from hvcore.data.reading.layout.neighbours import one_of_neighbours
 from hvcore.data.reading.options import CHOICES, AmbiguousInput, Log, layouts
 from hvcore.data.reading.syntax.dates import HOUR_RANGE, is_clock, part_of_year, range_starts, spell
 from hvcore.data.reading.syntax.kinds import Kind, kind_of
-from hvcore.data.reading.syntax.vocabulary import TIME_ROLES, role_of
+from hvcore.data.reading.syntax.vocabulary import TIME_ROLES, role_of, words_of
 from hvcore.data.reading.table import Column, Table, is_empty, unique_names
 from hvcore.data.reading.times.from_columns import TimeFinder, holds
 from hvcore.data.reading.times.from_numbers import from_day_numbers
@@ -211,6 +211,8 @@ def _side_by_side(table: Table, log: Log) -> tuple[Table, Log] | None:
     roles = {column: role_of(re.sub(r"[\W_]*\d+\W*$", "", column.name)) for column in table.columns}
     dates = [c for c in table.columns if (not c.has_name or roles[c] in TIME_ROLES) and holds(c) == "dates"]
     if len(dates) < 2 or all(column.text.equals(dates[0].text) for column in dates):
+        return None
+    if any("end" in words_of(column.name) for column in dates):  # The two ends of one event.
         return None
     owners: dict[Column, Column] = {}
     owner = None

@@ -99,7 +99,7 @@ def role_of(name: str) -> str:
 
 def mentions_time(name: str) -> bool:
     """A weaker sign than a role, for names such as "open_time"."""
-    return bool(re.search(r"(?i)(^|[\W_])(time|date)($|[\W_])|time.?stamp", name))
+    return bool(re.search(r"(?i)(^|[\W_])(time|date)($|[\W_])|time.?stamp|^created.?(at)?$", name))
 
 
 def names_time(name: object) -> bool:

@@ -2,16 +2,21 @@
 
 import re
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
 
 from hvcore.data.reading.layout.labels import is_text
 from hvcore.data.reading.numbers.sequences import known, one_way_share, whole_between
+from hvcore.data.reading.options import Log
 from hvcore.data.reading.syntax.quantities import Quantity, names_order, quantity_of
 from hvcore.data.reading.syntax.vocabulary import TIME_ROLES, mentions_time, role_of, word_set, words_of
-from hvcore.data.reading.table import Column, is_empty
-from hvcore.data.reading.times.from_columns import holds
+from hvcore.data.reading.table import Column, distinct, is_empty
+from hvcore.data.reading.times.from_columns import TimeAxis, holds
 from hvcore.support.arrays import Floats
+from hvcore.support.words import counted
 
 MOST_SPLIT = 12
 """Judgement: a label with more values than this gives too many series to be offered as a split."""
@@ -46,6 +51,21 @@ def order_column(columns: Sequence[Column]) -> Column | None:
         if (is_marked or (names_order(column.name) and are_numbers)) and len(set(sample)) > len(sample) / 4:
             return column
     return None
+
+
+def with_times_of_orders(axis: TimeAxis, columns: Sequence[Column], log: Log) -> NDArray[Any]:
+    """The times, where an order's further rows leave theirs blank."""
+    if axis.times.dtype.kind != "M" or not axis.columns or not np.isnat(axis.times).any():
+        return axis.times
+    if (orders := order_column(columns)) is None:
+        return axis.times
+    own = pd.Series(axis.times).groupby(distinct(orders.text)[0]).transform("first").to_numpy()
+    is_filled = (
+        is_empty(axis.columns[0].text) & ~is_empty(orders.text) & np.isnat(axis.times) & ~np.isnat(own)
+    )
+    if is_filled.any():
+        log.note(f"{counted(int(is_filled.sum()), 'row')} without a time took that of the same order.")
+    return np.where(is_filled, own, axis.times)
 
 
 def split_columns(columns: Sequence[Column]) -> list[Column]:
