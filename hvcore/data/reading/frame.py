@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from hvcore.data.reading.layout import labels as labelling
 from hvcore.data.reading.layout.labels import crossed, is_text, joint_labels, time_keys
-from hvcore.data.reading.limits import MAX_CELLS, MAX_COLUMNS, check_shape
+from hvcore.data.reading.limits import check_shape
 from hvcore.data.reading.numbers.parsing import read_numbers
 from hvcore.data.reading.numbers.sentinels import blank_sentinels
 from hvcore.data.reading.numbers.sequences import known, runs_once
@@ -22,16 +22,13 @@ from hvcore.data.reading.times.axis import find_time, other_times
 from hvcore.data.reading.times.daylight_saving import on_one_clock
 from hvcore.data.reading.times.from_columns import TimeAxis
 from hvcore.data.reading.totals.adding import totalled
-from hvcore.data.reading.totals.meanings import MOST_SPLIT, order_column, with_times_of_orders
+from hvcore.data.reading.totals.meanings import order_column, with_times_of_orders
 from hvcore.data.reading.totals.methods import chosen_methods
 from hvcore.data.reading.totals.offers import (
-    HUNDREDS,
-    is_official_panel,
     is_unsettled,
-    log_question,
-    many_series_question,
 )
-from hvcore.data.reading.totals.recognition import HALF_FULL, LogEvidence
+from hvcore.data.reading.totals.recognition import LogEvidence
+from hvcore.data.reading.totals.stacking import ask_if_hundreds, labels_or_log
 from hvcore.data.timeline.grid import step_numbers
 from hvcore.data.timeline.steps import trial_rows
 from hvcore.support.arrays import Floats, Ints
@@ -69,7 +66,7 @@ def assemble(table: Table, log: Log, monitor: Monitor, is_melted: bool) -> tuple
     monitor.report(0.2, "Reading the numbers")
 
     evidence = LogEvidence(times, rest) if is_unsettled(log) and not is_melted else None
-    labels, shares_times, is_log = _labels(table, times, trials, rest, evidence, log)
+    labels, shares_times, is_log = labels_or_log(table, times, trials, rest, evidence, log)
     if labels and axis is None:  # each series counts its own rows
         times = _row_numbers(len(table), joint_labels([*marks, *labels])[0], log)
     series = _values(table, [column for column in rest if column not in labels], log, monitor.part(0.2, 0.9))
@@ -99,7 +96,7 @@ def assemble(table: Table, log: Log, monitor: Monitor, is_melted: bool) -> tuple
     times = on_one_clock(times, crossed(groups, joint_labels(labels)[0]) if labels else groups, log)
     if labels:
         if evidence and not is_log:
-            _ask_if_hundreds(evidence, labels, len(series), log)
+            ask_if_hundreds(evidence, labels, len(series), log)
         roles.note(f"The series are stacked, and told apart by {named(column.name for column in labels)}.")
         series, firsts = _unstacked(series, time_keys(times, trials), labels, log)
         times, trials = times[firsts], None if trials is None else trials[firsts]
@@ -125,45 +122,6 @@ def assemble(table: Table, log: Log, monitor: Monitor, is_melted: bool) -> tuple
     return frame, _categories(texts, order, index)
 
 
-def _labels(
-    table: Table,
-    times: NDArray[Any],
-    trials: Ints | None,
-    rest: Sequence[Column],
-    evidence: LogEvidence | None,
-    log: Log,
-) -> tuple[list[Column], bool, bool]:
-    """The columns that tell series or recordings apart, whether those share their times, and whether the
-    table is a log. `evidence` is None if that is not in question."""
-    try:
-        labels = labelling.series_columns(table, time_keys(times, trials), rest, log)
-    except AmbiguousInput:
-        if not (evidence and evidence.is_named and evidence.is_log()):
-            raise
-        labels = []
-    shares_times = bool(labels)
-    labels = labels or ([] if trials is not None else labelling.recordings(times, rest, log))
-    is_diary = trials is not None or bool(labels and labelling.are_individuals(labels, log))
-    if evidence is None or (is_diary and not evidence.is_named):
-        return labels, shares_times, False
-    if not evidence.is_log(labels if trials is None else [*labels, *labelling.trial_columns(table, log)]):
-        return labels, shares_times, False
-    filled, count = evidence.filled_share(labels) if labels else (0.0, 0)
-    log.question = log_question(evidence, rest, labels if count < HUNDREDS else [], len(table))
-    if not evidence.values:
-        raise log.question.as_refusal()
-    is_panel_too = count <= MOST_SPLIT and filled >= HALF_FULL and evidence.repeats
-    return (labels if is_panel_too else []), shares_times, True
-
-
-def _ask_if_hundreds(evidence: LogEvidence, labels: Sequence[Column], columns: int, log: Log) -> None:
-    count = columns * evidence.filled_share(labels)[1]
-    if count >= HUNDREDS and (count > MAX_COLUMNS or not is_official_panel(evidence)):
-        log.question = many_series_question(evidence, labels, count)
-        if count > MAX_COLUMNS or count * len(evidence.moments) > MAX_CELLS:
-            raise log.question.as_refusal()
-
-
 def _totals_frame(
     table: Table,
     times: NDArray[Any],
@@ -175,10 +133,8 @@ def _totals_frame(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     if marks and log.given.trial_column is None:
         days = pd.Series(times.astype("datetime64[D]")).groupby(joint_labels(marks)[0]).nunique()
-        if (
-            days.median() < 2 and log.given.totals != "hour"
-        ):  # Such as a website's sessions, which are pooled.
-            marks = []
+        if days.median() < 2 and log.given.totals != "hour":
+            marks = []  # Such as a website's sessions, which are pooled.
     if (orders := order_column(table.columns)) and orders not in (*rest, *marks):
         rest = [orders, *rest]  # It was taken for row numbers.
     series, bins = totalled(table, times, marks, rest, log, monitor)

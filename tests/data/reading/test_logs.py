@@ -83,6 +83,7 @@ def test_logs_whose_names_say_nothing():
 
 
 def test_uneven_measurements_and_full_panels_are_no_logs():
+    assert list(of(sales()[["Placed"]].assign(status=np.arange(120) % 2)).frame) == ["status"]
     wandering = np.random.default_rng(0).normal(size=120).cumsum().round(2)
     assert not of(sales()[["Placed"]].assign(x=wandering).drop_duplicates("Placed")).doubts
     days = np.repeat(pd.date_range("2024", periods=40), 3)
@@ -125,7 +126,8 @@ def test_an_orders_total_counts_once(repeats_total):
     items = orders.loc[orders.index.repeat(np.arange(40) % 3 + 1)].assign(Pieces=1)
     if not repeats_total:
         items.loc[items.index.duplicated(), ["Amount", "Placed"]] = None
-    sums = of(items, totals="day").frame.sum()
+    apart = items.iloc[np.argsort(items.groupby("Order").cumcount(), kind="stable")]
+    sums = of(apart, totals="day").frame.sum()
     expected = {"Amount": orders["Amount"].sum(), "Pieces": 79, ROWS: 79, "Number of orders": 40}
     assert sums.to_dict() == pytest.approx(expected)
 
@@ -143,7 +145,23 @@ def test_an_absent_day_is_zero_for_events_and_missing_for_measurements():
 def test_a_day_whose_amounts_are_all_unknown_is_missing():
     table = sales()
     table.loc[table["Placed"].dt.day == 15, "Amount"] = np.nan
-    assert of(table, totals="day").frame["Amount"].isna().sum() == 1
+    reading = of(table, totals="day")
+    assert reading.frame["Amount"].isna().sum() == 1
+    assert said(reading, "add nothing to the sums of “Amount”")
+
+
+def test_a_spreadsheets_day_numbers_at_any_minute():
+    table = sales().drop(columns="Channel")
+    days = ((table["Placed"] - pd.Timestamp("1899-12-30")) / pd.Timedelta(days=1)).round(4)
+    assert of(table.assign(Placed=days), totals="day").frame.equals(of(table, totals="day").frame)
+    assert "Placed" in of(table.assign(Placed=days.round(2))).frame  # as a meter's readings would be
+
+
+def test_sessions_are_pooled_and_trials_are_kept_apart():
+    table = sales()
+    assert of(table.assign(session=np.arange(120) // 3), totals="day").frame.index.nlevels == 1
+    sums = of(table, totals="day", trial_column="Channel").frame["Amount"].groupby(level=0).sum()
+    assert sums.to_dict() == pytest.approx(table.groupby("Channel")["Amount"].sum().to_dict())
 
 
 def test_a_long_silence_is_asked_about():

@@ -14,6 +14,10 @@ from hvcore.support.arrays import Floats
 _PER_SECOND = {"seconds": 1, "milliseconds": 1e3, "microseconds": 1e6, "nanoseconds": 1e9}
 _MATLAB_DAY_0 = 693_960
 """MATLAB's number for the day from which spreadsheets count."""
+_SLACK = 0.08
+"""Numerical: a day number with four decimals is off by up to 0.072 minutes."""
+_FEWEST_FRACTIONS = 20
+"""Theory: so many fractions are all within `_SLACK` of whole minutes by chance less than once in 10^15."""
 
 
 def are_decimal_years(values: Floats) -> bool:
@@ -32,7 +36,19 @@ def are_day_numbers(values: Floats, daily: bool) -> bool:
         return False
     is_clock = np.isin(np.rint(1 / steps), (24, 48, 96, 144, 288, 1440)).mean() >= 0.9  # rows in a day
     calendars = [(7,), (28, 29, 30, 31), (89, 90, 91, 92), (365, 366), *([(1, 2, 3, 4)] if daily else [])]
+    is_clock = is_clock or _has_times_of_day(values)
     return bool(is_clock) or any(np.isin(steps, lengths).mean() >= 0.9 for lengths in calendars)
+
+
+def _has_times_of_day(values: Floats) -> bool:
+    """Events come at any time, but their fractions of a day are whole minutes or seconds. Hundredths are
+    whole seconds too, and so prove nothing."""
+    fractions = np.unique(values[:1000] % 1)
+    is_whole = [
+        np.abs(fractions * parts - np.rint(fractions * parts)) < _SLACK for parts in (100, 1440, 86_400)
+    ]
+    hundredths, minutes, seconds = (share.all() for share in is_whole)
+    return bool(len(fractions) >= _FEWEST_FRACTIONS and (minutes or seconds) and not hundredths)
 
 
 def from_day_numbers(values: Floats, epoch: int = 1900) -> Stamps:

@@ -1,5 +1,5 @@
 """Logs, which have a row for each order, advert or count of steps, and their totals for each step of time.
 
-`meanings` says what a column holds, `recognition` whether a table is a log, `offers` what to ask about one,
-and `adding` makes the totals.
+`meanings` says what a column holds, `recognition` whether a table is a log, `stacking` what then becomes of
+its labels, and `offers` what to ask. `adding` makes the totals, by the `methods` and in the `bins`.
 """

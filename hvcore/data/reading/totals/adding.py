@@ -105,6 +105,8 @@ def totalled(
     log.used["value_columns"] = tuple(series)
     log.used.update({method: tuple(n for n in series if done.get(n) == method) for method in METHODS})
     _tell(len(table), done, labels, rest, log)
+    if blank := [name for name in series if how[name] != "mean_columns" and np.isnan(series[name]).any()]:
+        log.note(f"Rows without a value add nothing to the sums of {named(blank)}.")
     _tell_of_empty_steps(bins, are_events, log)
     if are_events and step in ("week", "month") and len(evidence.moments) > len(bins):
         _tell_of_ends(times, step, log)
