@@ -42,7 +42,9 @@ def are_day_numbers(values: Floats, daily: bool) -> bool:
 
 def _has_times_of_day(values: Floats) -> bool:
     """Events come at any time, but their fractions of a day are whole minutes or seconds. Hundredths are
-    whole seconds too, and so prove nothing."""
+    whole seconds too, and so prove nothing. Nor do the even steps of a camera's clock."""
+    if even_share(values, 0.01) > 0.5:
+        return False
     fractions = np.unique(values[:1000] % 1)
     is_whole = [
         np.abs(fractions * parts - np.rint(fractions * parts)) < _SLACK for parts in (100, 1440, 86_400)
