@@ -1,0 +1,165 @@
+"""A sample, laid out for one form of the model."""
+
+from collections.abc import Callable
+from copy import copy
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hvcore.data.sample import Sample
+from hvcore.regression.autoregression import Autoregression, regress
+from hvcore.support.arrays import Bools, Floats
+from hvcore.var.likelihood.search.starts import METHOD, sample_for_starts
+from hvcore.var.likelihood.volatility.form import Form
+from hvcore.var.likelihood.volatility.kernels import Unknowns
+from hvcore.var.likelihood.volatility.paths import VariancePaths
+from hvcore.var.mixtures import rows_needed, variance_floors
+
+_FLOOR_SHARE = 0.01
+"""No shock's variance falls below this share of its usual one, or a few nearly constant stretches would
+outweigh all the rest. Set on real shocks, where 0.001 to 0.05 do equally well."""
+_DIFFUSE_PRECISION = 0.1
+"""Of an unknown cell that has no equation, as at the start of a segment. The series' variance is 1.
+Judgement."""
+_HIDDEN_RIDGE = 1.0
+"""The precision of a normal prior on C, D and E, which are adrift if a hidden series is not needed.
+Judgement: about one row's worth."""
+_LINK_RIDGE = 0.01
+"""Numerical: the same for the other parameters."""
+
+
+@dataclass(frozen=True, eq=False)
+class Data:
+    """What all the models of one sample share."""
+
+    sample: Sample
+    given_rows: int
+    """So many rows at the start of each segment are not predicted. It is the longest lag of any model, so
+    that all likelihoods are of the same cells."""
+    check: Callable[[], None] = lambda: None
+    """Raises if the work was cancelled."""
+
+    @cached_property
+    def complete(self) -> Sample:
+        """With bridged holes, if starting values need that."""
+        return sample_for_starts(self.sample, 1, self._fewest_rows)
+
+    @cached_property
+    def regression(self) -> Autoregression:
+        return regress(self.complete, 1, self._fewest_rows, METHOD)
+
+    @cached_property
+    def usual_variances(self) -> Floats:
+        """Of each series' one-step prediction error."""
+        return self.regression.residuals.var(axis=0)
+
+    @cached_property
+    def floors(self) -> Floats:
+        rounding = variance_floors(self.sample, self.regression, n_hidden=0)
+        return np.maximum(rounding, _FLOOR_SHARE * self.usual_variances)
+
+    @property
+    def _fewest_rows(self) -> int:
+        k = self.sample.n_series
+        return rows_needed(k, n_hidden=0, n_components=1, regressors=k)
+
+
+@dataclass(frozen=True, eq=False)
+class Parameters:
+    """A shock's variance is its floor plus exp(path - log_weight)."""
+
+    effects: Floats
+    """(depth + 1, channels, channels), from lag 0 on."""
+    intercepts: Floats
+    """Of the series."""
+    knots: Floats
+    """(channels, n_knots), of the paths of the log-variances."""
+    log_weights: Floats
+    """Each shock's place in the mixture that makes Student's t, for the channels that have such shocks."""
+
+
+class Problem:
+    """Tables are (channels, rows), in the sample's order and units."""
+
+    def __init__(self, data: Data, form: Form) -> None:
+        self.data = data
+        self.form = form
+        sample = data.sample
+        k, rows = sample.n_series, len(sample.values)
+        self.series = slice(k)
+        self.hidden = slice(k, k + form.n_hidden)
+        self.weighted = slice(self.hidden.stop if form.heavy_tails else 0)
+        """The channels whose shocks are Student's t."""
+        self.channels = form.n_channels(k)
+        self.recorded = slice(self.channels - k, None) if form.sensor_noise else self.series
+        self.paths = VariancePaths(rows, form.variance, self.hidden.stop, self.channels)
+
+        self.free = form.free(sample)
+        self.fixed_whitener = np.zeros(self.free.shape)
+        self.fixed_whitener[0] = np.eye(self.channels)
+        if form.sensor_noise:
+            self.fixed_whitener[0, self.recorded, self.series] = -np.eye(k)
+        self.terms = self.free | (self.fixed_whitener != 0)
+
+        is_missing = np.isnan(sample.values.T)
+        self.table = np.zeros((self.channels, rows))
+        self.table[self.recorded] = np.nan_to_num(sample.values.T)
+        self.has_equation = np.tile(sample.ages >= data.given_rows, (self.channels, 1))
+        is_unknown = np.ones(self.table.shape, dtype=bool)
+        if form.sensor_noise:
+            is_unknown[self.recorded] = False
+            self.has_equation[self.recorded] = ~is_missing
+        else:
+            is_unknown[self.recorded] = is_missing
+        self.unknowns = _numbered(is_unknown, form.depth)
+        self.unknown_cells = self.unknowns.channels * rows + self.unknowns.rows
+        self.bandwidth = max(1, int((self.unknowns.window_stops - self.unknowns.window_starts).max()))
+
+        self.floors = np.full((self.channels, 1), _FLOOR_SHARE)
+        self.floors[self.series, 0] = _FLOOR_SHARE * data.usual_variances
+        self.floors[self.recorded, 0] = data.floors
+
+        self.n_effects = int(self.free.sum())
+        self.n_coefficients = self.n_effects + k
+        _, targets, sources = np.nonzero(self.free)
+        self.ridge = np.full(self.n_coefficients, _LINK_RIDGE)
+        self.ridge[: self.n_effects][(targets >= k) | (sources >= k)] = _HIDDEN_RIDGE
+
+    @property
+    def n_parameters(self) -> int:
+        """The coefficients, and each recorded shock's variance. The paths are integrated out."""
+        return self.n_coefficients + self.channels - self.form.n_hidden
+
+    def diffuse_precisions(self) -> Floats:
+        """The prior precision of each unknown cell."""
+        return np.where(self.has_equation.ravel()[self.unknown_cells], 0, _DIFFUSE_PRECISION)
+
+    def on_rows(self, kept: Bools) -> "Problem":
+        """The same problem, with the other rows' equations left out."""
+        part = copy(self)
+        part.has_equation = self.has_equation & kept
+        return part
+
+    def pack(self, parameters: Parameters) -> Floats:
+        """The vector that is optimised: the coefficients, then the knots, then the log-weights."""
+        parts = parameters.effects[self.free], parameters.intercepts, parameters.knots, parameters.log_weights
+        return np.concatenate([part.ravel() for part in parts])
+
+    def unpack(self, vector: Floats) -> Parameters:
+        effects = np.zeros(self.free.shape)
+        effects[self.free] = vector[: self.n_effects]
+        knots_end = self.n_coefficients + self.channels * self.paths.n_knots
+        return Parameters(
+            effects,
+            intercepts=vector[self.n_effects : self.n_coefficients],
+            knots=vector[self.n_coefficients : knots_end].reshape(self.channels, -1),
+            log_weights=vector[knots_end:].reshape(-1, self.paths.rows),
+        )
+
+
+def _numbered(is_unknown: Bools, depth: int) -> Unknowns:
+    rows, channels = np.nonzero(is_unknown.T)
+    before = np.r_[0, np.cumsum(is_unknown.sum(axis=0))]
+    earliest_rows = np.maximum(np.arange(is_unknown.shape[1]) - depth, 0)
+    return Unknowns(rows.copy(), channels.copy(), before[earliest_rows], before[1:].copy())

@@ -1,0 +1,81 @@
+"""The models next to a given one. Selection moves among them, and the intervals cover where their links go."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from hvcore.var.likelihood.volatility.form import LONG_MEMORY, Form
+from hvcore.var.likelihood.volatility.paths import Variance
+from hvcore.var.likelihood.volatility.search import VolatilitySearch
+
+_MOST_NOISY_CHANNELS = 6
+"""Judgement: sensor noise makes every value unknown, so it is tried with at most this many series, hidden
+ones included."""
+VARIANCE_LABELS: dict[Variance, str] = {
+    "own": "calm and stormy spells in each shock",
+    "shared": "calm and stormy spells that all shocks share",
+    "constant": "shocks of constant size",
+}
+
+
+@dataclass(frozen=True)
+class Limits:
+    max_hidden: int
+    max_lags: int
+    feedback: bool = True
+    """False if the caller ruled it out."""
+
+
+@dataclass(frozen=True)
+class Variant:
+    label: str
+    """What it allows for, in plain words."""
+    forms: tuple[Form, ...]
+    """Several if they differ only in the order of the same-step effects."""
+    kind: Literal["larger", "smaller", "reordered", "tails", "variance"]
+    """A larger model allows for something more. The last two kinds weigh the same rows differently."""
+
+
+def variants_of(form: Form, limits: Limits, search: VolatilitySearch) -> Iterator[Variant]:
+    """In the order in which selection tries them: what could take the credit for something else comes late."""
+    k = search.data.sample.n_series
+    hidden, memory = form.n_hidden, min(LONG_MEMORY, limits.max_lags)
+
+    def larger(label: str, *forms: Form) -> Variant:
+        return Variant(label, forms, "larger")
+
+    tails = "bell-curve noise" if form.heavy_tails else "heavy-tailed noise"
+    yield Variant(tails, (replace(form, heavy_tails=not form.heavy_tails),), "tails")
+    if hidden:
+        yield Variant("one hidden series less", (with_hidden(form, hidden - 1, limits),), "smaller")
+    if hidden and form.feedback:
+        yield Variant("no feedback into what is hidden", (replace(form, feedback=False),), "smaller")
+    if hidden and limits.feedback and not form.feedback:
+        yield larger("feedback into what is hidden", replace(form, feedback=True))
+    if hidden < min(limits.max_hidden, k):
+        yield larger("one more hidden series", with_hidden(form, hidden + 1, limits))
+    if hidden and form.driver_lags < memory:
+        yield larger("a driver that acts over several steps", replace(form, driver_lags=memory))
+    if max(form.lags, form.own_lags) < memory:
+        longer = replace(form, own_lags=memory, driver_lags=memory if hidden else 1)
+        yield larger("a longer memory in each series", longer)
+    if form.lags < limits.max_lags:
+        yield larger("one more lag", replace(form, lags=form.lags + 1))
+    if k > 1:
+        ordered = tuple(other for other in search.in_every_order(form) if other != form)
+        if form.same_step_order:
+            yield Variant("another order within the step", ordered, "reordered")
+        else:
+            yield larger("same-step effects", *ordered)
+    if not form.sensor_noise and k + hidden <= _MOST_NOISY_CHANNELS:
+        yield larger("sensor noise", replace(form, sensor_noise=True))
+    for variance, label in VARIANCE_LABELS.items():
+        if variance != form.variance:
+            yield Variant(label, (replace(form, variance=variance),), "variance")
+
+
+def with_hidden(form: Form, n_hidden: int, limits: Limits) -> Form:
+    """A model without hidden series has one form, whatever it came from."""
+    if n_hidden:
+        return replace(form, n_hidden=n_hidden)
+    return replace(form, n_hidden=0, driver_lags=1, feedback=limits.feedback)

@@ -1,0 +1,68 @@
+"""A stepwise search among the models whose shocks have changing variances."""
+
+from dataclasses import dataclass
+
+from hvcore.support.progress import Monitor
+from hvcore.var.likelihood.volatility.form import Form
+from hvcore.var.likelihood.volatility.lbfgs import VolatilityFit
+from hvcore.var.likelihood.volatility.search import VolatilitySearch
+from hvcore.var.likelihood.volatility.sensitivity import Optima
+from hvcore.var.likelihood.volatility.variants import Limits, Variant, variants_of
+
+_MOST_MOVES = 12
+"""Numerical: the search ends after this many, which guards against a cycle."""
+_USUAL_FITS = 20
+"""For the progress bar: about how many variants a search fits. Judgement."""
+
+
+@dataclass(frozen=True, eq=False)
+class VolatileChoice:
+    leader_optima: list[VolatilityFit]
+    """Of the chosen form, best first."""
+    variant_optima: Optima
+    """Of each variant of that form."""
+    tried: dict[Form, VolatilityFit]
+    """The best fit of each form that was fitted on the way."""
+
+
+def criterion(fit: VolatilityFit, search: VolatilitySearch) -> float:
+    """Like BIC, with a penalty that grows with the rows. Smaller is better. Feedback pays only BIC's, since
+    leaving it out wrongly costs far more accuracy than allowing it needlessly."""
+    problem = fit.problem
+    n_feedback = int(problem.free[:, problem.hidden, problem.series].sum())
+    penalty = n_feedback * search.bic_penalty + (problem.n_parameters - n_feedback) * search.penalty
+    return 2 * (penalty - fit.log_likelihood)
+
+
+def choose_form(first: Form, limits: Limits, search: VolatilitySearch, monitor: Monitor) -> VolatileChoice:
+    """Go round the variants, moving to any that is better, until a whole round brings no move."""
+    done = 1
+
+    def next_part(label: str) -> Monitor:
+        """The bar slows down as the search outlasts the usual one."""
+        start, end = (count / max(_USUAL_FITS, count + _USUAL_FITS / 4) for count in (done - 1, done))
+        return monitor.part(start, end, f"Trying {label}")
+
+    leader_optima = search.afresh([first], next_part(first.describe()))
+    tried = {first: leader_optima[0]}
+    optima: dict[Variant, list[VolatilityFit]] = {}
+    this_round: set[str] = set()
+    moves = 0
+    while pending := [each for each in variants_of(leader_optima[0].form, limits, search) if each not in optima]:
+        leader = leader_optima[0]
+        variant = next((each for each in pending if each.label not in this_round), None)
+        if variant is None:
+            this_round.clear()
+            continue
+        this_round.add(variant.label)
+        done += 1
+        optima[variant] = search.near(leader, variant.forms, next_part(variant.label))
+        best = optima[variant][0]
+        if best.form not in tried or best.log_likelihood > tried[best.form].log_likelihood:
+            tried[best.form] = best
+        is_better = criterion(best, search) < criterion(leader, search)
+        if is_better and variant.kind != "variance" and moves < _MOST_MOVES:
+            leader_optima = [fit for fit in optima[variant] if fit.form == best.form]
+            optima = {}
+            moves += 1
+    return VolatileChoice(leader_optima, optima, tried)
