@@ -28,6 +28,8 @@ MODEL_COLUMNS = {
     "n_components": "noise parts",
     "same_step": "same step",
     "sensor_noise": "sensor noise",
+    "own_lags": "own lags",
+    "driver_lags": "driver's lags",
     "log_likelihood": "log-likelihood",
 }
 
@@ -76,7 +78,7 @@ def model_checks() -> None:
         st.markdown(bullets([check.meaning for check in checks.values() if check.p_value is not None]))
         if outcome.analysis:
             terms.caption(
-                "The first model was chosen. The criterion (BIC) rewards fit and charges for each "
+                "The first model was chosen. The criterion rewards fit and charges for each "
                 "parameter; smaller is better."
             )
             widgets.table(outcome.analysis.models.rename(columns=MODEL_COLUMNS).round(1))

@@ -6,7 +6,6 @@ from scipy.special import expit
 from hvcore.analysis.result import Analysis
 from hvcore.support.arrays import Floats
 from hvcore.support.numerical import TINY
-from hvcore.var.interventions import stacked
 from hvcore.var.likelihood.result import LikelihoodFit
 
 _MOST_RESTRICTED_DRAWS = 0.5
@@ -16,14 +15,14 @@ _CYCLE = 10
 
 
 def model_draws(fit: LikelihoodFit, analysis: Analysis | None) -> Floats:
-    """The estimate and then its draws, each laid out as by `stacked`. `analysis` is the one that chose the
+    """The estimate and then its draws, each laid out like `fit.system`. `analysis` is the one that chose the
     fit, if any."""
-    estimate = stacked(np.block([[fit.B, fit.C], [fit.D, fit.E]]), fit.all_effects)
+    estimate = fit.system
     deviations = fit.draws - estimate
     if analysis:
         deviations = deviations * _widening(fit, analysis)
     systems = np.concatenate([[estimate], estimate + deviations])
-    if fit.n_hidden:
+    if fit.D.any():
         return _without_idle_feedback(systems, k=len(fit.names), rows=fit.rows_used)
     return systems
 

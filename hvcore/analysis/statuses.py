@@ -1,6 +1,5 @@
 """A status for each link at each lag, from the model's estimate and Granger's."""
 
-from collections.abc import Sequence
 from itertools import compress
 
 import numpy as np
@@ -11,7 +10,6 @@ from hvcore.regression.granger import Z_95, GrangerFit
 from hvcore.support.arrays import Bools, Floats, in_deviations
 from hvcore.var.checks.result import LEVEL
 from hvcore.var.likelihood.result import LikelihoodFit
-from hvcore.var.selection.intervals import Intervals
 
 NEGLIGIBLE = 0.15
 """The status "none" needs an interval that rules out larger effects, in standard deviations. Judgement."""
@@ -40,19 +38,17 @@ def link_table(
     fit: LikelihoodFit,
     granger: GrangerFit | None,
     deviations: Floats,
-    others: Sequence[Intervals] = (),
     caution: float = 1.0,
     trusted: bool = False,
 ) -> pd.DataFrame:
     """One row for each estimated link. Every status is "unclear" unless the fit is `trusted`.
 
-    The intervals also cover those of `others`, the models that the data leaves open. For an effect to
-    count, its interval must still exclude zero when widened to 99% and for the number of links (Bonferroni),
-    and then `caution` times more. A false effect is the worst error, and intervals cover a little less than
-    they should.
+    For an effect to count, its interval must still exclude zero when widened to 99% and for the number of
+    links (Bonferroni), and then `caution` times more. A false effect is the worst error, and intervals cover
+    a little less than they should.
     """
     estimate = fit.all_effects
-    low, high = _covering(fit, others)
+    low, high = fit.all_low, fit.all_high
     tested = int(fit.free.sum())
     granger_estimate = np.full(low.shape, np.nan)
     granger_finds = np.zeros(low.shape, dtype=bool)
@@ -91,20 +87,6 @@ def link_table(
             "status": status[cells],
         }
     )
-
-
-def _covering(fit: LikelihoodFit, others: Sequence[Intervals]) -> tuple[Floats, Floats]:
-    """The fit's intervals, widened to cover the `others`. A model's effect is 0 at a lag that it lacks."""
-    low, high = fit.all_low, fit.all_high
-    for other in others:
-        shared_lags = min(len(low), len(other.low))
-        other_low = np.zeros(low.shape)
-        other_high = np.zeros(high.shape)
-        other_low[:shared_lags] = other.low[:shared_lags]
-        other_high[:shared_lags] = other.high[:shared_lags]
-        low = np.minimum(low, other_low)
-        high = np.maximum(high, other_high)
-    return low, high
 
 
 def shared_drivers(fit: LikelihoodFit) -> tuple[tuple[str, ...], ...]:

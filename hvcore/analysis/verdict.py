@@ -30,7 +30,7 @@ def faults_beyond_checks(fit: LikelihoodFit, checks: ModelCheck) -> dict[str, st
         faults["short"] = (
             f"{fit.rows_used:,} rows are too few to trust the intervals: this model needs about {needed:,}."
         )
-    if fit.n_components == 1 and checks.gaussianity.passed:
+    if fit.n_components == 1 and checks.gaussianity.passed and not fit.spells_differ:
         faults["gaussian"] = (
             "The noise is too near a bell curve for the fit to use the difference, so different links fit "
             "equally well."
@@ -61,5 +61,10 @@ def verdict_of(fit: LikelihoodFit, checks: ModelCheck) -> tuple[Verdict, list[st
         return "rejected", reasons
     if doubts:
         return "ambiguous", reasons
+    if checks.sensitivity:
+        return "supported", [
+            f"None of the {len(all_checks)} checks found a flaw that the intervals do not allow for. That is "
+            "not proof."
+        ]
     reason = f"None of the {len(all_checks)} checks found anything against the model. That is not proof."
     return "supported", [reason]

@@ -22,6 +22,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--grades-only", action="store_true", help="weigh the links, without the slow model")
     parser.add_argument("--thorough", action="store_true", help="search longer, and never end early")
+    parser.add_argument("--no-feedback", action="store_true", help="the series do not act on what is hidden")
     parser.add_argument(
         "--controls", nargs="+", default=[], metavar="NAME", help="columns to allow for but not to explain"
     )
@@ -55,6 +56,7 @@ def _result(data: Dataset, arguments: argparse.Namespace) -> Result:
         options |= {"inputs": arguments.inputs} if arguments.inputs else {}
         options |= {} if arguments.lags is None else {"lags": arguments.lags}
         options |= {"thorough": True} if arguments.thorough else {}
+        options |= {"feedback": False} if arguments.no_feedback else {}
         try:
             return run_method(data, "analysis", options, progress=progress)
         except InputError as error:
@@ -68,8 +70,9 @@ def _result(data: Dataset, arguments: argparse.Namespace) -> Result:
 def run(arguments: argparse.Namespace) -> int:
     report = arguments.report
     files.require_place(report, arguments, "report")
-    if arguments.zero and arguments.grades_only:
-        raise InputError("--zero acts on the model, which --grades-only leaves out. Use one or the other.")
+    if arguments.grades_only and (arguments.zero or arguments.no_feedback):
+        flag = "--zero" if arguments.zero else "--no-feedback"
+        raise InputError(f"{flag} acts on the model, which --grades-only leaves out. Use one or the other.")
     data = _dataset(arguments)
     result = _result(data, arguments)
     try:

@@ -44,6 +44,8 @@ def describe_plan(plan: Plan) -> str:
         for name, value in (steps | plan.options | further).items()
         if name in _STEPS and value not in (None, (), False)
     ]
+    if plan.options.get("feedback") is False:
+        words.append("no feedback into what is hidden")
     text = ", ".join(words) or ("as read" if plan.preparation else "as simulated")
     return text[0].upper() + text[1:]
 

@@ -28,6 +28,9 @@ VISIBLE = 0.02
 LENGTHS = (100, 300, 1000, 3000, 10_000, 30_000, 100_000)
 FLAWS = ("none", "bell", "wander", "change", "bend")
 _RAY_WIDTH = np.radians(8)
+_SPELL_DAYS = 500
+_OWN_SIZE = 0.5
+"""Judgement: of each series' own shocks, against the hidden driver's, so that both show in the picture."""
 
 
 def story(strength: float) -> System:
@@ -78,6 +81,18 @@ def surprises(spikiness: float) -> Surprises:
     cosines = large @ rays.T / np.outer(np.linalg.norm(large, axis=1), np.linalg.norm(rays, axis=1))
     on_rays = float((np.abs(cosines).max(axis=1) > np.cos(_RAY_WIDTH)).mean())
     return Surprises(points, rays, float(np.corrcoef(points.T)[0, 1]), on_rays)
+
+
+def surprises_by_spell(ratio: float) -> tuple[Floats, Floats]:
+    """Like `Surprises.points`, with bell-curve noise: for the days on which the hidden driver is calm, and
+    for as many on which its shocks are `ratio` times as large. Over all days their variance is 1."""
+    rays = np.vstack([np.eye(2), worked_example().C.T])
+    shocks = np.random.default_rng(0).standard_normal((2, _SPELL_DAYS, 3))
+    sizes = np.array([1, ratio]) / np.sqrt((1 + ratio**2) / 2)
+    shocks[..., :2] *= _OWN_SIZE
+    shocks[..., 2] *= sizes[:, None]
+    calm, stormy = shocks @ rays
+    return calm, stormy
 
 
 ORIGINAL_TWIN = System([[0.3, 2], [0, 0.6]], 1, "gaussian")

@@ -24,6 +24,9 @@ _SETTINGS = {
     "inputs": "your inputs",
     "same_step": "same-step effects",
     "sensor_noise": "sensor noise",
+    "volatility": "calm and stormy spells",
+    "own_lags": "own lags to {}",
+    "driver_lags": "a driver over {} steps",
     "thorough": "a thorough search",
 }
 

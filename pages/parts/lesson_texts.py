@@ -73,7 +73,7 @@ LESSONS = {
     ),
     "bell-curve": Lesson(
         "With bell-curve noise, several systems fit equally well",
-        "One series is recorded, and all its shocks follow a bell curve. Choose how much of each day "
+        "One series is recorded, and all its shocks follow one bell curve. Choose how much of each day "
         "carries over by itself; a hidden series is adjusted to make up the rest.",
         "Can enough data tell your system from the true one?",
         ("Yes, easily", "Yes, with a great deal of it", "No, never"),
@@ -84,6 +84,22 @@ LESSONS = {
         r"the system has five: $B$, $E$, the product $CD$ and two variances. Assuming $D = 0$ leaves at "
         r"most two candidates (Theorem 3), which Algorithm 2 lists.",
         0.6,
+    ),
+    "spells": Lesson(
+        "Calm and stormy spells give the answer away too",
+        "Again each dot is one day's surprise in the lake and in the sales, and every shock follows a bell "
+        "curve. But the hidden weather now has calm weeks and stormy ones.",
+        "As the stormy weeks get stormier, how does their cloud differ from that of the calm weeks?",
+        ("It is only larger", "It stretches along one line", "It does not differ"),
+        1,
+        "Only the weather's shocks grow, so the cloud stretches in their direction, the dotted line. That "
+        "shows how the hidden driver acts on both series. Granger pools all days, and sees no change. Real "
+        "series nearly always have such spells, so the full analysis uses them.",
+        r"If the driver's variance is $v$, the surprises have the covariance $\Sigma + v\,CC^\top$. Two "
+        r"spells differ by a multiple of $CC^\top$, which gives $C$ up to scale. This is identification "
+        r"through heteroskedasticity (Rigobon, 2003). It fails if all shocks grow together, since the "
+        r"cloud then keeps its shape.",
+        5,
     ),
     "slow-rows": Lesson(
         "Recording too slowly invents links too",
@@ -100,8 +116,8 @@ LESSONS = {
     ),
     "failure": Lesson(
         "How the Likelihood fails, and how the checks notice",
-        "The Likelihood assumes fixed, straight-line effects that fade, and noise that is no bell curve. "
-        "Break one assumption, and run the full analysis.",
+        "The Likelihood assumes fixed, straight-line effects that fade, and noise that is no bell curve or "
+        "has calm and stormy spells. Break one assumption, and run the full analysis.",
         "When an assumption is broken, what should the analysis do?",
         ("Report links as usual", "Refuse to call any link a finding"),
         1,

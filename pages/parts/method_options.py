@@ -23,12 +23,20 @@ def _seed() -> int:
     return _number("Seed for the random starts", "fit_seed", 0, 0, LARGEST_SEED)
 
 
+def _has_no_feedback() -> bool:
+    label = "The observed series cannot act on the hidden ones"
+    tip = "Sales do not change the weather, for example. If that is so, the links come out more precise."
+    return bool(remembered(st.checkbox, label, "no_feedback", False, help=tip))
+
+
 def _analysis(data: Dataset) -> Options:
     options: Options = {
         "max_hidden": _number("Most hidden series to try", "max_hidden", 3, 1, 6),
         "max_lags": _number("Most lags to try", "max_lags", 4, 1, MOST_LAGS),
         "seed": _seed(),
     } | ({"zeros": zeros} if (zeros := choose_zeros(data)) else {})
+    if _has_no_feedback():
+        options["feedback"] = False
     tip = "With twice the starts, and even if no model seems to fit. It can take minutes."
     thorough = remembered(st.checkbox, "Search thoroughly", "thorough", False, help=tip)
     return options | ({"thorough": True} if thorough else {})
@@ -62,14 +70,19 @@ def _likelihood(data: Dataset) -> Options:
                 st.multiselect, "All the series, causes first", "order", names, is_own=True, options=names
             )
         options["zeros"] = choose_zeros(data)
-    options["feedback"] = not remembered(
-        st.checkbox, "The observed series cannot act on the hidden ones", "no_feedback", False
-    )
+    options["feedback"] = not _has_no_feedback()
     if remembered(st.checkbox, "Each sensor adds noise of its own", "sensor_noise", False):
         options["sensor_noise"] = True
+    if remembered(st.checkbox, "The shocks have calm and stormy spells", "volatility", False):
+        options["volatility"] = True
+    longer = {
+        "own_lags": _number("Steps back that a series remembers its own past", "own_lags", 1, 1, MOST_LAGS),
+        "driver_lags": _number("Steps over which a hidden series acts", "driver_lags", 1, 1, MOST_LAGS),
+    }
+    options |= {name: lags for name, lags in longer.items() if lags > 1}
     caption(
-        "Gaps and trials are handled as the data has them. Further lags, same-step effects and sensor noise "
-        "go beyond the paper's theorems; the evidence for them is from simulations, in docs/benchmarks.md."
+        "Gaps and trials are handled as the data has them. Further lags, same-step effects, sensor noise and "
+        "spells go beyond the paper's theorems; the evidence for them is in docs/benchmarks.md."
     )
     return options
 

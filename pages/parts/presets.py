@@ -40,7 +40,11 @@ PRESETS = {
     ),
     "Bell-curve noise": (
         Recipe(System(_MILDER, 2, "gaussian"), 20_000),
-        "With such noise no method can single out the truth.",
+        "With such noise, of constant size, no method can single out the truth.",
+    ),
+    "Real shocks": (
+        Recipe(System(_MILDER, 2, "real"), 2000),
+        "The shocks are real surprises. How much of the paper's promise survives them?",
     ),
     "Two hidden drivers": (Recipe(System(_TWO_DRIVERS, 3), 5000), "Each driver ties another pair of series."),
     "An effect after two steps": (

@@ -117,7 +117,7 @@ def attempt(workspace: Workspace, plan: Plan) -> None:
     workspace.load(next(known, None) or data_for(plan, workspace.data))
     workspace.set_role("inputs", option(plan, "inputs"))
     chosen = {name: option(plan, name) for name in ("max_hidden", "max_lags", "thorough")}
-    workspace.settings.update(chosen, fit_seed=option(plan, "seed"))
+    workspace.settings.update(chosen, fit_seed=option(plan, "seed"), no_feedback=not option(plan, "feedback"))
     workspace.settings[workspace.own("zeros")] = [
         f"from {source} to {to}" for source, to, *_ in option(plan, "zeros")
     ]

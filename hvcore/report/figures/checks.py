@@ -30,9 +30,14 @@ def check_figure(
     if name == "sampling":
         return _sampling(check)
     assert fit is not None
-    return {"innovations": _innovations, "stability": _stability, "optima": _optima, "drift": _drift}[name](
-        check, fit
-    )
+    figures = {
+        "innovations": _innovations,
+        "stability": _stability,
+        "optima": _optima,
+        "drift": _drift,
+        "sensitivity": _sensitivity,
+    }
+    return figures[name](check, fit)
 
 
 def _independence(check: Check) -> go.Figure:
@@ -125,6 +130,14 @@ def _sampling(check: Check) -> go.Figure:
     xaxis = {"title": "How much worse it fits", "range": [behind.min() - room, behind.max() + room]}
     dots = go.Scatter(x=behind, y=names, mode="markers", marker=marker)
     return finish(go.Figure(dots), 230, xaxis=xaxis, yaxis={"autorange": "reversed"})
+
+
+def _sensitivity(check: Check, fit: LikelihoodFit) -> go.Figure:
+    order = np.argsort(check.evidence)
+    names = [name.capitalize() for name in np.array(list(fit.sensitivity or ()))[order]]
+    bars = go.Bar(x=check.evidence[order], y=names, orientation="h", marker_color=_BLUE)
+    xaxis = {"title": "Largest move of a link"}
+    return finish(go.Figure(bars), 90 + 22 * len(names), xaxis=xaxis, yaxis={"automargin": True, "dtick": 1})
 
 
 def _drift(check: Check, fit: LikelihoodFit) -> go.Figure:

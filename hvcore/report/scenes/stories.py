@@ -3,6 +3,7 @@
 from functools import cache
 
 import numpy as np
+from scipy import stats
 
 from hvcore.data import load_example
 from hvcore.links.result import Weighing
@@ -124,6 +125,25 @@ def bell_curve(carried: float) -> Plain:
     )
     lead = f"Your system carries over {carried:.2f}, and the true one {teaching.ORIGINAL_TWIN.B.item():.2f}."
     return scene(lead, f"Their correlations differ by at most {np.abs(original - other).max():.6f}.", picture)
+
+
+@cache
+def spells(ratio: float) -> Plain:
+    clouds, reach = teaching.surprises_by_spell(ratio), 4
+    ray = teaching.story(1).C[:, 0]
+    end = reach * ray / ray.max()
+    guide = mark("guide", [-end[0], end[0]], [-end[1], end[1]], NEUTRAL, "A shock to the weather")
+    x, y = (axis(f"Surprise in {name.lower()}", -reach, reach, [-3, 0, 3]) for name in STORY_NAMES[:2])
+    pictures = []
+    for title, cloud in zip(("Calm weeks", "Stormy weeks"), clouds, strict=True):
+        points = cloud[np.abs(cloud).max(axis=1) < reach]
+        pictures.append(
+            plot(title, x, y, guide, mark("cloud", points[:, 0], points[:, 1], SERIES_COLOURS[0]))
+        )
+    calm, stormy = (stats.pearsonr(*cloud.T).statistic for cloud in clouds)
+    overall = stats.pearsonr(*np.vstack(clouds).T).statistic
+    lead = f"The surprises' correlation is {calm:z.2f} in calm weeks, and {stormy:.2f} in stormy ones."
+    return scene(lead, f"Over all days: {overall:.2f}.", *pictures)
 
 
 @cache

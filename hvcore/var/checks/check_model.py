@@ -18,23 +18,22 @@ from hvcore.support.progress import Monitor, ProgressCallback
 from hvcore.support.threads import serial_blas
 from hvcore.support.words import quoted
 from hvcore.var.checks.dependence import MOST_TESTED_ROWS
+from hvcore.var.checks.harm import check_sensitivity, judged_innovations, tolerated
 from hvcore.var.checks.of_fit import check_drift, check_innovations, check_optima, check_stability, has_spells
 from hvcore.var.checks.of_series import (
+    SENSOR_LAGS,
     about_wild_values,
     autoregression_errors,
     check_gaussianity,
     check_independence,
     rows_for_checks,
 )
-from hvcore.var.checks.result import BEYOND_DOUBT, Check
-from hvcore.var.checks.volatility import is_stormy, levels_and_sizes
+from hvcore.var.checks.result import Check
 from hvcore.var.likelihood.fit import fit_likelihood
 from hvcore.var.likelihood.result import LikelihoodFit
 from hvcore.var.likelihood.specification import MAX_LAGS, check_series_count
 
 _TREAT_WILD_VALUES = "Correct each wild value, or treat it as missing: the preparation has a step for that."
-_SENSOR_LAGS = 3
-"""With sensor noise, earlier rows help to tell where a series stands, and so count as further lags."""
 _COARSE = 0.25
 """A step of rounding, in deviations of the surprises. Spiky noise is mostly narrower than that."""
 
@@ -53,6 +52,9 @@ class ModelCheck(Plotted):
     drift: Check | None = None
     sampling: Check | None = None
     """Only `analyze` runs this."""
+    sensitivity: Check | None = None
+    """Only for a fit that measured its `sensitivity`. The other checks then pass flaws that its intervals
+    allow for."""
 
     def by_name(self) -> dict[str, Check]:
         """The checks that were run."""
@@ -89,12 +91,17 @@ def check_model(
             regress(sample, 1, needed, "checking the model")  # Refuses series without noise.
         monitor.report(0, "Checking the model")
         is_noisy = fit is not None and fit.sensor_noise is not None
-        stormy = fit is not None and has_spells(sample, fit)
+        is_volatile = fit is not None and fit.sensitivity is not None
+        tests = 3
+        if is_noisy or is_volatile:
+            tests = 1
+        elif fit is not None and has_spells(sample, fit):
+            tests = 2
         independence = check_independence(
             sample,
-            lags + _SENSOR_LAGS * is_noisy,
+            lags + (SENSOR_LAGS if is_noisy else 0),
             rng,
-            1 if is_noisy else 3 - stormy,
+            tests,
             lambda: fit or _quick_fit(sample, lags, seed, cancel),
         )
         of_series = independence, check_gaussianity(sample, fit)
@@ -109,8 +116,11 @@ def check_model(
             if fit
             else ()
         )
+        checks = ModelCheck(*of_series, *of_fit)
+        if fit and is_volatile:
+            checks = _judged_by_harm(checks, sample, fit)
     monitor.report(1, "Done")
-    return blaming_outliers(_blaming_rounding(ModelCheck(*of_series, *of_fit), sample), sample)
+    return blaming_outliers(_blaming_rounding(checks, sample), sample)
 
 
 def _quick_fit(sample: Sample, lags: int, seed: int, cancel: Event | None) -> LikelihoodFit | None:
@@ -122,18 +132,19 @@ def _quick_fit(sample: Sample, lags: int, seed: int, cancel: Event | None) -> Li
     return None
 
 
-def check_reach(sample: Sample, max_lags: int, seed: int) -> Check | None:
-    """The independence check for the largest model, if even that fails it beyond doubt.
-
-    Sensor noise or a Gaussian driver fails its nonlinear part in about one run of twelve. So that part counts
-    only where the errors also come in spells, which neither of those causes.
-    """
-    errors = autoregression_errors(sample)
-    is_doubly_odd = len(errors) > 0 and is_stormy(levels_and_sizes(errors)[1])
-    check = check_independence(
-        sample, max_lags + _SENSOR_LAGS, np.random.default_rng(seed), 1 + is_doubly_odd
+def _judged_by_harm(checks: ModelCheck, sample: Sample, fit: LikelihoodFit) -> ModelCheck:
+    assert checks.innovations is not None
+    sensitivity = check_sensitivity(fit)
+    innovations = judged_innovations(checks.innovations, sample, fit, sensitivity.passed)
+    checks = replace(checks, innovations=innovations, sensitivity=sensitivity)
+    if not (sensitivity.passed and innovations.passed):
+        return checks
+    assert checks.drift is not None
+    return replace(
+        checks,
+        independence=tolerated(checks.independence, "Little is left over from the earlier past"),
+        drift=tolerated(checks.drift, "The links change little over time"),
     )
-    return check if check.p_value is not None and check.p_value < BEYOND_DOUBT else None
 
 
 def _blaming_rounding(checks: ModelCheck, sample: Sample) -> ModelCheck:

@@ -16,6 +16,8 @@ ROWS_FOR_A_TEST = 40
 _RUNS = 20
 _BLOCKS, _SHORTEST_BLOCK, _FLIPS = 150, 4, 4999
 _JOINT_FEATURES = 16
+_FREQUENCIES = (0.6, 1.5)
+"""Judgement: of the waves in a column's normal scores. The first is a broad bend, and the second a ripple."""
 
 
 def spread_rows(rows: Ints, most: int = MOST_TESTED_ROWS) -> Ints:
@@ -44,11 +46,17 @@ def features(columns: Floats, singly: int | None = None) -> Floats:
     ranks = ndtri(stats.rankdata(columns, axis=0) / (len(columns) + 1))
     count = columns.shape[1]
     frequencies = np.random.default_rng(0).standard_normal((count, _JOINT_FEATURES)) / np.sqrt(count)
-    angles = np.hstack([0.6 * ranks[:, :singly], 1.5 * ranks[:, :singly], ranks @ frequencies])
+    angles = np.hstack([*(each * ranks[:, :singly] for each in _FREQUENCIES), ranks @ frequencies])
     angles = angles.astype(np.float32)  # Whose sines are ten times faster.
     weights = np.r_[np.ones(angles.shape[1] - _JOINT_FEATURES), np.full(_JOINT_FEATURES, 0.5)]
     waves = np.hstack([np.sin(angles) * weights, np.cos(angles) * weights])
     return waves - waves.mean(axis=0)
+
+
+def waves_of_ranks(column: Floats) -> Floats:
+    """The four features that one column has by itself."""
+    angles = np.outer(ndtri(stats.rankdata(column) / (len(column) + 1)), _FREQUENCIES)
+    return np.hstack([np.sin(angles), np.cos(angles)])
 
 
 def sign_flip_test(f: Floats, g: Floats, rng: np.random.Generator) -> tuple[float, Floats]:

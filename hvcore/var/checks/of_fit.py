@@ -28,7 +28,7 @@ _LONGEST_LAG = 24
 # stormy spells, and the kernel test sees only so many rows.
 _TOLERATED, _KERNEL_ROWS = 0.025, 4000
 _NOTHING = "Nothing to do."
-_PATTERNS = {
+PATTERNS = {
     "memory": ("follow a pattern in time", "Remove a seasonal cycle or a trend, or allow more lags."),
     "bursts": ("come in bursts", "Try logarithms, or a shorter and calmer period."),
     "together": (
@@ -55,11 +55,23 @@ def has_spells(sample: Sample, fit: LikelihoodFit) -> bool:
 
 
 def check_innovations(sample: Sample, fit: LikelihoodFit, rng: np.random.Generator) -> Check:
-    return check_scores(sample, _scores(sample, fit), fit.merges_roughly, rng)
+    is_linear = fit.shock_sizes is not None
+    return check_scores(sample, _scores(sample, fit), fit.merges_roughly, rng, is_linear)
 
 
-def check_scores(sample: Sample, scores: Floats, is_rough: bool, rng: np.random.Generator) -> Check:
-    """Are the model's surprises independent of the past and of each other, as they must be?
+def residual_correlations(sample: Sample, fit: LikelihoodFit) -> tuple[float, float]:
+    """The largest between two series' surprises within a step, and between any two at a lag."""
+    level, _, present = levels_and_sizes(_scores(sample, fit))
+    longest = int(np.clip(len(level) // 10, 1, _LONGEST_LAG))
+    sizes = np.abs(_correlations(level, present, longest)) / np.sqrt(present.sum(axis=0).max())
+    return float(np.tril(sizes[0], -1).max()), float(sizes[1:].max())
+
+
+def check_scores(
+    sample: Sample, scores: Floats, is_rough: bool, rng: np.random.Generator, is_linear: bool = False
+) -> Check:
+    """Are the model's surprises independent of the past and of each other, as they must be? If
+    their prediction `is_linear` they need only be uncorrelated.
 
     Evidence: (2, lags), for the surprises and for their sizes, the largest correlation between any two series
     at each lag from 0, in standard errors.
@@ -85,8 +97,10 @@ def check_scores(sample: Sample, scores: Floats, is_rough: bool, rng: np.random.
         "memory": smallest_of([early_or_late(z[0]), _hidden_period(level)]),
         "bursts": early_or_late(z[1]),
         "together": portmanteau(within),
-        "nonlinear": _nonlinearity(sample, scores, stormy, rng),
+        "nonlinear": 1.0 if is_linear else _nonlinearity(sample, scores, stormy, rng),
     }
+    if is_linear:
+        findings = {"memory": findings["memory"], "together": portmanteau(within[:, 0] if pairs else within)}
     p_value = smallest_of(list(findings.values()))
     title, evidence = "What the model cannot predict is pure chance", np.abs(z).max(axis=(2, 3))
     if p_value >= LEVEL:
@@ -103,10 +117,10 @@ def check_scores(sample: Sample, scores: Floats, is_rough: bool, rng: np.random.
         (key for key, p in findings.items() if p * len(findings) < LEVEL), key=findings.__getitem__
     )
     meaning = (
-        f"The model's errors {', and '.join(_PATTERNS[key][0] for key in failed)} "
+        f"The model's errors {', and '.join(PATTERNS[key][0] for key in failed)} "
         f"({format_p(p_value)}), so it misses something."
     )
-    return Check(title, "rejected", p_value, meaning, _PATTERNS[failed[0]][1], evidence, tuple(failed))
+    return Check(title, "rejected", p_value, meaning, PATTERNS[failed[0]][1], evidence, tuple(failed))
 
 
 def _correlations(values: Floats, present: np.ndarray, longest: int) -> Floats:

@@ -20,11 +20,18 @@ from hvcore.var.checks.dependence import (
     standardised,
     without,
 )
-from hvcore.var.checks.result import LEVEL, Check, format_p
+from hvcore.var.checks.result import BEYOND_DOUBT, LEVEL, Check, format_p
+from hvcore.var.checks.volatility import is_stormy, levels_and_sizes
 from hvcore.var.likelihood.result import LikelihoodFit
 
+_IF_GAUSSIAN = (
+    "More rows, or finer time steps, may reveal a difference. Otherwise Algorithm 2 narrows the links down "
+    "to a few candidates."
+)
 QUANTILES = (np.arange(199) + 1) / 200
 _SUSPECT = 0.05
+SENSOR_LAGS = 3
+"""With sensor noise, earlier rows help to tell where a series stands, and so count as further lags."""
 
 
 def _windows(sample: Sample, back: int) -> Floats:
@@ -153,6 +160,17 @@ def autoregression_errors(sample: Sample) -> Floats:
     return without(windows[:, :k], windows[:, k:]) if len(windows) >= max(20, 3 * k) else np.zeros((0, k))
 
 
+def has_stormy_errors(sample: Sample) -> bool:
+    errors = autoregression_errors(sample)
+    return len(errors) > 0 and is_stormy(levels_and_sizes(errors)[1])
+
+
+def has_long_memory(sample: Sample, max_lags: int, seed: int) -> bool:
+    """Whether even a model with so many lags, and with sensor noise, would fail the check of the past."""
+    check = check_independence(sample, max_lags + SENSOR_LAGS, np.random.default_rng(seed), tests=1)
+    return check.p_value is not None and check.p_value < BEYOND_DOUBT
+
+
 def is_plainly_gaussian(sample: Sample) -> bool:
     """Whether `check_gaussianity` fails whatever the model, with a margin: even all series together show no
     other shape."""
@@ -182,6 +200,20 @@ def check_gaussianity(sample: Sample, fit: LikelihoodFit | None = None) -> Check
     errors /= errors.std(axis=0)
     p_values = _normality(errors)
     p_value, evidence = float(p_values.max()), np.quantile(errors, QUANTILES, axis=0)
+    if fit is not None and fit.spells_differ:
+        meaning = (
+            "The shocks have calm and stormy spells at different times. That tells their sources apart, "
+            "whatever their shape."
+        )
+        return Check(
+            "The shocks have spells of their own", "passed", None, meaning, "Nothing to do.", evidence
+        )
+    if fit is not None and fit.shock_sizes is not None and fit.n_components == 1:
+        meaning = (
+            "The noise is a bell curve, apart from spells that all the shocks share, if any. With such "
+            "noise, different links can explain the data equally well."
+        )
+        return Check(title, "ambiguous", None, meaning, _IF_GAUSSIAN, evidence, ("gaussian",))
     if p_value < LEVEL:
         meaning = (
             f"Every measured series' noise differs from a bell curve ({format_p(p_value)}), as the method "
@@ -199,11 +231,7 @@ def check_gaussianity(sample: Sample, fit: LikelihoodFit | None = None) -> Check
         f"The noise of {plain} cannot be told from a bell curve ({format_p(p_value)}). With such noise, "
         "different links can explain the data equally well."
     )
-    step = (
-        "More rows, or finer time steps, may reveal a difference. Otherwise Algorithm 2 narrows the links "
-        "down to a few candidates."
-    )
-    return Check(title, "ambiguous", p_value, meaning, step, evidence, ("gaussian",))
+    return Check(title, "ambiguous", p_value, meaning, _IF_GAUSSIAN, evidence, ("gaussian",))
 
 
 def about_wild_values(sample: Sample, found: list[Outlier]) -> str:

@@ -21,6 +21,7 @@ FAULTS = {
     "gaussian": "The noise is too like a bell curve",
     "wandering": "The series trend or wander",
     "rival": "Another answer fits about as well",
+    "fragile": "The links depend on the model or the period",
     "unsettled": "The search did not settle",
     "rounded": "Values are rounded or repeat",
     "drift": "The links change over time",

@@ -65,9 +65,10 @@ class LikelihoodFit(LaggedEstimate, Plotted):
     """The observed series' noise, given the smoothed hidden series: (rows, K_X), NaN next to missing
     cells."""
     innovations: Floats
-    """Each value's surprise, (rows, K_X): independent and standard normal if the model is right."""
+    """Each value's surprise, (rows, K_X): independent and standard normal if the model is right. With
+    `shock_sizes` they are only uncorrelated, and of variance 1."""
     halves: Floats
-    """`all_effects` for the first and for the second half of the rows, one Newton step from the whole's."""
+    """`all_effects` for the first and for the second half of the rows."""
     draws: Floats
     """Systems drawn from the estimate's uncertainty, rivals included: (draws, lags + 1, K, K), each holding
     the same-step effects, then A, then the later lags. For bands on anything derived from the fit."""
@@ -87,6 +88,17 @@ class LikelihoodFit(LaggedEstimate, Plotted):
     """The standard deviation of each sensor's own noise, if the model allows for that."""
     _is_near_exact: bool = False
     """Whether the state-space filter made it."""
+    C_later: Floats | None = None
+    """The hidden series' effects from lag 2 on, (lags - 1, K_X, K_Z), if they act over several lags."""
+    shock_sizes: Floats | None = None
+    """Each shock's standard deviation over time, (rows, K), the hidden ones last. This and the next are
+    given if the fit allowed for changing variances or for longer memory."""
+    sensitivity: dict[str, Floats] | None = None
+    """How far each entry of `all_effects` moves with each thing that was tried, by its name in plain words.
+    The intervals cover these moves."""
+    spells_differ: bool = False
+    """Whether the shocks' variances clearly change apart from each other. That identifies the links even if
+    the noise is Gaussian."""
 
     def belongs_to(self, sample: Sample) -> bool:
         if (self.names, len(self.z)) != (sample.names, len(sample.positions)):
@@ -105,6 +117,17 @@ class LikelihoodFit(LaggedEstimate, Plotted):
     @property
     def all_high(self) -> Floats:
         return np.concatenate([self.B_same_step_high[None], self.B_lags_high])
+
+    @property
+    def system(self) -> Floats:
+        """The estimate, laid out like one of the `draws`."""
+        k = len(self.names)
+        system = np.zeros(self.draws.shape[1:])
+        system[1] = np.block([[self.B, self.C], [self.D, self.E]])
+        system[:, :k, :k] = self.all_effects
+        if self.C_later is not None:
+            system[2:, :k, k:] = self.C_later
+        return system
 
     @property
     def merges_roughly(self) -> bool:

@@ -31,7 +31,8 @@ from hvcore.var.likelihood.search.multistart import (
 )
 from hvcore.var.likelihood.state_space.objective import StateSpaceObjective, shortfall
 
-_DRAWS = 200
+DRAWS = 200
+"""Judgement: the systems that are drawn from a fit's uncertainty."""
 _USUAL_BIAS = 0.2
 """The size of Granger's error in a standardised link, under strong confounding."""
 _DICKEY_FULLER = 20.7
@@ -109,22 +110,14 @@ def summarise(
             "Another answer fits about as well and gives different links. The intervals were widened to "
             "cover it."
         )
-    if not best.solution.converged:
-        warnings.append(
-            "The search did not settle on a top, so the estimate and its intervals are not final."
-        )
-    if radius > edge_of_stability(rows):
-        warnings.append(
-            f"The fit is at the edge of stability (radius {radius:.3f}), as when series trend or wander. Its "
-            "intervals cannot be trusted there."
-        )
     if at_floor:
         warnings.append(
             f"Part of the noise of {quoted(at_floor)} is as narrow as is allowed, as with rounded or "
             "repeated values. The intervals were widened to cover Granger's, which do not lean on those."
         )
-    if test is not None and test.rejected:
-        warnings.append(f"The data objects to the effects that were fixed at zero (p = {test.p_value:.2g}).")
+    warnings += warnings_about(best.solution.converged, radius, rows, test)
+    specification = search.specification
+    is_extended = specification.lags > 1 or specification.same_step
     pull = 2 * objective.observed_effects(best.first_half_pull)
     return LikelihoodFit(
         names=sample.names,
@@ -132,7 +125,7 @@ def summarise(
         B_lags_low=low[1:],
         B_lags_high=high[1:],
         rows_used=rows,
-        notes=_notes(search),
+        notes=notes_on(search.sample, specification.recording.noisy, is_extended),
         B_same_step=estimate[0],
         B_same_step_low=low[0],
         B_same_step_high=high[0],
@@ -150,7 +143,7 @@ def summarise(
         residuals=sample.rows(sample.columns(_residuals(sample, clean, effects, earlier_z) - noise.mean[:k])),
         innovations=sample.rows(sample.columns(objective.normal_scores(theta) / np.abs(sample.scale))),
         halves=np.array([estimate + pull, estimate - pull]),
-        draws=np.concatenate([draw_systems(estimated, _DRAWS // len(estimates)) for estimated in estimates]),
+        draws=np.concatenate([draw_systems(estimated, DRAWS // len(estimates)) for estimated in estimates]),
         spectral_radius=radius,
         log_likelihood=data_log_likelihood(best.solution) + lost,
         n_parameters=structure.n_parameters,
@@ -238,20 +231,37 @@ def _test_restrictions(restricted: Estimate, unrestricted: Solution) -> Restrict
     return RestrictionTest(statistic, freedom, float(stats.chi2.sf(statistic, freedom)))
 
 
-def _notes(search: Search) -> tuple[str, ...]:
-    sample, specification, notes = search.sample, search.specification, []
+def warnings_about(converged: bool, radius: float, rows: int, test: RestrictionTest | None) -> list[str]:
+    warnings = []
+    if not converged:
+        warnings.append(
+            "The search did not settle on a top, so the estimate and its intervals are not final."
+        )
+    if radius > edge_of_stability(rows):
+        warnings.append(
+            f"The fit is at the edge of stability (radius {radius:.3f}), as when series trend or wander. Its "
+            "intervals cannot be trusted there."
+        )
+    if test is not None and test.rejected:
+        warnings.append(f"The data objects to the effects that were fixed at zero (p = {test.p_value:.2g}).")
+    return warnings
+
+
+def notes_on(sample: Sample, is_noisy: bool, is_extended: bool) -> tuple[str, ...]:
+    """A model `is_extended` if it has several lags or same-step effects."""
+    notes = []
     if holes := int(np.isnan(sample.values).sum()):
         notes.append(f"The fit carried on through {holes:,} missing values. None was filled in.")
     if len(sample.starts) > 1:
         notes.append(
             f"{len(sample.starts):,} separate trials or stretches share one system, and were never joined."
         )
-    if specification.recording.noisy:
+    if is_noisy:
         notes.append(
             "The model allows for sensor noise, so its links are between the series without that noise. "
             "This goes beyond the paper's theorems, and rests on evidence from simulations."
         )
-    if specification.lags > 1 or specification.same_step:
+    if is_extended:
         notes.append(
             "The paper's theorems cover one lag and no same-step effects. This model goes beyond them, and "
             "rests on evidence from simulations."

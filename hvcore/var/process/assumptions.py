@@ -107,6 +107,8 @@ def check_assumptions(system: System) -> Assumptions:
 
     def theorem(number: int, needs: tuple[Statement, ...], promise: str) -> Statement:
         failed = [f"{need.text[:-1]} ({need.name} fails)." for need in needs if not need.holds]
+        if system.noise.family == "real":
+            failed.append("Real shocks are not independent over time, as the theorems assume.")
         if not system.is_first_order:
             failed = ["The theorems cover one lag and no same-step effects."]
         return statement(f"Theorem {number}", not failed, promise, " ".join(["No promise.", *failed]))

@@ -7,8 +7,9 @@ import numpy as np
 from hvcore.support.arguments import float_array
 from hvcore.support.arrays import Floats
 from hvcore.support.errors import InputError
+from hvcore.var.process.real_shocks import draw_real_shocks
 
-FAMILIES = ("spiky", "mild", "gaussian", "laplace", "uniform", "student", "mixture")
+FAMILIES = ("spiky", "mild", "gaussian", "laplace", "uniform", "student", "mixture", "real")
 
 _NAMED_MIXTURES = {"spiky": ((0.8, 0.2), (0.1, 1.0)), "mild": ((0.8, 0.2), (0.25, 1.0))}
 _ALIASES = {"normal": "gaussian", "t": "student", "student_t": "student", "student-t": "student"}
@@ -21,6 +22,7 @@ class Noise:
     "spiky" and "mild" mix two zero-mean Gaussians with weights 0.8 and 0.2, and standard deviations
     0.1 and 1 or 0.25 and 1. "gaussian", "laplace", "uniform" and "student" have variance 1.
     "mixture" takes `weights`, `deviations` and, optionally, `means`, and is then centred.
+    "real" replays the surprises of real series, with variance 1. They alone are not independent over time.
     """
 
     family: str = "spiky"
@@ -115,7 +117,7 @@ class Noise:
         return variance * correlation * np.outer(scale, scale)
 
     def draw(self, rng: np.random.Generator, rows: int, channels: int) -> Floats:
-        """Independent draws of N_t, of shape (rows, channels)."""
+        """Draws of N_t, of shape (rows, channels)."""
         shape = (rows, channels)
         if self.family == "gaussian":
             return rng.standard_normal(shape) @ np.linalg.cholesky(self.covariance(channels)).T
@@ -123,6 +125,8 @@ class Noise:
             values = draw_mixture(rng, shape, *self._components())
         elif self.family == "laplace":
             values = rng.laplace(scale=np.sqrt(0.5), size=shape)
+        elif self.family == "real":
+            values = draw_real_shocks(rng, rows, channels)
         elif self.family == "uniform":
             values = rng.uniform(-np.sqrt(3), np.sqrt(3), shape)
         else:

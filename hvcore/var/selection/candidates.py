@@ -45,6 +45,8 @@ class Model:
     """How the rows were taken, if the system makes several steps for each row."""
     is_delayed: bool = False
     """Whether the hidden series acts over several lags."""
+    feedback: bool = True
+    """False for a model with D = 0."""
 
     @property
     def is_faster(self) -> bool:
@@ -55,7 +57,7 @@ class Model:
         """A rival lies outside the paper's model. It is never chosen, but can cast doubt on the choice."""
         return self.is_delayed or self.is_faster
 
-    def search(self, sample: Sample, workers: Workers, zeros: Zeros = ()) -> Search:
+    def search(self, sample: Sample, workers: Workers, zeros: Zeros = (), feedback: bool = True) -> Search:
         """A zero at a lag that this model lacks holds already, and is left out."""
         lags = range(0 if self.same_step else 1, self.lags + 1)
         specification = specify(
@@ -65,6 +67,7 @@ class Model:
             same_step=self.same_step,
             n_components=self.n_components,
             zeros=[zero for zero in zeros if len(zero) == 2 or zero[2] in lags],
+            feedback=self.feedback and feedback,
             sensor_noise=self.sensor_noise,
         )
         return Search(sample, specification, workers)
@@ -79,6 +82,8 @@ class Model:
             f"{self.lags} lags" if self.lags > 1 else f"{self.lags} lag",
             f"noise of {self.n_components} parts" if self.n_components > 1 else "bell-curve noise",
         ]
+        if not self.feedback:
+            parts.append("no feedback into what is hidden")
         if self.same_step:
             parts.append("same-step effects")
         if self.sensor_noise:
@@ -123,11 +128,11 @@ class SearchOptions:
     max_lags: int = 4
     zeros: Zeros = ()
     seed: int = 0
+    feedback: bool = True
+    """False if the caller ruled it out."""
     starts: int = STARTS
     is_gaussian: bool = False
     """Whether only Gaussian noise is tried."""
-    simplest_only: bool = False
-    """Set if no model will fit. Only the opening models are then tried, with the fast filter alone."""
     has_isolated_outlier: bool = False
     """No larger model mends such an outlier, so the search then gives up at once on a misspecified leader."""
     is_misspecified: Callable[[FittedModel], object] = lambda fitted: False

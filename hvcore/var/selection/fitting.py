@@ -8,7 +8,14 @@ from hvcore.support.progress import Monitor
 from hvcore.support.threads import Workers
 from hvcore.var.likelihood.search.bfgs import Effort
 from hvcore.var.likelihood.search.multistart import best_first
-from hvcore.var.selection.candidates import FEW_STARTS, Candidate, FittedModel, Model, SearchOptions
+from hvcore.var.selection.candidates import (
+    FEW_STARTS,
+    Candidate,
+    FittedModel,
+    Model,
+    SearchOptions,
+    bic_penalty,
+)
 from hvcore.var.selection.contenders import gain_to_contend
 from hvcore.var.selection.delayed import fit_delayed
 from hvcore.var.selection.faster import fit_faster
@@ -29,7 +36,7 @@ _LEAST_IMPROVEMENT = 1
 def fit_first(
     model: Model, sample: Sample, options: SearchOptions, workers: Workers, monitor: Monitor
 ) -> FittedModel:
-    search = model.search(sample, workers, options.zeros)
+    search = model.search(sample, workers, options.zeros, options.feedback)
     solutions = search.run(FEW_STARTS, options.seed, monitor, effort=_RANKING)
     return FittedModel(model, search, solutions, best=solutions[0])
 
@@ -47,13 +54,27 @@ def fit(
     return _fit_new(candidate, options, workers, monitor)
 
 
+def fit_without_feedback(
+    fitted: FittedModel, options: SearchOptions, workers: Workers, monitor: Monitor
+) -> FittedModel:
+    """The same model with D = 0, the condition of Theorem 3."""
+    model = replace(fitted.model, feedback=False)
+    search = model.search(fitted.search.sample, workers, options.zeros)
+    solutions = search.branch_from(fitted.best, monitor.part(0, 0.5), _RANKING)
+    needed_value = fitted.best.value - model.n_hidden * search.sample.n_series * bic_penalty(search.sample)
+    refined = search.refine(
+        solutions[:1], monitor.part(0.5, 1), replace(_REFINING, goal=needed_value - _SLACK)
+    )
+    return FittedModel(model, search, solutions, best=refined[0])
+
+
 def _fit_new(
     candidate: Candidate, options: SearchOptions, workers: Workers, monitor: Monitor
 ) -> FittedModel | None:
     model = candidate.model
     leader = candidate.leader
     try:
-        search = model.search(leader.search.sample, workers, options.zeros)
+        search = model.search(leader.search.sample, workers, options.zeros, options.feedback)
     except InputError:
         return None
     n_parameters = search.objective(search.sample.order).structure.n_parameters
@@ -70,8 +91,6 @@ def _fit_new(
         part = monitor.part(warm_start_done, 0.7)
         solutions += search.run(candidate.starts, options.seed, part, effort=effort)
     solutions = best_first(solutions)
-    if options.simplest_only:
-        return FittedModel(model, search, solutions, best=solutions[0])
 
     # A model that cannot contend takes no steps, and is only scored by the near-exact filter.
     steps = _REFINING.steps if solutions[0].value >= ranking.goal else 0

@@ -1,6 +1,7 @@
 """The intervals of a model that was not chosen, but that the data leaves open."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from hvcore.support.arrays import Floats
 from hvcore.support.progress import Monitor
 from hvcore.support.threads import Workers
 from hvcore.var.likelihood.covariance import LEAST_MARGIN, Care, Estimate, estimate_covariance
+from hvcore.var.likelihood.result import LikelihoodFit
 from hvcore.var.likelihood.search.bfgs import Effort
 from hvcore.var.likelihood.summary import draw_systems
 from hvcore.var.selection.candidates import FittedModel
@@ -44,6 +46,23 @@ def intervals_of(fitted: FittedModel, workers: Workers, monitor: Monitor) -> lis
         intervals(estimate_covariance(optimum, workers, monitor.part(0.3, 1), Care(hessians=1)))
         for optimum in optima
     ]
+
+
+def covering(fit: LikelihoodFit, others: Sequence[Intervals]) -> LikelihoodFit:
+    """The fit, with its intervals widened to cover the `others`. A model's effect is 0 at a lag that it
+    lacks."""
+    low, high = fit.all_low, fit.all_high
+    for other in others:
+        shared_lags = min(len(low), len(other.low))
+        other_low = np.zeros(low.shape)
+        other_high = np.zeros(high.shape)
+        other_low[:shared_lags] = other.low[:shared_lags]
+        other_high[:shared_lags] = other.high[:shared_lags]
+        low = np.where(fit.free, np.minimum(low, other_low), low)
+        high = np.where(fit.free, np.maximum(high, other_high), high)
+    return replace(
+        fit, B_same_step_low=low[0], B_same_step_high=high[0], B_lags_low=low[1:], B_lags_high=high[1:]
+    )
 
 
 def _wald_intervals(estimate: Estimate) -> Intervals:

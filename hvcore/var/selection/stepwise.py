@@ -26,7 +26,6 @@ def compare_models(sample: Sample, options: SearchOptions, workers: Workers, mon
     start = simplest(options)
     first = fit_first(start, sample, options, workers, monitor.part(0, 0, f"Trying {start.describe()}"))
     table = CandidateTable(Choice({start: first}), current=start, options=options, tried=set())
-    unlisted_work = 0 if options.simplest_only else _UNLISTED_WORK
     moves = 0
     progress = 0.0
     while True:
@@ -42,8 +41,8 @@ def compare_models(sample: Sample, options: SearchOptions, workers: Workers, mon
             return choice
 
         listed_work = sum(candidate.work for candidate in candidates)
-        progress_per_work = (1 - progress) / (listed_work + unlisted_work)
-        part = monitor.part(progress, 1 - progress_per_work * unlisted_work)
+        progress_per_work = (1 - progress) / (listed_work + _UNLISTED_WORK)
+        part = monitor.part(progress, 1 - progress_per_work * _UNLISTED_WORK)
         fits = fits_in_turn(candidates, options, workers, part)
         for candidate, fitted in zip(candidates, fits, strict=True):
             table.tried.add(table.key(candidate))
@@ -60,8 +59,6 @@ def compare_models(sample: Sample, options: SearchOptions, workers: Workers, mon
 
 
 def _gives_up(leader: FittedModel, moves: int, options: SearchOptions) -> bool:
-    if options.simplest_only:
-        return False
     is_large = leader.model.n_hidden + leader.model.lags > FREE_SIZE
     free_moves = FREE_MOVES - 1 if is_large else FREE_MOVES
     may_give_up = options.has_isolated_outlier or moves >= free_moves

@@ -6,7 +6,6 @@ from itertools import product
 
 from hvcore.var.likelihood.state_space.branches import MOST_BRANCHES
 from hvcore.var.selection.candidates import (
-    FEW_STARTS,
     MOST_COMPONENTS,
     USUAL_COMPONENTS,
     Candidate,
@@ -75,8 +74,6 @@ class CandidateTable:
     def stages(self) -> Iterator[list[Candidate]]:
         """The candidates that are left, stage by stage. Each stage needs the fits of those before it."""
         yield self._pending(self._opening())
-        if self.options.simplest_only:
-            return
         yield self._pending(self._faster())
         # Near a unit root the verdict will be "ambiguous" anyway, and larger models are slow to fit.
         if self.choice.leader.is_nearly_unstable:
@@ -93,8 +90,7 @@ class CandidateTable:
         start = simplest(options)
         for n_components in (1, MOST_COMPONENTS):
             yield self._candidate(Model(n_components=n_components), starts=0)
-        starts = FEW_STARTS if options.simplest_only else options.starts
-        yield self._candidate(replace(start, n_hidden=1), starts)
+        yield self._candidate(replace(start, n_hidden=1), options.starts)
         for lags in range(2, options.max_lags + 1):
             yield self._candidate(replace(start, lags=lags), _STARTS_PER_LAG_ORDER)
 

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 from hvcore.support.progress import Monitor
+from hvcore.var.likelihood.volatility.fit import Neighbourhood
 from hvcore.var.likelihood.volatility.form import Form
 from hvcore.var.likelihood.volatility.lbfgs import VolatilityFit
 from hvcore.var.likelihood.volatility.search import VolatilitySearch
-from hvcore.var.likelihood.volatility.sensitivity import Optima
 from hvcore.var.likelihood.volatility.variants import Limits, Variant, variants_of
 
 _MOST_MOVES = 12
@@ -17,10 +17,8 @@ _USUAL_FITS = 20
 
 @dataclass(frozen=True, eq=False)
 class VolatileChoice:
-    leader_optima: list[VolatilityFit]
-    """Of the chosen form, best first."""
-    variant_optima: Optima
-    """Of each variant of that form."""
+    around: Neighbourhood
+    """The chosen form, and its variants."""
     tried: dict[Form, VolatilityFit]
     """The best fit of each form that was fitted on the way."""
 
@@ -48,7 +46,9 @@ def choose_form(first: Form, limits: Limits, search: VolatilitySearch, monitor: 
     optima: dict[Variant, list[VolatilityFit]] = {}
     this_round: set[str] = set()
     moves = 0
-    while pending := [each for each in variants_of(leader_optima[0].form, limits, search) if each not in optima]:
+    while pending := [
+        each for each in variants_of(leader_optima[0].form, limits, search) if each not in optima
+    ]:
         leader = leader_optima[0]
         variant = next((each for each in pending if each.label not in this_round), None)
         if variant is None:
@@ -65,4 +65,4 @@ def choose_form(first: Form, limits: Limits, search: VolatilitySearch, monitor: 
             leader_optima = [fit for fit in optima[variant] if fit.form == best.form]
             optima = {}
             moves += 1
-    return VolatileChoice(leader_optima, optima, tried)
+    return VolatileChoice(Neighbourhood(search, limits, leader_optima, optima), tried)

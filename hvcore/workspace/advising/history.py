@@ -9,7 +9,15 @@ from hvcore.workspace.dataset import Attempt, Dataset, Plan, prepared_again, sim
 from hvcore.workspace.outcome import Outcome, Result
 from hvcore.workspace.record import Record
 
-_DEFAULTS = {"max_hidden": 3, "max_lags": 4, "seed": 0, "zeros": [], "inputs": [], "thorough": False}
+_DEFAULTS = {
+    "max_hidden": 3,
+    "max_lags": 4,
+    "seed": 0,
+    "zeros": [],
+    "inputs": [],
+    "thorough": False,
+    "feedback": True,
+}
 
 
 def without_defaults(options: dict[str, Any]) -> dict[str, Any]:

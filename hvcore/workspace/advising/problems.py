@@ -21,6 +21,7 @@ _STEPS: dict[str, tuple[Callable[[Remedies], Offers], ...]] = {
     "gaussian": (_R.more_rows,),
     "wandering": (_R.without_seasons_and_trends, _R.differences),
     "rival": (_R.more_rows,),
+    "fragile": (_R.more_rows, _R.smaller_model),
     "unsettled": (_R.smaller_model,),
     "rounded": (_R.dithered, _R.coarser_steps),
     "drift": (_R.halves,),
@@ -35,6 +36,7 @@ _USUAL_FAULT = {
     "optima": "rival",
     "drift": "drift",
     "sampling": "slow rows",
+    "sensitivity": "fragile",
 }
 """For a check from a workspace that was saved without its faults."""
 

@@ -199,7 +199,7 @@ class Remedies:
             yield "The model is as small as it can be."
 
     def free_links(self) -> Offers:
-        return self._with_options("Free the links that were fixed at zero", zeros=[])
+        return self._with_options("Free the links that were fixed at zero", zeros=[], feedback=True)
 
     def thorough_search(self) -> Offers:
         """It cannot mend what the checks find in the series alone."""

@@ -1,4 +1,4 @@
-"""Cheap approximations of minus the Hessian. Coefficients, knots and weights are taken one block at a time."""
+"""Cheap approximations of minus the Hessian, in separate blocks for coefficients, knots and weights."""
 
 import numpy as np
 from scipy.linalg import cho_solve_banded

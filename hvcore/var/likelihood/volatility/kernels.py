@@ -10,8 +10,6 @@ precision matrix Q is banded (Chan and Jeliazkov 2009). `band[a, d]` holds its e
 
 from typing import NamedTuple
 
-import numpy as np
-
 from hvcore.support.arrays import Bools, Floats, Ints
 from hvcore.support.compiled import kernel
 

@@ -23,7 +23,7 @@ _REFRESH_AT = frozenset({0, 3, 8, 20, 50, 120})
 """Judgement: far from the optimum the curvature changes quickly, so early steps measure it afresh."""
 _LONGEST_EFFECT_STEP = 0.5
 """Judgement: one step moves no standardised effect further than this."""
-_LONGEST_LOG_STEP = 3.0
+_LONGEST_LOG_STEP = 1.5
 """Judgement: nor any log-variance further than this."""
 _ARMIJO = 1e-4
 """Convention: a step must gain this share of what its slope promises."""
@@ -62,7 +62,7 @@ class VolatilityFit:
     @cached_property
     def covariance(self) -> Floats:
         """Of the coefficients, if the model were exact and the variances known."""
-        return np.linalg.inv(information(self.problem, self.point.posterior))
+        return np.asarray(np.linalg.inv(information(self.problem, self.point.posterior)), float)
 
     @property
     def links(self) -> Floats:

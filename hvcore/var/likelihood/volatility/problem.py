@@ -19,7 +19,7 @@ from hvcore.var.mixtures import rows_needed, variance_floors
 _FLOOR_SHARE = 0.01
 """No shock's variance falls below this share of its usual one, or a few nearly constant stretches would
 outweigh all the rest. Set on real shocks, where 0.001 to 0.05 do equally well."""
-_DIFFUSE_PRECISION = 0.1
+DIFFUSE_PRECISION = 0.1
 """Of an unknown cell that has no equation, as at the start of a segment. The series' variance is 1.
 Judgement."""
 _HIDDEN_RIDGE = 1.0
@@ -133,7 +133,7 @@ class Problem:
 
     def diffuse_precisions(self) -> Floats:
         """The prior precision of each unknown cell."""
-        return np.where(self.has_equation.ravel()[self.unknown_cells], 0, _DIFFUSE_PRECISION)
+        return np.where(self.has_equation.ravel()[self.unknown_cells], 0, DIFFUSE_PRECISION)
 
     def on_rows(self, kept: Bools) -> "Problem":
         """The same problem, with the other rows' equations left out."""

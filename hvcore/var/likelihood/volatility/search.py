@@ -17,10 +17,10 @@ from hvcore.var.likelihood.volatility.lbfgs import VolatilityFit, maximise
 from hvcore.var.likelihood.volatility.problem import Data, Parameters, Problem
 from hvcore.var.likelihood.volatility.starts import FRESH_STARTS, carried_over, delayed_start, fresh_start
 
-RANKING = Effort(steps=60, tolerance=0.05)
+RANKING = Effort(steps=40, tolerance=0.05)
 """Judgement: enough to rank a model, and to see where its links go."""
-FINAL = Effort(steps=300, tolerance=0.005)
-"""Judgement: the effort for the fit that is reported."""
+FINAL_LEG = Effort(steps=30, tolerance=0.01)
+"""Judgement: the fit that is reported is run on in legs of this effort."""
 USUAL_STARTS = 4
 """Judgement: the fresh starts of the first model."""
 _STARTS_DIVISOR = 2
@@ -69,7 +69,7 @@ class VolatilitySearch:
 
     def near(self, fit: VolatilityFit, forms: Sequence[Form], monitor: Monitor) -> list[VolatilityFit]:
         """The same, starting from a similar fit. A new hidden series or a delayed one may change every link,
-        so those get fresh starts too."""
+        and so may sensor noise that replaces one, so those get fresh starts too."""
         plans = []
         for form in forms:
             problem = Problem(self.data, form)
@@ -78,6 +78,8 @@ class VolatilitySearch:
                 plans += _fresh_plans(problem, self.n_starts // _STARTS_DIVISOR)
             elif form.driver_lags > fit.form.driver_lags and form.own_lags == fit.form.own_lags:
                 plans += _delayed_plans(problem)
+            elif form.sensor_noise > fit.form.sensor_noise and form.n_hidden < fit.form.n_hidden:
+                plans += _fresh_plans(problem, 1)
         return self._best_first(plans, monitor)
 
     def run(

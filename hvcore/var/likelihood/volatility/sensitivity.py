@@ -19,7 +19,7 @@ from hvcore.var.likelihood.volatility.search import RANKING, VolatilitySearch
 from hvcore.var.likelihood.volatility.variants import Variant
 
 _BLOCKS = 8
-"""The record is cut into this many stretches. Judgement: a power of two, and few enough to span slow drift."""
+"""The record is cut into this many stretches. Judgement: a power of two, few enough to span slow drift."""
 T_95 = float(stats.t.isf(0.025, _BLOCKS - 1))
 """Theory: the 95% point for an error that is estimated from so many stretches."""
 STRETCHES = "other stretches of the record"
@@ -91,7 +91,8 @@ def _plausible(
     leader_optima: Sequence[VolatilityFit], optima: Optima, search: VolatilitySearch
 ) -> list[tuple[str, VolatilityFit]]:
     """Every larger model and every other weighting of the rows, however it fits: a flaw that they would
-    reveal can be too faint for the likelihood to show. Other optima count only if they fit about as well."""
+    reveal can be too faint for the likelihood to show. Rivals and other optima count only if they fit about
+    as well."""
 
     def about_as_good(fits: Sequence[VolatilityFit], best: VolatilityFit) -> list[VolatilityFit]:
         return [fit for fit in fits if fit.log_likelihood > best.log_likelihood - search.penalty]
@@ -100,7 +101,7 @@ def _plausible(
     found = [(OTHER_OPTIMA, fit) for fit in about_as_good(leader_optima[1:], leader)]
     for variant, fits in optima.items():
         if variant.kind != "smaller":
-            best = leader if variant.kind == "reordered" else fits[0]
+            best = leader if variant.kind == "rival" else fits[0]
             found += [(variant.label, fit) for fit in about_as_good(fits, best)]
     return found
 

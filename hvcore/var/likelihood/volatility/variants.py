@@ -1,4 +1,4 @@
-"""The models next to a given one. Selection moves among them, and the intervals cover where their links go."""
+"""The models next to a given one. Selection moves among them, and the intervals cover their links."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -24,6 +24,8 @@ class Limits:
     max_lags: int
     feedback: bool = True
     """False if the caller ruled it out."""
+    has_same_step: bool = False
+    """True if the caller knows that series act on each other within a step."""
 
 
 @dataclass(frozen=True)
@@ -32,14 +34,16 @@ class Variant:
     """What it allows for, in plain words."""
     forms: tuple[Form, ...]
     """Several if they differ only in the order of the same-step effects."""
-    kind: Literal["larger", "smaller", "reordered", "tails", "variance"]
-    """A larger model allows for something more. The last two kinds weigh the same rows differently."""
+    kind: Literal["larger", "smaller", "rival", "tails", "variance"]
+    """A larger model allows for something more, and a rival explains the same thing in another way. The last
+    two kinds weigh the same rows differently."""
 
 
 def variants_of(form: Form, limits: Limits, search: VolatilitySearch) -> Iterator[Variant]:
-    """In the order in which selection tries them: what could take the credit for something else comes late."""
+    """In the order that selection tries them: what could take the credit for something else comes late."""
     k = search.data.sample.n_series
     hidden, memory = form.n_hidden, min(LONG_MEMORY, limits.max_lags)
+    most_hidden = max(hidden, min(limits.max_hidden, k))
 
     def larger(label: str, *forms: Form) -> Variant:
         return Variant(label, forms, "larger")
@@ -52,7 +56,7 @@ def variants_of(form: Form, limits: Limits, search: VolatilitySearch) -> Iterato
         yield Variant("no feedback into what is hidden", (replace(form, feedback=False),), "smaller")
     if hidden and limits.feedback and not form.feedback:
         yield larger("feedback into what is hidden", replace(form, feedback=True))
-    if hidden < min(limits.max_hidden, k):
+    if hidden < most_hidden:
         yield larger("one more hidden series", with_hidden(form, hidden + 1, limits))
     if hidden and form.driver_lags < memory:
         yield larger("a driver that acts over several steps", replace(form, driver_lags=memory))
@@ -64,11 +68,25 @@ def variants_of(form: Form, limits: Limits, search: VolatilitySearch) -> Iterato
     if k > 1:
         ordered = tuple(other for other in search.in_every_order(form) if other != form)
         if form.same_step_order:
-            yield Variant("another order within the step", ordered, "reordered")
+            yield Variant("another order within the step", ordered, "rival")
         else:
             yield larger("same-step effects", *ordered)
+        if form.same_step_order and not limits.has_same_step:
+            # On real series the likelihood cannot be trusted to tell the two apart, so this always counts.
+            shared = with_hidden(replace(form, same_step_order=()), min(hidden + 1, most_hidden), limits)
+            yield larger("a shared shock in place of the same-step effects", shared)
     if not form.sensor_noise and k + hidden <= _MOST_NOISY_CHANNELS:
         yield larger("sensor noise", replace(form, sensor_noise=True))
+    if hidden > 1:
+        fewer = with_hidden(form, hidden - 1, limits)
+        if form.driver_lags < memory:
+            yield Variant(
+                "a delay in place of a hidden series", (replace(fewer, driver_lags=memory),), "rival"
+            )
+        if not form.sensor_noise and k + hidden - 1 <= _MOST_NOISY_CHANNELS:
+            yield Variant(
+                "sensor noise in place of a hidden series", (replace(fewer, sensor_noise=True),), "rival"
+            )
     for variance, label in VARIANCE_LABELS.items():
         if variance != form.variance:
             yield Variant(label, (replace(form, variance=variance),), "variance")
