@@ -15,6 +15,7 @@ from benchmarks import (
     mean_field,
     near_ideal,
     reading,
+    real_shocks,
     speed,
     verdicts,
 )
@@ -70,7 +71,9 @@ _MEASURES: list[Callable[[], str | None]] = [
     near_ideal.chance_contenders,
     combined.combined_faults,
     near_ideal.filter_error,
-    near_ideal.real_effects,
+    real_shocks.real_shocks,
+    real_shocks.real_effects,
+    real_shocks.sibling_links,
     estimators.peers,
     speed.speed,
     analysis_speed.analysis_speed,

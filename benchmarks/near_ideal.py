@@ -4,11 +4,9 @@ from functools import cache
 
 import numpy as np
 import pandas as pd
-from joblib import Parallel, delayed
 from scipy.signal import lfilter
 
 import hvcore
-from benchmarks.cases import TRUTH, Case, counts, real_cases
 from benchmarks.common import markdown, pooled, repeat
 from benchmarks.reference import reference_log_likelihood
 from hvcore.analysis.result import Analysis
@@ -184,22 +182,3 @@ def filter_error() -> str:
         gaps = np.abs(repeat(_shortfalls, observed, hidden, runs=4))
         rows.append([f"{observed} + {hidden}", *(f"{own.mean():.4f}, {own.max():.4f}" for own in gaps.T)])
     return markdown(["observed + hidden", "near-exact filter: mean, worst", "fast filter"], rows)
-
-
-def _real(case: Case) -> list[str]:
-    result = hvcore.analyze(case.frame, threads=1)
-    effects = result.pairs[result.pairs["grade"] == "effect"]
-    found = counts(case, set(zip(effects["from"], effects["to"], strict=True)))
-    return [
-        f"`{case.name}`",
-        result.verdict,
-        f"{found[0]} of {len(case.absent)}",
-        f"{found[1]} of {len(case.present)}",
-    ]
-
-
-def real_effects() -> str | None:
-    if not TRUTH.is_dir():
-        return None
-    rows = Parallel(-1)(delayed(_real)(case) for case in real_cases())
-    return markdown(["file", "verdict", "impossible links called *effect*", "certain links"], rows)

@@ -6,13 +6,15 @@ from dataclasses import replace
 from threading import Event
 from typing import Any
 
+import numpy as np
+
 from hvcore.analysis.controls import without_controls
 from hvcore.analysis.cycles import without_cycles
 from hvcore.analysis.finding import ModelFinding
 from hvcore.analysis.pairs import doubt_by_delay, join_levels
 from hvcore.analysis.result import Analysis
 from hvcore.analysis.routing import find_model
-from hvcore.analysis.statuses import link_table, shared_drivers
+from hvcore.analysis.statuses import link_table, may_deny, shared_drivers
 from hvcore.analysis.verdict import is_only_undecided, verdict_of
 from hvcore.data.sample import Sample
 from hvcore.links.inputs import input_places
@@ -103,6 +105,7 @@ def with_joined_levels(analysis: Analysis, ruled_out: Collection[tuple[str, str]
         ruled_out=ruled_out,
         is_noisy=fit.sensor_noise is not None,
         is_supported=is_supported,
+        undeniable={(fit.names[source], fit.names[to]) for to, source in np.argwhere(~may_deny(fit)[0])},
     )
     return replace(analysis, weighing=weighing)
 

@@ -8,6 +8,7 @@ from scipy import stats
 
 from hvcore.regression.granger import Z_95, GrangerFit
 from hvcore.support.arrays import Bools, Floats, in_deviations
+from hvcore.var.checks.harm import is_narrow
 from hvcore.var.checks.result import LEVEL
 from hvcore.var.likelihood.result import LikelihoodFit
 
@@ -67,7 +68,7 @@ def link_table(
     rules = {
         "effect": model_finds & (granger_agrees | np.isnan(granger_estimate)),
         "masked": model_finds,
-        "spurious": granger_finds & holds_zero & excludes_granger,
+        "spurious": granger_finds & holds_zero & excludes_granger & may_deny(fit),
         "none": ~granger_finds & holds_zero & is_negligible,
     }
     status = np.select([rule & trusted for rule in rules.values()], list(rules), default="unclear")
@@ -87,6 +88,18 @@ def link_table(
             "status": status[cells],
         }
     )
+
+
+def may_deny(fit: LikelihoodFit) -> Bools:
+    """For each entry of `fit.all_effects`, whether the fit may speak against that link.
+
+    A fit that tolerates flaws may do so only where it pins down every lag of the pair, and never with a
+    driver that acts over several lags. Such a driver can stand in for the cause itself: the rain that reaches
+    a river is hidden too, and a gauge only reflects it.
+    """
+    if fit.sensitivity is None:
+        return np.ones(fit.free.shape, dtype=bool)
+    return np.broadcast_to(is_narrow(fit).all(axis=0) & (fit.C_later is None), fit.free.shape)
 
 
 def shared_drivers(fit: LikelihoodFit) -> tuple[tuple[str, ...], ...]:

@@ -58,6 +58,8 @@ def model_strategy(
         return None, f"{_NOT_USED} its verdict on this data is '{analysis.verdict}'."
 
     fit = analysis.fit
+    if fit.sensitivity is not None and not _settles_the_link(analysis, question):
+        return None, f"{_NOT_USED} it leaves the link from the cause to the outcome open."
     if not fit.n_hidden and fit.sensor_noise is None and not fit.same_step_order:
         note = "The hidden-series model needs no hidden driver here, so its answer is the regression's."
         return replace(least_squares, key="model", details=analysis, is_identified=True), note
@@ -70,6 +72,12 @@ def model_strategy(
         # The axes are (draw, lag, to, from), so this removes all that the cause does within a step.
         systems[:, 0, :, fit.names.index(question.cause)] = 0
     return replace(var_strategy("model", systems, fit.names, setting), details=analysis), ""
+
+
+def _settles_the_link(analysis: Analysis, question: Question) -> bool:
+    """A model that tolerates flaws can be supported for the sake of other links than this one."""
+    pairs = analysis.pairs.set_index(["from", "to"])
+    return pairs.loc[(question.cause, question.outcome), "grade"] in ("effect", "spurious")
 
 
 def _why_unsuitable(setting: Setting, least_squares: Strategy) -> str:

@@ -82,5 +82,8 @@ def _how_it_ran(outcome: Outcome) -> str:
         for name, value in outcome.options.items()
         if name in _SETTINGS and value not in (False, [], None)
     ]
-    words += [f"candidate {outcome.candidate + 1}"] * (outcome.call == "covariance")
+    if outcome.options.get("feedback") is False:
+        words.append("no feedback into what is hidden")
+    if outcome.call == "covariance":
+        words.append(f"candidate {outcome.candidate + 1}")
     return f"{STYLES[outcome.method].name}: {', '.join(words) or 'the default settings'}."

@@ -10,17 +10,17 @@ from dataclasses import replace
 import numpy as np
 
 from hvcore.data.sample import Sample
-from hvcore.support.arrays import Floats, in_deviations
+from hvcore.support.arrays import Bools, Floats, in_deviations
 from hvcore.var.checks.dependence import spread_rows, standardised, waves_of_ranks, without
 from hvcore.var.checks.of_fit import PATTERNS, residual_correlations
 from hvcore.var.checks.result import Check
 from hvcore.var.likelihood.result import LikelihoodFit
 
-USEFUL_REACH = 0.25
-"""Judgement: an interval says something if it reaches less far than this, in deviations of the surprises."""
-_MOST_CORRELATION = 0.25
-"""Of the errors, over time or with each other. Judgement: it is about twice what real shocks leave in a true
-model, and accounts for 6% of the variance."""
+_NARROW = 0.25
+"""Judgement: an interval is narrow if it reaches less far than this, in deviations of the surprises."""
+_MOST_CORRELATION = 0.15
+"""Of the errors, over time or with each other. Set on real shocks, which leave less in nine true models of
+ten. The intervals are not known to hold beyond that."""
 _MOST_CURVATURE = 0.1
 """Of a series' surprises, the share that a curve in another series may explain. Judgement: it is about twice
 the most that real shocks leave in a true model."""
@@ -33,7 +33,7 @@ _CLIP = 4.0
 _COVERED = "The intervals allow for that."
 
 
-def _cross_links(fit: LikelihoodFit) -> np.ndarray:
+def _cross_links(fit: LikelihoodFit) -> Bools:
     """The estimated links between different series. For a single series, those on itself."""
     k = len(fit.names)
     between = fit.free & ~np.eye(k, dtype=bool)
@@ -44,6 +44,11 @@ def _surprise_sizes(fit: LikelihoodFit) -> Floats:
     """Of each series, roughly: its own shock, and one of each hidden series."""
     k = len(fit.names)
     return np.sqrt(fit.noise.variance[:k] + (fit.C**2).sum(axis=1))
+
+
+def is_narrow(fit: LikelihoodFit) -> Bools:
+    """For each entry of `fit.all_effects`, whether its interval pins it down."""
+    return in_deviations(fit.all_high - fit.all_effects, _surprise_sizes(fit)) < _NARROW
 
 
 def check_sensitivity(fit: LikelihoodFit) -> Check:
@@ -57,8 +62,7 @@ def check_sensitivity(fit: LikelihoodFit) -> Check:
     links, sizes = _cross_links(fit), _surprise_sizes(fit)
     moves = {name: in_deviations(move, sizes)[links].max(initial=0) for name, move in fit.sensitivity.items()}
     evidence, worst = np.array(list(moves.values())), max(moves, key=moves.__getitem__)
-    is_narrow = in_deviations(fit.all_high - fit.all_effects, sizes) < USEFUL_REACH
-    is_useful = (is_narrow | (fit.all_low > 0) | (fit.all_high < 0))[links]
+    is_useful = (is_narrow(fit) | (fit.all_low > 0) | (fit.all_high < 0))[links]
     if is_useful.any() or not links.any():
         meaning = (
             f"The links move most with {worst}. The intervals cover every such move, and {is_useful.sum()} "

@@ -14,14 +14,17 @@ from scipy.linalg import hadamard
 from hvcore.regression.granger import Z_95
 from hvcore.support.arrays import Floats
 from hvcore.support.progress import Monitor
+from hvcore.var.likelihood.search.bfgs import Effort
 from hvcore.var.likelihood.volatility.lbfgs import VolatilityFit
-from hvcore.var.likelihood.volatility.search import RANKING, VolatilitySearch
+from hvcore.var.likelihood.volatility.search import VolatilitySearch
 from hvcore.var.likelihood.volatility.variants import Variant
 
 _BLOCKS = 8
 """The record is cut into this many stretches. Judgement: a power of two, few enough to span slow drift."""
 T_95 = float(stats.t.isf(0.025, _BLOCKS - 1))
 """Theory: the 95% point for an error that is estimated from so many stretches."""
+_HALF_SAMPLE = Effort(steps=25, tolerance=0.05)
+"""Judgement: each half-sample starts from the whole's optimum, and is seldom far from it."""
 STRETCHES = "other stretches of the record"
 OTHER_OPTIMA = "other answers that fit about as well"
 
@@ -84,7 +87,7 @@ def _half_samples(fit: VolatilityFit, search: VolatilitySearch, monitor: Monitor
     recorded = np.cumsum(~np.isnan(fit.problem.data.sample.values).all(axis=1))
     blocks = (recorded - 1).clip(0) * _BLOCKS // recorded[-1]
     plans = [(fit.problem.on_rows(design[blocks] > 0), fit.parameters) for design in designs]
-    return np.array(search.run(plans, RANKING, monitor, keep=lambda half: half.parameters.effects))
+    return np.array(search.run(plans, _HALF_SAMPLE, monitor, keep=lambda half: half.parameters.effects))
 
 
 def _plausible(
