@@ -166,5 +166,5 @@ def _assemble(
 
 def _calls_for_algorithm_2(fit: LikelihoodFit, checks: ModelCheck) -> bool:
     """If the noise may be Gaussian, only covariances say anything about B, and they need a stable system."""
-    may_be_gaussian = not checks.gaussianity.passed or (fit.n_components == 1 and not fit.spells_differ)
+    may_be_gaussian = not checks.gaussianity.passed or (fit.n_components == 1 and not fit.identified_by)
     return bool(may_be_gaussian and checks.stability and checks.stability.passed)

@@ -41,7 +41,10 @@ def find_model(
     chosen_at = 0.75 * min(1, CHOICE_ROWS / len(sample.values)) ** 0.5
     chosen = choose(sample, options, thorough, workers, mixture.part(0, chosen_at))
     finding = finish(chosen, sample, options, workers, mixture.part(chosen_at, 1))
-    if not (may_vary and _may_be_real_shocks(finding.checks)):
+    choice = chosen.choice
+    # Only the mixture's intervals can cover a rival that ties with it.
+    has_rival = choice.plausibly_delayed or (choice.plausibly_faster and not choice.faster_system_wins)
+    if has_rival or not (may_vary and _may_be_real_shocks(finding.checks)):
         return finding
     second = find_volatile_model(sample, options, workers, monitor.part(_MIXTURE_SHARE, 1))
     sampling = finding.checks.sampling

@@ -30,7 +30,7 @@ def faults_beyond_checks(fit: LikelihoodFit, checks: ModelCheck) -> dict[str, st
         faults["short"] = (
             f"{fit.rows_used:,} rows are too few to trust the intervals: this model needs about {needed:,}."
         )
-    if fit.n_components == 1 and checks.gaussianity.passed and not fit.spells_differ:
+    if fit.n_components == 1 and checks.gaussianity.passed and not fit.identified_by:
         faults["gaussian"] = (
             "The noise is too near a bell curve for the fit to use the difference, so different links fit "
             "equally well."

@@ -9,7 +9,6 @@ from hvcore import System
 from hvcore.analysis import choosing
 from hvcore.analysis.statuses import link_table
 from hvcore.studies.teaching import masking, story
-from hvcore.var.selection.intervals import Intervals
 
 pytestmark = pytest.mark.slow
 
@@ -76,8 +75,8 @@ def test_a_long_sample_is_chosen_on_a_part_and_fitted_whole(monkeypatch):
 def test_the_danube_never_flows_uphill(known):
     frame = pd.read_csv(known / "danube_discharge.csv", index_col=0, parse_dates=True)
     result = hvcore.analyze(np.log(frame[["Kempten", "Dillingen"]]), max_hidden=1, max_lags=2)
-    assert result.verdict == "rejected"
-    assert set(result.links["status"]) == {"unclear"}
+    downhill, uphill = result.pairs["grade"]
+    assert (downhill in ("effect", "likely"), uphill in ("effect", "likely")) == (True, False)
 
 
 def fake(estimate, error, first):
@@ -87,32 +86,32 @@ def fake(estimate, error, first):
     numbers = (effects[first:], effects[first:] - reach, effects[first:] + reach)
     names = ("B_lags", "B_lags_low", "B_lags_high") if first else ("all_effects", "all_low", "all_high")
     free = np.array([np.zeros((2, 2)), np.ones((2, 2))], dtype=bool)
-    return SimpleNamespace(names=("a", "b"), free=free, lags=1, **dict(zip(names, numbers, strict=True)))
+    return SimpleNamespace(
+        names=("a", "b"), free=free, lags=1, sensitivity=None, **dict(zip(names, numbers, strict=True))
+    )
 
 
 @pytest.mark.parametrize(
-    ("estimate", "error", "granger", "other", "expected"),
+    ("estimate", "error", "granger", "expected"),
     [
-        (0.3, 0.02, 0.3, None, "effect"),
-        (0.3, 0.02, 0.0, None, "masked"),
-        (0.3, 0.02, -0.3, None, "masked"),
-        (0.0, 0.02, 0.3, None, "spurious"),
-        (0.0, 0.02, 0.0, None, "none"),
-        (0.0, 0.2, 0.0, None, "unclear"),  # Too wide to say that there is none.
-        (0.0, 0.2, 0.3, None, "unclear"),  # It holds Granger's value too.
-        (0.044, 0.02, 0.3, None, "unclear"),  # Significant alone, but not as one of four.
-        (0.055, 0.02, 0.3, None, "unclear"),  # As one of four at 5%, but not at 1%.
-        (0.3, 0.02, 0.3, 0.0, "unclear"),  # Another plausible model has no such link.
+        (0.3, 0.02, 0.3, "effect"),
+        (0.3, 0.02, 0.0, "masked"),
+        (0.3, 0.02, -0.3, "masked"),
+        (0.0, 0.02, 0.3, "spurious"),
+        (0.0, 0.02, 0.0, "none"),
+        (0.0, 0.2, 0.0, "unclear"),  # Too wide to say that there is none.
+        (0.0, 0.2, 0.3, "unclear"),  # It holds Granger's value too.
+        (0.044, 0.02, 0.3, "unclear"),  # Significant alone, but not as one of four.
+        (0.055, 0.02, 0.3, "unclear"),  # As one of four at 5%, but not at 1%.
     ],
 )
-def test_statuses(estimate, error, granger, other, expected):
-    others = [] if other is None else [Intervals((rival := fake(other, error, 0)).all_low, rival.all_high)]
-    table = link_table(fake(estimate, error, 0), fake(granger, 0.02, 1), np.ones(2), others, trusted=True)
+def test_statuses(estimate, error, granger, expected):
+    table = link_table(fake(estimate, error, 0), fake(granger, 0.02, 1), np.ones(2), trusted=True)
     assert table.set_index(["from", "to"]).loc[("b", "a"), "status"] == expected
 
 
 @pytest.mark.parametrize("strength", [0.1, 0.3])
 def test_a_weak_spiky_driver_does_not_pass_for_a_curve(strength):
-    """The first fails the check with U from the covariances, and the second the look before the search."""
+    """Each fails the check of the past with U from the covariances."""
     analysis = hvcore.analyze(hvcore.simulate(story(strength), 5000).x, max_hidden=1, max_lags=1)
     assert (analysis.verdict, analysis.ended_early) == ("supported", False)

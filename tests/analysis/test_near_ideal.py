@@ -37,7 +37,7 @@ def test_a_faster_system_that_only_ties_must_agree(monkeypatch):
     monkeypatch.setattr(table, "neighbours", lambda model: ())
     result = analysed(WORKED, "sampled")
     assert result.verdict == "supported"
-    assert result.fit.B_high[0, 0] < 0.9**3 < link(result, "x1", "x1")["high"]
+    assert result.fit.B[0, 0] < 0.9**3 < link(result, "x1", "x1")["high"]
     assert link(result, "x2", "x1")["status"] != "effect"
 
 
@@ -46,7 +46,8 @@ def test_a_contender_must_agree(monkeypatch):
     monkeypatch.setattr(table, "neighbours", lambda model: ())
     result = analysed(WORKED, rows=800)
     assert (result.verdict, result.plausible_n_hidden) == ("supported", (0, 1))
-    assert link(result, "x2", "x1")["high"] > 0.2 > 2 * result.fit.B_high[0, 1]
+    assert link(result, "x2", "x1")["high"] == result.fit.B_high[0, 1] > 0.2 > 4 * abs(result.fit.B[0, 1])
+    assert link(result, "x2", "x1")["status"] == "unclear"
 
 
 def test_sensor_noise_no_longer_shrinks_an_effect():
@@ -64,7 +65,7 @@ def test_sensor_noise_no_longer_shrinks_an_effect():
 def test_stormy_spells_are_allowed_for():
     result = analysed(WORKED, "stormy")
     assert (result.verdict, link(result, "x2", "x1")["status"]) == ("supported", "spurious")
-    assert "calm and stormy spells" in result.checks.innovations.meaning
+    assert "spells" in result.notes[0]
 
 
 def test_the_calendar_is_allowed_for_as_in_the_grades():

@@ -200,7 +200,7 @@ def check_gaussianity(sample: Sample, fit: LikelihoodFit | None = None) -> Check
     errors /= errors.std(axis=0)
     p_values = _normality(errors)
     p_value, evidence = float(p_values.max()), np.quantile(errors, QUANTILES, axis=0)
-    if fit is not None and fit.spells_differ:
+    if fit is not None and "spells" in (fit.identified_by or ()):
         meaning = (
             "The shocks have calm and stormy spells at different times. That tells their sources apart, "
             "whatever their shape."
@@ -208,7 +208,7 @@ def check_gaussianity(sample: Sample, fit: LikelihoodFit | None = None) -> Check
         return Check(
             "The shocks have spells of their own", "passed", None, meaning, "Nothing to do.", evidence
         )
-    if fit is not None and fit.shock_sizes is not None and fit.n_components == 1:
+    if fit is not None and fit.identified_by == ():
         meaning = (
             "The noise is a bell curve, apart from spells that all the shocks share, if any. With such "
             "noise, different links can explain the data equally well."

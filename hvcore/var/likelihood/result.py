@@ -96,9 +96,9 @@ class LikelihoodFit(LaggedEstimate, Plotted):
     sensitivity: dict[str, Floats] | None = None
     """How far each entry of `all_effects` moves with each thing that was tried, by its name in plain words.
     The intervals cover these moves."""
-    spells_differ: bool = False
-    """Whether the shocks' variances clearly change apart from each other. That identifies the links even if
-    the noise is Gaussian."""
+    identified_by: tuple[str, ...] | None = None
+    """What tells the shocks apart: any of their "shape" and their "spells". Without either, other links fit
+    equally well. None for a fit without `sensitivity`."""
 
     def belongs_to(self, sample: Sample) -> bool:
         if (self.names, len(self.z)) != (sample.names, len(sample.positions)):

@@ -11,7 +11,7 @@ from hvcore.var.likelihood.volatility.variants import Limits, Variant, variants_
 
 _MOST_MOVES = 12
 """Numerical: the search ends after this many, which guards against a cycle."""
-_USUAL_FITS = 20
+_USUAL_FITS = 14
 """For the progress bar: about how many variants a search fits. Judgement."""
 
 

@@ -13,6 +13,7 @@ from hvcore.var.likelihood.result import LikelihoodFit, RestrictionTest
 from hvcore.var.likelihood.specification import Specification
 from hvcore.var.likelihood.stretch import best_stretch
 from hvcore.var.likelihood.volatility.form import LONG_MEMORY, Form
+from hvcore.var.likelihood.volatility.identification import what_identifies
 from hvcore.var.likelihood.volatility.lbfgs import VolatilityFit
 from hvcore.var.likelihood.volatility.problem import Data, Problem
 from hvcore.var.likelihood.volatility.search import FINAL_LEG, Plan, VolatilitySearch
@@ -44,13 +45,6 @@ class Neighbourhood:
     @property
     def leader(self) -> VolatilityFit:
         return self.leader_optima[0]
-
-    @property
-    def spells_differ(self) -> bool:
-        """Whether variances of their own fit clearly better than both a shared one and constant ones."""
-        others = [fits[0] for variant, fits in self.variant_optima.items() if variant.kind == "variance"]
-        lead = self.leader.log_likelihood - max(fit.log_likelihood for fit in others)
-        return self.leader.form.variance == "own" and lead > self.search.bic_penalty
 
 
 def search_of(sample: Sample, limits: Limits, workers: Workers, n_starts: int) -> VolatilitySearch:
@@ -104,9 +98,11 @@ def fit_to_all_rows(around: Neighbourhood, sample: Sample, monitor: Monitor) -> 
     fit = _settled((problem, start), search, monitor.part(0, 0.2, "Finishing the fit"))
     stretches = monitor.part(0.2, 0.9, "Fitting again to other stretches of the record")
     sensitivity = measure_sensitivity(fit, around.leader_optima, around.variant_optima, search, stretches)
-    testing = monitor.part(0.9, 1, "Fitting without the fixed zeros, to test them")
+    testing = monitor.part(0.9, 0.95, "Fitting without the fixed zeros, to test them")
     test = _test_restrictions(around, fit, sensitivity, testing)
-    return summarise_volatile(fit, sensitivity, test, around.spells_differ)
+    comparing = monitor.part(0.95, 1, "Asking what tells the shocks apart")
+    identified_by = what_identifies(fit, leader, around.variant_optima, search, comparing)
+    return summarise_volatile(fit, sensitivity, test, identified_by)
 
 
 def _settled(plan: Plan, search: VolatilitySearch, monitor: Monitor) -> VolatilityFit:

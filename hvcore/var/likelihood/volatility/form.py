@@ -32,6 +32,7 @@ class Form:
     sensor_noise: bool = False
     """Gaussian, and of constant variance."""
     variance: Variance = "own"
+    mild_spells: bool = False
     heavy_tails: bool = True
     """Whether each shock is Student's t, which is a mixture of Gaussians of every width."""
     zeros: tuple[Sequence[Any], ...] = ()
@@ -81,6 +82,6 @@ class Form:
         if self.sensor_noise:
             parts.append("sensor noise")
         if self.variance != "constant":
-            parts.append("calm and stormy spells")
+            parts.append("mild spells" if self.mild_spells else "calm and stormy spells")
         parts.append("heavy-tailed noise" if self.heavy_tails else "bell-curve noise")
         return ", ".join(parts)

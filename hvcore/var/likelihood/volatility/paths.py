@@ -16,6 +16,8 @@ _KNOT_ROWS = 10
 """The rows from one knot to the next. Set on real shocks, where 4 does equally well."""
 _STEP = 0.5
 """The standard deviation of the random walk's steps. Set on real shocks, where 0.2 does nearly as well."""
+_MILD_STEP = 0.15
+"""The same for mild spells, for which that step would overfit. Set on Gaussian GARCH(1, 1) shocks."""
 _RIGID_STEP = 1e-4
 """Numerical: the same for a path that stays level."""
 _LEAST_INFORMATION = 1e-3
@@ -32,6 +34,7 @@ class VariancePaths:
 
     rows: int
     variance: Variance
+    is_mild: bool
     n_shocks: int
     channels: int
     """Those beyond the shocks are sensors, whose variance is constant."""
@@ -47,7 +50,8 @@ class VariancePaths:
 
     @cached_property
     def _step_precisions(self) -> Floats:
-        return np.where(self._is_rigid, _RIGID_STEP, _STEP)[:, None] ** -2
+        step = _MILD_STEP if self.is_mild else _STEP
+        return np.where(self._is_rigid, _RIGID_STEP, step)[:, None] ** -2
 
     def interpolate(self, knots: Floats) -> Floats:
         if self.variance == "shared":

@@ -93,7 +93,7 @@ class Problem:
         """The channels whose shocks are Student's t."""
         self.channels = form.n_channels(k)
         self.recorded = slice(self.channels - k, None) if form.sensor_noise else self.series
-        self.paths = VariancePaths(rows, form.variance, self.hidden.stop, self.channels)
+        self.paths = VariancePaths(rows, form.variance, form.mild_spells, self.hidden.stop, self.channels)
 
         self.free = form.free(sample)
         self.fixed_whitener = np.zeros(self.free.shape)

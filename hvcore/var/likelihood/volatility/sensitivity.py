@@ -59,7 +59,9 @@ def measure_sensitivity(
     halves = _half_samples(fit, search, monitor)
     spread = np.sqrt(np.mean((halves - fit.parameters.effects) ** 2, axis=0))
     errors = np.maximum(spread, fit.errors)
-    sampling = T_95 * errors[:, series, series]
+    first_and_second = halves[-2:, :, series, series]
+    drift = np.abs(first_and_second - fit.links).max(axis=0)
+    sampling = np.maximum(T_95 * errors[:, series, series], drift + fit.errors[:, series, series])
 
     leader = leader_optima[0]
     moves = {STRETCHES: sampling}
@@ -74,7 +76,7 @@ def measure_sensitivity(
         reach = np.maximum(reach, shift + own_sampling)
     is_free = fit.problem.free[:, series, series]
     moves = {label: move * is_free for label, move in moves.items()}
-    return Sensitivity(errors, moves, reach * is_free, halves[-2:, :, series, series])
+    return Sensitivity(errors, moves, reach * is_free, first_and_second)
 
 
 def _half_samples(fit: VolatilityFit, search: VolatilitySearch, monitor: Monitor) -> Floats:

@@ -28,7 +28,7 @@ _MIXTURE_CUTS = (0.45, 0.9)
 
 
 def summarise_volatile(
-    fit: VolatilityFit, sensitivity: Sensitivity, test: RestrictionTest | None, spells_differ: bool
+    fit: VolatilityFit, sensitivity: Sensitivity, test: RestrictionTest | None, identified_by: tuple[str, ...]
 ) -> LikelihoodFit:
     problem, form, posterior = fit.problem, fit.form, fit.point.posterior
     sample, series, hidden = problem.data.sample, problem.series, problem.hidden
@@ -102,7 +102,7 @@ def summarise_volatile(
         C_later=system[2:, series, hidden] if form.n_hidden and form.driver_lags > 1 else None,
         shock_sizes=sample.rows(sizes),
         sensitivity={label: sample.spreads(move) for label, move in sensitivity.moves.items()},
-        spells_differ=spells_differ,
+        identified_by=identified_by,
     )
 
 

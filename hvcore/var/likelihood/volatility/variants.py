@@ -34,7 +34,7 @@ class Variant:
     """What it allows for, in plain words."""
     forms: tuple[Form, ...]
     """Several if they differ only in the order of the same-step effects."""
-    kind: Literal["larger", "smaller", "rival", "tails", "variance"]
+    kind: Literal["larger", "smaller", "rival", "shape", "variance"]
     """A larger model allows for something more, and a rival explains the same thing in another way. The last
     two kinds weigh the same rows differently."""
 
@@ -49,7 +49,11 @@ def variants_of(form: Form, limits: Limits, search: VolatilitySearch) -> Iterato
         return Variant(label, forms, "larger")
 
     tails = "bell-curve noise" if form.heavy_tails else "heavy-tailed noise"
-    yield Variant(tails, (replace(form, heavy_tails=not form.heavy_tails),), "tails")
+    yield Variant(tails, (replace(form, heavy_tails=not form.heavy_tails),), "shape")
+    # With heavy tails the spells' strength hardly moves the links. Without them, it decides what is known.
+    if form.variance != "constant" and (form.mild_spells or not form.heavy_tails):
+        spells = "stronger spells" if form.mild_spells else "milder spells"
+        yield Variant(spells, (replace(form, mild_spells=not form.mild_spells),), "shape")
     if hidden:
         yield Variant("one hidden series less", (with_hidden(form, hidden - 1, limits),), "smaller")
     if hidden and form.feedback:

@@ -1,0 +1,170 @@
+"""Shocks with calm and stormy spells: what identifies the links, and which flaws are tolerated."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.signal import lfilter
+
+import hvcore
+from hvcore.analysis.statuses import may_deny
+from hvcore.report.figures.checks import check_figure
+from hvcore.studies.teaching import flawed, surprises_by_spell
+from hvcore.var.checks.harm import check_sensitivity
+from hvcore.workspace import saved
+from hvcore.workspace.dataset import Recipe, simulated
+from hvcore.workspace.outcome import run_method
+from hvcore.workspace.record import Record
+
+pytestmark = pytest.mark.slow
+
+A = np.array([[0.7, 0, 0.8], [0.4, 0.2, 0.8], [0, 0, 0.8]])
+SMALL = {"max_hidden": 1, "max_lags": 1}
+
+
+def stormy_shocks(rows=2000, is_shared=False):
+    """Gaussian, given their sizes."""
+    rng = np.random.default_rng(0)
+    log_sizes = lfilter([0.15], [1, -0.98], rng.standard_normal((rows, 3)), axis=0)
+    return rng.standard_normal((rows, 3)) * np.exp(log_sizes[:, :1] if is_shared else log_sizes)
+
+
+def run(shocks, transition=A):
+    w = shocks.copy()
+    for t in range(1, len(w)):
+        w[t] += transition @ w[t - 1]
+    return w[:, :2]
+
+
+def covers(fit, B=A[:2, :2]):
+    return bool(((fit.B_low <= B) & (fit.B_high >= B)).all())
+
+
+@pytest.fixture(scope="module")
+def gaussian():
+    return hvcore.analyze(run(stormy_shocks()), **SMALL)
+
+
+def test_gaussian_shocks_with_spells_of_their_own_identify_the_links(gaussian):
+    assert (gaussian.verdict, gaussian.fit.n_components, gaussian.fit.identified_by) == (
+        "supported",
+        1,
+        ("spells",),
+    )
+    assert gaussian.pairs["grade"].tolist() == ["effect", "spurious"]
+    assert covers(gaussian.fit)
+    assert not gaussian.fit.D.any()
+
+
+def test_mild_spells_identify_the_links_too_given_enough_rows():
+    x = hvcore.simulate(hvcore.worked_example("gaussian"), 6000, fault="stormy").x
+    result = hvcore.analyze(x, **SMALL)
+    assert (result.verdict, result.pairs["grade"][1]) == ("supported", "spurious")
+    assert "mild spells, bell-curve noise" in result.notes[0]
+
+
+def test_spells_that_all_shocks_share_identify_nothing():
+    x = run(stormy_shocks(is_shared=True))
+    fit = hvcore.fit_likelihood(x, volatility=True, n_starts=1)
+    assert fit.identified_by == ()
+    assert hvcore.check_model(x, fit=fit).gaussianity.faults == ("gaussian",)
+
+
+def test_real_shocks_are_supported_and_saved_whole():
+    data = simulated(Recipe(hvcore.System(A, 2, "real"), 2000), "real")
+    outcome = run_method(data, "analysis", SMALL)
+    result = outcome.analysis
+    assert (result.verdict, result.pairs["grade"].tolist()) == ("supported", ["effect", "spurious"])
+    figure = check_figure("sensitivity", result.checks.sensitivity, data.names, result.fit)
+    assert "Other stretches of the record" in figure.data[0].y
+
+    workspace = saved.Saved(data, {}, {}, (Record(data, "analysis", SMALL, outcome),))
+    again = saved.load(saved.save(workspace)).records[0].result.analysis
+    np.testing.assert_equal(dict(again.fit.sensitivity), dict(result.fit.sensitivity))
+    assert again.checks.sensitivity.meaning == result.checks.sensitivity.meaning
+
+
+@pytest.mark.parametrize(("echo", "verdict"), [(0.17, "supported"), (0.6, "rejected")])
+def test_a_faint_pattern_is_tolerated_and_said_and_a_strong_one_rejects(echo, verdict):
+    shocks = lfilter([1, *np.zeros(9), echo], [1], stormy_shocks(), axis=0)
+    result = hvcore.analyze(run(shocks), **SMALL)
+    assert (result.verdict, result.checks.innovations.p_value < 0.01) == (verdict, True)
+    assert "follow a pattern in time" in result.checks.innovations.meaning
+    assert verdict == "rejected" or covers(result.fit)
+
+
+def test_the_intervals_cover_a_link_that_changes():
+    shocks, later = stormy_shocks(), A.copy()
+    later[1, 0] = 0.1
+    fit = hvcore.analyze(np.vstack([run(shocks[:1000]), run(shocks[1000:], later)]), **SMALL).fit
+    first, second = fit.halves[:, 1, 1, 0]
+    assert (first, second) == pytest.approx((0.4, 0.1), abs=0.06)
+    assert fit.B_low[1, 0] < second < first < fit.B_high[1, 0]
+
+
+def test_a_shock_that_two_series_share_is_no_effect_within_the_step():
+    shocks = stormy_shocks()
+    shocks[:, :2] = 0.3 * shocks[:, :2] + shocks[:, 2:]
+    shocks[:, 0] -= 0.25 * stormy_shocks()[:, 0]  # The first series then shows the shock nearly as it is.
+    result = hvcore.analyze(run(shocks, np.diag([0.6, 0.3, 0])), **SMALL)
+    assert "effect" not in set(result.pairs["grade"])
+
+
+def test_a_curve_is_rejected_though_hidden_series_could_imitate_it():
+    result = hvcore.analyze(flawed("bend", rows=800), **SMALL)
+    assert (result.verdict, result.checks.innovations.faults) == ("rejected", ("nonlinear",))
+    assert result.fit.sensitivity is not None
+
+
+def test_coarse_rounding_gives_no_finding():
+    result = hvcore.analyze(2 * np.round(run(stormy_shocks(1000)) / 2), **SMALL)
+    assert (result.verdict, result.checks.optima.faults) == ("ambiguous", ("rounded",))
+
+
+def test_intervals_that_pin_nothing_down_are_no_support_and_deny_nothing(gaussian):
+    fit = gaussian.fit
+    vague = replace(fit, B_lags_low=fit.B_lags - 1, B_lags_high=fit.B_lags + 1)
+    assert check_sensitivity(vague).faults == ("fragile",)
+    delayed = replace(fit, C_later=np.zeros((2, 2, 1)))
+    assert [may_deny(one).any() for one in (fit, vague, delayed)] == [True, False, False]
+
+
+def test_an_effect_uses_the_model_only_where_that_settles_its_link(gaussian):
+    x = run(stormy_shocks())
+    effect = hvcore.estimate_effect(x, "x2", "x1", model=gaussian, horizon=3)
+    assert effect.way == "model"
+    assert (effect.curve["low"] * effect.curve["high"] <= 0).all()
+    undecided = replace(gaussian, weighing=hvcore.weigh_links(x))
+    effect = hvcore.estimate_effect(x, "x2", "x1", model=undecided, horizon=3)
+    assert "leaves the link from the cause to the outcome open" in " ".join(effect.notes)
+
+
+@pytest.mark.parametrize("fault", [None, "stormy"])
+def test_feedback_is_chosen_where_it_exists_and_a_false_denial_of_it_is_rejected(fault):
+    fed = A.copy()
+    fed[2, 0] = -0.3
+    x = hvcore.simulate(fed, 1000, fault=fault).x
+    found, denied = (hvcore.analyze(x, **SMALL, feedback=feedback) for feedback in (True, False))
+    assert (found.verdict, found.models["feedback"][0], found.fit.restriction_test) == (
+        "supported",
+        True,
+        None,
+    )
+    assert (denied.verdict, denied.fit.D.any(), denied.models["feedback"].any()) == ("rejected", False, False)
+    assert denied.fit.restriction_test.p_value < 0.01
+
+
+def test_a_long_record_is_compared_on_a_stretch_and_fitted_whole():
+    reports = []
+    result = hvcore.analyze(run(stormy_shocks(4000)), **SMALL, progress=reports.append)
+    assert (result.fit.rows_used, result.verdict, covers(result.fit)) == (4000, "supported", True)
+    assert "chosen on 2,500 rows" in " ".join(result.notes)
+    steps = np.diff([0, *(report.fraction for report in reports)])
+    assert 0 <= steps.min() <= steps.max() < 0.25
+
+
+def test_the_lessons_stormy_cloud_stretches_along_the_drivers_direction():
+    calm, stormy = surprises_by_spell(5)
+    direction = np.linalg.eigh(np.cov(stormy.T) - np.cov(calm.T))[1][:, -1]
+    C = hvcore.worked_example().C[:, 0]
+    assert abs(direction @ C) / np.linalg.norm(C) > 0.99

@@ -1,0 +1,153 @@
+"""The likelihood with changing variances, against dense algebra, statsmodels and finite differences."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
+
+import hvcore
+from hvcore.data.sample import make_sample
+from hvcore.var.likelihood.search.bfgs import Effort
+from hvcore.var.likelihood.volatility.form import Form
+from hvcore.var.likelihood.volatility.innovations import prediction_errors
+from hvcore.var.likelihood.volatility.lbfgs import maximise
+from hvcore.var.likelihood.volatility.objective import (
+    DEGREES_OF_FREEDOM,
+    evaluate,
+    gap_of_the_bound,
+    posterior_of,
+)
+from hvcore.var.likelihood.volatility.problem import DIFFUSE_PRECISION, Data, Problem
+from hvcore.var.likelihood.volatility.starts import fresh_start
+
+forms = st.builds(
+    Form,
+    n_hidden=st.integers(0, 2),
+    lags=st.integers(1, 2),
+    own_lags=st.sampled_from([1, 3]),
+    driver_lags=st.sampled_from([1, 3]),
+    feedback=st.booleans(),
+    same_step_order=st.sampled_from([(), (0, 1), (1, 0)]),
+    sensor_noise=st.booleans(),
+    variance=st.sampled_from(["own", "shared", "constant"]),
+    heavy_tails=st.booleans(),
+)
+
+
+def random_point(form, seed, missing=0.1, trials=(0,) * 35 + (1,) * 25):
+    """A problem with gaps and two trials, and a vector of parameters for it."""
+    rng = np.random.default_rng(seed)
+    x = hvcore.simulate(hvcore.worked_example(), 60, seed=seed, missing=missing).x
+    problem = Problem(Data(make_sample(x, trials and np.array(trials)), form.depth), form)
+    vector = problem.pack(fresh_start(problem, 0.5, 0.5))
+    noise = problem.unpack(0.1 * rng.standard_normal(len(vector)))
+    knots = problem.paths.knots_near(rng.normal(0, 0.5, problem.table.shape))
+    return problem, vector + problem.pack(replace(noise, knots=knots))
+
+
+def dense_joint(problem, parameters, variances):
+    """The mean and covariance of all cells, row by row. A known cell without an equation is a constant."""
+    channels, rows = problem.table.shape
+    whitener = problem.fixed_whitener - parameters.effects
+    filter_ = sum(np.kron(np.eye(rows, k=-lag), weights) for lag, weights in enumerate(whitener))
+    has_equation = problem.has_equation.T.ravel()
+    is_unknown = np.zeros(problem.table.shape, dtype=bool)
+    is_unknown.ravel()[problem.unknown_cells] = True
+    is_unknown = is_unknown.T.ravel()
+    filter_[~has_equation] = np.eye(len(filter_))[~has_equation]
+    intercepts = np.tile(np.pad(parameters.intercepts, (0, channels - 2)), rows)
+    pushes = np.where(has_equation, intercepts, problem.table.T.ravel())
+    spreads = np.where(has_equation, variances.T.ravel(), is_unknown / DIFFUSE_PRECISION)
+    inverse = np.linalg.inv(filter_)
+    return inverse @ pushes, inverse * spreads @ inverse.T, has_equation & ~is_unknown
+
+
+@given(forms, st.integers(0, 99))
+def test_the_banded_likelihood_and_the_filter_match_a_dense_gaussian(form, seed):
+    problem, vector = random_point(form, seed)
+    parameters = problem.unpack(vector)
+    variances = np.random.default_rng(seed).uniform(0.2, 2, problem.table.shape)
+    mean, covariance, seen = dense_joint(problem, parameters, variances)
+    gaps = (problem.table.T.ravel() - mean)[seen]
+    of_seen = covariance[np.ix_(seen, seen)]
+    expected = stats.multivariate_normal.logpdf(gaps, cov=of_seen)
+
+    posterior = posterior_of(problem, parameters, variances)
+    assert posterior.log_likelihood == pytest.approx(expected, abs=1e-6)
+    smoothed = mean + covariance[:, seen] @ np.linalg.solve(of_seen, gaps)
+    np.testing.assert_allclose(posterior.table.T.ravel(), smoothed, atol=1e-6)
+    errors, error_variances = prediction_errors(problem, parameters, variances)
+    assert np.nansum(stats.norm.logpdf(errors, scale=np.sqrt(error_variances))) == pytest.approx(expected)
+
+
+def test_the_likelihood_matches_statsmodels_with_changing_variances():
+    problem, vector = random_point(Form(), 0, missing=0, trials=None)
+    parameters = problem.unpack(vector)
+    variances = np.random.default_rng(0).uniform(0.2, 2, problem.table.shape)
+    A, intercepts = parameters.effects[1], np.r_[parameters.intercepts, 0]
+    later = np.roll(variances, -2, axis=1)[:, :-1]
+    reference = KalmanFilter(2, 3)
+    reference.bind(np.ascontiguousarray(problem.table[:2, 1:].T))
+    reference["design"], reference["transition"], reference["selection"] = np.eye(2, 3), A, np.eye(3)
+    reference["state_intercept"], reference["state_cov"] = intercepts, np.eye(3)[..., None] * later
+    first = np.diag(variances[:, 1]) + np.outer(A[:, 2], A[:, 2]) / DIFFUSE_PRECISION
+    reference.initialize_known(A @ problem.table[:, 0] + intercepts, first)
+    assert posterior_of(problem, parameters, variances).log_likelihood == pytest.approx(reference.loglike())
+
+
+@given(forms, st.integers(0, 99))
+def test_the_gradient_matches_finite_differences(form, seed):
+    problem, vector = random_point(form, seed)
+    direction = np.random.default_rng(seed).standard_normal(len(vector))
+    ahead, behind = (evaluate(problem, vector + step * direction).value for step in (1e-6, -1e-6))
+    slope = evaluate(problem, vector).gradient @ direction
+    assert slope == pytest.approx((ahead - behind) / 2e-6, rel=1e-4, abs=1e-3)
+
+
+def test_without_unknown_cells_the_corrected_bound_is_students_likelihood():
+    x = hvcore.simulate(hvcore.System([[0.5, 0], [0.3, 0.2]], 2, "student"), 300).x
+    problem = Problem(Data(make_sample(x), 1), Form(n_hidden=0, variance="constant"))
+    problem.floors[:] = 1e-9
+    fit = maximise(problem, fresh_start(problem, 1, 1), Effort(steps=100, tolerance=1e-6))
+    scales = np.exp(problem.paths.interpolate(fit.parameters.knots) / 2)
+    expected = stats.t.logpdf(fit.point.posterior.shocks, DEGREES_OF_FREEDOM, scale=scales)[:, 1:].sum()
+    assert fit.point.value + gap_of_the_bound(problem, fit.point) == pytest.approx(expected, abs=0.1)
+
+
+def test_the_result_is_in_the_callers_order_and_units():
+    system = hvcore.System([[0.6, 0, 0.8], [0.4, 0.2, -0.6], [0, 0, 0.7]], 2, "laplace")
+    run = hvcore.simulate(system, 1000, fault="stormy", missing=0.03)
+    units = np.array([-1000, 0.01])
+    fit, other = (
+        hvcore.fit_likelihood(x, volatility=True, driver_lags=2, n_starts=2)
+        for x in (run.x, (5 + run.x * units)[:, ::-1])
+    )
+    np.testing.assert_allclose(other.B[::-1, ::-1], fit.B * units[:, None] / units, rtol=1e-3)
+    np.testing.assert_allclose(other.shock_sizes[:, 1::-1], fit.shock_sizes[:, :2] * abs(units), rtol=1e-3)
+    assert ((fit.B_low < system.B) & (fit.B_high > system.B)).all()
+    assert abs(np.corrcoef(fit.z[:, 0], run.z[:, 0])[0, 1]) > 0.7
+    np.testing.assert_allclose(np.nanstd(fit.innovations, axis=0), 1, atol=0.15)
+    np.testing.assert_allclose(fit.draws.mean(axis=0), fit.system, atol=1e-9)
+    assert fit.C_later.shape == (1, 2, 1)
+    assert not fit.free[2].any()
+
+
+def test_own_lags_leave_the_other_links_at_one_lag_and_zeros_are_tested():
+    system = hvcore.System([[0.3, 0], [0.4, 0.2]], 2, later_lags=[np.diag([0.4, -0.3])])
+    x = hvcore.simulate(system, 800).x
+    fit, wrong = (
+        hvcore.fit_likelihood(x, 0, own_lags=2, zeros=[zero]) for zero in (("x2", "x1"), ("x1", "x2"))
+    )
+    np.testing.assert_allclose(fit.B_lags, system.B_lags, atol=0.05)
+    assert fit.free[1:].tolist() == [[[True, False], [True, True]], [[True, False], [False, True]]]
+    assert (fit.restriction_test.rejected, wrong.restriction_test.rejected) == (False, True)
+
+
+def test_short_trials_are_refused_with_a_remedy():
+    x = hvcore.simulate(hvcore.worked_example(), 300).x
+    with pytest.raises(hvcore.InputError, match="beyond the first 3 of each trial, and there are 75"):
+        hvcore.fit_likelihood(x, volatility=True, trials=np.arange(300) // 4)
