@@ -20,6 +20,7 @@ FAULTS = (
     "averaging",
     "a delay",
     "stormy spells",
+    "stormy spells and averaging",
     "real surprises",
 )
 _BURN_IN, _OWN_LAGS = 200, 30
@@ -56,12 +57,12 @@ def case(systems: str, fault: str, seed: int) -> tuple[Floats, Floats]:
         k, family = int(rng.integers(2, 4)), str(rng.choice(["spiky", "mild", "laplace"]))
         B, memory = sparse_links(rng, k), rng.uniform(0.3, 0.95)
         reach = rng.uniform(0.3, 1, k) * rng.choice([-1, 1], k)
-    steps = int(rng.integers(2, 4)) if fault == "averaging" else 1
+    steps = int(rng.integers(2, 4)) if "averaging" in fault else 1
     rows = _BURN_IN + ROWS * steps
     is_real = fault == "real surprises"
     shocks = _real_shocks(rng, rows, k + 1) if is_real else hvcore.Noise(family).draw(rng, rows, k + 1)
     shocks = (shocks - shocks.mean(axis=0)) / shocks.std(axis=0)
-    if fault == "stormy spells":
+    if "stormy spells" in fault:
         shocks = garch(shocks, is_shared=bool(rng.integers(2)))
     delays = rng.permutation(k) + 1 if fault == "a delay" else np.ones(k, dtype=int)
     x, driver = shocks[:, :k].copy(), shocks[:, k].copy()

@@ -34,6 +34,10 @@ def find_volatile_model(
     notes = [f"Of {len(choice.tried)} models that were compared, the best has {leader.form.describe()}."]
     if search.data.sample is not sample:
         notes.append(f"The model was chosen on {compared_rows:,} rows.")
+    notes.append(
+        "If the system acts faster than it was recorded, each link is the effect over a whole row, by any "
+        "route. This model cannot check that."
+    )
     near = criterion(leader, search) + 2 * search.penalty
     other_hidden = tuple(form.n_hidden for form, one in choice.tried.items() if criterion(one, search) < near)
     return ModelFinding(fit, checks, _model_table(choice), notes, other_hidden)

@@ -77,9 +77,10 @@ def test_a_long_sample_from_the_model_passes_despite_the_approximate_filter():
 
 
 def test_a_change_is_seen_though_hidden_series_take_it_up():
-    result = hvcore.analyze(flawed("change", 3240040468011), max_hidden=2, max_lags=1)
-    np.testing.assert_allclose(*result.fit.halves, atol=0.05)
-    assert result.checks.drift.outcome == "rejected"
+    x = flawed("change", 3240040468011)
+    fit = hvcore.fit_likelihood(x, 2, n_starts=2)
+    np.testing.assert_allclose(*fit.halves, atol=0.05)
+    assert hvcore.check_model(x, fit=fit).drift.outcome == "rejected"
 
 
 def test_each_check_of_the_fit_catches_its_own_fault():
