@@ -15,6 +15,7 @@ from hvcore.var.checks.result import BEYOND_DOUBT, Check
 from hvcore.var.likelihood.stretch import best_stretch
 from hvcore.var.selection.candidates import FittedModel, SearchOptions
 from hvcore.var.selection.choice import Choice
+from hvcore.var.selection.contenders import needs_feedback
 from hvcore.var.selection.fitting import fit_without_feedback
 from hvcore.var.selection.stepwise import compare_models
 
@@ -41,11 +42,11 @@ class Chosen:
 
     @property
     def ranked(self) -> list[FittedModel]:
-        """The choice's fits, and the one without feedback: first if it wins, and otherwise last."""
+        """The choice's fits, and the one without feedback: first, or last if the data needs feedback."""
         fits, restricted = self.choice.ranked, self.without_feedback
         if restricted is None:
             return fits
-        return [restricted, *fits] if restricted.criterion < fits[0].criterion else [*fits, restricted]
+        return [*fits, restricted] if needs_feedback(fits[0], restricted) else [restricted, *fits]
 
     @property
     def best(self) -> FittedModel:

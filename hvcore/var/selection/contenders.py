@@ -33,6 +33,12 @@ def is_significant(larger: FittedModel, smaller: FittedModel) -> bool:
     return bool(stats.chi2.sf(2 * gain, degrees_of_freedom) < _STRICT_LEVEL)
 
 
+def needs_feedback(with_feedback: FittedModel, without: FittedModel) -> bool:
+    """The likelihood-ratio test of D = 0. BIC would also drop feedback that is strong enough to bias B."""
+    gain = with_feedback.log_likelihood - without.log_likelihood
+    return bool(stats.chi2.sf(2 * gain, with_feedback.n_parameters - without.n_parameters) < _LEVEL)
+
+
 def gain_to_contend(model: Model, n_parameters: int, best: FittedModel) -> float:
     """The log-likelihood by which `model` must exceed the best one's. It is negative for a simpler model.
 

@@ -7,6 +7,7 @@ from scipy import stats
 import hvcore
 from benchmarks.near_ideal import case
 from hvcore import System
+from hvcore.analysis import choosing
 from hvcore.data.sample import make_sample
 from hvcore.studies.teaching import flawed
 from hvcore.var.checks.dependence import features, sign_flip_test
@@ -76,11 +77,11 @@ def test_a_long_sample_from_the_model_passes_despite_the_approximate_filter():
     assert [check.outcome for check in found.by_name().values()] == ["passed"] * 6
 
 
-def test_a_change_is_seen_though_hidden_series_take_it_up():
-    x = flawed("change", 3240040468011)
-    fit = hvcore.fit_likelihood(x, 2, n_starts=2)
-    np.testing.assert_allclose(*fit.halves, atol=0.05)
-    assert hvcore.check_model(x, fit=fit).drift.outcome == "rejected"
+def test_a_change_is_seen_though_hidden_series_take_it_up(monkeypatch):
+    monkeypatch.setattr(choosing, "needs_feedback", lambda *_: True)
+    result = hvcore.analyze(flawed("change", 3240040468011), max_hidden=2, max_lags=1)
+    np.testing.assert_allclose(*result.fit.halves, atol=0.05)
+    assert result.checks.drift.outcome == "rejected"
 
 
 def test_each_check_of_the_fit_catches_its_own_fault():
