@@ -6,8 +6,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from hvcore.support.compiled import COMPILING, is_loaded
-from hvcore.support.progress import Monitor
+from hvcore.support.compiled import is_loaded
+from hvcore.support.progress import COMPILING, Monitor
 from hvcore.support.threads import Workers
 from hvcore.var.likelihood.search.bfgs import Effort
 from hvcore.var.likelihood.search.starts import candidate_orders
