@@ -8,7 +8,7 @@ from hvcore.support.progress import Monitor
 from hvcore.support.threads import Workers
 from hvcore.var.checks.check_model import check_model
 from hvcore.var.likelihood.volatility.fit import fit_to_all_rows, search_of
-from hvcore.var.likelihood.volatility.form import Form
+from hvcore.var.likelihood.volatility.form import ModelForm
 from hvcore.var.likelihood.volatility.search import USUAL_STARTS
 from hvcore.var.likelihood.volatility.summary import data_log_likelihood
 from hvcore.var.likelihood.volatility.variants import Limits
@@ -24,7 +24,7 @@ def find_volatile_model(
     compared_rows = len(search.data.sample.positions)
     # For the progress bar: choosing is about four times the work of finishing, on the same rows.
     chosen_at = 0.97 * 4 * compared_rows / (4 * compared_rows + len(sample.positions))
-    first = Form(feedback=options.feedback, zeros=tuple(map(tuple, options.zeros)))
+    first = ModelForm(feedback=options.feedback, zeros=tuple(map(tuple, options.zeros)))
     choice = choose_form(first, limits, search, monitor.part(0, chosen_at))
     fit = fit_to_all_rows(choice.around, sample, monitor.part(chosen_at, 0.97))
     checking = monitor.part(0.97, 1, "Checking the model")

@@ -14,7 +14,7 @@ from hvcore.var.likelihood.search.richer import shift_by_richer_noise
 from hvcore.var.likelihood.specification import MAX_LAGS, Specification, specify
 from hvcore.var.likelihood.summary import summarise
 from hvcore.var.likelihood.volatility.fit import fit_form
-from hvcore.var.likelihood.volatility.form import Form
+from hvcore.var.likelihood.volatility.form import ModelForm
 
 _MOST_REFINED_ROWS = 30_000
 
@@ -63,7 +63,7 @@ def fit_likelihood(
     with serial_blas():
         monitor.report(0, "Starting")
         if volatility or own_lags > specification.lags or driver_lags > 1:
-            form = Form(
+            form = ModelForm(
                 specification.n_hidden,
                 specification.lags,
                 own_lags,

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from hvcore.support.progress import Monitor
 from hvcore.var.likelihood.volatility.fit import Neighbourhood
-from hvcore.var.likelihood.volatility.form import Form
+from hvcore.var.likelihood.volatility.form import ModelForm
 from hvcore.var.likelihood.volatility.lbfgs import VolatilityFit
 from hvcore.var.likelihood.volatility.search import VolatilitySearch
 from hvcore.var.likelihood.volatility.variants import Limits, Variant, variants_of
@@ -19,7 +19,7 @@ _USUAL_FITS = 14
 class VolatileChoice:
     around: Neighbourhood
     """The chosen form, and its variants."""
-    tried: dict[Form, VolatilityFit]
+    tried: dict[ModelForm, VolatilityFit]
     """The best fit of each form that was fitted on the way."""
 
 
@@ -32,7 +32,9 @@ def criterion(fit: VolatilityFit, search: VolatilitySearch) -> float:
     return 2 * (penalty - fit.log_likelihood)
 
 
-def choose_form(first: Form, limits: Limits, search: VolatilitySearch, monitor: Monitor) -> VolatileChoice:
+def choose_form(
+    first: ModelForm, limits: Limits, search: VolatilitySearch, monitor: Monitor
+) -> VolatileChoice:
     """Go round the variants, moving to any that is better, until a whole round brings no move."""
     done = 1
 

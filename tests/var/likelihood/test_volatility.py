@@ -12,7 +12,7 @@ from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
 import hvcore
 from hvcore.data.sample import make_sample
 from hvcore.var.likelihood.search.bfgs import Effort
-from hvcore.var.likelihood.volatility.form import Form
+from hvcore.var.likelihood.volatility.form import ModelForm
 from hvcore.var.likelihood.volatility.innovations import prediction_errors
 from hvcore.var.likelihood.volatility.lbfgs import maximise
 from hvcore.var.likelihood.volatility.objective import (
@@ -21,11 +21,11 @@ from hvcore.var.likelihood.volatility.objective import (
     gap_of_the_bound,
     posterior_of,
 )
-from hvcore.var.likelihood.volatility.problem import DIFFUSE_PRECISION, Data, Problem
+from hvcore.var.likelihood.volatility.problem import DIFFUSE_PRECISION, BandedProblem, Data
 from hvcore.var.likelihood.volatility.starts import fresh_start
 
 forms = st.builds(
-    Form,
+    ModelForm,
     n_hidden=st.integers(0, 2),
     lags=st.integers(1, 2),
     own_lags=st.sampled_from([1, 3]),
@@ -42,7 +42,7 @@ def random_point(form, seed, missing=0.1, trials=(0,) * 35 + (1,) * 25):
     """A problem with gaps and two trials, and a vector of parameters for it."""
     rng = np.random.default_rng(seed)
     x = hvcore.simulate(hvcore.worked_example(), 60, seed=seed, missing=missing).x
-    problem = Problem(Data(make_sample(x, trials and np.array(trials)), form.depth), form)
+    problem = BandedProblem(Data(make_sample(x, trials and np.array(trials)), form.depth), form)
     vector = problem.pack(fresh_start(problem, 0.5, 0.5))
     noise = problem.unpack(0.1 * rng.standard_normal(len(vector)))
     knots = problem.paths.knots_near(rng.normal(0, 0.5, problem.table.shape))
@@ -85,7 +85,7 @@ def test_the_banded_likelihood_and_the_filter_match_a_dense_gaussian(form, seed)
 
 
 def test_the_likelihood_matches_statsmodels_with_changing_variances():
-    problem, vector = random_point(Form(), 0, missing=0, trials=None)
+    problem, vector = random_point(ModelForm(), 0, missing=0, trials=None)
     parameters = problem.unpack(vector)
     variances = np.random.default_rng(0).uniform(0.2, 2, problem.table.shape)
     A, intercepts = parameters.effects[1], np.r_[parameters.intercepts, 0]
@@ -110,7 +110,7 @@ def test_the_gradient_matches_finite_differences(form, seed):
 
 def test_without_unknown_cells_the_corrected_bound_is_students_likelihood():
     x = hvcore.simulate(hvcore.System([[0.5, 0], [0.3, 0.2]], 2, "student"), 300).x
-    problem = Problem(Data(make_sample(x), 1), Form(n_hidden=0, variance="constant"))
+    problem = BandedProblem(Data(make_sample(x), 1), ModelForm(n_hidden=0, variance="constant"))
     problem.floors[:] = 1e-9
     fit = maximise(problem, fresh_start(problem, 1, 1), Effort(steps=100, tolerance=1e-6))
     scales = np.exp(problem.paths.interpolate(fit.parameters.knots) / 2)

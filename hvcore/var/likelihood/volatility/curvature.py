@@ -5,8 +5,8 @@ from scipy.linalg import cho_solve_banded
 
 from hvcore.support.arrays import Floats
 from hvcore.var.likelihood.volatility import kernels
-from hvcore.var.likelihood.volatility.objective import DEGREES_OF_FREEDOM, Evaluation, Posterior
-from hvcore.var.likelihood.volatility.problem import Problem
+from hvcore.var.likelihood.volatility.objective import DEGREES_OF_FREEDOM, CellPosterior, Evaluation
+from hvcore.var.likelihood.volatility.problem import BandedProblem
 
 _MOST_CELLS = 10_000_000
 """Numerical: the information is scaled up from the first rows if all would need a larger table than this."""
@@ -14,7 +14,7 @@ _FEWEST_ROWS = 5000
 """Numerical: but from no fewer rows than this."""
 
 
-def information(problem: Problem, posterior: Posterior) -> Floats:
+def information(problem: BandedProblem, posterior: CellPosterior) -> Floats:
     """Of the coefficients, for known variances: the Gauss-Newton matrix of the smoothed shocks, less what the
     unknown cells absorb. This is the average information of Gilmour, Thompson and Cullis (1995)."""
     all_rows = problem.table.shape[1]
@@ -44,7 +44,7 @@ def information(problem: Problem, posterior: Posterior) -> Floats:
     return (complete - pulls @ shifts.T) * all_rows / rows + np.diag(problem.ridge)
 
 
-def knots_factor(problem: Problem, point: Evaluation) -> Floats:
+def knots_factor(problem: BandedProblem, point: Evaluation) -> Floats:
     """The banded Cholesky factor of the knots' posterior precision."""
     by_row = 0.5 * (point.posterior.seen_share * point.above_floor) ** 2 * problem.has_equation
     by_row[problem.weighted] *= DEGREES_OF_FREEDOM / (DEGREES_OF_FREEDOM + 3)  # t says less of its scale.
@@ -54,7 +54,7 @@ def knots_factor(problem: Problem, point: Evaluation) -> Floats:
 class Preconditioner:
     """Turns a gradient into roughly Newton's step."""
 
-    def __init__(self, problem: Problem, point: Evaluation) -> None:
+    def __init__(self, problem: BandedProblem, point: Evaluation) -> None:
         posterior = point.posterior
         self._covariance = np.linalg.inv(information(problem, posterior))
         self._knots_factor = knots_factor(problem, point)

@@ -12,10 +12,10 @@ from hvcore.support.threads import Workers
 from hvcore.var.likelihood.result import LikelihoodFit, RestrictionTest
 from hvcore.var.likelihood.specification import Specification
 from hvcore.var.likelihood.stretch import best_stretch
-from hvcore.var.likelihood.volatility.form import LONG_MEMORY, Form
+from hvcore.var.likelihood.volatility.form import LONG_MEMORY, ModelForm
 from hvcore.var.likelihood.volatility.identification import what_identifies
 from hvcore.var.likelihood.volatility.lbfgs import VolatilityFit
-from hvcore.var.likelihood.volatility.problem import Data, Problem
+from hvcore.var.likelihood.volatility.problem import BandedProblem, Data
 from hvcore.var.likelihood.volatility.search import FINAL_LEG, Plan, VolatilitySearch
 from hvcore.var.likelihood.volatility.sensitivity import Optima, Sensitivity, measure_sensitivity
 from hvcore.var.likelihood.volatility.starts import extended
@@ -53,7 +53,7 @@ def search_of(sample: Sample, limits: Limits, workers: Workers, n_starts: int) -
 
 
 def fit_form(
-    sample: Sample, form: Form, asked: Specification, n_starts: int, workers: Workers, monitor: Monitor
+    sample: Sample, form: ModelForm, asked: Specification, n_starts: int, workers: Workers, monitor: Monitor
 ) -> LikelihoodFit:
     """The caller's own model. What they `asked` for gives its same-step effects and their order."""
     max_lags = max(form.depth, form.lags + 1, LONG_MEMORY)
@@ -75,7 +75,7 @@ def fit_form(
 
 
 def _neighbourhood_of(
-    forms: list[Form], limits: Limits, search: VolatilitySearch, monitor: Monitor
+    forms: list[ModelForm], limits: Limits, search: VolatilitySearch, monitor: Monitor
 ) -> Neighbourhood:
     """Of the best of `forms`, which differ only in the order of their same-step effects."""
     optima = search.afresh(forms, monitor.part(0, 0.2))
@@ -93,7 +93,7 @@ def fit_to_all_rows(around: Neighbourhood, sample: Sample, monitor: Monitor) -> 
     search, leader = around.search, around.leader
     problem, start = leader.problem, leader.parameters
     if sample is not search.data.sample:
-        problem = Problem(replace(search.data, sample=sample), leader.form)
+        problem = BandedProblem(replace(search.data, sample=sample), leader.form)
         start = extended(leader, problem)
     fit = _settled((problem, start), search, monitor.part(0, 0.2, "Finishing the fit"))
     stretches = monitor.part(0.2, 0.9, "Fitting again to other stretches of the record")

@@ -16,7 +16,7 @@ LONG_MEMORY = 3
 
 
 @dataclass(frozen=True)
-class Form:
+class ModelForm:
     """The channels are the series, then the hidden series, then one for each sensor if those are noisy."""
 
     n_hidden: int = 1

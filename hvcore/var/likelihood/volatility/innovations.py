@@ -4,10 +4,12 @@ import numpy as np
 
 from hvcore.support.arrays import Bools, Floats, Ints
 from hvcore.support.compiled import kernel
-from hvcore.var.likelihood.volatility.problem import DIFFUSE_PRECISION, Parameters, Problem
+from hvcore.var.likelihood.volatility.problem import DIFFUSE_PRECISION, BandedParameters, BandedProblem
 
 
-def prediction_errors(problem: Problem, parameters: Parameters, variances: Floats) -> tuple[Floats, Floats]:
+def prediction_errors(
+    problem: BandedProblem, parameters: BandedParameters, variances: Floats
+) -> tuple[Floats, Floats]:
     """The errors and their variances, for Gaussian shocks with these `variances`. Both are (channels, rows),
     and NaN where a cell is unknown or has no equation."""
     # The order within a row must put causes first. Sensors come last already.

@@ -13,9 +13,9 @@ from hvcore.support.arrays import Floats
 from hvcore.support.numerical import TINY
 from hvcore.var.likelihood.search.bfgs import Effort
 from hvcore.var.likelihood.volatility.curvature import Preconditioner, information, knots_factor
-from hvcore.var.likelihood.volatility.form import Form
+from hvcore.var.likelihood.volatility.form import ModelForm
 from hvcore.var.likelihood.volatility.objective import Evaluation, evaluate, gap_of_the_bound
-from hvcore.var.likelihood.volatility.problem import Parameters, Problem
+from hvcore.var.likelihood.volatility.problem import BandedParameters, BandedProblem
 
 _MEMORY = 6
 """The past steps from which the curvature is learnt. Convention."""
@@ -40,16 +40,16 @@ History = deque[tuple[Floats, Floats, float]]
 class VolatilityFit:
     """A local maximum."""
 
-    problem: Problem
+    problem: BandedProblem
     point: Evaluation
     converged: bool
 
     @property
-    def form(self) -> Form:
+    def form(self) -> ModelForm:
         return self.problem.form
 
     @property
-    def parameters(self) -> Parameters:
+    def parameters(self) -> BandedParameters:
         return self.point.parameters
 
     @cached_property
@@ -79,7 +79,7 @@ class VolatilityFit:
 
 
 @np.errstate(all="ignore")
-def maximise(problem: Problem, start: Parameters, effort: Effort) -> VolatilityFit:
+def maximise(problem: BandedProblem, start: BandedParameters, effort: Effort) -> VolatilityFit:
     point = evaluate(problem, problem.pack(start))
     history: History = deque(maxlen=_MEMORY)
     was_flat = False
@@ -111,7 +111,7 @@ def _direction(gradient: Floats, history: History, preconditioner: Preconditione
     return direction
 
 
-def _line_search(problem: Problem, point: Evaluation, direction: Floats) -> Evaluation | None:
+def _line_search(problem: BandedProblem, point: Evaluation, direction: Floats) -> Evaluation | None:
     slope = point.gradient @ direction
     sizes = np.abs(direction)
     length = min(

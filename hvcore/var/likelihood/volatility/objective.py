@@ -12,7 +12,7 @@ from scipy.special import log_softmax
 from hvcore.support.arrays import Floats
 from hvcore.support.numerical import NEGLIGIBLE
 from hvcore.var.likelihood.volatility import kernels
-from hvcore.var.likelihood.volatility.problem import Parameters, Problem
+from hvcore.var.likelihood.volatility.problem import BandedParameters, BandedProblem
 
 DEGREES_OF_FREEDOM = 5.0
 """Of Student's t. Set on real shocks, where 3 to 10 do equally well."""
@@ -24,7 +24,7 @@ _GAUGE = 100.0
 
 
 @dataclass(frozen=True, eq=False)
-class Posterior:
+class CellPosterior:
     """The unknown cells given all the data, as a Gaussian."""
 
     whitener: Floats
@@ -51,15 +51,15 @@ class Evaluation:
     """The objective at one vector of parameters."""
 
     vector: Floats
-    parameters: Parameters
+    parameters: BandedParameters
     value: float
     gradient: Floats
-    posterior: Posterior
+    posterior: CellPosterior
     above_floor: Floats
     """The share of each shock's variance that is not its floor."""
 
 
-def posterior_of(problem: Problem, parameters: Parameters, variances: Floats) -> Posterior:
+def posterior_of(problem: BandedProblem, parameters: BandedParameters, variances: Floats) -> CellPosterior:
     """For Gaussian shocks with these variances."""
     unknowns, depth = problem.unknowns, problem.form.depth
     whitener = problem.fixed_whitener - parameters.effects
@@ -101,11 +101,11 @@ def posterior_of(problem: Problem, parameters: Parameters, variances: Floats) ->
         + diffuse @ means**2
         + n_recorded * np.log(2 * np.pi)
     )
-    return Posterior(whitener, precisions, band, table, shocks, shock_variances, -deviance / 2, gradient)
+    return CellPosterior(whitener, precisions, band, table, shocks, shock_variances, -deviance / 2, gradient)
 
 
 @np.errstate(all="ignore")
-def evaluate(problem: Problem, vector: Floats) -> Evaluation:
+def evaluate(problem: BandedProblem, vector: Floats) -> Evaluation:
     """The value is NaN or infinite where the numbers overflow."""
     problem.data.check()
     parameters = problem.unpack(vector)
@@ -131,7 +131,7 @@ def evaluate(problem: Problem, vector: Floats) -> Evaluation:
     series = problem.series
     intercepts_gradient = np.vecdot(posterior.precisions[series], posterior.shocks[series])
     gradient = problem.pack(
-        Parameters(posterior.effects_gradient, intercepts_gradient, knots_gradient, weights_gradient)
+        BandedParameters(posterior.effects_gradient, intercepts_gradient, knots_gradient, weights_gradient)
     )
     coefficients = vector[: problem.n_coefficients]
     value -= 0.5 * problem.ridge @ coefficients**2
@@ -143,7 +143,7 @@ def _weights_log_prior(log_weights: Floats, weights: Floats) -> float:
     return _SHAPE * float(log_weights.sum() - weights.sum() + weights.size)
 
 
-def gap_of_the_bound(problem: Problem, point: Evaluation) -> float:
+def gap_of_the_bound(problem: BandedProblem, point: Evaluation) -> float:
     """What turns the value into the t likelihood itself, to first order.
 
     The bound loses up to a tenth of a unit on each shock that the data does not pin down, so it would always

@@ -11,7 +11,7 @@ from hvcore.data.sample import Sample
 from hvcore.regression.autoregression import Autoregression, regress
 from hvcore.support.arrays import Bools, Floats
 from hvcore.var.likelihood.search.starts import METHOD, sample_for_starts
-from hvcore.var.likelihood.volatility.form import Form
+from hvcore.var.likelihood.volatility.form import ModelForm
 from hvcore.var.likelihood.volatility.kernels import Unknowns
 from hvcore.var.likelihood.volatility.paths import VariancePaths
 from hvcore.var.mixtures import rows_needed, variance_floors
@@ -66,7 +66,7 @@ class Data:
 
 
 @dataclass(frozen=True, eq=False)
-class Parameters:
+class BandedParameters:
     """A shock's variance is its floor plus exp(path - log_weight)."""
 
     effects: Floats
@@ -79,10 +79,10 @@ class Parameters:
     """Each shock's place in the mixture that makes Student's t, for the channels that have such shocks."""
 
 
-class Problem:
+class BandedProblem:
     """Tables are (channels, rows), in the sample's order and units."""
 
-    def __init__(self, data: Data, form: Form) -> None:
+    def __init__(self, data: Data, form: ModelForm) -> None:
         self.data = data
         self.form = form
         sample = data.sample
@@ -135,22 +135,22 @@ class Problem:
         """The prior precision of each unknown cell."""
         return np.where(self.has_equation.ravel()[self.unknown_cells], 0, DIFFUSE_PRECISION)
 
-    def on_rows(self, kept: Bools) -> "Problem":
+    def on_rows(self, kept: Bools) -> "BandedProblem":
         """The same problem, with the other rows' equations left out."""
         part = copy(self)
         part.has_equation = self.has_equation & kept
         return part
 
-    def pack(self, parameters: Parameters) -> Floats:
+    def pack(self, parameters: BandedParameters) -> Floats:
         """The vector that is optimised: the coefficients, then the knots, then the log-weights."""
         parts = parameters.effects[self.free], parameters.intercepts, parameters.knots, parameters.log_weights
         return np.concatenate([part.ravel() for part in parts])
 
-    def unpack(self, vector: Floats) -> Parameters:
+    def unpack(self, vector: Floats) -> BandedParameters:
         effects = np.zeros(self.free.shape)
         effects[self.free] = vector[: self.n_effects]
         knots_end = self.n_coefficients + self.channels * self.paths.n_knots
-        return Parameters(
+        return BandedParameters(
             effects,
             intercepts=vector[self.n_effects : self.n_coefficients],
             knots=vector[self.n_coefficients : knots_end].reshape(self.channels, -1),

@@ -12,9 +12,9 @@ from hvcore.support.threads import Workers
 from hvcore.var.likelihood.search.bfgs import Effort
 from hvcore.var.likelihood.search.starts import candidate_orders
 from hvcore.var.likelihood.volatility import kernels
-from hvcore.var.likelihood.volatility.form import Form
+from hvcore.var.likelihood.volatility.form import ModelForm
 from hvcore.var.likelihood.volatility.lbfgs import VolatilityFit, maximise
-from hvcore.var.likelihood.volatility.problem import Data, Parameters, Problem
+from hvcore.var.likelihood.volatility.problem import BandedParameters, BandedProblem, Data
 from hvcore.var.likelihood.volatility.starts import FRESH_STARTS, carried_over, delayed_start, fresh_start
 
 RANKING = Effort(steps=40, tolerance=0.05)
@@ -34,7 +34,7 @@ _PENALTY_PER_ROW = 0.005
 outgrows BIC's penalty. Set on real shocks: it keeps such parameters out of nine fits in ten."""
 
 Kept = TypeVar("Kept")
-Plan = tuple[Problem, Parameters]
+Plan = tuple[BandedProblem, BandedParameters]
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,22 +57,24 @@ class VolatilitySearch:
     def _rows(self) -> int:
         return int((self.data.sample.positions >= 0).sum())
 
-    def in_every_order(self, form: Form) -> list[Form]:
+    def in_every_order(self, form: ModelForm) -> list[ModelForm]:
         """With same-step effects, in each causal order that is worth trying."""
         orders = candidate_orders(self.data.sample, self.data.regression)
         return [replace(form, same_step_order=tuple(order.tolist())) for order in orders]
 
-    def afresh(self, forms: Sequence[Form], monitor: Monitor) -> list[VolatilityFit]:
+    def afresh(self, forms: Sequence[ModelForm], monitor: Monitor) -> list[VolatilityFit]:
         """The optima of these forms, best first."""
-        plans = [plan for form in forms for plan in _fresh_plans(Problem(self.data, form), self.n_starts)]
+        plans = [
+            plan for form in forms for plan in _fresh_plans(BandedProblem(self.data, form), self.n_starts)
+        ]
         return self._best_first(plans, monitor)
 
-    def near(self, fit: VolatilityFit, forms: Sequence[Form], monitor: Monitor) -> list[VolatilityFit]:
+    def near(self, fit: VolatilityFit, forms: Sequence[ModelForm], monitor: Monitor) -> list[VolatilityFit]:
         """The same, starting from a similar fit. A new hidden series or a delayed one may change every link,
         and so may sensor noise that replaces one, so those get fresh starts too."""
         plans = []
         for form in forms:
-            problem = Problem(self.data, form)
+            problem = BandedProblem(self.data, form)
             plans.append((problem, carried_over(fit, problem)))
             if form.n_hidden > fit.form.n_hidden:
                 plans += _fresh_plans(problem, self.n_starts // _STARTS_DIVISOR)
@@ -98,14 +100,14 @@ class VolatilitySearch:
         return [fit for _, fit in sorted(scored, key=lambda pair: -pair[0])]
 
 
-def _fresh_plans(problem: Problem, count: int) -> list[Plan]:
+def _fresh_plans(problem: BandedProblem, count: int) -> list[Plan]:
     """Without hidden series or sensor noise, all starts lead to one optimum."""
     if not (problem.form.n_hidden or problem.form.sensor_noise):
         count = 1
     return [(problem, fresh_start(problem, *shares)) for shares in FRESH_STARTS[:count]]
 
 
-def _delayed_plans(problem: Problem) -> list[Plan]:
+def _delayed_plans(problem: BandedProblem) -> list[Plan]:
     k = problem.series.stop
     if problem.form.n_hidden != 1 or k > _MOST_DELAYED_SERIES:
         return []

@@ -5,7 +5,7 @@ import numpy as np
 from hvcore.support.arrays import Floats
 from hvcore.var.likelihood.search.driven import driven_effects
 from hvcore.var.likelihood.volatility.lbfgs import VolatilityFit
-from hvcore.var.likelihood.volatility.problem import Parameters, Problem
+from hvcore.var.likelihood.volatility.problem import BandedParameters, BandedProblem
 
 FRESH_STARTS = ((1.0, 1.0), (0.6, 0.0), (0.7, 0.7), (0.0, 0.0), (0.4, 0.4), (0.9, 0.0))
 """The shares of Granger's effects that each start keeps: of a series on itself, and on the others. The hidden
@@ -24,7 +24,7 @@ _SENSOR_SHARE = 0.5
 """Judgement: sensor noise starts with this share of the variance of a series' own shock."""
 
 
-def fresh_start(problem: Problem, own_share: float, cross_share: float) -> Parameters:
+def fresh_start(problem: BandedProblem, own_share: float, cross_share: float) -> BandedParameters:
     """The hidden series are the first principal components of what some of Granger's effects leave."""
     data, series = problem.data, problem.series
     k = data.sample.n_series
@@ -45,7 +45,7 @@ def fresh_start(problem: Problem, own_share: float, cross_share: float) -> Param
     return _with_level_paths(problem, effects, _OWN_SHARE * data.usual_variances)
 
 
-def delayed_start(problem: Problem, first: int) -> Parameters:
+def delayed_start(problem: BandedProblem, first: int) -> BandedParameters:
     """One hidden series, which reaches series `first` before the others, explains all that they share."""
     k, driver_lags = problem.series.stop, problem.form.driver_lags
     driven, own_variances = driven_effects(problem.data.complete, driver_lags, first)
@@ -54,14 +54,14 @@ def delayed_start(problem: Problem, first: int) -> Parameters:
     return _with_level_paths(problem, effects, own_variances)
 
 
-def extended(fit: VolatilityFit, problem: Problem) -> Parameters:
+def extended(fit: VolatilityFit, problem: BandedProblem) -> BandedParameters:
     """Parameters for the same form on other rows."""
     levels = fit.parameters.knots.mean(axis=1, keepdims=True)
     paths = np.broadcast_to(levels, problem.table.shape)
     return _parameters(problem, fit.parameters.effects, fit.parameters.intercepts, paths, 0 * paths)
 
 
-def _with_level_paths(problem: Problem, effects: Floats, own_variances: Floats) -> Parameters:
+def _with_level_paths(problem: BandedProblem, effects: Floats, own_variances: Floats) -> BandedParameters:
     series = problem.series
     levels = np.zeros((problem.channels, 1))
     levels[series, 0] = np.log(own_variances + problem.floors[series, 0])
@@ -71,7 +71,7 @@ def _with_level_paths(problem: Problem, effects: Floats, own_variances: Floats) 
     return _parameters(problem, effects, np.zeros(series.stop), paths, 0 * paths)
 
 
-def carried_over(fit: VolatilityFit, problem: Problem) -> Parameters:
+def carried_over(fit: VolatilityFit, problem: BandedProblem) -> BandedParameters:
     """Parameters for `problem` that are as near to the fit as its form allows. Both have the same rows."""
     old, before, series = fit.problem, fit.parameters, problem.series
     k = series.stop
@@ -115,6 +115,8 @@ def _add_hidden_series(fit: VolatilityFit, effects: Floats, added: range) -> Non
 
 
 def _parameters(
-    problem: Problem, effects: Floats, intercepts: Floats, paths: Floats, log_weights: Floats
-) -> Parameters:
-    return Parameters(effects, intercepts, problem.paths.knots_near(paths), log_weights[problem.weighted])
+    problem: BandedProblem, effects: Floats, intercepts: Floats, paths: Floats, log_weights: Floats
+) -> BandedParameters:
+    return BandedParameters(
+        effects, intercepts, problem.paths.knots_near(paths), log_weights[problem.weighted]
+    )

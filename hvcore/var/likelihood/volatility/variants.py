@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from hvcore.var.likelihood.volatility.form import LONG_MEMORY, Form
+from hvcore.var.likelihood.volatility.form import LONG_MEMORY, ModelForm
 from hvcore.var.likelihood.volatility.paths import Variance
 from hvcore.var.likelihood.volatility.search import VolatilitySearch
 
@@ -32,20 +32,20 @@ class Limits:
 class Variant:
     label: str
     """What it allows for, in plain words."""
-    forms: tuple[Form, ...]
+    forms: tuple[ModelForm, ...]
     """Several if they differ only in the order of the same-step effects."""
     kind: Literal["larger", "smaller", "rival", "shape", "variance"]
     """A larger model allows for something more, and a rival explains the same thing in another way. The last
     two kinds weigh the same rows differently."""
 
 
-def variants_of(form: Form, limits: Limits, search: VolatilitySearch) -> Iterator[Variant]:
+def variants_of(form: ModelForm, limits: Limits, search: VolatilitySearch) -> Iterator[Variant]:
     """In the order that selection tries them: what could take the credit for something else comes late."""
     k = search.data.sample.n_series
     hidden, memory = form.n_hidden, min(LONG_MEMORY, limits.max_lags)
     most_hidden = max(hidden, min(limits.max_hidden, k))
 
-    def larger(label: str, *forms: Form) -> Variant:
+    def larger(label: str, *forms: ModelForm) -> Variant:
         return Variant(label, forms, "larger")
 
     tails = "bell-curve noise" if form.heavy_tails else "heavy-tailed noise"
@@ -96,7 +96,7 @@ def variants_of(form: Form, limits: Limits, search: VolatilitySearch) -> Iterato
             yield Variant(label, (replace(form, variance=variance),), "variance")
 
 
-def with_hidden(form: Form, n_hidden: int, limits: Limits) -> Form:
+def with_hidden(form: ModelForm, n_hidden: int, limits: Limits) -> ModelForm:
     """A model without hidden series has one form, whatever it came from."""
     if n_hidden:
         return replace(form, n_hidden=n_hidden)
