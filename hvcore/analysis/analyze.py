@@ -6,15 +6,13 @@ from dataclasses import replace
 from threading import Event
 from typing import Any
 
-import numpy as np
-
 from hvcore.analysis.controls import without_controls
 from hvcore.analysis.cycles import without_cycles
 from hvcore.analysis.finding import ModelFinding
 from hvcore.analysis.pairs import doubt_by_delay, join_levels
 from hvcore.analysis.result import Analysis
 from hvcore.analysis.routing import find_model
-from hvcore.analysis.statuses import link_table, may_deny, shared_drivers
+from hvcore.analysis.statuses import link_table, shared_drivers
 from hvcore.analysis.verdict import is_only_undecided, verdict_of
 from hvcore.data.sample import Sample
 from hvcore.links.inputs import input_places
@@ -105,7 +103,8 @@ def with_joined_levels(analysis: Analysis, ruled_out: Collection[tuple[str, str]
         ruled_out=ruled_out,
         is_noisy=fit.sensor_noise is not None,
         is_supported=is_supported,
-        undeniable={(fit.names[source], fit.names[to]) for to, source in np.argwhere(~may_deny(fit)[0])},
+        # Intervals that allow for flaws are wide, and would hold zero for many a weak true link.
+        may_doubt=fit.sensitivity is None,
     )
     return replace(analysis, weighing=weighing)
 

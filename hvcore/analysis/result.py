@@ -16,8 +16,8 @@ from hvcore.var.likelihood.result import LikelihoodFit
 @dataclass(frozen=True, eq=False)
 class Analysis(Graded):
     verdict: Verdict
-    """"supported": the checks found nothing against the model, which is not proof. "ambiguous": the data
-    cannot single out the links. "rejected": the model does not describe the data."""
+    """"supported": the checks found no flaw that the intervals do not allow for, which is not proof.
+    "ambiguous": the data cannot single out the links. "rejected": the model does not describe the data."""
     reasons: tuple[str, ...]
     shared_drivers: tuple[tuple[str, ...], ...]
     """The series that each identifiable hidden driver acts on. Empty unless the verdict is "supported"."""

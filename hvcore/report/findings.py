@@ -19,7 +19,7 @@ from hvcore.workspace.dataset import Dataset
 from hvcore.workspace.outcome import Outcome, Result, weighing_of
 
 VERDICTS = {
-    "supported": "Supported: the checks found nothing against the model. That is not proof.",
+    "supported": "Supported: no check found a flaw beyond what the intervals allow for. That is not proof.",
     "ambiguous": "Ambiguous: the model cannot single out the links, so none of its links is a finding.",
     "rejected": "Rejected: the model does not describe this data, so none of its links is a finding.",
 }

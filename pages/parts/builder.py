@@ -33,7 +33,7 @@ NOISES = {
     "student": "Student t",
     "uniform": "Uniform",
     "gaussian": "Gaussian: a bell curve",
-    "real": "Real: surprises in New York's weather and flights",
+    "real": "Real: from weather and flights",
     "mixture": "A mixture of my own",
 }
 _ANY_SAMPLE = {"length": 0, "seed": 0}

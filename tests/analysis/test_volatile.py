@@ -7,6 +7,7 @@ import pytest
 from scipy.signal import lfilter
 
 import hvcore
+from hvcore.analysis.analyze import with_joined_levels
 from hvcore.analysis.statuses import may_deny
 from hvcore.report.figures.checks import check_figure
 from hvcore.studies.teaching import flawed, surprises_by_spell
@@ -54,6 +55,7 @@ def test_gaussian_shocks_with_spells_of_their_own_identify_the_links(gaussian):
     assert gaussian.pairs["grade"].tolist() == ["effect", "spurious"]
     assert covers(gaussian.fit)
     assert not gaussian.fit.D.any()
+    assert gaussian.shared_drivers == (("x1", "x2"),)
 
 
 def test_mild_spells_identify_the_links_too_given_enough_rows():
@@ -127,6 +129,13 @@ def test_intervals_that_pin_nothing_down_are_no_support_and_deny_nothing(gaussia
     assert check_sensitivity(vague).faults == ("fragile",)
     delayed = replace(fit, C_later=np.zeros((2, 2, 1)))
     assert [may_deny(one).any() for one in (fit, vague, delayed)] == [True, False, False]
+
+
+def test_a_wide_interval_that_holds_zero_does_not_lower_a_likely_link(gaussian):
+    weighing = hvcore.weigh_links(run(stormy_shocks()))
+    links = gaussian.links.assign(low=-0.1, high=0.5, status="unclear")
+    result = with_joined_levels(replace(gaussian, weighing=weighing, _links=links))
+    assert result.pairs["grade"][0] == "likely"
 
 
 def test_an_effect_uses_the_model_only_where_that_settles_its_link(gaussian):

@@ -222,12 +222,16 @@ def _safeguards(answer: Answer) -> Iterator[str]:
 
 
 def _model(analysis: Analysis, *, defers_to_regression: bool) -> str:
+    fit = analysis.fit
     model = "vector autoregression with hidden series and non-Gaussian noise (Geiger and others 2015)"
+    if fit.sensitivity is not None:
+        model = "vector autoregression with hidden series (Geiger and others 2015) and stochastic volatility"
     if defers_to_regression:
         return f"A {model} passed its checks, and needed no hidden series."
+    feedback = "was shrunk by its BIC weight" if fit.D.any() else "was left out"
     return (
         f"We fitted a {model} by maximum likelihood, with {counted(analysis.n_hidden, 'hidden series')} and "
-        f"{counted(analysis.fit.lags, 'lag')} chosen by BIC, and it passed its checks. Feedback into the "
-        "hidden series was shrunk by its BIC weight. Pointwise 95% intervals come from draws of the "
-        "coefficients."
+        f"{counted(fit.lags, 'lag')} chosen by penalised likelihood, and it passed its checks. Feedback into "
+        f"the hidden series {feedback}. Pointwise 95% intervals come from draws of the coefficients, spread "
+        "to cover other plausible models."
     )

@@ -20,7 +20,7 @@ _GUIDE = {"color": NEUTRAL, "dash": "dash", "width": 1.5}
 def check_figure(
     name: str, check: Check, names: tuple[str, ...], fit: LikelihoodFit | None
 ) -> go.Figure | None:
-    """None for a check that could not run."""
+    """None for a check that could not run, or has nothing to show."""
     if name in ("independence", "gaussianity") and not check.evidence.size:
         return None
     if name == "independence":
@@ -30,6 +30,8 @@ def check_figure(
     if name == "sampling":
         return _sampling(check)
     assert fit is not None
+    if name == "optima" and fit.sensitivity is not None:
+        return None
     figures = {
         "innovations": _innovations,
         "stability": _stability,

@@ -187,6 +187,9 @@ def check_optima(fit: LikelihoodFit) -> Check:
             "Use data with more digits, spread out the rounded values (dither), or resample to a coarser "
             "step."
         )
+    elif fit.sensitivity is not None:
+        meaning = "The intervals cover any other answer that it found, if that fits about as well."
+        return Check("The search settled", "passed", None, meaning, _NOTHING, evidence)
     else:
         meaning = "No other set of links that the search found fits nearly as well."
         return Check(title, "passed", None, meaning, _NOTHING, evidence)

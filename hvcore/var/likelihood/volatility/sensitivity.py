@@ -13,6 +13,7 @@ from scipy.linalg import hadamard
 
 from hvcore.regression.granger import Z_95
 from hvcore.support.arrays import Floats
+from hvcore.support.numerical import TINY
 from hvcore.support.progress import Monitor
 from hvcore.var.likelihood.search.bfgs import Effort
 from hvcore.var.likelihood.volatility.lbfgs import VolatilityFit
@@ -34,7 +35,7 @@ Optima = Mapping[Variant, Sequence[VolatilityFit]]
 
 @dataclass(frozen=True, eq=False)
 class Sensitivity:
-    """In the sample's order and units. All but the first are shaped like the fit's links."""
+    """In the sample's order and units. The moves and the reach are shaped like the fit's links."""
 
     errors: Floats
     """The standard errors of all the effects, hidden series' too, from the half-samples."""
@@ -42,6 +43,8 @@ class Sensitivity:
     """How far each link moves with each thing that was tried. For `STRETCHES`, that is its 95% range."""
     reach: Floats
     """Of the 95% intervals."""
+    C_reach: Floats
+    """The same for the hidden series' effects at lag 1, (K_X, K_Z)."""
     halves: Floats
     """The links of the first and of the second half of the rows."""
 
@@ -66,7 +69,10 @@ def measure_sensitivity(
     leader = leader_optima[0]
     moves = {STRETCHES: sampling}
     reach = sampling
+    C_shift = np.zeros((series.stop, fit.form.n_hidden))
     for label, other in _plausible(leader_optima, optima, search):
+        if other.form.n_hidden == fit.form.n_hidden:
+            C_shift = np.maximum(C_shift, np.abs(_pattern(other) - _pattern(leader)))
         shift = np.abs(_like(other.links, fit) - leader.links)
         moves[label] = np.maximum(shift, moves.get(label, 0))
         # A model that fits better may be the true one, and may pin the links down less.
@@ -76,7 +82,15 @@ def measure_sensitivity(
         reach = np.maximum(reach, shift + own_sampling)
     is_free = fit.problem.free[:, series, series]
     moves = {label: move * is_free for label, move in moves.items()}
-    return Sensitivity(errors, moves, reach * is_free, first_and_second)
+    C_sizes = np.linalg.norm(fit.parameters.effects[1, series, fit.problem.hidden], axis=0)
+    C_reach = T_95 * errors[1, series, fit.problem.hidden] + C_sizes * C_shift
+    return Sensitivity(errors, moves, reach * is_free, C_reach, first_and_second)
+
+
+def _pattern(fit: VolatilityFit) -> Floats:
+    """C, without the signs and scales that no fit can fix."""
+    C = fit.parameters.effects[1, fit.problem.series, fit.problem.hidden]
+    return np.abs(C) / (np.linalg.norm(C, axis=0) + TINY)
 
 
 def _half_samples(fit: VolatilityFit, search: VolatilitySearch, monitor: Monitor) -> Floats:

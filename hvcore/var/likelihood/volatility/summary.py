@@ -44,7 +44,7 @@ def summarise_volatile(
     system = in_data_units(effects)
     estimate, reach = system[:, series, series], sample.spreads(sensitivity.reach)
     low, high = estimate - reach, estimate + reach
-    C_reach = T_95 * np.abs(in_data_units(sensitivity.errors[1, shocks, shocks]))[series, hidden]
+    C_reach = np.abs(sample.columns((sensitivity.C_reach[:, shown.order] * shown.scale).T).T)
     C_reach[:, (np.abs(shown.C) > C_reach).sum(axis=0) < 2] = np.nan
 
     variances = _expected_variances(fit)
