@@ -20,7 +20,7 @@ from benchmarks import (
     verdicts,
 )
 from benchmarks.common import ROOT
-from benchmarks.dashboard import serving
+from benchmarks.dashboard import drivers, serving
 from benchmarks.effects import combined as combined_effects
 from benchmarks.effects import planted, real, simulated
 from benchmarks.effects import speed as effect_speed
@@ -79,6 +79,7 @@ _MEASURES: list[Callable[[], str | None]] = [
     analysis_speed.analysis_speed,
     reading.reading,
     reading.log_totals,
+    drivers.hidden_drivers,
     serving.responsiveness,
     serving.classroom,
     serving.million_rows,

@@ -11,12 +11,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from urllib.parse import urljoin
 
 from playwright.sync_api import Browser, Locator, Page, sync_playwright
 
 from benchmarks.common import ROOT
-from pages.ui.navigation import LISTED, TITLES
 
 _QUIET = [
     "--disable-gpu",
@@ -90,16 +88,7 @@ def settle(page: Page) -> None:
 
 
 def open_page(page: Page, title: str) -> None:
-    """Switch pages through the navigation, as a user does. One that it does not list is reached by a link on
-    the page, or else by its address."""
-    if title not in LISTED.values():
-        stem = next(stem for stem, own in TITLES.items() if own == title)
-        if (link := page.locator(f"a[href$='{stem}']")).count():
-            link.first.dispatch_event("click")
-        else:
-            page.goto(urljoin(page.url, stem))
-        settle(page)
-        return
+    """Switch pages through the navigation, as a user does."""
     link = page.get_by_test_id("stSidebarNavLink").filter(has=page.get_by_text(title, exact=True))
     link.dispatch_event("click")  # On a phone the sidebar is folded away.
     settle(page)

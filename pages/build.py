@@ -14,8 +14,10 @@ from hvcore.support.errors import InputError
 from hvcore.var.process.assumptions import check_assumptions
 from hvcore.workspace import sharing
 from hvcore.workspace.dataset import Recipe, simulated
+from hvcore.workspace.presets import EMPTY, PRESETS
+from pages.parts import handouts
 from pages.parts.builder import Builder
-from pages.parts.presets import EMPTY, PRESETS
+from pages.server import internals
 from pages.ui import actions, address, loaded, navigation, stage, widgets
 from pages.ui.text import bullets, escape
 
@@ -26,9 +28,12 @@ builder = Builder(workspace)
 with st.container():
     if (shared := address.asked().get("system")) is not None:
         with widgets.friendly_errors():
-            builder.replace(sharing.decode_recipe(shared))
+            take = builder.replace if internals.is_back_or_forward() else builder.open_link
+            take(sharing.decode_recipe(shared))
     if refusal := workspace.drafts.pop("build_refusal", None):
         st.error(escape(refusal))
+    if workspace.earlier_systems:
+        builder.offer_earlier()
 
 recipe: Recipe | InputError
 try:
@@ -116,7 +121,8 @@ if isinstance(recipe, InputError) or not (system := recipe.system).is_stable:
 st.subheader("What can be recovered", anchor=False)
 assumptions = check_assumptions(system)
 st.markdown(bullets(what_can_be_recovered(recipe, assumptions)))
-st.caption("To share this system, with its noise, length and seed, copy the address from the browser.")
+st.subheader("For a class", anchor=False)
+handouts.show(recipe)
 with (series := st.expander("The simulated series", key="build_series", on_change="rerun")):
     if series.open:
         preview = simulated(replace(recipe, length=min(recipe.length, PREVIEW_ROWS)), "")

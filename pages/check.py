@@ -14,7 +14,8 @@ from hvcore.studies.hidden_column import hide_column
 from hvcore.var.checks.result import without_p
 from hvcore.var.likelihood.result import LikelihoodFit
 from hvcore.workspace.advising.problems import check_title, faults_of
-from pages.ui import advice, loaded, navigation, running, terms, widgets
+from pages.parts import shared_views
+from pages.ui import actions, advice, loaded, navigation, running, terms, widgets
 from pages.ui.text import bullets, escape
 
 BADGES = {
@@ -92,22 +93,34 @@ def model_checks() -> None:
 
 
 def hidden_column() -> None:
-    st.markdown(
-        "Real data has no known truth. So take Granger on **all** the columns as a reference, hide one "
-        "column, and see which method comes closest to the reference without it. **The reference is not the "
-        "truth:** other things may be hidden too."
-    )
     if len(data.names) < 2:
         st.info("This needs data with at least two series.")
         navigation.ways_on(upload="Upload a file")
         return
-    column = widgets.remembered(
-        st.selectbox, "Column to hide", "hidden_name", data.names[-1], is_own=True, options=data.names
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        column = widgets.remembered(
+            st.selectbox,
+            "Hide a column, and see whether the others give it back",
+            "hidden_name",
+            data.names[-1],
+            is_own=True,
+            options=data.names,
+            width=420,
+        )
+        if not (data.origin and data.origin.file_name is None and data.origin.example == actions.HIDING_DEMO):
+            actions.offer_hiding_demo(workspace)
+    with st.container():
+        shared_views.over_the_hidden_column(data, column)
+    st.subheader("Which method gets the links back?", anchor=False)
+    st.markdown(
+        "Real data has no known truth. So take Granger on **all** the columns as a reference, and see which "
+        "method comes closest to it without the hidden column. **The reference is not the truth:** other "
+        "things may be hidden too."
     )
     if not running.watch(workspace, "hidden_column") and st.button("Hide it and compare", type="primary"):
         workspace.run("hidden_column", {"column": column}, partial(hide_column, data.frame, column))
         st.rerun()
-    if (record := workspace.current().get("hidden_column")) is None:
+    if (record := workspace.find("hidden_column", {"column": column})) is None:
         return
     result = record.result
     terms.say(f"**{escape(findings.hidden_column_sentence(result))}**")

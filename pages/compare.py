@@ -1,7 +1,12 @@
 """The user's question, with its answer and picture."""
 
+from contextlib import suppress
+
 import streamlit as st
 
+from hvcore.support.errors import InputError
+from hvcore.workspace.dataset import Dataset
+from hvcore.workspace.events import with_all_series
 from pages.parts import all_methods, effect_views, event_views, knowledge, link_views, shelf
 from pages.ui import actions, loaded, navigation, widgets
 
@@ -13,17 +18,18 @@ VIEWS = {
 }
 
 workspace = navigation.begin("Answers")
-if workspace.drafts.get("awaited") not in (*workspace.jobs, *workspace.errors):
-    workspace.drafts.pop("awaited", None)  # Seen, so the page of methods need not lead here again.
 
 
-def switch() -> None:
-    if workspace.settings["compare_view"] == actions.ALL_METHODS:
-        workspace.drafts["run_all"] = True
+def in_use(data: Dataset) -> Dataset:
+    """An event draws on all the file's series."""
+    with suppress(InputError):
+        if workspace.settings.get("compare_view") == actions.EVENT:
+            return with_all_series(data)
+    return data
 
 
 with st.container(horizontal=True):
-    data = loaded.require_data(workspace)
+    data = loaded.require_data(workspace, in_use)
     question = widgets.remembered(
         st.segmented_control,
         "Question",
@@ -33,13 +39,13 @@ with st.container(horizontal=True):
         format_func=actions.QUESTIONS.get,
         required=True,
         label_visibility="collapsed",
-        on_change=switch,
+        on_change=lambda: navigation.this_visit().update(has_switched=True),
     )
 with st.container():
     if question != actions.EVENT:  # It needs neither the grades nor the model.
         knowledge.follow_roles(workspace)
-    if workspace.drafts.pop("run_all", False):
-        actions.run_all(workspace)
+    if navigation.this_visit().pop("has_switched", False) and question == actions.ALL_METHODS:
+        actions.run_all(workspace, is_asked_for=False)
 VIEWS[question](workspace, data)
 shelf.show(workspace)
 navigation.watch_jobs(workspace)

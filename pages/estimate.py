@@ -2,30 +2,46 @@
 
 import streamlit as st
 
+from hvcore.report.drawing.methods import WHEN_TO_USE
+from hvcore.report.records import call_name, describe_options
+from hvcore.workspace.dataset import simulated
 from hvcore.workspace.outcome import CALLS
-from pages.parts.method_options import OPTIONS
+from pages.parts import knowledge, method_options
+from pages.parts.builder import Builder
 from pages.ui import actions, fitting, loaded, navigation, widgets
-
-DESCRIPTIONS = {
-    "analysis": "Recommended. Grades every link at once, then chooses, fits and checks the model.",
-    "likelihood": "The same method, for a model that you specify. It gives intervals, but no verdict.",
-    "vem": (
-        "The paper's variational EM. It has a small bias that more data does not remove, and no intervals."
-    ),
-    "covariance": (
-        "The paper's covariance method. It works with bell-curve noise, but gives several candidates."
-    ),
-}
+from pages.ui.text import escape
 
 workspace = navigation.begin("Choose a method")
+visit = navigation.this_visit()
+if workspace.data is None and workspace.desk.draft is None and workspace.desk.failure is None:
+    with widgets.friendly_errors():
+        builder = Builder(workspace)
+        workspace.load(simulated(builder.recipe(), loaded.BUILT))
+        visit["stand_in"] = builder.preset or "your own"
+        st.rerun()
 data = loaded.require_data(workspace)
-awaited = workspace.drafts.get("awaited") or ("analysis" if "analysis" in workspace.jobs else "")
-if awaited and fitting.show_run(workspace, data, awaited) and "awaited" in workspace.drafts:
+with st.container():
+    if "stand_in" in visit and data.title == loaded.BUILT:
+        st.caption(
+            f"You had no data yet, so this is simulated from the system on Build ({visit['stand_in']}). "
+            "Change it there, or upload a file."
+        )
+
+running = [call for call in CALLS if call in workspace.jobs]
+if chosen := [call for call in running if call != "analysis"]:  # The full analysis also starts by itself.
+    visit.setdefault("awaited", chosen[0])
+with st.container():
+    for call in running:
+        fitting.show_run(workspace, data, call)
+if (awaited := visit.get("awaited")) in running:
     st.stop()
-if "awaited" in workspace.drafts and awaited in workspace.current() and awaited not in workspace.errors:
-    del workspace.drafts["awaited"]
+visit.pop("awaited", None)
+is_ready = awaited in workspace.current() and awaited not in workspace.errors
+if awaited and is_ready and not workspace.was_cancelled(awaited):
+    workspace.settings.update({"compare_view": actions.LINKS, workspace.own("shown"): awaited})
     navigation.go("compare")
-fitting.say_if_cancelled()
+with st.container():
+    fitting.say_if_cancelled()
 
 call = widgets.remembered(
     st.radio,
@@ -33,11 +49,17 @@ call = widgets.remembered(
     "call",
     "analysis",
     options=list(CALLS),
-    format_func=widgets.call_name,
-    captions=[DESCRIPTIONS[call] for call in CALLS],
+    format_func=call_name,
+    captions=[WHEN_TO_USE[call] for call in CALLS],
 )
 with st.expander("Settings"):
-    workspace.settings[workspace.own(f"options_{call}")] = OPTIONS[call](data)
+    method_options.show(workspace, data, call)
+with st.container():
+    if changed := describe_options(workspace.options(call)):
+        st.caption(escape(f"Your settings for this method and this data: {changed}."))
+    knowledge.say_what_is_ignored(workspace, [call])
+    if call in workspace.errors:
+        st.error(escape(workspace.errors[call]))
 buttons = st.container(horizontal=True)
 is_pressed = buttons.button("Run", type="primary")
 if buttons.button("Run all methods, side by side"):
@@ -46,8 +68,8 @@ if buttons.button("Run all methods, side by side"):
 if is_pressed:
     if call == "analysis":
         actions.analyse(workspace)
-    actions.fit_alone(workspace, call)
-    workspace.drafts["awaited"] = call
+    actions.fit_and_show(workspace, call)
+    visit["awaited"] = call
     st.rerun()
 if workspace.answers():
     navigation.ways_on(compare="See the results so far")

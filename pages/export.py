@@ -57,7 +57,8 @@ if file := st.file_uploader(
 if isinstance(opened := st.session_state.pop("_opened", False), str):
     st.error(escape(opened))
 elif opened:
-    st.success("The workspace is open.")
+    is_displaced = bool(workspace.earlier_systems)
+    st.success("The workspace is open." + " Build offers your earlier system back." * is_displaced)
     navigation.ways_on(compare="See its results")
 
 st.subheader("Figures", anchor=False)

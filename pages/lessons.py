@@ -2,9 +2,9 @@
 
 import streamlit as st
 
+from hvcore.report.lessons.controls import CONTROLS
+from hvcore.report.lessons.texts import LESSONS
 from pages.parts import lesson_views
-from pages.parts.lesson_texts import LESSONS
-from pages.parts.lesson_views import CONTROLS
 from pages.ui import address, navigation, terms, widgets
 
 workspace = navigation.begin("Lessons")
@@ -61,6 +61,8 @@ with words:
 if name == names[-1]:
     navigation.ways_on(build="Build your own system", upload="Upload your data")
 st.caption(f"{lesson.source} To share this lesson as it stands, copy the address from the browser.")
+with st.container():
+    lesson_views.offer_file(workspace)
 with st.expander("Details: the mathematics"):
     st.markdown(lesson.mathematics)
 with st.expander("Glossary"):

@@ -1,25 +1,28 @@
 """One story: a hidden driver invents a link, and the likelihood removes it."""
 
+import re
 from dataclasses import replace
 
 import streamlit as st
 
 from hvcore.report import findings
+from hvcore.report.actions import BAN
 from hvcore.report.figures import answers
+from hvcore.report.lessons.controls import CONTROLS
+from hvcore.report.lessons.texts import STORY_OPENING, STORY_TITLE
 from hvcore.report.scenes import stories
-from hvcore.studies.teaching import FALSE_LINK, STORY_LENGTH, STORY_NAMES, STORY_OPTIONS, story
-from hvcore.workspace.comparison import Comparison, compare
+from hvcore.studies.teaching import STORY_LENGTH, STORY_NAMES, STORY_OPTIONS, story
+from hvcore.workspace.comparison import compare
 from hvcore.workspace.dataset import Recipe, simulated
 from hvcore.workspace.record import Record
 from hvcore.workspace.sharing import LARGEST_SEED
-from pages.parts.lesson_views import CONTROLS
 from pages.ui import actions, navigation, running, stage, widgets
 from pages.ui.text import bullets
 
 TITLE, DAYS = "Ice cream and the lake", slice(0, 200)
 LABEL, STRENGTHS, _ = CONTROLS["invents"]
 
-workspace = navigation.begin("Does ice cream warm the lake?")
+workspace = navigation.begin(STORY_TITLE)
 strength = workspace.settings.get("strength")
 strength = round(strength, 1) if isinstance(strength, float) and round(strength, 1) in STRENGTHS else 1.0
 town = town if isinstance(town := workspace.settings.get("town"), int) and 0 <= town < LARGEST_SEED else 0
@@ -42,35 +45,10 @@ def recover(town: int) -> None:
     )
 
 
-def announce(comparison: Comparison) -> None:
-    estimate, granger = comparison.estimate, comparison.granger
-    assert outcome is not None
-    assert granger is not None
-    assert estimate.low is not None
-    assert estimate.high is not None
-    if not outcome.is_supported or estimate.arrows[1][FALSE_LINK]:
-        st.warning(
-            "**For this town there is no clear, right answer.** A check also raises a false alarm now and "
-            "then, and an interval misses. Try another town: the same rules, with fresh luck."
-        )
-        return
-    opening = (
-        "The false arrow is gone." if granger.arrows[1][FALSE_LINK] else "There is no false arrow to remove."
-    )
-    st.success(
-        f"**{opening}** Allowing for something unrecorded, the Likelihood puts the effect of ice cream on "
-        f"the lake between {estimate.low[1][FALSE_LINK]:z.2f} and {estimate.high[1][FALSE_LINK]:z.2f}. From "
-        f"the same {STORY_LENGTH:,} days, Granger gets {granger.effects[1][FALSE_LINK]:z.2f}."
-    )
-
-
-third = [stories.recovered(None)] * len(STRENGTHS)
+scenes = [stories.opening(value, None) for value in STRENGTHS]
 with st.container():
     if outcome is None:
-        st.markdown(
-            "A **simulated** town records its lake's temperature and its ice cream sales, but not the "
-            "weather, which drives both. The usual analysis, **Granger**, asks what predicts what."
-        )
+        st.markdown(re.sub("simulated|Granger", r"**\g<0>**", STORY_OPENING))
     else:
         data = simulated(recipe, TITLE)
         record = Record(data, "analysis", STORY_OPTIONS, outcome)
@@ -81,13 +59,11 @@ with st.container():
             if workspace.data is None or workspace.data.title == TITLE:
                 workspace.show(record)
                 st.rerun()
-        announce(comparison := compare(data, outcome))
-        third[STRENGTHS.index(strength)] = stories.recovered(comparison.estimate)
+        comparison = compare(data, outcome)
+        is_right, lead, rest = stories.recovery_words(strength, comparison, outcome.is_supported)
+        (st.success if is_right else st.warning)(f"**{lead}** {rest}")
+        scenes[STRENGTHS.index(strength)] = stories.opening(strength, comparison.estimate)
 
-scenes = [
-    scene | {"pictures": [*scene["pictures"], picture]}
-    for scene, picture in zip(map(stories.invents, STRENGTHS), third, strict=True)
-]
 stage.slider("story", LABEL, [f"{value:.1f}" for value in STRENGTHS], scenes, STRENGTHS.index(strength), move)
 
 with st.container(horizontal=True, vertical_alignment="center"):
@@ -103,10 +79,15 @@ with st.container(horizontal=True, vertical_alignment="center"):
         )
         if st.button("What if ice cream were banned?"):
             workspace.show(record)
+            ban = {"act_on": STORY_NAMES[1], "watch": STORY_NAMES[0], "action": BAN}
+            workspace.settings.update({workspace.own(name): value for name, value in ban.items()})
             navigation.go("what_if")
     actions.offer_example(workspace, "flights")
-    navigation.ways_on(build="Build your own", upload="Upload your data", lessons="Learn why")
+    actions.offer_hiding_demo(workspace)
 running.watch(workspace, "start")
+navigation.ways_on(
+    lessons="Learn why", mystery="Solve a mystery", build="Build your own", upload="Upload your data"
+)
 if outcome is not None:
     if not outcome.is_supported:
         st.markdown(bullets(findings.sentences(outcome)))

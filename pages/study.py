@@ -6,13 +6,13 @@ from functools import partial
 import streamlit as st
 
 from hvcore.report.drawing.methods import STYLES
+from hvcore.report.exports import safe_csv
 from hvcore.report.figures.errors import study_figure
-from hvcore.report.studies import study_sentence, study_table
+from hvcore.report.studies import study_notes, study_sentence, study_table, study_title
 from hvcore.studies.design import METHODS, Design
 from hvcore.studies.presets import PRESETS, published_points
 from hvcore.studies.rmse import Study, run_on_one_core
 from hvcore.var.process.ensembles import ENSEMBLES
-from hvcore.var.process.faults import FAULTS
 from hvcore.var.process.noise import Noise
 from hvcore.workspace.sharing import LARGEST_SEED
 from pages.parts.builder import NOISES, Builder
@@ -34,6 +34,8 @@ workspace = navigation.begin(
 
 
 def start(design: Design, key: str | None = None) -> None:
+    workspace.drafts["study_design"] = design
+    workspace.drafts.pop("cancelled_study", None)
     workspace.start("study", partial(run_on_one_core, design), key, is_long=True)
     st.rerun()
 
@@ -43,8 +45,8 @@ def with_system(design: Design) -> Design:
     return replace(design, system=recipe.system, fault=recipe.fault, missing=recipe.missing)
 
 
-def draw(study: Study) -> None:
-    widgets.chart(study_figure(study, published_points(study.design)), "study")
+def draw(study: Study, key: str = "study") -> None:
+    widgets.chart(study_figure(study, published_points(study.design)), key)
 
 
 def draw_partial(job: Job) -> None:
@@ -55,8 +57,11 @@ def draw_partial(job: Job) -> None:
 def keep_partial(job: Job) -> None:
     """A finished study is worth more than part of another."""
     before = workspace.results.get("study")
-    if job.latest and job.latest.partial and not (before and before.is_complete):
-        workspace.results["study"] = job.latest.partial
+    so_far = (job.latest and job.latest.partial) or Study(workspace.drafts.get("study_design", Design()), ())
+    if len(so_far.runs) and not (before and before.is_complete):
+        workspace.results["study"] = so_far
+    else:
+        workspace.drafts["cancelled_study"] = so_far
 
 
 with st.container(horizontal=True):
@@ -100,7 +105,13 @@ with st.expander("Design your own", type="compact"):
 
 if running.watch(workspace, "study", draw_partial, keep_partial):
     st.stop()
-if (study := workspace.results.get("study")) is None:
+study = workspace.results.get("study")
+if cancelled := workspace.drafts.get("cancelled_study"):
+    earlier = f" Below is your earlier study, “{study_title(study.design)}”." if study else ""
+    st.warning(f"“{study_title(cancelled.design)}” was cancelled.{earlier}")
+    if len(cancelled.runs):
+        widgets.fold("The runs that it had finished", partial(draw, cancelled, "cancelled_study"))
+if study is None:
     st.info(
         "Press **Quick look** to see the errors fill in. It takes well under a minute; the paper's figures "
         "take a few."
@@ -114,8 +125,7 @@ st.caption(
     "Lower is better. Each line is the error over all runs, which a few bad runs can rule, and its band is "
     "its 95% interval. Dotted lines, if any, are the points that Geiger et al. (2015) published."
 )
-flaws = [f"{FAULTS[fault]}."] if (fault := study.design.fault) else []
-flaws += [f"{study.design.missing:.0%} of the values are missing."] * bool(study.design.missing)
-terms.say(bullets([*flaws, *study.notes]))
-widgets.table(study_table(study))
+terms.say(bullets(study_notes(study)))
+widgets.table(table := study_table(study))
+st.download_button("This table (CSV)", lambda: safe_csv(table), "study.csv", "text/csv", on_click="ignore")
 navigation.ways_on(build="Build a system to study", export="Save this workspace")

@@ -10,12 +10,10 @@ from hvcore.data.examples.catalogue import EXAMPLES
 from hvcore.data.reading.limits import MAX_BYTES, MAX_COLUMNS, MAX_ROWS
 from hvcore.report.figures.series import MOST_PANELS, series_figure
 from hvcore.support import isolation
-from hvcore.support.words import listing
 from hvcore.workspace.intake import MOST_VALUES
-from hvcore.workspace.sizes import MB, held_bytes
 from pages.parts import upload_joining, upload_preparing, upload_reading, upload_totals
-from pages.parts.upload_state import Desk, Request
-from pages.server import internals, memory, visitors
+from pages.server import internals
+from pages.server.drafts import Request
 from pages.ui import actions, navigation, widgets
 from pages.ui.text import bullets, escape
 
@@ -23,8 +21,7 @@ PREVIEW_ROWS, PREVIEW_SERIES = 1000, 300
 FIRST_PANELS = 6
 
 workspace = navigation.begin("Upload")
-desk: Desk = workspace.drafts.setdefault("upload", Desk())
-desk.follow(workspace.data)
+desk = workspace.desk
 isolation.get_ready()
 
 
@@ -43,22 +40,7 @@ def take_cells() -> None:
     desk.waiting = Request("pasted.txt", desk.pasted.encode(errors="replace"))
 
 
-sources, status = st.container(), st.empty()
-if desk.waiting:
-    status.progress(0, "Waiting to read the file")
-    internals.forget_widgets()
-    if len(desk.waiting.content) > MB:
-        memory.release()
-    room = visitors.room() - held_bytes(workspace.data, workspace.records)
-    desk.read_waiting(room, lambda report: status.progress(report.fraction, report.message))
-status.empty()
-if desk.dropped:
-    workspace.notices.append(
-        f"To make room, this page no longer has {listing(desk.dropped)}. Upload a file again to go on with "
-        "it."
-    )
-    desk.dropped = []
-    st.rerun()
+sources = st.container()
 if desk.draft is None:
     sources.markdown("Bring a table of series over time, just as its source gave it to you.")
 else:
@@ -112,6 +94,11 @@ with st.container(horizontal=True, vertical_alignment="center"):
         )
 st.markdown(f"**{escape(summary)}**")
 with st.container():
+    if workspace.data and workspace.data.truth:
+        st.caption(
+            f"The other pages are about {escape(workspace.data.title)} now. Ask a question, or change "
+            "anything here, to go back to this file."
+        )
     upload_reading.doubt(desk, draft)
     if draft.parts and notes:
         st.caption(escape(notes[0]))

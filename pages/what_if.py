@@ -17,17 +17,23 @@ data = loaded.require_data(workspace)
 names, step = data.names, actions.step_name(data)
 
 
+def subject(name: str) -> actions.Subject:
+    return actions.subject(data, name, effect_views.blanks_of(workspace, data).get(name) == "zero")
+
+
 def choose_action(name: str) -> tuple[str, float]:
-    source = actions.subject(data, name)
+    source = subject(name)
     action = widgets.remembered(
-        st.radio, "How", "action", source.actions[0], options=source.actions, horizontal=True
+        st.radio, "How", "action", source.actions[0], is_own=True, options=source.actions, horizontal=True
     )
     if action == actions.BAN:
         return action, 0.0
     values = source.values(action)
     return action, widgets.remembered(
         st.select_slider,
-        "To what value" if action == actions.HOLD else "By how much",
+        "To what value"
+        if source.is_switch or (action == actions.HOLD and not source.is_logarithm)
+        else "By how much",
         f"amount_{names.index(name)}_{action}",
         min(values, key=lambda value: abs(source.change(action, value) - source.deviation)),
         is_own=True,
@@ -36,10 +42,12 @@ def choose_action(name: str) -> tuple[str, float]:
     )
 
 
-def tell(ends: tuple[str, str], action: str, value: float, found: Paths, at: int) -> None:
-    (source, target), (paths, bands) = (actions.subject(data, name) for name in ends), found
+def tell(ends: tuple[str, str], action: str, value: float, found: Paths, at: int, every: int = 1) -> None:
+    """The paths' points, and `at`, are in rows, which lie `every` steps apart."""
+    source, target = (subject(name) for name in ends)
+    paths, bands = ({method: target.shown(part) for method, part in parts.items()} for parts in found)
     with title:
-        terms.answer(escape(actions.opening(source, target, action, value, at, step)))
+        terms.answer(escape(actions.opening(source, target, action, value, at * every, step)))
     expected = [
         actions.expectation(method, target, path[at], bands[method][:, at] if method in bands else None)
         for method, path in paths.items()
@@ -47,7 +55,9 @@ def tell(ends: tuple[str, str], action: str, value: float, found: Paths, at: int
     terms.say(bullets(expected))
     with picture:
         unit = f", in {target.unit}" * bool(target.unit)
-        widgets.chart(response_figure(paths, bands, f"Effect on {target.words}{unit}", step), "what_if")
+        widgets.chart(
+            response_figure(paths, bands, f"Effect on {target.words}{unit}", step, every), "what_if"
+        )
 
 
 def by_the_models() -> None:
@@ -58,12 +68,15 @@ def by_the_models() -> None:
     with second:
         watched = widgets.remembered(st.selectbox, "Watch", "watch", names[0], is_own=True, options=names)
     action, value = choose_action(acted_on)
-    hold, size = action != actions.NUDGE, actions.subject(data, acted_on).change(action, value)
+    hold, size = action != actions.NUDGE, subject(acted_on).change(action, value)
     with st.spinner("Working out the bands"):
-        found = systems_of(data, outcome).follow(
-            names.index(acted_on), names.index(watched), size, STEPS, hold
+        systems = systems_of(data, outcome)
+        found = systems.follow(names.index(acted_on), names.index(watched), size, STEPS, hold)
+    tell((acted_on, watched), action, value, found, STEPS if hold else 1, systems.steps_a_row)
+    if systems.steps_a_row > 1:
+        st.caption(
+            f"The methods see one row for every {systems.steps_a_row} {step}s, so all are compared at those."
         )
-    tell((acted_on, watched), action, value, found, STEPS if hold else 1)
     st.caption(
         "Predicting is not acting: this is where a wrong link becomes a wrong decision. Trust the first "
         "step most: later ones can travel through a hidden series, whose own course is less sure."
@@ -72,14 +85,15 @@ def by_the_models() -> None:
 
 def by_the_effect() -> None:
     ends = effect_views.choose_ends(workspace, data, ("Act on", "Watch"))
+    subject(ends[1])  # A constant is refused before anything is fitted.
     action, value = choose_action(ends[0])
     if (effect := effect_views.estimate(workspace, data, ends, in_units=True)) is None:
         return
     if is_estimable(effect):
-        hold, size = action != actions.NUDGE, actions.subject(data, ends[0]).change(action, value)
+        hold, size = action != actions.NUDGE, subject(ends[0]).change(action, value)
         at = effect.horizon if hold else int(effect.pulse["estimate"].abs().argmax())
         tell(ends, action, value, paths_of_effect(effect, size, hold), at)
-        terms.caption(escape(f"This scales the following answer. {effect.sentence}"))
+        widgets.fold("The answer that this scales", lambda: terms.say(escape(effect.sentence)))
     else:
         with title:
             terms.answer(escape(effect.sentence))
@@ -92,10 +106,7 @@ if has_truth := data.truth is not None or len(names) < 2:
     if not outcome.is_supported:
         widgets.verdict(outcome)
 title, (controls, picture) = st.container(), st.columns([2, 3], gap="medium")
-with controls:
+with controls, widgets.friendly_errors():
     by_the_models() if has_truth else by_the_effect()
-terms.caption(
-    "Bands are 95% intervals, where a method has them. Effects are taken to be straight lines, also beyond "
-    "the values that the data has seen."
-)
+terms.caption("Bands are 95% intervals, where a method has them. Effects are taken to be straight lines.")
 navigation.ways_on(compare="Back to the answers, and to what you know", export="Save or export")

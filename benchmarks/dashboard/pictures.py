@@ -36,7 +36,7 @@ def draw_all_methods(page: Page, url: str) -> None:
     driver.choose(page, "Start from an example", "The paper's worked example")
     driver.click(page, "What affects what?")
     page.get_by_text("All methods side by side").click()
-    for title in ("Likelihood", "Algorithm 1", "Algorithm 2", "Typical error (RMSE)"):
+    for title in ("Full analysis", "Algorithm 1", "Algorithm 2", "Typical error (RMSE)"):
         page.locator(".gtitle").filter(has_text=title).wait_for(timeout=240_000)
     page.get_by_role("progressbar").first.wait_for(state="detached", timeout=240_000)
     page.mouse.move(0, 0)

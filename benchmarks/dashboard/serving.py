@@ -17,8 +17,8 @@ import hvcore
 from benchmarks import driver, oversized
 from benchmarks.common import markdown, peak_memory, seconds
 from benchmarks.dashboard.classroom import hold_class
-from pages.parts.lesson_texts import LESSONS
-from pages.ui.navigation import LISTED
+from hvcore.report.lessons.texts import LESSONS
+from pages.ui.navigation import TITLES
 
 # Resolves with the milliseconds from a move of the slider, or a key on an arrow, until the frame after the
 # one in which Granger's picture or the sentence has changed.
@@ -79,7 +79,7 @@ def responsiveness() -> str:
         driver.click(page, "Recover the truth")
         page.get_by_text("It also reconstructs").wait_for(timeout=120_000)
         switches = []
-        for title in [*list(LISTED.values())[1:], "Start"]:
+        for title in [*list(TITLES.values())[1:], "Start"]:
             switches.append(page.evaluate(_SWITCH, title))
             driver.settle(page)
         rows.append(["Slowest page switch, until the new page begins to show", f"{max(switches):.0f} ms"])

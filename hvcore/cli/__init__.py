@@ -17,6 +17,8 @@ _COMMANDS = {
     "effect": "say how much one series moves another",
     "event": "say what an event changed",
     "study": "measure the methods' error against the length of the data",
+    "simulate": "write exercise data, and its answer key",
+    "lessons": "write the lessons as one file that works offline",
 }
 
 

@@ -215,8 +215,12 @@ def preparation(
 
 def require_place(path: Path | None, arguments: argparse.Namespace, what: str) -> None:
     """Before any work is done."""
-    sources = [source.resolve() for source in (arguments.file, *arguments.join)]
-    if path and (path.is_dir() or not path.parent.is_dir() or path.resolve() in sources):
+    if path:
+        require_folder(path, what, besides=[arguments.file, *arguments.join])
+
+
+def require_folder(path: Path, what: str, besides: Sequence[Path] = ()) -> None:
+    if path.is_dir() or not path.parent.is_dir() or path.resolve() in [other.resolve() for other in besides]:
         raise InputError(f"The {what} cannot go to {path}. Name a new file in a folder that exists.")
 
 

@@ -2,13 +2,16 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from hvcore.data import Preparation
 from hvcore.data.timeline.steps import step_seconds, step_words
 from hvcore.report.drawing.methods import STYLES
 from hvcore.studies.teaching import STORY_NAMES, STORY_UNITS
 from hvcore.support.arrays import Floats
+from hvcore.support.errors import InputError
 from hvcore.support.words import counted
 from hvcore.workspace.dataset import Dataset
 
@@ -22,54 +25,107 @@ _WHO = {
 }
 
 
+_REACH = 3
+"""Standard deviations: the farthest that an action goes. Convention."""
+
+
 @dataclass(frozen=True)
 class Subject:
-    """A series as it was analysed."""
+    """A series as it was analysed, in the units that the user knows it by."""
 
     words: str
     usual: float
     unit: str
     deviation: float
     can_be_banned: bool
+    lowest: float = -math.inf
+    highest: float = math.inf
+    """No action takes it beyond these."""
+    is_whole: bool = False
+    is_switch: bool = False
+    """Whether it is only ever `lowest` or `highest`. An action then sets one in place of the other."""
+    is_logarithm: bool = False
+    """It is then told in per cent above or below its usual level."""
 
     @property
     def actions(self) -> list[str]:
         return [*[BAN] * self.can_be_banned, HOLD, NUDGE]
 
     def amount(self, value: float, digits: int = 2) -> str:
-        return f"{float(f'{value:.{digits}g}') + 0.0:,g} {self.unit}".strip().replace("-", "−")
+        number = f"{float(f'{value:.{digits}g}') + 0.0:,g}".replace("-", "−")
+        return f"{number}%" if self.is_logarithm else f"{number} {self.unit}".strip()
+
+    def shown(self, change: Any) -> Any:
+        """A change in the analysed series, or an array of them, in the user's units."""
+        return 100 * np.expm1(change) if self.is_logarithm else change
 
     def values(self, action: str) -> list[float]:
-        """Round ones, within three standard deviations."""
-        power = 10 ** math.floor(math.log10(self.deviation / 2))
-        step = power * max(digit for digit in (1, 2, 5) if digit * power <= self.deviation / 2)
-        middle, reach = round(self.usual / step) * (action == HOLD), int(3 * self.deviation / step)
-        found = [float(f"{step * count:.10g}") for count in range(middle - reach, middle + reach + 1)]
-        return [value for value in found if value >= 0 or not (self.can_be_banned and action == HOLD)]
+        """Round ones, within three standard deviations, and within what the series has done."""
+        if self.is_switch:
+            return [self.lowest, self.highest]
+        is_level = action == HOLD and not self.is_logarithm
+        low, high = (
+            self.usual * is_level + self.shown(np.clip(end - self.usual, *self._reach))
+            for end in (self.lowest, self.highest)
+        )
+        half = self.shown(min(self.deviation, 0.25) if self.is_logarithm else self.deviation) / 2
+        power = 10 ** math.floor(math.log10(half))
+        step = power * max(digit for digit in (1, 2, 5) if digit * power <= half)
+        step = max(step, 1) if self.is_whole and is_level and high - low >= 2 else step
+        counts = range(math.ceil(low / step), math.floor(high / step) + 1)
+        return [float(f"{step * count:.10g}") for count in counts if count or is_level]
+
+    @property
+    def _reach(self) -> tuple[float, float]:
+        reach = _REACH * self.deviation
+        reach = min(reach, math.log(_REACH)) if self.is_logarithm else reach
+        return -reach, reach
 
     def change(self, action: str, value: float) -> float:
+        """In the analysed series."""
+        if self.is_switch:
+            return value - self.opposite(value)
+        if self.is_logarithm:
+            return math.log1p(value / 100)
         return value if action == NUDGE else value - self.usual
+
+    def opposite(self, value: float) -> float:
+        return self.lowest if value == self.highest else self.highest
 
 
 def _is_the_story(data: Dataset) -> bool:
     return data.recipe is not None and data.recipe.names == STORY_NAMES
 
 
-def subject(data: Dataset, name: str) -> Subject:
-    values, words, deviation = data.frame[name], f"'{name}'", float(data.deviations[data.names.index(name)])
+def subject(data: Dataset, name: str, are_blanks_zero: bool = False) -> Subject:
+    values = data.frame[name].fillna(0) if are_blanks_zero else data.frame[name]
+    words, deviation = f"'{name}'", float(values.std(ddof=0))
     if _is_the_story(data):
-        return Subject(words, *STORY_UNITS[name], deviation, name == STORY_NAMES[1])
+        usual, unit = STORY_UNITS[name]
+        return Subject(words, usual, unit, deviation, name == STORY_NAMES[1], lowest=0)
+    if values.nunique() < 2:
+        raise InputError(
+            f"{words} never changes, so the data cannot say what it does, or what acts on it. Choose another "
+            "series, or leave it out on Upload."
+        )
+    done = data.origin.preparation if data.origin else Preparation()
+    span: dict[str, Any] = {"lowest": float(values.min()), "highest": float(values.max())}
+    if name in done.log:  # A change by some per cent is the same with or without the trend and the season.
+        words = f"the growth of {words}" if name in done.difference else words
+        return Subject(words, float(values.mean()), "%", deviation, False, **span, is_logarithm=True)
     steps = {
-        "log": "the logarithm of {}",
         "deseasonalise": "{} less its season",
         "detrend": "{} less its trend",
+        "difference": "the change in {}",
     }
-    for step, pattern in (steps | {"difference": "the change in {}"}).items():
-        if data.origin and name in getattr(data.origin.preparation, step):
+    for step, pattern in steps.items():
+        if name in getattr(done, step):
             words = pattern.format(words)
+    is_switch = values.nunique() == 2
     # A series that never comes near zero says nothing of what happens there.
-    comes_to_zero = words == f"'{name}'" and 0 <= values.min() <= deviation / 2
-    return Subject(words, float(values.mean()), "", deviation, bool(comes_to_zero))
+    comes_to_zero = words == f"'{name}'" and 0 <= values.min() <= deviation / 2 and not is_switch
+    kind = {"is_whole": bool((values.dropna() % 1 == 0).all()), "is_switch": is_switch}
+    return Subject(words, float(values.mean()), "", deviation, bool(comes_to_zero), **span, **kind)
 
 
 def step_name(data: Dataset) -> str:
@@ -81,11 +137,20 @@ def step_name(data: Dataset) -> str:
 
 def opening(source: Subject, target: Subject, action: str, value: float, steps: int, step: str) -> str:
     usual, amount = f"usually {source.amount(source.usual, 3)}", source.amount(value, 10)
-    done = {
-        BAN: f"Ban {source.words} ({usual}) for {counted(max(steps, 1), step)}",
-        HOLD: f"Hold {source.words} at {amount} ({usual}) for {counted(max(steps, 1), step)}",
-        NUDGE: f"{'Lower' if value < 0 else 'Raise'} {source.words} once by {source.amount(abs(value), 10)}",
-    }[action]
+    size, lasting = source.amount(abs(value), 10), f"for {counted(max(steps, 1), step)}"
+    if source.is_switch:
+        setting = f"{amount} rather than {source.amount(source.opposite(value), 10)}"
+        done = f"Hold {source.words} at {setting} {lasting}"
+        if action == NUDGE:
+            done = f"Set {source.words} once to {setting}"
+    elif action == NUDGE:
+        done = f"{'Lower' if value < 0 else 'Raise'} {source.words} once by {size}"
+    elif action == BAN:
+        done = f"Ban {source.words} ({usual}) {lasting}"
+    elif source.is_logarithm:
+        done = f"Hold {source.words} {size} {'below' if value < 0 else 'above'} its usual level {lasting}"
+    else:
+        done = f"Hold {source.words} at {amount} ({usual}) {lasting}"
     later = (
         f" one {step} later" if steps == 1 else f" {steps} {step}s later" if steps else f" within the {step}"
     )
@@ -93,6 +158,7 @@ def opening(source: Subject, target: Subject, action: str, value: float, steps: 
 
 
 def expectation(method: str, target: Subject, change: float, band: Floats | None) -> str:
+    """`change` and `band` are in the user's units."""
     who = "In truth" if method == "truth" else _WHO.get(method, f"{STYLES[method].name} says")
     if change == 0:
         return f"{who}: no change."

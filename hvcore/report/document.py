@@ -12,13 +12,16 @@ from hvcore.events.result import EventEffect, written_ways
 from hvcore.links.result import Weighing
 from hvcore.report import findings, grades
 from hvcore.report.attempts import attempt_table, next_steps, tally
-from hvcore.report.drawing.style import key, plotly_config
+from hvcore.report.drawing.names import key
+from hvcore.report.drawing.style import plotly_config
 from hvcore.report.figures import answers
 from hvcore.report.figures.checks import check_figure
 from hvcore.report.figures.errors import interval_figure, method_bars
 from hvcore.report.figures.event import course_figure, gap_figure, weights_figure
 from hvcore.report.figures.grades import ABOUT_GRAPHS, drawn_names, evidence_figure, grade_graphs
 from hvcore.report.figures.series import series_figure
+from hvcore.report.figures.shared import shared_figure
+from hvcore.report.shared import about_course, node_names, shared_sentence
 from hvcore.support.words import quoted
 from hvcore.var.algorithm2_covariance.fit import CovarianceFit
 from hvcore.var.likelihood.result import LikelihoodFit
@@ -26,6 +29,7 @@ from hvcore.workspace.advising.history import attempts
 from hvcore.workspace.advising.problems import check_title, problems_of
 from hvcore.workspace.comparison import candidate_table, compare, links_of
 from hvcore.workspace.dataset import Dataset
+from hvcore.workspace.drivers import SharedCourse, shared_courses
 from hvcore.workspace.outcome import Outcome, Result, weighing_of
 from hvcore.workspace.record import Record
 
@@ -87,7 +91,7 @@ def html_report(
         *(part for record in events for part in _event(record.result)),
         *(part for record in effects for part in _effect(record.result)),
         *["<h2>What affects what?</h2>"] * bool((effects or events) and weighing),
-        *(_grades(weighing) if weighing else ()),
+        *(_grades(weighing, shared_courses(data, result)) if result and weighing else ()),
         *(_model(data, result) if isinstance(result, Outcome) else ()),
         *_attempts(data, result),
         "<h2>Data and method</h2>",
@@ -135,14 +139,18 @@ def _attempts(data: Dataset, result: Result | None) -> list[str]:
     return parts
 
 
-def _grades(weighing: Weighing) -> list[str]:
+def _grades(weighing: Weighing, shared: list[SharedCourse]) -> list[str]:
     parts = [f'<p class="answer">{escape(grades.headline(weighing))}</p>', _list(grades.doubts(weighing))]
     if len(weighing.names) < 2:
         return parts
     table = grades.grade_table(weighing)
     links = grades.notable(table)
-    parts += [_row(grade_graphs(weighing)), _small(key(drawn_names(weighing)))]
+    parts += [_row(grade_graphs(weighing, [one.names for one in shared])), _small(key(drawn_names(weighing)))]
     parts += map(_small, [ABOUT_GRAPHS, *grades.caveats(weighing)])
+    if shared:
+        parts += ["<h2>What the series share</h2>", f"<p>{escape(shared_sentence(shared, weighing))}</p>"]
+    for one, title in zip(shared, node_names(len(shared)), strict=True):
+        parts += [_row([shared_figure(one, title, 360)]), _small(about_course(one))]
     shown = table if len(table) <= _MOST_PAIRS else links
     parts += ["<h2>Grades</h2>", _table(shown[["from", "to", "grade", "reason"]]), _small(grades.LEGEND)]
     if shown is links:
@@ -185,6 +193,7 @@ def _model(data: Dataset, outcome: Outcome) -> list[str]:
         parts += [
             "<h2>Candidates that the correlations allow</h2>",
             _small(findings.about_candidates(analysis.candidates)),
+            _small(f"The chosen one is candidate {outcome.candidate + 1}."),
         ]
         parts.append(_table(candidate_table(analysis.candidates, outcome.candidate)))
     if hidden := answers.hidden_figures(data, outcome):

@@ -11,6 +11,7 @@ from hvcore.effects.result import Effect
 from hvcore.events.result import EventEffect
 from hvcore.events.sizes import Sizes
 from hvcore.report import findings, grades
+from hvcore.var.algorithm2_covariance.fit import CovarianceFit
 from hvcore.workspace.comparison import links_of
 from hvcore.workspace.dataset import Dataset
 from hvcore.workspace.outcome import Outcome, Result, weighing_of
@@ -52,10 +53,20 @@ def links_csv(data: Dataset, result: Result) -> bytes:
         pairs = analysis.pairs
         listed = pairs.set_index(["from", "to"]).index.isin(table.set_index(["from", "to"]).index)
         table = pd.concat([table.merge(pairs, "left", ["from", "to"]), pairs[~listed]], ignore_index=True)
+        if analysis.candidates:
+            table[f"candidate {result.candidate + 1}"] = _candidate_cells(
+                data, analysis.candidates, result, table
+            )
     table.insert(
         table.columns.tolist().index("status") + 1, "verdict", analysis.verdict if analysis else "no verdict"
     )
     return safe_csv(table)
+
+
+def _candidate_cells(data: Dataset, fit: CovarianceFit, outcome: Outcome, table: pd.DataFrame) -> pd.Series:
+    """The chosen one of Algorithm 2's candidates, row for row with `table`. It has only the first lag."""
+    to, source = (table[end].map(data.names.index).to_numpy(int) for end in ("to", "from"))
+    return pd.Series(fit.candidates[outcome.candidate][to, source], table.index).where(table["lag"] == 1)
 
 
 def effects_csv(effects: Sequence[Record]) -> bytes:

@@ -24,7 +24,9 @@ VERDICTS = {
     "rejected": "Rejected: the model does not describe this data, so none of its links is a finding.",
 }
 NO_VERDICT = "No verdict: this is one method's raw estimate, so none of its links is a finding."
-CANDIDATES_ASSUME = "Algorithm 2's candidates assume that no observed series acts on a hidden one."
+CANDIDATES_ASSUME = (
+    "The candidates of the correlation fit (Algorithm 2) assume that no observed series acts on a hidden one."
+)
 CHECK_OUTCOMES = {"passed": "passed", "ambiguous": "in doubt", "rejected": "failed"}
 STATUSES = {
     "effect": "a real link",

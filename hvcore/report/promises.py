@@ -13,8 +13,8 @@ def what_can_be_recovered(recipe: Recipe, assumptions: Assumptions) -> list[str]
     ]
     if not system.is_first_order:
         found.append(
-            "The paper's theorems cover one lag and no effects within a step. The Likelihood still handles "
-            "this system, on the evidence of simulations."
+            "The paper's theorems cover one lag and no effects within a step. The full analysis still "
+            "handles this system, on the evidence of simulations."
         )
     elif system.noise.family == "real" and assumptions.G1.holds:
         found.append(
@@ -33,7 +33,7 @@ def what_can_be_recovered(recipe: Recipe, assumptions: Assumptions) -> list[str]
         causes = [one.text for one in (assumptions.A1, assumptions.A2, assumptions.G1) if not one.holds]
         found.append(" ".join(["There is no promise that the true links can be recovered.", *causes]))
         if candidates.holds:
-            found.append("Algorithm 2 can narrow them down to a few candidates.")
+            found.append("The correlation fit (Algorithm 2) can narrow them down to a few candidates.")
     if recipe.fault:
         found.append("That holds for data without the fault that you chose.")
     return found

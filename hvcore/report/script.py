@@ -90,7 +90,15 @@ def _run(data: Dataset, result: Result) -> list[str]:
         return [f"result = hvcore.weigh_links(x{_arguments(controls | inputs)})", show_grades]
     if result.analysis:
         lines = [f"result = hvcore.analyze(x{_arguments(controls | result.options)})", show_grades]
-        lines += ["B = result.fit.B", "print(result.verdict, *result.reasons, result.links, sep='\\n')"]
+        lines += [
+            "B = result.fit.B",
+            "print(result.verdict, *result.reasons, result.links.to_string(), sep='\\n')",
+        ]
+        if result.analysis.candidates:
+            lines.append(f"candidate = result.candidates.candidates[{int(result.candidate)}]")
+            lines.append(
+                f"print('Candidate {int(result.candidate) + 1}, [to, from] =', candidate, sep='\\n')"
+            )
     else:
         series = f"x.drop(columns={controls['controls']!r})" if controls else "x"
         lines = [f"result = hvcore.{CALLS[result.call].__name__}({series}{_arguments(result.options)})"]
@@ -98,7 +106,7 @@ def _run(data: Dataset, result: Result) -> list[str]:
             f"B = result.candidates[{int(result.candidate)}]" if result.candidate else "B = result.B"
         )
         lines.append(f"print({findings.NO_VERDICT!r}, *result.warnings, sep='\\n')")
-    return [*lines, "print('B[to, from] =', B, sep='\\n')"]
+    return [*lines, "print('B[to, from] =', *B.round(6).tolist(), sep='\\n')"]
 
 
 def _effect(data: Dataset, options: dict[str, Any], name: str) -> list[str]:

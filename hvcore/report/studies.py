@@ -3,8 +3,11 @@
 import pandas as pd
 
 from hvcore.report.drawing.methods import STYLES
+from hvcore.studies.design import Design
+from hvcore.studies.presets import preset_of
 from hvcore.studies.rmse import Study
-from hvcore.support.words import listing
+from hvcore.support.words import counted, listing
+from hvcore.var.process.faults import FAULTS
 
 
 def study_sentence(study: Study) -> str:
@@ -31,14 +34,43 @@ def study_sentence(study: Study) -> str:
     return f"{found}. Starting at {errors.index[0]:,} rows, the error went {listing(changes)}."
 
 
-def study_table(study: Study) -> pd.DataFrame:
-    """One row for each length, and one column for each method."""
-    table = study.table.dropna()
-    cells = [
-        f"{rmse:#.2g} (typical run {median:#.2g})" for rmse, median in table[["rmse", "median"]].to_numpy()
+def study_title(design: Design) -> str:
+    if preset := preset_of(design):
+        return preset.title
+    if design.system is None:
+        systems = f"Random systems, {'strong' if design.ensemble == 'strong' else 'weak'} effects"
+    else:
+        systems = f"Your system of {design.system.n_observed} series"
+    return f"{systems}, seed {design.seed}"
+
+
+def study_notes(study: Study) -> list[str]:
+    """What was simulated, what each method was told, and why some runs have no result."""
+    design, system = study.design, study.design.system_of(0)
+    notes = [
+        f"{counted(design.runs, 'run')} at each length, of {system.n_observed} observed and "
+        f"{system.n_hidden} hidden series with {system.noise.family} noise."
     ]
-    wide = table.assign(cell=cells).pivot(index="length", columns="method", values="cell").fillna("no result")
-    wide = wide[[method for method in study.design.methods if method in wide]]
-    wide.insert(0, "Runs", table.groupby("length")["runs"].max())
-    wide.insert(0, "Rows", wide.index.map("{:,}".format))
-    return wide.rename(columns={method: style.name for method, style in STYLES.items()})
+    if design.fault:
+        notes.append(f"{FAULTS[design.fault]}.")
+    if design.missing:
+        notes.append(f"{design.missing:.0%} of the values are missing.")
+    if "likelihood" in design.methods:
+        flaw = {"noisy": ", and that the sensors add noise", "stormy": ", and that the shocks have spells"}
+        notes.append(
+            f"{STYLES['likelihood'].name} is told the true numbers of hidden series and lags"
+            f"{flaw.get(design.fault or '', '')}. The full analysis has to find such things out."
+        )
+    if "analysis" in design.methods:
+        notes.append(
+            "The full analysis is scored whatever its verdict, so also where it would report no links."
+        )
+    return [*notes, *study.notes]
+
+
+def study_table(study: Study) -> pd.DataFrame:
+    """One row for each method and length. All but the method's name are numbers."""
+    table = study.table.dropna().sort_values(["length", "rmse"])
+    columns = {"length": "Rows", "method": "Method", "rmse": "RMSE", "median": "Typical run", "runs": "Runs"}
+    named = table.assign(method=table["method"].map(lambda method: STYLES[method].name))
+    return named[list(columns)].rename(columns=columns).reset_index(drop=True)

@@ -12,6 +12,7 @@ from hvcore.support.arrays import Floats
 from hvcore.var.algorithm2_covariance.fit import CovarianceFit
 from hvcore.var.interventions import granger_draws, response, stacked
 from hvcore.var.likelihood.result import LikelihoodFit
+from hvcore.var.process.faults import steps_a_row
 from hvcore.workspace.dataset import Dataset
 from hvcore.workspace.outcome import Outcome
 
@@ -27,15 +28,18 @@ class Systems:
     best: dict[str, Floats]
     draws: dict[str, Floats]
     """From each method's uncertainty, where it has any."""
+    steps_a_row: int = 1
+    """The truth moves by steps, and the methods by rows."""
 
-    def follow(self, source: int, target: int, size: float, steps: int, hold: bool) -> Paths:
-        """For the series `target`."""
+    def follow(self, source: int, target: int, size: float, rows: int, hold: bool) -> Paths:
+        """For the series `target`, over so many rows."""
+
+        def path(method: str, effects: Floats) -> Floats:
+            every = self.steps_a_row if method == "truth" else 1
+            return response(effects, source, size, rows * every, hold)[..., ::every, target]
 
         def paths(systems: dict[str, Floats]) -> dict[str, Floats]:
-            return {
-                method: response(effects, source, size, steps, hold)[..., target]
-                for method, effects in systems.items()
-            }
+            return {method: path(method, effects) for method, effects in systems.items()}
 
         return paths(self.best), {
             method: np.quantile(drawn, [0.025, 0.975], axis=0) for method, drawn in paths(self.draws).items()
@@ -63,7 +67,9 @@ def systems_of(data: Dataset, outcome: Outcome) -> Systems:
         best[outcome.method], draws[outcome.method] = drawn[0], drawn[1:]
     else:
         best[outcome.method] = _fitted(outcome)
-    return _known.setdefault(outcome, Systems(best, draws))
+    return _known.setdefault(
+        outcome, Systems(best, draws, steps_a_row(data.recipe.fault if data.recipe else None))
+    )
 
 
 def paths_of_effect(effect: Effect, size: float, hold: bool) -> Paths:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from hvcore.analysis.analyze import analyze
 from hvcore.data.sample import make_sample
 from hvcore.regression.granger import fit_granger
 from hvcore.support.arguments import whole_number
@@ -22,8 +23,10 @@ from hvcore.var.process.noise import Noise, as_noise
 from hvcore.var.process.simulation import MAX_LENGTH, simulate
 from hvcore.var.process.system import System
 
-METHODS = ("granger", "likelihood", "vem", "covariance", "covariance_nearest")
-"""The last is the candidate of Algorithm 2 that is nearest to the truth, as in the paper's Figure 2."""
+METHODS = ("granger", "likelihood", "vem", "covariance", "covariance_nearest", "analysis")
+"""Of these, "covariance_nearest" is the candidate of Algorithm 2 that is nearest to the truth, as in the
+paper's Figure 2. "analysis" is the fit that `analyze` chooses, whatever its verdict. It and Granger alone are
+not told the number of hidden series."""
 
 Record = dict[str, Any]
 """One run: its `length`, its `run` number, and under `errors` each method's RMSE, or the reason it has
@@ -104,8 +107,17 @@ class Design(Displayed):
                 return fit_granger(sample, lags).B
             if method == "likelihood":
                 return fit_likelihood(
-                    sample, hidden, lags, bool(system.same_step.any()), threads=1, cancel=cancel
+                    sample,
+                    hidden,
+                    lags,
+                    bool(system.same_step.any()),
+                    sensor_noise=self.fault == "noisy",
+                    volatility=self.fault == "stormy",
+                    threads=1,
+                    cancel=cancel,
                 ).B
+            if method == "analysis":
+                return analyze(x, threads=1, cancel=cancel).fit.B
             if method == "vem":
                 return fit_vem(sample, hidden, cancel=cancel).B
             covariance = covariance or fit_covariance(sample, hidden, cancel=cancel)

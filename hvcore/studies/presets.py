@@ -41,11 +41,12 @@ PRESETS = {
 }
 
 
+def preset_of(design: Design) -> Preset | None:
+    if design.system is not None:
+        return None
+    return next((preset for preset in PRESETS.values() if asdict(preset.design) == asdict(design)), None)
+
+
 def published_points(design: Design) -> dict[str, tuple[float, ...]]:
     """The paper's points, if `design` is one of its experiments."""
-    same = (
-        preset
-        for preset in PRESETS.values()
-        if design.system is None and asdict(preset.design) == asdict(design)
-    )
-    return next((preset.published for preset in same), {})
+    return preset.published if (preset := preset_of(design)) else {}

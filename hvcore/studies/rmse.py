@@ -123,9 +123,9 @@ def rmse_study(
 ) -> Study:
     """Measure each method's error in B, on `system` or on random systems as `random_system` draws them.
 
-    `methods` are among "granger", "likelihood", "vem", "covariance" and "covariance_nearest". The runs go to
-    `jobs` processes (by default all cores) of the active joblib backend. Each is appended to `output` as it
-    ends, and runs that are already there are not repeated. Neither changes any number.
+    `methods` are among "granger", "likelihood", "vem", "covariance", "covariance_nearest" and "analysis".
+    The runs go to `jobs` processes (by default all cores) of the active joblib backend. Each is appended to
+    `output` as it ends, and runs that are already there are not repeated. Neither changes any number.
     """
     design = Design(
         lengths, methods, runs, seed, system, ensemble, n_observed, n_hidden, as_noise(noise), feedback

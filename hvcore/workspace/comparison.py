@@ -104,7 +104,7 @@ def compare(data: Dataset, outcome: Outcome, standardise: bool = False) -> Compa
             placed(data.in_deviations(part) if standardise else part, first) for part in numbers
         )
         own = range(lags + 1) if method == "truth" else range(first, first + len(arrows))
-        if method == "likelihood" and isinstance(fit, LikelihoodFit) and not fit.free[0].any():
+        if method == outcome.method and isinstance(fit, LikelihoodFit) and not fit.free[0].any():
             own = own[1:]
         return MethodEffects(method, own, effects, placed(arrows, first), *interval)
 
@@ -116,7 +116,7 @@ def compare(data: Dataset, outcome: Outcome, standardise: bool = False) -> Compa
         arrows = clear_of_zero(fit.all_effects, low, high, len(links))
         if outcome.is_supported:
             arrows[at] = links["status"].isin(["effect", "masked"])
-        estimate = answer("likelihood", 0, arrows, fit.all_effects, low, high)
+        estimate = answer(outcome.method, 0, arrows, fit.all_effects, low, high)
     else:
         B = outcome.B[None]
         estimate = answer(outcome.method, 1, np.abs(data.in_deviations(B)) >= DRAWN_FROM, B)

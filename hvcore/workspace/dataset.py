@@ -90,6 +90,8 @@ class Origin:
     """Of the file's name and bytes, if they are known."""
     parts: tuple[tuple[str, str, dict[str, Any]], ...] = ()
     """Of files that were joined: each one's title, its file's name and its keywords."""
+    notes: tuple[str, ...] = ()
+    """How the file was read, as the reader told it."""
 
     @property
     def text_names(self) -> tuple[str, ...]:
@@ -150,6 +152,12 @@ class Dataset(Frozen):
     @property
     def control_names(self) -> tuple[str, ...]:
         return () if self.controls is None else tuple(self.controls.columns)
+
+    @property
+    def trial_columns(self) -> list[str]:
+        """Those that mark separate recordings."""
+        index = self.frame.index
+        return [str(index.names[0] or "trial")] if index.nlevels > 1 else []
 
     @property
     def table(self) -> pd.DataFrame:
@@ -231,7 +239,7 @@ def prepared_again(data: Dataset, preparation: Preparation, controls: Sequence[s
 def example_dataset(name: str) -> Dataset:
     reading = load_example(name)
     notes = [EXAMPLES[name].about, reading.credit]
-    origin = Origin(None, reading.frame, preparation=reading.suggested, example=name)
+    origin = Origin(None, reading.frame, preparation=reading.suggested, example=name, notes=reading.notes)
     return from_origin(EXAMPLES[name].title, origin, prepare(reading.frame, reading.suggested), notes)
 
 

@@ -14,6 +14,12 @@ def names_of(draft: dict[str, Any]) -> list[str]:
     return list(draft["names"] or [*default_names(k), *default_names(len(draft["A"]) - k, "z")])
 
 
+def is_same_system(first: Any, second: Any) -> bool:
+    """Having no fault may be written out, or left unsaid. A value from a file may be anything."""
+    are_plain = isinstance(first, dict) and isinstance(second, dict)
+    return are_plain and {"fault": ""} | first == {"fault": ""} | second
+
+
 def redrawn(
     draft: dict[str, Any], names: list[str], A: list[list[float]], hidden: list[str]
 ) -> dict[str, Any]:

@@ -60,7 +60,7 @@ class Outcome:
     @property
     def method(self) -> str:
         """A key of `drawing.methods.STYLES`."""
-        return "likelihood" if self.analysis else self.call
+        return self.call
 
     @property
     def is_supported(self) -> bool:

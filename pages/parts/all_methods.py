@@ -6,33 +6,19 @@ from hvcore.report import findings
 from hvcore.report.drawing.methods import STYLES
 from hvcore.report.figures.errors import method_bars
 from hvcore.report.figures.matrices import heatmap, shared_scale
+from hvcore.report.records import call_name, describe_options
+from hvcore.support.words import listing
 from hvcore.workspace.comparison import compare
 from hvcore.workspace.dataset import Dataset
 from hvcore.workspace.outcome import Outcome
+from pages.parts import knowledge
 from pages.server.workspace import Workspace
 from pages.ui import actions, navigation, running, terms, widgets
 from pages.ui.text import escape
 
-_SETTINGS = {
-    "n_hidden": "{} hidden",
-    "max_hidden": "at most {} hidden",
-    "lags": "lags to {}",
-    "max_lags": "lags to at most {}",
-    "n_starts": "{} starts",
-    "seed": "seed {}",
-    "zeros": "links fixed at zero",
-    "inputs": "your inputs",
-    "same_step": "same-step effects",
-    "sensor_noise": "sensor noise",
-    "volatility": "calm and stormy spells",
-    "own_lags": "own lags to {}",
-    "driver_lags": "a driver over {} steps",
-    "thorough": "a thorough search",
-}
-
 
 def show(workspace: Workspace, data: Dataset) -> None:
-    calls, current = actions.one_call_a_method(workspace), workspace.current()
+    calls, current = actions.calls_to_compare(workspace), workspace.current()
     outcomes = [current[call].result for call in calls if call in current]
     found = [compare(data, outcome, data.truth is None) for outcome in outcomes]
     answers = {answer.method: answer for one in found[::-1] for answer in one.answers}
@@ -54,15 +40,15 @@ def show(workspace: Workspace, data: Dataset) -> None:
     widgets.name_key(data.names)
     for call in calls:
         if call in workspace.jobs or call in workspace.errors:
-            st.markdown(f"**{widgets.call_name(call)}**")
+            st.markdown(f"**{call_name(call)}**")
             running.watch(workspace, call)
-    if any(call not in current | workspace.jobs | workspace.errors for call in calls):
-        st.button(
-            "Run the remaining methods",
-            type="primary",
-            on_click=workspace.drafts.update,
-            kwargs={"run_all": True},
-        )
+    if left := [call for call in calls if call not in current and call not in workspace.jobs]:
+        if cancelled := [call_name(call) for call in left if workspace.was_cancelled(call)]:
+            st.caption(f"You cancelled: {listing(cancelled)}.")
+        if st.button("Run the remaining methods", type="primary"):
+            actions.run_all(workspace)
+            st.rerun()
+    knowledge.say_what_is_ignored(workspace, [call for call in calls if call in current])
     units = "" if data.truth else ", in standard deviations"
     scored = ", and each error is over those alone" * bool(errors)
     terms.caption(
@@ -77,13 +63,7 @@ def show(workspace: Workspace, data: Dataset) -> None:
 
 
 def _how_it_ran(outcome: Outcome) -> str:
-    words = [
-        _SETTINGS[name].format(value)
-        for name, value in outcome.options.items()
-        if name in _SETTINGS and value not in (False, [], None)
-    ]
-    if outcome.options.get("feedback") is False:
-        words.append("no feedback into what is hidden")
+    words = [describe_options(outcome.options) or "the default settings"]
     if outcome.call == "covariance":
         words.append(f"candidate {outcome.candidate + 1}")
-    return f"{STYLES[outcome.method].name}: {', '.join(words) or 'the default settings'}."
+    return f"{call_name(outcome.call)}: {', '.join(words)}."

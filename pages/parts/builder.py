@@ -12,18 +12,19 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from hvcore.report.drawing.style import is_numbered
+from hvcore.report.drawing.names import is_numbered
 from hvcore.support.errors import InputError
-from hvcore.support.words import default_names
+from hvcore.support.words import counted, default_names, listing
 from hvcore.var.process.ensembles import random_system
 from hvcore.var.process.faults import FAULTS
 from hvcore.var.process.system import System
 from hvcore.workspace import sharing
 from hvcore.workspace.dataset import Recipe
 from hvcore.workspace.editing import names_of, redrawn, resized
-from pages.parts.presets import PRESETS
+from hvcore.workspace.presets import PRESETS
 from pages.server.workspace import Workspace
 from pages.ui import stage
+from pages.ui.text import escape
 from pages.ui.widgets import bound
 
 NOISES = {
@@ -44,11 +45,13 @@ class Builder:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
         if not workspace.drafts.get("build_checked"):  # The settings may have come from a file.
+            is_own = workspace.drafts.get("build_is_own", False)
             try:
                 self.replace(sharing.recipe_from_plain(workspace.settings.get("build")))
             except InputError:
                 self.replace(next(iter(PRESETS.values()))[0])
             workspace.drafts["build_changed"] = False
+            workspace.drafts["build_is_own"] = is_own
             workspace.drafts["build_checked"] = True
 
     @property
@@ -97,8 +100,36 @@ class Builder:
         self._workspace.drafts.pop("build_seats", None)
         self._renew()
 
+    def open_link(self, recipe: Recipe) -> None:
+        """The system that was here is offered back."""
+        self._workspace.displace_system(sharing.recipe_as_plain(recipe))
+        self.replace(recipe)
+
+    def take_back(self, system: dict[str, Any]) -> None:
+        """One of the workspace's earlier systems, valid or not. It changes places with this one."""
+        self._workspace.displace_system(system)
+        self._workspace.settings["build"] = system
+        self._workspace.drafts.pop("build_seats", None)
+        self._renew()
+
+    def offer_earlier(self) -> None:
+        with st.container(horizontal=True):
+            for number, system in enumerate(self._workspace.earlier_systems):
+                n_links = np.count_nonzero(np.array(system["A"]) - np.diag(np.diag(system["A"])))
+                st.button(
+                    escape(
+                        f"Back to your earlier system ({listing(names_of(system), 3)}; "
+                        f"{counted(int(n_links), 'arrow')})"
+                    ),
+                    key=f"earlier_system_{number}",
+                    type="tertiary",
+                    icon=":material/undo:",
+                    on_click=self.take_back,
+                    args=(system,),
+                )
+
     def _changed(self) -> None:
-        self._workspace.drafts["build_changed"] = True
+        self._workspace.drafts.update(build_changed=True, build_is_own=True)
 
     def _renew(self) -> None:
         self._changed()

@@ -28,7 +28,7 @@ def choose_candidate(fit: CovarianceFit, data: Dataset, chosen: int, choose: Cal
 
     bound(
         st.selectbox,
-        "Algorithm 2's candidates, ranked from the data alone",
+        "Candidates of the correlation fit (Algorithm 2), ranked from the data alone",
         "candidate",
         chosen,
         choose,

@@ -70,7 +70,7 @@ def estimate(
         "same_step": _SAME_STEP.get(str(chosen["within_step"])),
         "scale": _SCALES.get(str(chosen["scale"])),
         "outages": False if chosen["outages"] is False else None,
-        "blanks": _blanks(workspace, data) or None,
+        "blanks": blanks_of(workspace, data) or None,
     }
     if in_units and further["scale"] != "level":
         further["scale"] = None
@@ -96,7 +96,7 @@ def estimate(
     return found
 
 
-def _blanks(workspace: Workspace, data: Dataset) -> dict[str, str]:
+def blanks_of(workspace: Workspace, data: Dataset) -> dict[str, str]:
     """What the user has said that they mean, for the columns that the data still has."""
     said = workspace.settings.get(workspace.own("blanks"), {})
     return {name: meaning for name, meaning in said.items() if name in data.table}
@@ -145,7 +145,7 @@ def _settings(workspace: Workspace, data: Dataset) -> None:
     widgets.remembered(
         st.checkbox, "Search for outages, such as a run of zeros", "outages", True, is_own=True
     )
-    for place, (column, meaning) in enumerate(_blanks(workspace, data).items()):
+    for place, (column, meaning) in enumerate(blanks_of(workspace, data).items()):
         widgets.bound(
             st.radio,
             escape(f"The blanks in '{column}'"),

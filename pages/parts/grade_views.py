@@ -6,17 +6,23 @@ import streamlit as st
 from hvcore.links.result import Weighing
 from hvcore.report import grades
 from hvcore.report.figures.grades import ABOUT_GRAPHS, drawn_names, evidence_figure, grade_graphs
+from hvcore.report.figures.shared import shared_figure
+from hvcore.report.shared import about_course, node_names
 from hvcore.workspace.dataset import Dataset
-from pages.parts import knowledge
+from hvcore.workspace.drivers import SharedCourse
+from pages.parts import knowledge, shared_views
 from pages.server.workspace import Workspace
 from pages.ui import actions, terms, widgets
 from pages.ui.text import bullets, escape
 
 _MOST_CHOICES = 500
+_MOST_IN_A_THIRD = 4
+"""Series whose graph fits a third of the page. Set on the layout."""
 _BADGES = {"effect": "green", "likely": "green", "doubtful": "orange", "spurious": "red"}
 
 
-def graphs(workspace: Workspace, weighing: Weighing) -> None:
+def pictures(workspace: Workspace, weighing: Weighing, shared: list[SharedCourse]) -> None:
+    """Granger's graph, ours, and the course of each hidden node in ours."""
     if len(weighing.names) < 2:
         return
     drawn = drawn_names(weighing)
@@ -24,38 +30,59 @@ def graphs(workspace: Workspace, weighing: Weighing) -> None:
     def choose(ends: list[int]) -> None:
         actions.ask_how_much(workspace, *(drawn[end] for end in ends))
 
-    widgets.charts(grade_graphs(weighing), "grades", 2, choose)
-    if doubts := grades.doubts(weighing):
-        st.markdown(bullets(doubts))
+    graphs = grade_graphs(weighing, [one.names for one in shared])
+    courses = [shared_figure(one, title) for one, title in zip(shared, node_names(len(shared)), strict=True)]
+    if len(drawn) <= _MOST_IN_A_THIRD or not shared:
+        widgets.charts([*graphs, *courses], "grades", 3, choose)
+    else:  # Names need half of the page each, and Granger's claims matter least.
+        widgets.charts([graphs[1], courses[0], graphs[0], *courses[1:]], "grades", 2, choose)
+    widgets.name_key(drawn)
     if weighing.warnings:
         st.warning(bullets(weighing.warnings))
-    widgets.name_key(drawn)
+
+
+def reasons(weighing: Weighing, shared: list[SharedCourse]) -> None:
+    if doubts := grades.doubts(weighing):
+        st.markdown(bullets(doubts))
+    drawn = drawn_names(weighing)
     cut = [f"The {len(drawn)} series with the strongest links are drawn."] * (drawn != weighing.names)
     caveats = [line for line in grades.caveats(weighing) if line not in weighing.warnings]
-    terms.caption(
-        escape(
-            " ".join(
-                ["Click an arrow to see how much it moves.", ABOUT_GRAPHS, grades.WHO_DECIDES, *cut, *caveats]
-            )
-        )
-    )
+    notes = ["Click an arrow to see how much it moves.", ABOUT_GRAPHS, *map(about_course, shared)]
+    terms.caption(escape(" ".join([*notes, grades.WHO_DECIDES, *cut, *caveats])))
 
 
-def next_step(workspace: Workspace, data: Dataset, weighing: Weighing) -> None:
-    """The strongest doubtful link that a role could settle, or else the closest pair without a direction."""
+def next_step(workspace: Workspace, data: Dataset, weighing: Weighing, shared: list[SharedCourse]) -> None:
+    """One: find out what is shared, or else measure the best link, or else settle a doubtful one."""
     table = grades.grade_table(weighing)
-    if not _could_be_settled(table).any():
-        _offer_a_direction(workspace, weighing, table)
-    for link in table[_could_be_settled(table)].nlargest(1, "strength").to_dict("records"):
+    if shared:
+        shared_views.hold_against(data, shared)
+    elif len(table) and table["grade"][0] in grades.STANDING:
+        ends = table["from"][0], table["to"][0]
+        label = escape("How much does '{}' move '{}'?".format(*ends))
+        st.button(label, "next_step", type="primary", on_click=actions.ask_how_much, args=(workspace, *ends))
+    else:
+        offer_roles(workspace, data, weighing, "first")
+
+
+def offer_roles(workspace: Workspace, data: Dataset, weighing: Weighing, key: str) -> None:
+    """For the strongest doubtful link that a role could settle, or else the closest pair without a
+    direction."""
+    table = grades.grade_table(weighing)
+    is_open = _could_be_settled(table)
+    if len(data.names) <= 2:  # Only an input could settle it.
+        is_open &= ~table["from"].isin(knowledge.driven(workspace))
+    if not is_open.any():
+        _offer_a_direction(workspace, weighing, table, key)
+    for link in table[is_open].nlargest(1, "strength").to_dict("records"):
         st.caption(
             escape(f"What you know could settle the doubtful link from '{link['from']}' to '{link['to']}':")
         )
-        knowledge.offer_role(workspace, data, link["from"], link["to"], "first")
+        knowledge.offer_role(workspace, data, link["from"], link["to"], key)
 
 
-def _offer_a_direction(workspace: Workspace, weighing: Weighing, table: pd.DataFrame) -> None:
+def _offer_a_direction(workspace: Workspace, weighing: Weighing, table: pd.DataFrame, key: str) -> None:
     standing = table.loc[table["grade"].isin(grades.STANDING), ["from", "to"]].to_numpy()
-    settled, driven = {frozenset(ends) for ends in standing}, set(standing[:, 1])
+    settled, driven = {frozenset(ends) for ends in standing}, knowledge.driven(workspace)
     for pair in weighing.together[["first", "second"]].to_numpy().tolist():
         free = [name for name in pair if name not in driven]
         if free and frozenset(pair) not in settled and not set(pair) & set(weighing.inputs):
@@ -66,7 +93,7 @@ def _offer_a_direction(workspace: Workspace, weighing: Weighing, table: pd.DataF
             )
             with st.container(horizontal=True):
                 for place, name in enumerate(free):
-                    knowledge.offer_input(workspace, name, f"together_{place}")
+                    knowledge.offer_input(workspace, name, f"{key}_together_{place}")
             return
 
 

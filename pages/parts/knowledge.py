@@ -5,12 +5,15 @@ from functools import partial
 
 import streamlit as st
 
+from hvcore.report.grades import STANDING
+from hvcore.report.records import call_name
 from hvcore.support.errors import InputError
+from hvcore.support.words import listing, quoted
 from hvcore.workspace.dataset import Dataset, prepared_again
 from hvcore.workspace.effects import ROLES
-from pages.parts.upload_state import Desk
+from hvcore.workspace.outcome import weighing_of
 from pages.server import visitors
-from pages.server.workspace import Workspace
+from pages.server.workspace import ROLE_WORDS, Workspace
 from pages.ui import actions, widgets
 from pages.ui.text import escape
 
@@ -37,6 +40,10 @@ def set_role(workspace: Workspace, role: str, names: list[str]) -> None:
         workspace.drafts["regrade"] = True
 
 
+def _set_role_beside(workspace: Workspace, role: str, kept: list[str], names: list[str]) -> None:
+    set_role(workspace, role, [*kept, *names])
+
+
 def _reload(workspace: Workspace, make_data: Callable[[], Dataset]) -> None:
     """Controls and trials are part of the data."""
     try:
@@ -51,8 +58,9 @@ def _set_controls(workspace: Workspace, data: Dataset, names: list[str]) -> None
     _reload(workspace, partial(prepared_again, data, data.origin.preparation, names))
 
 
-def _set_trials(workspace: Workspace, desk: Desk, data: Dataset, name: str | None) -> None:
-    _reload(workspace, partial(desk.read_again, data, "trial_column", name and [name], visitors.room()))
+def _set_trials(workspace: Workspace, data: Dataset, name: str | None) -> None:
+    read_again = workspace.desk.read_again
+    _reload(workspace, partial(read_again, data, "trial_column", name and [name], visitors.room()))
 
 
 def follow_roles(workspace: Workspace) -> None:
@@ -65,7 +73,8 @@ def follow_roles(workspace: Workspace) -> None:
 
 def panel(workspace: Workspace, data: Dataset, ends: tuple[str, str] | None = None) -> None:
     """With the `ends` of an effect, the roles that only an effect has are offered too."""
-    st.markdown("**What do you know?**")
+    if ends:
+        st.markdown("**What do you know?**")
     if error := workspace.errors.pop("roles", None):
         st.error(escape(error))
 
@@ -86,7 +95,8 @@ def panel(workspace: Workspace, data: Dataset, ends: tuple[str, str] | None = No
         left_out = () if ends is None or role == "inputs" else ends
         if offered := [name for name in data.names if name not in left_out]:
             chosen = [name for name in workspace.role(role) if name in offered]
-            choose(role, chosen, offered, partial(set_role, workspace, role))
+            kept = [name for name in workspace.role(role) if name in left_out]  # For other questions.
+            choose(role, chosen, offered, partial(_set_role_beside, workspace, role, kept))
     if data.origin is None:
         return
     offered = [
@@ -102,25 +112,54 @@ def panel(workspace: Workspace, data: Dataset, ends: tuple[str, str] | None = No
 def choose_trials(workspace: Workspace, data: Dataset) -> None:
     if error := workspace.errors.pop("roles", None):
         st.error(escape(error))
-    desk: Desk | None = workspace.drafts.get("upload")
-    if desk and (labels := desk.trial_labels(data)):
+    labels, now = workspace.desk.trial_labels(data), next(iter(data.trial_columns), None)
+    if labels or now:
         label, example = _WORDS["trials"]
-        now = str(data.frame.index.names[0]) if data.frame.index.nlevels > 1 else None
-        save = partial(_set_trials, workspace, desk, data)
-        options = [*dict.fromkeys([*labels, *filter(None, [now])])]
         widgets.bound(
             st.selectbox,
-            f"{label}. :gray[{example}]",
+            f"{label}. :gray[{example if labels else 'Upload the file again to change this.'}]",
             "role_trials",
             now,
-            save,
-            options=options,
+            partial(_set_trials, workspace, data),
+            options=[*dict.fromkeys([*labels, *data.trial_columns])],
             placeholder="None",
+            disabled=not labels,
         )
 
 
+def in_force(workspace: Workspace, data: Dataset) -> str:
+    """The roles that the grades rest on, in plain text. Empty without any."""
+    roles = {"inputs": workspace.role("inputs"), "controls": data.control_names, "trials": data.trial_columns}
+    told = [f"{ROLE_WORDS[role]}: {quoted(names)}" for role, names in roles.items() if names]
+    return " ".join(f"{part[0].upper()}{part[1:]}." for part in told)
+
+
+def say_what_is_ignored(workspace: Workspace, calls: list[str]) -> None:
+    """Only the full analysis takes inputs."""
+    deaf = [call_name(call) for call in calls if call != "analysis"]
+    if deaf and (inputs := workspace.role("inputs")):
+        st.warning(
+            escape(
+                f"{listing(deaf)} cannot use what you said of {quoted(inputs)}: that nothing acts on it. The "
+                "full analysis does."
+            )
+        )
+
+
+def driven(workspace: Workspace) -> set[str]:
+    """The series that the answer says something acts on: another series, or the model's hidden driver."""
+    record = workspace.answers().get("analysis")
+    if record is None or (weighing := weighing_of(record.result)) is None:
+        return set()
+    pairs = weighing.pairs
+    names = set(pairs.loc[pairs["grade"].isin(STANDING), "to"])
+    if record.call == "analysis":
+        names = names.union(*record.result.analysis.shared_drivers)
+    return names
+
+
 def offer_input(workspace: Workspace, name: str, key: str) -> None:
-    if name not in (inputs := workspace.role("inputs")):
+    if name not in (inputs := workspace.role("inputs")) and name not in driven(workspace):
         st.button(
             escape(f"I know that '{name}' is set from outside"),
             key=f"input_{key}",

@@ -6,6 +6,7 @@ from typing import cast
 import streamlit as st
 
 from hvcore.report import findings
+from hvcore.report.drawing.methods import STYLES
 from hvcore.report.figures import answers
 from hvcore.report.figures.checks import noise_figure
 from hvcore.report.figures.errors import MOST_LINKS, interval_figure, method_bars, trace_figure
@@ -100,7 +101,7 @@ class ModelView:
             B = analysis.candidates.candidates[chosen]
             B = data.in_deviations(B) if self._standardise else B
             scale = shared_scale(B, self._comparison.estimate.effects)
-            widgets.charts([heatmap(B, data.names, "Algorithm 2", scale)], "candidate")
+            widgets.charts([heatmap(B, data.names, STYLES["covariance"].name, scale)], "candidate")
 
     def _rest(self) -> None:
         fit = self._outcome.fit

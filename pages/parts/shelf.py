@@ -2,37 +2,21 @@
 
 import streamlit as st
 
-from hvcore.report.attempts import describe_plan
-from hvcore.support.words import listing
-from hvcore.workspace.advising.history import plan_of
-from hvcore.workspace.effects import ROLES
-from hvcore.workspace.outcome import CALLS
+from hvcore.report.records import describe_record
 from hvcore.workspace.record import Record
 from pages.parts import effect_views, event_question
 from pages.server.workspace import Workspace
 from pages.ui import actions, widgets
 
 
-def _describe(record: Record) -> str:
-    options = record.options
-    if record.call == "effect":
-        known = "".join(f", {role} {', '.join(options[role])}" for role in ROLES if role in options)
-        what, options = f"how much {options['cause']} moves {options['outcome']}{known}", {}
-    elif record.call == "event":
-        event = record.result
-        who = (
-            event.outcome
-            if event.outcome == listing(event.treated, 3)
-            else f"{event.outcome} of {listing(event.treated, 3)}"
-        )
-        when = listing(dict.fromkeys(event.by_unit["start"]), 3)
-        what, options = f"what the event of {when} changed in {who}, with {len(event.donors)} untouched", {}
-    else:
-        what = widgets.call_name(record.call) if record.call in CALLS else "what affects what"
-    return (
-        f"{record.data.title}: {what}. {describe_plan(plan_of(record.data, options))}, "
-        f"{len(record.data.frame):,} rows."
-    )
+def entries(workspace: Workspace, records: list[Record]) -> dict[str, Record]:
+    """In the order of their words, which looking at one does not change."""
+    found: dict[str, Record] = {}
+    for record in sorted(records, key=lambda record: (record.data.key, repr(record.options))):
+        words = f"{workspace.title_of(record.data)} · {describe_record(record)}"
+        n_alike = sum(other.startswith(words) for other in found)
+        found[f"{words} (variant {n_alike + 1})" if words in found else words] = record
+    return dict(sorted(found.items()))
 
 
 def _return_to(workspace: Workspace, record: Record) -> None:
@@ -48,13 +32,13 @@ def show(workspace: Workspace) -> None:
     analysed = [(record.data.key, record.inputs) for record in workspace.records if record.call == "analysis"]
     records = [
         record
-        for record in reversed(workspace.records)
+        for record in workspace.records
         if record.call != "hidden_column"
         and (record.call != "grades" or (record.data.key, record.inputs) not in analysed)
     ]
 
     def choose() -> None:
-        words = {f"{number}. {_describe(record)}": record for number, record in enumerate(records, 1)}
+        words = entries(workspace, records)
         widgets.bound(
             st.selectbox,
             "Go back to a result",
@@ -62,7 +46,7 @@ def show(workspace: Workspace) -> None:
             None,
             lambda chosen: _return_to(workspace, words[chosen]) if chosen in words else None,
             options=list(words),
-            placeholder="The latest is first",
+            placeholder="By file, then by question",
         )
 
     if len(records) > 1 or any(

@@ -8,7 +8,8 @@ import streamlit as st
 from hvcore.data import Reading
 from hvcore.data.reading.options import as_arguments
 from hvcore.workspace.excerpt import MOST_COLUMNS, Excerpt
-from pages.parts.upload_state import POINTED_COLUMNS, POINTED_ROWS, Desk, Request
+from pages.server.desk import Desk
+from pages.server.drafts import POINTED_COLUMNS, POINTED_ROWS, Request
 
 _TOOLS = {
     "name_row": ("Names", "Click the row that holds the names."),

@@ -4,7 +4,8 @@ import streamlit as st
 
 from hvcore.support.words import named
 from pages.parts.upload_reading import in_page_words
-from pages.parts.upload_state import Desk, Draft
+from pages.server.desk import Desk
+from pages.server.drafts import Draft
 from pages.ui.text import escape
 
 _MOST_OFFERED = 6
@@ -31,7 +32,8 @@ def offers(desk: Desk, draft: Draft) -> None:
         other.title: other.request for other in desk.aside if other.request and other.source not in taken
     }
     for request in own:
-        read = {part.reading.guesses.get("sheet") for part in desk.drafts if part.source in taken}
+        same_file = [part for part in desk.drafts if part.file_name == request.name and part.request]
+        read = {part.reading.guesses.get("sheet") for part in same_file}
         sheets = next((part.reading.sheets for part in desk.drafts if part.source == request.digest), ())
         others |= {f"the sheet {sheet}": request.other_sheet(sheet) for sheet in sheets if sheet not in read}
     if not others:

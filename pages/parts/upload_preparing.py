@@ -13,7 +13,8 @@ from hvcore.data.preparing.seasons import possible_cycles
 from hvcore.data.timeline.grid import time_label
 from hvcore.data.timeline.steps import times_of
 from hvcore.workspace.advising.readiness import remedy_words, too_short, why_not
-from pages.parts.upload_state import Desk, Draft
+from pages.server.desk import Desk
+from pages.server.drafts import Draft
 from pages.ui import widgets
 from pages.ui.text import escape
 
@@ -29,6 +30,9 @@ _STEPS = {
 
 
 def advice(desk: Desk, draft: Draft, frame: pd.DataFrame) -> None:
+    if draft.is_unsettled_log:
+        st.caption("Advice on the series follows once you have answered the question above.")
+        return
     if shortage := too_short(frame):
         st.warning(f"**Short.** {shortage}")
     elif not draft.advice:

@@ -13,7 +13,8 @@ from hvcore.data.reading.options import CHOICES, METHODS
 from hvcore.support.errors import InputError
 from hvcore.support.words import listing
 from pages.parts import upload_grid
-from pages.parts.upload_state import Desk, Draft, Request
+from pages.server.desk import Desk
+from pages.server.drafts import Draft, Request
 from pages.ui import widgets
 from pages.ui.text import escape
 
@@ -86,13 +87,8 @@ def doubt(desk: Desk, draft: Draft) -> None:
         with st.container(border=True):
             asked = draft.reading.doubts[0]
             is_log = "totals" in next(iter(asked.answers.values()))
-            _ask(
-                desk,
-                draft.request,
-                asked,
-                "One question." if is_log else "This may be a misreading.",
-                "doubt",
-            )
+            lead = "One question." if is_log else "This may be a misreading."
+            _ask(desk, draft.request, asked, lead, "doubt")
 
 
 def cells(desk: Desk, draft: Draft) -> None:

@@ -7,7 +7,8 @@ from typing import Any
 import streamlit as st
 
 from hvcore.data.reading.options import CHOICES, METHODS
-from pages.parts.upload_state import Desk, Draft, Request
+from pages.server.desk import Desk
+from pages.server.drafts import Draft, Request
 from pages.ui import widgets
 from pages.ui.text import escape
 

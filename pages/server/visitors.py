@@ -62,7 +62,7 @@ class Visitors:
             for token, visitor in list(self._known.items()):
                 if any(map(is_open, visitor.sessions)):
                     visitor.last_seen = now
-                away, own = now - visitor.last_seen, list(visitor.workspace.jobs.values())
+                away, own = now - visitor.last_seen, [run.job for run in visitor.workspace.runs]
                 if away > FORGET_AFTER or (away > STOP_JOBS_AFTER and self._queue.has_waiting(besides=own)):
                     visitor.workspace.abandon(_STOPPED)
                 if away > FORGET_AFTER:

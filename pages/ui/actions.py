@@ -27,6 +27,8 @@ QUESTIONS = {
     EVENT: "What did this event change?",
     ALL_METHODS: ALL_METHODS,
 }
+HIDING_DEMO = "late_flights"
+"""The example whose last column the others give back."""
 _MOST_SHARED_CELLS = 100_000
 
 
@@ -69,8 +71,7 @@ def grade(workspace: Workspace) -> Record | None:
 
 def chosen_options(workspace: Workspace, call: str) -> dict[str, Any]:
     """Those that were last set for this method and this file."""
-    found = workspace.settings.get(workspace.own(f"options_{call}"))
-    options = dict(found) if isinstance(found, dict) else {}
+    options = workspace.options(call)
     names = set(workspace.data.names if workspace.data else ())
     # They may name a series that has been left out since.
     if "zeros" in options:
@@ -86,10 +87,8 @@ def fit(workspace: Workspace, call: str) -> None:
         workspace.run(call, options, *fit_work(workspace.data, call, options))
 
 
-def fit_alone(workspace: Workspace, call: str) -> None:
-    """In place of any method that still runs. Its result is the one to show."""
-    for other in CALLS.keys() - {call}:
-        workspace.cancel(other)
+def fit_and_show(workspace: Workspace, call: str) -> None:
+    """Its result is the one to show. Other methods that are running go on."""
     workspace.drafts.pop("way_back", None)
     workspace.settings.update({"compare_view": LINKS, workspace.own("shown"): call})
     fit(workspace, call)
@@ -97,11 +96,11 @@ def fit_alone(workspace: Workspace, call: str) -> None:
 
 def analyse(workspace: Workspace, question: str = LINKS) -> None:
     """Go to the answer, while the full analysis runs. An event has no use for that."""
-    if question != EVENT:
-        fit_alone(workspace, "analysis")
-    workspace.settings["compare_view"] = question
     if question == ALL_METHODS:
-        run_all(workspace)
+        run_all(workspace, is_asked_for=False)
+    elif question != EVENT:
+        fit_and_show(workspace, "analysis")
+    workspace.settings["compare_view"] = question
     navigation.go("compare")
 
 
@@ -116,15 +115,10 @@ def attempt(workspace: Workspace, plan: Plan) -> None:
     )
     workspace.load(next(known, None) or data_for(plan, workspace.data))
     workspace.set_role("inputs", option(plan, "inputs"))
-    chosen = {name: option(plan, name) for name in ("max_hidden", "max_lags", "thorough")}
-    workspace.settings.update(chosen, fit_seed=option(plan, "seed"), no_feedback=not option(plan, "feedback"))
-    workspace.settings[workspace.own("zeros")] = [
-        f"from {source} to {to}" for source, to, *_ in option(plan, "zeros")
-    ]
-    workspace.settings[workspace.own("options_analysis")] = {
-        name: value for name, value in plan.options.items() if name != "inputs"
-    }
-    fit_alone(workspace, "analysis")
+    workspace.set_options(
+        "analysis", {name: value for name, value in plan.options.items() if name != "inputs"}
+    )
+    fit_and_show(workspace, "analysis")
     workspace.drafts["way_back"] = before and (before.data.key, before.call, before.options)
 
 
@@ -146,16 +140,19 @@ def follow(workspace: Workspace, plan: Plan) -> None:
         navigation.go("compare")
 
 
-def one_call_a_method(workspace: Workspace) -> list[str]:
-    current = workspace.current()
-    has_own = "likelihood" in current and "analysis" not in current | workspace.jobs
-    return ["likelihood" if has_own else "analysis", "vem", "covariance"]
+def calls_to_compare(workspace: Workspace) -> list[str]:
+    """The specified model is among them once the user has specified one."""
+    has_own = "likelihood" in workspace.current() or "likelihood" in workspace.jobs
+    return [call for call in CALLS if call != "likelihood" or has_own]
 
 
-def run_all(workspace: Workspace) -> None:
+def run_all(workspace: Workspace, is_asked_for: bool = True) -> None:
+    """Merely looking at all the methods starts none that was cancelled, or has failed."""
     workspace.settings["compare_view"] = ALL_METHODS
-    for call in one_call_a_method(workspace) if workspace.data else ():
-        if call not in workspace.current() or workspace.own(f"options_{call}") in workspace.settings:
+    for call in calls_to_compare(workspace) if workspace.data else ():
+        if not is_asked_for and (workspace.was_cancelled(call) or call in workspace.errors):
+            continue
+        if call not in workspace.current() or workspace.options(call):
             fit(workspace, call)
     # The others are run to be compared, and only the full analysis has a verdict.
     workspace.settings.setdefault(workspace.own("shown"), "analysis")
@@ -172,6 +169,15 @@ def offer_example(workspace: Workspace, name: str) -> None:
     if st.button(f"Try real data: {EXAMPLES[name].title}"):
         workspace.load(example_dataset(name))
         analyse(workspace)
+
+
+def offer_hiding_demo(workspace: Workspace) -> None:
+    if st.button(f"Try real data: {EXAMPLES[HIDING_DEMO].title}"):
+        workspace.load(data := example_dataset(HIDING_DEMO))
+        workspace.settings.update(
+            {"check_view": "Hide a column", workspace.own("hidden_name"): data.names[-1]}
+        )
+        navigation.go("check")
 
 
 def offer_questions(

@@ -63,7 +63,7 @@ def offer_zeros(workspace: Workspace, data: Dataset, outcome: Outcome) -> None:
     if not any(problem.fault in ("rival", "gaussian") for problem in problems(data, outcome)):
         return
     with st.expander("Rule out links that you know to be impossible", type="compact"):
-        zeros = widgets.choose_zeros(data)
+        zeros = widgets.choose_zeros(workspace, data, "analysis")
         is_same = zeros == outcome.options.get("zeros", [])
         if st.button("Run again without them", disabled=is_same):
             actions.follow(workspace, plan_of(data, outcome.options | {"zeros": zeros}))

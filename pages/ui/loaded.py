@@ -1,37 +1,55 @@
 """The data and the result that a page is about."""
 
+from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
 
+from hvcore.report.records import call_name
 from hvcore.workspace.dataset import Dataset, simulated
 from hvcore.workspace.outcome import CALLS
 from hvcore.workspace.record import Record
 from hvcore.workspace.sharing import recipe_from_plain
 from pages.server.workspace import Workspace
 from pages.ui import navigation
-from pages.ui.text import bullets
-from pages.ui.widgets import bound, call_name, friendly_errors
+from pages.ui.text import bullets, escape
+from pages.ui.widgets import bound, friendly_errors
 
 BUILT = "Your system"
 
 
-def require_data(workspace: Workspace) -> Dataset:
-    """The loaded data. Without any, the page ends here by saying how to get some."""
+def require_data(workspace: Workspace, in_use: Callable[[Dataset], Dataset] = lambda data: data) -> Dataset:
+    """The loaded data. Without any, the page ends here by saying how to get some. `in_use` gives the part of
+    its file that this page works on."""
     with st.container():
         _offer_built_system(workspace)
+        _say_what_upload_waits_for(workspace)
         if workspace.data is None:
+            if workspace.unusable:
+                st.error(escape(workspace.unusable))
+                navigation.ways_on(upload="Change that on Upload")
+                st.stop()
             st.info("There is no data yet. Simulate a system, or bring your own file.")
             navigation.ways_on(
                 build="Build a system", upload="Upload a file", start="See the one-minute example"
             )
             st.stop()
-        if workspace.data.notes:
-            with st.expander(f"**Data:** {navigation.describe_data(workspace)}", type="compact"):
-                st.caption(bullets(workspace.data.notes))
+        data = in_use(workspace.data)
+        words = f"**Data:** {navigation.describe_data(data)}"
+        if data.notes:
+            with st.expander(words, type="compact"):
+                st.caption(bullets(data.notes))
         else:
-            st.caption(f"**Data:** {navigation.describe_data(workspace)}")
+            st.caption(words)
     return workspace.data
+
+
+def _say_what_upload_waits_for(workspace: Workspace) -> None:
+    desk, data = workspace.desk, workspace.data
+    if desk.failure and not desk.has_failed_change:
+        st.warning(f"{escape(desk.failure[0].title)} has not been read. Upload says why.")
+    elif data and desk.draft and desk.draft.source == data.source and desk.draft.is_unsettled_log:
+        st.warning("This file looks like a log. Upload asks whether to add up its rows.")
 
 
 def _offer_built_system(workspace: Workspace) -> None:

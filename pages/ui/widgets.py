@@ -12,12 +12,13 @@ import streamlit as st
 
 from hvcore.report import findings
 from hvcore.report.drawing import style
-from hvcore.report.drawing.methods import STYLES
+from hvcore.report.drawing.names import key as key_to_names
 from hvcore.support.errors import InputError
 from hvcore.var.likelihood.specification import MAX_SERIES
 from hvcore.workspace.dataset import Dataset
 from hvcore.workspace.outcome import Outcome
 from pages.server import visitors
+from pages.server.workspace import Workspace
 from pages.ui import terms
 from pages.ui.text import escape
 
@@ -62,8 +63,8 @@ def fold(label: str, draw: Callable[[], object], key: str = "") -> None:
 
 
 def name_key(names: Sequence[str]) -> None:
-    """Explain the numbers that figures show in place of names that do not fit."""
-    if text := style.key(names):
+    """The whole names behind the labels of figures that had no room for them."""
+    if text := key_to_names(names):
         st.caption(escape(text))
 
 
@@ -84,7 +85,7 @@ def remembered(
     workspace = visitors.workspace()
     settings, name = workspace.settings, workspace.own(key) if is_own else key
     wanted = settings.get(name, default)
-    settings[name] = wanted if _is_allowed(wanted, default, options) else default
+    settings[name] = wanted if is_allowed(wanted, default, options) else default
     also = partial(options.pop("on_change", lambda: None), *options.pop("args", ()))
 
     def save(value: Any) -> None:
@@ -114,7 +115,7 @@ def bound(
     widget(label, key=key, on_change=lambda: save(st.session_state[key]), **options)
 
 
-def _is_allowed(value: Any, default: Any, options: dict[str, Any]) -> bool:
+def is_allowed(value: Any, default: Any, options: dict[str, Any]) -> bool:
     """A remembered value may come from other data, or from a file."""
     if value is None:
         return default is None
@@ -134,25 +135,21 @@ def set_values(**values: Any) -> None:
     visitors.workspace().settings.update(values)
 
 
-def call_name(call: str) -> str:
-    name = STYLES["likelihood" if call == "analysis" else call].name
-    return name + {"analysis": " (full analysis)", "likelihood": " (my own model)"}.get(call, "")
-
-
-def choose_zeros(data: Dataset) -> list[list[str]]:
+def choose_zeros(workspace: Workspace, data: Dataset, call: str) -> list[list[str]]:
+    """Among the options of this method."""
     if not 1 < len(data.names) <= MAX_SERIES:
         return []
     pairs = {f"from {source} to {to}": [source, to] for source, to in permutations(data.names, 2)}
-    ruled_out = remembered(
-        st.multiselect,
-        "Links that you know to be impossible",
-        "zeros",
-        [],
-        is_own=True,
-        options=list(pairs),
-        help="They are fixed at zero, and the result says whether the data objects.",
-    )
-    return [pairs[label] for label in ruled_out]
+    given = workspace.options(call).get("zeros")
+    chosen = [label for label, ends in pairs.items() if isinstance(given, list) and ends in given]
+
+    def save(labels: list[str]) -> None:
+        workspace.set_options(call, workspace.options(call) | {"zeros": [pairs[label] for label in labels]})
+
+    tip = "They are fixed at zero, and the result says whether the data objects."
+    label = "Links that you know to be impossible"
+    bound(st.multiselect, label, "zeros", chosen, save, options=list(pairs), help=tip)
+    return [pairs[label] for label in chosen]
 
 
 def verdict(outcome: Outcome) -> None:

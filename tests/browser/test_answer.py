@@ -1,5 +1,7 @@
 """From a file to its grades, in a real browser."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -43,13 +45,16 @@ def test_the_rivers_grades_in_one_click_and_an_arrows_size_in_another(visit):
     page = uploaded(visit, "truth/swiss_rivers.csv", lines=1462)  # Four years.
     click(page, "What affects what?")
     on_first_screen(page, "'rain' likely drives 'toess', 'sihl' and 'emme'.")
-    on_first_screen(
-        page, "the series move together within a step, as they would under a shared hidden driver"
-    )
+    on_first_screen(page, "'toess', 'sihl' and 'emme' move together")
+    course = page.get_by_test_id("stPlotlyChart").filter(has_text="Its mean over the")
+    expect(course).to_be_in_viewport(ratio=1)
     expect(stands := page.get_by_test_id("stPlotlyChart").filter(has_text="What stands")).to_be_in_viewport(
         ratio=1
     )
     stop_the_model(page)
+    holds(stands, re.compile(r"toess.*sihl.*emme.*rain.*What they share \(hidden\)"))
+    choose(page, "Could it be something that you have recorded", "rain")
+    says(page, "share follows 'rain': correlation 0.")
     stands.scroll_into_view_if_needed()
     settle(page)
     arrow = stands.locator(".trace").filter(has=page.locator(".point")).nth(1).locator(".js-line")

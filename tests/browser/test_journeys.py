@@ -33,7 +33,7 @@ def download(page, label, folder):
 
 def run(page, method):
     open_page(page, "Choose a method")
-    page.get_by_test_id("stRadio").get_by_text(method, exact=True).click()
+    page.get_by_test_id("stRadio").get_by_text(f"({method})").click()
     settle(page)
     page.get_by_role("button", name="Run", exact=True).click()
 
@@ -66,7 +66,7 @@ def test_visitors_cannot_see_each_other_and_old_results_stay_with_their_data(vis
     mine.locator("input[type=file]").set_input_files(
         {"name": "private.csv", "mimeType": "text/csv", "buffer": f"salary,bonus\n{rows}".encode()}
     )
-    click(mine, "Choose a method myself")
+    shows(mine, "2 series with 300 rows")
     run(mine, "Algorithm 2")
     shows(mine, END_OF_COMPARE)
     assert mine.url.endswith("/compare")
@@ -79,7 +79,7 @@ def test_visitors_cannot_see_each_other_and_old_results_stay_with_their_data(vis
     open_page(mine, "Answers")
     expect(main(mine)).not_to_contain_text("Algorithm 2")
     unfold(mine, "All your results")
-    choose(mine, "Go back to a result", "private.csv: Algorithm 2")
+    choose(mine, "Go back to a result", "private.csv · Correlation fit (Algorithm 2)")
     holds(chart(mine, "Algorithm 2"), "salary")
 
 
@@ -95,7 +95,7 @@ def test_odd_names_then_save_open_and_the_report_offline(visit, browser, tmp_pat
     before = main(page).inner_text()
     for title in ("Answers", "Check the model", "Build", "What if"):
         open_page(page, title)
-        text = main(page).inner_text().replace("\u2060", "")
+        text = main(page).text_content().replace("\u2060", "")
         assert all(name in text for name in (NAMES[:3:2] if title == "What if" else NAMES[:3])), title
         assert main(page).locator("img, .katex").count() == 0
 

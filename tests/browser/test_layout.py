@@ -11,12 +11,12 @@ from playwright.sync_api import expect
 
 import hvcore
 from benchmarks.driver import click, open_page, screenshot, settle
+from hvcore.report.lessons.texts import LESSONS
 from hvcore.studies.teaching import STORY_NAMES
 from hvcore.workspace import saved
 from hvcore.workspace.dataset import Origin, Recipe, from_origin, simulated
 from hvcore.workspace.outcome import run_method
 from hvcore.workspace.sharing import recipe_as_plain
-from pages.parts.lesson_texts import LESSONS
 from pages.ui.navigation import TITLES
 from tests.browser.screen import main, says
 

@@ -46,7 +46,7 @@ def test_the_story_moves_while_it_is_dragged_and_one_click_removes_the_false_arr
     click(page, "Recover the truth")
     says(page, "The false arrow is gone")
     expect(slider).to_have_attribute("aria-valuetext", "1.0")
-    expect(picture(page, "Likelihood recovers").get_by_role("img")).to_have_accessible_name(
+    expect(picture(page, "full analysis recovers").get_by_role("img")).to_have_accessible_name(
         re.compile(r"recovers: from Lake temperature to Ice cream sales, 0\.\d\d$")
     )
     says(page, "Hot weather: correlation 0.9")
@@ -77,9 +77,9 @@ def test_a_confounder_is_drawn_from_an_empty_graph_and_undone_by_every_method(vi
     says(page, "Granger finds 2 links, and none of them stands")
     says(page, "'x2' and 'x3' share a hidden driver")
     page.get_by_text("All methods side by side").click()
-    says(page, "Likelihood comes closest to the truth")
+    says(page, "Full analysis comes closest to the truth")
     settle(page)
-    for title in ("Truth", "Granger", "Likelihood", "Algorithm 1", "Algorithm 2", "Typical error (RMSE)"):
+    for title in ("Truth", "Granger", "Full analysis", "Algorithm 1", "Algorithm 2", "Typical error (RMSE)"):
         expect(page.locator(".gtitle").filter(has_text=title)).to_be_in_viewport()
 
     open_page(page, "Build")

@@ -36,7 +36,7 @@ def on_estimate(visit, rows):
 
 
 def choose_method(page, method):
-    page.get_by_test_id("stRadio").get_by_text(method, exact=True).click()
+    page.get_by_test_id("stRadio").get_by_text(f"({method})").click()
     settle(page)
 
 
@@ -59,7 +59,7 @@ def test_settings_outlive_cancel_an_error_a_page_switch_and_a_reload(visit):
 
     for _ in range(2):
         page.get_by_role("button", name="Run", exact=True).click()
-        says(page, "Algorithm 1 is running")
+        says(page, "(Algorithm 1) is running")
         click(page, "Cancel")
         says(page, "The run was cancelled")
         is_unchanged()
@@ -103,7 +103,7 @@ def test_a_page_switch_during_a_run_is_not_undone_by_a_late_timer(visit):
     open_page(page, "Build")
     page.get_by_role("button", name="Choose a method myself").click()
     page.wait_for_timeout(2000)
-    expect(main(page)).to_contain_text(["Grades every link at once"], timeout=15_000)
+    expect(main(page)).to_contain_text(["It grades every link"], timeout=15_000)
     click(page, "Cancel")
 
 
@@ -148,19 +148,3 @@ def test_a_wild_value_is_named_and_treated_and_outlives_anothers_huge_file(visit
     says(page, "The answer above does not rest on it")
     open_page(page, "Check the model")
     says(page, "“Treat wild values as missing” leads back to attempt 2")
-
-
-def test_cancelling_a_remedy_leaves_the_result_and_a_second_file_stays(visit, known):
-    page = visit("upload")
-    page.locator("input[type=file]").set_input_files(known / "danube_discharge.csv")
-    click(page, "What affects what?")
-    unfold(page, "The hidden-series model does not")
-    page.evaluate(HASTY, "Cancel")
-    page.get_by_role("button", name="Take logarithms").first.click()
-    says(page, "The run was cancelled")
-    says(page, "The hidden-series model does not describe this data")
-    open_page(page, "Upload")
-    says(page, "Applied: nothing")
-    page.locator("input[type=file]").set_input_files(known / "luetkepohl_e1.csv")
-    click(page, "Back to danube_discharge.csv")
-    expect(page.get_by_role("button", name="Back to luetkepohl_e1.csv")).to_be_visible()

@@ -5,7 +5,6 @@ import pickle
 import re
 import weakref
 from dataclasses import replace
-from pathlib import Path
 from threading import Event
 from unittest.mock import patch
 
@@ -13,101 +12,49 @@ import numpy as np
 import pandas as pd
 import pytest
 import streamlit
-from streamlit.components.v2.component_manager import BidiComponentManager
 from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
-from streamlit.testing.v1 import AppTest
 
 import hvcore
 from benchmarks.cases import TRUTH
 from hvcore.report import exports
 from hvcore.report.document import html_report
+from hvcore.report.lessons.controls import CONTROLS
 from hvcore.studies.teaching import flawed
 from hvcore.support.progress import COMPILING, Progress
 from hvcore.workspace import saved
 from hvcore.workspace.advising.problems import check_title
-from hvcore.workspace.dataset import Dataset, Origin, Recipe, simulated
+from hvcore.workspace.dataset import Recipe, simulated
 from hvcore.workspace.outcome import CALLS, run_method
+from hvcore.workspace.presets import PRESETS
 from hvcore.workspace.record import Record
 from hvcore.workspace.sharing import encode_recipe
 from pages.parts.builder import NOISES
-from pages.parts.lesson_views import CONTROLS
-from pages.parts.presets import PRESETS
-from pages.server import memory, visitors
-from pages.server.jobs import Job, Queue
-from pages.server.processes import Processes
-from pages.server.workspace import Workspace
+from pages.server import memory
+from pages.server.jobs import Queue
 from pages.ui import actions, terms, widgets
 from pages.ui.text import escape
+from tests.pages.visiting import (
+    FOLDER,
+    QUICK,
+    Idle,
+    click,
+    labelled,
+    opened,
+    ran,
+    real,
+    uploaded,
+    wait_for_jobs,
+    words,
+)
 
 pytestmark = pytest.mark.slow
-
-FOLDER = Path(__file__).resolve().parents[2] / "pages"
-QUICK = {
-    "analysis": {"max_hidden": 1, "max_lags": 1},
-    "likelihood": {"n_starts": 1},
-    "vem": {"n_starts": 1},
-    "covariance": {},
-}
-
-
-@pytest.fixture
-def workspace(monkeypatch):
-    own = Workspace(Queue(1))
-    monkeypatch.setattr(visitors, "workspace", lambda: own)
-    monkeypatch.setattr(visitors, "leave_cookie", lambda: None)
-    monkeypatch.setattr(Processes, "get_ready", lambda _: None)  # This queue's jobs run in a thread.
-    # Each AppTest would search all installed packages for components, and ours is not among them.
-    monkeypatch.setattr(BidiComponentManager, "discover_and_register_components", lambda *_, **__: None)
-    yield own
-    for slot in list(own.jobs):  # They would run on beside the next tests.
-        own.cancel(slot)
-
-
-def ran(app):
-    app = app.run()
-    assert [error.value for error in app.exception] == []
-    return app
-
-
-def opened(stem, unfolded=False, **query):
-    app = AppTest.from_file(Path(__file__).with_name("entry.py"), default_timeout=120)
-    app.switch_page(str(FOLDER / f"{stem}.py"))
-    app.query_params.update(query)
-    with patch.object(widgets, "fold", (lambda label, draw, key="": draw()) if unfolded else widgets.fold):
-        return ran(app)
-
-
-def labelled(among, label):
-    return next(widget for widget in among if widget.label.startswith(label))
-
-
-def unescaped(markdown):
-    return re.sub(r"\\(.)", r"\1", markdown).replace("\u2060", "")
-
-
-def click(app, label):
-    return ran(next(button for button in app.button if unescaped(button.label).startswith(label)).click())
-
-
-def words(app):
-    parts = [*app.markdown, *app.caption, *app.subheader, *app.info, *app.success, *app.warning, *app.error]
-    return unescaped(" ".join(part.value for part in parts))
-
-
-def uploaded(name, content):
-    app = opened("upload")
-    return ran(app.file_uploader[0].upload(name, content, "text/csv"))
-
-
-def wait_for_jobs(workspace):
-    assert all(job.done.wait(120) for job in list(workspace.jobs.values()))
 
 
 @pytest.mark.parametrize("stem", sorted(path.stem for path in FOLDER.glob("*.py")))
 def test_without_data_no_page_is_a_dead_end(workspace, stem):
     app = opened(stem)
     assert app.button or app.get("page_link")
-    assert "no data yet" in app.sidebar.caption[0].value
+    assert ("Your system" if stem == "estimate" else "no data yet") in app.sidebar.caption[0].value
 
 
 @pytest.mark.parametrize("lesson", CONTROLS)
@@ -158,10 +105,6 @@ def test_build_takes_every_preset_noise_and_size(workspace):
     assert "no variance" in app.error[0].value
 
 
-def real(frame):
-    return Dataset("file", frame, origin=Origin("file.csv", frame))
-
-
 def datasets():
     mild = [[0.5, 0, 0.5], [0.1, 0.2, 0.8], [0, 0, 0.7]]
     x = hvcore.simulate(mild, 400).x
@@ -190,7 +133,7 @@ def test_every_result_can_be_shown_saved_and_exported(workspace, data):
         assert exports.links_csv(data, outcome).count(b"\n") > 1
         assert "Checks" in html_report(data, outcome)
     workspace.settings["compare_view"] = "All methods side by side"
-    assert len(opened("compare").get("plotly_chart")) == (6 if data.truth else 4)
+    assert len(opened("compare").get("plotly_chart")) == (7 if data.truth else 5)
     workspace.restore(saved.load(saved.save(workspace.saved())))
     assert len(opened("export").get("download_button")) == (5 if data.truth else 6)
 
@@ -199,7 +142,7 @@ def test_estimates_settings_reach_the_estimator(workspace):
     workspace.load(simulated(Recipe(hvcore.worked_example(), 500), "example"))
     app = opened("estimate")
     ran(app.radio(key="call").set_value("likelihood"))
-    app.number_input(key="lags").set_value(2)
+    app.number_input(key="likelihood_lags").set_value(2)
     app.radio(key="same_step").set_value("Yes, in my order")
     app.multiselect(key="zeros").select("from x2 to x1")
     ran(app.checkbox(key="no_feedback").check())
@@ -232,25 +175,26 @@ def test_a_run_is_shown_while_it_has_nothing_to_show_yet(workspace, slot, stem):
 
     workspace.load(simulated(Recipe(hvcore.worked_example(), 100), "example"))
     workspace.start(slot, work)
-    workspace.drafts["awaited"] = slot
     assert is_told.wait(120)
     ran(labelled(opened(stem).button, "Cancel").click())
     assert slot not in workspace.jobs
 
 
 def test_a_run_that_was_replaced_leaves_the_sidebar_before_it_has_stopped(workspace):
-    workspace.jobs.update(study=Job(None, None, True), start=Job(None, None, False))
+    workspace.queue = Idle()
+    for slot in ("study", "start"):
+        workspace.start(slot, None)
     workspace.jobs["start"].cancel.set()
     assert len(opened("export").sidebar.get("progress")) == 1
 
 
 def test_settings_that_no_longer_fit_fall_back(workspace):
     workspace.load(simulated(Recipe(hvcore.worked_example(), 100), "example"))
-    workspace.settings.update(call="likelihood", n_hidden=9, lags="two", build={"A": 1})
-    workspace.settings[zeros := workspace.own("zeros")] = ["from a to b"]
+    workspace.settings.update(call="likelihood", build={"A": 1})
+    workspace.set_options("likelihood", {"n_hidden": 9, "lags": "two", "zeros": [["a", "b"]], "n_starts": 3})
     opened("estimate")
     opened("build")
-    assert [workspace.settings[key] for key in ("n_hidden", zeros, "lags")] == [1, [], 1]
+    assert workspace.options("likelihood") == {"n_starts": 3}
 
 
 def test_escaping_leaves_no_bare_punctuation():
@@ -306,13 +250,13 @@ def test_all_methods_use_the_chosen_settings_and_are_scored_at_one_lag(workspace
     )
     workspace.settings["call"] = "vem"
     app = opened("estimate")
-    ran(app.number_input(key="n_starts").set_value(2))
+    ran(app.number_input(key="vem_n_starts").set_value(2))
     ran(labelled(app.button, "Run all").click())
     wait_for_jobs(workspace)
     app = opened("compare")
     error = np.sqrt(np.mean((workspace.current()["vem"].result.B - system.B) ** 2))
     assert escape(f"{error:.2g}") in " ".join(text.value for text in app.markdown)
-    assert escape("Algorithm 1: 1 hidden, 2 starts") in " ".join(text.value for text in app.caption)
+    assert escape("(Algorithm 1): 2 starts") in " ".join(text.value for text in app.caption)
 
 
 def test_a_study_of_the_built_system_keeps_its_fault(workspace):
@@ -347,7 +291,7 @@ def test_a_text_column_is_a_control_and_a_label_marks_trials(workspace):
     table["shop"] = np.repeat(["north", "south", "east"], 100)
     app = opened("upload")
     ran(app.file_uploader[0].upload("shops.csv", table.to_csv(index=False).encode(), "text/csv"))
-    workspace.load(workspace.drafts["upload"].draft.dataset())
+    workspace.load(workspace.desk.draft.dataset())
     actions.ask_how_much(workspace, "x", "y")
     workspace.settings[workspace.own("effect_lags")] = 0
     app = opened("compare")
@@ -367,7 +311,8 @@ def test_proxies_remove_a_false_effect_among_the_french_rivers(workspace):
     workspace.queue = Queue(1, lambda work, **controls: None)  # The model's run has no part in this.
     four_years = b"".join(path.read_bytes().splitlines(keepends=True)[:1462])
     click(uploaded(path.name, four_years), "What affects what?")
-    app = click(click(opened("compare"), "Name proxies or an instrument"), "It cannot")
+    with patch.object(widgets, "fold", lambda label, draw, key="": "know" in label and draw()):
+        app = click(click(opened("compare"), "Name proxies or an instrument"), "It cannot")
     assert "holding 'aube' 10,000 higher raises 'meuse'" in words(app)
     ran(labelled(app.multiselect, "Feel the same hidden driver").set_value(["seine", "aisne", "loing"]))
     assert re.search("'loing' feel the same hidden driver[^.]* has no clear effect on 'meuse'", words(app))
@@ -387,7 +332,10 @@ def test_blanks_and_the_same_step_are_asked_about_and_the_answers_outlive_the_pa
     ran(labelled(app.radio, "If the cause is").set_value("A surprise that runs its course"))
     assert "higher than expected" in app.get("plotly_chart")[0].proto.spec
     assert re.search(r"holding 'spend' 1,000 higher raises 'sales' by 4\.\d+%", words(opened("compare")))
-    assert re.search(r"raises 'sales' by [\d,]+ within the same week", words(opened("what_if")))
+    assert re.search(
+        r"raises 'sales' by [\d,]+ within the same week", words(opened("what_if", unfolded=True))
+    )
+    assert "Ban 'spend' (usually 1,490)" in words(opened("what_if"))
 
 
 def as_if_in_another_process(work, **controls):
@@ -402,7 +350,7 @@ def test_the_dairy_file_through_both_algorithms_and_with_a_column_hidden(workspa
         wait_for_jobs(workspace)
         app = opened("compare")
         figures = [chart.proto.spec for chart in app.get("plotly_chart")]
-        assert any(f"{method} (not a finding)" in figure and "cheese" in figure for figure in figures)
+        assert any(f"({method}) (not a finding)" in figure and "cheese" in figure for figure in figures)
         assert "No verdict" in words(app)
     assert "ranked from the data alone" in app.selectbox(key="candidate").label
     app = ran(opened("check").button_group(key="check_view").set_value("Hide a column"))
@@ -422,7 +370,7 @@ def test_the_example_is_prepared_by_hand_and_the_results_say_how(workspace, monk
     ran(labelled(app.text_input, "From").input("1970"))
     ran(labelled(app.multiselect, "Series to analyse").select("Unemployment rate"))
     click(app, "Choose a method myself")
-    assert "US economy, 1959 to 2009 (4 series, 158 rows)" in words(app)
+    assert "US economy, 1959 to 2009 (4 of 12 series, 158 rows)" in words(app)
     assert "Took the natural logarithm of" in words(app)
 
 
@@ -454,7 +402,7 @@ def test_a_file_that_makes_room_for_later_ones_is_let_go(workspace, monkeypatch)
             index=False
         )
         ran(app.file_uploader[0].upload(f"{number}.csv", content.encode(), "text/csv"))
-        tables.append(weakref.ref(workspace.drafts["upload"].draft.reading.frame))
+        tables.append(weakref.ref(workspace.desk.draft.reading.frame))
     memory.release()
     assert [table() is None for table in tables[:2]] == [True, True]
     assert "no longer has 0.csv" in workspace.notices[0]
@@ -464,4 +412,4 @@ def test_a_control_is_chosen_on_upload(workspace):
     app = opened("upload")
     ran(next(button for button in app.button if button.label == "Load the flights").click())
     ran(app.multiselect(key="prepare_controls").select("Visibility"))
-    assert workspace.drafts["upload"].draft.dataset().control_names == ("Visibility",)
+    assert workspace.desk.draft.dataset().control_names == ("Visibility",)

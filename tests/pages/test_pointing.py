@@ -3,7 +3,8 @@
 import pytest
 
 from hvcore.workspace import intake
-from pages.parts.upload_state import Desk, Request
+from pages.server.desk import Desk
+from pages.server.drafts import Request
 
 ROWS = [f"2021-03-{n // 4 + 1:02},{6 * (n % 4)}:00,{n // 20},{n * n % 7}.5" for n in range(40)]
 FILE = Request("log.csv", "\n".join(["# a note", "when,at,part,v", *ROWS]).encode())

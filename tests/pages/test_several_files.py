@@ -8,7 +8,8 @@ import pytest
 
 from hvcore.report.script import script
 from hvcore.workspace import intake, saved
-from pages.parts.upload_state import Desk, Request
+from pages.server.desk import Desk
+from pages.server.drafts import Request
 
 RNG = np.random.default_rng(0)
 DAYS = pd.date_range("2024", periods=30, name="date")

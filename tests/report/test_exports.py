@@ -96,12 +96,23 @@ def test_without_a_supported_verdict_nothing_is_a_finding(upload, outcomes):
         assert all(trace.line.dash != "solid" for trace in figure.data)
 
 
-def test_an_ambiguous_verdict_lists_algorithm_2s_candidates():
+def test_an_ambiguous_verdict_lists_algorithm_2s_candidates_and_exports_the_chosen_one(capsys):
     data = simulated(Recipe(hvcore.System([[0.3, 2], [0, 0.6]], 1, "gaussian"), 1000), "")
     outcome = run_method(data, "analysis", {"max_hidden": 1, "max_lags": 1})
     first = outcome.analysis.candidates.B.item()
     assert f"{first:.4g}" in findings.as_plain_text(data, outcome)
     assert f"<td>{first:.5g}</td>" in html_report(data, outcome)
+
+    chosen, second = replace(outcome, candidate=1), outcome.analysis.candidates.candidates[1].item()
+    assert pd.read_csv(io.BytesIO(exports.links_csv(data, chosen)))["candidate 2"][0] == pytest.approx(second)
+    with pd.option_context("display.max_columns", 4):  # As in a narrow terminal.
+        exec(script(data, chosen), names := {})
+    printed = capsys.readouterr().out
+    assert names["candidate"].item() == pytest.approx(second)
+    assert (f"{outcome.B.item():.6f}" in printed.partition("Candidate 2")[0], "..." in printed) == (
+        True,
+        False,
+    )
 
 
 def test_what_if_agrees_that_a_ban_leaves_the_lake_alone():
@@ -109,8 +120,8 @@ def test_what_if_agrees_that_a_ban_leaves_the_lake_alone():
     paths, bands = systems_of(data, run_method(data, "analysis", STORY_OPTIONS)).follow(
         1, 0, -4, 20, hold=True
     )
-    assert bands["likelihood"][0, -1] < 0 < bands["likelihood"][1, -1]
-    assert abs(paths["likelihood"][-1]) < 0.05 * abs(paths["granger"][-1])
+    assert bands["analysis"][0, -1] < 0 < bands["analysis"][1, -1]
+    assert abs(paths["analysis"][-1]) < 0.05 * abs(paths["granger"][-1])
 
 
 def test_heatmaps_share_one_scale_and_run_from_columns_to_rows():

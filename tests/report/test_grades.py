@@ -46,7 +46,7 @@ def test_any_data_has_a_summary_and_a_report(shape):
     data = from_origin("", Origin("x.csv", frame), hvcore.prepare(frame, hvcore.Preparation()))
     assert words in grades.headline(weighing)
     assert words in html_report(data, weighing)
-    assert len(drawn_names(weighing)) == min(10, shape[1])
+    assert len(drawn_names(weighing)) == min(12, shape[1])
 
 
 @pytest.mark.parametrize("with_model", [False, True])

@@ -1,10 +1,14 @@
 """The numbers in the stage's scenes, and the edits that come back from it."""
 
+import io
+
 import numpy as np
+import pandas as pd
 import pytest
 
 import hvcore
 from hvcore.report import actions
+from hvcore.report.exports import safe_csv
 from hvcore.report.figures.errors import study_figure
 from hvcore.report.scenes import stories
 from hvcore.report.scenes.building import editing_scene
@@ -86,5 +90,15 @@ def test_a_study_has_a_conclusion_and_lines_inside_their_bands():
     band, line = study_figure(study).data[2:]
     assert (band.y[:2] < line.y).all()
     assert (line.y < band.y[:1:-1]).all()
-    assert "With 3,000 rows, Algorithm 2 has the smallest error" in study_sentence(study)
-    assert list(study_table(study)) == ["Rows", "Runs", "Granger", "Algorithm 2"]
+    assert "With 3,000 rows, Correlation fit (Algorithm 2) has the smallest error" in study_sentence(study)
+    table = pd.read_csv(io.BytesIO(safe_csv(study_table(study))))
+    assert list(table.select_dtypes("number")) == ["Rows", "RMSE", "Typical run", "Runs"]
+    np.testing.assert_allclose(sorted(table["RMSE"]), sorted(study.table["rmse"]))
+
+
+@pytest.mark.parametrize("lengths", [[3000], [3000, 3001], [10, 3000]])
+def test_a_studys_axis_has_several_ticks_around_its_errors(lengths):
+    study = hvcore.rmse_study(lengths, ["granger"], 2, system=hvcore.worked_example(), jobs=1)
+    ticks = study_figure(study).layout.yaxis.tickvals
+    assert len(ticks) >= 3
+    assert study.table["rmse"].between(ticks[0], ticks[-1]).all()

@@ -10,6 +10,7 @@ import pytest
 
 import hvcore
 from hvcore.cli import main
+from hvcore.studies.design import Design, rmse
 
 pytestmark = pytest.mark.slow
 
@@ -121,3 +122,15 @@ def test_a_version_1_file_resumes_and_its_seeds_still_give_its_numbers(tmp_path)
     )
     pd.testing.assert_frame_equal(resumed.runs, fresh.runs)
     assert len(path.read_text().splitlines()) == 1 + 3
+
+
+def test_a_name_means_the_method_that_the_other_pages_run():
+    system = hvcore.System([[0.8, 0], [0.5, 0.3]], 2)
+    design = Design([600], ["granger", "likelihood", "analysis"], system=system, fault="noisy")
+    errors = design.run(600, 0)["errors"]
+    x = hvcore.simulate(system, 600, seed=design._seed(0, 600), fault="noisy").x
+    assert errors["analysis"] == pytest.approx(rmse(hvcore.analyze(x).fit.B, system.B))
+    assert errors["likelihood"] == pytest.approx(
+        rmse(hvcore.fit_likelihood(x, 0, sensor_noise=True).B, system.B)
+    )
+    assert errors["likelihood"] < errors["granger"] / 2

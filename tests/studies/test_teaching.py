@@ -8,10 +8,10 @@ from statsmodels.tsa.api import VAR
 import hvcore
 from hvcore.data.sample import make_sample
 from hvcore.report.findings import hidden_column_sentence
+from hvcore.report.lessons.controls import CONTROLS, FAILURE_OPTIONS
 from hvcore.studies import teaching
 from hvcore.studies.hidden_column import HiddenColumn
 from hvcore.var.interventions import granger_draws, response, stacked
-from pages.parts.lesson_views import CONTROLS, FAILURE_OPTIONS
 
 pytestmark = pytest.mark.slow
 

@@ -45,6 +45,14 @@ EXAMPLES = {
         "Load the temperatures",
         "Temperatures are in °C, and times in UTC.",
     ),
+    "late_flights": Example(
+        "Do late flights betray the rain?",
+        "A year of late flights from New York's three airports, day by day, and the rain. Hide the rain, and "
+        "see how much of it the three give back.",
+        "Load the late flights",
+        "Each airport's column is the per cent of its flights that arrived over 15 minutes late, or never. "
+        "Rain is the hours with rain or snow, averaged over the three.",
+    ),
     "economy": Example(
         "US economy, 1959 to 2009",
         "Fifty years of the US economy, by quarter: income, spending, prices and interest rates.",
@@ -64,7 +72,8 @@ EXAMPLES = {
 
 
 def load_example(name: str) -> Reading:
-    """Real data that ships with the package: "flights", "airports", "economy" or "tobacco"."""
+    """Real data that ships with the package: "flights", "airports", "late_flights", "economy" or
+    "tobacco"."""
     if name not in EXAMPLES:
         raise InputError(f"There is no example {name!r}. Use {quoted(EXAMPLES, 'or')}.")
     if name == "economy":

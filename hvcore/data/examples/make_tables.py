@@ -25,6 +25,16 @@ def tobacco() -> pd.DataFrame:
     return sales.set_axis(pd.to_datetime(sales.index, format="%Y").rename("time"))
 
 
+def late_flights(weather: pd.DataFrame, flights: pd.DataFrame) -> pd.DataFrame:
+    """By the local day. Late is over 15 minutes, as in the Bureau's own statistics, or cancelled."""
+    weather, flights = (
+        t.assign(time=pd.to_datetime(t[["year", "month", "day"]])) for t in (weather, flights)
+    )
+    late = flights.assign(late=100.0 * ~(flights["arr_delay"] <= 15)).pivot_table("late", "time", "origin")
+    hours = weather.assign(wet=weather["precip"] > 0).pivot_table("wet", "time", "origin", "sum")
+    return late.rename(columns=_AIRPORTS).assign(Rain=hours.mean(axis=1)).dropna().round(1)
+
+
 def tables() -> dict[str, pd.DataFrame]:
     """By the hour, in UTC. A flight counts in the hour for which it was scheduled."""
     weather, flights = _source("weather.csv"), _source("flights.csv.zip")
@@ -35,7 +45,11 @@ def tables() -> dict[str, pd.DataFrame]:
         "Visibility": (city["visib"] * _KM_PER_MILE).round(1),
     }
     fahrenheit = weather.pivot_table("temp", "time", "origin").asfreq("h").rename(columns=_AIRPORTS)
-    return {"flights": pd.DataFrame(delays), "airports": ((fahrenheit - 32) / 1.8).round(1)}
+    return {
+        "flights": pd.DataFrame(delays),
+        "airports": ((fahrenheit - 32) / 1.8).round(1),
+        "late_flights": late_flights(weather, flights),
+    }
 
 
 if __name__ == "__main__":

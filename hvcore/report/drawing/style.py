@@ -10,14 +10,19 @@ import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
 from hvcore.report.drawing.methods import STYLES
+from hvcore.report.drawing.names import label_lines
 from hvcore.support.words import abridged
 
 NEUTRAL = "#7d8794"
 ALARM = "#e0443e"
+SHARED = "#9a6bd0"
+"""Of what several series share, as a node and as a line over time."""
 SERIES_COLOURS = ("#2b86c5", "#dd7a12", "#1b9e77", "#9a6bd0", "#d05fa2", "#a08c1c")
 
-# The longest line of a name that fits a phone's screen, by the number of series, and the longest whole name.
-_ROOM, _LONGEST = {1: 18, 2: 16, 3: 11, 4: 8, 5: 6, 6: 4}, 22
+_LONGEST_UNBROKEN = 22
+"""In characters: a name in a legend, or in a row of its own, stays on one line up to this length."""
+_LONGEST_LARGE_TITLE = 36
+"""In characters. A longer one would not fit a third of a laptop's page, and is set smaller."""
 
 
 def as_text(text: str) -> str:
@@ -25,29 +30,20 @@ def as_text(text: str) -> str:
     return html.escape(text, quote=False).replace("$", "&#36;").replace("%", "&#37;")
 
 
-def lines_of(name: str) -> list[str]:
-    """A name, broken at the space nearest its middle."""
-    spaces = [i for i, character in enumerate(name) if character == " "]
-    cut = min(spaces, key=lambda i: abs(2 * i + 1 - len(name)), default=None)
-    return [name] if cut is None else [name[:cut], name[cut + 1 :]]
+def labels(names: Sequence[str], break_over: int = _LONGEST_UNBROKEN) -> list[str]:
+    """Safe labels for axes and nodes. Names longer than `break_over` are wrapped, if they need to be."""
+    found = []
+    for name, lines in zip(names, label_lines(names), strict=True):
+        if len(lines) > 1 and len(name) <= break_over:
+            found.append(as_text(name))
+        else:
+            found.append("<br>".join(map(as_text, lines)))
+    return found
 
 
-def is_numbered(names: Sequence[str]) -> bool:
-    """Whether figures show numbers, because the names would not fit even on two lines."""
-    room = _ROOM.get(len(names), 3)
-    return any(len(name) > _LONGEST or max(map(len, lines_of(name))) > room for name in names)
-
-
-def labels(names: Sequence[str], break_over: int = _LONGEST) -> list[str]:
-    """Safe labels for axes and nodes: the names, or numbers that `key` explains."""
-    if is_numbered(names):
-        return [f"#{i + 1}" for i in range(len(names))]
-    return ["<br>".join(map(as_text, lines_of(name) if len(name) > break_over else [name])) for name in names]
-
-
-def key(names: Sequence[str]) -> str:
-    """Plain text that explains numbered labels. Empty when the figures show the names."""
-    return "; ".join(f"#{i + 1} {name}" for i, name in enumerate(names)) if is_numbered(names) else ""
+def longest_line(safe_labels: Sequence[str]) -> int:
+    """In characters."""
+    return max((len(html.unescape(line)) for label in safe_labels for line in label.split("<br>")), default=0)
 
 
 def shortened(text: str, room: int = 40) -> str:
@@ -74,7 +70,7 @@ def finish(figure: go.Figure, height: int, title: str = "", **layout: Any) -> go
             "y": 1,
             "yanchor": "top",
             "pad": {"t": 8, "l": 4},
-            "font": {"size": 16},
+            "font": {"size": 16 if len(title) <= _LONGEST_LARGE_TITLE else 13},
         },
         "legend": {
             "orientation": "h",

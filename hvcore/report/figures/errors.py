@@ -1,13 +1,16 @@
 """How far estimates are from the truth, or from each other."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
+from numpy.typing import ArrayLike
 
 from hvcore.regression.granger import Z_95
 from hvcore.report.drawing.methods import STYLES
 from hvcore.report.drawing.style import NEUTRAL, band, finish, labels
+from hvcore.report.studies import study_title
 from hvcore.studies.rmse import Study
 from hvcore.workspace.comparison import Comparison
 
@@ -19,7 +22,7 @@ def method_bars(values: Mapping[str, float], title: str, row: int = 44) -> go.Fi
     styles, low, high = [STYLES[method] for method in values], min(0, *values.values()), max(values.values())
     bars = go.Bar(
         x=list(values.values()),
-        y=[style.name for style in styles],
+        y=[style.name.replace(" (", "<br>(") for style in styles],
         orientation="h",
         cliponaxis=False,
         marker_color=[style.colour for style in styles],
@@ -79,6 +82,15 @@ def interval_figure(comparison: Comparison, lag: int) -> go.Figure:
     )
 
 
+def _log_axis(values: ArrayLike) -> dict[str, Any]:
+    """From one round tick to another, with at least three, however close the values lie."""
+    positive = [value for value in np.ravel(values).tolist() if 0 < value < np.inf] or [0.1]
+    ticks = np.outer(10.0 ** np.arange(-20, 21), [1, 2, 5]).ravel()
+    first, last = np.searchsorted(ticks, [min(positive), max(positive)]).clip(2, len(ticks) - 1)
+    shown = ticks[min(first - 1, last - 2) : last + 1]
+    return {"type": "log", "tickvals": shown, "range": np.log10([shown[0] / 1.1, shown[-1] * 1.1])}
+
+
 def study_figure(study: Study, published: Mapping[str, Sequence[float]] | None = None) -> go.Figure:
     """RMSE against length. The band is its 95% interval, given the number of runs."""
     figure, table, lengths = go.Figure(), study.table.dropna(), study.design.lengths
@@ -123,15 +135,11 @@ def study_figure(study: Study, published: Mapping[str, Sequence[float]] | None =
     }
     return finish(
         figure,
-        400,
+        420,
+        study_title(study.design) + " (unfinished)" * (not study.is_complete),
         xaxis=xaxis,
-        yaxis={
-            "type": "log",
-            "title": "Error (RMSE)",
-            "dtick": "D2",
-            "tickformat": ".3~g",
-            "minorloglabels": "complete",
-        },
+        yaxis=_log_axis(np.concatenate([np.asarray(trace.y, float) for trace in figure.data]))
+        | {"title": "Error (RMSE)", "tickformat": ".3~g"},
         showlegend=True,
     )
 

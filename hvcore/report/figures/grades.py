@@ -1,18 +1,25 @@
 """What Granger claims beside what stands, and one link's evidence, challenge by challenge."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 import plotly.graph_objects as go
 
+from hvcore.links.common_factor import tied_groups
 from hvcore.links.result import Weighing
 from hvcore.report.drawing.methods import STYLES
+from hvcore.report.drawing.names import MOST_NAMED
 from hvcore.report.drawing.style import ALARM, NEUTRAL, finish
 from hvcore.report.figures.graph import graph
 from hvcore.report.grades import CHALLENGES, STANDING, grade_table, step_of
+from hvcore.report.shared import node_names
 
-MOST_DRAWN = 10
-ABOUT_GRAPHS = "Thicker arrows are stronger. Dotted lines join other series that move together."
+MOST_DRAWN = MOST_NAMED
+ABOUT_GRAPHS = (
+    "Thicker arrows are stronger. An open circle is what the series that it joins share, and dotted lines "
+    "join others that move together."
+)
 
 
 def drawn_names(weighing: Weighing) -> tuple[str, ...]:
@@ -22,7 +29,9 @@ def drawn_names(weighing: Weighing) -> tuple[str, ...]:
     return tuple(name for name in weighing.names if name in chosen)
 
 
-def grade_graphs(weighing: Weighing) -> list[go.Figure]:
+def grade_graphs(weighing: Weighing, groups: Sequence[Sequence[str]] | None = None) -> list[go.Figure]:
+    """Each of the `groups` of series gets a hidden node. By default they are those that move together."""
+    groups = tied_groups(weighing) if groups is None else groups
     names = drawn_names(weighing)
     place, shape = {name: i for i, name in enumerate(names)}, (len(names),) * 2
     claimed, stands, false = np.zeros((3, *shape), dtype=bool)
@@ -42,10 +51,22 @@ def grade_graphs(weighing: Weighing) -> list[go.Figure]:
     for first, second, correlation in weighing.together.itertuples(index=False):
         if first in place and second in place:
             ties[place[first], place[second]] = correlation
-    draw, ties = partial(graph, numbers=False, room_above=False), ties * ~(stands | stands.T)
+    joins = [[place[name] for name in group if name in place] for group in groups]
+    for members in joins:
+        ties[np.ix_(members, members)] = 0
+    draw = partial(graph, numbers=False, room_above=bool(joins))
     return [
         draw(before, claimed, names, "What Granger claims", STYLES["granger"].colour, false=false),
-        draw(after, stands, names, "What stands", STYLES["grades"].colour, ties=ties),
+        draw(
+            np.pad(after, (0, len(joins))),
+            np.pad(stands, (0, len(joins))),
+            names,
+            "What stands",
+            STYLES["grades"].colour,
+            ties=ties * ~(stands | stands.T),
+            hidden_names=node_names(len(joins)),
+            joins=joins,
+        ),
     ]
 
 

@@ -6,12 +6,26 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from hvcore.report.drawing.style import ALARM, NEUTRAL, as_text, darker, finish, labels
+from hvcore.report.drawing.style import (
+    ALARM,
+    NEUTRAL,
+    SHARED,
+    as_text,
+    darker,
+    finish,
+    labels,
+    longest_line,
+    shortened,
+)
 from hvcore.report.figures.matrices import cell_text
 from hvcore.support.arrays import Bools, Floats
 
 _CLEARANCE = 0.22
 _MOST_ARROWS, _MOST_LABELLED, _MOST_TIES = 16, 2, 10
+_MOST_UNCROWDED = 4
+"""Among more series, names stand beside their nodes, and the ring shrinks to make room for them."""
+_HALF_WIDTH, _PIXELS_A_CHARACTER, _PIXELS_BESIDE = 170, 7, 14
+"""Half of a phone's figure, and what a name beside a node takes of it."""
 
 
 def _positions(observed: int, hidden: int) -> np.ndarray:
@@ -19,8 +33,9 @@ def _positions(observed: int, hidden: int) -> np.ndarray:
     if observed <= 2:
         below = np.array([-0.8j]) if observed == 1 else np.array([-0.85, 0.85]) - 0.55j
         return np.r_[below, 0.85j + (np.linspace(-0.6, 0.6, hidden) if hidden > 1 else np.zeros(hidden))]
-    ring = np.exp(1j * np.radians(np.linspace(165, 375, observed)))
-    return np.r_[ring, np.exp(1j * np.radians(np.linspace(155, 25, hidden + 2)[1:-1]))]
+    first, above = (165, 155) if observed <= _MOST_UNCROWDED else (145, 145)  # In degrees, from the right.
+    ring = np.exp(1j * np.radians(np.linspace(first, 540 - first, observed)))
+    return np.r_[ring, np.exp(1j * np.radians(np.linspace(above, 180 - above, hidden + 2)[1:-1]))]
 
 
 def _ring(count: int) -> np.ndarray:
@@ -55,6 +70,24 @@ def _tie_lines(ties: Floats, places: np.ndarray, names: Sequence[str]) -> list[d
     return lines
 
 
+def _joining_lines(joins: Sequence[Sequence[int]], places: np.ndarray, k: int) -> list[dict[str, Any]]:
+    lines = []
+    for hidden, members in enumerate(joins):
+        for member in members:
+            points = _curve(places[k + hidden], places[member], 0)[[0, -1]]
+            line = {"color": SHARED, "width": 3, "dash": "7px,4px"}
+            ends = {"x": points.real.round(3), "y": points.imag.round(3)}
+            lines.append({**ends, "mode": "lines", "line": line, "hoverinfo": "skip"})
+    return lines
+
+
+def _name_position(place: complex, is_crowded: bool) -> str:
+    upright = "top" if place.imag > 0.1 else "bottom"
+    if not is_crowded or abs(place.real) < 0.1:
+        return f"{upright} center"
+    return f"{upright if abs(place.imag) > 0.9 else 'middle'} {'left' if place.real < 0 else 'right'}"
+
+
 def graph(
     effects: Floats,
     arrows: Bools,
@@ -70,6 +103,7 @@ def graph(
     numbers: bool = True,
     ties: Floats | None = None,
     room_above: bool = True,
+    joins: Sequence[Sequence[int]] = (),
 ) -> go.Figure:
     """`effects` and `arrows` cover the observed series and then the hidden ones; `false` only the observed.
 
@@ -77,6 +111,7 @@ def graph(
     Without `number_hidden`, arrows from hidden series carry no number, since their scale is arbitrary.
     Without `numbers` none does. `ties` are correlations, drawn as lines without a direction.
     Without `room_above` for hidden series, the observed ones take the whole figure.
+    `joins` has, for each hidden series, the observed ones that share it. They get lines without a direction.
     """
     k, hidden = len(names), len(hidden_names)
     places = _positions(k, hidden) if room_above else _ring(k)
@@ -84,6 +119,7 @@ def graph(
     arrows = arrows & ~np.eye(k + hidden, dtype=bool)
     labelled = k + hidden <= 3 or arrows.sum() <= _MOST_LABELLED
     traces = [] if ties is None else _tie_lines(ties, places, names)
+    traces += _joining_lines(joins, places, k)
     notes: list[dict[str, Any]] = []
     if (count := int(arrows.sum())) > _MOST_ARROWS:
         strongest = np.argsort(-np.abs(effects * arrows), axis=None, kind="stable")[:_MOST_ARROWS]
@@ -150,9 +186,15 @@ def graph(
             )
 
     short = hidden == 1 and len(hidden_names[0]) <= 20
-    shown = labels(names, 16 if k <= 2 else 11) + [
-        f"{as_text(name)} (hidden)" if short else f"z{j + 1}" for j, name in enumerate(hidden_names)
-    ]
+    shown = labels(names, 0)
+    is_crowded, reach = k > _MOST_UNCROWDED, 1.4
+    if is_crowded:
+        beside = _PIXELS_BESIDE + _PIXELS_A_CHARACTER * longest_line(shown)
+        reach = max(reach, _HALF_WIDTH / (_HALF_WIDTH - beside))
+    if hidden <= 3:
+        shown += [f"{as_text(name)} (hidden)" if short else shortened(name, 8) for name in hidden_names]
+    else:
+        shown += [f"z{j + 1}" for j in range(hidden)]
     traces.append(
         {
             "x": places.real,
@@ -160,20 +202,11 @@ def graph(
             "mode": "markers+text",
             "text": shown,
             "textfont": {"size": 15 if k <= 3 else 13},
-            "textposition": [
-                "top center"
-                if place.imag > 0.1
-                else "bottom center"
-                if k <= 6 or place.imag < -0.8
-                else "middle left"
-                if place.real < 0
-                else "middle right"
-                for place in places
-            ],
+            "textposition": [_name_position(place, is_crowded and i < k) for i, place in enumerate(places)],
             "marker": {
                 "size": 26 if k <= 4 else 16,
                 "symbol": ["circle"] * k + ["circle-open"] * hidden,
-                "color": [colour] * k + [NEUTRAL] * hidden,
+                "color": [colour] * k + [SHARED if joins else NEUTRAL] * hidden,
                 "line": {"width": [0] * k + [2] * hidden},
             },
             "hoverinfo": "text",
@@ -188,6 +221,6 @@ def graph(
         as_text(title),
         showlegend=False,
         annotations=notes,
-        xaxis=bare | {"range": [-1.4, 1.4]},
-        yaxis=bare | {"range": [-1.25 if k > 2 else -1.1, 1.25 if k <= 3 or not room_above else 1.45]},
+        xaxis=bare | {"range": [-reach, reach]},
+        yaxis=bare | {"range": [-1.45 if k > 2 else -1.1, 1.35 if k > 2 else 1.25]},
     )

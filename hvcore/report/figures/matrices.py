@@ -5,11 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from hvcore.report.drawing.style import as_text, finish, labels
+from hvcore.report.drawing.style import as_text, finish, labels, longest_line
 from hvcore.support.arrays import Floats
 
 # The page shows through, so that its own text colour can be read on every cell, in either theme.
 _DIVERGING = [[0, "rgba(224,68,62,0.7)"], [0.5, "rgba(128,128,128,0.1)"], [1, "rgba(43,134,197,0.75)"]]
+_COLUMN_ROOM, _LEAST_COLUMN_ROOM = {1: 18, 2: 16, 3: 11, 4: 8, 5: 6, 6: 4}, 3
+"""The characters that fit under a column, by the number of columns. Longer labels stand upright. Set on the
+layout of a phone's screen."""
+_PIXELS_A_CHARACTER = 6
 
 
 def shared_scale(*matrices: Floats) -> float:
@@ -71,10 +75,15 @@ def heatmap(
         }
 
     down, across = map(list, ticks or (labels(to, 0), labels(source, 0)))
+    height = 105 + rows * 29 if tight else min(most_height, 105 + rows * (60 if rows < 4 else 44))
+    is_upright = longest_line(across) > _COLUMN_ROOM.get(columns, _LEAST_COLUMN_ROOM)
+    if is_upright:
+        across = [label.replace("<br>", " ") for label in across] if tight else across
+        height += _PIXELS_A_CHARACTER * longest_line(across)
     return finish(
         go.Figure(trace),
-        105 + rows * 29 if tight else min(most_height, 105 + rows * (60 if rows < 4 else 44)),
+        height,
         as_text(title),
-        xaxis=axis(across, "from") | {"tickangle": 0},
+        xaxis=axis(across, "from") | {"tickangle": -90 if is_upright else 0},
         yaxis=axis(down, "to") | {"autorange": "reversed"},
     )

@@ -30,7 +30,7 @@ def thinned(values: Floats, most: int = MOST_POINTS) -> Ints:
     return np.unique(np.r_[0, starts + low, starts + high, len(values) - 1])
 
 
-def _times(index: pd.Index) -> pd.Index:
+def drawable_times(index: pd.Index) -> pd.Index:
     if isinstance(index, pd.PeriodIndex):
         return index.to_timestamp()
     is_drawable = isinstance(index, pd.DatetimeIndex) or index.dtype.kind in "iuf"
@@ -50,7 +50,7 @@ def _breaks(index: pd.Index) -> Ints:
 def series_figure(frame: pd.DataFrame, hidden: int = 0, most_height: int = 10**4) -> go.Figure:
     """One panel for each of the first `MOST_PANELS` columns. The last `hidden` columns are drawn as
     hidden."""
-    count, times = min(frame.shape[1], MOST_PANELS), _times(frame.index)
+    count, times = min(frame.shape[1], MOST_PANELS), drawable_times(frame.index)
     figure, titles, breaks = go.Figure(), [], _breaks(frame.index)
     layout: dict[str, Any] = {}
     for i in range(count):
@@ -113,7 +113,7 @@ def hidden_figure(
     index: pd.Index, recovered: Floats, true: Floats | None, method: str, title: str
 ) -> go.Figure:
     """A recovered hidden series, over the true one if that is known."""
-    figure, times = go.Figure(), _times(index)
+    figure, times = go.Figure(), drawable_times(index)
     for values, style, name, width in (
         (true, STYLES["truth"], "True (never shown to the method)", 4),
         (recovered, STYLES[method], f"Recovered by {STYLES[method].name}", 1.5),

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hvcore.report.drawing.methods import STYLES
-from hvcore.report.drawing.style import SERIES_COLOURS, is_numbered, lines_of
+from hvcore.report.drawing.names import label_lines
+from hvcore.report.drawing.style import SERIES_COLOURS
 from hvcore.report.figures.matrices import cell_text
 from hvcore.studies.teaching import VISIBLE
 from hvcore.support.arrays import Bools, Floats
@@ -40,17 +41,13 @@ def ring(count: int) -> list[complex]:
 def nodes(
     names: Sequence[str], places: Sequence[complex], observed: int, among: Sequence[str] = ()
 ) -> list[Plain]:
-    """Names that do not fit become numbers, counted `among` all that are shown together."""
+    """Names are shortened so that they differ `among` all that are shown together."""
     among = list(among or names)
-    is_short = is_numbered(among)
+    lines = dict(zip(among, label_lines(among), strict=True))
     return [
         {
             "name": name,
-            "label": [f"#{among.index(name) + 1}"]
-            if is_short
-            else lines_of(name)
-            if len(name) > 12
-            else [name],
+            "label": lines[name],
             "x": round(place.real, 3),
             "y": round(place.imag, 3),
             "hidden": i >= observed,
@@ -107,7 +104,8 @@ def axis(title: str, low: float, high: float, ticks: Sequence[float], labels: Se
 
 
 def mark(kind: str, x: ArrayLike, y: ArrayLike, colour: str, name: str = "", **more: ArrayLike) -> Plain:
-    """A "line", a "guide" (dotted), a "cloud", "bars", "hatched" bars, or "points" from `low` to `high`."""
+    """A "line", a thin "trace", a "guide" (dotted), a "cloud", "bars", "hatched" bars, or "points" from
+    `low` to `high`."""
     columns = {key: numbers(values) for key, values in {"x": x, "y": y, **more}.items()}
     return {"kind": kind, "colour": colour, "name": name, **columns}
 

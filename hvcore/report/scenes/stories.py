@@ -26,7 +26,7 @@ from hvcore.report.scenes.parts import (
 from hvcore.studies import teaching
 from hvcore.studies.teaching import FALSE_LINK, STORY_NAMES, VISIBLE
 from hvcore.var.process.population import population_granger
-from hvcore.workspace.comparison import MethodEffects
+from hvcore.workspace.comparison import Comparison, MethodEffects
 
 FLIGHT_STEPS = tuple(step for step in CHALLENGES if step != "controls")
 _NO_LINK = "The\xa0truth:\xa00."
@@ -48,15 +48,47 @@ def invents(strength: float) -> Plain:
     )
 
 
+def opening(strength: float, estimate: MethodEffects | None) -> Plain:
+    """With a third picture, for what the full analysis finds."""
+    first = invents(strength)
+    return first | {"pictures": [*first["pictures"], recovered(estimate)]}
+
+
 def recovered(estimate: MethodEffects | None) -> Plain:
     """The story's graph by the likelihood, or the place where it will be."""
-    places, title = nodes(STORY_NAMES[:2], ring(3), 2), f"What the {STYLES['likelihood'].name} recovers"
+    places, title = nodes(STORY_NAMES[:2], ring(3), 2), "What the full analysis recovers"
     if estimate is None:
-        return graph(title, "likelihood", places, np.eye(2), np.eye(2) > 1) | {
+        return graph(title, "analysis", places, np.eye(2), np.eye(2) > 1) | {
             "note": "Press “Recover the truth”"
         }
-    return graph(
-        title, "likelihood", places, estimate.effects[1], estimate.arrows[1], teaching.story(1).B == 0
+    return graph(title, "analysis", places, estimate.effects[1], estimate.arrows[1], teaching.story(1).B == 0)
+
+
+def recovery_words(strength: float, comparison: Comparison, is_supported: bool) -> tuple[bool, str, str]:
+    """Whether the full analysis of one town got it right, and that in a lead and the rest."""
+    estimate, granger = comparison.estimate, comparison.granger
+    assert granger is not None
+    assert estimate.low is not None
+    assert estimate.high is not None
+    if not is_supported or estimate.arrows[1][FALSE_LINK]:
+        return (
+            False,
+            "For this town there is no clear, right answer.",
+            "A check also raises a false alarm now and then, and an interval misses. Try another town: the "
+            "same rules, with fresh luck.",
+        )
+    lead = (
+        "The false arrow is gone." if granger.arrows[1][FALSE_LINK] else "There is no false arrow to remove."
+    )
+    found = f"{granger.effects[1][FALSE_LINK]:z.2f}"
+    endless = f"{population_granger(teaching.story(strength))[FALSE_LINK]:z.2f}"
+    return (
+        True,
+        lead,
+        "Allowing for something unrecorded, the full analysis puts the effect of ice cream on the lake "
+        f"between {estimate.low[1][FALSE_LINK]:z.2f} and {estimate.high[1][FALSE_LINK]:z.2f}. From the same "
+        f"{teaching.STORY_LENGTH:,} days, Granger gets {found}"
+        + ("." if found == endless else f"; from endless days, as in the picture, it would get {endless}."),
     )
 
 

@@ -12,8 +12,8 @@ from hvcore.events.result import EventEffect
 from hvcore.links.result import Weighing
 from hvcore.regression.granger import GrangerFit
 from hvcore.report.drawing.methods import STYLES
+from hvcore.report.drawing.names import key
 from hvcore.report.drawing.panels import panels
-from hvcore.report.drawing.style import key
 from hvcore.report.figures.answers import system_figures
 from hvcore.report.figures.checks import check_figure
 from hvcore.report.figures.errors import method_bars, study_figure

@@ -13,6 +13,7 @@ from hvcore.workspace.record import Record
 from pages.server import jobs, memory, visitors
 from pages.server.jobs import Queue
 from pages.server.workspace import Workspace
+from tests.pages.visiting import Idle
 
 PATIENCE = 30
 
@@ -94,19 +95,31 @@ def system(seed):
     return simulated(Recipe(hvcore.worked_example(), 10, seed), f"system {seed}")
 
 
-def test_other_data_stops_a_run_with_a_notice_and_keeps_the_records():
+def test_a_run_goes_on_under_other_data_and_ends_as_a_record_of_its_own():
     workspace, gate = Workspace(Queue(1)), Gate()
-    workspace.show(record := Record(system(0), "vem", {}, "old"))
-    workspace.run("analysis", {}, gate)
-    job = workspace.jobs["analysis"]
+    workspace.show(record := Record(system(0), "covariance", {}, "old"))
+    workspace.run("vem", {}, lambda **controls: [gate(**controls)])
+    job = workspace.jobs["vem"]
     workspace.load(system(1))
+    assert (workspace.jobs, job.cancel.is_set()) == ({}, False)
+    gate.opened.set()
     assert job.done.wait(PATIENCE)
-    assert (workspace.shown(), workspace.notices) == (
-        None,
-        ["A run on system 0 was stopped, as other data was loaded."],
-    )
+    workspace.collect()
+    assert (workspace.shown(), workspace.notices) == (None, [])
+    assert workspace.news[0].startswith("Rare-shock fit (Algorithm 1) on system 0 has ended")
     workspace.load(system(0))
-    assert workspace.shown() is record
+    assert (workspace.shown(), workspace.current()["vem"].result) == (record, job.result)
+
+
+def test_few_runs_go_on_for_other_data_and_one_that_was_chosen_is_the_last_to_stop():
+    workspace = Workspace(Idle())
+    for seed, call in enumerate(["vem", "analysis", "analysis", "analysis", "analysis"]):
+        workspace.load(system(seed))
+        workspace.run(call, {}, None)
+    assert [run.data.title[-1] for run in workspace.runs] == list("0234")
+    assert workspace.notices == [
+        "Full analysis on system 1 was stopped: at most 3 runs go on for other data."
+    ]
 
 
 def test_only_a_token_that_the_server_made_finds_a_workspace():

@@ -56,6 +56,7 @@ class Stage {
     if (!this.data || !this.width) return;
     const scene = this.data.scenes[this.index];
     this.sentence.replaceChildren(html("b", {}, scene.lead), ` ${scene.rest}`);
+    this.bar.style.display = scene.lead || this.input ? "" : "none";
     if (this.input) {
       this.input.value = this.index;
       this.mark.textContent = this.data.slider.marks[this.index];
@@ -74,7 +75,7 @@ class Stage {
     const element = html("figure", { class: picture.kind }, title, canvas, key);
     this.pictures.append(element);
     if (picture.kind === "editor") {
-      this.editor = new Editor(canvas, (system) => this.send(system));
+      this.editor = new (picture.isSketch ? Sketch : Editor)(canvas, (system) => this.send(system));
       this.element.append(this.editor.hint);
       this.element.classList.add("editing");
     }

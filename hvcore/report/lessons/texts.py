@@ -115,8 +115,8 @@ LESSONS = {
         3,
     ),
     "failure": Lesson(
-        "How the Likelihood fails, and how the checks notice",
-        "The Likelihood assumes fixed, straight-line effects that fade, and noise that is no bell curve or "
+        "How the model fails, and how the checks notice",
+        "The model assumes fixed, straight-line effects that fade, and noise that is no bell curve or "
         "has calm and stormy spells. Break one assumption, and run the full analysis.",
         "When an assumption is broken, what should the analysis do?",
         ("Report links as usual", "Refuse to call any link a finding"),
@@ -199,3 +199,9 @@ FLAW_NAMES = {
     "change": "The rules change halfway",
     "bend": "An effect is not a straight line",
 }
+
+STORY_TITLE = "Does ice cream warm the lake?"
+STORY_OPENING = (
+    "A simulated town records its lake's temperature and its ice cream sales, but not the weather, which "
+    "drives both. The usual analysis, Granger, asks what predicts what."
+)

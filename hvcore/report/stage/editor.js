@@ -47,10 +47,7 @@ class Editor {
     const links = A.flatMap((row, to) => row.map((value, from) => ({ from, to, value })));
     const between = links.filter(({ from, to, value }) => from !== to && (value || isHeld(from, to)));
     const arrows = routed(between, nodes);
-    const own = nodes.length > 4 ? [] : nodes.map((node, i) => {
-      const place = [node.cx + (node.x < -0.1 ? -1 : 1) * (node.radius + 32), node.cy];
-      return this.handle({ from: i, to: i, value: A[i][i] }, place, "own");
-    });
+    const own = this.ownEffects(nodes);
     const quiet = arrows.length > MOST_LABELLED ? "quiet" : "";
     const start = nodes[this.drag?.node];
     const tip = this.drag?.hasMoved && start && { cx: this.drag.x, cy: this.drag.y, radius: 0 };
@@ -63,7 +60,7 @@ class Editor {
         class: this.source === node.name ? "source" : "",
         role: "button",
         tabindex: 0,
-        "aria-label": `${node.hidden ? "Show" : "Hide"} ${node.name}`,
+        "aria-label": this.nodeLabel(node),
         "data-node": i,
         "data-id": JSON.stringify([node.name]),
       })),
@@ -72,6 +69,17 @@ class Editor {
     );
     const wanted = [...this.canvas.children].find((child) => focus && child.dataset.id === focus);
     if (focused && !focused.isConnected) (wanted ?? this.canvas.querySelector(".node")).focus({ preventScroll: true });
+  }
+
+  ownEffects(nodes) {
+    return nodes.length > 4 ? [] : nodes.map((node, i) => {
+      const place = [node.cx + (node.x < -0.1 ? -1 : 1) * (node.radius + 32), node.cy];
+      return this.handle({ from: i, to: i, value: this.picture.A[i][i] }, place, "own");
+    });
+  }
+
+  nodeLabel(node) {
+    return `${node.hidden ? "Show" : "Hide"} ${node.name}`;
   }
 
   handle({ from, to, value }, place, kind) {

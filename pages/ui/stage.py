@@ -1,24 +1,14 @@
-"""The stage: scenes from `hvcore.report.scenes`, drawn in the browser by the scripts in this folder.
-
-The scripts are joined into one module, in the order of `_SCRIPTS`, and need no build step. They get names as
-data, and make text nodes of them.
-"""
+"""The stage: scenes from `hvcore.report.scenes`, drawn in the browser by `hvcore.report.stage`."""
 
 from collections.abc import Callable, Sequence
-from pathlib import Path
 from typing import Any
 
 import streamlit as st
 
 from hvcore.report.scenes.parts import Plain
+from hvcore.report.stage import stage_script, stage_style
 
-_FOLDER = Path(__file__).parent
-_SCRIPTS = ("elements", "graph", "plot", "player", "editor", "matrix", "stage")
-_mount = st.components.v2.component(
-    "hvcore_stage",
-    css=(_FOLDER / "stage.css").read_text(encoding="utf-8"),
-    js="\n".join((_FOLDER / f"{name}.js").read_text(encoding="utf-8") for name in _SCRIPTS),
-)
+_mount = st.components.v2.component("hvcore_stage", css=stage_style(), js=stage_script())
 
 
 def _show(key: str, data: Plain, on_change: Callable[[Any], object]) -> None:
@@ -44,6 +34,10 @@ def slider(
     """One scene for each of the `marks`. `on_move` hears of the slider's place when it is let go."""
     data = {"scenes": list(scenes), "index": index, "slider": {"label": label, "marks": list(marks)}}
     _show(key, data, lambda place: on_move(place) if place in range(len(marks)) else None)
+
+
+def picture(key: str, scene: Plain) -> None:
+    _show(key, {"scenes": [scene], "index": 0, "slider": None}, lambda _: None)
 
 
 def editor(key: str, scene: Plain, on_edit: Callable[[Plain], object]) -> None:

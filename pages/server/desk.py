@@ -1,171 +1,24 @@
-"""What the Upload page holds between clicks. Nothing here calls Streamlit."""
+"""A visitor's files: the one in hand, the earlier ones, and one that waits to be read. Nothing here calls
+Streamlit."""
 
 import logging
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
-from hvcore.data import Advice, Preparation, Prepared, Reading, load_example, prepare
-from hvcore.data.examples.catalogue import EXAMPLES
+from hvcore.data import Preparation, Reading, load_example
 from hvcore.data.plan import PER_COLUMN
 from hvcore.data.reading.table import unique_names
 from hvcore.data.timeline.steps import describe
 from hvcore.support.errors import InputError
 from hvcore.support.progress import ProgressCallback
-from hvcore.workspace.advising.readiness import findings
-from hvcore.workspace.dataset import (
-    Dataset,
-    Origin,
-    digest_of,
-    first_of_joined,
-    first_preparation,
-    from_origin,
-)
+from hvcore.workspace.dataset import Dataset, digest_of, first_of_joined, first_preparation
 from hvcore.workspace.excerpt import Excerpt
 from hvcore.workspace.intake import join_uploads, read_upload
 from hvcore.workspace.sizes import held_bytes
 from pages.server import memory
-
-POINTED_ROWS, POINTED_COLUMNS = ("name_row", "first_row", "last_row"), ("time_columns", "trial_column")
-_CHANGE_THE_NAMES = {"sheet", "encoding", "separator", "name_row", "first_row", "layout"}
-
-
-@dataclass(frozen=True, eq=False)
-class Request:
-    """A file, and the keywords to read it with."""
-
-    name: str
-    content: bytes
-    options: dict[str, Any] = field(default_factory=dict)
-    sheet: str = ""
-    """Set for a further sheet of a file, which then counts as a file of its own."""
-
-    @property
-    def title(self) -> str:
-        return f"{self.name} ({self.sheet})" if self.sheet else self.name
-
-    @cached_property
-    def digest(self) -> str:
-        return digest_of(self.title.encode(errors="replace"), self.content)
-
-    def other_sheet(self, sheet: str) -> "Request":
-        return Request(self.name, self.content, {"sheet": sheet}, sheet)
-
-    def with_option(self, option: str, value: Any) -> "Request":
-        """None goes back to the guess. Columns that were chosen by name may not outlive the change."""
-        options = {**self.options, option: list(value) if isinstance(value, tuple) else value}
-        stale = {key for key in options if "column" in key} if option in _CHANGE_THE_NAMES else set()
-        if option == "sheet":
-            stale |= {"name_row", "first_row", "last_row", "layout"}
-        return replace(self, options={k: v for k, v in options.items() if v is not None and k not in stale})
-
-    def answered(self, keywords: dict[str, Any]) -> "Request":
-        """An answer has all the keywords that it was tried with."""
-        plain = {key: list(value) if isinstance(value, tuple) else value for key, value in keywords.items()}
-        return replace(self, options=plain)
-
-    def with_row(self, option: str, row: int, places: dict[str, int]) -> "Request":
-        """Rows that were chosen before give way if they contradict it. Columns stay chosen, by their
-        `places`, since their names may change."""
-        options: dict[str, Any] = {
-            key: [f"column {places[name] + 1}" if name in places else name for name in value]
-            if "column" in key and option != "last_row"
-            else value
-            for key, value in self.options.items()
-        }
-        for other in POINTED_ROWS:
-            way = POINTED_ROWS.index(option) - POINTED_ROWS.index(other)
-            if other in options and (row - options[other]) * way <= 0:
-                del options[other]
-        is_undone = self.options.get(option) == row
-        return replace(self, options=options if is_undone else options | {option: row})
-
-    def with_columns(self, option: str, names: list[str], taken: set[str]) -> "Request":
-        """The column that goes by the names in `taken` loses any other role that it was given."""
-        options = {
-            key: [name for name in value if name not in taken] if "column" in key else value
-            for key, value in self.options.items()
-        }
-        kept = {key: value for key, value in options.items() if value or value == self.options[key]}
-        return replace(self, options=kept | {option: names})
-
-
-@dataclass(frozen=True, eq=False)
-class Draft:
-    """Series that were read, and their preparation. What follows from them is worked out once."""
-
-    file_name: str | None
-    reading: Reading
-    preparation: Preparation
-    options: dict[str, Any] = field(default_factory=dict)
-    request: Request | None = None
-    """None where there is no file to read again: an example, and data from a saved workspace."""
-    example: str = "economy"
-    controls: tuple[str, ...] = ()
-    """Those of them that are `chosen` are allowed for, and not explained."""
-    source: str = ""
-    """As `Dataset.source`, for a file."""
-    excerpt: Excerpt = field(default_factory=Excerpt)
-    parts: tuple[tuple[str, str, dict[str, Any]], ...] = ()
-    """As `Origin.parts`, for files that were joined."""
-    joined: tuple[Request, ...] = ()
-    """Those files, while they are here."""
-
-    @property
-    def title(self) -> str:
-        return self.request.title if self.request else self.file_name or EXAMPLES[self.example].title
-
-    @property
-    def requests(self) -> tuple[Request, ...]:
-        return (self.request,) if self.request else self.joined
-
-    @property
-    def chosen(self) -> tuple[str, ...]:
-        columns = self.preparation.columns
-        return tuple(self.reading.frame.columns) if columns is None else columns
-
-    @property
-    def chosen_controls(self) -> list[str]:
-        return [name for name in self.controls if name in (*self.chosen, *self.reading.texts)]
-
-    @cached_property
-    def prepared(self) -> Prepared | InputError:
-        try:
-            return prepare(self.reading.frame, self.preparation)
-        except InputError as error:
-            return error
-
-    @cached_property
-    def advice(self) -> tuple[Advice, ...]:
-        return findings(self.prepared.frame) if isinstance(self.prepared, Prepared) else ()
-
-    @cached_property
-    def labels(self) -> list[str]:
-        """The columns of whole numbers that each hold in one run of rows, as the numbers of people do."""
-        frame = self.reading.frame
-        runs = (frame.diff() != 0).sum()
-        few = frame.loc[:, (runs > 1) & (runs <= len(frame) / 3)]
-        return [
-            name for name, column in few.items() if column.nunique() == runs[name] and (column % 1 == 0).all()
-        ]
-
-    def dataset(self) -> Dataset:
-        if isinstance(self.prepared, InputError):
-            raise self.prepared
-        texts = self.reading.texts if self.reading.texts.size else None
-        origin = Origin(
-            self.file_name,
-            self.reading.frame,
-            self.options,
-            self.preparation,
-            self.example,
-            texts,
-            self.source,
-            self.parts,
-        )
-        return from_origin(self.title, origin, self.prepared, [self.reading.credit], self.chosen_controls)
+from pages.server.drafts import POINTED_ROWS, Draft, Request
 
 
 @dataclass(eq=False)
@@ -184,8 +37,8 @@ class Desk:
     failure: tuple[Request, InputError, Excerpt] | None = None
     earlier: list[Preparation] = field(default_factory=list)
     """The draft's former preparations, for undoing."""
-    seen: str | None = None
-    """The key of the data that was loaded at the last visit."""
+    n_taken_up: int = 0
+    """How often a draft was taken up. Giving the same file again counts too."""
     pasted: str = ""
     to_join: list[Request] = field(default_factory=list)
     """Files that are joined as soon as each is read, and no question about it is open."""
@@ -203,10 +56,25 @@ class Desk:
         known = self._draft_of(request.digest)
         return known.request if known and known.request else request
 
+    def _of_its_sheet(self, request: Request) -> Request:
+        """Each sheet is data of its own, and the same data however the user came to it."""
+        if not (sheet := request.options.get("sheet")):
+            return request
+        for draft in self.drafts:
+            own = draft.request
+            is_same_file = own is not None and (own.name, own.content) == (request.name, request.content)
+            if own and is_same_file and draft.reading.guesses.get("sheet") == sheet:
+                is_reset = draft is self.draft and bool(own.sheet)  # As by "Go back to the guesses".
+                is_switch = request.options == {"sheet": sheet} and not is_reset
+                return own if is_switch else replace(request, sheet=own.sheet)
+        return replace(request, sheet=sheet)
+
     def read_waiting(self, room: int, progress: ProgressCallback | None = None) -> None:
         """The waiting file, and then any others that it is to be joined with."""
         if self.waiting and self.waiting.digest not in (request.digest for request in self.to_join):
             self.to_join = []  # The user has turned to another file.
+        if self.waiting and not self.to_join:
+            self.waiting = self._of_its_sheet(self.waiting)
         self._read_one(room, progress)
         parts: list[Draft] = []
         for request in self.to_join:
@@ -322,15 +190,14 @@ class Desk:
         reading = load_example(name)
         self.take_up(Draft(None, reading, reading.suggested, example=name))
 
-    def follow(self, data: Dataset | None) -> None:
+    def follow(self, data: Dataset) -> None:
         """Take up real data that was loaded elsewhere: by a remedy, an earlier result or a saved
         workspace."""
-        key = data.key if data else None
-        is_new, self.seen = key != self.seen, key
-        if data is None or (origin := data.origin) is None or not is_new:
+        if (origin := data.origin) is None:
             return
-        is_in_hand = self.draft and self.draft.reading.frame is origin.as_read  # As an example may be.
-        known = self.draft if is_in_hand else self._draft_of(data.source)
+        known = self._draft_of(data.source)
+        if self.draft and self.draft.file_name is None and self.draft.reading.frame.equals(origin.as_read):
+            known = self.draft  # An example has no source.
         if known and known.options == origin.options:
             if known is not self.draft:
                 self.take_up(known)
@@ -339,7 +206,11 @@ class Desk:
             return
         credit = load_example(origin.example).credit if origin.file_name is None else ""
         texts = pd.DataFrame() if origin.texts is None else origin.texts
-        reading = Reading(origin.as_read, (describe(origin.as_read),), credit=credit, texts=texts)
+        notes = origin.notes or (describe(origin.as_read),)
+        reading = Reading(origin.as_read, notes, credit=credit, texts=texts)
+        if known:  # Of another reading of the same sheet.
+            sheet = tuple(guess for guess in known.reading.guesses.items() if guess[0] == "sheet")
+            reading = replace(reading, _guesses=sheet, sheets=known.reading.sheets)
         request = replace(known.request, options=origin.options) if known and known.request else None
         source = data.source if origin.file_name else ""
         self.take_up(
@@ -354,6 +225,7 @@ class Desk:
                 source,
                 known.excerpt if known else Excerpt(),
                 origin.parts,
+                known_as=data.title,
             )
         )
 
@@ -366,6 +238,7 @@ class Desk:
             old for old in (self.draft, *self.aside) if old and old.source and old.source != draft.source
         ]
         self.draft, self.failure, self.earlier, self.join_error = draft, None, [], ""
+        self.n_taken_up += 1
         while held_bytes(self.aside[1:]) > memory.MOST_FOR_EARLIER:
             self.dropped.append(self.aside.pop().title)
 
@@ -377,7 +250,6 @@ class Desk:
         return [*draft.reading.texts, *draft.labels, *(draft.options.get("trial_column") or ())]
 
     def read_again(self, data: Dataset, option: str, value: Any, room: int) -> Dataset:
-        self.seen = None
         self.follow(data)
         draft = self.draft
         assert draft is not None
@@ -404,7 +276,7 @@ class Desk:
             self.set_preparation(replace(self.draft.preparation, **changes))
 
     def set_controls(self, names: list[str]) -> None:
-        if self.draft:
+        if self.draft and names != self.draft.chosen_controls:
             self.draft = replace(self.draft, controls=tuple(names))
 
     def undo(self) -> None:

@@ -5,9 +5,11 @@ const MOST_ARROWS = 16;
 
 function layOut(nodes, width, height, count, margin = 52) {
   const radius = count <= 4 ? 17 : count <= 10 ? 12 : 9;
-  const reach = Math.min(width / 2 - margin, 0.8 * height);
+  const longest = Math.max(...nodes.flatMap((node) => node.label.map((line) => line.length)));
+  const room = Math.max(margin, count > 4 ? 20 + 7.5 * longest : 4.5 * longest); // For the names.
+  const reach = Math.min(width / 2 - room, 0.8 * height);
   const x = scale([-1, 1], width / 2 - reach, width / 2 + reach);
-  const y = scale([1, -1], radius + 26, height - radius - (count <= 4 ? 42 : 24));
+  const y = scale([1, -1], radius + 26, height - radius - 42);
   return nodes.map((node) => ({ ...node, cx: x(node.x), cy: y(node.y), radius, isCrowded: count > 4 }));
 }
 
@@ -51,19 +53,22 @@ function pill([x, y], text, attributes) {
 
 function nodeShape(node, attributes = {}) {
   const { cx, cy, radius } = node;
-  const words = node.hidden && !node.isCrowded ? [`${node.label.join(" ")} (hidden)`] : node.label;
+  const words = node.hidden && (!node.isCrowded || !node.x) ? [`${node.label.join(" ")} (hidden)`] : node.label;
   const isAbove = node.y > 0.1;
-  const lines = isAbove ? [words.join(" ")] : node.hidden && !node.isCrowded ? [node.label.join(" "), "(hidden)"] : words;
-  const isBeside = node.isCrowded && Math.abs(node.y) < 0.85;
+  const isBeside = node.isCrowded && Math.abs(node.x) > 0.1;
+  const isOnOneLine = isAbove && !isBeside;
+  const lines = isOnOneLine ? [words.join(" ")] : node.hidden && !node.isCrowded ? [node.label.join(" "), "(hidden)"] : words;
+  const spacing = node.isCrowded ? 14 : 17;
   const x = isBeside ? cx + Math.sign(node.x) * (radius + 4) : cx;
-  const y = isBeside ? cy + 5 : isAbove ? cy - radius - 8 : cy + radius + 18;
+  const beside = cy + 5 - (spacing * (lines.length - 1)) / 2 + (node.y < -0.9 ? 8 : 0);
+  const y = isBeside ? beside : isAbove ? cy - radius - 8 : cy + radius + 18;
   const anchor = isBeside ? (node.x < 0 ? "end" : "start") : "middle";
   return svg(
     "g",
-    { ...attributes, class: `node ${node.hidden ? "hidden" : ""} ${attributes.class ?? ""}` },
+    { ...attributes, class: `node ${node.hidden ? "hidden" : ""} ${node.isCrowded ? "crowded" : ""} ${attributes.class ?? ""}` },
     svg("title", {}, node.name),
     svg("circle", { cx, cy, r: radius }),
-    lines.map((line, i) => svg("text", { x, y: y + 17 * i, style: `text-anchor:${anchor}` }, line)),
+    lines.map((line, i) => svg("text", { x, y: y + spacing * i, style: `text-anchor:${anchor}` }, line)),
   );
 }
 
@@ -88,16 +93,17 @@ function drawGraph(canvas, picture, width, height, count) {
   const nodes = layOut(picture.nodes, width, height, count);
   const strongest = byWeight(picture.arrows);
   const arrows = routed(strongest.slice(0, MOST_ARROWS), nodes);
-  const words = (arrow) => (arrow.false ? `false: ${arrow.text}` : arrow.text);
-  const told = arrows.map((arrow) => `from ${nodes[arrow.from].name} to ${nodes[arrow.to].name}, ${words(arrow)}`);
+  const words = (arrow) => [arrow.false && "false", arrow.text].filter(Boolean).join(": ");
+  const told = arrows.map((arrow) => `from ${nodes[arrow.from].name} to ${nodes[arrow.to].name}${words(arrow) && ", "}${words(arrow)}`);
   const tally = `${MOST_ARROWS} of ${strongest.length} arrows`;
   const moving = svg("g", { class: "moving" });
-  const labelled = arrows.length <= MOST_LABELLED && !picture.isBare ? arrows : [];
+  const worded = arrows.filter(words);
+  const labelled = (worded.length <= MOST_LABELLED || picture.falseMark) && !picture.isBare ? worded : [];
   fill(canvas, { role: "img", "aria-label": `${picture.title}: ${told.join("; ") || "no arrows"}` }, []);
   canvas.replaceChildren(
     ...arrows.map((arrow) => arrowShape(arrow.at, arrow.value, { class: `arrow ${arrow.kind}` })),
     ...nodes.map((node, i) => nodeShape(node, { "data-node": i })),
-    ...labelled.map((arrow) => pill(arrow.middle, words(arrow), { class: arrow.kind })),
+    ...labelled.map((arrow) => pill(arrow.middle, picture.falseMark ?? words(arrow), { class: arrow.kind })),
     moving,
     svg("text", { class: "note", x: width / 2, y: height / 3 }, picture.note),
     svg("text", { class: "tally", x: 12, y: 14 }, strongest.length > MOST_ARROWS && tally),

@@ -1,0 +1,1 @@
+"""The lessons: their words, their controls and scenes, and all of them as one file."""

@@ -1,0 +1,104 @@
+"""What series share, where the driver is known."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.signal import lfilter
+
+import hvcore
+from hvcore.links.common_factor import first_component, resemblance, tied_groups
+from hvcore.report.figures.grades import grade_graphs
+from hvcore.report.shared import resemblance_sentence, rhythm_of, rhythm_sentence, shared_sentence
+from hvcore.workspace.dataset import Dataset, Origin, Recipe, example_dataset, from_origin, simulated
+from hvcore.workspace.drivers import SharedCourse, column_of, shared_courses, shared_without
+from hvcore.workspace.outcome import run_method
+
+RNG = np.random.default_rng
+
+
+def two_drivers(rows=600):
+    """The first drives a, b and, downwards, c; the second d and e; and f is on its own."""
+    rng = RNG(0)
+    drivers = lfilter([1], [1, -0.5], rng.normal(size=(rows, 2)), axis=0)
+    loadings = np.array([[1, 1, -1, 0, 0, 0], [0, 0, 0, 1, 1, 0]])
+    values = drivers @ loadings + 0.6 * rng.normal(size=(rows, 6))
+    return pd.DataFrame(values, pd.date_range("2020", periods=rows), list("abcdef")), drivers
+
+
+def test_each_driver_gets_its_own_group_and_an_input_joins_none():
+    frame, _ = two_drivers()
+    weighing = hvcore.weigh_links(frame)
+    assert sorted(tied_groups(weighing)) == [tuple("abc"), tuple("de")]
+    assert sorted(tied_groups(hvcore.weigh_links(frame, inputs=["a", "d"]))) == [tuple("bc")]
+    assert list(grade_graphs(weighing)[1].data[-1].text) == [*"abcdef", "Shared 1", "Shared 2"]
+
+
+def test_the_factor_gives_the_driver_back_in_any_units_with_gaps_and_in_trials():
+    frame, drivers = two_drivers()
+    frame = (frame[list("abc")] * [1, 1e4, 1e-3]).mask(RNG(1).random((len(frame), 3)) < 0.1)
+    frame.iloc[300:] += [50, 1e6, 7]
+    frame.index = pd.MultiIndex.from_product([["one", "two"], range(300)])
+    assert pd.Series(first_component(frame)).corr(pd.Series(drivers[:, 0])) > 0.9
+
+
+def told(course, column):
+    return resemblance_sentence(SharedCourse(("a", "b"), course, False), "x", resemblance(course, column))
+
+
+def test_a_column_that_comes_earlier_is_found_and_a_constant_one_is_refused():
+    column = pd.Series(RNG(0).normal(size=300))
+    course = RNG(1).normal(size=300) / 2 - column.shift(2)
+    assert "mirrors 'x': correlation -0.9" in told(course, column)
+    assert "'x' 2 rows earlier" in told(course, column)
+    assert "is constant" in told(course, 0 * column)
+
+
+def test_unrelated_random_walks_are_not_said_to_follow_each_other():
+    walks = [pd.DataFrame(RNG(seed).normal(size=(200, 2)).cumsum(axis=0)) for seed in range(20)]
+    sentences = [told(pair[0], pair[1]) for pair in walks]
+    assert not [sentence for sentence in sentences if "follows" in sentence or "mirrors" in sentence]
+    assert any("only by a trend" in sentence for sentence in sentences)
+
+
+def test_a_rhythm_is_put_into_words_only_if_there_is_one():
+    times = pd.date_range("2020", periods=24 * 56, freq="h")
+    noise = pd.Series(lfilter([1], [1, -0.8], RNG(0).normal(size=len(times))), times)
+    rush = 5 * times.hour.isin([8, 17]) * (times.dayofweek < 5)
+    plain, busy = (rhythm_sentence(rhythm_of(SharedCourse((), one, False))) for one in (noise, noise + rush))
+    assert plain == ""
+    assert "peaks around 8:00 and 17:00" in busy
+    assert "At weekends it is lower" in busy
+
+
+def test_a_supported_model_gives_its_own_hidden_series():
+    data = simulated(Recipe(hvcore.worked_example(), 1500), "")
+    (shared,) = shared_courses(data, run_method(data, "analysis", {"max_hidden": 1, "max_lags": 1}))
+    assert shared.is_from_model
+    assert abs(resemblance(shared.course, column_of(data, "z1")).correlation) > 0.9
+
+
+def test_a_column_that_was_not_chosen_is_held_against_the_same_rows():
+    frame, drivers = two_drivers()
+    frame["driver"], plan = drivers[:, 0], hvcore.Preparation(list("abc"), resample="week", start="2020-03")
+    data = from_origin("", Origin("", frame, preparation=plan), hvcore.prepare(frame, plan))
+    course = pd.Series(first_component(data.frame), data.frame.index)
+    assert resemblance(course, column_of(data, "driver")).correlation > 0.9
+
+
+def test_the_late_flights_give_back_the_rain():
+    data = example_dataset("late_flights")
+    (shared,) = shared_without(data, "Rain")
+    sentence = resemblance_sentence(shared, "Rain", resemblance(shared.course, data.frame["Rain"]))
+    assert sentence.startswith("What 'Newark', 'JFK' and 'LaGuardia' share follows 'Rain': correlation 0.57")
+
+
+@pytest.mark.slow
+def test_the_streets_traffic_and_the_rivers_rain_come_out(known):
+    street = Dataset("", hvcore.read_series(known.parent / "corpus" / "london_street.csv").frame)
+    (shared,) = found = shared_courses(street, weighing := hvcore.weigh_links(street.frame))
+    assert shared_sentence(found, weighing).startswith("'nox' and 'carbon_monoxide' move together")
+    assert "At weekends it is lower in the peak hours" in rhythm_sentence(rhythm_of(shared))
+    rivers = Dataset("", hvcore.read_series(known.parent / "truth" / "swiss_rivers.csv").frame)
+    assert tied_groups(hvcore.weigh_links(rivers.frame[:1461])) == [("toess", "sihl", "emme")]
+    likeness = resemblance(shared_without(rivers, "rain")[0].course, rivers.frame["rain"])
+    assert (likeness.lead, likeness.correlation > 0.6, likeness.of_changes > 0.7) == (1, True, True)
