@@ -5,7 +5,7 @@ from functools import cache, partial
 
 import numpy as np
 
-from hvcore.data.outliers import gross_outliers, is_passed_on
+from hvcore.data.outliers import gross_outliers, not_passed_on
 from hvcore.data.sample import Sample
 from hvcore.support.progress import Monitor
 from hvcore.support.threads import Workers
@@ -103,7 +103,7 @@ def _choose_with_early_ends(
     options = replace(
         options,
         is_gaussian=is_plainly_gaussian(sample),
-        has_isolated_outlier=not all(is_passed_on(sample.values, outlier) for outlier in outliers),
+        has_isolated_outlier=bool(not_passed_on(sample.values, outliers)),
         is_misspecified=failed_innovations_of,
     )
     choice = compare_models(part, options, workers, monitor)

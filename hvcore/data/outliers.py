@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hvcore.support.arrays import Floats
+from hvcore.support.arrays import Floats, in_deviations
 
 _USUAL, _TIMES_USUAL = 0.98, 2.0
 """A wild value is twice as far out as the series' larger jumps. For Gaussian noise that is 5 to 7 standard
@@ -15,6 +15,10 @@ _DENIED = 5.0
 _CLIFF, _TELLING = 2.0, 0.05
 """The least of the plainly wild values is so many times further out than the next. Together they add this
 share to the series' squared steps, so that they can sway a fit."""
+_SPIKE = 6.0
+"""Judgement: in median steps of the series, which is 4 standard deviations of Gaussian ones."""
+_SWAY = 0.1
+"""Judgement: spikes matter if they move a link by this many standard deviations."""
 
 
 def outlier_excess(values: Floats) -> Floats:
@@ -62,21 +66,57 @@ def gross_outliers(values: Floats) -> list[Outlier]:
     return sorted(found, key=lambda wild: -wild.distance)
 
 
-def is_passed_on(values: Floats, wild: Outlier) -> bool:
-    """Whether the next row bears the value out, or at least not denies it. A real shock, however large, moves
-    what follows it; a glitch in the record does not. `values` is on a grid of steps."""
-    past, now = values[:-1], values[1:]
-    rows = np.setdiff1d(np.flatnonzero(~np.isnan(past + now).any(axis=1)), [wild.row - 1, wild.row])
-    if wild.row >= len(now) or np.isnan(past + now)[wild.row].any() or len(rows) < 10 * values.shape[1]:
-        return True
-    past = np.column_stack([past, np.ones(len(past))])
-    weights = np.linalg.lstsq(past[rows], now[rows])[0]
-    errors = now - past @ weights
-    expected = (values[wild.row] - (past @ weights)[wild.row - 1])[wild.column] * weights[wild.column]
-    precision = np.linalg.pinv(np.atleast_2d(np.cov(errors[rows].T)))
-    with_it, without = errors[wild.row], errors[wild.row] + expected
-    misfit = with_it @ precision @ with_it
-    return not misfit > max(_DENIED**2, 4 * without @ precision @ without)
+def without_swaying_spikes(values: Floats) -> Floats | None:
+    """With NaN for the spikes that the next rows deny, however many they are. None unless together they move
+    the links. `values` is on a grid of steps."""
+    spikes = []
+    for column, series in enumerate(values.T):
+        seen = np.flatnonzero(~np.isnan(series))
+        away = np.abs(_from_neighbours(series[seen]))
+        if (usual := np.median(np.abs(np.diff(series[seen])))) > 0:
+            spikes += [
+                Outlier(int(seen[at]), column, away[at] / usual)
+                for at in np.flatnonzero(away > _SPIKE * usual)
+            ]
+    clean = _masked(values, not_passed_on(values, spikes))
+    with_them, without = _weights(values), _weights(clean)
+    if with_them is None or without is None:
+        return None
+    moves = in_deviations((with_them - without)[:-1].T, np.nanstd(values, axis=0))
+    return clean if np.abs(moves).max() > _SWAY else None
+
+
+def not_passed_on(values: Floats, wild: list[Outlier]) -> list[Outlier]:
+    """Those that the next row denies. A real shock, however large, moves what follows it; a glitch in the
+    record does not. `values` is on a grid of steps."""
+    if not wild or (weights := _weights(clean := _masked(values, wild))) is None:
+        return []
+    errors = values[1:] - values[:-1] @ weights[:-1] - weights[-1]
+    is_clean = ~np.isnan(clean[1:] + clean[:-1]).any(axis=1)
+    precision = np.linalg.pinv(np.atleast_2d(np.cov(errors[is_clean].T)))
+
+    def is_denied(one: Outlier) -> bool:
+        if not 0 < one.row < len(errors):
+            return False
+        with_it = errors[one.row]
+        without = with_it + errors[one.row - 1, one.column] * weights[one.column]
+        return bool(with_it @ precision @ with_it > max(_DENIED**2, 4 * without @ precision @ without))
+
+    return list(filter(is_denied, wild))
+
+
+def _masked(values: Floats, wild: list[Outlier]) -> Floats:
+    masked = values.copy()
+    masked[[one.row for one in wild], [one.column for one in wild]] = np.nan
+    return masked
+
+
+def _weights(values: Floats) -> Floats | None:
+    """Of each row's regression on the one before, with the intercepts last. None with too few rows."""
+    rows = np.flatnonzero(~np.isnan(values[1:] + values[:-1]).any(axis=1))
+    if len(rows) < 10 * values.shape[1]:
+        return None
+    return np.linalg.lstsq(np.column_stack([values[rows], np.ones(len(rows))]), values[rows + 1])[0]
 
 
 def _from_neighbours(series: Floats) -> Floats:

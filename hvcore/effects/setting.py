@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hvcore.data.frames.index import is_time
-from hvcore.data.outliers import gross_outliers, is_passed_on
+from hvcore.data.outliers import gross_outliers, not_passed_on
 from hvcore.effects.preparing.columns import Columns
 from hvcore.effects.preparing.limits import require_room_for_terms
 from hvcore.effects.question import Question
@@ -194,7 +194,7 @@ def _without_isolated_outliers(values: Floats) -> tuple[Floats, int]:
     A jump that persists is kept, however large. It is often the best evidence of an effect.
     """
     examined = gross_outliers(values)[:_MOST_OUTLIERS]
-    isolated = [outlier for outlier in examined if not is_passed_on(values, outlier)]
+    isolated = not_passed_on(values, examined)
     values = values.copy()
     for outlier in isolated:
         values[outlier.row, outlier.column] = np.nan

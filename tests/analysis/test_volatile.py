@@ -177,3 +177,29 @@ def test_the_lessons_stormy_cloud_stretches_along_the_drivers_direction():
     direction = np.linalg.eigh(np.cov(stormy.T) - np.cov(calm.T))[1][:, -1]
     C = hvcore.worked_example().C[:, 0]
     assert abs(direction @ C) / np.linalg.norm(C) > 0.99
+
+
+@pytest.mark.parametrize("driver", [0, 0.8])
+def test_a_noisy_record_of_the_cause_is_not_taken_for_a_hidden_series(driver):
+    system = A * [1, 1, driver / 0.8]
+    x = run(stormy_shocks(), system)
+    x[:, 0] += 0.6 * x[:, 0].std() * np.random.default_rng(1).standard_normal(len(x))
+    result = hvcore.analyze(x, **SMALL)
+    assert result.fit.sensor_noise[0] == pytest.approx(x[:, 0].std() * 0.6 / np.hypot(1, 0.6), rel=0.25)
+    assert (covers(result.fit), result.fit.n_hidden) == (True, bool(driver))
+    assert result.pairs["grade"][0] != "spurious"
+
+
+def test_the_intervals_allow_for_glitches_that_are_too_many_to_stand_out():
+    x = run(stormy_shocks())
+    rng = np.random.default_rng(1)
+    x += 5 * x.std(axis=0) * rng.choice([-1, 0, 1], x.shape, p=[0.005, 0.99, 0.005])
+    fit = hvcore.analyze(x, **SMALL).fit
+    assert covers(fit)
+    assert fit.sensitivity["isolated spikes taken for errors of the record"].max() > 0.2
+
+
+def test_an_on_off_input_does_not_cost_the_verdict():
+    is_on = np.cumsum(np.random.default_rng(1).random(2000) < 0.02) % 2
+    result = hvcore.analyze(np.column_stack([run(stormy_shocks()), is_on]), inputs=["x3"], **SMALL)
+    assert (result.verdict, result.pairs["grade"][0]) == ("supported", "effect")

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from hvcore.data.outliers import gross_outliers, is_passed_on
+from hvcore.data.outliers import gross_outliers, not_passed_on
 from hvcore.data.preparing.prepare import rounding_step
 from hvcore.data.sample import Sample, make_sample
 from hvcore.regression.autoregression import regress
@@ -172,7 +172,7 @@ def blaming_outliers(checks: ModelCheck, sample: Sample) -> ModelCheck:
     meaning = f"{about_wild_values(sample, wild)} That alone can sway the fit and fail its checks."
     failed = {name: check for name, check in checks.by_name().items() if not check.passed}
     failed.pop("gaussianity", None)
-    if checks.innovations and not failed and not all(is_passed_on(sample.values, one) for one in wild):
+    if checks.innovations and not failed and not_passed_on(sample.values, wild):
         failed["innovations"] = replace(checks.innovations, outcome="ambiguous")
     return replace(
         checks,

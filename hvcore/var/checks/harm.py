@@ -66,7 +66,7 @@ def check_sensitivity(fit: LikelihoodFit) -> Check:
     if is_useful.any() or not links.any():
         meaning = (
             f"The links move most with {worst}. The intervals cover every such move, and {is_useful.sum()} "
-            f"of {links.sum()} are still narrow or clear of zero."
+            f"of {links.sum()} still say something: they are fairly narrow, or clear of zero."
         )
         return Check(title, "passed", None, meaning, "Nothing to do.", evidence)
     meaning = f"The links move so far, most of all with {worst}, that none of them can be pinned down."

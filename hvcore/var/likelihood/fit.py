@@ -53,19 +53,21 @@ def fit_likelihood(
     """
     monitor, sample = Monitor(progress, cancel), make_sample(x, trials)
     zeros = list(zeros)
+    lags = whole_number(lags, "lags", 1, MAX_LAGS)
+    own_lags = whole_number(own_lags, "own_lags", 1, MAX_LAGS)
+    # The zeros may lie at any lag that the model has.
     specification = specify(
-        sample.names, n_hidden, lags, same_step, n_components, zeros, feedback, sensor_noise
+        sample.names, n_hidden, max(lags, own_lags), same_step, n_components, zeros, feedback, sensor_noise
     )
     n_starts, seed = whole_number(n_starts, "n_starts", 1, 1000), whole_number(seed, "The seed", 0)
     workers = Workers(threads, monitor)
-    own_lags = whole_number(own_lags, "own_lags", 1, MAX_LAGS)
     driver_lags = whole_number(driver_lags, "driver_lags", 1, MAX_LAGS)
     with serial_blas():
         monitor.report(0, "Starting")
-        if volatility or own_lags > specification.lags or driver_lags > 1:
+        if volatility or own_lags > lags or driver_lags > 1:
             form = ModelForm(
                 specification.n_hidden,
-                specification.lags,
+                lags,
                 own_lags,
                 driver_lags if specification.n_hidden else 1,
                 specification.feedback,

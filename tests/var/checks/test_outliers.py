@@ -6,7 +6,7 @@ import pytest
 
 import hvcore
 from hvcore.data import advise
-from hvcore.data.outliers import gross_outliers, is_passed_on
+from hvcore.data.outliers import gross_outliers, not_passed_on
 
 SYSTEM = hvcore.System([[0.8, 0], [0.4, 0.3]], 2)
 QUICK = {"max_hidden": 1, "max_lags": 1}
@@ -40,7 +40,7 @@ def test_a_real_shock_is_passed_on_and_a_glitch_is_not():
     for step in range(1, 60):
         shock[400 + step] += np.linalg.matrix_power(SYSTEM.B, step) @ push
     (wild,) = gross_outliers(glitch)
-    assert (is_passed_on(glitch, wild), is_passed_on(shock, wild)) == (False, True)
+    assert (not_passed_on(glitch, [wild]), not_passed_on(shock, [wild])) == ([wild], [])
 
 
 @pytest.mark.parametrize("noise", ["spiky", "laplace", "gaussian"])

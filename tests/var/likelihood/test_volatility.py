@@ -151,3 +151,18 @@ def test_short_trials_are_refused_with_a_remedy():
     x = hvcore.simulate(hvcore.worked_example(), 300).x
     with pytest.raises(hvcore.InputError, match="beyond the first 3 of each trial, and there are 75"):
         hvcore.fit_likelihood(x, volatility=True, trials=np.arange(300) // 4)
+
+
+def test_a_zero_may_lie_at_a_lag_that_only_the_longer_memory_has():
+    x = hvcore.simulate(hvcore.System([[0.3, 0], [0.4, 0.2]], 2), 200).x
+    fit = hvcore.fit_likelihood(x, 0, own_lags=2, zeros=[("x1", "x1", 2)])
+    assert fit.free[2].tolist() == [[False, False], [False, True]]
+
+
+def test_sensors_without_noise_fit_as_well_as_no_sensors_however_many_the_trials():
+    x = hvcore.simulate(hvcore.System([[0.3, 0], [0.4, 0.2]], 2, "gaussian"), 600).x
+    data = Data(make_sample(x, np.arange(600) // 60), 4)
+    plain = ModelForm(n_hidden=0, variance="constant", heavy_tails=False)
+    problems = (BandedProblem(data, replace(plain, sensor_noise=is_noisy)) for is_noisy in (False, True))
+    without, with_them = (maximise(one, fresh_start(one, 1, 1), Effort(100, 1e-3)) for one in problems)
+    assert with_them.log_likelihood == pytest.approx(without.log_likelihood, abs=3)

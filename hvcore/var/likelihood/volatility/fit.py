@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import stats
 
+from hvcore.data.outliers import without_swaying_spikes
 from hvcore.data.sample import Sample
 from hvcore.support.errors import InputError
 from hvcore.support.progress import Monitor
@@ -20,7 +21,7 @@ from hvcore.var.likelihood.volatility.search import FINAL_LEG, Plan, VolatilityS
 from hvcore.var.likelihood.volatility.sensitivity import Optima, Sensitivity, measure_sensitivity
 from hvcore.var.likelihood.volatility.starts import extended
 from hvcore.var.likelihood.volatility.summary import summarise_volatile
-from hvcore.var.likelihood.volatility.variants import Limits, variants_of
+from hvcore.var.likelihood.volatility.variants import Limits, Variant, variants_of
 
 _COMPARED_ROWS = 2500
 """Judgement: models are compared on this many rows. More would only show flaws that are too faint to harm."""
@@ -97,12 +98,25 @@ def fit_to_all_rows(around: Neighbourhood, sample: Sample, monitor: Monitor) -> 
         start = extended(leader, problem)
     fit = _settled((problem, start), search, monitor.part(0, 0.2, "Finishing the fit"))
     stretches = monitor.part(0.2, 0.9, "Fitting again to other stretches of the record")
-    sensitivity = measure_sensitivity(fit, around.leader_optima, around.variant_optima, search, stretches)
+    optima = {**around.variant_optima, **_without_spikes(around, stretches.part(0, 0))}
+    sensitivity = measure_sensitivity(fit, around.leader_optima, optima, search, stretches)
     testing = monitor.part(0.9, 0.95, "Fitting without the fixed zeros, to test them")
     test = _test_restrictions(around, fit, sensitivity, testing)
     comparing = monitor.part(0.95, 1, "Asking what tells the shocks apart")
     identified_by = what_identifies(fit, leader, around.variant_optima, search, comparing)
     return summarise_volatile(fit, sensitivity, test, identified_by)
+
+
+def _without_spikes(around: Neighbourhood, monitor: Monitor) -> Optima:
+    """Heavy tails would take each glitch of the record for two shocks, and its links for weaker than they
+    are."""
+    search, form = around.search, around.leader.form
+    sample = search.data.sample
+    if (clean := without_swaying_spikes(sample.values)) is None:
+        return {}
+    search = replace(search, data=replace(search.data, sample=replace(sample, values=clean)))
+    variant = Variant("isolated spikes taken for errors of the record", (form,), "larger")
+    return {variant: search.afresh(variant.forms, monitor)}
 
 
 def _settled(plan: Plan, search: VolatilitySearch, monitor: Monitor) -> VolatilityFit:

@@ -1,7 +1,7 @@
 """Which model is fitted: its hidden series, the effects that it estimates, and the form of its noise."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -31,6 +31,8 @@ class ModelForm:
     """The caller's columns, causes first. Empty without same-step effects."""
     sensor_noise: bool = False
     """Gaussian, and of constant variance."""
+    sensor_floors: tuple[float, ...] = field(default=(), compare=False)
+    """The least variance of each sensor, in the sample's order and units. The search sets them."""
     variance: Variance = "own"
     mild_spells: bool = False
     heavy_tails: bool = True

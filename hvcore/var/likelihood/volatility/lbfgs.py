@@ -57,7 +57,7 @@ class VolatilityFit:
         """Of the standardised data, with the paths and the weights integrated out."""
         problem, point = self.problem, self.point
         of_paths = problem.paths.occam_factor(knots_factor(problem, point))
-        return point.value + gap_of_the_bound(problem, point) + of_paths
+        return point.value + gap_of_the_bound(problem, point) + of_paths - problem.given_log_density()
 
     @cached_property
     def covariance(self) -> Floats:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import stats
 
 from hvcore.data.sample import Sample
 from hvcore.regression.autoregression import Autoregression, regress
@@ -118,7 +119,7 @@ class BandedProblem:
 
         self.floors = np.full((self.channels, 1), _FLOOR_SHARE)
         self.floors[self.series, 0] = _FLOOR_SHARE * data.usual_variances
-        self.floors[self.recorded, 0] = data.floors
+        self.floors[self.recorded, 0] = np.maximum(data.floors, form.sensor_floors or 0)
 
         self.n_effects = int(self.free.sum())
         self.n_coefficients = self.n_effects + k
@@ -134,6 +135,13 @@ class BandedProblem:
     def diffuse_precisions(self) -> Floats:
         """The prior precision of each unknown cell."""
         return np.where(self.has_equation.ravel()[self.unknown_cells], 0, DIFFUSE_PRECISION)
+
+    def given_log_density(self) -> float:
+        """Of the given rows. A model with sensors must predict them, from the diffuse prior alone, and so
+        would be handicapped against the others."""
+        is_given = self.has_equation[self.recorded] & ~self.has_equation[self.series]
+        values = self.table[self.recorded][is_given]
+        return float(stats.norm.logpdf(values, scale=DIFFUSE_PRECISION**-0.5).sum())
 
     def on_rows(self, kept: Bools) -> "BandedProblem":
         """The same problem, with the other rows' equations left out."""

@@ -15,7 +15,14 @@ from hvcore.var.likelihood.volatility import kernels
 from hvcore.var.likelihood.volatility.form import ModelForm
 from hvcore.var.likelihood.volatility.lbfgs import VolatilityFit, maximise
 from hvcore.var.likelihood.volatility.problem import BandedParameters, BandedProblem, Data
-from hvcore.var.likelihood.volatility.starts import FRESH_STARTS, carried_over, delayed_start, fresh_start
+from hvcore.var.likelihood.volatility.sensors import plain_form, with_sensor_floors
+from hvcore.var.likelihood.volatility.starts import (
+    FRESH_STARTS,
+    carried_over,
+    delayed_start,
+    fresh_start,
+    on_sensor_floors,
+)
 
 RANKING = Effort(steps=40, tolerance=0.05)
 """Judgement: enough to rank a model, and to see where its links go."""
@@ -64,25 +71,40 @@ class VolatilitySearch:
 
     def afresh(self, forms: Sequence[ModelForm], monitor: Monitor) -> list[VolatilityFit]:
         """The optima of these forms, best first."""
-        plans = [
-            plan for form in forms for plan in _fresh_plans(BandedProblem(self.data, form), self.n_starts)
-        ]
+        plans = []
+        for form in forms:
+            if form.sensor_noise:
+                plans += self._sensor_plans(form, None, monitor)
+            else:
+                plans += _fresh_plans(BandedProblem(self.data, form), self.n_starts)
         return self._best_first(plans, monitor)
 
     def near(self, fit: VolatilityFit, forms: Sequence[ModelForm], monitor: Monitor) -> list[VolatilityFit]:
         """The same, starting from a similar fit. A new hidden series or a delayed one may change every link,
-        and so may sensor noise that replaces one, so those get fresh starts too."""
+        so those get fresh starts too."""
         plans = []
         for form in forms:
+            if form.sensor_noise and not (fit.form.sensor_noise and form.n_hidden == fit.form.n_hidden):
+                plans += self._sensor_plans(form, fit, monitor)
+                continue
             problem = BandedProblem(self.data, form)
             plans.append((problem, carried_over(fit, problem)))
             if form.n_hidden > fit.form.n_hidden:
                 plans += _fresh_plans(problem, self.n_starts // _STARTS_DIVISOR)
             elif form.driver_lags > fit.form.driver_lags and form.own_lags == fit.form.own_lags:
                 plans += _delayed_plans(problem)
-            elif form.sensor_noise > fit.form.sensor_noise and form.n_hidden < fit.form.n_hidden:
-                plans += _fresh_plans(problem, 1)
         return self._best_first(plans, monitor)
+
+    def _sensor_plans(self, form: ModelForm, similar: VolatilityFit | None, monitor: Monitor) -> list[Plan]:
+        """For a form whose sensors' variances are not known yet."""
+        problem = BandedProblem(self.data, plain_form(form))
+        if similar is None:
+            plans = _fresh_plans(problem, self.n_starts)
+        else:
+            plans = [(problem, carried_over(similar, problem)), *_fresh_plans(problem, 1)]
+        plain = self._best_first(plans, monitor.part(0, 0))[0]
+        problems = [BandedProblem(self.data, held) for held in with_sensor_floors(form, plain)]
+        return [(held, on_sensor_floors(plain, held)) for held in problems]
 
     def run(
         self, plans: Sequence[Plan], effort: Effort, monitor: Monitor, keep: Callable[[VolatilityFit], Kept]

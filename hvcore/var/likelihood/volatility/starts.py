@@ -101,6 +101,13 @@ def carried_over(fit: VolatilityFit, problem: BandedProblem) -> BandedParameters
     return _parameters(problem, effects, before.intercepts, paths, log_weights)
 
 
+def on_sensor_floors(fit: VolatilityFit, problem: BandedProblem) -> BandedParameters:
+    """The same, with little sensor noise beyond the floors."""
+    start = carried_over(fit, problem)
+    start.knots[problem.recorded] = np.log(problem.data.floors)[:, None]
+    return start
+
+
 def _add_hidden_series(fit: VolatilityFit, effects: Floats, added: range) -> None:
     """In the directions in which the fit's shocks most move together, at once and a step apart."""
     posterior, series = fit.point.posterior, fit.problem.series

@@ -59,8 +59,7 @@ def summarise_volatile(
 
     rows = int((sample.positions >= 0).sum())
     radius = _radius(effects)
-    is_coarse = problem.data.floors > _COARSE_FLOOR * problem.data.usual_variances
-    at_floor = tuple(sorted(sample.name_of(i) for i in np.flatnonzero(is_coarse)))
+    at_floor = _coarse_series(fit)
     warnings = warnings_about(fit.converged, radius, rows, test)
     if at_floor:
         warnings.append(f"The coarse rounding of {quoted(at_floor)} can pass for a link.")
@@ -109,8 +108,19 @@ def summarise_volatile(
 def data_log_likelihood(fit: VolatilityFit) -> float:
     """In the data's units."""
     problem = fit.problem
-    is_predicted = problem.has_equation[problem.recorded] & ~np.isnan(problem.data.sample.values.T)
+    is_predicted = problem.has_equation[problem.series] & ~np.isnan(problem.data.sample.values.T)
     return fit.log_likelihood - float(is_predicted.sum(axis=1) @ np.log(np.abs(problem.data.sample.scale)))
+
+
+def _coarse_series(fit: VolatilityFit) -> tuple[str, ...]:
+    """Those whose rounding can pass for a link. An on/off input is exact, and so is not among them."""
+    problem, series = fit.problem, fit.problem.series
+    data = problem.data
+    is_coarse = data.floors > _COARSE_FLOOR * data.usual_variances
+    is_acted_on = (problem.free[:, series, series] & ~np.eye(series.stop, dtype=bool)).any(axis=(0, 2))
+    is_on_off = np.array([len(np.unique(column[~np.isnan(column)])) == 2 for column in data.sample.values.T])
+    is_exact = is_on_off & ~is_acted_on
+    return tuple(sorted(data.sample.name_of(i) for i in np.flatnonzero(is_coarse & ~is_exact)))
 
 
 def _radius(effects: Floats) -> float:

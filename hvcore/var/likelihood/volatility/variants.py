@@ -81,9 +81,9 @@ def variants_of(form: ModelForm, limits: Limits, search: VolatilitySearch) -> It
             yield larger("a shared shock in place of the same-step effects", shared)
     if not form.sensor_noise and k + hidden <= _MOST_NOISY_CHANNELS:
         yield larger("sensor noise", replace(form, sensor_noise=True))
-    if hidden > 1:
+    if hidden:
         fewer = with_hidden(form, hidden - 1, limits)
-        if form.driver_lags < memory:
+        if hidden > 1 and form.driver_lags < memory:
             yield Variant(
                 "a delay in place of a hidden series", (replace(fewer, driver_lags=memory),), "rival"
             )
