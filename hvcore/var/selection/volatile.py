@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 
+from hvcore.support.arrays import Bools
 from hvcore.support.progress import Monitor
 from hvcore.var.likelihood.volatility.fit import Neighbourhood
 from hvcore.var.likelihood.volatility.form import ModelForm
 from hvcore.var.likelihood.volatility.lbfgs import VolatilityFit
+from hvcore.var.likelihood.volatility.problem import BandedProblem
 from hvcore.var.likelihood.volatility.search import VolatilitySearch
 from hvcore.var.likelihood.volatility.variants import Limits, Variant, variants_of
 
@@ -28,8 +30,17 @@ def criterion(fit: VolatilityFit, search: VolatilitySearch) -> float:
     leaving it out wrongly costs far more accuracy than allowing it needlessly."""
     problem = fit.problem
     n_feedback = int(problem.free[:, problem.hidden, problem.series].sum())
-    penalty = n_feedback * search.bic_penalty + (problem.n_parameters - n_feedback) * search.penalty
+    n_extras = int(_extra_effects(problem).sum())
+    n_rest = problem.n_parameters - n_feedback - n_extras
+    penalty = n_feedback * search.bic_penalty + n_extras * search.extras_penalty + n_rest * search.penalty
     return 2 * (penalty - fit.log_likelihood)
+
+
+def _extra_effects(problem: BandedProblem) -> Bools:
+    """Those at any lag but the first, and those of any hidden series but the first."""
+    is_extra = problem.free.copy()
+    is_extra[1, :, : problem.hidden.start + 1] = False
+    return is_extra
 
 
 def choose_form(

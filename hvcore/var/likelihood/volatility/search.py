@@ -39,6 +39,9 @@ _LIGHT_CELLS = 20_000
 _PENALTY_PER_ROW = 0.005
 """Real shocks are never quite independent, so a needless parameter gains in proportion to the rows, and
 outgrows BIC's penalty. Set on real shocks: it keeps such parameters out of nine fits in ten."""
+_EXTRAS_PENALTY_PER_ROW = 0.01
+"""The same for further lags and further hidden series. Set on real shocks, where needless ones gain the most,
+and do the links the most harm."""
 
 Kept = TypeVar("Kept")
 Plan = tuple[BandedProblem, BandedParameters]
@@ -59,6 +62,11 @@ class VolatilitySearch:
     def penalty(self) -> float:
         """The least gain in log-likelihood that is of any practical weight."""
         return max(self.bic_penalty, _PENALTY_PER_ROW * self._rows)
+
+    @property
+    def extras_penalty(self) -> float:
+        """The same for further lags and further hidden series."""
+        return max(self.bic_penalty, _EXTRAS_PENALTY_PER_ROW * self._rows)
 
     @property
     def _rows(self) -> int:
