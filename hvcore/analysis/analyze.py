@@ -12,7 +12,7 @@ from hvcore.analysis.finding import ModelFinding
 from hvcore.analysis.pairs import doubt_by_delay, join_levels
 from hvcore.analysis.result import Analysis
 from hvcore.analysis.routing import find_model
-from hvcore.analysis.statuses import link_table, shared_drivers
+from hvcore.analysis.statuses import link_table, pairs_it_may_doubt, shared_drivers
 from hvcore.analysis.verdict import is_only_undecided, verdict_of
 from hvcore.data.sample import Sample
 from hvcore.links.inputs import input_places
@@ -103,8 +103,7 @@ def with_joined_levels(analysis: Analysis, ruled_out: Collection[tuple[str, str]
         ruled_out=ruled_out,
         is_noisy=fit.sensor_noise is not None,
         is_supported=is_supported,
-        # Intervals that allow for flaws are wide, and would hold zero for many a weak true link.
-        may_doubt=fit.sensitivity is None,
+        may_doubt=None if fit.sensitivity is None else pairs_it_may_doubt(fit, analysis.links),
     )
     return replace(analysis, weighing=weighing)
 

@@ -16,13 +16,14 @@ def join_levels(
     ruled_out: Collection[tuple[str, str]] = (),
     is_noisy: bool = False,
     is_supported: bool = True,
-    may_doubt: bool = True,
+    may_doubt: Collection[tuple[str, str]] | None = None,
 ) -> Weighing:
     """The weighing, with its grades changed by the model's `links`.
 
     `links` is None unless the model describes the data. Unless the model `is_supported` too, they can only
     cast doubt. `ruled_out` holds each (from, to) that the caller fixed at zero for every lag, and `is_noisy`
-    says that the model has sensor noise. Unless it `may_doubt`, it lowers only the links that it rules out.
+    says that the model has sensor noise. If the pairs that it `may_doubt` are given, it lowers no others
+    unless it rules them out.
     """
     links_by_pair = {} if links is None else dict(list(links.groupby(["from", "to"])))
 
@@ -40,7 +41,7 @@ def join_levels(
         # A hidden driver cannot explain an input's link away.
         if row["from"] in weighing.inputs and row["grade"] == "likely":
             return {}
-        if not (may_doubt or (by_lag["status"] == "spurious").any()):
+        if not (may_doubt is None or pair in may_doubt or (by_lag["status"] == "spurious").any()):
             return {}
         return _explained_away(row, by_lag, n_hidden, is_noisy, is_supported)
 

@@ -102,6 +102,18 @@ def may_deny(fit: LikelihoodFit) -> Bools:
     return np.broadcast_to(is_narrow(fit).all(axis=0) & (fit.C_later is None), fit.free.shape)
 
 
+def pairs_it_may_doubt(fit: LikelihoodFit, links: pd.DataFrame) -> set[tuple[str, str]]:
+    """For a fit that tolerates flaws. Its intervals are wide, and hold zero for many a weak true link. So
+    one must also leave out Granger's estimate."""
+    is_pinned = may_deny(fit)[1]
+    against = links[(links["granger"] < links["low"]) | (links["granger"] > links["high"])]
+    return {
+        (source, target)
+        for source, target in zip(against["from"], against["to"], strict=True)
+        if is_pinned[fit.names.index(target), fit.names.index(source)]
+    }
+
+
 def shared_drivers(fit: LikelihoodFit) -> tuple[tuple[str, ...], ...]:
     """For each identifiable column of C, the series that this hidden series clearly acts on (Theorem 2)."""
     acts_on = (fit.C_low > 0) | (fit.C_high < 0)

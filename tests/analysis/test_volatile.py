@@ -131,11 +131,14 @@ def test_intervals_that_pin_nothing_down_are_no_support_and_deny_nothing(gaussia
     assert [may_deny(one).any() for one in (fit, vague, delayed)] == [True, False, False]
 
 
-def test_a_wide_interval_that_holds_zero_does_not_lower_a_likely_link(gaussian):
+@pytest.mark.parametrize(("granger", "grade"), [(0.15, "likely"), (0.25, "doubtful")])
+def test_an_interval_that_holds_zero_lowers_a_likely_link_only_if_it_leaves_out_granger(
+    gaussian, granger, grade
+):
     weighing = hvcore.weigh_links(run(stormy_shocks()))
-    links = gaussian.links.assign(low=-0.1, high=0.5, status="unclear")
+    links = gaussian.links.assign(low=-0.1, high=0.2, granger=granger, status="unclear")
     result = with_joined_levels(replace(gaussian, weighing=weighing, _links=links))
-    assert result.pairs["grade"][0] == "likely"
+    assert result.pairs["grade"][0] == grade
 
 
 def test_an_effect_uses_the_model_only_where_that_settles_its_link(gaussian):
