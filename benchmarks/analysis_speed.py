@@ -63,11 +63,19 @@ def analysis_speed() -> str:
         "5 + 1 series: mean of 3",
         *(_timed(_simulated(5, 1, seed)) for seed in seeds(("analysis_speed", 5), 3)),
     )
+    real_shocks = [_timed(_simulated(3, 1, seed, "real")) for seed in small]
+    add("3 + 1 series, real shocks: mean of 5", *real_shocks)
+    add("… with ten times the rows", *(_timed(_simulated(3, 1, seed, "real", 10 * ROWS)) for seed in small))
+    add(
+        "5 + 1 series, real shocks: mean of 3",
+        *(_timed(_simulated(5, 1, seed, "real")) for seed in small[:3]),
+    )
     for observed, hidden, noise in (
         (10, 1, "gaussian"),
         (10, 1, "spiky"),
         (10, 2, "spiky"),
         (20, 2, "spiky"),
+        (20, 2, "real"),
     ):
         x = _simulated(observed, hidden, seeds(("analysis_speed", (observed, hidden, noise)))[0], noise)
         with ProcessPoolExecutor(1) as fresh:

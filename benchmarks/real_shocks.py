@@ -15,6 +15,9 @@ from benchmarks.effects.planted import PLANTED, planted_module
 from hvcore.support.arrays import Floats, in_deviations
 
 ROWS = 2000
+_NOISY = "shared, with sensor noise"
+_NOISE_SIZES = (0.1, 0.7)
+"""The range of each sensor's standard deviation, relative to its series'."""
 CELLS = (
     ("shared", 2, 1, False),
     ("shared", 2, 1, True),
@@ -24,6 +27,7 @@ CELLS = (
     ("shared", 3, 2, False),
     ("shared", 4, 1, False),
     ("shared", 4, 2, True),
+    (_NOISY, 2, 1, False),
 )
 """The shocks' source, the numbers of observed and of hidden series, and whether there is feedback."""
 _HELD_OUT = {
@@ -55,6 +59,9 @@ def case(seed: int, source: str, observed: int, hidden: int, feedback: bool) -> 
     """The series and their B. With two series this is `planted/links.py`. Larger systems draw their entries
     from the same ranges: each series acts on the next, and perhaps on later ones."""
     rng = np.random.default_rng(seed)
+    if source == _NOISY:
+        x, B = planted_module("links").draw(rng, _pool("shared"), feedback)
+        return x + rng.uniform(*_NOISE_SIZES, observed) * x.std(axis=0) * rng.standard_normal(x.shape), B
     if (observed, hidden) == (2, 1):
         x, B = planted_module("links").draw(rng, _pool(source), feedback)
         return x, B
