@@ -17,7 +17,7 @@ _USUAL_PERIODS = (*range(2, 15), 24, 26, 28, 30, 48, 52, 96, 168, 365.25)
 """Convention: the lengths in steps that are tried where the rows have no dates."""
 _MOST_HARMONICS = 12
 """Judgement: of one of those."""
-_FEWEST_TURNS = 1.9
+FEWEST_TURNS = 1.9
 """Judgement: a cycle must have come round about twice, to be told from a trend."""
 _CALENDAR_PENALTY = 2.5
 """Judgement: for each column of a calendar's cycle. It is near Akaike's 2, since such cycles are common."""
@@ -34,6 +34,10 @@ class Seasons(NamedTuple):
     columns: Floats
     """(rows, columns): sines and cosines."""
     longest_period: float = 0.0
+
+    @property
+    def has_year(self) -> bool:
+        return _CALENDAR["year"][0] in self.names
 
 
 class _Candidate(NamedTuple):
@@ -101,7 +105,7 @@ def _candidates(step: float | None, span: float) -> list[_Candidate]:
         found = [_Candidate(f"a cycle of {n:g} steps", n, _MOST_HARMONICS, False) for n in _USUAL_PERIODS]
     else:
         found = [_Candidate(name, UNITS[unit] / step, most, True) for unit, (name, most) in _CALENDAR.items()]
-    return [one for one in found if 2 <= round(one.period, 3) <= span / _FEWEST_TURNS]
+    return [one for one in found if 2 <= round(one.period, 3) <= span / FEWEST_TURNS]
 
 
 def _waves(candidate: _Candidate, clock: Floats) -> Floats:

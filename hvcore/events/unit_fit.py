@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hvcore.data.timeline.steps import UNITS
 from hvcore.events.interrupted.forecast import OwnPast, choose_model
 from hvcore.events.intervals import Chance, chance_of_donors, half_widths, typical_size
 from hvcore.events.placebos import PlaceboEvent, earlier_dates, to_outcomes_size
@@ -30,6 +31,8 @@ series change their ways more often than any model expects."""
 _STEADY_INFLATION = 1.5
 """Set on placebos in real panels: the plain regression's standard error is raised so much, since a trend that
 has been straight so far may yet bend."""
+_YEARLY_ERRORS = 1.5
+"""Judgement: what happened on the same dates a year earlier counts for at most this many standard errors."""
 
 
 class Band(NamedTuple):
@@ -146,6 +149,9 @@ def _from_own_past(unit: TreatedUnit, model: OwnPast, monitor: Monitor) -> UnitF
         mean_factor = max(1.0, understatement)
     degrees_of_freedom = _MODEL_FREEDOM + min(dates.degrees_of_freedom, len(placebos))
     of_mean = mean_factor * forecast.error_of_mean
+    if last_year := _a_year_earlier(unit, model):
+        of_mean = max(of_mean, abs(last_year.average) / _YEARLY_ERRORS)
+        placebos.append(last_year)
     chance = Chance(of_mean, row_factor * forecast.errors, degrees_of_freedom)
     counterfactual = np.concatenate([forecast.fitted, forecast.counterfactual])
     return UnitFit(
@@ -156,6 +162,22 @@ def _from_own_past(unit: TreatedUnit, model: OwnPast, monitor: Monitor) -> UnitF
         placebos,
         understatement=understatement,
     )
+
+
+def _a_year_earlier(unit: TreatedUnit, model: OwnPast) -> PlaceboEvent | None:
+    """Where the model has no yearly seasons, the same dates a year before show what those may do."""
+    timeline = unit.timeline
+    if timeline.step is None or timeline.step >= UNITS["year"] or model.seasons.has_year:
+        return None
+    then = timeline.clock[[unit.start, unit.stop - 1]] - UNITS["year"] / timeline.step
+    first, stop = np.searchsorted(timeline.clock, then + np.array([-0.5, 0.5])).tolist()
+    known = unit.known_rows(first, stop)
+    if stop > unit.start or not len(known) or len(unit.known_rows(0, first)) < fewest_fitted(unit, model):
+        return None
+    expected = model.forecast(first, stop, stop).counterfactual
+    gaps = model.scale.of(unit.values[first:stop]) - model.scale.of(expected)
+    average = model.scale.of(unit.values[known].mean()) - model.scale.of(expected[known - first].mean())
+    return PlaceboEvent("date", timeline.label(first), first, gaps, float(average))
 
 
 def _from_donors(
@@ -188,7 +210,9 @@ def donor_counterfactual(unit: TreatedUnit, model: FromDonors, prediction: Float
     if model.scale is ErrorScale.LOG:  # The mean of a log-normal, whose noise shows in the gap's changes.
         changes = np.diff((model.outcome - prediction)[unit.before])
         path = path + changes.var() / 4
-    return model.scale.back(path) * unit.exposure
+    counterfactual = model.scale.back(path) * unit.exposure
+    is_amount = unit.values[unit.before].min() >= 0 and unit.donors.values.min() >= 0
+    return np.maximum(counterfactual, 0) if is_amount else counterfactual
 
 
 def donor_shares(unit: TreatedUnit, model: FromDonors, fit: Combination) -> Floats:

@@ -1,7 +1,7 @@
 """What the estimators are given: each treated unit's rows, and its donors."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -49,12 +49,13 @@ class Donors:
     """(rows, donors), without gaps. Each is divided by its own exposure, if it has one."""
     controls: Floats
     """(rows, donors, columns): the controls that differ between the units of a long table."""
+    lack_exposure: bool = False
+    """True if the outcome has an exposure, and they have none."""
 
     def without(self, names: Collection[str]) -> "Donors":
         kept = [place for place, name in enumerate(self.names) if name not in names]
-        return Donors(
-            tuple(self.names[place] for place in kept), self.values[:, kept], self.controls[:, kept]
-        )
+        names = tuple(self.names[place] for place in kept)
+        return replace(self, names=names, values=self.values[:, kept], controls=self.controls[:, kept])
 
 
 @dataclass(frozen=True, eq=False)

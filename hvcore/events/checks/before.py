@@ -5,11 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import stats
 
+from hvcore.data.timeline.steps import UNITS
 from hvcore.effects.checks.finding import SIGNIFICANCE, Finding
 from hvcore.events.intervals import typical_size
 from hvcore.events.placebos import earlier_dates
 from hvcore.events.pooling import PooledFit
+from hvcore.events.regressors import FEWEST_TURNS
 from hvcore.events.unit_fit import UnitFit, fewest_fitted
+from hvcore.events.units import TreatedUnit
 from hvcore.events.wording.phrases import amount, some_of, span, subject
 from hvcore.support.numerical import TINY
 
@@ -141,3 +144,21 @@ def check_history(pool: PooledFit) -> Iterator[Finding]:
             f"For {some_of(far)}, the time after the start is longer than the time before it. The later "
             "part is less sure: consider an earlier end.",
         )
+
+
+def check_seasons(pool: PooledFit) -> Iterator[Finding]:
+    if short := [fit for fit in pool.fits if not fit.combination and _cannot_show_seasons(fit.unit)]:
+        yield Finding(
+            "seasons",
+            False,
+            f"There are under two years before the start of {some_of(short)}, too few to learn its seasons. "
+            "Whatever happens at that time of every year can pass for the effect. Add earlier rows, or name "
+            "untouched series.",
+        )
+
+
+def _cannot_show_seasons(unit: TreatedUnit) -> bool:
+    clock, step = unit.timeline.clock, unit.timeline.step
+    if step is None or (clock[unit.stop - 1] - clock[unit.start] + 1) * step < UNITS["day"]:
+        return False
+    return bool((np.ptp(clock[unit.before]) + 1) * step < FEWEST_TURNS * UNITS["year"])

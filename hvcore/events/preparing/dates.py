@@ -1,7 +1,6 @@
 """The table's times, and the rows that an event affects."""
 
-import re
-from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from hvcore.data.frames.index import is_time
 from hvcore.data.preparing.rows import time_bound
 from hvcore.data.timeline.grid import can_be_times, step_numbers, time_label
 from hvcore.data.timeline.steps import UNITS, mean_step, step_seconds
+from hvcore.events.preparing.spellings import is_date, year_first
 from hvcore.events.units import Timeline
 from hvcore.support.arrays import Floats
 from hvcore.support.errors import InputError
@@ -49,14 +49,14 @@ def make_timeline(times: pd.Index, notes: list[str]) -> Timeline:
 def affected_rows(timeline: Timeline, start: Any, end: Any, whose: str) -> tuple[int, int]:
     """The first, and the one after the last. `whose` is for errors, as in " of 'Kenya'"."""
     n_rows = len(timeline.times)
-    first = _rows_before(timeline.times, start, "start")
+    first = _rows_before(timeline, start, "start")
     if not 0 < first < n_rows:
         place = "leaves no time before it" if first == 0 else "lies after the last row"
         raise InputError(
             f"The start{whose}, {cited(start)}, {place}. The data runs from {timeline.label(0)} to "
             f"{timeline.label(-1)}: choose a start within that, or add rows."
         )
-    stop = n_rows if end is None else _rows_before(timeline.times, end, "end")
+    stop = n_rows if end is None else _rows_before(timeline, end, "end")
     if stop <= first:
         raise InputError(
             f"The end{whose}, {cited(end)}, comes before the first affected row, {timeline.label(first)}. "
@@ -65,17 +65,19 @@ def affected_rows(timeline: Timeline, start: Any, end: Any, whose: str) -> tuple
     return first, stop
 
 
+def place_of_start(timeline: Timeline, start: Any) -> int:
+    """The number of rows before it."""
+    return _rows_before(timeline, start, "start")
+
+
 def partly_affected(timeline: Timeline, start: Any, first: int, whose: str) -> str | None:
     """A note, if the start falls within the month, quarter or year of the row before the `first`."""
     times = timeline.times
     if not isinstance(times, pd.DatetimeIndex) or timeline.step_name not in ("month", "quarter", "year"):
         return None
-    if (
-        times[first].day > 1
-        or time_bound(times, _year_first(start, times), "start") >= times[first].normalize()
-    ):
+    if times[first].day > 1 or timeline.steps[first] - timeline.steps[first - 1] > 1:
         return None
-    if timeline.steps[first] - timeline.steps[first - 1] > 1:
+    if time_bound(times, year_first(start, timeline, "start"), "start") >= times[first].normalize():
         return None
     earlier = timeline.label(first - 1)
     return (
@@ -84,9 +86,10 @@ def partly_affected(timeline: Timeline, start: Any, first: int, whose: str) -> s
     )
 
 
-def _rows_before(times: pd.Index, value: Any, name: str) -> int:
+def _rows_before(timeline: Timeline, value: Any, name: str) -> int:
     """How many lie before a start, or up to and including an end."""
-    if not can_be_times(times) or not times.is_monotonic_increasing:
+    times = timeline.times
+    if not can_be_times(times):
         places = np.flatnonzero(times.astype(str) == str(value))
         if len(places) != 1:
             raise InputError(
@@ -94,10 +97,17 @@ def _rows_before(times: pd.Index, value: Any, name: str) -> int:
                 f"{cited(times[len(times) // 2])}."
             )
         return int(places[0]) + (name == "end")
+    if not times.is_monotonic_increasing:
+        raise InputError(
+            f"The rows' labels do not rise, so it is unclear which come before the {name}. If they are "
+            "times, name the index 'time', or sort by it. If the rows are oldest first, drop the index."
+        )
     if isinstance(times, pd.PeriodIndex):
         times = times.to_timestamp()
+    elif times.name == "year" and times.dtype.kind in "iu" and is_date(value):
+        times = pd.to_datetime(times.astype(str), format="%Y")
     if isinstance(times, pd.DatetimeIndex):
-        value = _year_first(value, times)
+        value = year_first(value, replace(timeline, times=times), name)
     elif isinstance(value, pd.Timedelta):
         value = str(value)
     try:
@@ -109,21 +119,6 @@ def _rows_before(times: pd.Index, value: Any, name: str) -> int:
     if times.dtype.kind == "f" and len(times) > 1:
         bound += _ROUNDING * np.diff(times).min() * (-1 if name == "start" else 1)
     return int(np.count_nonzero(times < bound if name == "start" else times <= bound))
-
-
-def _year_first(value: Any, times: pd.DatetimeIndex) -> str:
-    """Spellings that leave no doubt become the one that `time_bound` reads."""
-    text = re.sub(r"^(\d{4,8})\.0$", r"\1", str(value).strip())
-    if re.fullmatch(r"\d{6}(\d\d)?", text):
-        return "-".join(filter(None, [text[:4], text[4:6], text[6:]]))
-    if times.tz is None:
-        text = re.sub(r"(:\d\d)(Z|[-+]\d\d:?\d\d)$", r"\1", text)
-    text = re.sub(r"^(\d{4})[- ]([Qq]\d)$", r"\1\2", text)
-    text = re.sub(r"^([Qq]\d)[- ](\d{4})$", r"\2\1", text)
-    if re.search(r"[A-Za-z]{3}", text) and re.search(r"\d{4}", text):
-        with suppress(ValueError):
-            return str(pd.Period(text))
-    return text
 
 
 def switched_rows(switch: Floats, name: str, whose: str) -> tuple[int, int] | None:

@@ -12,6 +12,8 @@ _MOST_MISSING = 0.25
 _SUM_TOLERANCE = 0.1
 """Judgement: a total may differ from the sum of its parts by rounding, which is less than this share of the
 outcome's own movement."""
+_FEWEST_COMPLETE_ROWS = 5
+"""Judgement: with fewer rows in which every series has a value, a gap counts as 0 in a total."""
 _COPY_CORRELATION = 1 - 1e-8
 """Numerical: only rounding keeps a copy's correlation from 1."""
 
@@ -65,6 +67,10 @@ def _is_total(donors: Floats, treated: Floats, outcome_before: Floats) -> Bools:
     n_parts = donors.shape[1] + treated.shape[1] - 1
     if donors.shape[1] < 2:
         return np.zeros(donors.shape[1], dtype=bool)
+    # A part with a gap may still be in the total.
+    is_complete = ~np.isnan(donors).any(axis=1) & ~np.isnan(treated).any(axis=1)
+    if is_complete.sum() >= _FEWEST_COMPLETE_ROWS:
+        donors, treated = donors[is_complete], treated[is_complete]
     is_known = ~np.isnan(donors)
     own = np.where(is_known, donors, 0)
     others = (own.sum(axis=1) + np.nansum(treated, axis=1))[:, None] - own

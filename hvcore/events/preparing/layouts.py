@@ -11,7 +11,14 @@ from hvcore.data.columns import LARGEST_SIZE, numbers_of, require_distinct, spli
 from hvcore.data.frames.convert import as_pandas
 from hvcore.data.frames.index import is_time, with_time_index
 from hvcore.effects.question import suggestions
-from hvcore.events.preparing.dates import affected_rows, make_timeline, partly_affected, switched_rows
+from hvcore.events.preparing.dates import (
+    affected_rows,
+    make_timeline,
+    partly_affected,
+    place_of_start,
+    switched_rows,
+)
+from hvcore.events.preparing.spellings import with_own_labels
 from hvcore.events.question import EventQuestion, require_few_enough, unit_name
 from hvcore.events.units import Timeline
 from hvcore.regression.design.controls import control_columns
@@ -40,6 +47,7 @@ class UnitTable:
     donors: list[str]
     unused: list[str]
     """The columns of a wide table that have no role."""
+    donors_lack_exposure: bool = False
 
 
 def unit_table(x: Any, question: EventQuestion, trials: Any, notes: list[str]) -> UnitTable:
@@ -63,6 +71,7 @@ def unit_table(x: Any, question: EventQuestion, trials: Any, notes: list[str]) -
         "the exposure": [question.exposure] if question.exposure else [],
     }.items():
         _require_columns(frame, names, role)
+    question = with_own_labels(question, given, frame)
     if trials is None and frame.index.nlevels == 1:
         return _from_wide(frame, given, question, notes)
     return _from_long(frame, given, question, trials, notes)
@@ -116,6 +125,7 @@ def _from_wide(
         windows=_windows(timeline, question, treated, switches, notes),
         donors=donors,
         unused=[name for name in frame.select_dtypes("number") if name not in has_role],
+        donors_lack_exposure=bool(question.exposure),
     )
 
 
@@ -148,13 +158,19 @@ def _from_long(
         return grid
 
     switches = dict(zip(names, spread(_numbers(rest, switch)).T, strict=True)) if switch else None
-    treated = list(question.start) if isinstance(question.start, dict) else names
+    if isinstance(question.start, dict):
+        treated = _starting_within(timeline, question.start, notes)
+    else:
+        treated = names if switch else [name for name in names if name not in question.proxies]
+    if not treated:
+        raise InputError("Every unit is named as untouched. Leave out those that the event touched.")
     windows = _windows(timeline, question, treated, switches, notes)
     donors = [name for name in question.proxies or names if name not in windows]
     require_few_enough(len(windows), len(donors))
-    if not switch and not isinstance(question.start, dict) and len(names) > 1:
+    if not switch and not isinstance(question.start, dict) and len(treated) > 1:
+        which = "every unit but the proxies" if question.proxies else "every unit"
         notes.append(
-            "The start is one time, so every unit counts as touched. If only some were, give each of those "
+            f"The start is one time, so {which} counts as touched. If only some were, give each of those "
             "its start, and the others serve for comparison."
         )
     values = spread(_numbers(rest, question.outcomes[0]))
@@ -172,6 +188,15 @@ def _from_long(
         donors=donors,
         unused=[],
     )
+
+
+def _starting_within(timeline: Timeline, starts: dict[str, Any], notes: list[str]) -> list[str]:
+    """A unit that starts after the last row is untouched throughout, unless all are."""
+    later = [name for name, start in starts.items() if place_of_start(timeline, start) == len(timeline.times)]
+    if not later or len(later) == len(starts):
+        return list(starts)
+    notes.append(f"Counted as untouched, since they start after the last row: {named(later)}.")
+    return [name for name in starts if name not in later]
 
 
 def _with_shared_clock(
@@ -268,13 +293,19 @@ def _windows(
     switches: dict[str, Floats] | None,
     notes: list[str],
 ) -> dict[str, tuple[int, int]]:
-    if isinstance(question.end, dict) and (strangers := [name for name in question.end if name not in units]):
+    started = question.start if isinstance(question.start, dict) else units
+    if isinstance(question.end, dict) and (
+        strangers := [name for name in question.end if name not in started]
+    ):
         raise InputError(f"{quoted(strangers[:1])} has an end but no start. Give it one, or remove its end.")
     windows = {}
     for name in units:
         whose = f" of '{name}'" if len(units) > 1 else ""
         if switches is None:
             start = question.start[name] if isinstance(question.start, dict) else question.start
+            if isinstance(question.start, dict) and len(units) > 1 and place_of_start(timeline, start) == 0:
+                windows[name] = (0, len(timeline.times))  # It is touched throughout, and will be left out.
+                continue
             end = question.end.get(name) if isinstance(question.end, dict) else question.end
             windows[name] = affected_rows(timeline, start, end, whose)
             if note := partly_affected(timeline, start, windows[name][0], whose):

@@ -66,12 +66,11 @@ class _Builder:
     def _blank_glitches(self) -> list[str]:
         """Returns where they were."""
         table, columns = self._table, [*self._treated, *self._donors]
-        untouched = self._rates[:, columns]
-        for place, (start, _) in enumerate(table.windows.values()):
-            untouched[start:, place] = np.nan
+        controls = np.hstack([table.controls, table.own_controls.reshape(len(self._rates), -1)])
+        is_explained = (np.abs(controls) > _UNUSUAL_CONTROL).any(axis=1)
+        starts = [start for start, _ in table.windows.values()]
         places = []
-        controls = np.hstack([table.controls, table.own_controls.reshape(len(untouched), -1)])
-        for row, place in find_glitches(untouched, (np.abs(controls) > _UNUSUAL_CONTROL).any(axis=1)):
+        for row, place in find_glitches(self._rates[:, columns], starts, is_explained, table.timeline):
             self._rates[row, columns[place]] = np.nan
             places.append(f"{cited(table.names[columns[place]])} in {table.timeline.label(row)}")
         return places
@@ -138,7 +137,9 @@ class _Builder:
         if (key := kept.tobytes()) not in self._pools:
             names = tuple(self._table.names[place] for place in kept)
             series = filled(self._rates[:, kept], self._table.timeline.steps)
-            self._pools[key] = Donors(names, series, self._own_controls[:, kept])
+            self._pools[key] = Donors(
+                names, series, self._own_controls[:, kept], self._table.donors_lack_exposure
+            )
         return self._pools[key]
 
     def notes(self, units: list[TreatedUnit]) -> Iterator[str]:

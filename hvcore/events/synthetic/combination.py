@@ -11,14 +11,14 @@ from hvcore.support.numerical import NEGLIGIBLE, TINY
 
 MOST_FITTED_DONORS = 120
 """Judgement: of more donors, each fit takes this many that move most like its outcome. It bounds the time."""
-_FEWEST_ROWS_TO_COMBINE = 6
+_FEWEST_ROWS_TO_COMBINE = 5
 """Judgement: with fewer, none can be spared to compare the estimators, and the most regularised is used."""
 _FEWEST_ROWS_FOR_RIDGE = 10
 """Set on placebos in real panels: with fewer, weights that are free of any constraint add nothing."""
 _HELD_OUT_SHARE = 1 / 3
 """Judgement: the most of the rows before that are held out. It is otherwise as many as will be predicted."""
 _FEWEST_HELD_OUT = 3
-"""Judgement."""
+"""Judgement: if that leaves as many to fit on."""
 _ROWS_PER_CONTROL = 2
 """Judgement: a fit with fewer rows leaves out the last controls. Only placebos can be so short."""
 
@@ -47,6 +47,7 @@ def combine(outcome: Floats, donors: Floats, controls: Floats, start: int, stop:
     before = np.flatnonzero(~np.isnan(outcome[:start]))
     after = np.arange(start, stop)
     n_held_out = max(_FEWEST_HELD_OUT, min(len(after), int(_HELD_OUT_SHARE * len(before))))
+    n_held_out = max(1, min(n_held_out, len(before) - _FEWEST_HELD_OUT))
     kept, held_out = before[:-n_held_out], before[-n_held_out:]
     # An outcome that has not moved yet would be predicted to stay put, whatever the donors do.
     if len(before) < _FEWEST_ROWS_TO_COMBINE or np.ptp(outcome[kept]) == 0:
