@@ -97,3 +97,39 @@ def test_hours_in_two_time_zones_line_up():
     x = table("x", "2024", 30, "h").tz_localize("UTC")
     frame = join_series([x, x.tz_convert("Asia/Tokyo").rename(columns={"x": "y"})]).frame
     assert frame["x"].tolist() == frame["y"].tolist() == x["x"].tolist()
+
+
+@pytest.mark.parametrize(("first", "second"), [("2024-01-01", "2023-12-31"), ("2023-12-31", "2024-01-01")])
+def test_weeks_that_begin_on_other_days_are_matched_by_their_overlap(first, second):
+    x, y = table("x", first, 20, "7D"), table("y", second, 20, "7D")
+    reading = join_series([x, y])
+    assert reading.frame["x"].tolist() == reading.frame["y"].tolist() == x["x"].tolist()
+    assert "overlap only in part" in " ".join(reading.notes)
+
+
+def test_weeks_are_shared_out_among_months_by_their_days():
+    weekly = table("sales", "2024", 30, "7D").assign(sales=700.0)
+    frame = join_series([weekly, table("x", "2024", 6, "MS")]).frame
+    np.testing.assert_allclose(frame["sales"], 100 * frame.index.days_in_month)
+
+
+def test_a_month_is_whole_by_the_calendar():
+    daily = table("sales", "2024", 182).assign(sales=1.0)
+    daily = daily.drop(daily.index[[*range(69, 74), *range(178, 182)]])
+    frame = join_series([daily.assign(price=2.0), table("x", "2024", 6, "MS")]).frame
+    np.testing.assert_equal(frame["sales"].to_numpy(), [31, 29, np.nan, 30, 31, np.nan])
+
+
+def test_a_logs_averages_are_those_of_its_rows():
+    rng = np.random.default_rng(0)
+    times = pd.Timestamp("2024") + pd.to_timedelta(np.sort(rng.integers(0, 60 * 1440, 300)), unit="min")
+    log = pd.DataFrame({"Amount": 1.5, "Unit price": rng.uniform(1, 9, 300).round(2)}, times.rename("Date"))
+    frame = join_series([log.to_csv().encode(), table("x", "2024", 2, "MS")]).frame
+    np.testing.assert_allclose(frame["Unit price"], log["Unit price"].resample("MS").mean())
+
+
+def test_a_diary_with_skipped_days_is_not_pooled_across_people():
+    diary = pd.concat({1000 + n: table("Total minutes", "2024", 30) for n in range(20)}, names=["Id"])
+    diary = diary[np.random.default_rng(0).random(600) < 0.6].assign(mood=2.5)
+    frame = join_series([diary.to_csv().encode(), table("x", "2024", 30)]).frame
+    assert frame["Total minutes"].dropna().tolist() == diary["Total minutes"].tolist()

@@ -1,1 +1,2 @@
-"""Several files or sheets as one table. `periods` finds the common step, and `join` puts the series on it."""
+"""Several files or sheets as one table. `periods` finds the common step, `placing` puts a table on it, and
+`join` sets the tables side by side."""

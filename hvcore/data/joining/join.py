@@ -14,14 +14,14 @@ import numpy as np
 import pandas as pd
 
 from hvcore.data.joining.periods import Periods, step_of
+from hvcore.data.joining.placing import on_periods, with_times
 from hvcore.data.reading.files.opening import Source, content_of
 from hvcore.data.reading.limits import check_shape
 from hvcore.data.reading.options import AmbiguousInput, Doubt, Keywords
 from hvcore.data.reading.read import Reader, Reading
 from hvcore.data.reading.table import unique_names
-from hvcore.data.reading.totals.methods import adds_up
-from hvcore.data.timeline.grid import JITTER, can_be_times, time_label
-from hvcore.data.timeline.steps import UNITS, are_incomplete, are_regular, describe, intervals, times_of
+from hvcore.data.timeline.grid import can_be_times, time_label
+from hvcore.data.timeline.steps import UNITS, describe, times_of
 from hvcore.support.errors import InputError
 from hvcore.support.progress import Monitor
 from hvcore.support.words import cited, counted, listing, named
@@ -96,8 +96,7 @@ def joined(readings: Mapping[str, Reading]) -> Reading:
         notes.append("Times of day were matched as they were read. Check that they are in one time zone.")
     parts = {}
     for name, frame in frames.items():
-        is_finer = steps[name] < (1 - JITTER) * periods.step
-        parts[name] = _on_periods(name, frame, readings[name], periods, is_finer, notes)
+        parts[name] = on_periods(name, frame, readings[name], periods, notes)
     shared = reduce(pd.Index.intersection, (times_of(part.dropna(how="all")) for part in parts.values()))
     if len(shared) < 2:
         raise _nothing_shared(frames)
@@ -133,13 +132,7 @@ def _with_plain_times(name: str, frame: pd.DataFrame, zone: tzinfo | None) -> pd
         times = times.to_timestamp()
     if getattr(times, "tz", None) and step_of(frame) < UNITS["day"]:
         times = times.tz_convert(zone)
-    return _timed(frame, times.tz_localize(None).as_unit("us") if times.dtype.kind == "M" else times)
-
-
-def _timed(frame: pd.DataFrame, times: pd.Index) -> pd.DataFrame:
-    if frame.index.nlevels == 1:
-        return frame.set_axis(times)
-    return frame.set_axis(pd.MultiIndex.from_arrays([frame.index.get_level_values(0), times]))
+    return with_times(frame, times.tz_localize(None).as_unit("us") if times.dtype.kind == "M" else times)
 
 
 def _span(name: str, frame: pd.DataFrame) -> str:
@@ -153,41 +146,6 @@ def _nothing_shared(frames: Mapping[str, pd.DataFrame]) -> InputError:
         f"There are no shared times to join on: {spans}. Choose files that overlap by two steps or more, "
         "or check how their times were read."
     )
-
-
-def _on_periods(
-    name: str, frame: pd.DataFrame, reading: Reading, periods: Periods, is_finer: bool, notes: list[str]
-) -> pd.DataFrame:
-    starts = periods.starts(times_of(frame), is_finer)
-    placed = _timed(frame, starts)
-    if placed.index.is_unique and not is_finer:
-        if not starts.equals(times_of(frame)):
-            row = int(np.argmax(starts != times_of(frame)))
-            notes.append(
-                f"The times of {cited(name)} were moved onto those steps, as "
-                f"{time_label(times_of(frame)[row])} to {time_label(starts[row])}. What came first within a "
-                "step no longer shows."
-            )
-        return placed
-    groups = placed.groupby(level=list(range(frame.index.nlevels)), sort=False)
-    settled = dict(reading._adds_up)
-    added = [column for column in frame if settled.get(column, adds_up(column))]
-    result, rows, sums = groups.mean(), groups.size().to_numpy(), groups[added].sum(min_count=1)
-    if are_regular(np.cumsum(intervals(frame))):  # A sum over part of a step would pass for a fall.
-        sums = sums.mask((groups[added].count().to_numpy() < rows[:, None]) | are_incomplete(rows)[:, None])
-    result[added] = sums
-    done = {"added up": added, "averaged": [column for column in frame if column not in added]}
-    told = " and ".join(f"{words} for {named(columns)}" for words, columns in done.items() if columns)
-    notes.append(
-        f"The rows of {cited(name)} within each step were {told}. To change that, give a column of that "
-        "file in sum_columns or mean_columns."
-    )
-    if partial := int(sums.isna().to_numpy().sum()):
-        notes.append(
-            f"In {cited(name)}, {counted(partial, 'sum')} would cover only part of a step, and "
-            f"{'is' if partial == 1 else 'are'} missing."
-        )
-    return result
 
 
 def _with_distinct_names(parts: Mapping[str, pd.DataFrame]) -> list[pd.DataFrame]:

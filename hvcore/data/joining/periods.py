@@ -8,6 +8,7 @@ import pandas as pd
 from hvcore.data.reading.syntax.vocabulary import words_of
 from hvcore.data.timeline.grid import JITTER
 from hvcore.data.timeline.steps import UNITS, intervals, mean_step, step_words, times_of
+from hvcore.support.arrays import Floats
 
 _DAY = UNITS["day"]
 _LAST_DAYS = 25
@@ -37,10 +38,16 @@ class Periods:
         return round(months) if self.times.dtype.kind == "M" and abs(months - round(months)) < 1e-9 else 0
 
     @property
+    def days(self) -> int:
+        """In a step. It is 0 below a day, and for months."""
+        return int(self.step / _DAY) if self.times.dtype.kind == "M" and not self._months else 0
+
+    @property
     def _is_dated_by_its_end(self) -> bool:
         if self._months:
             return bool(np.median(self.times.day) >= _LAST_DAYS)
-        return not {"end", "ending", "ended"}.isdisjoint(words_of(str(self.times.name)))
+        words = words_of(str(self.times.name))
+        return words[:2] == ["w", "e"] or not {"end", "ending", "ended"}.isdisjoint(words)
 
     def words(self) -> str:
         if self.times.dtype.kind not in "mM":
@@ -63,6 +70,19 @@ class Periods:
                 origin -= length - pd.Timedelta(days=1)
         numbers = np.floor(np.asarray((times - origin) / length) + (1e-9 if is_finer else 0.5))
         return pd.Index(origin + numbers.astype(np.int64) * length)
+
+    def nearest(self, other: "Periods") -> pd.Index:
+        """For each row of a table with about the same step, where the step that it overlaps most begins."""
+        if other.days <= 1:
+            return self.starts(other.times, is_finer=False)
+        middles = other.starts(other.times, is_finer=False) + pd.Timedelta(days=other.days // 2)
+        return self.starts(middles, is_finer=True)
+
+    def lengths(self, starts: pd.Index) -> Floats:
+        """Of the steps that begin then, in the units of `step`."""
+        if not self._months:
+            return np.full(len(starts), self.step)
+        return (starts + pd.DateOffset(months=self._months) - starts).total_seconds().to_numpy()
 
     def _first_days(self, times: pd.Index) -> pd.Index:
         """A quarter or a year follows the calendar, unless it is dated by its own first or last day."""

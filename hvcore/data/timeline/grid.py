@@ -73,8 +73,9 @@ def _require_ascending(times: pd.Index, intervals: NDArray[Any]) -> None:
         return
     if times.has_duplicates:
         raise InputError(
-            f"The time {time_label(times[times.duplicated()][0])} occurs more than once. Average the "
-            "repeated rows or, if they are separate recordings, name the column that tells them apart."
+            f"The time {time_label(times[times.duplicated()][0])} occurs more than once. Read a log as "
+            "its totals. Otherwise average the repeated rows or, if they are separate recordings, name the "
+            "column that tells them apart."
         )
     row = int(np.argmax(intervals <= 0))
     raise InputError(

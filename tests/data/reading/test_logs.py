@@ -272,3 +272,71 @@ def test_the_exports(name, column, days):
     answer = next(iter(read_series(EXPORTS / name).doubts[0].answers.values()))
     totals = read_series(EXPORTS / name, **answer).frame[column]
     assert (len(totals), f"{totals.sum():.2f}") == (days, right.split()[-1])
+
+
+def line_items(code):
+    orders = sales().assign(Placed=lambda x: x["Placed"].dt.date)[["Placed", "Amount"]]
+    orders.insert(0, code, 5001 + orders.index)
+    return orders, orders.loc[orders.index.repeat(2)].reset_index(drop=True)
+
+
+@pytest.mark.parametrize("code", ["Order ID", "Reference"])
+def test_an_orders_total_counts_once_whatever_its_code_and_despite_a_refund(code):
+    orders, items = line_items(code)
+    items.loc[1, "Amount"] = -3
+    assert of(items, totals="day").frame["Amount"].sum() == pytest.approx(orders["Amount"].sum() - 3)
+
+
+def test_once_keeps_every_order_of_a_day():
+    orders, items = line_items("Order ID")
+    for table in (orders, items.drop(columns="Order ID")):
+        frame = of(table, totals="day", once_columns="Amount").frame
+        assert frame["Amount"].sum() == pytest.approx(orders["Amount"].sum())
+
+
+def test_subtotals_are_left_out_and_currencies_kept_apart():
+    table = sales()
+    marked = pd.concat([table, table.iloc[::5].assign(Channel="Total")]).sort_values("Placed")
+    assert of(marked, totals="day").frame["Amount"].sum() == pytest.approx(table["Amount"].sum())
+    assert first_answer(table.assign(Currency=["EUR", "JPY"] * 60))["label_columns"] == ("Currency",)
+    signed = table.assign(Amount=np.add(["$", "€"] * 60, table["Amount"].astype(str)))
+    assert "different currencies ($ €)" in " ".join(of(signed, totals="day").notes)
+
+
+def test_an_orders_own_date_is_taken_even_as_unix_time():
+    table = sales().rename(columns={"Placed": "Order Date"})
+    later = table.assign(
+        **{"Order Date": table["Order Date"].dt.date, "Updated": table["Order Date"][::-1].array}
+    )
+    unix = table.assign(**{"Order Date": table["Order Date"].dt.as_unit("s").astype("int64")})
+    expected = of(table, totals="day").frame["Amount"].tolist()
+    assert [of(one, totals="day").frame["Amount"].tolist() for one in (later, unix)] == [expected] * 2
+
+
+def test_a_few_rows_with_a_stray_comma_do_not_shift_the_names():
+    rows = [f"{100 + n},2024-01-{1 + n // 3:02},{n}.5,{'a, b' if n % 5 == 1 else 'c'}" for n in range(60)]
+    frame = read_series("\n".join(["orderID,orderDate,freight,address", *rows]).encode(), totals="day").frame
+    assert frame["freight"].sum() == sum(range(60)) + 30
+
+
+def test_sparse_logs_and_customers_purchases_are_logs_and_a_panel_with_campaigns_is_none():
+    assert first_answer(sales(rows=60, days=400)) == {"totals": "day"}
+    days = sales(rows=900, days=200)["Placed"].dt.date
+    purchases = pd.DataFrame({"buyer": np.arange(900) % 600, "date": days, "x": sales(900)["Amount"]})
+    assert first_answer(purchases) == {"totals": "day"}
+    panel = pd.DataFrame({"Date": pd.date_range("2024", periods=40).repeat(3), "Store": list("abc") * 40})
+    assert not of(panel.assign(Sales=sales()["Amount"], Campaign=["none"] * 60 + ["tv"] * 60)).doubts
+
+
+@pytest.mark.parametrize(
+    ("quantity", "names"),
+    [
+        (Quantity.FLOW, ["kWh", "Energy (kWh)"]),
+        (Quantity.AMOUNT, ["Profit/Loss", "Amount w/ tax", "ext price", "Total new subscribers"]),
+        (Quantity.LEVEL, ["Running total", "Items in stock", "Total load (MW)"]),
+        (Quantity.RATE, ["Price (EUR/MWh)", "kWh price"]),
+        (Quantity.CODE, ["Store"]),
+    ],
+)
+def test_names_that_mislead(quantity, names):
+    assert {quantity_of(name) for name in names} == {quantity}

@@ -178,7 +178,7 @@ def _cells(table: Table, row: int, values: Table) -> list[str]:
             is_cut = Kind.TEXT in map(kind_of, (first[0], second[0])) or ":" in second[0]
             if table.separator == " " and is_cut:
                 cells = [cells[0], *[""] * lacking, *cells[1:]]  # one date, cut at its spaces
-        elif lacking == 1 and (labels or _rises(first)):
+        elif lacking == 1 and (labels or _rises(first)) and np.mean(values.widths == full) > 0.5:
             cells = ["", *cells]  # R and pandas give the column of row names no name
     if table.separator == " " and len(cells) != full:
         return names_by_position(table.raw[row].as_py(), values)

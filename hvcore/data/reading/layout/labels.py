@@ -32,7 +32,11 @@ def _names_individual(column: Column) -> bool:
 def are_individuals(labels: Sequence[Column], log: Log) -> bool:
     """Whether the labels name people or the like, who are recordings of one system and not parts of it."""
     is_open = log.given.trial_column is log.given.label_columns is log.given.layout is None
-    return is_open and all(_names_individual(c) and role_of(c.name) != "label" for c in labels)
+    return is_open and name_individuals(labels)
+
+
+def name_individuals(labels: Sequence[Column]) -> bool:
+    return all(_names_individual(column) and role_of(column.name) != "label" for column in labels)
 
 
 def recordings(times: NDArray[Any], candidates: Sequence[Column], log: Log) -> list[Column]:

@@ -238,6 +238,9 @@ def _parse_dressed(item: _Parsed, cells: pa.Array, rows: Ints) -> None:
     if letters <= {"", *"ABCDEFGHI"} and len(letters - {"", "B"}) > 1 and matches(digits, r"\.").all():
         suffix = pc.replace_substring_regex(suffix, ".", "*")
     powers = _suffix_powers(item, suffix, has_currency=bool(matches(before.unique(), CURRENCY).any()))
+    marks = " ".join(before.unique().to_pylist() + suffix.unique().to_pylist())
+    if len(currencies := sorted(set(re.findall("[$€£¥₹₩₽₺]", marks)))) > 1:
+        item.remarks.append(f"Amounts in different currencies ({' '.join(currencies)}) were not converted")
     around_codes, arounds = distinct(pc.binary_join_element_wise(before, after, "|"))
     signs = np.array([_factor(around) for around in arounds])[around_codes]
     if any(around[0] in "<≤" for around in arounds):

@@ -104,6 +104,7 @@ def spell(cell: str, after_clock: bool = False) -> Spelling | None:
     cell = re.sub(r"\s*\[yr\d{4}\]$|\s*[(\[][a-z][)\]]$|\*+$|(?<=^\d{4})\.0+$", "", cell)
     if not re.fullmatch(r"\w[\w\s.,/:'-]*", cell):
         return None
+    cell = re.sub(r"^(q[1-4])(\d{4})$", r"\1 \2", cell)
     words = [word for word in re.findall(r"[0-9]+|[^\W0-9_]+", cell) if word not in _FILLERS]
     if len(words) == 2 and (roman := [word for word in words if word in _ROMAN]):
         words = [word for word in words if word not in _ROMAN] + ["q", _ROMAN[roman[0]]]

@@ -30,11 +30,12 @@ _RATIOS = word_set(
     "cvr roas roi romi acos aov frequency score rating rank position index margin quote taux tasa taxa "
     "durchschnitt moyen promedio balance saldo cumulative max min"
 )
-_TOTALS = word_set("total totals subtotal sum summe gesamt totale totaal extended")
+_TOTALS = word_set("total totals subtotal sum summe gesamt totale totaal extended ext")
 _PRICES = word_set("price prices msrp preis prix precio prezzo preco prijs bid")
 _AMOUNTS = word_set(
     "amount amt sales sale sold revenue turnover cost costs spend spent spending expense expenses quantity "
     "qty pieces units items orders clicks impressions impr views pageviews visits sessions conversions "
+    "visitors signups bookings transactions dollars "
     "purchases leads installs profit tax taxes vat fee fees shipping freight tip tips fare refund refunded "
     "commission payment paid debit credit donation money steps step calories betrag "
     "umsatz kosten menge anzahl klicks schritte montant quantite ventes importe monto cantidad ventas "
@@ -48,6 +49,12 @@ _LEVELS = word_set(
     "pulse bpm heart voltage weight height age latitude longitude lat lon lng altitude elevation "
     "depth radiation cover nitrogen phosphorus solids ozone discharge"
 )
+_STOCKS = word_set("running stock inventory subscribers followers mw")
+"""They are states, even as a "total" or as "items"."""
+_WHO = word_set("store shop branch customer client product account")
+"""Alone, such a name is that of a code."""
+_ENERGY = re.compile(r"(?<![A-Za-z])[kMG]Wh")
+_NO_RATIO = re.compile(r"profit ?/ ?loss|debit ?/ ?credit|credit ?/ ?debit|\bw/o?")
 _ORDERS = word_set(
     "order invoice transaction receipt booking purchase ticket bill bestellung bestell auftrag auftrags "
     "rechnung rechnungs beleg commande facture pedido factura ordine"
@@ -79,12 +86,18 @@ def quantity_of(name: str) -> Quantity:
         words[-1] in _CODES or words[0] == "id" or (words[-1] in _ORDERS and found <= _ORDERS | {"row"})
     ):
         return Quantity.CODE
-    is_divided = re.search(r"(?<!\d)%|\w ?/ ?\w", folded(name))  # "Tax 5%" is a sum
+    if len(words) == 1 and found <= _WHO:
+        return Quantity.CODE
+    is_divided = re.search(r"(?<!\d)%|\w ?/ ?\w", _NO_RATIO.sub(" ", folded(name)))  # "Tax 5%" is a sum
     if found & _RATIOS or is_divided or ("unit" in found and found & _AMOUNTS and "sales" not in found):
         return Quantity.RATE
     if found & _LEVELS and not found & (_AMOUNTS | _PRICES | _FLOWS):  # even a total pressure
         return Quantity.LEVEL
-    if found & _FLOWS and not found & _AMOUNTS:
+    is_change = found & {"new", "gained", "lost", "sold", "sales", "cost", "costs"}
+    if (found & _STOCKS or "(MW)" in name) and not is_change and not found & _PRICES:
+        return Quantity.LEVEL
+    is_energy = _ENERGY.search(name) and not found & _PRICES
+    if (found & _FLOWS or is_energy) and not found & _AMOUNTS:
         return Quantity.FLOW
     if found & _TOTALS:
         return Quantity.AMOUNT

@@ -67,7 +67,10 @@ _RANGES = {
     "minute": (0, 59),
     "second": (0, 60),
 }
-_AFTERWARDS = word_set("ship shipped shipping delivered due fulfilled cancelled canceled validation birth")
+_AFTERWARDS = word_set(
+    "ship shipped shipping delivered due fulfilled cancelled canceled validation birth updated modified paid "
+    "refunded closed resolved dropoff"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -362,9 +365,9 @@ def _likeliest(dated: Sequence[Column]) -> Column:
     The start of an interval comes before its end, which may reach one day further."""
     # Numbers of orders can look like periods, and an order has its own date before that of its delivery.
     dated = [column for column in dated if quantity_of(column.name) is not Quantity.CODE] or dated
-    dated = [column for column in dated if _AFTERWARDS.isdisjoint(words_of(column.name))] or dated
     variety = {column: len(set(column.sample(1000))) for column in dated}
-    most = max(variety.values())
+    dated = [c for c in dated if _AFTERWARDS.isdisjoint(words_of(c.name)) and variety[c] > 1] or dated
+    most = max(variety[column] for column in dated)
     varied = [column for column in dated if variety[column] >= max(0.9 * most - 1, min(most, 2))]
     whole = [c for c in varied if re.search(r"\d{4}|\d\W\d+\W\d", c.sample(5)[-1])] or varied  # with a year
     return min(whole, key=lambda c: (is_empty(c.text).sum(), role_of(c.name) not in TIME_ROLES))

@@ -83,7 +83,7 @@ def calendar_numbers(column: Column, values: Floats, epoch: int = 1900) -> tuple
         return f"a spreadsheet's day numbers ({epoch} system)", from_day_numbers(values, epoch)
     if is_named and low >= _MATLAB_DAY_0 and high <= _MATLAB_DAY_0 + 80_000:
         return "MATLAB's day numbers", from_day_numbers(values - _MATLAB_DAY_0)
-    is_clock = role in ("date", "time") or re.search("stamp|created", column.name.lower())
+    is_clock = is_date or role == "time" or re.search("stamp|created", column.name.lower())
     for unit, per_second in _PER_SECOND.items():
         is_recent = low >= 3e8 * per_second and high <= 4e9 * per_second
         if is_recent and (is_clock or even_share(values, 0.1) >= 0.9):

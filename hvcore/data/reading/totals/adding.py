@@ -6,25 +6,33 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from hvcore.data.reading.layout import labels as labelling
-from hvcore.data.reading.layout.labels import crossed, joint_labels, time_keys
+from hvcore.data.reading.layout.labels import joint_labels, time_keys
 from hvcore.data.reading.limits import check_shape
 from hvcore.data.reading.numbers.parsing import read_numbers
 from hvcore.data.reading.numbers.sentinels import blank_sentinels
 from hvcore.data.reading.options import CHOICES, METHODS, Doubt, Log
 from hvcore.data.reading.syntax.quantities import Quantity, quantity_of
 from hvcore.data.reading.syntax.vocabulary import role_of, word_set
-from hvcore.data.reading.table import Column, Table, distinct, is_empty, unique_names
+from hvcore.data.reading.table import Column, Table, unique_names
 from hvcore.data.reading.totals import methods
 from hvcore.data.reading.totals.bins import Bins, bins_of
-from hvcore.data.reading.totals.meanings import is_numbering, split_columns
+from hvcore.data.reading.totals.meanings import currency_column, is_numbering, split_columns, subtotal_marks
+from hvcore.data.reading.totals.orders import (
+    counted_once,
+    first_of_each,
+    order_numbers,
+    repeating_columns,
+    unnamed_orders,
+)
 from hvcore.data.reading.totals.recognition import LogEvidence
 from hvcore.data.timeline.grid import time_label
 from hvcore.data.timeline.steps import UNITS, are_incomplete, trial_rows
-from hvcore.support.arrays import Bools, Floats, Ints
+from hvcore.support.arrays import Floats, Ints
 from hvcore.support.errors import InputError
 from hvcore.support.progress import Monitor
 from hvcore.support.words import cited, counted, listing, named
@@ -39,8 +47,6 @@ _LONG_SILENCE = 14 * UNITS["day"]
 """Judgement: a shop may close for this long."""
 _SILENT_SHARE = 0.25
 """Judgement: a longer run without rows is asked about if it is this share of the whole log."""
-_SAMPLED_ORDERS = 50_000
-"""Theory: of a million shuffled rows, so many hold 25 pairs on average, if one order in 100 has two rows."""
 _MOST_NAMED = 40
 """Judgement: a note says what was done to so many columns."""
 
@@ -53,8 +59,6 @@ class _Rows:
     methods: dict[str, str]
     """A key of `METHODS` for each."""
     orders: Ints | None
-    is_first: Bools
-    """Whether a row is the first of its order, or without orders the first of its time."""
     are_events: bool
     is_regular: bool
 
@@ -86,14 +90,15 @@ def totalled(
     series = _numbers(table, [c for c in rest if c not in labels], evidence, chosen, log, monitor)
     are_events = _are_events(evidence, series, log)
     blank_sentinels(series, table.remarks, log, are_events)
-    orders = _order_numbers(evidence.orders, bins)
-    how = _methods(table, series, orders, are_events, chosen)
-    is_first = np.ones(len(times), dtype=bool)
-    if "once_columns" in how.values():
-        is_first = _first_of_each(time_keys(times, trials) if orders is None else orders)
-    rows = _Rows(series, how, orders, is_first, are_events, evidence.is_regular)
+    orders = order_numbers(evidence.orders, bins)
+    line_items = orders if evidence.orders or not are_events else unnamed_orders(rest, bins)
+    how = _methods(table, series, line_items, are_events, chosen)
+    if line_items is not None or evidence.orders is None:  # Otherwise each order has one row.
+        for name in (name for name in series if how[name] == "once_columns"):
+            series[name] = counted_once(series[name], line_items, time_keys(times, trials))
+    rows = _Rows(series, how, orders, are_events, evidence.is_regular)
 
-    parts = _parts(labels)
+    parts = _parts(labels) if labels else {"": _without_subtotals(rest, log)}
     check_shape(len(bins), len(parts) * (len(series) + 1))
     totals = [
         total for label, own in parts.items() for total in _totals_of(rows, own, label, bins, chosen, log)
@@ -108,6 +113,8 @@ def totalled(
     if blank := [name for name in series if how[name] != "mean_columns" and np.isnan(series[name]).any()]:
         log.note(f"Rows without a value add nothing to the sums of {named(blank)}.")
     _tell_of_empty_steps(bins, are_events, log)
+    if step == "month" and evidence.is_weekly:
+        log.note("Each week counts for the month of its date, so some months have four and others five.")
     if are_events and step in ("week", "month") and len(evidence.moments) > len(bins):
         _tell_of_ends(times, step, log)
     return {name: total.values for name, total in zip(names, totals, strict=True)}, bins
@@ -123,12 +130,10 @@ def _totals_of(
         if label and name not in chosen and _is_generic(name):  # Only the label says what the numbers are.
             is_added = methods.adds_up(subject := label, default=method != "mean_columns")
             method = "sum_columns" if is_added else "mean_columns"
-        if method == "once_columns":
-            values = np.where(rows.is_first, values, 0.0)
         totals.append(_Total(name, _total(values[own], bins, method, rows, log), subject, method))
     counts = {ROWS: bins.rows} if rows.are_events or not rows.is_regular or not totals else {}
     if rows.orders is not None:
-        counts[ORDERS] = np.bincount(bins.of_rows[_first_of_each(rows.orders[own])], minlength=len(bins))
+        counts[ORDERS] = np.bincount(bins.of_rows[first_of_each(rows.orders[own])], minlength=len(bins))
     for name, count in counts.items():
         totals.append(_Total(name, np.where(rows.are_events | (count > 0), count, np.nan), name, ""))
     if not label:
@@ -204,28 +209,6 @@ def _are_events(evidence: LogEvidence, series: dict[str, Floats], log: Log) -> b
     return not series or not (evidence.is_regular or evidence.looks_measured)
 
 
-def _order_numbers(column: Column | None, bins: Bins) -> Ints | None:
-    """Each row's order, if some orders have several rows. Tills use their numbers again on other days."""
-    if column is None or not _may_repeat(column):
-        return None
-    codes = distinct(column.text)[0]
-    codes = np.where(is_empty(column.text), codes.max() + 1 + np.arange(len(codes)), codes)
-    orders = crossed(codes, bins.of_rows)
-    return orders if orders.max() + 1 < len(orders) else None
-
-
-def _may_repeat(column: Column) -> bool:
-    """A quick look, since telling a million numbers apart is slow. An order's rows mostly stand together."""
-    if pc.any(pc.equal(column.text[1:], column.text[:-1])).as_py():
-        return True
-    rows = np.random.default_rng(0).choice(len(column), min(len(column), _SAMPLED_ORDERS), replace=False)
-    return len(column.text.take(rows).unique()) < len(rows)
-
-
-def _first_of_each(groups: Ints) -> Bools:
-    return ~pd.Index(groups).duplicated()
-
-
 def _methods(
     table: Table, series: dict[str, Floats], orders: Ints | None, is_log: bool, chosen: dict[str, str]
 ) -> dict[str, str]:
@@ -236,16 +219,27 @@ def _methods(
     ]
     how = dict.fromkeys(series, "mean_columns") | dict.fromkeys(added, "sum_columns")
     if orders is not None:
-        how |= dict.fromkeys(methods.repeating_columns(series, orders, added), "once_columns")
+        how |= dict.fromkeys(repeating_columns(series, orders, added), "once_columns")
     return how | chosen
 
 
 def _parts(labels: Sequence[Column]) -> dict[str, Ints | slice]:
     """The rows of each label."""
-    if not labels:
-        return {"": slice(None)}
     groups, names = joint_labels(labels)
     return dict(zip(names, trial_rows(groups), strict=True))
+
+
+def _without_subtotals(columns: Sequence[Column], log: Log) -> Ints | slice:
+    """The rows that are not labelled as the total of others."""
+    for column in columns:
+        if marks := subtotal_marks(column):
+            is_subtotal = pc.is_in(column.text, pa.array(marks)).to_numpy(zero_copy_only=False)
+            count = counted(int(is_subtotal.sum()), "row")
+            log.note(
+                f"Left out as the sums of others: {count} with {cited(marks[0])} in {cited(column.name)}."
+            )
+            return np.flatnonzero(~is_subtotal)
+    return slice(None)
 
 
 def _total(values: Floats, bins: Bins, method: str, rows: _Rows, log: Log) -> Floats:
@@ -276,6 +270,10 @@ def _tell(
             log.note(f"{words.capitalize()}: {listing(names, _MOST_NAMED)}.")
     if counts := [name for name in done if not done[name]]:
         log.note(f"Counted: {named(counts)}.")
+    if (currency := currency_column(rest)) and currency not in labels:
+        log.note(
+            f"Amounts in different currencies were added as if they were one: see {cited(currency.name)}."
+        )
     if not labels and (splits := split_columns(rest)):
         choices = listing((cited(column.name) for column in splits), word="or")
         log.note(f"To split the totals, give {choices} in label_columns.")
@@ -302,8 +300,8 @@ def _tell_of_empty_steps(bins: Bins, is_events: bool, log: Log) -> None:
 
 def _tell_of_ends(times: NDArray[Any], step: str, log: Log) -> None:
     first, last = pd.Timestamp(times.min()), pd.Timestamp(times.max())
-    starts_late = first.dayofweek > 0 if step == "week" else not first.is_month_start
-    ends_early = last.dayofweek < 6 if step == "week" else not last.is_month_end
+    starts_late = first.weekday() > 0 if step == "week" else not first.is_month_start
+    ends_early = last.weekday() < 6 if step == "week" else not last.is_month_end
     if ends := [end for end, is_cut in (("first", starts_late), ("last", ends_early)) if is_cut]:
         log.note(
             f"The rows run from {first.date()} to {last.date()}, which is only part of the {listing(ends)} "

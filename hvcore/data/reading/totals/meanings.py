@@ -29,6 +29,8 @@ _FEWEST_NUMBERS = 10
 _LONG_NUMBER = 1e9
 """Judgement: whole numbers that are all this large, under a name that says nothing, are codes."""
 _USUAL_SPLITS = word_set("channel source platform campaign category store branch shop region type")
+_CURRENCY_WORDS = word_set("currency ccy wahrung devise moneda valuta")
+_SUBTOTAL = re.compile(r"(grand |daily |sub-?)?totals?(:.*)?|gesamt|summe", re.IGNORECASE)
 
 
 def value_columns(columns: Sequence[Column]) -> list[Column]:
@@ -78,6 +80,19 @@ def split_columns(columns: Sequence[Column]) -> list[Column]:
             if has_few and is_empty(column.text).mean() < 0.5:
                 found.append(column)
     return sorted(found, key=lambda column: _USUAL_SPLITS.isdisjoint(words_of(column.name)))
+
+
+def currency_column(columns: Sequence[Column]) -> Column | None:
+    """The one that names each row's currency, if there are several."""
+    named = [column for column in columns if not _CURRENCY_WORDS.isdisjoint(words_of(column.name))]
+    return next(iter(split_columns(named)), None)
+
+
+def subtotal_marks(column: Column) -> list[str]:
+    """A label's values, such as "Total", that stand for the sum of its other values."""
+    sample = set(column.sample())
+    marks = sorted(cell for cell in sample if _SUBTOTAL.fullmatch(cell))
+    return marks if len(sample) - len(marks) > 1 else []
 
 
 def is_numbering(values: Floats) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 
 from hvcore.data.reading.options import Answers, Doubt, Log
 from hvcore.data.reading.table import Column
-from hvcore.data.reading.totals.meanings import split_columns
+from hvcore.data.reading.totals.meanings import currency_column, split_columns
 from hvcore.data.reading.totals.recognition import LogEvidence
 from hvcore.data.timeline.steps import UNITS
 from hvcore.support.words import cited, named
@@ -76,8 +76,15 @@ def _totals(evidence: LogEvidence, columns: Sequence[Column]) -> Answers:
     steps = [step for step in fitting if step == fitting[0] or span >= _FEWEST_STEPS * UNITS[step]]
     if spacing <= UNITS["hour"] and span <= _LONGEST_BY_HOURS:
         steps.append("hour")
-    answers: Answers = {f"totals for each {step}": {"totals": step} for step in steps}
-    for column in split_columns(columns)[:_MOST_SPLITS] if steps else ():
+    if not steps:
+        return {}
+
+    def split_by(column: Column) -> Answers:
         words = f"totals for each {steps[0]} and {cited(column.name)}"
-        answers[words] = {"totals": steps[0], "label_columns": (column.name,)}
+        return {words: {"totals": steps[0], "label_columns": (column.name,)}}
+
+    answers = split_by(currency) if (currency := currency_column(columns)) else {}
+    answers |= {f"totals for each {step}": {"totals": step} for step in steps}
+    for column in split_columns(columns)[:_MOST_SPLITS]:
+        answers |= split_by(column)
     return answers

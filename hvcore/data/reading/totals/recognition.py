@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from hvcore.data.reading.layout.labels import joint_labels
+from hvcore.data.reading.layout.labels import joint_labels, name_individuals
 from hvcore.data.reading.numbers.parsing import plain_numbers
 from hvcore.data.reading.syntax.quantities import Quantity, names_advertising, quantity_of
 from hvcore.data.reading.table import Column
@@ -37,6 +37,12 @@ HALF_FULL = 0.5
 """Judgement: and this share if it has few labels."""
 _SCATTERED = 0.1
 """Judgement: below this share, the labels only happen to tell rows apart."""
+_STRAY = 0.02
+"""Judgement: the same where the rows have dates alone, as a customer's purchases do."""
+_FAITHFUL = 0.3
+"""Judgement: people with a row on this share of the days keep a diary, however many days they skip."""
+_MANY_HOURS = 6
+"""Judgement: rows at so many different hours of the day do not come by the clock."""
 _MOST_KEYS = 2
 """Judgement: so many columns may name the series of a sparse panel, as a site and a substance do."""
 _DAY = np.timedelta64(1, "D")
@@ -75,6 +81,10 @@ class LogEvidence:
         return bool((self._counts == np.median(self._counts)).mean() >= _RAGGED) and are_regular(self.moments)
 
     @property
+    def is_weekly(self) -> bool:
+        return len(self.moments) > 1 and bool(np.diff(self.moments).min() == 7 * _DAY)
+
+    @property
     def repeats(self) -> bool:
         """Whether more rows share their times than a slip would explain."""
         return len(self.moments) < _RAGGED * len(self._times)
@@ -105,12 +115,19 @@ class LogEvidence:
         if self.orders is not None:
             return True
         if rows_a_day < _ROWS_A_DAY:
-            return False
+            return self.has_amounts and self._comes_at_any_hour
         if labels and self.values:
             return self._is_no_panel(labels)
         if self.has_amounts or not self.values:
             return True
         return rows_a_day >= _UNNAMED_ROWS_A_DAY and not self.is_regular and not self.looks_measured
+
+    @property
+    def _comes_at_any_hour(self) -> bool:
+        """As a few runs a week do. A daily record has one time of day, or few, and skips few days."""
+        days = self.moments.astype("datetime64[D]")
+        hours = np.unique((self.moments - days) // np.timedelta64(1, "h"))
+        return len(hours) >= _MANY_HOURS and len(days) < _RAGGED * (np.ptp(days) / _DAY)
 
     def _is_no_panel(self, labels: Sequence[Column]) -> bool:
         filled, count = self.filled_share(labels)
@@ -118,9 +135,12 @@ class LogEvidence:
         if filled < _SCATTERED and len(labels) > _MOST_KEYS:
             return True
         if not self.has_amounts:
-            return bool(filled < _SCATTERED and usual < _DAY and not self.looks_measured)
-        if any(names_advertising(column.name) for column in self._columns if column not in self.values):
+            is_scattered = filled < _SCATTERED if usual < _DAY else filled < _STRAY and usual == _DAY
+            return bool(is_scattered and not self.looks_measured)
+        if any(names_advertising(column.name) for column in labels):
             return True
+        if filled >= _FAITHFUL and usual >= _DAY and name_individuals(labels):
+            return False
         if usual < _DAY and not are_regular(self.moments):
             return True
         # A panel's units may start and end at different times, but have few gaps in between.
