@@ -174,7 +174,7 @@ def hidden_column_sentence(result: HiddenColumn) -> str:
 
 def ranking_sentence(errors: dict[str, float]) -> str:
     ranked = sorted(errors, key=errors.__getitem__)
-    others = listing(f"{STYLES[method].name} ({errors[method]:.2g})" for method in ranked[1:])
+    others = listing(f"{STYLES[method].name} with {errors[method]:.2g}" for method in ranked[1:])
     return (
         f"{STYLES[ranked[0]].name} comes closest to the truth, with a typical error of "
         f"{errors[ranked[0]]:.2g}" + (f". Then come {others}." if others else ".")

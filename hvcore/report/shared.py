@@ -41,7 +41,7 @@ def shared_sentence(found: Sequence[SharedCourse], weighing: Weighing) -> str:
     """Empty if nothing is shared."""
     if not found:
         return ""
-    first, *others = (listing([f"'{name}'" for name in one.names], 4) for one in found)
+    first, *others = (listing([f"'{name}'" for name in one.names]) for one in found)
     likewise = f" So do {'; and '.join(others)}." * bool(others)
     if found[0].is_from_model:
         return f"{first} share a hidden driver, by the model.{likewise} It may be several things."
@@ -154,7 +154,7 @@ def follows(found: Resemblance) -> bool:
 
 
 def resemblance_sentence(shared: SharedCourse, column: str, found: Resemblance | None) -> str:
-    names = listing([f"'{name}'" for name in shared.names], 4)
+    names = listing([f"'{name}'" for name in shared.names])
     if found is None:
         return f"'{column}' is constant, or has too few rows in common with {names}, to be compared."
     figure = f"correlation {found.correlation:z.2f}"

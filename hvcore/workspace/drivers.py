@@ -37,7 +37,9 @@ def shared_courses(data: Dataset, result: Result) -> list[SharedCourse]:
 def _find(frame: pd.DataFrame, result: Result) -> list[SharedCourse]:
     if isinstance(result, Outcome) and result.analysis and result.is_supported:
         analysis = result.analysis
-        if min(analysis.plausible_n_hidden) > 0 and analysis.shared_drivers:
+        # A driver that acts over several lags has a course that is known only up to a filter.
+        has_course = analysis.fit.C_later is None
+        if has_course and min(analysis.plausible_n_hidden) > 0 and analysis.shared_drivers:
             return _of_the_model(frame, analysis)
         if max(analysis.plausible_n_hidden) == 0 and not analysis.fit.same_step_order:
             return []

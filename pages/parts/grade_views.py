@@ -1,6 +1,7 @@
 """Which of Granger's links stand, and why not the others."""
 
 import pandas as pd
+import plotly.graph_objects as go
 import streamlit as st
 
 from hvcore.links.result import Weighing
@@ -21,27 +22,38 @@ _MOST_IN_A_THIRD = 4
 _BADGES = {"effect": "green", "likely": "green", "doubtful": "orange", "spurious": "red"}
 
 
-def pictures(workspace: Workspace, weighing: Weighing, shared: list[SharedCourse]) -> None:
-    """Granger's graph, ours, and the course of each hidden node in ours."""
-    if len(weighing.names) < 2:
-        return
-    drawn = drawn_names(weighing)
+def _figures(weighing: Weighing, shared: list[SharedCourse], is_folded: bool) -> list[go.Figure]:
+    """Granger's graph, ours, and the course of each hidden node in ours: one row of them, or the rest."""
+    titled = list(zip(shared, node_names(len(shared)), strict=True))
+    courses = [shared_figure(*one) for one in (titled[1:] if is_folded else titled[:1])]
+    is_crowded = bool(shared) and len(weighing.names) > _MOST_IN_A_THIRD
+    if is_folded and not is_crowded:
+        return courses
+    claims, stands = grade_graphs(weighing, [one.names for one in shared])
+    if is_folded:
+        return [claims, *courses]
+    return [stands, *courses] if is_crowded else [claims, stands, *courses]
 
+
+def _charts(workspace: Workspace, weighing: Weighing, figures: list[go.Figure], key: str) -> None:
     def choose(ends: list[int]) -> None:
+        drawn = drawn_names(weighing)
         actions.ask_how_much(workspace, *(drawn[end] for end in ends))
 
-    graphs = grade_graphs(weighing, [one.names for one in shared])
-    courses = [shared_figure(one, title) for one, title in zip(shared, node_names(len(shared)), strict=True)]
-    if len(drawn) <= _MOST_IN_A_THIRD or not shared:
-        widgets.charts([*graphs, *courses], "grades", 3, choose)
-    else:  # Names need half of the page each, and Granger's claims matter least.
-        widgets.charts([graphs[1], courses[0], graphs[0], *courses[1:]], "grades", 2, choose)
-    widgets.name_key(drawn)
+    widgets.charts(figures, key, 3, choose)
+
+
+def pictures(workspace: Workspace, weighing: Weighing, shared: list[SharedCourse]) -> None:
+    if len(weighing.names) < 2:
+        return
+    _charts(workspace, weighing, _figures(weighing, shared, is_folded=False), "grades")
+    widgets.name_key(drawn_names(weighing))
     if weighing.warnings:
         st.warning(bullets(weighing.warnings))
 
 
-def reasons(weighing: Weighing, shared: list[SharedCourse]) -> None:
+def reasons(workspace: Workspace, weighing: Weighing, shared: list[SharedCourse]) -> None:
+    _charts(workspace, weighing, _figures(weighing, shared, is_folded=True), "further_grades")
     if doubts := grades.doubts(weighing):
         st.markdown(bullets(doubts))
     drawn = drawn_names(weighing)

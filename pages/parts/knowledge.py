@@ -10,6 +10,7 @@ from hvcore.report.records import call_name
 from hvcore.support.errors import InputError
 from hvcore.support.words import listing, quoted
 from hvcore.workspace.dataset import Dataset, prepared_again
+from hvcore.workspace.drivers import shared_courses
 from hvcore.workspace.effects import ROLES
 from hvcore.workspace.outcome import weighing_of
 from pages.server import visitors
@@ -147,15 +148,13 @@ def say_what_is_ignored(workspace: Workspace, calls: list[str]) -> None:
 
 
 def driven(workspace: Workspace) -> set[str]:
-    """The series that the answer says something acts on: another series, or the model's hidden driver."""
+    """The series that the answer says something acts on: another series, or whatever they share."""
     record = workspace.answers().get("analysis")
     if record is None or (weighing := weighing_of(record.result)) is None:
         return set()
     pairs = weighing.pairs
     names = set(pairs.loc[pairs["grade"].isin(STANDING), "to"])
-    if record.call == "analysis":
-        names = names.union(*record.result.analysis.shared_drivers)
-    return names
+    return names.union(*(one.names for one in shared_courses(record.data, record.result)))
 
 
 def offer_input(workspace: Workspace, name: str, key: str) -> None:

@@ -72,7 +72,7 @@ def _grades_first(workspace: Workspace, data: Dataset, record: Record, weighing:
     if len(weighing.names) > 1:
         widgets.fold(
             "Why the other links do not stand, and how to read this",
-            lambda: grade_views.reasons(weighing, shared),
+            lambda: grade_views.reasons(workspace, weighing, shared),
         )
     with st.container():
         _model_line(workspace, data, record)

@@ -1,5 +1,7 @@
 """What series share, where the driver is known."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -72,9 +74,13 @@ def test_a_rhythm_is_put_into_words_only_if_there_is_one():
 
 def test_a_supported_model_gives_its_own_hidden_series():
     data = simulated(Recipe(hvcore.worked_example(), 1500), "")
-    (shared,) = shared_courses(data, run_method(data, "analysis", {"max_hidden": 1, "max_lags": 1}))
+    outcome = run_method(data, "analysis", {"max_hidden": 1, "max_lags": 1})
+    (shared,) = shared_courses(data, outcome)
     assert shared.is_from_model
     assert abs(resemblance(shared.course, column_of(data, "z1")).correlation) > 0.9
+
+    over_two_lags = replace(outcome.result, fit=replace(outcome.fit, C_later=outcome.fit.C[None]))
+    assert not any(one.is_from_model for one in shared_courses(data, replace(outcome, result=over_two_lags)))
 
 
 def test_a_column_that_was_not_chosen_is_held_against_the_same_rows():

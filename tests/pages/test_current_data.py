@@ -227,9 +227,10 @@ def test_ones_own_model_is_among_all_methods_and_says_that_it_ignores_inputs(wor
 
 
 def test_a_driven_series_is_not_offered_as_set_from_outside(workspace):
-    workspace.load(real(chain()))
+    frame = chain()
+    workspace.load(real(frame.assign(d=frame["c"] + chain(1)["c"])))
     actions.grade(workspace)
-    for cause, outcome, is_offered in (("a", "b", True), ("b", "c", False)):
+    for cause, outcome, is_offered in (("a", "b", True), ("b", "c", False), ("c", "d", False)):
         actions.ask_how_much(workspace, cause, outcome)
         assert any("set from outside" in button.label for button in opened("compare").button) == is_offered
 

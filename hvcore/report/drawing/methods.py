@@ -19,7 +19,7 @@ STYLES = {
     "player": Style("You", "#d05fa2", "star"),
     "grades": Style("Grades", "#12919c", "circle"),
     "analysis": Style("Full analysis", "#2b86c5", "circle"),
-    "likelihood": Style("Specified model (likelihood)", "#a08c1c", "hexagon"),
+    "likelihood": Style("Specified model (likelihood)", "#d05fa2", "hexagon"),
     "vem": Style("Rare-shock fit (Algorithm 1)", "#1b9e77", "triangle-up"),
     "covariance": Style("Correlation fit (Algorithm 2)", "#9a6bd0", "triangle-down"),
     "input": Style(STRATEGY_NAMES["input"], "#12919c", "circle"),
@@ -31,7 +31,7 @@ STYLES = {
     "actual": Style("What happened", "#2b86c5", "circle"),
     "counterfactual": Style("Without the event", "#1b9e77", "diamond"),
     "before and after": Style("The mean before", "#dd7a12", "square"),
-    "covariance_nearest": Style("Correlation fit (Algorithm 2), nearest to the truth", "#d05fa2", "star"),
+    "covariance_nearest": Style("Correlation fit (Algorithm 2), nearest to the truth", "#12919c", "star"),
 }
 WHEN_TO_USE = {
     "analysis": "Start here. It grades every link, then chooses a model by its likelihood, and checks it.",

@@ -8,7 +8,7 @@ from hvcore.support.words import abridged
 
 MOST_NAMED = 12
 """Figures of more series show numbers. Set on the layout of a phone's screen."""
-_ROOM, _LEAST_ROOM = {1: 18, 2: 13, 3: 11, 4: 11}, 10
+_ROOM, _LEAST_ROOM = {1: 18, 2: 13}, 12
 """The characters on one line of a name, by the number of series. Set on the same layout."""
 _CUT = "…"
 

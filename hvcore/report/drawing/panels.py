@@ -9,6 +9,8 @@ from plotly.subplots import make_subplots
 from hvcore.report.drawing.style import as_text, finish
 
 _CAPTION_WIDTH, _LINE = 100, 17
+_MARGIN, _USUAL_WIDTH = 8, 800
+"""In pixels. The second is that of a notebook's cell."""
 _BETWEEN_ROWS = 110
 """In pixels, for the upper panel's axis and the lower one's title."""
 
@@ -18,11 +20,12 @@ def panels(figures: Sequence[go.Figure], columns: int, caption: str = "") -> go.
     columns = min(columns, len(figures))
     rows = -(-len(figures) // columns)
     height = rows * max(figure.layout.height for figure in figures) + (rows - 1) * _BETWEEN_ROWS // 2
+    beside = max(figure.layout.margin.l or _MARGIN for figure in figures)  # For names beside a graph's nodes.
     whole = make_subplots(
         rows,
         columns,
         subplot_titles=[figure.layout.title.text for figure in figures],
-        horizontal_spacing=0.12,
+        horizontal_spacing=max(0.12, 2 * beside / _USUAL_WIDTH),
         vertical_spacing=_BETWEEN_ROWS / height,
     )
     for i, figure in enumerate(figures):
@@ -46,5 +49,10 @@ def panels(figures: Sequence[go.Figure], columns: int, caption: str = "") -> go.
     lines = textwrap.wrap(caption, _CAPTION_WIDTH)
     # The caption is the title, above the panels' own, where no axis can run into it.
     room = 44 + _LINE * len(lines)
-    finish(whole, height + room, "<br>".join(map(as_text, lines)), margin={"l": 8, "r": 8, "t": room, "b": 8})
+    finish(
+        whole,
+        height + room,
+        "<br>".join(map(as_text, lines)),
+        margin={"l": beside, "r": beside, "t": room, "b": 8},
+    )
     return whole.update_layout(title={"font_size": 13, "pad_t": _LINE})

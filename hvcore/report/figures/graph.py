@@ -24,8 +24,8 @@ _CLEARANCE = 0.22
 _MOST_ARROWS, _MOST_LABELLED, _MOST_TIES = 16, 2, 10
 _MOST_UNCROWDED = 4
 """Among more series, names stand beside their nodes, and the ring shrinks to make room for them."""
-_HALF_WIDTH, _PIXELS_A_CHARACTER, _PIXELS_BESIDE = 170, 7, 14
-"""Half of a phone's figure, and what a name beside a node takes of it."""
+_PIXELS_A_CHARACTER, _PIXELS_BESIDE = 7, 14
+"""The margin that a name beside a node needs."""
 
 
 def _positions(observed: int, hidden: int) -> np.ndarray:
@@ -187,10 +187,10 @@ def graph(
 
     short = hidden == 1 and len(hidden_names[0]) <= 20
     shown = labels(names, 0)
-    is_crowded, reach = k > _MOST_UNCROWDED, 1.4
-    if is_crowded:
-        beside = _PIXELS_BESIDE + _PIXELS_A_CHARACTER * longest_line(shown)
-        reach = max(reach, _HALF_WIDTH / (_HALF_WIDTH - beside))
+    is_crowded = k > _MOST_UNCROWDED
+    reach, beside = (
+        (1.05, _PIXELS_BESIDE + _PIXELS_A_CHARACTER * longest_line(shown)) if is_crowded else (1.4, 8)
+    )
     if hidden <= 3:
         shown += [f"{as_text(name)} (hidden)" if short else shortened(name, 8) for name in hidden_names]
     else:
@@ -221,6 +221,7 @@ def graph(
         as_text(title),
         showlegend=False,
         annotations=notes,
+        margin={"l": beside, "r": beside, "t": 36, "b": 8},
         xaxis=bare | {"range": [-reach, reach]},
         yaxis=bare | {"range": [-1.45 if k > 2 else -1.1, 1.35 if k > 2 else 1.25]},
     )

@@ -20,7 +20,7 @@ function startParts(page, holder, update) {
     told.replaceChildren(html("b", {}, page.recovered.lead), ` ${page.recovered.rest}`);
   };
   const button = html("button", { class: "primary", click: recover }, "Recover the truth");
-  return [html("p", {}, page.idea), holder, html("div", { class: "buttons" }, button, nextLink(0)), told];
+  return [html("p", {}, page.idea), html("div", { class: "buttons" }, button, nextLink(0)), told, holder];
 }
 
 function lessonParts(page, holder, update, place) {

@@ -6,7 +6,7 @@ const MOST_ARROWS = 16;
 function layOut(nodes, width, height, count, margin = 52) {
   const radius = count <= 4 ? 17 : count <= 10 ? 12 : 9;
   const longest = Math.max(...nodes.flatMap((node) => node.label.map((line) => line.length)));
-  const room = Math.max(margin, count > 4 ? 20 + 7.5 * longest : 4.5 * longest); // For the names.
+  const room = Math.max(margin, count > 4 ? 20 + 7.5 * longest : 5.3 * longest); // For the names.
   const reach = Math.min(width / 2 - room, 0.8 * height);
   const x = scale([-1, 1], width / 2 - reach, width / 2 + reach);
   const y = scale([1, -1], radius + 26, height - radius - 42);
