@@ -23,12 +23,12 @@ games: dict[str, Game] = workspace.drafts.setdefault("games", {})
 
 
 def take_up(case: str) -> None:
-    """The game in hand is the last."""
+    """Each tab has a game in hand of its own. A new tab goes on with the last."""
     if (game := games.pop(case, None)) is None:
         mystery = unseal(case)
         data = simulated(mystery.recipe, "Mystery")
         game = Game(f"mystery_{digest_of(case.encode())}", mystery, data, empty_guess(len(data.names)))
-    games[case] = game
+    games[case], st.session_state["mystery_case"] = game, case
     for old in list(games)[:-MOST_GAMES]:
         workspace.cancel(slot := games.pop(old).slot)
         workspace.results.pop(slot, None)
@@ -62,7 +62,8 @@ if not games:
     offer_levels()
     st.stop()
 
-case, game = next(reversed(games.items()))
+case = own if (own := st.session_state.get("mystery_case")) in games else next(reversed(games))
+game = games[case]
 address.write(case=case)
 with st.container():
     (mystery_views.revealed if game.is_revealed else mystery_views.playing)(workspace, game)

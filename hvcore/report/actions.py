@@ -71,7 +71,7 @@ class Subject:
         half = self.shown(min(self.deviation, 0.25) if self.is_logarithm else self.deviation) / 2
         power = 10 ** math.floor(math.log10(half))
         step = power * max(digit for digit in (1, 2, 5) if digit * power <= half)
-        step = max(step, 1) if self.is_whole and is_level and high - low >= 2 else step
+        step = max(step, 1) if self.is_whole and high - low >= 2 else step
         counts = range(math.ceil(low / step), math.floor(high / step) + 1)
         return [float(f"{step * count:.10g}") for count in counts if count or is_level]
 

@@ -8,6 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import pandas as pd
 from scipy.signal import find_peaks
+from scipy.stats import ttest_1samp
 
 from hvcore.data.timeline.steps import UNITS, step_seconds, times_of
 from hvcore.links.common_factor import LEAST_TIE, Resemblance
@@ -23,6 +24,8 @@ _TURNS_FOR_WORDS = 5
 """And if it has come round so often. Judgement: over fewer turns, a wandering series can mimic one."""
 _PLAIN_WEEKEND = 0.3
 """In standard deviations: a difference between weekends and other days that is put into words. Judgement."""
+_WEEKEND_LEVEL = 0.01
+"""Of the test that it is no chance. Convention."""
 _PLAIN_PEAK = 0.1
 """A second peak is named if it stands out by this share of the rhythm's range. Judgement."""
 _LEAST_FOR_CHANGES = 0.2
@@ -45,9 +48,10 @@ def shared_sentence(found: Sequence[SharedCourse], weighing: Weighing) -> str:
     likewise = f" So do {'; and '.join(others)}." * bool(others)
     if found[0].is_from_model:
         return f"{first} share a hidden driver, by the model.{likewise} It may be several things."
+    rest = "other" if len(found[0].names) == 2 and not others else "others"
     sentence = (
-        f"{first} move together, as if something else drove them.{likewise} What they share may be several "
-        "things, or one of them acting at once on the rest."
+        f"{first} move together.{likewise} Something hidden may drive them, or one may act at once on the "
+        f"{rest}. What they share may be several things."
     )
     pairs = weighing.pairs
     likely = pairs.loc[pairs["grade"] == "likely", ["from", "to"]].to_numpy().tolist()
@@ -77,6 +81,10 @@ class Rhythm:
     share: float
     """Of the variance that the means explain, less what they would by chance."""
     turns: float
+    peaks: tuple[str, ...]
+    """The labels of the highest one or two."""
+    weekend: float
+    """How much higher it is at weekends in the peak hours. 0 unless that is beyond chance."""
 
 
 _rhythms: WeakKeyDictionary[SharedCourse, Rhythm | None] = WeakKeyDictionary()
@@ -112,25 +120,36 @@ def _find_rhythm(course: pd.Series) -> Rhythm | None:
         cells = pd.Series(values).groupby([np.asarray(places), kinds])
         means = cells.mean().unstack().rename(index=dict(enumerate(labels)))
         share = cells.transform("mean").var() / values.var() - cells.ngroups / len(values)
-        found.append(Rhythm(cycle, means, float(share), turns))
+        peaks, weekend = _peaks(means.iloc[:, 0]), 0.0
+        if means.shape[1] > 1:
+            at_peaks = np.isin(places, [labels.index(peak) for peak in peaks])
+            weekend = _weekend_gap(pd.Series(values, times)[at_peaks])
+        found.append(Rhythm(cycle, means, float(share), turns, tuple(peaks), weekend))
         if cycle == "day":
             break
     return max(found, key=lambda rhythm: rhythm.share, default=None)
+
+
+def _weekend_gap(course: pd.Series) -> float:
+    """Each week counts once, since its hours and days depend on each other."""
+    times = pd.DatetimeIndex(course.index).tz_localize(None)
+    weekly = course.groupby([times.to_period("W"), times.dayofweek >= calendar.SATURDAY]).mean().unstack()
+    gaps = (weekly[True] - weekly[False]).dropna() if weekly.shape[1] > 1 else pd.Series()
+    if len(gaps) < _TURNS_FOR_WORDS or not gaps.std():
+        return 0.0
+    return float(gaps.mean()) if ttest_1samp(gaps, 0).pvalue < _WEEKEND_LEVEL else 0.0
 
 
 def rhythm_sentence(rhythm: Rhythm | None) -> str:
     """A clue to what it is. Empty without a plain rhythm."""
     if rhythm is None or rhythm.share < _PLAIN_RHYTHM or rhythm.turns < _TURNS_FOR_WORDS:
         return ""
-    means, at = rhythm.means, {"day": "around", "week": "on", "year": "in"}[rhythm.cycle]
-    usual = means.iloc[:, 0]
-    peaks = _peaks(usual)
-    sentence = f"It peaks {at} {listing(peaks)}, and is lowest {at} {usual.idxmin()}."
-    if means.shape[1] > 1 and abs(gap := (means[_WEEKEND] - usual)[peaks].mean()) >= _PLAIN_WEEKEND:
-        sentence = (
-            f"On working days it peaks {at} {listing(peaks)}, and is lowest {at} {usual.idxmin()}. At "
-            f"weekends it is {'higher' if gap > 0 else 'lower'} in the peak hours."
-        )
+    at = {"day": "around", "week": "on", "year": "in"}[rhythm.cycle]
+    shape = f"peaks {at} {listing(rhythm.peaks)}, and is lowest {at} {rhythm.means.iloc[:, 0].idxmin()}"
+    sentence = f"It {shape}."
+    if abs(rhythm.weekend) >= _PLAIN_WEEKEND:
+        way = "higher" if rhythm.weekend > 0 else "lower"
+        sentence = f"On working days it {shape}. At weekends it is {way} in the peak hours."
     return f"{sentence} What follows that rhythm?"
 
 

@@ -64,6 +64,10 @@ def _grades_first(workspace: Workspace, data: Dataset, record: Record, weighing:
         grade_views.next_step(workspace, data, weighing, shared)
 
     def what_is_known() -> None:
+        if shared and not shared[0].is_from_model:
+            st.caption(
+                "If one of those that move together is set from outside, say so: that gives a direction."
+            )
         knowledge.panel(workspace, data)
         if shared or (weighing.pairs["grade"].isin(grades.STANDING)).any():  # Else it was the next step.
             grade_views.offer_roles(workspace, data, weighing, "known")

@@ -94,7 +94,7 @@ def _read_waiting_file(workspace: Workspace) -> None:
             internals.forget_widgets()
             if len(desk.waiting.content) > MB:
                 memory.release()
-            room = visitors.room() - held_bytes(workspace.records)
+            room = visitors.room() - held_bytes(workspace.data, workspace.records)
             desk.read_waiting(room, lambda report: status.progress(report.fraction, report.message))
     status.empty()
     if desk.dropped:

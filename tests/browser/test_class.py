@@ -16,10 +16,10 @@ pytestmark = pytest.mark.slow
 
 
 def test_the_sidebar_leads_to_both_of_the_papers_estimators_and_their_heatmaps(visit):
-    page = visit("estimate")
-    says(page, "this is simulated from the system on Build (The paper's worked example)")
+    page = visit()
     for method in ("Rare-shock fit (Algorithm 1)", "Correlation fit (Algorithm 2)"):
         open_page(page, "Choose a method")
+        says(page, "Your system (simulated, 2 series")
         page.get_by_test_id("stRadio").get_by_text(method).click()
         settle(page)
         page.get_by_role("button", name="Run", exact=True).click()

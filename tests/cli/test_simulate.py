@@ -1,4 +1,4 @@
-"""Exercise data, and its answer key."""
+"""The commands for a class: exercise data with its answer key, and the lessons' file."""
 
 from pathlib import Path
 
@@ -62,3 +62,11 @@ def test_a_matrix_with_a_fault_says_how_steps_and_rows_differ():
 def test_bad_input_writes_nothing(options, cause, capsys):
     assert main(["simulate", "a.csv", *options]) == 2
     assert (cause in capsys.readouterr().err, list(Path().iterdir())) == (True, [])
+
+
+def test_the_lessons_command_writes_what_the_button_gives_and_checks_its_place_first(monkeypatch):
+    """The file itself is tried in the browser."""
+    made = []
+    monkeypatch.setattr("hvcore.cli.lessons.lessons_file", lambda progress: made.append(1) or "<p>é")
+    assert (main(["lessons", "absent/a.html"]), made) == (2, [])
+    assert (main(["lessons"]), Path("lessons.html").read_bytes()) == (0, "<p>é".encode())

@@ -70,6 +70,11 @@ def test_a_rhythm_is_put_into_words_only_if_there_is_one():
     assert plain == ""
     assert "peaks around 8:00 and 17:00" in busy
     assert "At weekends it is lower" in busy
+    for seed in range(10):  # Warm and cold spells fall on some weekends too.
+        weather = lfilter([0.3], [1, -0.98], RNG(seed).normal(size=len(times)))
+        warmth = pd.Series(weather - np.cos(times.hour.to_numpy() * np.pi / 12), times)
+        told = rhythm_sentence(rhythm_of(SharedCourse((), warmth / warmth.std(), False)))
+        assert told.startswith("It peaks around 1")
 
 
 def test_a_supported_model_gives_its_own_hidden_series():

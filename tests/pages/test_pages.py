@@ -66,7 +66,11 @@ def test_a_lessons_address_sets_its_control(workspace, lesson):
 
 def test_a_damaged_address_says_so(workspace):
     cut = encode_recipe(Recipe(hvcore.worked_example(), 100))[:-9]
-    for stem, query in (("build", {"system": cut}), ("lessons", {"lesson": "nonsense"})):
+    for stem, query in (
+        ("build", {"system": cut}),
+        ("lessons", {"lesson": "nonsense"}),
+        ("mystery", {"case": cut}),
+    ):
         assert "link is damaged" in opened(stem, **query).error[0].value
 
 
@@ -162,7 +166,14 @@ def test_estimates_settings_reach_the_estimator(workspace):
 
 
 @pytest.mark.parametrize(
-    ("slot", "stem"), [("study", "study"), ("analysis", "estimate"), ("vem", "estimate"), ("start", "start")]
+    ("slot", "stem"),
+    [
+        ("study", "study"),
+        ("analysis", "estimate"),
+        ("vem", "estimate"),
+        ("covariance", "estimate"),
+        ("start", "start"),
+    ],
 )
 def test_a_run_is_shown_while_it_has_nothing_to_show_yet(workspace, slot, stem):
     is_told = Event()
@@ -176,7 +187,9 @@ def test_a_run_is_shown_while_it_has_nothing_to_show_yet(workspace, slot, stem):
     workspace.load(simulated(Recipe(hvcore.worked_example(), 100), "example"))
     workspace.start(slot, work)
     assert is_told.wait(120)
-    ran(labelled(opened(stem).button, "Cancel").click())
+    app = opened(stem)
+    assert app.main.get("progress")
+    ran(labelled(app.button, "Cancel").click())
     assert slot not in workspace.jobs
 
 
