@@ -38,6 +38,7 @@ with st.container(horizontal=True):
         options=list(actions.QUESTIONS),
         format_func=actions.QUESTIONS.get,
         required=True,
+        wrap=True,
         label_visibility="collapsed",
         on_change=lambda: navigation.this_visit().update(has_switched=True),
     )

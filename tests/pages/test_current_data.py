@@ -1,6 +1,7 @@
 """Every page is about the same data, and what belongs to one file, method or system stays with it."""
 
 import io
+import re
 
 import numpy as np
 import pandas as pd
@@ -247,7 +248,10 @@ def test_the_header_counts_the_series_that_the_question_uses(workspace):
     take(workspace, "sales.csv", data.origin.as_read.to_csv().encode())
     assert "3 of 39 series" in words(opened("export"))
     workspace.settings["compare_view"] = actions.EVENT
+    workspace.settings[workspace.own("event_start")] = "1989"
     assert "Data:** sales.csv (39 series" in words(opened("compare"))
+    (entry,) = shelf.entries(workspace, workspace.records)
+    assert re.match(r"sales.csv · The event of 1989 in Alabama: \S+ \(\S+ to \S+\)", entry)
 
 
 def test_no_advice_is_given_while_the_question_about_a_log_is_open(workspace):

@@ -12,7 +12,7 @@ from hvcore.var.checks.result import Check
 from hvcore.var.likelihood.result import LikelihoodFit
 from hvcore.var.likelihood.summary import edge_of_stability
 
-_BLUE = STYLES["likelihood"].colour
+_BLUE = STYLES["analysis"].colour
 _HEIGHT = 250
 _GUIDE = {"color": NEUTRAL, "dash": "dash", "width": 1.5}
 
