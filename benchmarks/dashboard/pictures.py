@@ -41,7 +41,7 @@ def draw_all_methods(page: Page, url: str) -> None:
     page.get_by_role("progressbar").first.wait_for(state="detached", timeout=240_000)
     page.mouse.move(0, 0)
     driver.settle(page)
-    page.screenshot(path=_PICTURES / "methods.png", clip={"x": 0, "y": 0, "width": 1366, "height": 724})
+    page.screenshot(path=_PICTURES / "methods.png", clip={"x": 0, "y": 0, "width": 1366, "height": 684})
 
 
 def main() -> None:

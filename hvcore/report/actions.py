@@ -26,7 +26,10 @@ _WHO = {
 
 
 _REACH = 3
-"""Standard deviations: the farthest that an action goes. Convention."""
+"""Standard deviations: the farthest that an action goes. A logarithm also keeps within this factor.
+Convention."""
+_WIDEST_LOG_STEP = 0.25
+"""Judgement: so that a series which spans orders of magnitude is still offered steps of 10%."""
 
 
 @dataclass(frozen=True)
@@ -68,7 +71,7 @@ class Subject:
             self.usual * is_level + self.shown(np.clip(end - self.usual, *self._reach))
             for end in (self.lowest, self.highest)
         )
-        half = self.shown(min(self.deviation, 0.25) if self.is_logarithm else self.deviation) / 2
+        half = self.shown(min(self.deviation, _WIDEST_LOG_STEP) if self.is_logarithm else self.deviation) / 2
         power = 10 ** math.floor(math.log10(half))
         step = power * max(digit for digit in (1, 2, 5) if digit * power <= half)
         step = max(step, 1) if self.is_whole and high - low >= 2 else step

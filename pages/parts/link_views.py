@@ -5,7 +5,8 @@ import streamlit as st
 from hvcore.links.result import Weighing
 from hvcore.report import findings, grades
 from hvcore.report.figures.shared import shared_figure
-from hvcore.report.shared import about_course, node_names, rhythm_of, rhythm_sentence, shared_sentence
+from hvcore.report.rhythm import rhythm_of, rhythm_sentence
+from hvcore.report.shared import about_course, node_names, shared_sentence
 from hvcore.var.checks.result import without_p
 from hvcore.workspace.dataset import Dataset
 from hvcore.workspace.drivers import SharedCourse, shared_courses

@@ -10,7 +10,8 @@ from scipy.signal import lfilter
 import hvcore
 from hvcore.links.common_factor import first_component, resemblance, tied_groups
 from hvcore.report.figures.grades import grade_graphs
-from hvcore.report.shared import resemblance_sentence, rhythm_of, rhythm_sentence, shared_sentence
+from hvcore.report.rhythm import rhythm_of, rhythm_sentence
+from hvcore.report.shared import resemblance_sentence, shared_sentence
 from hvcore.workspace.dataset import Dataset, Origin, Recipe, example_dataset, from_origin, simulated
 from hvcore.workspace.drivers import SharedCourse, column_of, shared_courses, shared_without
 from hvcore.workspace.outcome import run_method

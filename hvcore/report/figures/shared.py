@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from hvcore.links.common_factor import Resemblance, within_trials
 from hvcore.report.drawing.style import NEUTRAL, SHARED, finish, shortened
 from hvcore.report.figures.series import drawable_times
-from hvcore.report.shared import Rhythm, rhythm_of
+from hvcore.report.rhythm import Rhythm, rhythm_of
 from hvcore.workspace.drivers import SharedCourse
 
 _MOST_POINTS = 366
@@ -17,6 +17,7 @@ _MOST_POINTS = 366
 OVERLAID_ROWS = 150
 """As many as can be followed one by one. Set on the layout."""
 _MOST_TICKS = 7
+"""One for each weekday. Set on the layout."""
 
 
 def _caption(text: str, top: float) -> dict[str, Any]:

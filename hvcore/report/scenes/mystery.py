@@ -19,7 +19,9 @@ _TITLES = {"truth": "What really happens", "player": "Your graph"}
 
 def _nodes(names: Sequence[str]) -> list[Plain]:
     """The hidden node is there whether or not anything is hidden."""
-    unknown = next(name for name in ("Something", "Something else", "?" * 61) if name not in names)
+    unknown = "Something"
+    while unknown in names:
+        unknown += " else"
     *observed, hidden = nodes([*names, unknown], ring(len(names) + 1), len(names))
     return [*observed, hidden | {"label": ["Something"]}]
 
