@@ -340,3 +340,12 @@ def test_sparse_logs_and_customers_purchases_are_logs_and_a_panel_with_campaigns
 )
 def test_names_that_mislead(quantity, names):
     assert {quantity_of(name) for name in names} == {quantity}
+
+
+def test_a_shuffled_log_with_a_spreadsheets_day_numbers():
+    table = sales()
+    numbers = ((table["Placed"] - pd.Timestamp("1899-12-30")) / pd.Timedelta(days=1)).round(10)
+    shuffled = (
+        table.assign(Placed=numbers).rename(columns={"Placed": "pickup"}).sample(frac=1, random_state=0)
+    )
+    np.testing.assert_allclose(of(shuffled, totals="day").frame, of(table, totals="day").frame)

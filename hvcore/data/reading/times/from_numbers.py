@@ -16,6 +16,8 @@ _MATLAB_DAY_0 = 693_960
 """MATLAB's number for the day from which spreadsheets count."""
 _SLACK = 0.08
 """Numerical: a day number with four decimals is off by up to 0.072 minutes."""
+_RECENT_DAYS = (32_874, 54_789)
+"""Judgement: a spreadsheet's numbers for the years 1990 to 2049."""
 _FEWEST_FRACTIONS = 20
 """Theory: so many fractions are all within `_SLACK` of whole minutes by chance less than once in 10^15."""
 
@@ -59,14 +61,26 @@ def from_day_numbers(values: Floats, epoch: int = 1900) -> Stamps:
     return day_0 + as_duration(np.rint(values * 86_400_000) / 1000)
 
 
+def _as_day_numbers(values: Floats, epoch: int) -> tuple[str, Stamps]:
+    return f"a spreadsheet's day numbers ({epoch} system)", from_day_numbers(values, epoch)
+
+
 def calendar_numbers(column: Column, values: Floats, epoch: int = 1900) -> tuple[str, Stamps] | None:
     """How a column of numbers stands for dates, in words, and those. None if it shows no sign of that."""
     role, present = role_of(column.name), known(values)
     is_named = role in ("date", "time", "day", "month", "quarter", "week", "year")
     is_named |= mentions_time(column.name)
     is_named |= all(re.fullmatch(r"[01]\d\.(19|20)\d\d", cell) for cell in column.sample(20))
-    if len(present) < 2 or not (is_named or (len(present) >= 4 and one_way_share(values) >= 0.95)):
+    if len(present) < 2:
         return None
+    if not (is_named or (len(present) >= 4 and one_way_share(values) >= 0.95)):
+        # The rows of a log may come in any order.
+        is_log = (
+            present.min() >= _RECENT_DAYS[0]
+            and present.max() <= _RECENT_DAYS[1]
+            and _has_times_of_day(present)
+        )
+        return _as_day_numbers(values, epoch) if is_log else None
     for digits in (8, 6, 10, 12, 14):
         scale = 10 ** (digits - 4)
         if role != "week" and whole_between(values, 1600 * scale, 2200 * scale):
@@ -80,7 +94,7 @@ def calendar_numbers(column: Column, values: Floats, epoch: int = 1900) -> tuple
     is_date = role == "date" or "date" in words_of(column.name)
     earliest = 30_000 if "stamp" in column.name.lower() else 3000  # a device's clock starts at 0
     if (is_date and low >= earliest and high <= 80_000) or are_day_numbers(present, daily=role == "day"):
-        return f"a spreadsheet's day numbers ({epoch} system)", from_day_numbers(values, epoch)
+        return _as_day_numbers(values, epoch)
     if is_named and low >= _MATLAB_DAY_0 and high <= _MATLAB_DAY_0 + 80_000:
         return "MATLAB's day numbers", from_day_numbers(values - _MATLAB_DAY_0)
     is_clock = is_date or role == "time" or re.search("stamp|created", column.name.lower())
