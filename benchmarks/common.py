@@ -34,6 +34,7 @@ _GENERATIONS = defaultdict(
     analysis_speed=6,
     _effect=3,
     _is_right=3,
+    _planted_links=3,
 )
 """Raise a benchmark's after studying its runs to improve the code: they are then no fair test of it."""
 

@@ -44,9 +44,14 @@ def find_model(
     choice = chosen.choice
     # Only the mixture's intervals can cover a rival that ties with it.
     has_rival = choice.plausibly_delayed or (choice.plausibly_faster and not choice.faster_system_wins)
-    if has_rival or not (may_vary and _may_be_real_shocks(finding.checks)):
+    is_flawed = _may_be_real_shocks(finding.checks) and (_is_rejected(finding.checks) or not has_rival)
+    # So many hidden series can soak up the faint patterns of real shocks, and pass every check.
+    is_stretched = finding.fit.n_hidden >= sample.n_series > 1
+    if finding.delayed or not (may_vary and (is_flawed or is_stretched)):
         return finding
     second = find_volatile_model(sample, options, workers, monitor.part(_MIXTURE_SHARE, 1))
+    if not is_flawed and second.fit.n_hidden >= finding.fit.n_hidden:
+        return finding
     sampling = finding.checks.sampling
     if sampling and not sampling.passed:  # Only the mixture can check that, so its doubt stands.
         return replace(second, checks=replace(second.checks, sampling=sampling))
@@ -59,9 +64,11 @@ def _shows_variances(sample: Sample) -> bool:
     return rows >= needed and len(sample.values) >= _ROWS_PER_SEGMENT * len(sample.starts)
 
 
+def _is_rejected(checks: ModelCheck) -> bool:
+    return any(check.outcome == "rejected" for check in checks.by_name().values())
+
+
 def _may_be_real_shocks(checks: ModelCheck) -> bool:
     """The faint patterns in real shocks get the mixture rejected, or pass for a faster system."""
-    found = checks.by_name().values()
-    faults = {fault for check in found for fault in check.faults}
-    is_rejected = any(check.outcome == "rejected" for check in found)
-    return (is_rejected or "slow rows" in faults) and not faults & _OWN_REMEDY
+    faults = {fault for check in checks.by_name().values() for fault in check.faults}
+    return (_is_rejected(checks) or "slow rows" in faults) and not faults & _OWN_REMEDY

@@ -7,6 +7,7 @@ import pytest
 from scipy.signal import lfilter
 
 import hvcore
+from hvcore.analysis import routing
 from hvcore.analysis.analyze import with_joined_levels
 from hvcore.analysis.statuses import may_deny
 from hvcore.report.figures.checks import check_figure
@@ -206,3 +207,22 @@ def test_an_on_off_input_does_not_cost_the_verdict():
     is_on = np.cumsum(np.random.default_rng(1).random(2000) < 0.02) % 2
     result = hvcore.analyze(np.column_stack([run(stormy_shocks()), is_on]), inputs=["x3"], **SMALL)
     assert (result.verdict, result.pairs["grade"][0]) == ("supported", "effect")
+
+
+def test_a_copy_whose_only_noise_is_spikes_does_not_stop_the_fit():
+    x = run(stormy_shocks(600))
+    x[:, 1] = np.r_[0, x[:-1, 0]]
+    x[20:590:41, 0] += 20 * x[:, 0].std()
+    assert hvcore.fit_likelihood(x, volatility=True, n_starts=1).sensitivity
+
+
+def test_two_hidden_series_behind_two_get_a_second_opinion(monkeypatch):
+    finish = routing.finish
+
+    def stretched(*arguments):
+        finding = finish(*arguments)
+        return replace(finding, fit=replace(finding.fit, C=np.ones((2, 2))))
+
+    monkeypatch.setattr(routing, "finish", stretched)
+    fit = hvcore.analyze(hvcore.simulate(A, 500).x, **SMALL).fit
+    assert (fit.n_hidden, fit.sensitivity is not None) == (1, True)

@@ -9,6 +9,7 @@ from hvcore.var.likelihood.volatility.form import ModelForm
 from hvcore.var.likelihood.volatility.lbfgs import VolatilityFit
 from hvcore.var.likelihood.volatility.problem import BandedProblem
 from hvcore.var.likelihood.volatility.search import VolatilitySearch
+from hvcore.var.likelihood.volatility.sensors import imitates_a_driver
 from hvcore.var.likelihood.volatility.variants import Limits, Variant, variants_of
 
 _MOST_MOVES = 12
@@ -73,7 +74,7 @@ def choose_form(
         best = optima[variant][0]
         if best.form not in tried or best.log_likelihood > tried[best.form].log_likelihood:
             tried[best.form] = best
-        is_better = criterion(best, search) < criterion(leader, search)
+        is_better = criterion(best, search) < criterion(leader, search) and not imitates_a_driver(best)
         if is_better and variant.kind != "variance" and moves < _MOST_MOVES:
             leader_optima = [fit for fit in optima[variant] if fit.form == best.form]
             optima = {}

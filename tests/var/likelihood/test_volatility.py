@@ -14,7 +14,7 @@ from hvcore.data.sample import make_sample
 from hvcore.var.likelihood.search.bfgs import Effort
 from hvcore.var.likelihood.volatility.form import ModelForm
 from hvcore.var.likelihood.volatility.innovations import prediction_errors
-from hvcore.var.likelihood.volatility.lbfgs import maximise
+from hvcore.var.likelihood.volatility.lbfgs import VolatilityFit, maximise
 from hvcore.var.likelihood.volatility.objective import (
     DEGREES_OF_FREEDOM,
     evaluate,
@@ -22,6 +22,7 @@ from hvcore.var.likelihood.volatility.objective import (
     posterior_of,
 )
 from hvcore.var.likelihood.volatility.problem import DIFFUSE_PRECISION, BandedProblem, Data
+from hvcore.var.likelihood.volatility.sensors import imitates_a_driver
 from hvcore.var.likelihood.volatility.starts import fresh_start
 
 forms = st.builds(
@@ -166,3 +167,10 @@ def test_sensors_without_noise_fit_as_well_as_no_sensors_however_many_the_trials
     problems = (BandedProblem(data, replace(plain, sensor_noise=is_noisy)) for is_noisy in (False, True))
     without, with_them = (maximise(one, fresh_start(one, 1, 1), Effort(100, 1e-3)) for one in problems)
     assert with_them.log_likelihood == pytest.approx(without.log_likelihood, abs=3)
+
+
+@pytest.mark.parametrize(("link", "is_imitation"), [(0.6, False), (2.5, True)])
+def test_huge_links_behind_noisy_sensors_are_no_estimate(link, is_imitation):
+    problem, vector = random_point(ModelForm(n_hidden=0, sensor_noise=True), 0)
+    vector[2] = link
+    assert imitates_a_driver(VolatilityFit(problem, evaluate(problem, vector), True)) == is_imitation

@@ -116,7 +116,10 @@ def _without_spikes(around: Neighbourhood, monitor: Monitor) -> Optima:
         return {}
     search = replace(search, data=replace(search.data, sample=replace(sample, values=clean)))
     variant = Variant("isolated spikes taken for errors of the record", (form,), "larger")
-    return {variant: search.afresh(variant.forms, monitor)}
+    try:
+        return {variant: search.afresh(variant.forms, monitor)}
+    except InputError:  # A series has no noise but its spikes, so they are no errors.
+        return {}
 
 
 def _settled(plan: Plan, search: VolatilitySearch, monitor: Monitor) -> VolatilityFit:

@@ -18,6 +18,8 @@ _CALM_ROWS = 60
 """Judgement: the calmest stretch of this many rows bounds the sensor noise, which is there in every row."""
 _FAINT_SHARE = 0.1
 """Judgement: sensor noise below this share of the surprises' variance hardly moves a link."""
+_LARGEST_LINK = 1.2
+"""Judgement: in standard deviations. A link above 1 needs another that cancels part of it."""
 
 
 def plain_form(form: ModelForm) -> ModelForm:
@@ -38,6 +40,13 @@ def with_sensor_floors(form: ModelForm, plain: VolatilityFit) -> list[ModelForm]
     if (shares > _FAINT_SHARE).sum() > 1:
         candidates.append(np.where(shares == shares.max(), variances, 0))
     return [replace(form, sensor_floors=tuple(floors.tolist())) for floors in candidates]
+
+
+def imitates_a_driver(fit: VolatilityFit) -> bool:
+    """Behind noisy sensors, two series can become near copies of one hidden driver. Their links are then
+    huge, and cancel. The intervals may cover such a fit, but it is no estimate."""
+    between = ~np.eye(fit.links.shape[1], dtype=bool)
+    return fit.form.sensor_noise and bool(np.abs(fit.links[1:, between]).max(initial=0) > _LARGEST_LINK)
 
 
 def _calmest_variances(data: Data) -> Floats:
