@@ -77,6 +77,8 @@ def test_visitors_cannot_see_each_other_and_old_results_stay_with_their_data(vis
     open_page(mine, "Build")
     click(mine, "Choose a method myself")
     open_page(mine, "Answers")
+    shows(mine, END_OF_COMPARE)  # The model's arrival moves the page, which would close an open list.
+    settle(mine)
     expect(main(mine)).not_to_contain_text("Algorithm 2")
     unfold(mine, "All your results")
     choose(mine, "Go back to a result", "private.csv · Correlation fit (Algorithm 2)")
