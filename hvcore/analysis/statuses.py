@@ -93,13 +93,13 @@ def link_table(
 def may_deny(fit: LikelihoodFit) -> Bools:
     """For each entry of `fit.all_effects`, whether the fit may speak against that link.
 
-    A fit that tolerates flaws may do so only where it pins down every lag of the pair, and never with a
-    driver that acts over several lags. Such a driver can stand in for the cause itself: the rain that reaches
-    a river is hidden too, and a gauge only reflects it.
+    A fit that tolerates flaws may do so only where it pins the link down, and only in the paper's form, with
+    one lag. In any richer one, a driver can stand in for the cause itself: the rain that reaches a river is
+    hidden too, and a gauge only reflects it.
     """
     if fit.sensitivity is None:
         return np.ones(fit.free.shape, dtype=bool)
-    return np.broadcast_to(is_narrow(fit).all(axis=0) & (fit.C_later is None), fit.free.shape)
+    return is_narrow(fit) & (fit.lags == 1 and not fit.same_step_order)
 
 
 def pairs_it_may_doubt(fit: LikelihoodFit, links: pd.DataFrame) -> set[tuple[str, str]]:

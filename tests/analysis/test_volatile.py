@@ -128,8 +128,9 @@ def test_intervals_that_pin_nothing_down_are_no_support_and_deny_nothing(gaussia
     fit = gaussian.fit
     vague = replace(fit, B_lags_low=fit.B_lags - 1, B_lags_high=fit.B_lags + 1)
     assert check_sensitivity(vague).faults == ("fragile",)
-    delayed = replace(fit, C_later=np.zeros((2, 2, 1)))
-    assert [may_deny(one).any() for one in (fit, vague, delayed)] == [True, False, False]
+    delayed = hvcore.fit_likelihood(run(stormy_shocks()), volatility=True, driver_lags=2, n_starts=1)
+    at_once = replace(fit, same_step_order=fit.names)
+    assert [may_deny(one)[1].any() for one in (fit, vague, delayed, at_once)] == [True, False, False, False]
 
 
 @pytest.mark.parametrize(("granger", "grade"), [(0.15, "likely"), (0.25, "doubtful")])
