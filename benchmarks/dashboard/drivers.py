@@ -20,7 +20,7 @@ def _row(title: str, data: Dataset, driver: str) -> list[str]:
         found, control = (resemblance(shared.course, one) for one in (column, rotated))
         assert found is not None
         assert control is not None
-        figures = (f"{abs(found.correlation):.2f}", f"{abs(found.of_changes):.2f}")
+        figures = (f"{abs(found.correlation):.2f}", f"{abs(found.of_residuals):.2f}")
         return [title, driver, *figures, *("yes" if follows(one) else "no" for one in (found, control))]
     return [title, driver, "nothing shared", "", "no", "no"]
 
@@ -35,5 +35,5 @@ def hidden_drivers() -> str | None:
                 frame = hvcore.read_series(folder / f"{name}.csv").frame
                 rows.append(_row(f"`{name}`", Dataset(name, frame), known["hide"]))
     return markdown(
-        ["file", "hidden", "correlation", "of the changes", "said to follow it", "the control"], rows
+        ["file", "hidden", "correlation", "of the residuals", "said to follow it", "the control"], rows
     )

@@ -10,6 +10,7 @@ from hvcore.data.timeline.steps import steps_of, trials_of
 from hvcore.links.result import Weighing
 from hvcore.support.arrays import Floats, Ints
 from hvcore.support.errors import InputError
+from hvcore.support.numerical import NEGLIGIBLE
 
 LEAST_TIE = 0.3
 """A group starts from two series whose residuals correlate at least so much. Convention: a weaker
@@ -24,6 +25,12 @@ MOST_SHIFT = 3
 luck."""
 _FEWEST_PAIRS = 10
 """Judgement: no correlation is given for fewer rows."""
+_MOST_LAGS = 26
+"""Judgement: of a series' own past. They span a day of hours, or two years of months."""
+_ROWS_PER_LAG = 4
+"""Judgement."""
+_LEAST_KEPT = 0.6
+"""Judgement: no further lag is taken if gaps would then leave less than this share of the rows."""
 
 
 def tied_groups(weighing: Weighing) -> list[tuple[str, ...]]:
@@ -58,28 +65,56 @@ def within_trials(frame: pd.DataFrame) -> pd.DataFrame:
     return frame - frame.groupby(trials_of(frame)).transform("mean")
 
 
+def loadings_of(frame: pd.DataFrame) -> pd.Series:
+    """Of the first principal component of the series' residuals, in which their own trends and cycles have no
+    say. Most are positive, or else that of the first name in the alphabet is."""
+    residuals = frame.apply(prewhitened)
+    loadings = pd.Series(np.linalg.eigh(residuals.corr().fillna(0).to_numpy())[1][:, -1], frame.columns)
+    return loadings * (np.sign(np.sign(loadings).sum() or loadings[min(frame.columns)]) or 1)
+
+
 def first_component(frame: pd.DataFrame) -> Floats:
-    """The first principal component of the standardised series, with variance 1, and rising with most of
-    them. Where some are missing it is the least-squares score from the others."""
-    centred = within_trials(frame)
+    """The standardised series, weighted by their `loadings_of`, with variance 1. Where some are missing it is
+    the least-squares score from the others."""
+    centred, loadings = within_trials(frame), loadings_of(frame).to_numpy()
     standardised = centred / centred.std()
-    loadings = np.linalg.eigh(standardised.corr().fillna(0).to_numpy())[1][:, -1]
-    loadings *= np.sign(np.sign(loadings).sum() or loadings[0]) or 1
     weights = standardised.notna().to_numpy() @ loadings**2
     scores = standardised.fillna(0).to_numpy() @ loadings / np.where(weights > 0, weights, np.nan)
     return np.asarray(scores / np.nanstd(scores))
 
 
+def prewhitened(series: pd.Series) -> pd.Series:
+    """What a trend and the series' own past do not foretell (Box and Jenkins). It has as many lags as its
+    rows and gaps allow."""
+    values = within_trials(series.to_frame()).iloc[:, 0].reset_index(drop=True)
+    by_stretch = values.groupby(_stretches(series.to_frame()))
+    past, is_usable = [np.ones(len(values)), np.linspace(-1, 1, len(values))], values.notna().to_numpy()
+    for lag in range(1, _MOST_LAGS + 1):
+        earlier = by_stretch.shift(lag).to_numpy()
+        is_left = is_usable & ~np.isnan(earlier)
+        if is_left.sum() < max(_ROWS_PER_LAG * lag, _LEAST_KEPT * values.count()):
+            break
+        past.append(earlier)
+        is_usable = is_left
+    design, target = np.column_stack(past)[is_usable], values.to_numpy()[is_usable]
+    residuals = np.full(len(values), np.nan)
+    if len(target):
+        left = target - design @ np.linalg.lstsq(design, target)[0]
+        residuals[is_usable] = left if left.std() > NEGLIGIBLE * target.std() else 0
+    return pd.Series(residuals, series.index)
+
+
 @dataclass(frozen=True)
 class Resemblance:
-    """Of a course to a column, at the shift at which they agree best."""
+    """Of a course to a column, at the shift at which their residuals agree best."""
 
     correlation: float
-    of_changes: float
-    """The correlation of their changes from row to row, which a common trend does not raise."""
+    of_residuals: float
+    """The correlation once both are `prewhitened`, which a common trend or season hardly raises."""
     lead: int
     """The rows by which the column comes first."""
     n_rows: int
+    """Of the residuals."""
 
 
 def resemblance(course: pd.Series, column: pd.Series) -> Resemblance | None:
@@ -88,15 +123,13 @@ def resemblance(course: pd.Series, column: pd.Series) -> Resemblance | None:
         pd.DataFrame({"course": course.to_numpy(), "column": column.to_numpy()}, course.index)
     )
     stretches = _stretches(pair)
-    levels = pair.reset_index(drop=True)
-    changes = levels.groupby(stretches).diff()
+    levels, residuals = pair.reset_index(drop=True), pair.apply(prewhitened).reset_index(drop=True)
     found = []
     for lead in sorted(range(-MOST_SHIFT, MOST_SHIFT + 1), key=abs):
-        correlation, n_rows = _shifted_correlation(levels, stretches, lead)
-        if np.isfinite(correlation):
-            of_changes = np.nan_to_num(_shifted_correlation(changes, stretches, lead)[0])
-            found.append(Resemblance(correlation, float(of_changes), lead, n_rows))
-    return max(found, key=lambda one: abs(one.correlation + one.of_changes), default=None)
+        if np.isfinite(correlation := _shifted_correlation(levels, stretches, lead)[0]):
+            of_residuals, n_rows = _shifted_correlation(residuals, stretches, lead)
+            found.append(Resemblance(correlation, float(np.nan_to_num(of_residuals)), lead, n_rows))
+    return max(found, key=lambda one: abs(one.of_residuals), default=None)
 
 
 def _stretches(frame: pd.DataFrame) -> Ints:

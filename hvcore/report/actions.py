@@ -28,6 +28,10 @@ _WHO = {
 _REACH = 3
 """Standard deviations: the farthest that an action goes. A logarithm also keeps within this factor.
 Convention."""
+_BULK_DEVIATIONS = 3.29
+"""Theory: the middle 90% of a bell curve spans so many standard deviations."""
+_SWAYED = 1.5
+"""Judgement: a standard deviation so many times that of the bulk is owed to a few extreme values."""
 _WIDEST_LOG_STEP = 0.25
 """Judgement: so that a series which spans orders of magnitude is still offered steps of 10%."""
 
@@ -55,8 +59,14 @@ class Subject:
         return [*[BAN] * self.can_be_banned, HOLD, NUDGE]
 
     def amount(self, value: float, digits: int = 2) -> str:
-        number = f"{float(f'{value:.{digits}g}') + 0.0:,g}".replace("-", "−")
+        number = f"{float(f'{value:.{digits}g}') + 0.0:,.12g}".replace("-", "−")
         return f"{number}%" if self.is_logarithm else f"{number} {self.unit}".strip()
+
+    @property
+    def usual_amount(self) -> str:
+        """To a tenth of a standard deviation, so that an action's size can be read from it."""
+        digits = math.ceil(math.log10(max(10 * abs(self.usual) / self.deviation, 1)))
+        return self.amount(self.usual, max(3, digits))
 
     def shown(self, change: Any) -> Any:
         """A change in the analysed series, or an array of them, in the user's units."""
@@ -74,14 +84,17 @@ class Subject:
         half = self.shown(min(self.deviation, _WIDEST_LOG_STEP) if self.is_logarithm else self.deviation) / 2
         power = 10 ** math.floor(math.log10(half))
         step = power * max(digit for digit in (1, 2, 5) if digit * power <= half)
-        step = max(step, 1) if self.is_whole and high - low >= 2 else step
+        step = max(step, 1) if self.is_whole else step
         counts = range(math.ceil(low / step), math.floor(high / step) + 1)
         return [float(f"{step * count:.10g}") for count in counts if count or is_level]
 
     @property
     def _reach(self) -> tuple[float, float]:
         reach = _REACH * self.deviation
-        reach = min(reach, math.log(_REACH)) if self.is_logarithm else reach
+        if self.is_logarithm:
+            reach = min(reach, math.log(_REACH))
+        elif self.is_whole:
+            reach = max(reach, 1)
         return -reach, reach
 
     def change(self, action: str, value: float) -> float:
@@ -128,7 +141,10 @@ def subject(data: Dataset, name: str, are_blanks_zero: bool = False) -> Subject:
     # A series that never comes near zero says nothing of what happens there.
     comes_to_zero = words == f"'{name}'" and 0 <= values.min() <= deviation / 2 and not is_switch
     kind = {"is_whole": bool((values.dropna() % 1 == 0).all()), "is_switch": is_switch}
-    return Subject(words, float(values.mean()), "", deviation, bool(comes_to_zero), **span, **kind)
+    usual, bulk = float(values.mean()), float(np.ptp(values.quantile([0.05, 0.95]))) / _BULK_DEVIATIONS
+    if 0 < _SWAYED * bulk < deviation:
+        usual, deviation = float(values.median()), bulk
+    return Subject(words, usual, "", deviation, bool(comes_to_zero), **span, **kind)
 
 
 def step_name(data: Dataset) -> str:
@@ -139,7 +155,7 @@ def step_name(data: Dataset) -> str:
 
 
 def opening(source: Subject, target: Subject, action: str, value: float, steps: int, step: str) -> str:
-    usual, amount = f"usually {source.amount(source.usual, 3)}", source.amount(value, 10)
+    usual, amount = f"usually {source.usual_amount}", source.amount(value, 10)
     size, lasting = source.amount(abs(value), 10), f"for {counted(max(steps, 1), step)}"
     if source.is_switch:
         setting = f"{amount} rather than {source.amount(source.opposite(value), 10)}"

@@ -9,7 +9,7 @@ import pandas as pd
 from hvcore.analysis.result import Analysis
 from hvcore.data import prepare
 from hvcore.data.plan import PER_COLUMN
-from hvcore.links.common_factor import MOST_GROUPS, first_component, tied_groups
+from hvcore.links.common_factor import MOST_GROUPS, first_component, loadings_of, tied_groups
 from hvcore.links.weigh import weigh_links
 from hvcore.workspace.dataset import Dataset
 from hvcore.workspace.outcome import Outcome, Result, weighing_of
@@ -22,6 +22,8 @@ class SharedCourse:
     course: pd.Series
     """In standard deviations, row for row with the data."""
     is_from_model: bool
+    opposed: tuple[str, ...] = ()
+    """Those of the series that fall when a common factor rises."""
 
 
 _of_results: WeakKeyDictionary[Result, list[SharedCourse]] = WeakKeyDictionary()
@@ -44,10 +46,12 @@ def _find(frame: pd.DataFrame, result: Result) -> list[SharedCourse]:
         if max(analysis.plausible_n_hidden) == 0 and not analysis.fit.same_step_order:
             return []
     weighing = weighing_of(result)
-    return [
-        SharedCourse(names, pd.Series(first_component(frame[list(names)]), frame.index), False)
-        for names in (tied_groups(weighing) if weighing else ())
-    ]
+    return [_common_factor(frame[list(names)]) for names in (tied_groups(weighing) if weighing else ())]
+
+
+def _common_factor(group: pd.DataFrame) -> SharedCourse:
+    opposed = tuple(group.columns[loadings_of(group) < 0])
+    return SharedCourse(tuple(group.columns), pd.Series(first_component(group), group.index), False, opposed)
 
 
 def _of_the_model(frame: pd.DataFrame, analysis: Analysis) -> list[SharedCourse]:
@@ -68,6 +72,11 @@ def shared_without(data: Dataset, column: str) -> list[SharedCourse]:
     return known[column]
 
 
+def is_in_utc(data: Dataset) -> bool:
+    """Whether the reader said that it turned the times into UTC."""
+    return data.origin is not None and any(" in UTC" in note for note in data.origin.notes)
+
+
 def comparable_columns(data: Dataset) -> list[str]:
     """Every column of numbers in the file, chosen or not. For a simulation, its hidden series too."""
     further = data.origin.as_read.columns if data.origin else data.recipe.hidden_names if data.recipe else ()
@@ -76,11 +85,13 @@ def comparable_columns(data: Dataset) -> list[str]:
 
 def column_of(data: Dataset, name: str) -> pd.Series:
     """One of `comparable_columns`, row for row with the data. One that was not chosen is taken as it was
-    read."""
+    read, or in differences if all the series are."""
     if name in data.table:
         return data.table[name]
     if data.recipe and data.z is not None:
         return pd.Series(data.z[:, data.recipe.hidden_names.index(name)], data.frame.index, name=name)
     assert data.origin is not None
     rows_only = replace(data.origin.preparation, columns=(name,), **dict.fromkeys(PER_COLUMN, ()))  # type: ignore[arg-type]
+    if set(data.names) <= set(data.origin.preparation.difference):
+        rows_only = replace(rows_only, difference=(name,))
     return prepare(data.origin.as_read, rows_only).frame[name].reindex(data.frame.index)

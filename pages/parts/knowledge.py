@@ -33,16 +33,21 @@ _WORDS = {
 }
 
 
-def set_role(workspace: Workspace, role: str, names: list[str]) -> None:
-    """The grades and the model rest on the inputs, so they follow."""
+def set_role(workspace: Workspace, data: Dataset | None, role: str, names: list[str]) -> None:
+    """For the `data` that the page showed, although another tab may have loaded other data since. The grades
+    and the model rest on the inputs, so they follow."""
+    if data and (workspace.data is None or workspace.data.source != data.source):
+        workspace.load(data)
     before = workspace.role("inputs")
     workspace.set_role(role, names)
     if workspace.role("inputs") != before:
         workspace.drafts["regrade"] = True
 
 
-def _set_role_beside(workspace: Workspace, role: str, kept: list[str], names: list[str]) -> None:
-    set_role(workspace, role, [*kept, *names])
+def _set_role_beside(
+    workspace: Workspace, data: Dataset, role: str, kept: list[str], names: list[str]
+) -> None:
+    set_role(workspace, data, role, [*kept, *names])
 
 
 def _reload(workspace: Workspace, make_data: Callable[[], Dataset]) -> None:
@@ -97,7 +102,7 @@ def panel(workspace: Workspace, data: Dataset, ends: tuple[str, str] | None = No
         if offered := [name for name in data.names if name not in left_out]:
             chosen = [name for name in workspace.role(role) if name in offered]
             kept = [name for name in workspace.role(role) if name in left_out]  # For other questions.
-            choose(role, chosen, offered, partial(_set_role_beside, workspace, role, kept))
+            choose(role, chosen, offered, partial(_set_role_beside, workspace, data, role, kept))
     if data.origin is None:
         return
     offered = [
@@ -166,7 +171,7 @@ def offer_input(workspace: Workspace, name: str, key: str) -> None:
                 "Only if it is true: nothing here acts on it, and it shares no hidden driver with the others."
             ),
             on_click=set_role,
-            args=(workspace, "inputs", [*inputs, name]),
+            args=(workspace, workspace.data, "inputs", [*inputs, name]),
         )
 
 

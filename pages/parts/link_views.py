@@ -9,7 +9,7 @@ from hvcore.report.rhythm import rhythm_of, rhythm_sentence
 from hvcore.report.shared import about_course, node_names, shared_sentence
 from hvcore.var.checks.result import without_p
 from hvcore.workspace.dataset import Dataset
-from hvcore.workspace.drivers import SharedCourse, shared_courses
+from hvcore.workspace.drivers import SharedCourse, is_in_utc, shared_courses
 from hvcore.workspace.outcome import CALLS, Outcome, weighing_of
 from hvcore.workspace.record import Record
 from pages.parts import grade_views, knowledge, shared_views
@@ -56,7 +56,7 @@ def _grades_first(workspace: Workspace, data: Dataset, record: Record, weighing:
     shared = shared_courses(data, record.result)
     with st.container():
         if shared:
-            clue = rhythm_sentence(rhythm_of(shared[0])) if len(shared) == 1 else ""
+            clue = rhythm_sentence(rhythm_of(shared[0]), is_in_utc(data)) if len(shared) == 1 else ""
             terms.say(escape(f"{shared_sentence(shared, weighing)} {clue}"))
         grade_views.pictures(workspace, weighing, shared)
         if roles := knowledge.in_force(workspace, data):

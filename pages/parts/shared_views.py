@@ -42,14 +42,19 @@ def over_the_hidden_column(data: Dataset, name: str) -> None:
     if found:
         _overlay(data, found, name, is_answer=True)
     else:
-        st.info(escape(f"No two of the other series move together, so they cannot give '{name}' back."))
+        st.info(
+            escape(
+                f"No two of the other series move together within a step, so there is nothing to lay over "
+                f"'{name}'. A slow driver, or one that reaches them at different times, can be missed."
+            )
+        )
 
 
 def _overlay(data: Dataset, found: list[SharedCourse], name: str, is_answer: bool) -> None:
     """Of several, the one that is most like the column."""
     column = column_of(data, name).rename(name)
     compared = [(one, resemblance(one.course, column)) for one in found]
-    shared, likeness = max(compared, key=lambda pair: abs(pair[1].correlation) if pair[1] else -1)
+    shared, likeness = max(compared, key=lambda pair: abs(pair[1].of_residuals) if pair[1] else -1)
     sentence = escape(resemblance_sentence(shared, name, likeness))
     terms.answer(sentence) if is_answer else terms.say(f"**{sentence}**")
     if likeness is None:

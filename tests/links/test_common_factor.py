@@ -60,13 +60,13 @@ def test_unrelated_random_walks_are_not_said_to_follow_each_other():
     walks = [pd.DataFrame(RNG(seed).normal(size=(200, 2)).cumsum(axis=0)) for seed in range(20)]
     sentences = [told(pair[0], pair[1]) for pair in walks]
     assert not [sentence for sentence in sentences if "follows" in sentence or "mirrors" in sentence]
-    assert any("only by a trend" in sentence for sentence in sentences)
+    assert any("by a trend" in sentence for sentence in sentences)
 
 
 def test_a_rhythm_is_put_into_words_only_if_there_is_one():
     times = pd.date_range("2020", periods=24 * 56, freq="h")
     noise = pd.Series(lfilter([1], [1, -0.8], RNG(0).normal(size=len(times))), times)
-    rush = 5 * times.hour.isin([8, 17]) * (times.dayofweek < 5)
+    rush = 5 * times.hour.isin([8, 17]) * (times.day_of_week < 5)
     plain, busy = (rhythm_sentence(rhythm_of(SharedCourse((), one, False))) for one in (noise, noise + rush))
     assert plain == ""
     assert "peaks around 8:00 and 17:00" in busy
@@ -113,4 +113,55 @@ def test_the_streets_traffic_and_the_rivers_rain_come_out(known):
     rivers = Dataset("", hvcore.read_series(known.parent / "truth" / "swiss_rivers.csv").frame)
     assert tied_groups(hvcore.weigh_links(rivers.frame[:1461])) == [("toess", "sihl", "emme")]
     likeness = resemblance(shared_without(rivers, "rain")[0].course, rivers.frame["rain"])
-    assert (likeness.lead, likeness.correlation > 0.6, likeness.of_changes > 0.7) == (1, True, True)
+    assert (likeness.lead, likeness.correlation > 0.6, likeness.of_residuals > 0.6) == (1, True, True)
+
+
+def words_for(values, times, **options):
+    course = pd.Series((values - values.mean()) / values.std(), times)
+    return rhythm_sentence(rhythm_of(SharedCourse((), course, False)), **options)
+
+
+@pytest.mark.parametrize(("rows", "step", "memory"), [(1900, "D", 0.98), (42, "D", 0), (60, "MS", 1)])
+def test_wandering_and_trends_have_no_rhythm(rows, step, memory):
+    times = pd.date_range("2020", periods=rows, freq=step)
+    courses = [lfilter([1], [1, -memory], 1 + RNG(seed).normal(size=rows)) for seed in range(12)]
+    assert sum(bool(words_for(course, times)) for course in courses) <= 1
+
+
+def test_only_real_peaks_are_named_with_their_days_and_clock():
+    times = pd.date_range("2020", periods=24 * 42, freq="h")
+    peak = np.exp(-((times.hour.to_numpy() - 8) ** 2))
+    for seed in range(4):
+        noise = RNG(seed).normal(0, 0.4, len(times))
+        assert words_for(peak + noise, times).startswith("It peaks around 8:00, and")
+        at_weekends = words_for(3 * peak * (times.day_of_week > 4) + noise, times, is_in_utc=True)
+        assert at_weekends.startswith("At weekends it peaks around 8:00, and")
+    assert "in UTC" in at_weekends
+
+
+def test_unrelated_growth_and_seasons_do_not_follow_each_other():
+    rng, steps = RNG(0), np.arange(240)
+    growth = [np.exp(rate * steps + 0.003 * rng.normal(size=240).cumsum()) for rate in (0.01, 0.008)]
+    seasons = [np.sin(steps * np.pi / 6 + phase) + rng.normal(0, 0.2, 240) for phase in (0, 0.5)]
+    for course, column in (growth, seasons):
+        assert "That leaves it open" in told(pd.Series(course), pd.Series(column))
+
+
+def test_a_driver_shows_through_the_series_own_trends_whatever_their_order():
+    frame, drivers = two_drivers()
+    frame = frame[["a", "c"]].add(0.05 * np.arange(len(frame)), axis=0)
+    course = pd.Series(first_component(frame), frame.index)
+    np.testing.assert_allclose(first_component(frame[["c", "a"]]), course)
+    assert "follows" in told(course, pd.Series(drivers[:, 0], frame.index))
+    weighing = hvcore.weigh_links(frame)
+    assert "with 'c' upside down" in shared_sentence(shared_courses(Dataset("", frame), weighing), weighing)
+
+
+def test_a_column_is_differenced_like_the_series():
+    frame, drivers = two_drivers()
+    frame, plan = (
+        frame.assign(driver=drivers[:, 0]).cumsum(),
+        hvcore.Preparation(["a", "b"], difference=["a", "b"]),
+    )
+    data = from_origin("", Origin("", frame, preparation=plan), hvcore.prepare(frame, plan))
+    np.testing.assert_allclose(column_of(data, "driver"), drivers[1:, 0], atol=1e-9)

@@ -261,3 +261,14 @@ def test_no_advice_is_given_while_the_question_about_a_log_is_open(workspace):
     assert workspace.desk.draft.is_unsettled_log
     assert not [button for button in app.button if "Average" in button.label and "remedy" in button.key]
     assert "Upload asks whether to add up its rows" in words(opened("export"))
+
+
+def test_a_role_goes_to_the_file_that_its_tab_showed(workspace):
+    take(workspace, "first.csv", csv(chain()))
+    app = click(opened("compare"), "How much does")
+    take(workspace, "second.csv", csv(chain(1)))  # In another tab.
+    second = workspace.data
+    click(app, "I know that 'a' is set from outside")
+    assert (workspace.data.title, workspace.role("inputs")) == ("first.csv", ["a"])
+    workspace.load(second)
+    assert workspace.role("inputs") == []

@@ -55,3 +55,18 @@ def test_on_slow_rows_the_truth_is_followed_for_as_long_as_the_methods():
     paths, _ = systems_of(data, run_method(data, "covariance", {})).follow(0, 1, 1, 4, hold=False)
     assert paths["truth"][1] == pytest.approx(np.linalg.matrix_power(system.A, 3)[1, 0])
     np.testing.assert_allclose(paths["granger"], paths["truth"], atol=0.04)  # Nothing is hidden.
+
+
+def subject_of(values):
+    frame = pd.DataFrame({"x": values, "y": FRAME["sales"]})
+    return actions.subject(
+        from_origin("", Origin("", frame), hvcore.prepare(frame, hvcore.Preparation())), "x"
+    )
+
+
+def test_values_suit_rare_counts_an_outlier_and_large_numbers():
+    noise = np.random.default_rng(1).normal(size=300)
+    assert subject_of(np.r_[np.zeros(292), np.ones(7), 2]).values(actions.HOLD) == [0, 1]
+    assert max(subject_of(np.r_[50 + noise[1:], 40_000]).values(actions.HOLD)) < 55
+    pressure = subject_of(1004 + noise - noise.mean())
+    assert (pressure.usual_amount, pressure.amount(2_583_000, 3)) == ("1,004", "2,580,000")

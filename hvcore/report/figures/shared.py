@@ -67,7 +67,7 @@ def shared_figure(shared: SharedCourse, title: str, height: int = 290) -> go.Fig
         # A faint rhythm must look faint.
         reach = [min(-1, np.nanmin(values) - 0.1), max(1, np.nanmax(values) + 0.1)]
         layout["yaxis"] = axis | {"domain": [0.73, 1]}
-        layout["xaxis2"] = ticks | {"anchor": "y2", "zeroline": False}
+        layout["xaxis2"] = ticks | {"anchor": "y2", "zeroline": False, "range": [-0.5, len(labels) - 0.5]}
         layout["yaxis2"] = axis | {"domain": [0, 0.44], "anchor": "x2", "range": reach}
         captions.append(_caption(f"Its mean over the {rhythm.cycle}", 0.44))
     figure = go.Figure([over_time, *(_rhythm_lines(rhythm) if rhythm else ())])
@@ -80,8 +80,9 @@ def overlay_figure(
 ) -> go.Figure:
     """Both in standard deviations. The course is shifted, and turned over, as `found` says."""
     rows, centred = slice(first_row, first_row + OVERLAID_ROWS), within_trials(column.to_frame()).iloc[:, 0]
-    course = shared.course.shift(-found.lead) * (np.sign(found.correlation) or 1)
-    name = "What they share" + ", upside down" * (found.correlation < 0) + ", shifted" * bool(found.lead)
+    is_mirrored = found.correlation + found.of_residuals < 0
+    course = shared.course.shift(-found.lead) * (-1 if is_mirrored else 1)
+    name = "What they share" + ", upside down" * is_mirrored + ", shifted" * bool(found.lead)
     times = drawable_times(column.index)[rows]
     lines = [
         go.Scatter(
