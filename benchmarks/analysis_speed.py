@@ -1,7 +1,11 @@
 """The time of `analyze`, in units of one VARMAX fit, and how evenly its progress bar moves."""
 
+import os
+import subprocess
+import sys
 import time
 from functools import partial
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -38,6 +42,20 @@ def _alone(x: Floats) -> tuple[tuple[float, float, str], float]:
     warm_up()
     with peak_memory(psutil.Process().pid) as peak:
         return _timed(x), peak[0]
+
+
+def _first_and_second_process() -> list[float]:
+    """The seconds of one small analysis in a new process: with nothing compiled, and then again."""
+    script = "import hvcore; hvcore.analyze(hvcore.simulate(hvcore.worked_example(), 2000).x)"
+    with TemporaryDirectory() as cache:
+        times = []
+        for _ in range(2):
+            start = time.perf_counter()
+            subprocess.run(
+                [sys.executable, "-c", script], env=os.environ | {"NUMBA_CACHE_DIR": cache}, check=True
+            )
+            times.append(time.perf_counter() - start)
+    return times
 
 
 def analysis_speed() -> str:
@@ -81,6 +99,16 @@ def analysis_speed() -> str:
         with ProcessPoolExecutor(1) as fresh:
             run, peak = fresh.submit(_alone, x).result()
         add(f"{observed} + {hidden} series, {noise} noise, in {peak:.2f} GB", run)
+    for name, own in zip(("first", "second"), _first_and_second_process(), strict=True):
+        rows.append(
+            [
+                f"The worked example, in the {name} process after installing",
+                f"{own:.1f}",
+                f"{own / unit:.2f}",
+                "",
+                "",
+            ]
+        )
     if TRUTH.is_dir():
         cases = (case for folder in (TRUTH, TRUTH.parent / "corpus") for case in real_cases(folder))
         real = {case.name: _timed(case.frame) for case in cases if " without " not in case.name}
