@@ -103,7 +103,7 @@ def _story(seed: int, strength: float) -> tuple[bool, bool]:
     data = simulated(Recipe(teaching.story(strength), teaching.STORY_LENGTH, seed), "")
     outcome = run_method(data, "analysis", teaching.STORY_OPTIONS, threads=1)
     is_right = outcome.is_supported and not compare(data, outcome).estimate.arrows[1][teaching.FALSE_LINK]
-    low, high = systems_of(data, outcome).follow(1, 0, 1, 20, hold=True)[1]["likelihood"][:, -1]
+    low, high = systems_of(data, outcome).follow(1, 0, 1, 20, hold=True)[1]["analysis"][:, -1]
     return is_right, is_right and low <= 0 <= high
 
 
