@@ -21,7 +21,7 @@ RUNS = 40
 _GENERATIONS = defaultdict(
     lambda: 2,
     figure1=3,
-    _story=3,
+    _story=4,
     null_p_values=3,
     _weighed=3,
     ablation=3,

@@ -16,13 +16,17 @@ from hvcore.data.sample import Sample
 from hvcore.support.progress import Monitor
 from hvcore.support.threads import Workers
 from hvcore.var.checks.check_model import ModelCheck
-from hvcore.var.checks.of_series import has_long_memory, has_stormy_errors
+from hvcore.var.checks.of_fit import has_spells
+from hvcore.var.checks.of_series import has_long_memory, strength_of_spells
 from hvcore.var.selection.candidates import SearchOptions
 
 _ROWS_PER_SEGMENT = 50
 """Judgement: a variance's path shows only if the trials or stretches have this many rows on average."""
 _ROWS_PER_SERIES = 20
 """Judgement: and the larger variants of the model need this many rows for each series."""
+_FAINT_SPELLS = 0.008
+"""A lasting driver with spiky shocks makes faint spells by itself, so the mixture is tried first. Set on the
+opening story, where they reach 0.003 in 5,000 rows; those of GARCH shocks start at 0.008."""
 _OWN_REMEDY = {"wild", "rounded", "drift"}
 """With shocks of constant size these faults are what they seem. Changing variances would hide them."""
 _MIXTURE_SHARE = 0.85
@@ -34,7 +38,8 @@ def find_model(
 ) -> ModelFinding:
     monitor.report(0, "Looking for calm and stormy spells")
     may_vary = _shows_variances(sample)
-    if may_vary and (has_stormy_errors(sample) or has_long_memory(sample, options.max_lags, options.seed)):
+    spells = strength_of_spells(sample) if may_vary else 0.0
+    if may_vary and (spells > _FAINT_SPELLS or has_long_memory(sample, options.max_lags, options.seed)):
         return find_volatile_model(sample, options, workers, monitor)
 
     mixture = monitor.part(0, _MIXTURE_SHARE)
@@ -45,6 +50,7 @@ def find_model(
     # Only the mixture's intervals can cover a rival that ties with it.
     has_rival = choice.plausibly_delayed or (choice.plausibly_faster and not choice.faster_system_wins)
     is_flawed = _may_be_real_shocks(finding.checks) and (_is_rejected(finding.checks) or not has_rival)
+    is_flawed |= spells > 0 and not _explains_the_spells(sample, finding)
     # So many hidden series can soak up the faint patterns of real shocks, and pass every check.
     is_stretched = finding.fit.n_hidden >= sample.n_series > 1
     if finding.delayed or not (may_vary and (is_flawed or is_stretched)):
@@ -62,6 +68,13 @@ def _shows_variances(sample: Sample) -> bool:
     rows = int(sample.has_history(1).sum())
     needed = max(ROWS_FOR_INTERVALS, _ROWS_PER_SERIES * sample.n_series)
     return rows >= needed and len(sample.values) >= _ROWS_PER_SEGMENT * len(sample.starts)
+
+
+def _explains_the_spells(sample: Sample, finding: ModelFinding) -> bool:
+    """Whether the paper's own form passes every check, and leaves no spells."""
+    fit, checks = finding.fit, finding.checks.by_name().values()
+    is_plain = fit.lags == 1 and not fit.same_step_order and fit.sensor_noise is None
+    return is_plain and all(check.passed for check in checks) and not has_spells(sample, fit)
 
 
 def _is_rejected(checks: ModelCheck) -> bool:

@@ -10,9 +10,11 @@ import hvcore
 from hvcore.analysis import routing
 from hvcore.analysis.analyze import with_joined_levels
 from hvcore.analysis.statuses import may_deny
+from hvcore.data.sample import make_sample
 from hvcore.report.figures.checks import check_figure
-from hvcore.studies.teaching import flawed, surprises_by_spell
+from hvcore.studies.teaching import flawed, story, surprises_by_spell
 from hvcore.var.checks.harm import check_sensitivity
+from hvcore.var.checks.of_series import strength_of_spells
 from hvcore.workspace import saved
 from hvcore.workspace.dataset import Recipe, simulated
 from hvcore.workspace.outcome import run_method
@@ -227,3 +229,10 @@ def test_two_hidden_series_behind_two_get_a_second_opinion(monkeypatch):
     monkeypatch.setattr(routing, "finish", stretched)
     fit = hvcore.analyze(hvcore.simulate(A, 500).x, **SMALL).fit
     assert (fit.n_hidden, fit.sensitivity is not None) == (1, True)
+
+
+def test_faint_spells_that_a_spiky_driver_makes_are_left_to_the_mixture():
+    samples = (hvcore.simulate(story(0.2), 5000, seed=seed).x for seed in range(40))
+    x = next(x for x in samples if strength_of_spells(make_sample(x)))
+    result = hvcore.analyze(x, **SMALL)
+    assert (result.fit.sensitivity, result.pairs["grade"][1]) == (None, "spurious")

@@ -21,7 +21,7 @@ from hvcore.var.checks.dependence import (
     without,
 )
 from hvcore.var.checks.result import BEYOND_DOUBT, LEVEL, Check, format_p
-from hvcore.var.checks.volatility import is_stormy, levels_and_sizes
+from hvcore.var.checks.volatility import foretold_squares, is_stormy, levels_and_sizes
 from hvcore.var.likelihood.result import LikelihoodFit
 
 _IF_GAUSSIAN = (
@@ -160,9 +160,13 @@ def autoregression_errors(sample: Sample) -> Floats:
     return without(windows[:, :k], windows[:, k:]) if len(windows) >= max(20, 3 * k) else np.zeros((0, k))
 
 
-def has_stormy_errors(sample: Sample) -> bool:
+def strength_of_spells(sample: Sample) -> float:
+    """The largest share of the variance of a series' errors' sizes that earlier ones foretell. It is 0 unless
+    that is beyond chance."""
     errors = autoregression_errors(sample)
-    return len(errors) > 0 and is_stormy(levels_and_sizes(errors)[1])
+    if not len(errors) or not is_stormy(sizes := levels_and_sizes(errors)[1]):
+        return 0.0
+    return float(foretold_squares(sizes).max() / len(sizes))
 
 
 def has_long_memory(sample: Sample, max_lags: int, seed: int) -> bool:

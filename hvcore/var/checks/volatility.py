@@ -33,9 +33,13 @@ def _running_means(sizes: Floats, delay: int) -> Floats:
 
 def is_stormy(sizes: Floats) -> bool:
     """Whether a series' earlier errors foretell the size of its next. `sizes` have mean 0 and variance 1."""
+    return bool(stats.chi2.sf(foretold_squares(sizes).sum(), sizes.shape[1] * len(_MEMORIES)) < LEVEL)
+
+
+def foretold_squares(sizes: Floats) -> Floats:
+    """Of each series' sizes, the sum of squares that its running means explain."""
     means = _running_means(sizes, 1 + _SKIPPED)
-    left = sum((without(own, means[:, i]) ** 2).sum() for i, own in enumerate(sizes.T))
-    return bool(stats.chi2.sf((sizes**2).sum() - left, means[0].size) < LEVEL)
+    return np.array([own @ own - (without(own, means[:, i]) ** 2).sum() for i, own in enumerate(sizes.T)])
 
 
 def without_spells(sizes: Floats) -> Floats:
