@@ -42,7 +42,7 @@ def test_the_built_in_examples_agree_with_common_sense():
     assert flights.details.set_index(["from", "to"]).loc[("Delay", "Rain"), "granger"]
     airports = hvcore.weigh_links(load_example("airports").frame)
     assert list(airports.details["challenge"]) == ["driver"] * 6
-    with pytest.raises(InputError, match="'flights', 'airports', 'economy' or 'tobacco'"):
+    with pytest.raises(InputError, match="'flights', 'airports', 'late_flights', 'economy' or 'tobacco'"):
         load_example("trains")
 
 

@@ -228,7 +228,7 @@ class Visit(RuleBasedStateMachine):
     @rule(inputs=st.sampled_from([[], ["a"]]))
     def say_what_is_known(self, inputs):
         self.workspace.set_options("analysis", QUICK["analysis"])
-        knowledge.set_role(self.workspace, "inputs", inputs)
+        knowledge.set_role(self.workspace, self.workspace.data, "inputs", inputs)
         knowledge.follow_roles(self.workspace)
         self.inputs[self.workspace.data.source] = inputs
 

@@ -31,6 +31,8 @@ _NEAR_THE_PEAK = 0.6
 """Judgement: a jump is put at the start if it shows there with this share of its greatest size."""
 _LEAST_SHARE = 0.01
 """Judgement: a donor that supplies less of the counterfactual can do no harm."""
+_LEAST_SHIFT = 0.05
+"""Judgement: nor can those whose absence would move the answer by less than this share of it."""
 
 
 def check_jumps(pool: PooledFit) -> Iterator[Finding]:
@@ -47,15 +49,17 @@ def check_jumps(pool: PooledFit) -> Iterator[Finding]:
                 harm[name] += share * supplied[place]
                 when[name] = "at the start too" if row == unit.start else f"in {unit.timeline.label(row)}"
     jumping = [name for name, share in harm.items() if share >= _LEAST_SHARE]
-    if not jumping:
+    answer = float(pool.average.estimate)
+    without = average_without(pool, jumping) if 0 < len(jumping) < len(pool.donors) else None
+    if not jumping or (without is not None and abs(without - answer) < _LEAST_SHIFT * abs(answer)):
         yield Finding(
             "donor jump", True, "No untouched series that matters jumps clearly, at the start or later."
         )
         return
     who = listing(f"{quoted([name])} jumped {when[name]}" for name in jumping)
     them, their = ("it", "its") if len(jumping) == 1 else ("them", "their")
-    if len(jumping) < len(pool.donors):
-        remedy = f"leave {them} out: the average is then {amount(average_without(pool, jumping))}"
+    if without is not None:
+        remedy = f"leave {them} out: the average is then {amount(without)}"
     else:
         remedy = "the answer is only the difference between the effects"
     yield Finding(
