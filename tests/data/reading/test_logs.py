@@ -348,4 +348,5 @@ def test_a_shuffled_log_with_a_spreadsheets_day_numbers():
     shuffled = (
         table.assign(Placed=numbers).rename(columns={"Placed": "pickup"}).sample(frac=1, random_state=0)
     )
+    shuffled["dropoff"] = shuffled["pickup"] + 1 / 24
     np.testing.assert_allclose(of(shuffled, totals="day").frame, of(table, totals="day").frame)

@@ -42,6 +42,12 @@ def are_day_numbers(values: Floats, daily: bool) -> bool:
     return bool(is_clock) or any(np.isin(steps, lengths).mean() >= 0.9 for lengths in calendars)
 
 
+def are_times_of_events(values: Floats) -> bool:
+    """As a spreadsheet's day numbers, whatever their name and order. `values` has no gaps."""
+    is_recent = values.min() >= _RECENT_DAYS[0] and values.max() <= _RECENT_DAYS[1]
+    return bool(is_recent) and _has_times_of_day(values)
+
+
 def _has_times_of_day(values: Floats) -> bool:
     """Events come at any time, but their fractions of a day are whole minutes or seconds. Hundredths are
     whole seconds too, and so prove nothing. Nor do the even steps of a camera's clock."""
@@ -75,12 +81,7 @@ def calendar_numbers(column: Column, values: Floats, epoch: int = 1900) -> tuple
         return None
     if not (is_named or (len(present) >= 4 and one_way_share(values) >= 0.95)):
         # The rows of a log may come in any order.
-        is_log = (
-            present.min() >= _RECENT_DAYS[0]
-            and present.max() <= _RECENT_DAYS[1]
-            and _has_times_of_day(present)
-        )
-        return _as_day_numbers(values, epoch) if is_log else None
+        return _as_day_numbers(values, epoch) if are_times_of_events(present) else None
     for digits in (8, 6, 10, 12, 14):
         scale = 10 ** (digits - 4)
         if role != "week" and whole_between(values, 1600 * scale, 2200 * scale):

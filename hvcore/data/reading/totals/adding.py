@@ -15,10 +15,12 @@ from hvcore.data.reading.layout.labels import joint_labels, time_keys
 from hvcore.data.reading.limits import check_shape
 from hvcore.data.reading.numbers.parsing import read_numbers
 from hvcore.data.reading.numbers.sentinels import blank_sentinels
+from hvcore.data.reading.numbers.sequences import known
 from hvcore.data.reading.options import CHOICES, METHODS, Doubt, Log
 from hvcore.data.reading.syntax.quantities import Quantity, quantity_of
 from hvcore.data.reading.syntax.vocabulary import role_of, word_set
 from hvcore.data.reading.table import Column, Table, unique_names
+from hvcore.data.reading.times.from_numbers import are_times_of_events
 from hvcore.data.reading.totals import methods
 from hvcore.data.reading.totals.bins import Bins, bins_of
 from hvcore.data.reading.totals.meanings import currency_column, is_numbering, split_columns, subtotal_marks
@@ -191,10 +193,12 @@ def _numbers(
 
 
 def _is_no_amount(name: str, values: Floats, evidence: LogEvidence) -> bool:
-    """It is empty, or numbers the events as they come."""
+    """It is empty, numbers the events as they come, or is another of their times."""
     if np.isnan(values).all():
         return True
-    return quantity_of(name) is Quantity.UNKNOWN and not evidence.is_regular and is_numbering(values)
+    if quantity_of(name) is not Quantity.UNKNOWN or evidence.is_regular:
+        return False
+    return is_numbering(values) or are_times_of_events(known(values))
 
 
 def _are_events(evidence: LogEvidence, series: dict[str, Floats], log: Log) -> bool:
