@@ -6,6 +6,7 @@ from hvcore.data.sample import Sample
 from hvcore.regression.autoregression import regress
 from hvcore.regression.recursion import Feedback, run_forward
 from hvcore.support.arrays import Floats
+from hvcore.var.process.system import radius_of_effects
 
 _DRAWS = 200
 """Judgement: enough for a band that is only drawn."""
@@ -61,8 +62,6 @@ def response(effects: Floats, series: int, size: float, steps: int, hold: bool) 
 def growth_while_held(effects: Floats, series: int) -> float:
     """The spectral radius of the system, laid out as by `stacked`, when one series is cut off from its
     causes."""
-    effects, channels = effects.copy(), effects.shape[-1]
+    effects = effects.copy()
     effects[:, series] = 0
-    companion = np.eye(channels * (len(effects) - 1), k=-channels)
-    companion[:channels] = np.linalg.solve(np.eye(channels) - effects[0], np.hstack(list(effects[1:])))
-    return float(np.abs(np.linalg.eigvals(companion)).max())
+    return radius_of_effects(effects)

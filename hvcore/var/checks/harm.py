@@ -12,7 +12,7 @@ import numpy as np
 from hvcore.data.sample import Sample
 from hvcore.support.arrays import Bools, Floats, in_deviations
 from hvcore.var.checks.dependence import spread_rows, standardised, waves_of_ranks, without
-from hvcore.var.checks.of_fit import PATTERNS, residual_correlations
+from hvcore.var.checks.of_fit import LARGEST_SURPRISE, PATTERNS, residual_correlations
 from hvcore.var.checks.result import Check
 from hvcore.var.likelihood.result import LikelihoodFit
 
@@ -28,8 +28,6 @@ _CURVATURE_LAGS = 3
 """Judgement: a curve is measured beyond this many straight-line lags."""
 _CURVATURE_ROWS = 4000
 """Numerical: enough to measure it to 0.01."""
-_CLIP = 4.0
-"""Judgement: larger surprises count as this large, so that a few of them do not pass for a curve."""
 _COVERED = "The intervals allow for that."
 
 
@@ -85,7 +83,7 @@ def curvature(sample: Sample) -> float:
     if len(rows) < 2 * past.shape[1]:
         return 0.0
     errors = without(sample.values[rows], past)
-    errors = standardised((errors / errors.std(axis=0)).clip(-_CLIP, _CLIP))
+    errors = standardised((errors / errors.std(axis=0)).clip(-LARGEST_SURPRISE, LARGEST_SURPRISE))
     if errors.shape[1] < sample.n_series:
         return 0.0
     largest = 0.0

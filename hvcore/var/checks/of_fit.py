@@ -27,7 +27,7 @@ _LONGEST_LAG = 24
 # The nulls therefore allow each series a correlation of this size, or twice that after the fast filter or in
 # stormy spells, and the kernel test sees only so many rows.
 _TOLERATED, _KERNEL_ROWS = 0.025, 4000
-_CLIP = 4.0
+LARGEST_SURPRISE = 4.0
 """Judgement: larger surprises count as this large, so that a few of them do not pass for a pattern."""
 _NOTHING = "Nothing to do."
 PATTERNS = {
@@ -66,7 +66,7 @@ def residual_correlations(sample: Sample, fit: LikelihoodFit) -> tuple[float, fl
     scores = _scores(sample, fit)
     scores = scores[spread_rows(np.arange(len(scores)))]
     # Not ranks, which would magnify the tiny, nearly tied errors of an on/off series.
-    level, present = np.nan_to_num(scores).clip(-_CLIP, _CLIP), ~np.isnan(scores)
+    level, present = np.nan_to_num(scores).clip(-LARGEST_SURPRISE, LARGEST_SURPRISE), ~np.isnan(scores)
     longest = int(np.clip(len(level) // 10, 1, _LONGEST_LAG))
     sizes = np.abs(_correlations(level, present, longest)) / np.sqrt(present.sum(axis=0).max())
     return float(np.tril(sizes[0], -1).max()), float(sizes[1:].max())

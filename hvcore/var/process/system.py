@@ -21,6 +21,14 @@ def spectral_radius(matrix: Floats) -> float:
     return float(np.abs(np.linalg.eigvals(matrix)).max(initial=0.0))
 
 
+def radius_of_effects(effects: Floats) -> float:
+    """The spectral radius of a system with these effects, (lags + 1, channels, channels) from lag 0 on."""
+    channels = effects.shape[-1]
+    companion = np.eye(channels * (len(effects) - 1), k=-channels)
+    companion[:channels] = np.linalg.solve(np.eye(channels) - effects[0], np.hstack(list(effects[1:])))
+    return spectral_radius(companion)
+
+
 def check_hidden_count(n_hidden: int, n_observed: int) -> int:
     n_hidden = whole_number(n_hidden, "The number of hidden series", 0)
     if n_hidden > n_observed:

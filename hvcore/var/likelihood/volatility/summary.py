@@ -14,7 +14,7 @@ from hvcore.var.likelihood.volatility.lbfgs import VolatilityFit
 from hvcore.var.likelihood.volatility.objective import DEGREES_OF_FREEDOM
 from hvcore.var.likelihood.volatility.sensitivity import T_95, Sensitivity
 from hvcore.var.mixtures import Mixtures
-from hvcore.var.process.system import spectral_radius
+from hvcore.var.process.system import radius_of_effects
 
 _NOTE = (
     "Each interval allows for how far its link moves between stretches of the record, and between other "
@@ -58,7 +58,7 @@ def summarise_volatile(
     )
 
     rows = int((sample.positions >= 0).sum())
-    radius = _radius(effects)
+    radius = radius_of_effects(effects)
     at_floor = _coarse_series(fit)
     warnings = warnings_about(fit.converged, radius, rows, test)
     if at_floor:
@@ -121,15 +121,6 @@ def _coarse_series(fit: VolatilityFit) -> tuple[str, ...]:
     is_on_off = np.array([len(np.unique(column[~np.isnan(column)])) == 2 for column in data.sample.values.T])
     is_exact = is_on_off & ~is_acted_on
     return tuple(sorted(data.sample.name_of(i) for i in np.flatnonzero(is_coarse & ~is_exact)))
-
-
-def _radius(effects: Floats) -> float:
-    """The spectral radius of a system with these effects, from lag 0 on."""
-    channels = effects.shape[1]
-    reduced = np.linalg.solve(np.eye(channels) - effects[0], effects[1:])
-    companion = np.eye(len(reduced) * channels, k=-channels)
-    companion[:channels] = np.hstack(list(reduced))
-    return spectral_radius(companion)
 
 
 def _expected_variances(fit: VolatilityFit) -> Floats:
