@@ -73,10 +73,11 @@ def loadings_of(frame: pd.DataFrame) -> pd.Series:
     return loadings * (np.sign(np.sign(loadings).sum() or loadings[min(frame.columns)]) or 1)
 
 
-def first_component(frame: pd.DataFrame) -> Floats:
+def first_component(frame: pd.DataFrame, known_loadings: pd.Series | None = None) -> Floats:
     """The standardised series, weighted by their `loadings_of`, with variance 1. Where some are missing it is
     the least-squares score from the others."""
-    centred, loadings = within_trials(frame), loadings_of(frame).to_numpy()
+    centred = within_trials(frame)
+    loadings = (loadings_of(frame) if known_loadings is None else known_loadings).to_numpy()
     standardised = centred / centred.std()
     weights = standardised.notna().to_numpy() @ loadings**2
     scores = standardised.fillna(0).to_numpy() @ loadings / np.where(weights > 0, weights, np.nan)

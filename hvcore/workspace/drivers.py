@@ -50,8 +50,9 @@ def _find(frame: pd.DataFrame, result: Result) -> list[SharedCourse]:
 
 
 def _common_factor(group: pd.DataFrame) -> SharedCourse:
-    opposed = tuple(group.columns[loadings_of(group) < 0])
-    return SharedCourse(tuple(group.columns), pd.Series(first_component(group), group.index), False, opposed)
+    loadings = loadings_of(group)
+    course = pd.Series(first_component(group, loadings), group.index)
+    return SharedCourse(tuple(group.columns), course, False, opposed=tuple(group.columns[loadings < 0]))
 
 
 def _of_the_model(frame: pd.DataFrame, analysis: Analysis) -> list[SharedCourse]:
