@@ -46,14 +46,15 @@ def find_model(
     chosen_at = 0.75 * min(1, CHOICE_ROWS / len(sample.values)) ** 0.5
     chosen = choose(sample, options, thorough, workers, mixture.part(0, chosen_at))
     finding = finish(chosen, sample, options, workers, mixture.part(chosen_at, 1))
+    if not may_vary or finding.delayed:
+        return finding
+
     choice = chosen.choice
-    # Only the mixture's intervals can cover a rival that ties with it.
-    has_rival = choice.plausibly_delayed or (choice.plausibly_faster and not choice.faster_system_wins)
-    is_flawed = _may_be_real_shocks(finding.checks) and (_is_rejected(finding.checks) or not has_rival)
-    is_flawed |= spells > 0 and not _explains_the_spells(sample, finding)
+    has_rival = bool(choice.plausibly_delayed or (choice.plausibly_faster and not choice.faster_system_wins))
+    is_flawed = _calls_for_changing_variances(sample, finding, has_rival, has_faint_spells=spells > 0)
     # So many hidden series can soak up the faint patterns of real shocks, and pass every check.
     is_stretched = finding.fit.n_hidden >= sample.n_series > 1
-    if finding.delayed or not (may_vary and (is_flawed or is_stretched)):
+    if not (is_flawed or is_stretched):
         return finding
     second = find_volatile_model(sample, options, workers, monitor.part(_MIXTURE_SHARE, 1))
     if not is_flawed and second.fit.n_hidden >= finding.fit.n_hidden:
@@ -68,6 +69,17 @@ def _shows_variances(sample: Sample) -> bool:
     rows = int(sample.has_history(1).sum())
     needed = max(ROWS_FOR_INTERVALS, _ROWS_PER_SERIES * sample.n_series)
     return rows >= needed and len(sample.values) >= _ROWS_PER_SEGMENT * len(sample.starts)
+
+
+def _calls_for_changing_variances(
+    sample: Sample, finding: ModelFinding, has_rival: bool, has_faint_spells: bool
+) -> bool:
+    if has_faint_spells and not _explains_the_spells(sample, finding):
+        return True
+    # Only the mixture's intervals can cover a rival that ties with it, so it stays unless it is rejected.
+    if has_rival and not _is_rejected(finding.checks):
+        return False
+    return _may_be_real_shocks(finding.checks)
 
 
 def _explains_the_spells(sample: Sample, finding: ModelFinding) -> bool:

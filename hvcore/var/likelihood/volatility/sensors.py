@@ -1,8 +1,8 @@
 """The variances of sensor noise that are worth trying.
 
-They cannot be optimised along with the paths, which fit the noise's every wobble the better the less of it
-they leave to the sensors. The variances would then sink to zero. So a model without paths or weights
-estimates them, the real model holds them as floors, and its marginal likelihood chooses among a few.
+Optimised together with the variance paths, they sink to zero: the paths can overfit any noise that the
+sensors give up. So a model without paths or weights estimates them. The full model holds them as floors, and
+its marginal likelihood chooses among a few candidates.
 """
 
 from dataclasses import replace
