@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from hvcore.support.arrays import Bools
 from hvcore.support.progress import Monitor
+from hvcore.var.likelihood.volatility.balance import GAUSSIAN_WEIGHT, gaussian_part
 from hvcore.var.likelihood.volatility.fit import Neighbourhood
 from hvcore.var.likelihood.volatility.form import ModelForm
 from hvcore.var.likelihood.volatility.lbfgs import VolatilityFit
@@ -35,6 +36,23 @@ def criterion(fit: VolatilityFit, search: VolatilitySearch) -> float:
     n_rest = problem.n_parameters - n_feedback - n_extras
     penalty = n_feedback * search.bic_penalty + n_extras * search.extras_penalty + n_rest * search.penalty
     return 2 * (penalty - fit.log_likelihood)
+
+
+def _composite_criterion(fit: VolatilityFit, search: VolatilitySearch) -> float:
+    """With the Gaussian part of the composite likelihood, which pays BIC's penalty too."""
+    gaussian_bic = 2 * (fit.problem.n_parameters * search.bic_penalty - gaussian_part(fit))
+    return criterion(fit, search) + GAUSSIAN_WEIGHT * gaussian_bic
+
+
+def _is_better(rival: VolatilityFit, leader: VolatilityFit, search: VolatilitySearch) -> bool:
+    """The larger of two models must win by both criteria. A parameter that only soaks up the patterns of calm
+    rows wins by the first, but gains nothing when all rows weigh alike."""
+    by_own = criterion(rival, search) < criterion(leader, search)
+    extra_parameters = rival.problem.n_parameters - leader.problem.n_parameters
+    favours_the_larger = extra_parameters > 0 if by_own else extra_parameters < 0
+    if not favours_the_larger:
+        return by_own
+    return _composite_criterion(rival, search) < _composite_criterion(leader, search)
 
 
 def _extra_effects(problem: BandedProblem) -> Bools:
@@ -74,8 +92,8 @@ def choose_form(
         best = optima[variant][0]
         if best.form not in tried or best.log_likelihood > tried[best.form].log_likelihood:
             tried[best.form] = best
-        is_better = criterion(best, search) < criterion(leader, search) and not imitates_a_driver(best)
-        if is_better and variant.kind != "variance" and moves < _MOST_MOVES:
+        may_move = variant.kind != "variance" and moves < _MOST_MOVES and not imitates_a_driver(best)
+        if may_move and _is_better(best, leader, search):
             leader_optima = [fit for fit in optima[variant] if fit.form == best.form]
             optima = {}
             moves += 1

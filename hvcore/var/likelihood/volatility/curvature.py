@@ -41,7 +41,10 @@ def information(problem: BandedProblem, posterior: CellPosterior) -> Floats:
     shifts = pulls.copy()
     for shift in shifts:
         kernels.solve(band, problem.unknowns, shift)
-    return (complete - pulls @ shifts.T) * all_rows / rows + np.diag(problem.ridge)
+    total = (complete - pulls @ shifts.T) * all_rows / rows + np.diag(problem.ridge)
+    if problem.prior is not None:
+        total[: problem.n_effects, : problem.n_effects] += problem.prior.precision
+    return total
 
 
 def knots_factor(problem: BandedProblem, point: Evaluation) -> Floats:

@@ -13,6 +13,7 @@ from hvcore.support.threads import Workers
 from hvcore.var.likelihood.result import LikelihoodFit, RestrictionTest
 from hvcore.var.likelihood.specification import Specification
 from hvcore.var.likelihood.stretch import best_stretch
+from hvcore.var.likelihood.volatility.balance import balanced
 from hvcore.var.likelihood.volatility.form import LONG_MEMORY, ModelForm
 from hvcore.var.likelihood.volatility.identification import what_identifies
 from hvcore.var.likelihood.volatility.lbfgs import VolatilityFit
@@ -104,7 +105,7 @@ def fit_to_all_rows(around: Neighbourhood, sample: Sample, monitor: Monitor) -> 
     test = _test_restrictions(around, fit, sensitivity, testing)
     comparing = monitor.part(0.95, 1, "Asking what tells the shocks apart")
     identified_by = what_identifies(fit, leader, around.variant_optima, search, comparing)
-    return summarise_volatile(fit, sensitivity, test, identified_by)
+    return summarise_volatile(balanced(fit), sensitivity, test, identified_by)
 
 
 def _without_spikes(around: Neighbourhood, monitor: Monitor) -> Optima:

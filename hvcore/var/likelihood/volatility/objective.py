@@ -121,9 +121,10 @@ def evaluate(problem: BandedProblem, vector: Floats) -> Evaluation:
     path_gradient = 0.5 * (posterior.precisions * mean_squares - problem.has_equation) * above_floor
     knots_gradient = problem.paths.to_knots(path_gradient)
     value += problem.paths.log_prior(parameters.knots, knots_gradient)
-    levels = parameters.knots[problem.hidden].mean(axis=1, keepdims=True)
-    value -= 0.5 * _GAUGE * np.vdot(levels, levels)
-    knots_gradient[problem.hidden] -= _GAUGE * levels / problem.paths.n_knots
+    if problem.prior is None:
+        levels = parameters.knots[problem.hidden].mean(axis=1, keepdims=True)
+        value -= 0.5 * _GAUGE * np.vdot(levels, levels)
+        knots_gradient[problem.hidden] -= _GAUGE * levels / problem.paths.n_knots
 
     value += _weights_log_prior(parameters.log_weights, weights)
     weights_gradient = _SHAPE * (1 - weights) - path_gradient[problem.weighted]
@@ -136,6 +137,11 @@ def evaluate(problem: BandedProblem, vector: Floats) -> Evaluation:
     coefficients = vector[: problem.n_coefficients]
     value -= 0.5 * problem.ridge @ coefficients**2
     gradient[: problem.n_coefficients] -= problem.ridge * coefficients
+    if problem.prior is not None:
+        offsets = vector[: problem.n_effects] - problem.prior.mean
+        pulls = problem.prior.precision @ offsets
+        value -= 0.5 * offsets @ pulls
+        gradient[: problem.n_effects] -= pulls
     return Evaluation(vector, parameters, float(value), gradient, posterior, above_floor)
 
 

@@ -17,9 +17,9 @@ from hvcore.var.likelihood.volatility.kernels import Unknowns
 from hvcore.var.likelihood.volatility.paths import VariancePaths
 from hvcore.var.mixtures import rows_needed, variance_floors
 
-_FLOOR_SHARE = 0.01
+_FLOOR_SHARE = 0.03
 """No shock's variance falls below this share of its usual one, or a few nearly constant stretches would
-outweigh all the rest. Set on real shocks, where 0.001 to 0.05 do equally well."""
+outweigh all the rest. Set on real shocks, where 0.01 to 0.05 do about equally well."""
 DIFFUSE_PRECISION = 0.1
 """Of an unknown cell that has no equation, as at the start of a segment. The series' variance is 1.
 Judgement."""
@@ -80,12 +80,21 @@ class BandedParameters:
     """Each shock's place in the mixture that makes Student's t, for the channels that have such shocks."""
 
 
+@dataclass(frozen=True, eq=False)
+class EffectsPrior:
+    """A normal distribution of the free effects. It also fixes the hidden series' scale."""
+
+    mean: Floats
+    precision: Floats
+
+
 class BandedProblem:
     """Tables are (channels, rows), in the sample's order and units."""
 
-    def __init__(self, data: Data, form: ModelForm) -> None:
+    def __init__(self, data: Data, form: ModelForm, prior: EffectsPrior | None = None) -> None:
         self.data = data
         self.form = form
+        self.prior = prior
         sample = data.sample
         k, rows = sample.n_series, len(sample.values)
         self.series = slice(k)
