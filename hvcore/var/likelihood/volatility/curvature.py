@@ -35,13 +35,12 @@ def information(problem: BandedProblem, posterior: CellPosterior) -> Floats:
         own = np.flatnonzero(targets == channel)
         complete[np.ix_(own, own)] = weighted[own] @ regressors[own].T
 
-    pulls = np.empty((len(regressors), n_unknowns))
-    for pull, target, row in zip(pulls, targets, weighted, strict=True):
-        kernels.project(posterior.whitener[:, target : target + 1].copy(), problem.unknowns, row[None], pull)
-    shifts = pulls.copy()
-    for shift in shifts:
-        kernels.solve(band, problem.unknowns, shift)
-    total = (complete - pulls @ shifts.T) * all_rows / rows + np.diag(problem.ridge)
+    pulls = np.empty((n_unknowns, len(regressors)))
+    weights = posterior.whitener[:, targets].transpose(0, 2, 1).copy()
+    kernels.project(weights, problem.unknowns, weighted.T.copy(), pulls)
+    kernels.solve_lower(band, problem.unknowns, pulls)
+    pulls /= np.sqrt(band[:, :1])
+    total = (complete - pulls.T @ pulls) * all_rows / rows + np.diag(problem.ridge)
     if problem.prior is not None:
         total[: problem.n_effects, : problem.n_effects] += problem.prior.precision
     return total

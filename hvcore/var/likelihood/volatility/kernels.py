@@ -6,12 +6,20 @@ Tables are (channels, rows). The shocks are a linear filter of the table,
 
 and are independent, with the given `precisions`. The unknown cells are numbered row by row, so their joint
 precision matrix Q is banded (Chan and Jeliazkov 2009). `band[a, d]` holds its entry (a, a - d).
+
+A row's window is the unknown cells that its shocks depend on. Where rows in a run have windows of the same
+shape, the innermost loop goes over those rows, since it is then long enough to be vectorised.
 """
 
 from typing import NamedTuple
 
+import numpy as np
+
 from hvcore.support.arrays import Bools, Floats, Ints
-from hvcore.support.compiled import kernel
+from hvcore.support.compiled import kernel, step
+
+LONGEST_RUN = 256
+"""Numerical: in rows. So many fit in the processor's nearest caches."""
 
 
 class Unknowns(NamedTuple):
@@ -23,6 +31,14 @@ class Unknowns(NamedTuple):
     """For each row, the first unknown that its shocks depend on."""
     window_stops: Ints
     """For each row, one past the last."""
+    runs: Ints
+    """(runs, 3): each one's first row, its length, and the unknowns that each further row adds."""
+
+
+@step
+def _at(index: int) -> np.uint64:
+    """An index that is known not to be negative, which spares Numba a test at each use."""
+    return np.uint64(index)
 
 
 @kernel
@@ -30,7 +46,7 @@ def apply_filter(whitener: Floats, table: Floats, shocks: Floats) -> None:
     """Add the filtered table to `shocks`."""
     length = table.shape[1]
     for lag in range(len(whitener)):
-        for i in range(len(table)):
+        for i in range(len(shocks)):
             for j in range(len(table)):
                 weight = whitener[lag, i, j]
                 if weight != 0:
@@ -40,43 +56,71 @@ def apply_filter(whitener: Floats, table: Floats, shocks: Floats) -> None:
 
 
 @kernel
-def project(whitener: Floats, unknowns: Unknowns, weighted: Floats, result: Floats) -> None:
-    """The filter's transpose, applied to `weighted` shocks and read at the unknown cells."""
-    length = weighted.shape[1]
-    for a in range(len(result)):
-        row, channel, total = unknowns.rows[a], unknowns.channels[a], 0.0
-        for lag in range(min(len(whitener), length - row)):
-            for i in range(len(weighted)):
-                total += whitener[lag, i, channel] * weighted[i, row + lag]
-        result[a] = total
+def apply_transpose(whitener: Floats, weighted: Floats, table: Floats) -> None:
+    """Add the filter's transpose, applied to `weighted` shocks, to `table`."""
+    length = table.shape[1]
+    for lag in range(len(whitener)):
+        for i in range(len(weighted)):
+            for j in range(len(table)):
+                weight = whitener[lag, i, j]
+                if weight != 0:
+                    target, source = table[j, : length - lag], weighted[i, lag:]
+                    for t in range(length - lag):
+                        target[t] += weight * source[t]
 
 
 @kernel
-def factorise(whitener: Floats, unknowns: Unknowns, precisions: Floats, band: Floats) -> None:
-    """Add the shocks' part to Q, whose diagonal holds the priors, and replace Q by its factors L D L'.
+def project(weights: Floats, unknowns: Unknowns, columns: Floats, result: Floats) -> None:
+    """The same for many `columns`, each of one shock, and read at the unknown cells. `weights` is (lags,
+    channels, columns), and holds that shock's row of the whitener."""
+    for a in range(len(result)):
+        row, target = unknowns.rows[a], result[a]
+        target[:] = 0
+        for lag in range(min(len(weights), len(columns) - row)):
+            weight, source = weights[lag, unknowns.channels[a]], columns[row + lag]
+            for j in range(len(target)):
+                target[j] += weight[j] * source[j]
 
-    D is left on the diagonal."""
-    for t in range(precisions.shape[1]):
+
+@kernel
+def add_shocks(whitener: Floats, unknowns: Unknowns, precisions: Floats, band: Floats, work: Floats) -> None:
+    """Add the shocks' part to Q. `work` has room for a run."""
+    for run in unknowns.runs:
+        t, length, stride = run[0], run[1], run[2]
         start = unknowns.window_starts[t]
         for a in range(start, unknowns.window_stops[t]):
-            lag, channel = t - unknowns.rows[a], unknowns.channels[a]
-            for i in range(len(precisions)):
-                weight = precisions[i, t] * whitener[lag, i, channel]
-                if weight != 0:
-                    for b in range(start, a + 1):
-                        band[a, a - b] += weight * whitener[t - unknowns.rows[b], i, unknowns.channels[b]]
+            of_a = whitener[t - unknowns.rows[a], :, unknowns.channels[a]]
+            for b in range(start, a + 1):
+                of_b = whitener[t - unknowns.rows[b], :, unknowns.channels[b]]
+                is_empty = True
+                for i in range(len(precisions)):
+                    weight = of_a[i] * of_b[i]
+                    if weight != 0:
+                        for row in range(length):
+                            before = 0.0 if is_empty else work[row]
+                            work[row] = before + weight * precisions[i, _at(t + row)]
+                        is_empty = False
+                if not is_empty:
+                    for row in range(length):
+                        band[_at(a + stride * row), _at(a - b)] += work[row]
 
+
+@kernel
+def factorise(unknowns: Unknowns, band: Floats) -> None:
+    """Replace Q by its factors L D L'. D is left on the diagonal."""
     for a in range(len(band)):
-        start = unknowns.window_starts[unknowns.rows[a]]
-        for b in range(start, a):
-            total = band[a, a - b]
-            for c in range(start, b):
-                total -= band[a, a - c] * band[b, b - c]
-            band[a, a - b] = total
-        for b in range(start, a):
-            entry = band[a, a - b] / band[b, 0]
-            band[a, 0] -= entry * band[a, a - b]
-            band[a, a - b] = entry
+        width = a - unknowns.window_starts[_at(unknowns.rows[a])]
+        pivot = band[a, 0]
+        for d in range(width - 1, 0, -1):
+            total = band[a, _at(d)]
+            for e in range(1, width - d + 1):
+                total -= band[a, _at(d + e)] * band[_at(a - d), _at(e)]
+            band[a, _at(d)] = total
+        for d in range(1, width + 1):
+            entry = band[a, _at(d)] / band[_at(a - d), 0]
+            pivot -= entry * band[a, _at(d)]
+            band[a, _at(d)] = entry
+        band[a, 0] = pivot
 
 
 @kernel
@@ -84,15 +128,26 @@ def solve(band: Floats, unknowns: Unknowns, vector: Floats) -> None:
     """Replace the vector by Q⁻¹ times it."""
     for a in range(len(band)):
         total = vector[a]
-        for b in range(unknowns.window_starts[unknowns.rows[a]], a):
-            total -= band[a, a - b] * vector[b]
+        for d in range(a - unknowns.window_starts[_at(unknowns.rows[a])], 0, -1):
+            total -= band[a, _at(d)] * vector[_at(a - d)]
         vector[a] = total
     for a in range(len(band)):
         vector[a] /= band[a, 0]
     for a in range(len(band) - 1, -1, -1):
-        value = vector[a]
-        for b in range(unknowns.window_starts[unknowns.rows[a]], a):
-            vector[b] -= band[a, a - b] * value
+        value = vector[_at(a)]
+        for d in range(a - unknowns.window_starts[_at(unknowns.rows[_at(a)])], 0, -1):
+            vector[_at(a - d)] -= band[_at(a), _at(d)] * value
+
+
+@kernel
+def solve_lower(band: Floats, unknowns: Unknowns, columns: Floats) -> None:
+    """Replace the columns by L⁻¹ times them."""
+    for a in range(len(band)):
+        target = columns[a]
+        for d in range(1, a - unknowns.window_starts[unknowns.rows[a]] + 1):
+            entry, source = band[a, d], columns[a - d]
+            for j in range(len(target)):
+                target[j] -= entry * source[j]
 
 
 @kernel
@@ -100,17 +155,17 @@ def selected_inverse(band: Floats, unknowns: Unknowns, depth: int, inverse: Floa
     """The entries of Q⁻¹ within the band, by the recursion of Takahashi, Fagan and Chin (1973)."""
     last_row = len(unknowns.window_stops) - 1
     for a in range(len(band) - 1, -1, -1):
-        stop = unknowns.window_stops[min(unknowns.rows[a] + depth, last_row)]
-        variance = 1 / band[a, 0]
-        for b in range(a + 1, stop):
+        width = unknowns.window_stops[_at(min(unknowns.rows[_at(a)] + depth, last_row))] - a
+        variance = 1 / band[_at(a), 0]
+        for d in range(1, width):
             total = 0.0
-            for c in range(a + 1, b + 1):
-                total -= band[c, c - a] * inverse[b, b - c]
-            for c in range(b + 1, stop):
-                total -= band[c, c - a] * inverse[c, c - b]
-            inverse[b, b - a] = total
-            variance -= band[b, b - a] * total
-        inverse[a, 0] = variance
+            for e in range(1, d + 1):
+                total -= band[_at(a + e), _at(e)] * inverse[_at(a + d), _at(d - e)]
+            for e in range(d + 1, width):
+                total -= band[_at(a + e), _at(e)] * inverse[_at(a + e), _at(e - d)]
+            inverse[_at(a + d), _at(d)] = total
+            variance -= band[_at(a + d), _at(d)] * total
+        inverse[_at(a), 0] = variance
 
 
 @kernel
@@ -122,22 +177,31 @@ def shock_moments(
     inverse: Floats,
     variances: Floats,
     cross: Floats,
+    work: Floats,
 ) -> None:
     """Add each shock's posterior variance to `variances`. To `cross`, add its covariances with the unknowns,
     weighted by its precision and summed over the rows. `terms` marks the whitener's entries that are used."""
-    for t in range(precisions.shape[1]):
-        start, stop = unknowns.window_starts[t], unknowns.window_stops[t]
-        for i in range(len(precisions)):
-            total = 0.0
-            for a in range(start, stop):
-                lag, channel = t - unknowns.rows[a], unknowns.channels[a]
-                if not terms[lag, i, channel]:
-                    continue
-                covariance = 0.0
-                for b in range(start, a + 1):
-                    covariance += inverse[a, a - b] * whitener[t - unknowns.rows[b], i, unknowns.channels[b]]
-                for b in range(a + 1, stop):
-                    covariance += inverse[b, b - a] * whitener[t - unknowns.rows[b], i, unknowns.channels[b]]
-                total += covariance * whitener[lag, i, channel]
-                cross[lag, i, channel] += precisions[i, t] * covariance
-            variances[i, t] += total
+    for run in unknowns.runs:
+        t, length, stride = run[0], run[1], run[2]
+        start = unknowns.window_starts[t]
+        for a in range(start, unknowns.window_stops[t]):
+            lag_a, channel_a = t - unknowns.rows[a], unknowns.channels[a]
+            for b in range(start, a + 1):
+                lag_b, channel_b = t - unknowns.rows[b], unknowns.channels[b]
+                is_gathered = False
+                for i in range(len(precisions)):
+                    if not (terms[lag_a, i, channel_a] and terms[lag_b, i, channel_b]):
+                        continue
+                    if not is_gathered:
+                        for row in range(length):
+                            work[row] = inverse[_at(a + stride * row), _at(a - b)]
+                        is_gathered = True
+                    of_a, of_b = whitener[lag_a, i, channel_a], whitener[lag_b, i, channel_b]
+                    weight = of_a * of_b if a == b else 2 * of_a * of_b
+                    total = 0.0
+                    for row in range(length):
+                        variances[i, _at(t + row)] += weight * work[row]
+                        total += precisions[i, _at(t + row)] * work[row]
+                    cross[lag_a, i, channel_a] += of_b * total
+                    if a != b:
+                        cross[lag_b, i, channel_b] += of_a * total

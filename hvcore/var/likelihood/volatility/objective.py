@@ -74,9 +74,12 @@ def posterior_of(problem: BandedProblem, parameters: BandedParameters, variances
     diffuse = problem.diffuse_precisions()
     band = np.zeros((len(diffuse), problem.bandwidth))
     band[:, 0] = diffuse
-    kernels.factorise(whitener, unknowns, precisions, band)
-    means = np.empty(len(band))
-    kernels.project(whitener, unknowns, -precisions * shocks_of(problem.table), means)
+    work = np.empty(kernels.LONGEST_RUN)
+    kernels.add_shocks(whitener, unknowns, precisions, band, work)
+    kernels.factorise(unknowns, band)
+    pulls = np.zeros(problem.table.shape)
+    kernels.apply_transpose(whitener, -precisions * shocks_of(problem.table), pulls)
+    means = pulls.ravel()[problem.unknown_cells]
     kernels.solve(band, unknowns, means)
     table = problem.table.copy()
     table.ravel()[problem.unknown_cells] = means
@@ -87,7 +90,9 @@ def posterior_of(problem: BandedProblem, parameters: BandedParameters, variances
     inverse = np.zeros(band.shape)
     kernels.selected_inverse(band, unknowns, depth, inverse)
     shock_variances, gradient = np.zeros(table.shape), np.zeros(whitener.shape)
-    kernels.shock_moments(whitener, problem.terms, unknowns, precisions, inverse, shock_variances, gradient)
+    kernels.shock_moments(
+        whitener, problem.terms, unknowns, precisions, inverse, shock_variances, gradient, work
+    )
     for lag in range(depth + 1):
         gradient[lag] += weighted[:, lag:] @ table[:, : table.shape[1] - lag].T
 

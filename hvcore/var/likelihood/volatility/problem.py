@@ -10,10 +10,10 @@ from scipy import stats
 
 from hvcore.data.sample import Sample
 from hvcore.regression.autoregression import Autoregression, regress
-from hvcore.support.arrays import Bools, Floats
+from hvcore.support.arrays import Bools, Floats, Ints
 from hvcore.var.likelihood.search.starts import METHOD, sample_for_starts
 from hvcore.var.likelihood.volatility.form import ModelForm
-from hvcore.var.likelihood.volatility.kernels import Unknowns
+from hvcore.var.likelihood.volatility.kernels import LONGEST_RUN, Unknowns
 from hvcore.var.likelihood.volatility.paths import VariancePaths
 from hvcore.var.mixtures import rows_needed, variance_floors
 
@@ -179,4 +179,15 @@ def _numbered(is_unknown: Bools, depth: int) -> Unknowns:
     rows, channels = np.nonzero(is_unknown.T)
     before = np.r_[0, np.cumsum(is_unknown.sum(axis=0))]
     earliest_rows = np.maximum(np.arange(is_unknown.shape[1]) - depth, 0)
-    return Unknowns(rows.copy(), channels.copy(), before[earliest_rows], before[1:].copy())
+    runs = _runs(is_unknown, depth)
+    return Unknowns(rows.copy(), channels.copy(), before[earliest_rows], before[1:].copy(), runs)
+
+
+def _runs(is_unknown: Bools, depth: int) -> Ints:
+    """A row has the window of the row before it, unless the unknown channels changed within both windows."""
+    n_rows = is_unknown.shape[1]
+    changes = np.r_[True, (is_unknown[:, 1:] != is_unknown[:, :-1]).any(axis=0)]
+    starts_run = np.convolve(changes, np.ones(depth + 1))[:n_rows] > 0
+    starts_run[::LONGEST_RUN] = True
+    firsts = np.flatnonzero(starts_run)
+    return np.column_stack([firsts, np.diff(firsts, append=n_rows), is_unknown[:, firsts].sum(axis=0)])
