@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import time
+import tracemalloc
 from functools import partial
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -44,6 +45,15 @@ def _alone(x: Floats) -> tuple[tuple[float, float, str], float]:
         return _timed(x), peak[0]
 
 
+def _added_memory(x: Floats) -> float:
+    """The peak of what NumPy and Python allocate, in MB. The kernels allocate nothing."""
+    tracemalloc.start()
+    hvcore.analyze(x)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    return peak / 2**20
+
+
 def _first_and_second_process() -> list[float]:
     """The seconds of one small analysis in a new process: with nothing compiled, and then again."""
     script = "import hvcore; hvcore.analyze(hvcore.simulate(hvcore.worked_example(), 2000).x)"
@@ -77,6 +87,10 @@ def analysis_speed() -> str:
     longer = [_timed(_simulated(3, 1, seed, rows=10 * ROWS)) for seed in small]
     ratios = [long[0] / short[0] for long, short in zip(longer, runs, strict=True)]
     add(f"… with ten times the rows: {min(ratios):.1f} to {max(ratios):.1f} times as long", *longer)
+    for noise in ("spiky", "real"):
+        short, long = (_added_memory(_simulated(3, 1, small[0], noise, n)) for n in (ROWS, 10 * ROWS))
+        growth = f"{short:.0f} MB, and {long:.0f} MB with ten times the rows"
+        rows.append([f"… the memory that one with {noise} noise adds: {growth}", "", "", "", ""])
     add(
         "5 + 1 series: mean of 3",
         *(_timed(_simulated(5, 1, seed)) for seed in seeds(("analysis_speed", 5), 3)),

@@ -31,10 +31,10 @@ _GENERATIONS = defaultdict(
     _analyse=4,
     _near_ideal=7,
     _combined=3,
-    analysis_speed=6,
+    analysis_speed=7,
     _effect=3,
     _is_right=3,
-    _planted_links=3,
+    _planted_links=4,
 )
 """Raise a benchmark's after studying its runs to improve the code: they are then no fair test of it."""
 

@@ -104,9 +104,11 @@ def may_deny(fit: LikelihoodFit) -> Bools:
 
 def pairs_it_may_doubt(fit: LikelihoodFit, links: pd.DataFrame) -> set[tuple[str, str]]:
     """For a fit that tolerates flaws. Its intervals are wide, and hold zero for many a weak true link. So
-    one must also leave out Granger's estimate."""
+    one must also leave out Granger's estimate, or have zero in its inner half."""
     is_pinned = may_deny(fit)[1]
-    against = links[(links["granger"] < links["low"]) | (links["granger"] > links["high"])]
+    excludes_granger = (links["granger"] < links["low"]) | (links["granger"] > links["high"])
+    is_near_zero = links["estimate"].abs() < (links["high"] - links["low"]) / 4
+    against = links[excludes_granger | is_near_zero]
     return {
         (source, target)
         for source, target in zip(against["from"], against["to"], strict=True)

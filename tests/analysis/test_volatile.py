@@ -12,32 +12,21 @@ from hvcore.analysis.analyze import with_joined_levels
 from hvcore.analysis.statuses import may_deny
 from hvcore.data.sample import make_sample
 from hvcore.report.figures.checks import check_figure
+from hvcore.studies.design import rmse
 from hvcore.studies.teaching import flawed, story, surprises_by_spell
 from hvcore.var.checks.harm import check_sensitivity
 from hvcore.var.checks.of_series import strength_of_spells
+from hvcore.var.likelihood.volatility import balance
+from hvcore.var.likelihood.volatility.sensitivity import STRETCHES
 from hvcore.workspace import saved
 from hvcore.workspace.dataset import Recipe, simulated
 from hvcore.workspace.outcome import run_method
 from hvcore.workspace.record import Record
+from tests.spells import A, calm_rows_remember, run, stormy_shocks
 
 pytestmark = pytest.mark.slow
 
-A = np.array([[0.7, 0, 0.8], [0.4, 0.2, 0.8], [0, 0, 0.8]])
 SMALL = {"max_hidden": 1, "max_lags": 1}
-
-
-def stormy_shocks(rows=2000, is_shared=False):
-    """Gaussian, given their sizes."""
-    rng = np.random.default_rng(0)
-    log_sizes = lfilter([0.15], [1, -0.98], rng.standard_normal((rows, 3)), axis=0)
-    return rng.standard_normal((rows, 3)) * np.exp(log_sizes[:, :1] if is_shared else log_sizes)
-
-
-def run(shocks, transition=A):
-    w = shocks.copy()
-    for t in range(1, len(w)):
-        w[t] += transition @ w[t - 1]
-    return w[:, :2]
 
 
 def covers(fit, B=A[:2, :2]):
@@ -98,6 +87,26 @@ def test_a_faint_pattern_is_tolerated_and_said_and_a_strong_one_rejects(echo, ve
     assert verdict == "rejected" or covers(result.fit)
 
 
+def test_a_memory_of_the_calm_rows_alone_biases_the_links_less_and_the_intervals_allow_for_it(monkeypatch):
+    x = run(calm_rows_remember())
+    fit = hvcore.fit_likelihood(x, volatility=True, n_starts=1)
+    monkeypatch.setattr(balance, "_FEEDBACK_RIDGE", 0)
+    without_ridge = hvcore.fit_likelihood(x, volatility=True, n_starts=1)
+    monkeypatch.setattr(balance, "GAUSSIAN_WEIGHT", 1e-9)
+    unbalanced = hvcore.fit_likelihood(x, volatility=True, n_starts=1)
+    assert rmse(fit.B, A[:2, :2]) < 0.75 * rmse(unbalanced.B, A[:2, :2])
+    assert np.abs(fit.D).max() < np.abs(without_ridge.D).max() / 2
+    moved = np.abs(fit.B - unbalanced.B)
+    assert (fit.B_high - fit.B >= moved + unbalanced.sensitivity[STRETCHES][1] - 1e-6).all()
+
+
+def test_a_lag_that_only_the_calm_rows_need_is_not_chosen():
+    x = run(calm_rows_remember(lag=2), np.diag([0.5, 0, 0]))[:, :1]
+    models = hvcore.analyze(x, max_hidden=1, max_lags=2).models
+    assert (models["own_lags"][0], models["n_hidden"][0]) == (1, 0)
+    assert models["criterion"].min() < models["criterion"][0]
+
+
 def test_the_intervals_cover_a_link_that_changes():
     shocks, later = stormy_shocks(), A.copy()
     later[1, 0] = 0.1
@@ -135,12 +144,16 @@ def test_intervals_that_pin_nothing_down_are_no_support_and_deny_nothing(gaussia
     assert [may_deny(one)[1].any() for one in (fit, vague, delayed, at_once)] == [True, False, False, False]
 
 
-@pytest.mark.parametrize(("granger", "grade"), [(0.15, "likely"), (0.25, "doubtful")])
-def test_an_interval_that_holds_zero_lowers_a_likely_link_only_if_it_leaves_out_granger(
-    gaussian, granger, grade
+@pytest.mark.parametrize(
+    ("estimate", "granger", "grade"),
+    [(0.1, 0.15, "likely"), (0.1, 0.3, "doubtful"), (0.05, 0.15, "doubtful")],
+)
+def test_an_interval_that_holds_zero_lowers_a_likely_link_only_if_it_is_near_zero_or_leaves_out_granger(
+    gaussian, estimate, granger, grade
 ):
     weighing = hvcore.weigh_links(run(stormy_shocks()))
-    links = gaussian.links.assign(low=-0.1, high=0.2, granger=granger, status="unclear")
+    interval = {"estimate": estimate, "low": estimate - 0.15, "high": estimate + 0.15}
+    links = gaussian.links.assign(**interval, granger=granger, status="unclear")
     result = with_joined_levels(replace(gaussian, weighing=weighing, _links=links))
     assert result.pairs["grade"][0] == grade
 

@@ -11,6 +11,7 @@ from hvcore.var.likelihood.bias import copies_needed, mean_gradient
 from hvcore.var.likelihood.objective import Objective, Point
 from hvcore.var.likelihood.ridges import beyond_the_hessian
 from hvcore.var.likelihood.search.bfgs import Solution, group_size, line_search, stable_start
+from hvcore.var.likelihood.state_space.objective import StateSpaceObjective
 
 _SETTLED = 0.05
 """At an optimum, a Newton step with the measured Hessian promises less than this."""
@@ -18,6 +19,8 @@ _NEAR = 0.5
 """The gain from a step of one standard error."""
 _NEWTON_STEPS = 4
 LEAST_MARGIN = 3.0
+_SERIES_PER_HIDDEN = 3
+"""Set on simulations: the two filters' standard errors then agree within about a tenth."""
 
 
 @dataclass(frozen=True)
@@ -74,6 +77,18 @@ def _window(rows: int) -> int:
     return max(1, round(0.75 * rows ** (1 / 3) / max(1, rows // 2000)))
 
 
+def _for_curvature(objective: Objective, point: Point) -> tuple[Objective, Point]:
+    """The fast filter's, where so many series see each hidden one that merging its branches loses little."""
+    structure = objective.structure
+    is_plain = structure.lags == 1 and structure.recording.is_exact
+    is_complete = not np.isnan(objective.sample.values).any()
+    is_well_seen = is_complete and structure.observed >= _SERIES_PER_HIDDEN * structure.hidden
+    if not (isinstance(objective, StateSpaceObjective) and is_plain and is_well_seen):
+        return objective, point
+    fast = Objective(objective.sample, structure, objective.usual_variance, objective.check)
+    return fast, stable_start(fast, point.theta, group_size(fast))
+
+
 def _inverse_hessian(
     objective: Objective, point: Point, workers: Workers, monitor: Monitor
 ) -> tuple[Floats, Floats]:
@@ -116,7 +131,7 @@ def estimate_covariance(optimum: Solution, workers: Workers, monitor: Monitor, c
     objective, final, span = optimum.objective, optimum.point, _window(optimum.objective.rows)
     for _ in range(care.hessians):
         point = stable_start(objective, final.theta, group_size(objective))
-        inverse, scores = _inverse_hessian(objective, point, workers, monitor.part(0, 0.7))
+        inverse, scores = _inverse_hessian(*_for_curvature(objective, point), workers, monitor.part(0, 0.7))
         settled, final = bool(0.5 * point.gradient @ inverse @ point.gradient < _SETTLED), point
         # BFGS can stop early on a long ridge. Newton's steps then finish the job, and if they go far, the
         # Hessian is measured again, as often as `care` allows.

@@ -37,10 +37,10 @@ def neighbours(model: Model) -> list[Model]:
     models = [
         replace(model, sensor_noise=False) if model.sensor_noise else noisy,
         replace(noisy, n_hidden=hidden - 1 if hidden else 1),
+        replace(model, lags=model.lags - 1),
         replace(model, n_hidden=hidden + 1),
         replace(model, lags=model.lags + 1),
         replace(model, n_hidden=hidden - 1),
-        replace(model, lags=model.lags - 1),
         replace(model, same_step=not model.same_step),
         replace(model, n_hidden=hidden - 1, same_step=True),
     ]

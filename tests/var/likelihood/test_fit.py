@@ -14,7 +14,7 @@ from hvcore.data.sample import make_sample
 from hvcore.studies.design import rmse
 from hvcore.support.progress import Monitor
 from hvcore.support.threads import Workers
-from hvcore.var.likelihood import bias
+from hvcore.var.likelihood import bias, covariance
 from hvcore.var.likelihood.covariance import HASTY
 from hvcore.var.likelihood.objective import Objective, Point
 from hvcore.var.likelihood.ridges import beyond_the_hessian
@@ -149,6 +149,16 @@ def test_the_filters_bias_is_taken_out():
         rmse(hvcore.fit_likelihood(x, n_starts=2).B, near_exact)
         < rmse(fast.observed_effects[1], near_exact) / 2
     )
+
+
+def test_the_fast_filters_curvature_stands_in_where_many_series_see_the_hidden_one(monkeypatch):
+    x, monitor = hvcore.simulate(hvcore.random_system(3, 1, ensemble="strong"), 1000).x, Monitor()
+    search = Model(1).search(make_sample(x), workers := Workers(1, monitor))
+    optimum = search.refine(search.run(2, 0, monitor), monitor)[0]
+    quick = covariance.estimate_covariance(optimum, workers, monitor, HASTY)
+    monkeypatch.setattr(covariance, "_SERIES_PER_HIDDEN", 4)
+    exact = covariance.estimate_covariance(optimum, workers, monitor, HASTY)
+    assert 0 < np.abs(quick.observed_errors[1] / exact.observed_errors[1] - 1).max() < 0.15
 
 
 def test_any_number_of_threads_gives_the_same_bits():

@@ -7,11 +7,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
+from statsmodels.regression.linear_model import OLS
+from statsmodels.tools import add_constant
 from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
 
 import hvcore
 from hvcore.data.sample import make_sample
 from hvcore.var.likelihood.search.bfgs import Effort
+from hvcore.var.likelihood.volatility.balance import GAUSSIAN_WEIGHT, balanced
+from hvcore.var.likelihood.volatility.curvature import information
 from hvcore.var.likelihood.volatility.form import ModelForm
 from hvcore.var.likelihood.volatility.innovations import prediction_errors
 from hvcore.var.likelihood.volatility.lbfgs import VolatilityFit, maximise
@@ -21,9 +25,10 @@ from hvcore.var.likelihood.volatility.objective import (
     gap_of_the_bound,
     posterior_of,
 )
-from hvcore.var.likelihood.volatility.problem import DIFFUSE_PRECISION, BandedProblem, Data
+from hvcore.var.likelihood.volatility.problem import DIFFUSE_PRECISION, BandedProblem, Data, EffectsPrior
 from hvcore.var.likelihood.volatility.sensors import imitates_a_driver
 from hvcore.var.likelihood.volatility.starts import fresh_start
+from tests.spells import calm_rows_remember, run
 
 forms = st.builds(
     ModelForm,
@@ -100,13 +105,38 @@ def test_the_likelihood_matches_statsmodels_with_changing_variances():
     assert posterior_of(problem, parameters, variances).log_likelihood == pytest.approx(reference.loglike())
 
 
-@given(forms, st.integers(0, 99))
-def test_the_gradient_matches_finite_differences(form, seed):
+@given(forms, st.integers(0, 99), st.booleans())
+def test_the_gradient_matches_finite_differences(form, seed, has_prior):
     problem, vector = random_point(form, seed)
+    if has_prior:
+        problem.prior = EffectsPrior(np.ones(problem.n_effects), 1 + np.eye(problem.n_effects))
     direction = np.random.default_rng(seed).standard_normal(len(vector))
     ahead, behind = (evaluate(problem, vector + step * direction).value for step in (1e-6, -1e-6))
     slope = evaluate(problem, vector).gradient @ direction
     assert slope == pytest.approx((ahead - behind) / 2e-6, rel=1e-4, abs=1e-3)
+
+
+@pytest.mark.parametrize("missing", [0, 0.05])
+def test_the_information_is_near_the_curvature_of_a_true_model(missing):
+    x = hvcore.simulate(hvcore.worked_example("gaussian"), 3000, missing=missing).x
+    problem = BandedProblem(Data(make_sample(x), 1), ModelForm(variance="constant", heavy_tails=False))
+    fit = maximise(problem, fresh_start(problem, 0.5, 0.5), Effort(100, 1e-3))
+    steps = 1e-5 * np.eye(problem.n_coefficients, len(fit.point.vector))
+    falls = [fit.point.gradient - evaluate(problem, fit.point.vector + step).gradient for step in steps]
+    curvature = np.array(falls)[:, : problem.n_coefficients] / 1e-5
+    scale = np.sqrt(np.outer(np.diag(curvature), np.diag(curvature)))
+    np.testing.assert_allclose(information(problem, fit.point.posterior) / scale, curvature / scale, atol=0.1)
+
+
+def test_without_hidden_series_the_balance_is_a_weighted_mean_with_least_squares():
+    x = run(calm_rows_remember(), np.diag([0.5, 0.5, 0]))[:, :1]
+    problem = BandedProblem(Data(make_sample(x), 1), ModelForm(n_hidden=0))
+    fit = maximise(problem, fresh_start(problem, 1, 1), Effort(100, 1e-3))
+    plain = OLS(x[1:], add_constant(x[:-1])).fit()
+    weights = fit.errors[1, 0, 0] ** -2, GAUSSIAN_WEIGHT * plain.bse[1] ** -2
+    expected = np.average([fit.links[1, 0, 0], plain.params[1]], weights=weights)
+    assert abs(fit.links[1, 0, 0] - plain.params[1]) > 0.1
+    assert balanced(fit).links[1, 0, 0] == pytest.approx(expected, abs=0.005)
 
 
 def test_without_unknown_cells_the_corrected_bound_is_students_likelihood():

@@ -30,8 +30,8 @@ _FEWEST_ROWS = 80
 """Judgement: ten for each stretch of the record."""
 _ROWS_PER_REGRESSOR = 4
 """Judgement: a half-sample then has two, in the largest variant."""
-_MOST_LEGS = 5
-"""Judgement: the final fit gets this many runs of the optimiser."""
+_MOST_LEGS = 8
+"""Judgement: the final fit gets up to this many runs of the optimiser."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,12 +100,13 @@ def fit_to_all_rows(around: Neighbourhood, sample: Sample, monitor: Monitor) -> 
     fit = _settled((problem, start), search, monitor.part(0, 0.2, "Finishing the fit"))
     stretches = monitor.part(0.2, 0.9, "Fitting again to other stretches of the record")
     optima = {**around.variant_optima, **_without_spikes(around, stretches.part(0, 0))}
-    sensitivity = measure_sensitivity(fit, around.leader_optima, optima, search, stretches)
+    reported = balanced(fit)
+    sensitivity = measure_sensitivity(fit, reported.links, around.leader_optima, optima, search, stretches)
     testing = monitor.part(0.9, 0.95, "Fitting without the fixed zeros, to test them")
     test = _test_restrictions(around, fit, sensitivity, testing)
     comparing = monitor.part(0.95, 1, "Asking what tells the shocks apart")
     identified_by = what_identifies(fit, leader, around.variant_optima, search, comparing)
-    return summarise_volatile(balanced(fit), sensitivity, test, identified_by)
+    return summarise_volatile(reported, sensitivity, test, identified_by)
 
 
 def _without_spikes(around: Neighbourhood, monitor: Monitor) -> Optima:

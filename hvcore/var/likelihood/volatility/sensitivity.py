@@ -27,6 +27,7 @@ T_95 = float(stats.t.isf(0.025, _BLOCKS - 1))
 _HALF_SAMPLE = Effort(steps=25, tolerance=0.05)
 """Judgement: each half-sample starts from the whole's optimum, and is seldom far from it."""
 STRETCHES = "other stretches of the record"
+CALM_ROWS = "more weight on the calm rows"
 OTHER_OPTIMA = "other answers that fit about as well"
 
 Optima = Mapping[Variant, Sequence[VolatilityFit]]
@@ -51,13 +52,14 @@ class Sensitivity:
 
 def measure_sensitivity(
     fit: VolatilityFit,
+    reported_links: Floats,
     leader_optima: Sequence[VolatilityFit],
     optima: Optima,
     search: VolatilitySearch,
     monitor: Monitor,
 ) -> Sensitivity:
     """The variants' `optima` are compared with the first of `leader_optima`. That is the form of `fit`, on
-    the rows of the `search`, which may be fewer."""
+    the rows of the `search`, which may be fewer. The `reported_links` are those of `fit` once balanced."""
     series = fit.problem.series
     halves = _half_samples(fit, search, monitor)
     spread = np.sqrt(np.mean((halves - fit.parameters.effects) ** 2, axis=0))
@@ -67,8 +69,8 @@ def measure_sensitivity(
     sampling = np.maximum(T_95 * errors[:, series, series], drift + fit.errors[:, series, series])
 
     leader = leader_optima[0]
-    moves = {STRETCHES: sampling}
-    reach = sampling
+    moves = {STRETCHES: sampling, CALM_ROWS: np.abs(reported_links - fit.links)}
+    reach = sampling + moves[CALM_ROWS]
     C_shift = np.zeros((series.stop, fit.form.n_hidden))
     for label, other in _plausible(leader_optima, optima, search):
         if other.form.n_hidden == fit.form.n_hidden:
