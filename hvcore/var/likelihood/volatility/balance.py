@@ -33,7 +33,7 @@ def balanced(fit: VolatilityFit) -> VolatilityFit:
     prior = _as_prior(fit)
     _, targets, sources = np.nonzero(problem.free)
     is_feedback = (targets >= problem.hidden.start) & (sources < problem.hidden.start)
-    optimum = _gaussian_optimum(fit, _with_ridge(prior, _FEEDBACK_RIDGE * is_feedback))
+    optimum = _gaussian_optimum(fit, _with_ridge(prior, np.where(is_feedback, _FEEDBACK_RIDGE, 0.0)))
     parameters = replace(fit.parameters, effects=optimum.parameters.effects)
     return replace(fit, point=evaluate(problem, problem.pack(parameters)))
 
@@ -51,7 +51,8 @@ def _as_prior(fit: VolatilityFit) -> EffectsPrior:
 
 def _with_ridge(prior: EffectsPrior, ridge: Floats) -> EffectsPrior:
     precision = prior.precision + np.diag(ridge)
-    return EffectsPrior(np.linalg.solve(precision, prior.precision @ prior.mean), precision)
+    mean = np.linalg.solve(precision, prior.precision @ prior.mean)
+    return EffectsPrior(np.asarray(mean, float), precision)
 
 
 def _gaussian_optimum(fit: VolatilityFit, prior: EffectsPrior) -> VolatilityFit:
