@@ -1,6 +1,7 @@
 """Run the dashboard on loopback and drive it in Chromium. The browser tests use this too."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -13,6 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from playwright.sync_api import Browser, Locator, Page, sync_playwright
+from playwright.sync_api import TimeoutError as PlaywrightTimeout
 
 from benchmarks.common import ROOT
 
@@ -23,6 +25,24 @@ _QUIET = [
     "--disable-component-update",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
+
+NOTE_TRAFFIC = """{
+    window.traffic = {sent: 0, heard: 0};
+    const send = WebSocket.prototype.send, hear = () => { traffic.heard = performance.now(); };
+    WebSocket.prototype.send = function (message) {
+        traffic.sent = performance.now();
+        this.addEventListener('message', hear);
+        return send.call(this, message);
+    };
+}"""
+"""An init script. Without it, a page whose request a busy server has yet to take up looks settled."""
+# Streamlit drops some requests, such as those of a fragment that is gone.
+_ANSWERED = """async () => {
+    const sent = window.traffic?.sent;
+    while (sent && traffic.heard < sent && performance.now() < sent + 5000)
+        await new Promise(resolve => setTimeout(resolve, 20));
+}"""
+_MOST_OPENINGS = 10
 
 
 @dataclass(frozen=True)
@@ -84,6 +104,7 @@ def settle(page: Page) -> None:
         && !document.querySelector('[data-testid="stSkeleton"], [data-stale="true"]')"""
     for _ in range(2):
         page.wait_for_timeout(200)
+        page.evaluate(_ANSWERED)
         page.wait_for_function(idle, timeout=90_000, polling=50)
 
 
@@ -99,12 +120,20 @@ def click(page: Page, label: str) -> None:
     settle(page)
 
 
-def choose(page: Page, label: str, option: str) -> None:
+def choose(page: Page, label: str, option: str | re.Pattern[str]) -> None:
+    """Any scroll closes an open list, even the late one of a fold that is still opening. A user would open it
+    again."""
     box = page.get_by_role("combobox", name=label).first
     box.scroll_into_view_if_needed()
-    page.wait_for_timeout(200)  # The scroll event comes late, and closes an open list.
-    box.click()
-    page.get_by_role("option", name=option).click()
+    page.wait_for_timeout(200)
+    for _ in range(_MOST_OPENINGS):
+        if box.get_attribute("aria-expanded") != "true":
+            box.click()
+        with suppress(PlaywrightTimeout):
+            page.get_by_role("option", name=option).click(timeout=5000)
+            break
+    else:
+        raise LookupError(f"{label!r} offers {page.get_by_role('option').all_inner_texts()}, not {option!r}.")
     settle(page)
 
 

@@ -2,8 +2,10 @@
 benchmarks.driver."""
 
 import os
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
+from functools import partial
 
+import psutil
 import pytest
 from playwright.sync_api import expect
 
@@ -48,6 +50,20 @@ def server(browser):
         yield running
 
 
+@pytest.fixture
+def pause(server):
+    """pause() halts the server's helpers until the test ends. A run then lasts as long as the test needs, on
+    any machine, and costs nothing."""
+
+    def tell_all(order):
+        for helper in psutil.Process(server.process.pid).children(recursive=True):
+            with suppress(psutil.NoSuchProcess):
+                order(helper)
+
+    yield partial(tell_all, psutil.Process.suspend)
+    tell_all(psutil.Process.resume)
+
+
 @pytest.fixture(scope="session")
 def spare_pages():
     """A tab keeps the app's scripts compiled, which is most of the cost of a first visit. Without its cookies
@@ -65,6 +81,7 @@ def visit(browser, server, spare_pages):
         page = browser.new_page()
         page.set_default_timeout(90_000)  # Only a failure waits this long, or a very busy machine.
         page.add_init_script(NO_ANIMATIONS)
+        page.add_init_script(driver.NOTE_TRAFFIC)
         return page
 
     def new_visitor(path="", *, at=None, width=1366, height=900, scheme="light", motion="reduce"):

@@ -1,13 +1,14 @@
 """The Upload page, used as an analyst uses it."""
 
 import io
+import re
 
 import numpy as np
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.driver import ROOT, click, open_page, settle, unfold
+from benchmarks.driver import ROOT, choose, click, open_page, settle, unfold
 from tests.browser.screen import main, says
 
 pytestmark = pytest.mark.slow
@@ -21,15 +22,6 @@ def upload(page, name, content):
     )
     main(page).locator("h3, [role=alert]").filter(has_text=name).first.wait_for()
     page.locator("[data-testid=stApp][data-test-script-state=notRunning]").wait_for(state="attached")
-
-
-def pick(page, label, option):
-    box = page.get_by_role("combobox", name=label)
-    box.click()
-    box.fill(option)
-    page.get_by_role("option", name=option, exact=True).click()
-    box.blur()
-    settle(page)
 
 
 def type_into(page, label, text):
@@ -98,10 +90,11 @@ def test_guesses_can_be_overridden_and_a_bad_override_loses_nothing(visit):
     page = visit("upload")
     upload(page, "book.xlsx", file.getvalue())
     unfold(page, "Change how the file is read")
-    pick(page, "Sheet", "Second")
+    choose(page, "Sheet", "Second")
     type_into(page, "Last row of values", "101")
     says(page, "2 series with 100 rows")
-    pick(page, "Columns of values", "d")
+    choose(page, "Columns of values", re.compile("^d$"))
+    page.keyboard.press("Escape")  # A list of several choices stays open.
     says(page, "1 series with 100 rows")
     type_into(page, "Numbers that mean missing", "abc")
     says(page, "Use a list of numbers")

@@ -29,8 +29,9 @@ HASTY = """label => new MutationObserver((_, observer) => {
 }).observe(document.body, {childList: true, subtree: true})"""
 
 
-def on_estimate(visit, rows):
-    page = visit(f"build?system={encode_recipe(Recipe(hvcore.worked_example(), rows, seed=13))}")
+def on_estimate(visit, rows, system=None):
+    recipe = Recipe(system or hvcore.worked_example(), rows, seed=13)
+    page = visit(f"build?system={encode_recipe(recipe)}")
     click(page, "Choose a method myself")
     return page
 
@@ -91,12 +92,13 @@ def test_compare_is_never_left_blank_by_a_late_timer(visit):
     assert page.url.endswith("/compare")
 
 
-def test_a_page_switch_during_a_run_is_not_undone_by_a_late_timer(visit):
-    page = on_estimate(visit, 1_000_000)
+def test_a_page_switch_during_a_run_is_not_undone_by_a_late_timer(visit, pause):
+    page = on_estimate(visit, 5000, hvcore.random_system(12, 2))
     with page.add_init_script(LAGGING):
         page.reload()
     page.get_by_role("button", name="Run", exact=True).click()
     says(page, "is running")
+    pause()
     open_page(page, "Lessons")
     page.wait_for_timeout(2000)
     expect(main(page)).to_contain_text(["Predict first"], timeout=15_000)
