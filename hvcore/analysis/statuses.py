@@ -63,12 +63,14 @@ def link_table(
     excludes_granger = clear_of_zero(
         estimate - granger_estimate, low - granger_estimate, high - granger_estimate, tested
     )
+    # An interval that a rival answer has stretched to zero denies nothing.
+    is_near_zero = np.abs(estimate) <= (high - low) / 2
     is_negligible = in_deviations(np.maximum(-low, high), deviations) < NEGLIGIBLE
     # The first rule that holds gives the status.
     rules = {
         "effect": model_finds & (granger_agrees | np.isnan(granger_estimate)),
         "masked": model_finds,
-        "spurious": granger_finds & holds_zero & excludes_granger & may_deny(fit),
+        "spurious": granger_finds & holds_zero & is_near_zero & excludes_granger & may_deny(fit),
         "none": ~granger_finds & holds_zero & is_negligible,
     }
     status = np.select([rule & trusted for rule in rules.values()], list(rules), default="unclear")
@@ -107,8 +109,8 @@ def pairs_it_may_doubt(fit: LikelihoodFit, links: pd.DataFrame) -> set[tuple[str
     one must also leave out Granger's estimate, or have zero in its inner half."""
     is_pinned = may_deny(fit)[1]
     excludes_granger = (links["granger"] < links["low"]) | (links["granger"] > links["high"])
-    is_near_zero = links["estimate"].abs() < (links["high"] - links["low"]) / 4
-    against = links[excludes_granger | is_near_zero]
+    is_central = links["estimate"].abs() < (links["high"] - links["low"]) / 4
+    against = links[excludes_granger | is_central]
     return {
         (source, target)
         for source, target in zip(against["from"], against["to"], strict=True)

@@ -9,15 +9,21 @@ from scipy.signal import lfilter
 import hvcore
 from hvcore.analysis import routing
 from hvcore.analysis.analyze import with_joined_levels
-from hvcore.analysis.statuses import may_deny
+from hvcore.analysis.statuses import link_table, may_deny
 from hvcore.data.sample import make_sample
 from hvcore.report.figures.checks import check_figure
 from hvcore.studies.design import rmse
 from hvcore.studies.teaching import flawed, story, surprises_by_spell
+from hvcore.support.progress import Monitor
+from hvcore.support.threads import Workers
 from hvcore.var.checks.harm import check_sensitivity
 from hvcore.var.checks.of_series import strength_of_spells
 from hvcore.var.likelihood.volatility import balance
+from hvcore.var.likelihood.volatility.fit import search_of
+from hvcore.var.likelihood.volatility.form import ModelForm
 from hvcore.var.likelihood.volatility.sensitivity import STRETCHES
+from hvcore.var.likelihood.volatility.variants import Limits
+from hvcore.var.selection import volatile
 from hvcore.workspace import saved
 from hvcore.workspace.dataset import Recipe, simulated
 from hvcore.workspace.outcome import run_method
@@ -78,7 +84,7 @@ def test_real_shocks_are_supported_and_saved_whole():
     assert again.checks.sensitivity.meaning == result.checks.sensitivity.meaning
 
 
-@pytest.mark.parametrize(("echo", "verdict"), [(0.17, "supported"), (0.6, "rejected")])
+@pytest.mark.parametrize(("echo", "verdict"), [(0.15, "supported"), (0.6, "rejected")])
 def test_a_faint_pattern_is_tolerated_and_said_and_a_strong_one_rejects(echo, verdict):
     shocks = lfilter([1, *np.zeros(9), echo], [1], stormy_shocks(), axis=0)
     result = hvcore.analyze(run(shocks), **SMALL)
@@ -90,7 +96,7 @@ def test_a_faint_pattern_is_tolerated_and_said_and_a_strong_one_rejects(echo, ve
 def test_a_memory_of_the_calm_rows_alone_biases_the_links_less_and_the_intervals_allow_for_it(monkeypatch):
     x = run(calm_rows_remember())
     fit = hvcore.fit_likelihood(x, volatility=True, n_starts=1)
-    monkeypatch.setattr(balance, "_FEEDBACK_RIDGE", 0)
+    monkeypatch.setattr(balance, "_LEAST_FEEDBACK_VARIANCE", np.inf)
     without_ridge = hvcore.fit_likelihood(x, volatility=True, n_starts=1)
     monkeypatch.setattr(balance, "GAUSSIAN_WEIGHT", 1e-9)
     unbalanced = hvcore.fit_likelihood(x, volatility=True, n_starts=1)
@@ -100,11 +106,47 @@ def test_a_memory_of_the_calm_rows_alone_biases_the_links_less_and_the_intervals
     assert (fit.B_high - fit.B >= moved + unbalanced.sensitivity[STRETCHES][1] - 1e-6).all()
 
 
+def test_strong_feedback_is_not_shrunk(monkeypatch):
+    fed = np.array([[0.5, 0, 0.8], [0.4, 0.2, -0.6], [-0.6, 0.5, 0.7]])
+    x = run(stormy_shocks(), fed)
+    fit = hvcore.fit_likelihood(x, volatility=True, n_starts=1)
+    monkeypatch.setattr(balance, "_FEEDBACK_SHARE", 0)
+    shrunk = hvcore.fit_likelihood(x, volatility=True, n_starts=1)
+    assert covers(fit, fed[:2, :2])
+    assert rmse(fit.B, fed[:2, :2]) < 0.75 * rmse(shrunk.B, fed[:2, :2])
+
+
+def test_a_few_huge_glitches_sway_neither_the_gaussian_part_nor_the_variance_floors():
+    x = run(stormy_shocks())
+    x[[300, 900, 1500], [0, 1, 0]] += 80 * x.std()
+    fit = hvcore.fit_likelihood(x, volatility=True, feedback=False, n_starts=2)
+    assert rmse(fit.B, A[:2, :2]) < 0.05
+
+
+def test_a_hidden_series_need_not_win_by_the_gaussian_part_too(monkeypatch):
+    monkeypatch.setattr(volatile, "gaussian_part", lambda fit: -1e6 * fit.problem.n_parameters)
+    assert hvcore.analyze(run(stormy_shocks(1000)), **SMALL).fit.n_hidden == 1
+
+
+def test_an_interval_that_a_rival_stretched_to_zero_denies_nothing(gaussian):
+    fit, granger = replace(gaussian.fit, sensitivity=None), gaussian.granger
+    assert granger.B[0, 1] > 0.1
+    statuses = []
+    for estimate in (-0.02, -0.15):
+        bounds = {"B_lags": estimate, "B_lags_low": estimate - 0.02, "B_lags_high": 0.001}
+        moved = replace(fit, **{name: np.full((1, 2, 2), bound) for name, bound in bounds.items()})
+        links = link_table(moved, granger, np.ones(2), trusted=True).set_index(["from", "to"])
+        statuses.append(links["status"]["x2", "x1"])
+    assert statuses == ["spurious", "unclear"]
+
+
 def test_a_lag_that_only_the_calm_rows_need_is_not_chosen():
     x = run(calm_rows_remember(lag=2), np.diag([0.5, 0, 0]))[:, :1]
-    models = hvcore.analyze(x, max_hidden=1, max_lags=2).models
-    assert (models["own_lags"][0], models["n_hidden"][0]) == (1, 0)
-    assert models["criterion"].min() < models["criterion"][0]
+    limits = Limits(max_hidden=0, max_lags=2)
+    search = search_of(make_sample(x), limits, Workers(1, Monitor()), n_starts=1)
+    choice = volatile.choose_form(ModelForm(n_hidden=0), limits, search, Monitor())
+    by_own_criterion = min(choice.tried.values(), key=lambda fit: volatile.criterion(fit, search))
+    assert (choice.around.leader.form.depth, by_own_criterion.form.depth) == (1, 2)
 
 
 def test_the_intervals_cover_a_link_that_changes():

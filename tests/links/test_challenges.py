@@ -121,6 +121,11 @@ def test_a_shared_cycle_is_named_and_a_link_survives_it(rng, step, period, words
     assert [name for name, link in found.items() if link["grade"] == "likely"] == ["ac"]
 
 
+def test_a_long_cycles_length_is_written_out(rng):
+    x = np.sin(2 * np.pi * np.arange(12_000) / 1130)[:, None] + 0.3 * rng.normal(size=(12_000, 2))
+    assert links(*x.T)["ab"]["reason"] == RHYTHM.format("a cycle of about 1,130 steps")
+
+
 def test_a_daily_cycle_that_changes_through_the_year(rng):
     hours = np.arange(8760)
     cycle = np.sin(2 * np.pi * hours[:, None] / 24 + [0, 1]) * (1 + np.cos(2 * np.pi * hours[:, None] / 8766))

@@ -199,7 +199,8 @@ def _other_cycles(residuals: Floats, rows: Ints, schedules: Bools, room: int) ->
         room -= 1 + len(harmonics)
     if not found:
         return []
-    return [Cycle(f"a cycle of about {periods[0]:.3g} steps", _columns(np.vstack(found)))]
+    length = float(f"{periods[0]:.3g}")
+    return [Cycle(f"a cycle of about {length:,g} steps", _columns(np.vstack(found)))]
 
 
 def _above_background(series: Floats, places: Ints, size: int) -> Floats:

@@ -234,8 +234,8 @@ def check_drift(sample: Sample, fit: LikelihoodFit) -> Check:
         meaning = f"The two halves of the data give the same links, within chance ({format_p(p_value)})."
         return Check(title, "passed", p_value, meaning, _NOTHING, z)
     _, to, source = np.unravel_index(np.abs(z).argmax(), z.shape)
-    meaning = (
-        f"The two halves of the data disagree ({format_p(p_value)}), most of all about the link from "
-        f"'{fit.names[source]}' to '{fit.names[to]}'."
-    )
+    link = f"the link from '{fit.names[source]}' to '{fit.names[to]}'"
+    if source == to:
+        link = f"how much '{fit.names[to]}' carries over from its own past"
+    meaning = f"The two halves of the data disagree ({format_p(p_value)}), most of all about {link}."
     return Check(title, "rejected", p_value, meaning, "Analyse each period by itself.", z, ("drift",))

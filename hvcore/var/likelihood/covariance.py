@@ -19,8 +19,10 @@ _NEAR = 0.5
 """The gain from a step of one standard error."""
 _NEWTON_STEPS = 4
 LEAST_MARGIN = 3.0
-_SERIES_PER_HIDDEN = 3
-"""Set on simulations: the two filters' standard errors then agree within about a tenth."""
+_SERIES_PER_HIDDEN = 4
+"""Set on simulations: the fast filter's standard errors are then seldom more than a tenth larger."""
+_SEEN_SHARE = 0.05
+"""Judgement: a series sees the hidden ones if their shocks make this share of its surprises' variance."""
 
 
 @dataclass(frozen=True)
@@ -82,8 +84,11 @@ def _for_curvature(objective: Objective, point: Point) -> tuple[Objective, Point
     structure = objective.structure
     is_plain = structure.lags == 1 and structure.recording.is_exact
     is_complete = not np.isnan(objective.sample.values).any()
-    is_well_seen = is_complete and structure.observed >= _SERIES_PER_HIDDEN * structure.hidden
-    if not (isinstance(objective, StateSpaceObjective) and is_plain and is_well_seen):
+    if not (isinstance(objective, StateSpaceObjective) and is_plain and is_complete):
+        return objective, point
+    k = structure.observed
+    shares = (structure.effects(point.theta)[1, :k, k:] ** 2).sum(axis=1) / objective.usual_variance
+    if np.count_nonzero(shares > _SEEN_SHARE) < _SERIES_PER_HIDDEN * structure.hidden:
         return objective, point
     fast = Objective(objective.sample, structure, objective.usual_variance, objective.check)
     return fast, stable_start(fast, point.theta, group_size(fast))

@@ -46,11 +46,12 @@ def _composite_criterion(fit: VolatilityFit, search: VolatilitySearch) -> float:
 
 def _is_better(rival: VolatilityFit, leader: VolatilityFit, search: VolatilitySearch) -> bool:
     """The larger of two models must win by both criteria. A parameter that only soaks up the patterns of calm
-    rows wins by the first, but gains nothing when all rows weigh alike."""
+    rows wins by the first, but gains nothing when all rows weigh alike. A hidden series is exempt, since a
+    moderate one hardly shows in the autocovariances."""
     by_own = criterion(rival, search) < criterion(leader, search)
     extra_parameters = rival.problem.n_parameters - leader.problem.n_parameters
     favours_the_larger = extra_parameters > 0 if by_own else extra_parameters < 0
-    if not favours_the_larger:
+    if not favours_the_larger or rival.form.n_hidden != leader.form.n_hidden:
         return by_own
     return _composite_criterion(rival, search) < _composite_criterion(leader, search)
 

@@ -151,14 +151,18 @@ def test_the_filters_bias_is_taken_out():
     )
 
 
-def test_the_fast_filters_curvature_stands_in_where_many_series_see_the_hidden_one(monkeypatch):
-    x, monitor = hvcore.simulate(hvcore.random_system(3, 1, ensemble="strong"), 1000).x, Monitor()
+@pytest.mark.parametrize("last_reach", [0.7, 0])
+def test_the_fast_filters_curvature_stands_in_only_where_four_series_see_the_driver(monkeypatch, last_reach):
+    A = np.diag([0.5, 0.2, 0.6, 0.3, 0.7])
+    A[:4, 4] = 0.6, 0.8, -0.9, last_reach
+    x, monitor = hvcore.simulate(System(A, 4), 600).x, Monitor()
     search = Model(1).search(make_sample(x), workers := Workers(1, monitor))
     optimum = search.refine(search.run(2, 0, monitor), monitor)[0]
     quick = covariance.estimate_covariance(optimum, workers, monitor, HASTY)
-    monkeypatch.setattr(covariance, "_SERIES_PER_HIDDEN", 4)
+    monkeypatch.setattr(covariance, "_SERIES_PER_HIDDEN", 5)
     exact = covariance.estimate_covariance(optimum, workers, monitor, HASTY)
-    assert 0 < np.abs(quick.observed_errors[1] / exact.observed_errors[1] - 1).max() < 0.15
+    gap = np.abs(quick.observed_errors[1] / exact.observed_errors[1] - 1).max()
+    assert 0 < gap < 0.15 if last_reach else gap == 0
 
 
 def test_any_number_of_threads_gives_the_same_bits():

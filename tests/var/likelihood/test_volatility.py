@@ -14,7 +14,7 @@ from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
 import hvcore
 from hvcore.data.sample import make_sample
 from hvcore.var.likelihood.search.bfgs import Effort
-from hvcore.var.likelihood.volatility.balance import GAUSSIAN_WEIGHT, balanced
+from hvcore.var.likelihood.volatility.balance import GAUSSIAN_WEIGHT, balanced_effects
 from hvcore.var.likelihood.volatility.curvature import information
 from hvcore.var.likelihood.volatility.form import ModelForm
 from hvcore.var.likelihood.volatility.innovations import prediction_errors
@@ -136,7 +136,7 @@ def test_without_hidden_series_the_balance_is_a_weighted_mean_with_least_squares
     weights = fit.errors[1, 0, 0] ** -2, GAUSSIAN_WEIGHT * plain.bse[1] ** -2
     expected = np.average([fit.links[1, 0, 0], plain.params[1]], weights=weights)
     assert abs(fit.links[1, 0, 0] - plain.params[1]) > 0.1
-    assert balanced(fit).links[1, 0, 0] == pytest.approx(expected, abs=0.005)
+    assert balanced_effects(fit)[1, 0, 0] == pytest.approx(expected, abs=0.005)
 
 
 def test_without_unknown_cells_the_corrected_bound_is_students_likelihood():

@@ -14,28 +14,26 @@ import numpy as np
 from hvcore.support.arrays import Floats
 from hvcore.var.likelihood.search.bfgs import Effort
 from hvcore.var.likelihood.volatility.lbfgs import VolatilityFit, maximise
-from hvcore.var.likelihood.volatility.objective import evaluate
 from hvcore.var.likelihood.volatility.problem import BandedProblem, EffectsPrior
 from hvcore.var.likelihood.volatility.sensors import plain_form
 
-GAUSSIAN_WEIGHT = 4.0
-"""Of the Gaussian log-likelihood, against the other. Set on real shocks, where 2 to 8 do equally well."""
-_FEEDBACK_RIDGE = 50.0
-"""The precision of a normal prior on D, along which the links drift furthest when the data says little. Set
-on real shocks, where 30 to 100 do equally well, with feedback and without."""
+GAUSSIAN_WEIGHT = 3.0
+"""Of the Gaussian log-likelihood, against the other. Set on real shocks: more suits those of physical series,
+and less those of prices."""
+_LEAST_FEEDBACK_VARIANCE = 0.02
+"""The links drift furthest along D when the data says little, so D gets a normal prior. This is its variance
+for faint feedback. Set on real shocks."""
+_FEEDBACK_SHARE = 0.25
+"""That variance grows by this share of D's mean square, so that strong feedback is not shrunk. Set on real
+shocks, with feedback from none to 1."""
 _EFFORT = Effort(steps=30, tolerance=0.005)
 """Judgement: the start is close, and there are no paths to find."""
 
 
-def balanced(fit: VolatilityFit) -> VolatilityFit:
-    """The fit, with the effects that maximise the composite likelihood."""
-    problem = fit.problem
-    prior = _as_prior(fit)
-    _, targets, sources = np.nonzero(problem.free)
-    is_feedback = (targets >= problem.hidden.start) & (sources < problem.hidden.start)
-    optimum = _gaussian_optimum(fit, _with_ridge(prior, np.where(is_feedback, _FEEDBACK_RIDGE, 0.0)))
-    parameters = replace(fit.parameters, effects=optimum.parameters.effects)
-    return replace(fit, point=evaluate(problem, problem.pack(parameters)))
+def balanced_effects(fit: VolatilityFit) -> Floats:
+    """Those that maximise the composite likelihood, shaped like the fit's own."""
+    prior = _shrinking_feedback(_as_prior(fit), fit.problem)
+    return _gaussian_optimum(fit, prior).parameters.effects
 
 
 def gaussian_part(fit: VolatilityFit) -> float:
@@ -49,16 +47,22 @@ def _as_prior(fit: VolatilityFit) -> EffectsPrior:
     return EffectsPrior(fit.point.vector[effects], precision / GAUSSIAN_WEIGHT)
 
 
-def _with_ridge(prior: EffectsPrior, ridge: Floats) -> EffectsPrior:
-    precision = prior.precision + np.diag(ridge)
+def _shrinking_feedback(prior: EffectsPrior, problem: BandedProblem) -> EffectsPrior:
+    _, targets, sources = np.nonzero(problem.free)
+    is_feedback = (targets >= problem.hidden.start) & (sources < problem.hidden.start)
+    if not is_feedback.any():
+        return prior
+    variance = _LEAST_FEEDBACK_VARIANCE + _FEEDBACK_SHARE * np.mean(prior.mean[is_feedback] ** 2)
+    precision = prior.precision + np.diag(is_feedback / variance)
     mean = np.linalg.solve(precision, prior.precision @ prior.mean)
     return EffectsPrior(np.asarray(mean, float), precision)
 
 
 def _gaussian_optimum(fit: VolatilityFit, prior: EffectsPrior) -> VolatilityFit:
-    """It starts from the fit, with each shock's variance at its mean."""
+    """It starts from the fit, with each shock's variance at its mean. Glitches of the record would sway it,
+    and are left out."""
     form = replace(plain_form(fit.form), sensor_floors=fit.form.sensor_floors)
-    gaussian = BandedProblem(fit.problem.data, form, prior)
+    gaussian = BandedProblem(fit.problem.data.without_spikes, form, prior)
     posterior = fit.point.posterior
     squares = posterior.shocks**2 + posterior.shock_variances
     levels = np.log(squares.mean(axis=1, where=fit.problem.has_equation, keepdims=True))

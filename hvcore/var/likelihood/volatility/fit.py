@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import stats
 
-from hvcore.data.outliers import without_swaying_spikes
 from hvcore.data.sample import Sample
 from hvcore.support.errors import InputError
 from hvcore.support.progress import Monitor
@@ -13,7 +12,7 @@ from hvcore.support.threads import Workers
 from hvcore.var.likelihood.result import LikelihoodFit, RestrictionTest
 from hvcore.var.likelihood.specification import Specification
 from hvcore.var.likelihood.stretch import best_stretch
-from hvcore.var.likelihood.volatility.balance import balanced
+from hvcore.var.likelihood.volatility.balance import balanced_effects
 from hvcore.var.likelihood.volatility.form import LONG_MEMORY, ModelForm
 from hvcore.var.likelihood.volatility.identification import what_identifies
 from hvcore.var.likelihood.volatility.lbfgs import VolatilityFit
@@ -100,28 +99,23 @@ def fit_to_all_rows(around: Neighbourhood, sample: Sample, monitor: Monitor) -> 
     fit = _settled((problem, start), search, monitor.part(0, 0.2, "Finishing the fit"))
     stretches = monitor.part(0.2, 0.9, "Fitting again to other stretches of the record")
     optima = {**around.variant_optima, **_without_spikes(around, stretches.part(0, 0))}
-    reported = balanced(fit)
-    sensitivity = measure_sensitivity(fit, reported.links, around.leader_optima, optima, search, stretches)
+    effects = balanced_effects(fit)
+    sensitivity = measure_sensitivity(fit, effects, around.leader_optima, optima, search, stretches)
     testing = monitor.part(0.9, 0.95, "Fitting without the fixed zeros, to test them")
     test = _test_restrictions(around, fit, sensitivity, testing)
     comparing = monitor.part(0.95, 1, "Asking what tells the shocks apart")
     identified_by = what_identifies(fit, leader, around.variant_optima, search, comparing)
-    return summarise_volatile(reported, sensitivity, test, identified_by)
+    return summarise_volatile(fit, effects, sensitivity, test, identified_by)
 
 
 def _without_spikes(around: Neighbourhood, monitor: Monitor) -> Optima:
     """Heavy tails would take each glitch of the record for two shocks, and its links for weaker than they
     are."""
     search, form = around.search, around.leader.form
-    sample = search.data.sample
-    if (clean := without_swaying_spikes(sample.values)) is None:
+    if (clean := search.data.without_spikes) is search.data:
         return {}
-    search = replace(search, data=replace(search.data, sample=replace(sample, values=clean)))
     variant = Variant("isolated spikes taken for errors of the record", (form,), "larger")
-    try:
-        return {variant: search.afresh(variant.forms, monitor)}
-    except InputError:  # A series has no noise but its spikes, so they are no errors.
-        return {}
+    return {variant: replace(search, data=clean).afresh(variant.forms, monitor)}
 
 
 def _settled(plan: Plan, search: VolatilitySearch, monitor: Monitor) -> VolatilityFit:

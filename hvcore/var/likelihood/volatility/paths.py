@@ -14,8 +14,8 @@ Variance = Literal["own", "shared", "constant"]
 
 _KNOT_ROWS = 10
 """The rows from one knot to the next. Set on real shocks, where 4 does equally well."""
-_STEP = 0.5
-"""The standard deviation of the random walk's steps. Set on real shocks, where 0.2 does nearly as well."""
+_STEP = 0.7
+"""The standard deviation of the random walk's steps. Set on real shocks, where 0.5 does nearly as well."""
 _MILD_STEP = 0.15
 """The same for mild spells, for which that step would overfit. Set on Gaussian GARCH(1, 1) shocks."""
 _RIGID_STEP = 1e-4

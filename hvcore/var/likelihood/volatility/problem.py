@@ -2,15 +2,17 @@
 
 from collections.abc import Callable
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from scipy import stats
 
+from hvcore.data.outliers import without_swaying_spikes
 from hvcore.data.sample import Sample
 from hvcore.regression.autoregression import Autoregression, regress
 from hvcore.support.arrays import Bools, Floats, Ints
+from hvcore.support.errors import InputError
 from hvcore.var.likelihood.search.starts import METHOD, sample_for_starts
 from hvcore.var.likelihood.volatility.form import ModelForm
 from hvcore.var.likelihood.volatility.kernels import LONGEST_RUN, Unknowns
@@ -56,9 +58,25 @@ class Data:
         return self.regression.residuals.var(axis=0)
 
     @cached_property
+    def shock_floors(self) -> Floats:
+        return _FLOOR_SHARE * self.without_spikes.usual_variances
+
+    @cached_property
     def floors(self) -> Floats:
-        rounding = variance_floors(self.sample, self.regression, n_hidden=0)
-        return np.maximum(rounding, _FLOOR_SHARE * self.usual_variances)
+        """Of what is recorded, which may be rounded."""
+        return np.maximum(variance_floors(self.sample, self.regression, n_hidden=0), self.shock_floors)
+
+    @cached_property
+    def without_spikes(self) -> "Data":
+        """With gaps for the isolated spikes, if those sway the links. Otherwise this data itself."""
+        if (values := without_swaying_spikes(self.sample.values)) is None:
+            return self
+        clean = replace(self, sample=replace(self.sample, values=values))
+        try:
+            _ = clean.regression
+        except InputError:  # A series has no noise but its spikes, so they are no errors.
+            return self
+        return clean
 
     @property
     def _fewest_rows(self) -> int:
@@ -127,7 +145,7 @@ class BandedProblem:
         self.bandwidth = max(1, int((self.unknowns.window_stops - self.unknowns.window_starts).max()))
 
         self.floors = np.full((self.channels, 1), _FLOOR_SHARE)
-        self.floors[self.series, 0] = _FLOOR_SHARE * data.usual_variances
+        self.floors[self.series, 0] = data.shock_floors
         self.floors[self.recorded, 0] = np.maximum(data.floors, form.sensor_floors or 0)
 
         self.n_effects = int(self.free.sum())

@@ -52,14 +52,14 @@ class Sensitivity:
 
 def measure_sensitivity(
     fit: VolatilityFit,
-    reported_links: Floats,
+    balanced_effects: Floats,
     leader_optima: Sequence[VolatilityFit],
     optima: Optima,
     search: VolatilitySearch,
     monitor: Monitor,
 ) -> Sensitivity:
     """The variants' `optima` are compared with the first of `leader_optima`. That is the form of `fit`, on
-    the rows of the `search`, which may be fewer. The `reported_links` are those of `fit` once balanced."""
+    the rows of the `search`, which may be fewer. The reach is measured from the `balanced_effects`."""
     series = fit.problem.series
     halves = _half_samples(fit, search, monitor)
     spread = np.sqrt(np.mean((halves - fit.parameters.effects) ** 2, axis=0))
@@ -69,7 +69,7 @@ def measure_sensitivity(
     sampling = np.maximum(T_95 * errors[:, series, series], drift + fit.errors[:, series, series])
 
     leader = leader_optima[0]
-    moves = {STRETCHES: sampling, CALM_ROWS: np.abs(reported_links - fit.links)}
+    moves = {STRETCHES: sampling, CALM_ROWS: np.abs(balanced_effects[:, series, series] - fit.links)}
     reach = sampling + moves[CALM_ROWS]
     C_shift = np.zeros((series.stop, fit.form.n_hidden))
     for label, other in _plausible(leader_optima, optima, search):

@@ -28,12 +28,18 @@ _MIXTURE_CUTS = (0.45, 0.9)
 
 
 def summarise_volatile(
-    fit: VolatilityFit, sensitivity: Sensitivity, test: RestrictionTest | None, identified_by: tuple[str, ...]
+    fit: VolatilityFit,
+    balanced_effects: Floats,
+    sensitivity: Sensitivity,
+    test: RestrictionTest | None,
+    identified_by: tuple[str, ...],
 ) -> LikelihoodFit:
+    """The `balanced_effects` are the estimate. The hidden series, the errors and the likelihood are the fit's
+    own, so that the checks judge the model at its best."""
     problem, form, posterior = fit.problem, fit.form, fit.point.posterior
     sample, series, hidden = problem.data.sample, problem.series, problem.hidden
     shocks = slice(hidden.stop)
-    effects = fit.parameters.effects[:, shocks, shocks]
+    effects = balanced_effects[:, shocks, shocks]
     shown = present_hidden(sample, effects[1], posterior.table[hidden].T, _as_mixtures(fit))
 
     def in_data_units(systems: Floats) -> Floats:
@@ -85,7 +91,7 @@ def summarise_volatile(
         residuals=sample.rows(sample.columns(residuals)),
         innovations=sample.rows(sample.columns(innovations / np.abs(sample.scale))),
         halves=sample.effects(sensitivity.halves),
-        draws=in_data_units(_draws(fit, sensitivity)[..., shocks, shocks]),
+        draws=in_data_units(effects + _offsets(fit, sensitivity)[..., shocks, shocks]),
         spectral_radius=radius,
         log_likelihood=data_log_likelihood(fit),
         n_parameters=problem.n_parameters,
@@ -146,8 +152,8 @@ def _as_mixtures(fit: VolatilityFit) -> Mixtures:
     return Mixtures(weights, np.zeros(variances.shape), variances)
 
 
-def _draws(fit: VolatilityFit, sensitivity: Sensitivity) -> Floats:
-    """With the model's own correlations, and spread as widely as the intervals."""
+def _offsets(fit: VolatilityFit, sensitivity: Sensitivity) -> Floats:
+    """Of the draws: with the model's own correlations, and spread as widely as the intervals."""
     problem, series = fit.problem, fit.problem.series
     covariance = fit.covariance[: problem.n_effects, : problem.n_effects]
     deviations = np.sqrt(np.abs(np.diag(covariance))) + TINY
@@ -158,4 +164,4 @@ def _draws(fit: VolatilityFit, sensitivity: Sensitivity) -> Floats:
     reach[:, series, series] = sensitivity.reach
     offsets = np.zeros((DRAWS, *reach.shape))
     offsets[:, problem.free] = np.vstack([scores, -scores]) * reach[problem.free] / Z_95
-    return fit.parameters.effects + offsets
+    return offsets
