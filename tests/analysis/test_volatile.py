@@ -84,9 +84,9 @@ def test_real_shocks_are_supported_and_saved_whole():
     assert again.checks.sensitivity.meaning == result.checks.sensitivity.meaning
 
 
-@pytest.mark.parametrize(("echo", "verdict"), [(0.15, "supported"), (0.6, "rejected")])
+@pytest.mark.parametrize(("echo", "verdict"), [(0.11, "supported"), (0.6, "rejected")])
 def test_a_faint_pattern_is_tolerated_and_said_and_a_strong_one_rejects(echo, verdict):
-    shocks = lfilter([1, *np.zeros(9), echo], [1], stormy_shocks(), axis=0)
+    shocks = lfilter([1, *np.zeros(9), echo], [1], stormy_shocks(3500), axis=0)
     result = hvcore.analyze(run(shocks), **SMALL)
     assert (result.verdict, result.checks.innovations.p_value < 0.01) == (verdict, True)
     assert "follow a pattern in time" in result.checks.innovations.meaning

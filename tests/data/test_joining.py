@@ -113,6 +113,15 @@ def test_weeks_are_shared_out_among_months_by_their_days():
     np.testing.assert_allclose(frame["sales"], 100 * frame.index.days_in_month)
 
 
+@pytest.mark.parametrize(("name", "first_day"), [("Quarter", "2021-01-01"), ("Season", "2021-03-01")])
+def test_a_quarter_that_is_named_by_its_last_month_gets_the_calendars_months(name, first_day):
+    quarterly = pd.DataFrame({"gdp": range(8)}, pd.date_range("2021-03", periods=8, freq="3MS", name=name))
+    monthly = table("price", "2020", 48, "MS").assign(price=np.arange(48.0))
+    frame = join_series([quarterly, monthly]).frame
+    first_months = monthly["price"][first_day:][:3]
+    assert (frame.index[0], *frame.iloc[0]) == (pd.Timestamp(first_day), 0, first_months.mean())
+
+
 def test_a_month_is_whole_by_the_calendar():
     daily = table("sales", "2024", 182).assign(sales=1.0)
     daily = daily.drop(daily.index[[*range(69, 74), *range(178, 182)]])

@@ -13,6 +13,8 @@ from hvcore.support.arrays import Floats
 _DAY = UNITS["day"]
 _LAST_DAYS = 25
 """Convention: a month's last trading day is this one or later."""
+_BEGINNINGS = {"start", "starting", "beginning", "from", "season"}
+"""Words in the name of a time column by which a date is its step's first."""
 _USUAL = 0.4
 """Judgement: this quantile of the intervals is the step, whatever the gaps."""
 
@@ -48,6 +50,12 @@ class Periods:
             return bool(np.median(self.times.day) >= _LAST_DAYS)
         words = words_of(str(self.times.name))
         return words[:2] == ["w", "e"] or not {"end", "ending", "ended"}.isdisjoint(words)
+
+    @property
+    def _is_named_by_its_last_month(self) -> bool:
+        """As statistics offices do, for whom "March 2020" is the first quarter."""
+        is_said_to_begin = not _BEGINNINGS.isdisjoint(words_of(str(self.times.name)))
+        return self._months in (3, 6, 12) and self.times[0].month % self._months == 0 and not is_said_to_begin
 
     def words(self) -> str:
         if self.times.dtype.kind not in "mM":
@@ -87,6 +95,11 @@ class Periods:
     def _first_days(self, times: pd.Index) -> pd.Index:
         """A quarter or a year follows the calendar, unless it is dated by its own first or last day."""
         own, months = (t.to_numpy().astype("datetime64[M]").astype(np.int64) for t in (self.times[:1], times))
-        origin = own[0] + 1 if self._is_dated_by_its_end else own[0] if self.times[0].day == 1 else 0
+        if self._is_dated_by_its_end:
+            origin = own[0] + 1
+        elif self.times[0].day == 1 and not self._is_named_by_its_last_month:
+            origin = own[0]
+        else:
+            origin = 0
         firsts = origin + (months - origin) // self._months * self._months
         return pd.DatetimeIndex(firsts.astype("datetime64[M]").astype("datetime64[us]"))

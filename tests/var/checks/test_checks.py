@@ -84,6 +84,11 @@ def test_a_change_is_seen_though_hidden_series_take_it_up(monkeypatch):
     assert result.checks.drift.outcome == "rejected"
 
 
+def test_a_change_in_a_series_own_memory_is_not_called_a_link():
+    x = np.vstack([hvcore.simulate(System([[own]], 1), 300).x for own in (0.8, -0.3)])
+    assert "how much 'x1' carries over" in checked(x, 0).drift.meaning
+
+
 def test_each_check_of_the_fit_catches_its_own_fault():
     assert (
         "several series at once"
