@@ -167,7 +167,7 @@ def _is_right(seed: int, name: str) -> bool:
 def computed_columns() -> str:
     rows = []
     for name, recipe in RECIPES.items():
-        right = ["no false link"] + ["named"] * bool(recipe.words)
+        right = ["no false link"] + (["named"] if recipe.words else [])
         right += [f"a to b {' or '.join(recipe.link)}"] if recipe.link else []
         rows.append([name, "; ".join(right), sum(repeat(_is_right, name, runs=RUNS))])
     return markdown(["the table holds", "right", f"runs of {RUNS}"], rows)

@@ -58,7 +58,7 @@ if isinstance(opened := st.session_state.pop("_opened", False), str):
     st.error(escape(opened))
 elif opened:
     is_displaced = bool(workspace.earlier_systems)
-    st.success("The workspace is open." + " Build offers your earlier system back." * is_displaced)
+    st.success("The workspace is open." + (" Build offers your earlier system back." if is_displaced else ""))
     navigation.ways_on(compare="See its results")
 
 st.subheader("Figures", anchor=False)

@@ -54,7 +54,7 @@ def tell(ends: tuple[str, str], action: str, value: float, found: Paths, at: int
     ]
     terms.say(bullets(expected))
     with picture:
-        unit = f", in {target.unit}" * bool(target.unit)
+        unit = f", in {target.unit}" if target.unit else ""
         widgets.chart(
             response_figure(paths, bands, f"Effect on {target.words}{unit}", step, every), "what_if"
         )

@@ -126,7 +126,7 @@ async def _class(url: str) -> tuple[list[Any], list[float], float]:
 def _expected(seed: int) -> list[str]:
     outcome = run_method(simulated(_recipe(seed), ""), "analysis", {}, threads=1)
     assert outcome.analysis is not None
-    told = [verdict_sentence(outcome), *sentences(outcome)] * outcome.is_supported
+    told = [verdict_sentence(outcome), *sentences(outcome)] if outcome.is_supported else []
     return [headline(outcome.analysis.weighing), *told]
 
 

@@ -88,7 +88,7 @@ def draw(seed: int) -> Drawn:
         keywords |= {"outcome": units[:n_treated], "proxies": units[n_treated:]}
     if has["shuffled"]:
         x = x.sample(frac=1, random_state=seed % 2**32)
-    features = [name for name in names if has[name]] + ["staggered"] * (n_treated > 1)
+    features = [name for name in names if has[name]] + (["staggered"] if n_treated > 1 else [])
     return Drawn(
         x, keywords, float(truth), [*features, {0: "no donors", 1: "one donor"}.get(n_donors, "donors")]
     )

@@ -39,7 +39,7 @@ class Timeline:
     def label(self, row: int) -> str:
         """The same, for a sentence."""
         is_counted = self.times.dtype.kind in "iu" and self.times.name in (None, "row", "step")
-        return "step " * is_counted + self.as_typed(row)
+        return ("step " if is_counted else "") + self.as_typed(row)
 
 
 @dataclass(frozen=True, eq=False)

@@ -56,7 +56,7 @@ class Subject:
 
     @property
     def actions(self) -> list[str]:
-        return [*[BAN] * self.can_be_banned, HOLD, NUDGE]
+        return [*([BAN] if self.can_be_banned else []), HOLD, NUDGE]
 
     def amount(self, value: float, digits: int = 2) -> str:
         number = f"{float(f'{value:.{digits}g}') + 0.0:,.12g}".replace("-", "−")
@@ -183,7 +183,7 @@ def expectation(method: str, target: Subject, change: float, band: Floats | None
         return f"{who}: no change."
     is_clear = band is None or np.sign(band[0]) == np.sign(band[1])
     ends = [] if band is None else sorted(np.abs(band) if is_clear else band)
-    span = f" ({' to '.join(target.amount(end, 3) for end in ends)})" * bool(ends)
+    span = f" ({' to '.join(target.amount(end, 3) for end in ends)})" if ends else ""
     if not is_clear:
         return f"{who}: no clear change{span}."
     return f"{who}: it {'rises' if change > 0 else 'falls'} by {target.amount(abs(change), 3)}{span}."

@@ -90,7 +90,7 @@ def html_report(
         _small(f"Hidden VAR Lab report on {series} {kind} of {rows:,} rows."),
         *(part for record in events for part in _event(record.result)),
         *(part for record in effects for part in _effect(record.result)),
-        *["<h2>What affects what?</h2>"] * bool((effects or events) and weighing),
+        *(["<h2>What affects what?</h2>"] if (effects or events) and weighing else []),
         *(_grades(weighing, shared_courses(data, result)) if result and weighing else ()),
         *(_model(data, result) if isinstance(result, Outcome) else ()),
         *_attempts(data, result),
@@ -121,7 +121,7 @@ def _event(event: EventEffect) -> list[str]:
         _list([*event.remarks, *(f"Warning: {warning}" for warning in event.warnings)]),
         _row([course_figure(event), gap_figure(event)]),
         _table(written_ways(event)),
-        *[_table(event.by_unit)] * (len(event.treated) > 1),
+        *([_table(event.by_unit)] if len(event.treated) > 1 else []),
         _row([weights_figure(event)]),
         *map(_small, [*checks.loc[checks["passed"], "message"], event.methods, *event.notes]),
     ]
@@ -129,11 +129,9 @@ def _event(event: EventEffect) -> list[str]:
 
 def _attempts(data: Dataset, result: Result | None) -> list[str]:
     tried = attempts(data, result)
-    parts = [
-        "<h2>What was tried</h2>",
-        f"<p>{escape(tally(tried))}</p>",
-        _table(attempt_table(tried)),
-    ] * bool(tried)
+    parts = []
+    if tried:
+        parts += ["<h2>What was tried</h2>", f"<p>{escape(tally(tried))}</p>", _table(attempt_table(tried))]
     if isinstance(result, Outcome) and (steps := next_steps(problems_of(data, result))):
         parts += ["<h2>What could be tried next</h2>", _list(steps)]
     return parts

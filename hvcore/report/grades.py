@@ -84,7 +84,7 @@ def headline(weighing: Weighing) -> str:
         tally = f"Granger finds one link, and it {'stands' if kept else 'does not stand'}."
     else:
         standing = "none" if not kept else "all" if kept == claimed else f"{kept:,}"
-        tally = f"Granger finds {claimed:,} links, and {standing} of them stand{'s' * (kept < 2)}."
+        tally = f"Granger finds {claimed:,} links, and {standing} of them stand{'s' if kept < 2 else ''}."
     if missed := int(stands.sum()) - kept:
         tally += f" It misses {counted(missed, 'link')}."
     groups = list(table[stands].groupby(["grade", "from"], sort=False))
@@ -121,7 +121,9 @@ def doubts(weighing: Weighing) -> list[str]:
         if len(ends) > 2 or (len(ends), len(names)) == (2, 2):
             links = f"{len(ends):,} links {'among' if len(names) > 2 else 'between'} {_some(names)}"
         else:
-            links = f"link{'s' * (len(ends) > 1)} " + " and ".join(f"from '{a}' to '{b}'" for a, b in ends)
+            links = f"link{'s' if len(ends) > 1 else ''} " + " and ".join(
+                f"from '{a}' to '{b}'" for a, b in ends
+            )
         lines.append(f"Granger's {links} {'are' if len(ends) > 1 else 'is'} {grade}: {because}.")
     if more := sum(len(rows) for _, rows in groups[_MOST_DOUBTS:]):
         lines.append(f"The table gives the reasons against {more:,} more.")

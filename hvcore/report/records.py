@@ -83,10 +83,13 @@ def describe_record(record: Record) -> str:
         what, figure = call_name(record.call), _of_a_method(record)
     details = [describe_options(record.options)]
     if isinstance(result, Effect):
-        details.append("no effect within the step" * (record.options.get("same_step") is False))
-        details.append("with the hidden-series model" * ("model" in record.options))
+        if record.options.get("same_step") is False:
+            details.append("no effect within the step")
+        if "model" in record.options:
+            details.append("with the hidden-series model")
     if data.recipe:
-        details.append(f"sample {data.recipe.seed}" * bool(data.recipe.seed))
+        if data.recipe.seed:
+            details.append(f"sample {data.recipe.seed}")
     elif (plan := describe_plan(plan_of(data, {}))) != "As read":
         details.append(plan[0].lower() + plan[1:])
     details.append(counted(len(data.frame), "row"))

@@ -57,7 +57,7 @@ def _read(origin: Origin, texts: list[str]) -> list[str]:
         if is_prepared
         else "x = reading.frame"
     )
-    return lines + [f"x = x.join(reading.texts[{texts!r}])"] * bool(texts)
+    return lines + ([f"x = x.join(reading.texts[{texts!r}])"] if texts else [])
 
 
 def script(

@@ -25,7 +25,7 @@ def shared_sentence(found: Sequence[SharedCourse], weighing: Weighing) -> str:
     if not found:
         return ""
     first, *others = (listing([f"'{name}'" for name in one.names]) for one in found)
-    likewise = f" So do {'; and '.join(others)}." * bool(others)
+    likewise = f" So do {'; and '.join(others)}." if others else ""
     if found[0].is_from_model:
         return f"{first} share a hidden driver, by the model.{likewise} It may be several things."
     rest = "other" if len(found[0].names) == 2 and not others else "others"

@@ -47,7 +47,7 @@ def study_title(design: Design) -> str:
 def study_notes(study: Study) -> list[str]:
     """What was simulated, what each method was told, and why some runs have no result."""
     design, system = study.design, study.design.system_of(0)
-    runs = "Up to " * (not study.is_complete) + counted(design.runs, "run")
+    runs = ("" if study.is_complete else "Up to ") + counted(design.runs, "run")
     notes = [
         f"{runs} at each length, of {system.n_observed} observed and {system.n_hidden} hidden series with "
         f"{system.noise.family} noise."

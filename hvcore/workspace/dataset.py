@@ -248,6 +248,6 @@ def simulated(recipe: Recipe, title: str) -> Dataset:
         recipe.system, recipe.length, seed=recipe.seed, missing=recipe.missing, fault=recipe.fault
     )
     frame = pd.DataFrame(sample.x, columns=list(recipe.observed_names), copy=False).rename_axis("step")
-    slower = " The truth is shown for one step, not for one row." * (steps_a_row(recipe.fault) > 1)
+    slower = " The truth is shown for one step, not for one row." if steps_a_row(recipe.fault) > 1 else ""
     notes = (f"{FAULTS[recipe.fault]}.{slower}",) if recipe.fault else ()
     return Dataset(title, frame, notes, recipe=recipe, z=sample.z)

@@ -50,7 +50,7 @@ def show(workspace: Workspace, data: Dataset) -> None:
             st.rerun()
     knowledge.say_what_is_ignored(workspace, [call for call in calls if call in current])
     units = "" if data.truth else ", in standard deviations"
-    scored = ", and each error is over those alone" * bool(errors)
+    scored = ", and each error is over those alone" if errors else ""
     terms.caption(
         f"Effects one step later{units}{scored}. These are raw estimates: only the full analysis's verdict "
         f"makes a link a finding. {escape(' '.join(map(_how_it_ran, outcomes)))}"

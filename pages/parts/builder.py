@@ -188,7 +188,7 @@ class Builder:
         k, count = self.size[0], len(matrix)
         numbered, seats = is_numbered(self.seats), self.seats
         names = [f"#{seats.index(name) + 1}" if numbered else name for name in self.names[:count]]
-        shown = [f"{name}{' (hidden)' * (i >= k)}" for i, name in enumerate(names)]
+        shown = [f"{name}{' (hidden)' if i >= k else ''}" for i, name in enumerate(names)]
 
         def take(edited: Any) -> None:
             if np.shape(edited) == np.shape(matrix):  # It may come late, after a change of size.

@@ -57,7 +57,7 @@ def reasons(workspace: Workspace, weighing: Weighing, shared: list[SharedCourse]
     if doubts := grades.doubts(weighing):
         st.markdown(bullets(doubts))
     drawn = drawn_names(weighing)
-    cut = [f"The {len(drawn)} series with the strongest links are drawn."] * (drawn != weighing.names)
+    cut = [f"The {len(drawn)} series with the strongest links are drawn."] if drawn != weighing.names else []
     caveats = [line for line in grades.caveats(weighing) if line not in weighing.warnings]
     notes = ["Click an arrow to see how much it moves.", ABOUT_GRAPHS, *map(about_course, shared)]
     terms.caption(escape(" ".join([*notes, grades.WHO_DECIDES, *cut, *caveats])))

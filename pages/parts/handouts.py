@@ -40,6 +40,6 @@ def _mystery_link(recipe: Recipe) -> None:
     with widgets.friendly_errors():
         case = seal(make_mystery(recipe, n_experiments))
         st.code(urljoin(st.context.url or "", f"mystery?case={case}"), language=None)
-        cut = f" They get the first {MOST_ROWS:,} rows." * (recipe.length > MOST_ROWS)
+        cut = f" They get the first {MOST_ROWS:,} rows." if recipe.length > MOST_ROWS else ""
         st.caption(f"Give them this link, and not this page's address, which shows the truth.{cut}")
         st.page_link(navigation.page("mystery"), label="**Try it yourself** →", query_params={"case": case})

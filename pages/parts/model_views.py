@@ -56,7 +56,8 @@ class ModelView:
                 f"This method has no intervals, so its arrows show every effect above {DRAWN_FROM} standard "
                 "deviations."
             )
-        rule += " Red ones are false." * bool(data.truth)
+        if data.truth:
+            rule += " Red ones are false."
         with self._graphs:
             figures = [
                 answers.answer_graph(data, self._outcome, comparison, one, lag) for one in comparison.at(lag)

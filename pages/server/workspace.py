@@ -307,7 +307,8 @@ class Workspace:
         """Stop what still runs, and say why."""
         with self._lock:
             self._collect_runs()
-            self.notices += [notice] * bool(self._runs)
+            if self._runs:
+                self.notices.append(notice)
             for run in self.runs:
                 self._end(run.place)
 
@@ -381,7 +382,8 @@ class Workspace:
             self._settle()
             if "study" in saved.results:
                 self.cancel("study")
-                self.notices += ["Your study made way for the saved one."] * ("study" in self.results)
+                if "study" in self.results:
+                    self.notices.append("Your study made way for the saved one.")
                 self.results["study"] = saved.results["study"]
 
     def _settle(self) -> None:

@@ -43,7 +43,7 @@ def show_remedies(workspace: Workspace, found: Iterable[Problem], key: str, titl
         words = [reason for reason in problem.closed if reason not in seen]
         if not fresh and not words:
             words = ["What is offered above may mend this too." if problem.remedies else "See above."]
-        title = f"**{problem.title}.** " * (problem.title != titled)
+        title = f"**{problem.title}.** " if problem.title != titled else ""
         if title or words:
             st.markdown(title + escape(" ".join(words)))
         for i, remedy in enumerate(fresh):

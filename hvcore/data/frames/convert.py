@@ -81,8 +81,10 @@ def _from_array(x: Any) -> pd.DataFrame:
     except (TypeError, ValueError):
         raise InputError("The data's rows differ in length. Give every row one value per series.") from None
     if array.ndim not in (1, 2):
-        trials = " Put trials one below the other, and label each row with trials=." * (array.ndim == 3)
-        shape = f", {array.shape}" * bool(array.ndim)
+        trials = (
+            " Put trials one below the other, and label each row with trials=." if array.ndim == 3 else ""
+        )
+        shape = f", {array.shape}" if array.ndim else ""
         raise InputError(
             f"The data is a {type(x).__name__} with {array.ndim} dimensions{shape}. {_SHAPE}{trials}"
         )

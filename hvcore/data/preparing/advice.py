@@ -113,7 +113,7 @@ def _leave_out(frame: pd.DataFrame, kind: str, names: Sequence[str], message: st
 def _longer_step(frame: pd.DataFrame, at_least: float) -> tuple[str, tuple[tuple[str, Any], ...]]:
     """A round step of at least the given length, as a remedy."""
     step = longer_steps(frame, at_least)[0]
-    return f"Average over steps of {'one ' * (step in UNITS)}{step}", (("resample", step),)
+    return f"Average over steps of {'one ' if step in UNITS else ''}{step}", (("resample", step),)
 
 
 def _bad_times(frame: pd.DataFrame, message: str) -> Advice:

@@ -230,7 +230,9 @@ def _values(table: Table, columns: Sequence[Column], log: Log, monitor: Monitor)
     series = read_numbers(table, columns, log, monitor)
     texts = [column.name for column in columns if column.name not in series]
     if not series or (texts and wanted is not None):
-        found = f"{named(texts)} hold{'s' * (len(texts) == 1)} text" if texts else "there is only the time"
+        found = (
+            f"{named(texts)} hold{'s' if len(texts) == 1 else ''} text" if texts else "there is only the time"
+        )
         raise InputError(f"No series can be read: {found}. Give at least one column of numbers.")
     if texts:
         log.note(f"Left out of the series, because they hold text: {named(texts)}.")

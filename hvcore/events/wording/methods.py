@@ -42,10 +42,14 @@ def _with_donors(pool: PooledFit) -> list[str]:
     names = dict.fromkeys(name for fit in fits if fit.combination for name in fit.combination.predictions)
     seasons = {name: None for fit in fits if isinstance(fit.model, FromDonors) for name in fit.model.seasons}
     kinds = [placebo.kind for fit in fits for placebo in fit.placebos]
-    how = ", weighted inversely to their squared errors on held-out rows before the event" * (len(names) > 1)
+    how = (
+        ", weighted inversely to their squared errors on held-out rows before the event"
+        if len(names) > 1
+        else ""
+    )
     return [
         f"It was built from {counted(len(pool.donors), 'donor')} by {listing(names)}{how}.",
-        *[f"Fourier terms allowed for {listing(seasons)}."] * bool(seasons),
+        *([f"Fourier terms allowed for {listing(seasons)}."] if seasons else []),
         "The standard error is the largest of those from "
         f"{counted(kinds.count('donor'), 'in-space placebo')} scaled by their pre-event misfit, "
         f"{counted(kinds.count('date'), 'in-time placebo')}, and a structural time-series model of the "
@@ -62,7 +66,7 @@ def _without_donors(pool: PooledFit) -> list[str]:
         "independent errors" if model.is_steady else "errors averaged over structural time-series models"
         for model in models
     )
-    terms = "a linear trend" + f", Fourier terms for {listing(seasons)}," * bool(seasons)
+    terms = "a linear trend" + (f", Fourier terms for {listing(seasons)}," if seasons else "")
     n_placebos = sum(len(fit.placebos) for fit in pool.fits if not fit.combination)
     return [
         f"Without donors, this is an interrupted time series with {terms} and {listing(errors, word='or')}.",

@@ -161,7 +161,9 @@ def about_loadings(data: Dataset) -> str:
 def about_lag(comparison: Comparison, lag: int) -> str:
     """Who is left out of this lag's figures, if anyone."""
     silent = [STYLES[answer.method].name for answer in comparison.answers if lag not in answer.lags]
-    return f"Not drawn, because no effects {lag_name(lag)} were estimated: {listing(silent)}." * bool(silent)
+    return (
+        f"Not drawn, because no effects {lag_name(lag)} were estimated: {listing(silent)}." if silent else ""
+    )
 
 
 def hidden_figures(data: Dataset, outcome: Outcome, rows: slice = slice(None)) -> list[go.Figure]:

@@ -25,7 +25,7 @@ def effect_figure(
         if not place:
             figure.add_trace(band(own["step"], own["low"], own["high"], str(way)))
         line = {"color": style.colour, "width": 2 if place else 3.5, "dash": "dash" if place else "solid"}
-        shared["name"] = style.name + ", with its 95% band" * (not place)
+        shared["name"] = style.name + ("" if place else ", with its 95% band")
         figure.add_scatter(x=own["step"], mode="lines+markers", line=line, marker=marker, **shared)
     if is_point:
         figure.update_xaxes(range=[-1, len(figure.data)])

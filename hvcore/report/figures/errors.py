@@ -136,7 +136,7 @@ def study_figure(study: Study, published: Mapping[str, Sequence[float]] | None =
     return finish(
         figure,
         420,
-        study_title(study.design) + " (unfinished)" * (not study.is_complete),
+        study_title(study.design) + ("" if study.is_complete else " (unfinished)"),
         xaxis=xaxis,
         yaxis=_log_axis(np.concatenate([np.asarray(trace.y, float) for trace in figure.data]))
         | {"title": "Error (RMSE)", "tickformat": ".3~g"},

@@ -77,7 +77,7 @@ def course_figure(event: EventEffect) -> go.Figure:
         figure.add_scatter(
             x=curve["time"],
             y=curve[column],
-            name=style.name + ", with its 95% band" * (column == "counterfactual"),
+            name=style.name + (", with its 95% band" if column == "counterfactual" else ""),
             legendgroup=column,
             mode="lines+markers" if column == "actual" and len(curve) <= _MOST_MARKED else "lines",
             line={
@@ -126,7 +126,10 @@ def weights_figure(event: EventEffect) -> go.Figure | None:
     if len(weights) < 2:
         return None
     shown, rest = weights.head(_MOST_BARS), weights.iloc[_MOST_BARS:]
-    names = [shortened(name, 24) + " (reversed)" * (weight < 0) for name, weight in shown.to_numpy()[:, :2]]
+    names = [
+        shortened(name, 24) + (" (reversed)" if weight < 0 else "")
+        for name, weight in shown.to_numpy()[:, :2]
+    ]
     shares = list(shown["share"])
     if len(rest):
         names.append(f"The other {len(rest):,}")
@@ -136,7 +139,7 @@ def weights_figure(event: EventEffect) -> go.Figure | None:
         x=shares,
         y=places,
         orientation="h",
-        marker_color=[STYLES["counterfactual"].colour] * len(shown) + [NEUTRAL] * bool(len(rest)),
+        marker_color=[STYLES["counterfactual"].colour] * len(shown) + ([NEUTRAL] if len(rest) else []),
         text=[f"{share:.0%}" for share in shares],
         hoverinfo="skip",
     )

@@ -87,7 +87,8 @@ def evidence_figure(weighing: Weighing, source: str, to: str) -> go.Figure | Non
         orientation="h",
         marker_color=colours,
         text=[
-            f"{value:.2f}{' ✗ fails' * int(bad)}" for value, bad in zip(steps["strength"], fails, strict=True)
+            f"{value:.2f}{' ✗ fails' if bad else ''}"
+            for value, bad in zip(steps["strength"], fails, strict=True)
         ],
         textposition="outside",
         cliponaxis=False,

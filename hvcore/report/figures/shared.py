@@ -56,7 +56,7 @@ def shared_figure(shared: SharedCourse, title: str, height: int = 290) -> go.Fig
         showlegend=False,
         hovertemplate="%{x}: %{y:.2f}<extra></extra>",
     )
-    captions = [_caption("Over time" + f", in means of {size:,} rows" * (size > 1), 1)]
+    captions = [_caption("Over time" + (f", in means of {size:,} rows" if size > 1 else ""), 1)]
     axis: dict[str, Any] = {"nticks": 3, "zeroline": False}
     layout: dict[str, Any] = {"xaxis": {"nticks": 5, "tickangle": 0}, "yaxis": axis}
     if rhythm:
@@ -82,7 +82,7 @@ def overlay_figure(
     rows, centred = slice(first_row, first_row + OVERLAID_ROWS), within_trials(column.to_frame()).iloc[:, 0]
     is_mirrored = found.correlation + found.of_residuals < 0
     course = shared.course.shift(-found.lead) * (-1 if is_mirrored else 1)
-    name = "What they share" + ", upside down" * is_mirrored + ", shifted" * bool(found.lead)
+    name = "What they share" + (", upside down" if is_mirrored else "") + (", shifted" if found.lead else "")
     times = drawable_times(column.index)[rows]
     lines = [
         go.Scatter(

@@ -63,7 +63,9 @@ def as_dot(graph: Graph, is_for_dagitty: bool) -> str:
         )
     names, lines = _identifiers(graph.nodes), []
     for name, node in graph.nodes.items():
-        lines.append(f'"{names[name]}"' + ' [latent=true, observed="no", style=dashed]' * node["latent"])
+        lines.append(
+            f'"{names[name]}"' + (' [latent=true, observed="no", style=dashed]' if node["latent"] else "")
+        )
     for (source, to), edge in graph.edges.items():
         grade = f"grade={edge['grade']}, " if "grade" in edge else ""
         source, to = names[source], names[to]

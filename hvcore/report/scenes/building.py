@@ -57,7 +57,10 @@ def editing_scene(recipe: Recipe, seats: Sequence[str]) -> Plain:
     )
     if false.any():
         count = int(false.sum())
-        lead, rest = f"Granger reports {count} false arrow{'s' * (count > 1)}:", f"{_links(false, names)}."
+        lead, rest = (
+            f"Granger reports {count} false arrow{'s' if count > 1 else ''}:",
+            f"{_links(false, names)}.",
+        )
     elif (missed := missed & between).any():
         lead, rest = "Granger misses a real arrow, or reverses its sign:", f"{_links(missed, names)}."
     else:

@@ -220,7 +220,7 @@ def _model_check(checks: ModelCheck) -> View:
     ]
     return View(
         f"{len(found) - len(against)} of {counted(len(found), 'check')} passed."
-        + " That is not proof of the model." * (not against),
+        + ("" if against else " That is not proof of the model."),
         pd.DataFrame(rows, columns=["check", "tests that", "outcome", "p"]).astype({"p": float}),
         warnings=[*dict.fromkeys(check.meaning for check in against)],
         members=(*found, "plot()"),
@@ -306,7 +306,7 @@ def _study(study: Study) -> View:
     return View(
         study_sentence(study),
         table.assign(method=[STYLES[method].name for method in table["method"]]),
-        ["The study is not complete."] * (not study.is_complete),
+        [] if study.is_complete else ["The study is not complete."],
         study.notes,
         ("table", "runs", "design", "notes", "plot()"),
     )

@@ -28,7 +28,7 @@ class View:
 
     @property
     def footer(self) -> list[str]:
-        return [f"More: {', '.join(f'.{member}' for member in self.members)}"] * bool(self.members)
+        return [f"More: {', '.join(f'.{member}' for member in self.members)}"] if self.members else []
 
 
 def _cell(value: Any) -> str:
@@ -67,7 +67,7 @@ def _paragraph(text: str, most_lines: int | None) -> list[str]:
 
 
 def _left_out(count: int, noun: str) -> list[str]:
-    return [f"… and {counted(count, f'more {noun}')}"] * (count > 0)
+    return [f"… and {counted(count, f'more {noun}')}"] if count > 0 else []
 
 
 def _lines(view: View, kept: dict[str, int], most_lines: int | None) -> dict[str, list[str]]:

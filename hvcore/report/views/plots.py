@@ -51,7 +51,9 @@ def _key(names: tuple[str, ...]) -> str:
 @plot.register
 def _weighing(weighing: Weighing) -> go.Figure:
     names, total = drawn_names(weighing), len(weighing.names)
-    chosen = f" These {len(names)} of the {total} series have the strongest links." * (len(names) < total)
+    chosen = (
+        f" These {len(names)} of the {total} series have the strongest links." if len(names) < total else ""
+    )
     caption = f"An arrow runs from cause to effect. {ABOUT_GRAPHS}{chosen} {_key(names)}"
     return panels(grade_graphs(weighing), 2, caption)
 
@@ -72,9 +74,13 @@ def _heatmaps(method: str, names: tuple[str, ...], matrices: Mapping[str, Floats
     shown = {title: matrix[:k, :k] for title, matrix in list(matrices.items())[:_MOST_MATRICES]}
     caption = (
         f"{STYLES[method].name}, in the data's units. Point at a cell for more digits."
-        + " A fit alone has no verdict." * (method != "truth")
-        + f" These are the first {k} of {len(names)} series." * (k < len(names))
-        + f" These are the first {len(shown)} of {len(matrices)} matrices." * (len(shown) < len(matrices))
+        + (" A fit alone has no verdict." if method != "truth" else "")
+        + (f" These are the first {k} of {len(names)} series." if k < len(names) else "")
+        + (
+            f" These are the first {len(shown)} of {len(matrices)} matrices."
+            if len(shown) < len(matrices)
+            else ""
+        )
     )
     scale = shared_scale(*shown.values())
     figures = [heatmap(matrix, names[:k], title, scale) for title, matrix in shown.items()]
@@ -138,7 +144,7 @@ def _simulation(simulation: Simulation) -> go.Figure:
     figure = series_figure(
         pd.DataFrame(np.hstack([simulation.x, simulation.z]), columns=names), simulation.system.n_hidden
     )
-    chosen = f", of the first {MOST_PANELS} of {len(names)} series" * (len(names) > MOST_PANELS)
+    chosen = f", of the first {MOST_PANELS} of {len(names)} series" if len(names) > MOST_PANELS else ""
     return figure.update_xaxes(title=f"Rows{chosen}")
 
 

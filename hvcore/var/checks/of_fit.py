@@ -114,7 +114,7 @@ def check_scores(
             "passed",
             p_value,
             f"The model's errors show no pattern ({format_p(p_value)})."
-            + " Their size has calm and stormy spells, which the intervals allow for." * stormy,
+            + (" Their size has calm and stormy spells, which the intervals allow for." if stormy else ""),
             _NOTHING,
             evidence,
         )

@@ -244,6 +244,6 @@ def about_wild_values(sample: Sample, found: list[Outlier]) -> str:
         when = f" ({time_label(sample.times[row])})" if is_time(sample.times) else ""
         return f"'{sample.name_of(wild.column)}' in row {row + 1:,}{when}"
 
-    others = f" Also wild: {listing(map(place, found[1:]), 5)}." * (len(found) > 1)
+    others = f" Also wild: {listing(map(place, found[1:]), 5)}." if len(found) > 1 else ""
     distance = f"{found[0].distance:,.0f} times the series' usual step from its neighbours"
     return f"A wild value, of {place(found[0])}, lies {distance}.{others}"

@@ -164,7 +164,7 @@ class Remedies:
             yield "The rows were resampled already."
         elif self._data.origin and len(lengths := intervals(self._data.frame)):
             step = longer_steps(self._data.frame, 2 * float(np.median(lengths)))[0]
-            label = f"Average over steps of {'one ' * (step in UNITS)}{step}"
+            label = f"Average over steps of {'one ' if step in UNITS else ''}{step}"
             yield from self._prepared(label, replace(self._done, resample=step))
 
     def finer_steps(self) -> Offers:

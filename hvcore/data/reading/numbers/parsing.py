@@ -144,7 +144,8 @@ def _read_traces(item: _Parsed, numbers: Floats) -> None:
     if len(unread) and (numbers == 0).any() and not (numbers < 0).any():
         traces = unread[flags(pc.is_in(pc.utf8_lower(take(item.column.text, unread)), pa.array(TRACES)))]
         numbers[traces] = 0
-        item.remarks += ["A trace was read as 0"] * bool(len(traces))
+        if len(traces):
+            item.remarks.append("A trace was read as 0")
 
 
 def plain_numbers(column: Column) -> Floats:
