@@ -34,7 +34,7 @@ _GENERATIONS = defaultdict(
     analysis_speed=7,
     _effect=3,
     _is_right=3,
-    _planted_links=5,
+    _planted_links=6,
 )
 """Raise a benchmark's after studying its runs to improve the code: they are then no fair test of it."""
 

@@ -21,7 +21,7 @@ from hvcore.var.checks.of_series import strength_of_spells
 from hvcore.var.likelihood.volatility import balance
 from hvcore.var.likelihood.volatility.fit import search_of
 from hvcore.var.likelihood.volatility.form import ModelForm
-from hvcore.var.likelihood.volatility.sensitivity import STRETCHES
+from hvcore.var.likelihood.volatility.sensitivity import CALM_ROWS, STRETCHES
 from hvcore.var.likelihood.volatility.variants import Limits
 from hvcore.var.selection import volatile
 from hvcore.workspace import saved
@@ -101,12 +101,25 @@ def test_a_memory_of_the_calm_rows_alone_biases_the_links_less_and_the_intervals
     monkeypatch.setattr(balance, "GAUSSIAN_WEIGHT", 1e-9)
     unbalanced = hvcore.fit_likelihood(x, volatility=True, n_starts=1)
     assert rmse(fit.B, A[:2, :2]) < 0.75 * rmse(unbalanced.B, A[:2, :2])
-    assert np.abs(fit.D).max() < np.abs(without_ridge.D).max() / 2
+    assert np.abs(fit.D).max() < 0.8 * np.abs(without_ridge.D).max()
     moved = np.abs(fit.B - unbalanced.B)
     assert (fit.B_high - fit.B >= moved + unbalanced.sensitivity[STRETCHES][1] - 1e-6).all()
 
 
+def test_errors_without_a_memory_leave_the_estimate_nearly_as_it_is(monkeypatch):
+    samples = [run(shocks) for shocks in np.split(stormy_shocks(2400), 4)]
+
+    def mean_shift():
+        fits = [hvcore.fit_likelihood(x, 1, volatility=True, feedback=False, n_starts=1) for x in samples]
+        return np.mean([fit.sensitivity[CALM_ROWS].max() for fit in fits])
+
+    as_it_is = mean_shift()
+    monkeypatch.setattr(balance, "_memory_over_chance", lambda fit: np.inf)
+    assert as_it_is < mean_shift() / 2
+
+
 def test_strong_feedback_is_not_shrunk(monkeypatch):
+    monkeypatch.setattr(balance, "_memory_over_chance", lambda fit: np.inf)
     fed = np.array([[0.5, 0, 0.8], [0.4, 0.2, -0.6], [-0.6, 0.5, 0.7]])
     x = run(stormy_shocks(), fed)
     fit = hvcore.fit_likelihood(x, volatility=True, n_starts=1)

@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 from statsmodels.regression.linear_model import OLS
+from statsmodels.stats.diagnostic import acorr_ljungbox
 from statsmodels.tools import add_constant
 from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
 
@@ -17,7 +18,7 @@ from hvcore.var.likelihood.search.bfgs import Effort
 from hvcore.var.likelihood.volatility.balance import GAUSSIAN_WEIGHT, balanced_effects
 from hvcore.var.likelihood.volatility.curvature import information
 from hvcore.var.likelihood.volatility.form import ModelForm
-from hvcore.var.likelihood.volatility.innovations import prediction_errors
+from hvcore.var.likelihood.volatility.innovations import prediction_errors, standardised_errors
 from hvcore.var.likelihood.volatility.lbfgs import VolatilityFit, maximise
 from hvcore.var.likelihood.volatility.objective import (
     DEGREES_OF_FREEDOM,
@@ -133,7 +134,9 @@ def test_without_hidden_series_the_balance_is_a_weighted_mean_with_least_squares
     problem = BandedProblem(Data(make_sample(x), 1), ModelForm(n_hidden=0))
     fit = maximise(problem, fresh_start(problem, 1, 1), Effort(100, 1e-3))
     plain = OLS(x[1:], add_constant(x[:-1])).fit()
-    weights = fit.errors[1, 0, 0] ** -2, GAUSSIAN_WEIGHT * plain.bse[1] ** -2
+    errors = standardised_errors(fit)[0, 1:].clip(-3, 3)
+    memory = acorr_ljungbox(errors, [4], boxpierce=True)["bp_stat"][4] / 4
+    weights = fit.errors[1, 0, 0] ** -2, GAUSSIAN_WEIGHT * (1 - 1 / memory) * plain.bse[1] ** -2
     expected = np.average([fit.links[1, 0, 0], plain.params[1]], weights=weights)
     assert abs(fit.links[1, 0, 0] - plain.params[1]) > 0.1
     assert balanced_effects(fit)[1, 0, 0] == pytest.approx(expected, abs=0.005)

@@ -12,14 +12,19 @@ from dataclasses import replace
 import numpy as np
 
 from hvcore.support.arrays import Floats
+from hvcore.support.numerical import TINY
 from hvcore.var.likelihood.search.bfgs import Effort
+from hvcore.var.likelihood.volatility.innovations import standardised_errors
 from hvcore.var.likelihood.volatility.lbfgs import VolatilityFit, maximise
 from hvcore.var.likelihood.volatility.problem import BandedProblem, EffectsPrior
 from hvcore.var.likelihood.volatility.sensors import plain_form
 
-GAUSSIAN_WEIGHT = 3.0
-"""Of the Gaussian log-likelihood, against the other. Set on real shocks: more suits those of physical series,
-and less those of prices."""
+GAUSSIAN_WEIGHT = 4.0
+"""Of the Gaussian log-likelihood against the other, at the most. Set on real shocks."""
+_MEMORY_LAGS = 4
+"""The errors' memory is measured over these. Set on real shocks, where 3 does as well and 8 worse."""
+_LARGEST_ERROR = 3.0
+"""Judgement: in standard deviations. Larger errors are clipped for that."""
 _LEAST_FEEDBACK_VARIANCE = 0.02
 """The links drift furthest along D when the data says little, so D gets a normal prior. This is its variance
 for faint feedback. Set on real shocks."""
@@ -31,20 +36,36 @@ _EFFORT = Effort(steps=30, tolerance=0.005)
 
 
 def balanced_effects(fit: VolatilityFit) -> Floats:
-    """Those that maximise the composite likelihood, shaped like the fit's own."""
-    prior = _shrinking_feedback(_as_prior(fit), fit.problem)
+    """Those that maximise the composite likelihood, shaped like the fit's own. Without any memory in its
+    errors the fit has no bias to correct, and the Gaussian part would only add noise. So that part's weight
+    is shrunk, as by James and Stein."""
+    memory = _memory_over_chance(fit)
+    if memory <= 1:
+        return fit.parameters.effects
+    weight = GAUSSIAN_WEIGHT * (1 - 1 / memory)
+    prior = _shrinking_feedback(_as_prior(fit, weight), fit.problem)
     return _gaussian_optimum(fit, prior).parameters.effects
 
 
 def gaussian_part(fit: VolatilityFit) -> float:
     """The composite log-likelihood's maximum is the fit's own, plus `GAUSSIAN_WEIGHT` times this."""
-    return _gaussian_optimum(fit, _as_prior(fit)).log_likelihood
+    return _gaussian_optimum(fit, _as_prior(fit, GAUSSIAN_WEIGHT)).log_likelihood
 
 
-def _as_prior(fit: VolatilityFit) -> EffectsPrior:
+def _memory_over_chance(fit: VolatilityFit) -> float:
+    """The Box-Pierce statistic of the standardised errors, over its degrees of freedom."""
+    errors = standardised_errors(fit).clip(-_LARGEST_ERROR, _LARGEST_ERROR)
+    counts = (~np.isnan(errors)).sum(axis=1)
+    centred = np.nan_to_num(errors - np.nanmean(errors, axis=1, keepdims=True))
+    covariances = [np.vecdot(centred[:, lag:], centred[:, :-lag]) for lag in range(1, _MEMORY_LAGS + 1)]
+    correlations = np.array(covariances) / (np.vecdot(centred, centred) + TINY)
+    return float(np.mean(counts * correlations**2))
+
+
+def _as_prior(fit: VolatilityFit, weight: float) -> EffectsPrior:
     effects = slice(fit.problem.n_effects)
     precision = np.linalg.inv(fit.covariance[effects, effects])
-    return EffectsPrior(fit.point.vector[effects], precision / GAUSSIAN_WEIGHT)
+    return EffectsPrior(fit.point.vector[effects], precision / weight)
 
 
 def _shrinking_feedback(prior: EffectsPrior, problem: BandedProblem) -> EffectsPrior:

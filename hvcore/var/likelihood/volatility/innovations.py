@@ -4,7 +4,23 @@ import numpy as np
 
 from hvcore.support.arrays import Bools, Floats, Ints
 from hvcore.support.compiled import kernel
+from hvcore.var.likelihood.volatility.lbfgs import VolatilityFit
+from hvcore.var.likelihood.volatility.objective import DEGREES_OF_FREEDOM
 from hvcore.var.likelihood.volatility.problem import DIFFUSE_PRECISION, BandedParameters, BandedProblem
+
+
+def expected_variances(fit: VolatilityFit) -> Floats:
+    """Given the paths alone, since a weight is known only once its shock is."""
+    problem = fit.problem
+    excess = np.exp(problem.paths.interpolate(fit.parameters.knots))
+    excess[problem.weighted] *= DEGREES_OF_FREEDOM / (DEGREES_OF_FREEDOM - 2)
+    return problem.floors + excess
+
+
+def standardised_errors(fit: VolatilityFit) -> Floats:
+    """(series, rows), and NaN where nothing was predicted."""
+    errors, variances = prediction_errors(fit.problem, fit.parameters, expected_variances(fit))
+    return (errors / np.sqrt(variances))[fit.problem.recorded]
 
 
 def prediction_errors(

@@ -9,9 +9,8 @@ from hvcore.support.words import quoted
 from hvcore.var.hidden import present_hidden
 from hvcore.var.likelihood.result import LikelihoodFit, RestrictionTest
 from hvcore.var.likelihood.summary import DRAWS, notes_on, warnings_about
-from hvcore.var.likelihood.volatility.innovations import prediction_errors
+from hvcore.var.likelihood.volatility.innovations import expected_variances, standardised_errors
 from hvcore.var.likelihood.volatility.lbfgs import VolatilityFit
-from hvcore.var.likelihood.volatility.objective import DEGREES_OF_FREEDOM
 from hvcore.var.likelihood.volatility.sensitivity import T_95, Sensitivity
 from hvcore.var.mixtures import Mixtures
 from hvcore.var.process.system import radius_of_effects
@@ -53,9 +52,8 @@ def summarise_volatile(
     C_reach = np.abs(sample.columns((sensitivity.C_reach[:, shown.order] * shown.scale).T).T)
     C_reach[:, (np.abs(shown.C) > C_reach).sum(axis=0) < 2] = np.nan
 
-    variances = _expected_variances(fit)
-    errors, error_variances = prediction_errors(problem, fit.parameters, variances)
-    innovations = (errors / np.sqrt(error_variances))[problem.recorded].T
+    variances = expected_variances(fit)
+    innovations = standardised_errors(fit).T
     residuals = np.where(problem.has_equation, posterior.shocks, np.nan)[series].T
     residuals[~sample.has_history(form.depth)] = np.nan
     sizes = np.sqrt(variances[shocks].T)
@@ -127,14 +125,6 @@ def _coarse_series(fit: VolatilityFit) -> tuple[str, ...]:
     is_on_off = np.array([len(np.unique(column[~np.isnan(column)])) == 2 for column in data.sample.values.T])
     is_exact = is_on_off & ~is_acted_on
     return tuple(sorted(data.sample.name_of(i) for i in np.flatnonzero(is_coarse & ~is_exact)))
-
-
-def _expected_variances(fit: VolatilityFit) -> Floats:
-    """Given the paths alone, since a weight is known only once its shock is."""
-    problem = fit.problem
-    excess = np.exp(problem.paths.interpolate(fit.parameters.knots))
-    excess[problem.weighted] *= DEGREES_OF_FREEDOM / (DEGREES_OF_FREEDOM - 2)
-    return problem.floors + excess
 
 
 def _as_mixtures(fit: VolatilityFit) -> Mixtures:
