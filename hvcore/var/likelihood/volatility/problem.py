@@ -19,9 +19,10 @@ from hvcore.var.likelihood.volatility.kernels import LONGEST_RUN, Unknowns
 from hvcore.var.likelihood.volatility.paths import VariancePaths
 from hvcore.var.mixtures import rows_needed, variance_floors
 
-_FLOOR_SHARE = 0.03
+_FLOOR_SHARE = 0.01
 """No shock's variance falls below this share of its usual one, or a few nearly constant stretches would
-outweigh all the rest. Set on real shocks, where 0.01 to 0.05 do about equally well."""
+outweigh all the rest. Set on real shocks, where 0.001 to 0.05 do about equally well. More than this costs
+precision with spiky ones."""
 DIFFUSE_PRECISION = 0.1
 """Of an unknown cell that has no equation, as at the start of a segment. The series' variance is 1.
 Judgement."""
