@@ -21,6 +21,7 @@ from hvcore.var.checks.of_series import strength_of_spells
 from hvcore.var.likelihood.volatility import balance
 from hvcore.var.likelihood.volatility.fit import search_of
 from hvcore.var.likelihood.volatility.form import ModelForm
+from hvcore.var.likelihood.volatility.problem import Data
 from hvcore.var.likelihood.volatility.sensitivity import CALM_ROWS, STRETCHES
 from hvcore.var.likelihood.volatility.variants import Limits
 from hvcore.var.selection import volatile
@@ -129,11 +130,20 @@ def test_strong_feedback_is_not_shrunk(monkeypatch):
     assert rmse(fit.B, fed[:2, :2]) < 0.75 * rmse(shrunk.B, fed[:2, :2])
 
 
-def test_a_few_huge_glitches_sway_neither_the_gaussian_part_nor_the_variance_floors():
-    x = run(stormy_shocks())
+def test_a_few_huge_glitches_sway_neither_the_gaussian_part_nor_the_variance_floors(monkeypatch):
+    clean = run(stormy_shocks())
+    x = clean.copy()
     x[[300, 900, 1500], [0, 1, 0]] += 80 * x.std()
-    fit = hvcore.fit_likelihood(x, volatility=True, feedback=False, n_starts=2)
-    assert rmse(fit.B, A[:2, :2]) < 0.05
+    samples = map(make_sample, (x, clean))
+    floors, clean_floors = (np.sort(Data(each, 1).shock_floors * each.scale**2) for each in samples)
+    assert floors == pytest.approx(clean_floors, rel=0.05)
+
+    # With nearly all the weight, the Gaussian part alone gives the estimate.
+    monkeypatch.setattr(balance, "_memory_over_chance", lambda fit: np.inf)
+    monkeypatch.setattr(balance, "GAUSSIAN_WEIGHT", 1e6)
+    fit = hvcore.fit_likelihood(x, n_hidden=0, volatility=True)
+    swayed, unswayed = (hvcore.fit_granger(each).B for each in (x, clean))
+    assert rmse(fit.B, unswayed) < rmse(swayed, unswayed) / 10
 
 
 def test_a_hidden_series_need_not_win_by_the_gaussian_part_too(monkeypatch):
