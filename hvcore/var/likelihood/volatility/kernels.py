@@ -42,8 +42,8 @@ def _at(index: int) -> np.uint64:
 
 
 @kernel
-def apply_filter(whitener: Floats, table: Floats, shocks: Floats) -> None:
-    """Add the filtered table to `shocks`."""
+def apply_filter(whitener: Floats, table: Floats, shocks: Floats, is_transposed: bool) -> None:
+    """Add the filtered table to `shocks`. The filter's transpose goes the other way, and adds to `table`."""
     length = table.shape[1]
     for lag in range(len(whitener)):
         for i in range(len(shocks)):
@@ -51,28 +51,16 @@ def apply_filter(whitener: Floats, table: Floats, shocks: Floats) -> None:
                 weight = whitener[lag, i, j]
                 if weight != 0:
                     target, source = shocks[i, lag:], table[j, : length - lag]
-                    for t in range(length - lag):
-                        target[t] += weight * source[t]
-
-
-@kernel
-def apply_transpose(whitener: Floats, weighted: Floats, table: Floats) -> None:
-    """Add the filter's transpose, applied to `weighted` shocks, to `table`."""
-    length = table.shape[1]
-    for lag in range(len(whitener)):
-        for i in range(len(weighted)):
-            for j in range(len(table)):
-                weight = whitener[lag, i, j]
-                if weight != 0:
-                    target, source = table[j, : length - lag], weighted[i, lag:]
+                    if is_transposed:
+                        target, source = source, target
                     for t in range(length - lag):
                         target[t] += weight * source[t]
 
 
 @kernel
 def project(weights: Floats, unknowns: Unknowns, columns: Floats, result: Floats) -> None:
-    """The same for many `columns`, each of one shock, and read at the unknown cells. `weights` is (lags,
-    channels, columns), and holds that shock's row of the whitener."""
+    """The filter's transpose for many `columns`, each of one shock, read at the unknown cells. `weights` is
+    (lags, channels, columns), and holds that shock's row of the whitener."""
     for a in range(len(result)):
         row, target = unknowns.rows[a], result[a]
         target[:] = 0

@@ -68,7 +68,7 @@ def posterior_of(problem: BandedProblem, parameters: BandedParameters, variances
     def shocks_of(table: Floats) -> Floats:
         shocks = np.zeros(table.shape)
         shocks[problem.series] -= parameters.intercepts[:, None]
-        kernels.apply_filter(whitener, table, shocks)
+        kernels.apply_filter(whitener, table, shocks, False)
         return shocks
 
     diffuse = problem.diffuse_precisions()
@@ -78,7 +78,7 @@ def posterior_of(problem: BandedProblem, parameters: BandedParameters, variances
     kernels.add_shocks(whitener, unknowns, precisions, band, work)
     kernels.factorise(unknowns, band)
     pulls = np.zeros(problem.table.shape)
-    kernels.apply_transpose(whitener, -precisions * shocks_of(problem.table), pulls)
+    kernels.apply_filter(whitener, pulls, -precisions * shocks_of(problem.table), True)
     means = pulls.ravel()[problem.unknown_cells]
     kernels.solve(band, unknowns, means)
     table = problem.table.copy()
