@@ -27,7 +27,7 @@ _QUIET = [
 ]
 
 NOTE_TRAFFIC = """{
-    window.traffic = {sent: 0, heard: 0};
+    window.traffic = {sent: 0, heard: 0, settled: 0};
     const send = WebSocket.prototype.send, hear = () => { traffic.heard = performance.now(); };
     WebSocket.prototype.send = function (message) {
         traffic.sent = performance.now();
@@ -36,13 +36,33 @@ NOTE_TRAFFIC = """{
     };
 }"""
 """An init script. Without it, a page whose request a busy server has yet to take up looks settled."""
-# Streamlit drops some requests, such as those of a fragment that is gone.
-_ANSWERED = """async () => {
-    const sent = window.traffic?.sent;
-    while (sent && traffic.heard < sent && performance.now() < sent + 5000)
-        await new Promise(resolve => setTimeout(resolve, 20));
+_SETTLE = """async () => {
+    const traffic = window.traffic ?? {sent: 0, heard: Infinity, settled: 0};
+    const sleep = milliseconds => new Promise(resolve => setTimeout(resolve, milliseconds));
+    const until = async (isDone, patience) => {
+        const end = performance.now() + patience;
+        while (!isDone() && performance.now() < end) await sleep(15);
+        return isDone();
+    };
+    const one = selector => document.querySelector(selector);
+    const isIdle = () => one('[data-testid=stApp]')?.dataset.testScriptState === 'notRunning'
+        && one('[data-testid=stMain] h2')
+        && !one('[data-testid=stSkeleton], [data-stale=true]')
+        && ![...document.querySelectorAll('[data-testid=stPlotlyChart]:not(:has(.main-svg))')]
+            .some(chart => chart.checkVisibility());
+    const finish = async () => {
+        const sent = traffic.sent;
+        await until(() => traffic.heard > sent, 5000);  // Streamlit drops those of a fragment that is gone.
+        if (!await until(isIdle, 90000)) throw new Error('The page did not settle.');
+    };
+
+    await until(() => traffic.sent > traffic.settled, 300);  // Not every step asks the server.
+    await finish();
+    await sleep(60);  // One run may bring on another.
+    await finish();
+    traffic.settled = performance.now();
 }"""
-_MOST_OPENINGS = 10
+_MOST_OPENINGS = 25
 
 
 @dataclass(frozen=True)
@@ -99,13 +119,7 @@ def serve(command: Sequence[str] = (sys.executable, "-m", "hvcore"), folder: Pat
 
 def settle(page: Page) -> None:
     """Wait until the script has ended and the page is drawn."""
-    idle = """() => document.querySelector('[data-testid="stApp"]')?.dataset.testScriptState === 'notRunning'
-        && document.querySelector('[data-testid="stMain"] h2')
-        && !document.querySelector('[data-testid="stSkeleton"], [data-stale="true"]')"""
-    for _ in range(2):
-        page.wait_for_timeout(200)
-        page.evaluate(_ANSWERED)
-        page.wait_for_function(idle, timeout=90_000, polling=50)
+    page.evaluate(_SETTLE)
 
 
 def open_page(page: Page, title: str) -> None:
@@ -125,12 +139,11 @@ def choose(page: Page, label: str, option: str | re.Pattern[str]) -> None:
     again."""
     box = page.get_by_role("combobox", name=label).first
     box.scroll_into_view_if_needed()
-    page.wait_for_timeout(200)
     for _ in range(_MOST_OPENINGS):
         if box.get_attribute("aria-expanded") != "true":
             box.click()
         with suppress(PlaywrightTimeout):
-            page.get_by_role("option", name=option).click(timeout=5000)
+            page.get_by_role("option", name=option).click(timeout=2000)
             break
     else:
         raise LookupError(f"{label!r} offers {page.get_by_role('option').all_inner_texts()}, not {option!r}.")

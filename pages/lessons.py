@@ -63,7 +63,5 @@ if name == names[-1]:
 st.caption(f"{lesson.source} To share this lesson as it stands, copy the address from the browser.")
 with st.container():
     lesson_views.offer_file(workspace)
-with st.expander("Details: the mathematics"):
-    st.markdown(lesson.mathematics)
-with st.expander("Glossary"):
-    st.markdown(terms.GLOSSARY)
+widgets.fold("Details: the mathematics", lambda: st.markdown(lesson.mathematics))
+widgets.fold("Glossary", lambda: st.markdown(terms.GLOSSARY))

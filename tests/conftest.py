@@ -15,15 +15,10 @@ settings.load_profile("seeded")
 
 
 @pytest.hookimpl(trylast=True)
-def pytest_collection_modifyitems(config, items):
-    """Each worker starts on an equal share of the list, and then takes from the end of another's. The first
-    two shares begin with half of the journeys each. So only two browsers start, and short tests come last."""
-    journeys = [item for item in items if "browser" in item.fixturenames]
-    others = [item for item in items if "browser" not in item.fixturenames]
-    n_workers = getattr(config, "workerinput", {}).get("workercount", 1)
-    half = len(journeys) // 2
-    between = max(0, len(items) // n_workers - half) if n_workers > 1 else 0
-    items[:] = [*journeys[:half], *others[:between], *journeys[half:], *others[between:]]
+def pytest_collection_modifyitems(items):
+    """Each worker starts on an equal share of the list, and then takes from the end of another's. With the
+    journeys first, a second browser and server start only if nothing else is left to do."""
+    items.sort(key=lambda item: "browser" not in item.fixturenames)
 
 
 @pytest.hookimpl(wrapper=True)

@@ -2,8 +2,7 @@
 benchmarks.driver."""
 
 import os
-from contextlib import ExitStack, suppress
-from functools import partial
+from contextlib import ExitStack, contextmanager, suppress
 
 import psutil
 import pytest
@@ -51,17 +50,24 @@ def server(browser):
 
 
 @pytest.fixture
-def pause(server):
-    """pause() halts the server's helpers until the test ends. A run then lasts as long as the test needs, on
-    any machine, and costs nothing."""
+def paused(server):
+    """`with paused():` halts the server's helpers. A run then lasts as long as the test needs, on any
+    machine, and costs nothing."""
 
     def tell_all(order):
         for helper in psutil.Process(server.process.pid).children(recursive=True):
             with suppress(psutil.NoSuchProcess):
                 order(helper)
 
-    yield partial(tell_all, psutil.Process.suspend)
-    tell_all(psutil.Process.resume)
+    @contextmanager
+    def halting():
+        tell_all(psutil.Process.suspend)
+        try:
+            yield
+        finally:
+            tell_all(psutil.Process.resume)
+
+    return halting
 
 
 @pytest.fixture(scope="session")

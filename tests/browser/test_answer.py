@@ -6,8 +6,8 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.cases import TRUTH
-from benchmarks.driver import choose, click, open_page, settle, unfold
-from tests.browser.screen import holds, main, says, shows
+from benchmarks.driver import choose, click, open_page, settle
+from tests.browser.screen import download, holds, main, says, shows, upload
 
 pytestmark = pytest.mark.slow
 
@@ -27,31 +27,26 @@ def uploaded(visit, name, lines=None):
         pytest.skip("../shared/data is not there")
     page = visit("upload", height=768)
     content = b"".join(path.read_bytes().splitlines(keepends=True)[:lines])
-    file = {"name": path.name, "mimeType": "text/csv", "buffer": content}
-    page.locator("input[type=file]").set_input_files(file)
+    upload(page, path.name, content)
+    settle(page)
     on_first_screen(page, "What affects what?")
     return page
 
 
-def stop_the_model(page):
-    """On a long file it would keep a core busy long after the test. On a fast machine it may have ended."""
-    settle(page)
-    page.get_by_role("button", name="Cancel").evaluate_all("buttons => buttons[0]?.click()")
-    expect(page.get_by_test_id("stSidebar")).not_to_contain_text("Working")
-    settle(page)
-
-
-def test_the_rivers_grades_in_one_click_and_an_arrows_size_in_another(visit):
+def test_the_rivers_grades_in_one_click_and_an_arrows_size_in_another(visit, paused):
     page = uploaded(visit, "truth/swiss_rivers.csv", lines=1462)  # Four years.
-    click(page, "What affects what?")
-    on_first_screen(page, "'rain' likely drives 'toess', 'sihl' and 'emme'.")
-    on_first_screen(page, "'toess', 'sihl' and 'emme' move together")
-    course = page.get_by_test_id("stPlotlyChart").filter(has_text="Its mean over the")
-    expect(course).to_be_in_viewport(ratio=1)
-    expect(stands := page.get_by_test_id("stPlotlyChart").filter(has_text="What stands")).to_be_in_viewport(
-        ratio=1
+    course, stands = (
+        page.get_by_test_id("stPlotlyChart").filter(has_text=title)
+        for title in ("Its mean over the", "What stands")
     )
-    stop_the_model(page)
+    with paused():
+        click(page, "What affects what?")
+        on_first_screen(page, "'rain' likely drives 'toess', 'sihl' and 'emme'.")
+        on_first_screen(page, "'toess', 'sihl' and 'emme' move together")
+        expect(course).to_be_in_viewport(ratio=1)
+        expect(stands).to_be_in_viewport(ratio=1)
+        click(page, "Cancel")
+    expect(page.get_by_test_id("stSidebar")).not_to_contain_text("Working")
     holds(stands, re.compile(r"toess.*sihl.*emme.*rain.*What they share \(hidden\)"))
     choose(page, "Could it be something that you have recorded", "rain")
     says(page, "share follows 'rain': correlation 0.")
@@ -74,34 +69,10 @@ def test_the_gas_furnaces_effect_in_two_clicks_then_what_if_and_the_files(visit)
     )
     expect(page.get_by_test_id("stPlotlyChart").filter(has_text="Granger")).to_be_in_viewport(ratio=1)
     page.reload()
+    settle(page)
     on_first_screen(page, answer)
     open_page(page, "What if")
     says(page, "If it is set from outside: it falls by 3.")
     open_page(page, "Save and export")
-    with page.expect_download() as event:
-        page.get_by_role("button", name="Script (Python)").click()
-    assert "cause='gas_rate', outcome='co2', inputs=['gas_rate']" in event.value.path().read_text(
-        encoding="utf-8"
-    )
-
-
-def test_start_leads_to_an_example_whose_grades_outlive_a_reload(visit):
-    page = visit()
-    click(page, "Try real data")
-    says(page, "'Rain' likely drives 'Delay'")
-    says(page, "The hidden-series model does not describe this data")
-    expect(main(page)).not_to_contain_text("Rejected")
-    unfold(page, "Look closer at a link")
-    choose(page, "Link", "from Delay to Rain")
-    holds(page.get_by_test_id("stPlotlyChart").filter(has_text="Strength after"), "fails")
-    page.reload()
-    unfold(page, "Look closer at a link")
-    says(page, "'Delay' predicts 'Rain', but 'Rain' predicts 'Delay' more")
-    open_page(page, "Check the model")
-    says(page, "✗ failed")
-    page.go_back()
-    says(page, "'Rain' likely drives 'Delay'")
-    open_page(page, "Save and export")
-    with page.expect_download() as event:
-        page.get_by_role("button", name="Links (CSV)").click()
-    assert '"rejected","likely"' in event.value.path().read_text(encoding="utf-8")
+    script = download(page, "Script (Python)").path().read_text(encoding="utf-8")
+    assert "cause='gas_rate', outcome='co2', inputs=['gas_rate']" in script

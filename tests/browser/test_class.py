@@ -1,4 +1,4 @@
-"""What a class does: the paper's estimators from the sidebar, a mystery, and the lessons at home."""
+"""What a class does: a mystery, and the lessons at home."""
 
 import re
 
@@ -6,26 +6,13 @@ import pytest
 from playwright.sync_api import expect
 
 import hvcore
-from benchmarks.driver import centre, click, drag, open_page, settle, unfold
+from benchmarks.driver import centre, click, drag, settle, unfold
 from hvcore.report.lessons.texts import LESSONS
 from hvcore.workspace.dataset import Recipe
 from hvcore.workspace.sharing import encode_recipe
-from tests.browser.screen import holds, main, says
+from tests.browser.screen import come_as_another, download, holds, main, says
 
 pytestmark = pytest.mark.slow
-
-
-def test_the_sidebar_leads_to_both_of_the_papers_estimators_and_their_heatmaps(visit):
-    page = visit()
-    for method in ("Rare-shock fit (Algorithm 1)", "Correlation fit (Algorithm 2)"):
-        open_page(page, "Choose a method")
-        says(page, "Your system (simulated, 2 series")
-        page.get_by_test_id("stRadio").get_by_text(method).click()
-        settle(page)
-        page.get_by_role("button", name="Run", exact=True).click()
-        page.wait_for_url("**/compare")
-        heatmaps = page.locator(".js-plotly-plot:has(.hm) .gtitle")
-        expect(heatmaps).to_have_text(["Truth", "Granger", method])
 
 
 def test_a_mystery_goes_from_a_teachers_link_to_a_students_score(visit):
@@ -37,9 +24,9 @@ def test_a_mystery_goes_from_a_teachers_link_to_a_students_score(visit):
     link = teacher.get_by_test_id("stCode").inner_text().strip()
     assert link.startswith(teacher.url.partition("build")[0] + "mystery?case=")
 
-    student, heard = visit("mystery"), []
-    student.on("websocket", lambda socket: socket.on("framereceived", lambda frame: heard.append(frame)))
-    student.goto(link)
+    student, heard = teacher, []
+    student.once("websocket", lambda socket: socket.on("framereceived", lambda frame: heard.append(frame)))
+    come_as_another(student, link)
     click(student, "Hold it high")
     says(student, "1 experiment left")
     says(student, "Lake is held high")
@@ -64,9 +51,7 @@ def test_a_mystery_goes_from_a_teachers_link_to_a_students_score(visit):
 
 def test_one_button_gives_lessons_that_work_offline_and_by_keyboard(visit, browser, tmp_path):
     page = visit("lessons")
-    with page.expect_download() as event:
-        page.get_by_role("button", name="Save all lessons as one file").click()
-    event.value.save_as(path := tmp_path / "lessons.html")
+    download(page, "Save all lessons as one file").save_as(path := tmp_path / "lessons.html")
     assert path.stat().st_size < 5_000_000
     expect(main(page).get_by_test_id("stDownloadButton")).to_be_visible()
 

@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 
 import hvcore
 from benchmarks.driver import centre, choose, click, settle
+from tests.browser.screen import upload
 
 pytestmark = pytest.mark.slow
 
@@ -12,9 +13,7 @@ pytestmark = pytest.mark.slow
 def test_the_tobacco_laws_sentence_and_picture_in_five_clicks(visit):
     page = visit("upload", height=768)
     content = hvcore.data.load_example("tobacco").frame.to_csv().encode()
-    page.locator("input[type=file]").set_input_files(
-        {"name": "sales.csv", "mimeType": "text/csv", "buffer": content}
-    )
+    upload(page, "sales.csv", content)
     click(page, "What did this event change?")
     choose(page, "What did the event change in", "California")  # Two clicks.
     expect(page.get_by_test_id("stPlotlyChart")).to_contain_text("California")

@@ -6,10 +6,11 @@ import pytest
 from playwright.sync_api import expect
 
 import hvcore
-from benchmarks.driver import choose, click, open_page, settle, unfold
+from benchmarks import oversized
+from benchmarks.driver import click, open_page, settle
 from hvcore.workspace.dataset import Recipe
 from hvcore.workspace.sharing import encode_recipe
-from tests.browser.screen import holds, main, shows
+from tests.browser.screen import come_as_another, download, holds, main, shows, upload
 
 pytestmark = pytest.mark.slow
 
@@ -24,64 +25,46 @@ def chart(page, title):
     return page.get_by_test_id("stPlotlyChart").filter(has_text=title).first
 
 
-def download(page, label, folder):
-    with page.expect_download() as event:
-        page.get_by_role("button", name=label).click()
-    event.value.save_as(path := folder / event.value.suggested_filename)
-    return path
-
-
-def run(page, method):
-    open_page(page, "Choose a method")
-    page.get_by_test_id("stRadio").get_by_text(f"({method})").click()
-    settle(page)
-    page.get_by_role("button", name="Run", exact=True).click()
-
-
-def test_a_run_survives_a_page_switch_and_a_reload_and_can_be_cancelled(visit):
-    page = visit(built(Recipe(hvcore.random_system(8, 2), 100_000)))
+def test_a_run_survives_a_page_switch_and_a_reload_and_can_be_cancelled(visit, paused):
+    page = visit(built(Recipe(hvcore.random_system(10, 3), 5000)))
     click(page, "What affects what?")
     shows(page, "model is running")
-    open_page(page, "Build")
-    holds(page.get_by_test_id("stSidebar"), "Working")
     open_page(page, "Choose a method")
-    page.reload()
-    shows(page, "is running")
     expect(chart(page, "The links so far")).to_be_visible()
-    shows(page, "8 series, 100,000 rows")
-    click(page, "Cancel")
+    with paused():
+        open_page(page, "Build")
+        holds(page.get_by_test_id("stSidebar"), "Working")
+        open_page(page, "Choose a method")
+        page.reload()
+        settle(page)
+        shows(page, "is running")
+        expect(chart(page, "The links so far")).to_be_visible()
+        shows(page, "10 series, 5,000 rows")
+        click(page, "Cancel")
     shows(page, "The run was cancelled")
-    open_page(page, "Answers")
-    expect(chart(page, "What stands")).to_be_visible()
-    open_page(page, "Check the model")
-    shows(page, "This page needs a model")
-    run(page, "Algorithm 2")
-    shows(page, "at most 6 series")
-    shows(page, "8 series, 100,000 rows")
 
 
-def test_visitors_cannot_see_each_other_and_old_results_stay_with_their_data(visit):
+def test_visitors_cannot_see_each_other_and_a_result_outlives_anothers_huge_file(visit):
     mine = visit("upload")
     rows = "".join(f"{a},{b}\n" for a, b in hvcore.simulate(hvcore.worked_example(), 300).x)
-    mine.locator("input[type=file]").set_input_files(
-        {"name": "private.csv", "mimeType": "text/csv", "buffer": f"salary,bonus\n{rows}".encode()}
-    )
+    upload(mine, "private.csv", f"salary,bonus\n{rows}".encode())
     shows(mine, "2 series with 300 rows")
-    run(mine, "Algorithm 2")
+    open_page(mine, "Choose a method")
+    mine.get_by_test_id("stRadio").get_by_text("(Algorithm 2)").click()
+    settle(mine)
+    mine.get_by_role("button", name="Run", exact=True).click()
     shows(mine, END_OF_COMPARE)
     assert mine.url.endswith("/compare")
+
     other = visit("compare")
     shows(other, "There is no data yet")
     open_page(other, "Upload")
     assert not re.search("private|salary", other.locator("body").inner_text())
-    open_page(mine, "Build")
-    click(mine, "Choose a method myself")
-    open_page(mine, "Answers")
-    shows(mine, END_OF_COMPARE)  # The model's arrival moves the page, which would close an open list.
+    upload(other, "huge.xlsx", oversized.workbook())
+    shows(other, "more than fits in memory")
+
+    mine.reload()
     settle(mine)
-    expect(main(mine)).not_to_contain_text("Algorithm 2")
-    unfold(mine, "All your results")
-    choose(mine, "Go back to a result", "private.csv · Correlation fit (Algorithm 2)")
     holds(chart(mine, "Algorithm 2"), "salary")
 
 
@@ -102,12 +85,15 @@ def test_odd_names_then_save_open_and_the_report_offline(visit, browser, tmp_pat
         assert main(page).locator("img, .katex").count() == 0
 
     open_page(page, "Save and export")
-    workspace, report = (download(page, label, tmp_path) for label in ("Save the workspace", "Report (HTML)"))
+    download(page, "Save the workspace").save_as(workspace := tmp_path / "workspace.hvlab")
+    download(page, "Report (HTML)").save_as(report := tmp_path / "report.html")
+    assert '"supported"' in download(page, "Links (CSV)").path().read_text(encoding="utf-8")
     page.get_by_text("SVG", exact=True).click()
     settle(page)
     open_page(page, "What if")
     page.emulate_media(color_scheme="dark")
     page.reload()
+    settle(page)
     page.get_by_test_id("stPlotlyChart").hover()
     with page.expect_download() as figure:
         page.locator(".modebar-btn").first.click()
@@ -115,13 +101,12 @@ def test_odd_names_then_save_open_and_the_report_offline(visit, browser, tmp_pat
     assert picture.startswith("<svg")
     assert set(re.findall(r"<text [^>]*fill: (rgb[^;]*)", picture)) == {"rgb(34, 34, 34)"}
 
-    other = visit("export")
-    other.locator("input[type=file]").set_input_files(report)
-    shows(other, "not a Hidden VAR Lab workspace")
-    other.locator("input[type=file]").first.set_input_files(workspace)
-    shows(other, "The workspace is open")
-    open_page(other, "Answers")
-    expect(main(other)).to_have_text(before, use_inner_text=True)
+    page.emulate_media(color_scheme="light")
+    come_as_another(page, "export")
+    page.locator("input[type=file]").set_input_files(workspace)
+    shows(page, "The workspace is open")
+    open_page(page, "Answers")
+    expect(main(page)).to_have_text(before, use_inner_text=True)
 
     with browser.new_context(offline=True) as offline:
         paper, trouble = offline.new_page(), []

@@ -3,6 +3,8 @@ axe-core finds no serious fault. Set SCREENSHOTS to a folder to keep every page'
 
 import os
 import re
+from functools import cache
+from itertools import product
 from pathlib import Path
 
 import pytest
@@ -18,7 +20,7 @@ from hvcore.workspace.dataset import Origin, Recipe, from_origin, simulated
 from hvcore.workspace.outcome import run_method
 from hvcore.workspace.sharing import recipe_as_plain
 from pages.ui.navigation import TITLES
-from tests.browser.screen import main, says
+from tests.browser.screen import says, upload
 
 pytestmark = pytest.mark.slow
 
@@ -39,7 +41,9 @@ FAULTS = """plots => plots.flatMap(plot => {
 }).concat(document.querySelector('[data-testid=stMain]').scrollWidth > innerWidth ? ['too wide'] : [])"""
 VIOLATIONS = "axe.run('[data-testid=stMain]', {resultTypes: ['violations']}).then(found => found.violations)"
 
-QUESTIONS = ["How much does", *["All methods"] * ("SCREENSHOTS" in os.environ)]
+SCREENSHOTS = os.environ.get("SCREENSHOTS")
+QUESTIONS = ["How much does", "All methods"] if SCREENSHOTS else ["How much does"]
+OTHER_PAGES = [title for title in TITLES.values() if title != "Answers"]
 PICTURES = ".js-plotly-plot, figure > svg"
 ANSWERS = "[data-testid=stMain] :is(h5, [data-testid=stAlert]), .sentence"
 
@@ -61,46 +65,38 @@ def serious_faults(page):
     ]
 
 
-@pytest.fixture(scope="module", params=[2, 10])
-def workspace(request, tmp_path_factory):
-    system = hvcore.worked_example() if request.param == 2 else hvcore.random_system(10, 1)
-    recipe = Recipe(system, 600, names=STORY_NAMES if request.param == 2 else LONG_NAMES)
+@cache
+def workspace_with(n_series):
+    system = hvcore.worked_example() if n_series == 2 else hvcore.random_system(10, 1)
+    recipe = Recipe(system, 600, names=STORY_NAMES if n_series == 2 else LONG_NAMES)
     data = simulated(recipe, "A system")
-    results = {
-        "study": hvcore.rmse_study([100, 1000], ["granger", "covariance", "covariance_nearest"], 3, jobs=1)
-    }
-    if request.param == 2:
-        results["analysis"] = run_method(data, "analysis", {"max_hidden": 1, "max_lags": 1})
-    else:  # As if from a file, so that Upload and the remedies have something to show.
+    if n_series == 10:  # As if from a file, so that Upload and the remedies have something to show.
         walks = data.frame.cumsum()
         data = from_origin("walks", Origin("walks.csv", walks), hvcore.prepare(walks, hvcore.Preparation()))
-        results["analysis"] = run_method(data, "analysis", {"max_hidden": 1, "max_lags": 1})
-    path = tmp_path_factory.mktemp("layout") / f"{request.param}-series.hvlab"
-    path.write_bytes(saved.save(saved.Saved(data, {"build": recipe_as_plain(recipe)}, results)))
-    return path
+    results = {
+        "study": hvcore.rmse_study([100, 1000], ["granger", "covariance", "covariance_nearest"], 3, jobs=1),
+        "analysis": run_method(data, "analysis", {"max_hidden": 1, "max_lags": 1}),
+    }
+    return saved.save(saved.Saved(data, {"build": recipe_as_plain(recipe)}, results))
 
 
-@pytest.mark.parametrize(
-    ("width", "scheme"),
-    [
-        (1366, "light"),
-        (390, "dark"),
-        *[(1366, "dark"), (768, "light"), (768, "dark"), (390, "light")] * ("SCREENSHOTS" in os.environ),
-    ],
-)
-def test_every_page_is_readable(visit, workspace, width, scheme):
-    if (width > 1000) != ("10" in workspace.stem) and "SCREENSHOTS" not in os.environ:
-        pytest.skip("Each theme, width and workspace is seen once. Set SCREENSHOTS for every combination.")
+EACH_ONCE = [(10, 1366, "light"), (2, 390, "dark")]
+EVERY_COMBINATION = list(product([2, 10], [1366, 768, 390], ["light", "dark"]))
+
+
+@pytest.mark.parametrize(("n_series", "width", "scheme"), EVERY_COMBINATION if SCREENSHOTS else EACH_ONCE)
+def test_every_page_is_readable(visit, n_series, width, scheme):
     page = visit("export", width=width, height=768 if width > 1000 else 667, scheme=scheme)
-    page.locator("input[type=file]").set_input_files(workspace)
+    upload(page, "workspace.hvlab", workspace_with(n_series))
     page.get_by_text("The workspace is open").wait_for()
     faults = {}
-    for title in [*TITLES.values(), *QUESTIONS]:
-        open_page(page, "Answers" if title in QUESTIONS else title)
+    for title in [*OTHER_PAGES, "Answers", *QUESTIONS]:
         if title in QUESTIONS:
             page.get_by_text(title).click()
-            page.locator(PICTURES).first.wait_for()
             settle(page)
+            page.locator(PICTURES).first.wait_for()
+        else:
+            open_page(page, title)
         faults[title] = page.locator(PICTURES).evaluate_all(FAULTS)
         if width > 1000 and page.locator(PICTURES).count():
             faults[title] += beyond_the_first_screen(
@@ -109,8 +105,8 @@ def test_every_page_is_readable(visit, workspace, width, scheme):
         elif title == "Start":
             faults[title] += beyond_the_first_screen(page.locator(".pill.false"))
         faults[title] += serious_faults(page)
-        if folder := os.environ.get("SCREENSHOTS"):
-            screenshot(page, Path(folder, f"{title}-{workspace.stem}-{width}-{scheme}.png"))
+        if SCREENSHOTS:
+            screenshot(page, Path(SCREENSHOTS, f"{title}-{n_series}-series-{width}-{scheme}.png"))
     assert not (found := [f"{title}: {fault}" for title in faults for fault in faults[title]]), "\n".join(
         found
     )
@@ -121,17 +117,14 @@ def test_reveal_moves_every_lessons_picture_which_fits_the_first_screen(visit):
     expect(page.get_by_role("slider")).to_have_attribute("aria-valuetext", "0.5")
     for name, lesson in LESSONS.items():
         expect(page).to_have_url(re.compile(f"lesson={name}"))
-        expect(main(page)).not_to_contain_text(lesson.explanation)
         before = "" if name == "failure" else page.locator(".sentence").inner_text()
-        page.get_by_text(lesson.choices[lesson.right], exact=True).click()
-        page.get_by_role("button", name="Reveal the answer").click()
-        says(page, "Right.")
+        click(page, "Reveal the answer")
         expect(page).to_have_url(re.compile(f"value={lesson.shown_at}$"))
         if name == "failure":
             says(page, "The series trend or wander")
+            settle(page)
         else:
             expect(page.locator(".sentence")).not_to_have_text(before)
-        settle(page)
         shown = page.locator(f"{PICTURES}, .player, [data-testid=stAlert]").all()
         assert beyond_the_first_screen(*shown) + page.locator(PICTURES).evaluate_all(FAULTS) == []
         if name != list(LESSONS)[-1]:

@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 import hvcore
-from benchmarks.driver import centre, choose, click, drag, open_page, settle
+from benchmarks.driver import centre, click, drag, settle
 from hvcore.studies.teaching import story
 from hvcore.workspace.sharing import decode_recipe
 from tests.browser.screen import holds, main, says
@@ -51,11 +51,6 @@ def test_the_story_moves_while_it_is_dragged_and_one_click_removes_the_false_arr
     )
     says(page, "Hot weather: correlation 0.9")
     assert not re.search(r"[Α-ω]|matrix", main(page).inner_text())
-    open_page(page, "Check the model")
-    expect(main(page).get_by_text("✓ passed")).to_have_count(7)
-    open_page(page, "What if")
-    says(page, "Ban 'Ice cream sales'")
-    says(page, "In truth: no change")
 
 
 def test_a_confounder_is_drawn_from_an_empty_graph_and_undone_by_every_method(visit):
@@ -81,15 +76,6 @@ def test_a_confounder_is_drawn_from_an_empty_graph_and_undone_by_every_method(vi
     settle(page)
     for title in ("Truth", "Granger", "Full analysis", "Algorithm 1", "Algorithm 2", "Typical error (RMSE)"):
         expect(page.locator(".gtitle").filter(has_text=title)).to_be_in_viewport()
-
-    open_page(page, "Build")
-    choose(page, "Start from an example", "Bell-curve noise")
-    expect(page.get_by_role("combobox", name="Start from an example")).to_have_value("Bell-curve noise")
-    says(page, "no method can single out the truth")
-    open_page(page, "Choose a method")
-    says(page, "The system on Build was changed")
-    click(page, "Use the system from Build")
-    says(page, "20,000 rows")
 
 
 def test_the_graph_is_edited_by_keyboard_and_keeps_step_with_the_matrix(visit):
@@ -124,5 +110,3 @@ def test_the_graph_is_edited_by_keyboard_and_keeps_step_with_the_matrix(visit):
     page.reload()
     click(page, "Scale all effects down")
     says(page, "at most 95% of its size")
-    open_page(page, "Choose a method")
-    says(page, "Your system (simulated, 3 series")

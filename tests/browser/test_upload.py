@@ -1,32 +1,20 @@
 """The Upload page, used as an analyst uses it."""
 
-import io
-import re
-
 import numpy as np
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.driver import ROOT, choose, click, open_page, settle, unfold
+from benchmarks.driver import click, settle
+from tests.browser import screen
 from tests.browser.screen import main, says
 
 pytestmark = pytest.mark.slow
 
-MESSY = ROOT.parent / "shared" / "data" / "messy"
-
 
 def upload(page, name, content):
-    page.locator("input[type=file]").set_input_files(
-        {"name": name, "mimeType": "text/plain", "buffer": content}
-    )
+    screen.upload(page, name, content)
     main(page).locator("h3, [role=alert]").filter(has_text=name).first.wait_for()
-    page.locator("[data-testid=stApp][data-test-script-state=notRunning]").wait_for(state="attached")
-
-
-def type_into(page, label, text):
-    page.get_by_label(label, exact=True).fill(text)
-    page.keyboard.press("Enter")
     settle(page)
 
 
@@ -42,15 +30,7 @@ def walks(names, rows=200):
     return pd.DataFrame(values, pd.date_range("2000-01-01", periods=rows, freq="MS", name="date"), names)
 
 
-@pytest.mark.skipif(not MESSY.is_dir(), reason="the real data files are not beside the checkout")
-def test_a_wide_real_file_is_read_and_drawn_with_no_options(visit):
-    page = visit("upload")
-    upload(page, "worldbank_wide.csv", (MESSY / "worldbank_wide.csv").read_bytes())
-    says(page, "252 series with 55 rows, from 1961-01-01 to 2015-01-01")
-    assert plotted(page)
-
-
-def test_odd_names_and_a_remedy_survive_a_failed_upload_and_a_page_switch(visit):
+def test_odd_names_stay_text_in_the_chart_and_in_a_remedys_note(visit):
     names = ["![i](probe.png)", "<img src=probe.png>", "**b** $x^2$", "=1+1", "007", ":red[x] :smile:"]
     page = visit("upload")
     requests = []
@@ -59,17 +39,10 @@ def test_odd_names_and_a_remedy_survive_a_failed_upload_and_a_page_switch(visit)
     says(page, "Differencing changes the question")
     click(page, "Take differences")
     says(page, "No trend, season, gap or redundant series")
-
-    upload(page, "scan.pdf", b"%PDF-1.7")
-    says(page, "This is a PDF document")
-    open_page(page, "Check the model")
-    open_page(page, "Upload")
     assert plotted(page) == names
     shown = main(page).get_by_role("listitem").filter(has_text="Replaced").inner_text().replace("\u2060", "")
     assert all(f"“{name}”" in shown for name in names)
     assert not [url for url in requests if "probe" in url]
-    click(page, "Undo")
-    says(page, "Applied: nothing")
 
 
 def test_pasted_cells_with_an_open_date_order_ask_and_then_read(visit):
@@ -81,24 +54,6 @@ def test_pasted_cells_with_an_open_date_order_ask_and_then_read(visit):
     click(page, "day, month, year")
     says(page, "1 series with 3 rows, from 2020-02-01 to 2020-04-01, one month apart")
     assert main(page).evaluate("main => main.scrollWidth <= main.clientWidth")
-
-
-def test_guesses_can_be_overridden_and_a_bad_override_loses_nothing(visit):
-    with pd.ExcelWriter(file := io.BytesIO()) as book:
-        walks(["a"]).to_excel(book, sheet_name="First")
-        walks(["c", "d"]).to_excel(book, sheet_name="Second")
-    page = visit("upload")
-    upload(page, "book.xlsx", file.getvalue())
-    unfold(page, "Change how the file is read")
-    choose(page, "Sheet", "Second")
-    type_into(page, "Last row of values", "101")
-    says(page, "2 series with 100 rows")
-    choose(page, "Columns of values", re.compile("^d$"))
-    page.keyboard.press("Escape")  # A list of several choices stays open.
-    says(page, "1 series with 100 rows")
-    type_into(page, "Numbers that mean missing", "abc")
-    says(page, "Use a list of numbers")
-    says(page, "1 series with 100 rows")
 
 
 def point(page, tool, heading):

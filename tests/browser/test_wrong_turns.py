@@ -5,11 +5,10 @@ import pytest
 from playwright.sync_api import expect
 
 import hvcore
-from benchmarks import oversized
-from benchmarks.driver import choose, click, open_page, settle, unfold
+from benchmarks.driver import choose, click, open_page, settle
 from hvcore.workspace.dataset import Recipe
 from hvcore.workspace.sharing import encode_recipe
-from tests.browser.screen import holds, main, says
+from tests.browser.screen import holds, main, says, upload
 
 pytestmark = pytest.mark.slow
 
@@ -22,6 +21,8 @@ WebSocket.prototype.addEventListener = function (kind, hear, ...rest) {
 };
 window.setInterval = (work, wait, ...rest) => every(work, [500, 1000].includes(wait) ? 15 : wait, ...rest);
 """
+LATE_TIMERS_END = 1200
+"""Milliseconds, and three times the lag."""
 # Presses the button as soon as it is there, while the rest of the page is still being made.
 HASTY = """label => new MutationObserver((_, observer) => {
     const button = [...document.querySelectorAll('button')].find(one => one.textContent.includes(label));
@@ -29,11 +30,15 @@ HASTY = """label => new MutationObserver((_, observer) => {
 }).observe(document.body, {childList: true, subtree: true})"""
 
 
-def on_estimate(visit, rows, system=None):
-    recipe = Recipe(system or hvcore.worked_example(), rows, seed=13)
-    page = visit(f"build?system={encode_recipe(recipe)}")
-    click(page, "Choose a method myself")
-    return page
+def with_a_lagging_connection(page):
+    with page.add_init_script(LAGGING):
+        page.reload()
+    settle(page)
+
+
+def run(page):
+    page.get_by_role("button", name="Run", exact=True).click()
+    says(page, "is running")
 
 
 def choose_method(page, method):
@@ -41,8 +46,9 @@ def choose_method(page, method):
     settle(page)
 
 
-def test_settings_outlive_cancel_an_error_a_page_switch_and_a_reload(visit):
-    page = on_estimate(visit, 300_000)
+def test_settings_outlive_cancel_an_error_a_page_switch_and_a_reload(visit, paused):
+    page = visit(f"build?system={encode_recipe(Recipe(hvcore.worked_example(), 700, seed=13))}")
+    click(page, "Choose a method myself")
     choose_method(page, "Algorithm 1")
     page.get_by_text("Settings", exact=True).click()
     page.get_by_label("Starts", exact=True).fill("60")
@@ -59,13 +65,14 @@ def test_settings_outlive_cancel_an_error_a_page_switch_and_a_reload(visit):
             expect(page.get_by_label(label, exact=True)).to_have_value(value)
 
     for _ in range(2):
-        page.get_by_role("button", name="Run", exact=True).click()
-        says(page, "(Algorithm 1) is running")
-        click(page, "Cancel")
+        with paused():
+            run(page)
+            says(page, "(Algorithm 1) is running")
+            click(page, "Cancel")
         says(page, "The run was cancelled")
         is_unchanged()
     open_page(page, "Build")
-    expect(page.get_by_label("Rows", exact=True)).to_have_value("300000")
+    expect(page.get_by_label("Rows", exact=True)).to_have_value("700")
     choose(page, "Noise", "Student t")
     page.get_by_label("Degrees of freedom", exact=True).fill("1")
     page.keyboard.press("Enter")
@@ -78,41 +85,32 @@ def test_settings_outlive_cancel_an_error_a_page_switch_and_a_reload(visit):
     expect(page.get_by_label("Seed", exact=True)).to_have_value("13")
 
 
-def test_compare_is_never_left_blank_by_a_late_timer(visit):
-    page = on_estimate(visit, 8000)
-    with page.add_init_script(LAGGING):
-        page.reload()
-    settle(page)
-    choose_method(page, "Algorithm 1")
-    expect(page.get_by_label("Starts", exact=True)).to_be_attached()
-    page.get_by_role("button", name="Run", exact=True).click()
+def test_compare_is_never_left_blank_by_a_late_timer(visit, paused):
+    page = visit("estimate")
+    choose_method(page, "Algorithm 2")
+    with_a_lagging_connection(page)
+    with paused():
+        run(page)
     page.wait_for_url("**/compare")
-    page.wait_for_timeout(2500)
-    expect(main(page)).to_contain_text(["how this was computed"], timeout=15_000)
+    page.wait_for_timeout(LATE_TIMERS_END)
+    heatmaps = page.locator(".js-plotly-plot:has(.hm) .gtitle")
+    expect(heatmaps).to_have_text(["Truth", "Granger", "Correlation fit (Algorithm 2)"], timeout=15_000)
     assert page.url.endswith("/compare")
 
 
-def test_a_page_switch_during_a_run_is_not_undone_by_a_late_timer(visit, pause):
-    page = on_estimate(visit, 5000, hvcore.random_system(12, 2))
-    with page.add_init_script(LAGGING):
-        page.reload()
-    page.get_by_role("button", name="Run", exact=True).click()
-    says(page, "is running")
-    pause()
-    open_page(page, "Lessons")
-    page.wait_for_timeout(2000)
-    expect(main(page)).to_contain_text(["Predict first"], timeout=15_000)
-    open_page(page, "Build")
-    page.get_by_role("button", name="Choose a method myself").click()
-    page.wait_for_timeout(2000)
-    expect(main(page)).to_contain_text(["It grades every link"], timeout=15_000)
-    click(page, "Cancel")
-
-
-def upload(page, name, content):
-    page.locator("input[type=file]").set_input_files(
-        {"name": name, "mimeType": "text/csv", "buffer": content}
-    )
+def test_a_page_switch_during_a_run_is_not_undone_by_a_late_timer(visit, paused):
+    page = visit("estimate")
+    with_a_lagging_connection(page)
+    with paused():
+        run(page)
+        open_page(page, "Lessons")
+        page.wait_for_timeout(LATE_TIMERS_END)
+        expect(main(page)).to_contain_text(["Predict first"], timeout=15_000)
+        open_page(page, "Build")
+        page.get_by_role("button", name="Choose a method myself").click()
+        page.wait_for_timeout(LATE_TIMERS_END)
+        expect(main(page)).to_contain_text(["It grades every link"], timeout=15_000)
+        click(page, "Cancel")
 
 
 def test_a_click_before_the_upload_has_been_drawn_is_taken(visit):
@@ -120,33 +118,3 @@ def test_a_click_before_the_upload_has_been_drawn_is_taken(visit):
     page.evaluate(HASTY, "Choose a method myself")
     upload(page, "quick.csv", rows.to_csv(header=["a", "b"], index=False).encode())
     holds(page.get_by_test_id("stSidebar"), "2 series, 20,000 rows")
-
-
-def test_a_wild_value_is_named_and_treated_and_outlives_anothers_huge_file(visit):
-    x = hvcore.simulate(hvcore.System([[0.8, 0], [0.4, 0.3]], 2), 600).x.copy()
-    x[400, 0] = 250
-    table = pd.DataFrame(x, pd.date_range("2020", periods=600, name="date"), ["价格", "b"])
-    page = visit("upload")
-    upload(page, "prices.csv", table.to_csv().encode("gbk"))
-    click(page, "Simplified Chinese: “价格”")
-    says(page, "250 in “价格” at 2021-02-04")
-    click(page, "What affects what?")
-    unfold(page, "The answer above does not rest on it")
-    says(page, "A wild value sways the fit")
-    open_page(page, "Check the model")
-    says(page, "'价格' in row 401 (2021-02-04)")
-    expect(main(page)).not_to_contain_text("not linear")
-
-    other = visit("upload")
-    upload(other, "huge.xlsx", oversized.workbook())
-    says(other, "more than fits in memory")
-
-    click(page, "Treat wild values as missing")
-    says(page, "Supported:")
-    open_page(page, "Upload")
-    says(page, "Treated 1 wild value")
-    open_page(page, "Answers")
-    click(page, "Go back to attempt 1")
-    says(page, "The answer above does not rest on it")
-    open_page(page, "Check the model")
-    says(page, "“Treat wild values as missing” leads back to attempt 2")

@@ -12,7 +12,7 @@ from hvcore.studies.design import Design
 from hvcore.studies.rmse import Study
 from hvcore.studies.teaching import STORY_LENGTH, STORY_NAMES, STORY_OPTIONS, flawed, story
 from hvcore.support.progress import Progress
-from hvcore.workspace import intake, saved
+from hvcore.workspace import saved
 from hvcore.workspace.dataset import Recipe, example_dataset, simulated
 from hvcore.workspace.outcome import run_method
 from hvcore.workspace.record import Record
@@ -21,16 +21,9 @@ from pages.parts import shelf
 from pages.server.desk import Desk
 from pages.server.drafts import Request
 from pages.ui import actions
-from tests.pages.visiting import Idle, click, labelled, opened, ran, real, uploaded, words
+from tests.pages.visiting import click, labelled, opened, ran, real, uploaded, words
 
-pytestmark = pytest.mark.slow
-
-
-@pytest.fixture(autouse=True)
-def without_processes(workspace, monkeypatch):
-    workspace.queue = Idle()
-    monkeypatch.setattr(intake, "run_apart", lambda work, progress: work())
-    monkeypatch.setattr("hvcore.support.isolation.get_ready", lambda: None)
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("idle_queue")]
 
 
 def chain(seed=0, names=("a", "b", "c"), rows=200):
@@ -197,7 +190,10 @@ def test_starts_button_asks_about_the_ban_whatever_was_asked_before_and_explains
     assert "Granger gets 0.32; from endless days, as in the picture, it would get 0.35" in words(
         opened("start")
     )
-    app = ran(labelled(opened("what_if").selectbox, "Act on").select(STORY_NAMES[0]))
+    assert words(opened("check")).count("✓ passed") == 7
+    app = opened("what_if")
+    assert ("Ban 'Ice cream sales'" in words(app), "In truth: no change" in words(app)) == (True, True)
+    app = ran(labelled(app.selectbox, "Act on").select(STORY_NAMES[0]))
     assert "Raise 'Lake" in words(ran(app.radio(key="action").set_value("Nudge it once")))
     assert "Ban 'Ice cream sales'" in words(click(opened("start"), "What if ice cream were banned?"))
 

@@ -1,11 +1,13 @@
 """Open pages without a browser, and read them."""
 
 import re
+from contextlib import nullcontext
 from pathlib import Path
 from unittest.mock import patch
 
 from streamlit.testing.v1 import AppTest
 
+from hvcore import InputError
 from hvcore.workspace.dataset import Dataset, Origin
 from pages.server.jobs import Job
 from pages.ui import widgets
@@ -32,7 +34,10 @@ class Idle:
         return 0
 
     def finish(self, job):
-        job.result = job.work(threads=1)
+        try:
+            job.result = job.work(threads=1)
+        except InputError as error:
+            job.error = str(error)
         job.done.set()
 
 
@@ -42,11 +47,16 @@ def ran(app):
     return app
 
 
+def only_fold(words):
+    """Within this context, the folds whose labels hold these words are open, and no others are drawn."""
+    return patch.object(widgets, "fold", lambda label, draw, key="": words in label and draw())
+
+
 def opened(stem, unfolded=False, **query):
     app = AppTest.from_file(Path(__file__).with_name("entry.py"), default_timeout=120)
     app.switch_page(str(FOLDER / f"{stem}.py"))
     app.query_params.update(query)
-    with patch.object(widgets, "fold", (lambda label, draw, key="": draw()) if unfolded else widgets.fold):
+    with only_fold("") if unfolded else nullcontext():
         return ran(app)
 
 

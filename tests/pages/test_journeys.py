@@ -1,0 +1,192 @@
+"""Whole tasks, as far as they need no browser. Opening a page anew is as a reload."""
+
+import io
+import json
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import hvcore
+from benchmarks.cases import TRUTH
+from hvcore.report import exports
+from hvcore.report.lessons.texts import LESSONS
+from hvcore.workspace.dataset import Recipe, simulated
+from hvcore.workspace.sharing import encode_recipe
+from tests.pages.visiting import QUICK, click, labelled, only_fold, opened, ran, uploaded, words
+
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("idle_queue")]
+
+MESSY = TRUTH.parent / "messy"
+
+
+def figures(app):
+    return [json.loads(chart.proto.spec) for chart in app.get("plotly_chart")]
+
+
+def plotted_names(app):
+    return [note["text"] for note in figures(app)[0]["layout"]["annotations"]]
+
+
+def run(workspace, call):
+    app = click(ran(opened("estimate").radio(key="call").set_value(call)), "Run")
+    workspace.queue.finish(workspace.jobs[call])
+    return ran(app)
+
+
+def finish_the_analysis(workspace):
+    """With few models to choose from."""
+    job = workspace.jobs["analysis"]
+    data, call, options = job.work.args
+    job.work = partial(job.work.func, data, call, options | QUICK["analysis"])
+    workspace.queue.finish(job)
+
+
+def walks(names, rows=200):
+    values = np.random.default_rng(0).normal(0.3, size=(rows, len(names))).cumsum(axis=0).round(3)
+    return pd.DataFrame(values, pd.date_range("2000-01-01", periods=rows, freq="MS", name="date"), names)
+
+
+def test_without_data_both_of_the_papers_estimators_run_and_give_their_heatmaps(workspace):
+    assert "Your system (simulated, 2 series" in words(opened("estimate"))
+    workspace.set_options("vem", QUICK["vem"])
+    for call, method in (
+        ("vem", "Rare-shock fit (Algorithm 1)"),
+        ("covariance", "Correlation fit (Algorithm 2)"),
+    ):
+        heatmaps = [one for one in figures(run(workspace, call)) if one["data"][0]["type"] == "heatmap"]
+        assert [one["layout"]["title"]["text"] for one in heatmaps] == ["Truth", "Granger", method]
+
+
+def test_start_leads_to_an_example_whose_grades_stand_though_the_model_is_rejected(workspace):
+    click(opened("start"), "Try real data")
+    finish_the_analysis(workspace)
+    app = opened("compare")
+    assert "Rejected" not in words(app)
+    assert "'Rain' likely drives 'Delay'" in words(app)
+    assert any("model does not describe this data" in fold.label for fold in app.expander)
+
+    with only_fold("Look closer at a link"):
+        app = ran(labelled(opened("compare").selectbox, "Link").select("from Delay to Rain"))
+        (strength,) = (
+            one.proto.spec for one in app.get("plotly_chart") if "Strength after" in one.proto.spec
+        )
+        assert "fails" in strength
+        assert "'Delay' predicts 'Rain', but 'Rain' predicts 'Delay' more" in words(opened("compare"))
+    assert "✗ failed" in words(opened("check"))
+    assert b'"rejected","likely"' in exports.links_csv(workspace.data, workspace.shown().result)
+
+
+def test_a_cancelled_run_leaves_the_grades_and_a_refused_one_the_data(workspace):
+    workspace.load(simulated(Recipe(hvcore.random_system(8, 2), 200), "wide"))
+    app = click(opened("compare"), "Cancel")
+    assert any("What stands" in chart.proto.spec for chart in app.get("plotly_chart"))
+    assert "This page needs a model" in words(opened("check"))
+    refusal = words(run(workspace, "covariance"))
+    assert "at most 6 series" in refusal
+    assert "8 series, 200 rows" in refusal
+
+
+def test_old_results_stay_with_their_data(workspace):
+    x = hvcore.simulate(hvcore.worked_example(), 300).x
+    uploaded("private.csv", pd.DataFrame(x, columns=["salary", "bonus"]).to_csv(index=False).encode())
+    run(workspace, "covariance")
+    click(opened("build"), "Choose a method myself")
+    with only_fold("All your results"):
+        app = opened("compare")
+        assert "Algorithm 2" not in words(app)
+        shelf = labelled(app.selectbox, "Go back to a result")
+        (entry,) = (one for one in shelf.options if "private.csv · Correlation fit (Algorithm 2)" in one)
+        charts = ran(shelf.select(entry)).get("plotly_chart")
+    assert any("Algorithm 2" in chart.proto.spec and "salary" in chart.proto.spec for chart in charts)
+
+
+def test_a_change_on_build_is_offered_to_the_other_pages(workspace):
+    click(opened("build"), "Choose a method myself")
+    app = ran(opened("build").selectbox(key="preset").select("Bell-curve noise"))
+    assert "no method can single out the truth" in words(app)
+    app = opened("estimate")
+    assert "The system on Build was changed" in words(app)
+    assert "20,000 rows" in words(click(app, "Use the system from Build"))
+
+
+def test_without_data_a_method_gets_the_system_that_was_made_stable_on_build(workspace):
+    unstable = Recipe(hvcore.System(1.5 * np.eye(3), 3), 100)
+    click(opened("build", system=encode_recipe(unstable)), "Scale all effects down")
+    assert "Your system (simulated, 3 series" in words(opened("estimate"))
+
+
+def test_each_lesson_keeps_its_answer_until_it_is_revealed_and_knows_a_right_guess(workspace):
+    app = opened("lessons", unfolded=True)
+    assert next(iter(LESSONS.values())).mathematics in [text.value for text in app.markdown]
+    for name, lesson in LESSONS.items():
+        assert lesson.explanation not in words(app)
+        app.radio(key=f"guess_{name}").set_value(lesson.choices[lesson.right])
+        assert f"Right. **{lesson.choices[lesson.right]}.** {lesson.explanation}" in words(
+            click(app, "Reveal")
+        )
+        if name != list(LESSONS)[-1]:
+            click(app, "Next lesson")
+
+
+@pytest.mark.skipif(not MESSY.is_dir(), reason="../shared/data is not there")
+def test_a_wide_real_file_is_read_and_drawn_with_no_options(workspace):
+    app = uploaded("worldbank_wide.csv", (MESSY / "worldbank_wide.csv").read_bytes())
+    assert "252 series with 55 rows, from 1961-01-01 to 2015-01-01" in words(app)
+    assert plotted_names(app)
+
+
+def test_a_remedy_survives_a_failed_upload_and_a_page_switch_and_can_be_undone(workspace):
+    app = click(uploaded("walks.csv", walks(["a", "b"]).to_csv().encode()), "Take differences")
+    ran(app.file_uploader[0].upload("scan.pdf", b"%PDF-1.7", "text/plain"))
+    assert "This is a PDF document" in words(app)
+    opened("check")
+    app = opened("upload")
+    assert (plotted_names(app), "Replaced “a” and “b”" in words(app)) == (["a", "b"], True)
+    assert "**Applied:** nothing" in words(click(app, "Undo"))
+
+
+def test_guesses_can_be_overridden_and_a_bad_override_loses_nothing(workspace):
+    with pd.ExcelWriter(file := io.BytesIO()) as book:
+        walks(["a"], 20).to_excel(book, sheet_name="First")
+        walks(["c", "d"], 20).to_excel(book, sheet_name="Second")
+    with only_fold("Change how the file is read"):
+        app = uploaded("book.xlsx", file.getvalue())
+        ran(labelled(app.selectbox, "Sheet").select("Second"))
+        assert "2 series with 10 rows" in words(ran(labelled(app.number_input, "Last row").set_value(11)))
+        assert "1 series with 10 rows" in words(
+            ran(labelled(app.multiselect, "Columns of values").select("d"))
+        )
+        ran(labelled(app.text_input, "Numbers that mean missing").input("abc"))
+    assert "Use a list of numbers" in words(app)
+    assert "1 series with 10 rows" in words(app)
+
+
+def test_a_wild_value_is_named_and_treated_and_the_first_attempt_stays(workspace):
+    x = hvcore.simulate(hvcore.System([[0.8, 0], [0.4, 0.3]], 2), 600).x.copy()
+    x[400, 0] = 250
+    table = pd.DataFrame(x, pd.date_range("2020", periods=600, name="date"), ["价格", "b"])
+    app = click(uploaded("prices.csv", table.to_csv().encode("gbk")), "Simplified Chinese: “价格”")
+    assert "250 in “价格” at 2021-02-04" in words(app)
+    workspace.set_options("analysis", QUICK["analysis"])
+    click(app, "What affects what?")
+    workspace.queue.finish(workspace.jobs["analysis"])
+    with only_fold("The answer above does not rest on it"):
+        assert "A wild value sways the fit" in words(opened("compare"))
+    checks = words(app := opened("check"))
+    assert ("'价格' in row 401 (2021-02-04)" in checks, "not linear" in checks) == (True, False)
+
+    click(app, "Treat wild values as missing")
+    workspace.queue.finish(workspace.jobs["analysis"])
+    assert "Treated 1 wild value" in words(opened("upload"))
+    app = opened("compare")
+    assert "Supported:" in words(app)
+    click(app, "Go back to attempt 1")
+    assert any("The answer above does not rest on it" in fold.label for fold in opened("compare").expander)
+    assert "“Treat wild values as missing” leads back to attempt 2" in words(opened("check"))
+
+
+def test_a_report_is_not_taken_for_a_workspace(workspace):
+    app = ran(opened("export").file_uploader[0].upload("report.html", b"<!doctype html>", "text/html"))
+    assert "not a Hidden VAR Lab workspace" in words(app)
