@@ -9,6 +9,7 @@ from hvcore import System
 from hvcore.analysis import choosing
 from hvcore.analysis.statuses import link_table
 from hvcore.studies.teaching import masking, story
+from tests.fits import worked_analysis
 
 pytestmark = pytest.mark.slow
 
@@ -24,7 +25,7 @@ def analysed(system, rows=2000, **options):
 
 
 def test_the_worked_example():
-    result = analysed(hvcore.worked_example())
+    result = worked_analysis()
     assert (result.verdict, result.n_hidden, result.shared_drivers) == ("supported", 1, (("x1", "x2"),))
     assert status(result, "x2", "x1") == "spurious"
     assert status(result, "x1", "x1") == "effect"

@@ -10,6 +10,7 @@ from scipy.signal import lfilter
 import hvcore
 from hvcore.analysis.analyze import with_joined_levels
 from hvcore.analysis.pairs import join_levels
+from tests.fits import worked_analysis
 
 pytestmark = pytest.mark.slow
 
@@ -21,9 +22,9 @@ def simulated(A=LINK, noise="spiky"):
     return pd.DataFrame(hvcore.simulate(hvcore.System(A, 2, noise), 1500).x, columns=["x1", "x2"])
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def worked():
-    return hvcore.analyze(hvcore.simulate(hvcore.worked_example(), 2000).x, **QUICK)
+    return worked_analysis()
 
 
 def test_a_supported_model_confirms_one_link_and_rules_out_the_other(worked):

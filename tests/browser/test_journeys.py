@@ -6,11 +6,10 @@ import pytest
 from playwright.sync_api import expect
 
 import hvcore
-from benchmarks import oversized
 from benchmarks.driver import click, open_page, settle
 from hvcore.workspace.dataset import Recipe
 from hvcore.workspace.sharing import encode_recipe
-from tests.browser.screen import come_as_another, download, holds, main, shows, upload
+from tests.browser.screen import come_as_another, download, holds, main, shows
 
 pytestmark = pytest.mark.slow
 
@@ -42,30 +41,6 @@ def test_a_run_survives_a_page_switch_and_a_reload_and_can_be_cancelled(visit, p
         shows(page, "10 series, 5,000 rows")
         click(page, "Cancel")
     shows(page, "The run was cancelled")
-
-
-def test_visitors_cannot_see_each_other_and_a_result_outlives_anothers_huge_file(visit):
-    mine = visit("upload")
-    rows = "".join(f"{a},{b}\n" for a, b in hvcore.simulate(hvcore.worked_example(), 300).x)
-    upload(mine, "private.csv", f"salary,bonus\n{rows}".encode())
-    shows(mine, "2 series with 300 rows")
-    open_page(mine, "Choose a method")
-    mine.get_by_test_id("stRadio").get_by_text("(Algorithm 2)").click()
-    settle(mine)
-    mine.get_by_role("button", name="Run", exact=True).click()
-    shows(mine, END_OF_COMPARE)
-    assert mine.url.endswith("/compare")
-
-    other = visit("compare")
-    shows(other, "There is no data yet")
-    open_page(other, "Upload")
-    assert not re.search("private|salary", other.locator("body").inner_text())
-    upload(other, "huge.xlsx", oversized.workbook())
-    shows(other, "more than fits in memory")
-
-    mine.reload()
-    settle(mine)
-    holds(chart(mine, "Algorithm 2"), "salary")
 
 
 NAMES = ("![a](http://127.0.0.1:9/a.png)", "<img src=//127.0.0.1:9/b>", "$x^2$ :smile: a -> **b**", "z")

@@ -1,10 +1,13 @@
-"""Cancel, errors, page switches, reloads and a slow connection lose nothing."""
+"""Cancel, errors, page switches, reloads, a slow connection and other visitors lose nothing."""
+
+import re
 
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
 import hvcore
+from benchmarks import oversized
 from benchmarks.driver import choose, click, open_page, settle
 from hvcore.workspace.dataset import Recipe
 from hvcore.workspace.sharing import encode_recipe
@@ -118,3 +121,26 @@ def test_a_click_before_the_upload_has_been_drawn_is_taken(visit):
     page.evaluate(HASTY, "Choose a method myself")
     upload(page, "quick.csv", rows.to_csv(header=["a", "b"], index=False).encode())
     holds(page.get_by_test_id("stSidebar"), "2 series, 20,000 rows")
+
+
+def test_visitors_cannot_see_each_other_and_a_result_outlives_anothers_huge_file(visit):
+    mine = visit("upload")
+    rows = "".join(f"{a},{b}\n" for a, b in hvcore.simulate(hvcore.worked_example(), 300).x)
+    upload(mine, "private.csv", f"salary,bonus\n{rows}".encode())
+    says(mine, "2 series with 300 rows")
+    open_page(mine, "Choose a method")
+    choose_method(mine, "Algorithm 2")
+    mine.get_by_role("button", name="Run", exact=True).click()
+    says(mine, "how this was computed")
+    assert mine.url.endswith("/compare")
+
+    other = visit("compare")
+    says(other, "There is no data yet")
+    open_page(other, "Upload")
+    assert not re.search("private|salary", other.locator("body").inner_text())
+    upload(other, "huge.xlsx", oversized.workbook())
+    says(other, "more than fits in memory")
+
+    mine.reload()
+    settle(mine)
+    holds(mine.get_by_test_id("stPlotlyChart").filter(has_text="Algorithm 2").first, "salary")

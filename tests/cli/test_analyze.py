@@ -1,10 +1,6 @@
 """`hvcore analyze`, and bad input to any command."""
 
 import json
-import os
-import subprocess
-import sys
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -87,26 +83,3 @@ def test_a_sheet_or_a_column_may_be_named_like_a_number(tmp_path, capsys):
     options = ["--read", "sheet=2020", "--read", "value_columns=1.50", "--read", "last_row=51"]
     assert main(["analyze", str(path), "--grades-only", *options]) == 0
     assert "1 series with 50 rows" in capsys.readouterr().out
-
-
-@pytest.mark.parametrize("form", [[], ["--json"]])
-def test_a_pipe_that_closes_gives_one_line_and_keeps_the_report(rivers, form):
-    reading, writing = os.pipe()
-    os.close(reading)
-    command = [
-        sys.executable,
-        "-m",
-        "hvcore",
-        "analyze",
-        "rivers.csv",
-        "--grades-only",
-        "--report",
-        "r.html",
-        *form,
-    ]
-    ended = subprocess.run(command, stdout=writing, stderr=subprocess.PIPE)
-    os.close(writing)
-    assert (ended.returncode, Path("r.html").exists()) == (141, True)
-    assert ended.stderr.splitlines() == [
-        b"hvcore: The output was cut short, because its reader closed the pipe."
-    ]

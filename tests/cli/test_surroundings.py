@@ -3,6 +3,8 @@
 import os
 import subprocess
 import sys
+from contextlib import redirect_stdout
+from dataclasses import replace
 from pathlib import Path
 
 import psutil
@@ -10,24 +12,53 @@ import pytest
 
 import hvcore
 from hvcore.cli import main
+from hvcore.studies.journal import Journal
+from hvcore.studies.presets import PRESETS
 from tests.processes import survivors, wait_until
 
 pytestmark = pytest.mark.slow
 
 COMMAND = [sys.executable, "-m", "hvcore"]
 STUDY = ["study", "--methods", "granger", "--lengths", "50"]
+CUT_SHORT = "hvcore: The output was cut short, because its reader closed the pipe.\n"
 
 
 @pytest.mark.skipif(os.name != "posix", reason="only there can SIGTERM be handled")
-def test_a_study_imports_nothing_from_the_users_folder_and_takes_its_workers_along_on_sigterm(own_modules):
-    out = own_modules / "runs.jsonl"
-    study = psutil.Popen([*COMMAND, *STUDY, "--runs", "100000", "--jobs", "2", "--out", out], cwd=own_modules)
-    wait_until(lambda: study.poll() is not None or (out.exists() and out.read_bytes().count(b"\n") > 1))
+def test_a_studys_workers_import_nothing_of_the_users_give_the_same_numbers_and_end_on_sigterm(own_modules):
+    out, methods = own_modules / "runs.jsonl", ["granger", "likelihood", "covariance"]
+    options = ["--lengths", "100", "--methods", *methods, "--runs", "100000", "--jobs", "2", "--out", out]
+    study = psutil.Popen([*COMMAND, "study", *options], cwd=own_modules)
+    wait_until(lambda: study.poll() is not None or (out.exists() and out.read_bytes().count(b"\n") > 2))
     assert study.poll() is None
     workers = study.children(recursive=True)
     study.terminate()
     assert len(workers) >= 2
     assert (survivors(workers), study.wait()) == ([], 143)
+
+    design = replace(PRESETS["quick"].design, lengths=[100], methods=methods, runs=100_000)
+    records = Journal(out, design).records[:2]
+    assert records == [design.run(100, record["run"]) for record in records]
+
+
+@pytest.fixture
+def closed_pipe():
+    reading, writing = os.pipe()
+    os.close(reading)
+    with os.fdopen(writing, "w") as pipe:
+        yield pipe
+
+
+@pytest.mark.parametrize("form", [[], ["--json"]])
+def test_a_pipe_that_closes_keeps_the_report(rivers, closed_pipe, capsys, form):
+    with redirect_stdout(closed_pipe):
+        status = main(["analyze", "rivers.csv", "--grades-only", "--report", "r.html", *form])
+    assert (status, Path("r.html").exists(), capsys.readouterr().err) == (141, True, CUT_SHORT)
+
+
+def test_a_pipe_that_closes_gives_one_line_and_none_at_pythons_exit(closed_pipe, monkeypatch):
+    monkeypatch.delenv("PYTHONUNBUFFERED", raising=False)
+    ended = subprocess.run([*COMMAND, "--help"], stdout=closed_pipe, stderr=subprocess.PIPE, text=True)
+    assert (ended.returncode, ended.stderr) == (141, CUT_SHORT)
 
 
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="this system has no device that is always full")

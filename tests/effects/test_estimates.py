@@ -14,6 +14,7 @@ import hvcore
 from benchmarks.effects import real, recipes
 from benchmarks.effects.recipes import ar, delayed
 from hvcore.analysis.model_draws import _without_idle_feedback
+from tests.fits import worked_analysis, worked_sample
 
 pytestmark = pytest.mark.slow
 
@@ -286,8 +287,7 @@ def test_units_and_the_order_of_columns_change_nothing(in_plain_units, cause_uni
 
 
 def test_without_a_role_the_worked_example_gets_the_models_answer():
-    x = hvcore.simulate(hvcore.worked_example(), 2000).x
-    analysis = hvcore.analyze(x)
+    x, analysis = worked_sample(), worked_analysis()
     effect = hvcore.estimate_effect(x, "x2", "x1", horizon=20, model=analysis)
     ways = effect.ways.set_index("way")
     assert list(ways.index) == ["model", "regression", "granger"]

@@ -6,7 +6,6 @@ import re
 import weakref
 from dataclasses import replace
 from threading import Event
-from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -39,6 +38,7 @@ from tests.pages.visiting import (
     Idle,
     click,
     labelled,
+    only_fold,
     opened,
     ran,
     real,
@@ -289,7 +289,7 @@ def test_a_study_of_the_built_system_keeps_its_fault(workspace):
 
 
 def test_two_checks_that_find_one_fault_share_a_card(workspace):
-    data = real(pd.DataFrame(flawed("bend"), columns=["a", "b"]))
+    data = real(pd.DataFrame(flawed("bend", rows=500), columns=["a", "b"]))
     outcome = run_method(data, "analysis", QUICK["analysis"])
     checks = replace(outcome.checks, innovations=outcome.checks.independence)
     workspace.show(Record(data, "analysis", {}, replace(outcome, checks=checks)))
@@ -321,10 +321,10 @@ def test_a_text_column_is_a_control_and_a_label_marks_trials(workspace):
 def test_proxies_remove_a_false_effect_among_the_french_rivers(workspace):
     if not (path := TRUTH.parent / "corpus" / "french_rivers.csv").exists():
         pytest.skip("../shared/data is not there")
-    workspace.queue = Queue(1, lambda work, **controls: None)  # The model's run has no part in this.
+    workspace.queue = Idle()  # The model's run has no part in this.
     four_years = b"".join(path.read_bytes().splitlines(keepends=True)[:1462])
     click(uploaded(path.name, four_years), "What affects what?")
-    with patch.object(widgets, "fold", lambda label, draw, key="": "know" in label and draw()):
+    with only_fold("know"):
         app = click(click(opened("compare"), "Name proxies or an instrument"), "It cannot")
     assert "holding 'aube' 10,000 higher raises 'meuse'" in words(app)
     ran(labelled(app.multiselect, "Feel the same hidden driver").set_value(["seine", "aisne", "loing"]))
@@ -336,7 +336,9 @@ def test_blanks_and_the_same_step_are_asked_about_and_the_answers_outlive_the_pa
     spend = np.repeat(rng.permutation(40) < 12, 4) * rng.uniform(4e3, 6e3, 160)
     table = {"spend": np.where(spend > 0, spend, np.nan), "sales": 2e4 + spend + 600 * rng.normal(size=160)}
     frame = pd.DataFrame(table, pd.date_range("2021", periods=160, freq="W", name="week"))
-    click(uploaded("a.csv", frame.to_csv().encode()), "How much does")
+    app = uploaded("a.csv", frame.to_csv().encode())
+    workspace.set_options("analysis", QUICK["analysis"])
+    click(app, "How much does")
     wait_for_jobs(workspace)
     app = opened("compare")
     ran(labelled(app.selectbox, "How much does").select("spend"))

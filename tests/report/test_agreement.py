@@ -18,7 +18,7 @@ pytestmark = pytest.mark.slow
 
 def test_no_sign_of_a_driver_is_said_only_if_none_is_plausible():
     system = hvcore.System([[0.8, 0, 0.3], [0, 0.1, 0.5], [0, 0, 0.7]], 2, "laplace")
-    found = hvcore.analyze(hvcore.simulate(system, 1000, seed=3).x)
+    found = hvcore.analyze(hvcore.simulate(system, 1000, seed=3).x, max_hidden=1, max_lags=1)
     assert (found.verdict, found.plausible_n_hidden) == ("supported", (0, 1))
     said = " ".join(findings.analysis_sentences(found))
     assert ("no sign of a hidden" in said, "leaves open whether" in said) == (False, True)

@@ -9,6 +9,7 @@ import pytest
 
 import hvcore
 from hvcore.links.result import Weighing, tables_of
+from tests.fits import worked_analysis
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning:pydot")
 
@@ -31,7 +32,7 @@ def confounded(graph):
 
 @pytest.mark.slow
 def test_a_supported_analysis_gives_the_true_graph():
-    analysis = hvcore.analyze(hvcore.simulate(hvcore.worked_example(), 2000).x, max_hidden=1, max_lags=1)
+    analysis = worked_analysis()
     graph = analysis.to_networkx()
     assert set(graph.edges) == {("x1", "x2"), ("Hidden driver 1", "x1"), ("Hidden driver 1", "x2")}
     link = graph.edges["x1", "x2"]

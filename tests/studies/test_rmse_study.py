@@ -7,6 +7,7 @@ from threading import Event
 import numpy as np
 import pandas as pd
 import pytest
+from joblib import parallel_config
 
 import hvcore
 from hvcore.cli import main
@@ -19,7 +20,7 @@ SMALL = {
     "methods": ("granger", "likelihood", "covariance", "covariance_nearest"),
     "runs": 3,
 }
-COMMAND = ["study", "--lengths", "100", "300", "--methods", "granger", "likelihood", "--runs", "3"]
+COMMAND = ["study", "--lengths", "100", "300", "--methods", "granger", "covariance", "--runs", "3"]
 
 
 @pytest.fixture(scope="module")
@@ -45,8 +46,10 @@ def test_the_table_summarises_the_runs(serial):
     assert (errors["covariance_nearest"] <= errors["covariance"]).all()
 
 
-def test_processes_give_the_same_numbers(serial):
-    pd.testing.assert_frame_equal(hvcore.rmse_study(**SMALL, jobs=2).runs, serial.runs, check_exact=True)
+def test_runs_that_end_in_any_order_give_the_same_table(serial):
+    """`tests/cli/test_surroundings.py` has the same for processes."""
+    with parallel_config(backend="threading"):
+        pd.testing.assert_frame_equal(hvcore.rmse_study(**SMALL, jobs=2).runs, serial.runs, check_exact=True)
 
 
 def test_a_cancelled_study_resumes_without_repeating_a_run(serial, tmp_path):

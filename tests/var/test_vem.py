@@ -68,11 +68,10 @@ def dense_bound(run, mean, covariance):
     opening = np.repeat(run.problem.active == 0, run.z.shape[1])
     total = stats.multivariate_normal(mean, covariance).entropy()
     total += (stats.norm.logpdf(mean) - np.diag(covariance) / 2)[opening].sum()
-    for i, t, known, loading in equations(run):
-        fit = stats.norm.logpdf(known + loading @ mean, noise.means[i], np.sqrt(noise.variances[i]))
-        fit -= loading @ covariance @ loading / (2 * noise.variances[i])
-        total += q[i, :, t] @ (np.log(noise.weights[i]) + fit) + stats.entropy(q[i, :, t])
-    return total
+    i, t, known, loadings = map(np.array, zip(*equations(run), strict=True))
+    fits = stats.norm.logpdf((known + loadings @ mean)[:, None], noise.means[i], np.sqrt(noise.variances[i]))
+    fits -= np.vecdot(loadings @ covariance, loadings)[:, None] / (2 * noise.variances[i])
+    return total + np.vdot(q[i, :, t], np.log(noise.weights[i]) + fits) + stats.entropy(q[i, :, t].T).sum()
 
 
 @pytest.mark.parametrize("hidden", [1, 2, 3])

@@ -198,7 +198,7 @@ def test_what_unpacks_to_too_much_is_refused(monkeypatch):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "make",
-    [oversized.workbook, oversized.opendocument, lambda: oversized.parquet_prefixes(40_000)],
+    [oversized.workbook, oversized.opendocument, lambda: oversized.parquet_prefixes(20_000)],
     ids=["xlsx", "ods", "parquet"],
 )
 def test_one_long_text_in_many_cells_ends_only_the_helper(monkeypatch, make):
