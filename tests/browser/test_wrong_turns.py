@@ -15,17 +15,25 @@ from tests.browser.screen import holds, main, says, upload
 
 pytestmark = pytest.mark.slow
 
-# The page hears the server late, as on a busy machine, while its own timers go on asking. They ask often.
+# The page hears the server late, as on a busy machine, while its own timers go on asking. A request does
+# harm only while the server switches pages, so after `hurry()` the present timers ask all the time.
 LAGGING = """
-const listen = WebSocket.prototype.addEventListener, every = window.setInterval;
+const listen = WebSocket.prototype.addEventListener, {setInterval: start, clearInterval: stop} = window;
 WebSocket.prototype.addEventListener = function (kind, hear, ...rest) {
-    const late = event => setTimeout(() => hear(event), 400);
+    const late = event => setTimeout(() => hear(event), 300);
     return listen.call(this, kind, kind === 'message' ? late : hear, ...rest);
 };
-window.setInterval = (work, wait, ...rest) => every(work, [500, 1000].includes(wait) ? 15 : wait, ...rest);
+const timers = new Map();
+window.setInterval = (work, wait, ...rest) => {
+    const id = start(work, wait, ...rest);
+    if ([500, 1000].includes(wait)) timers.set(id, work);
+    return id;
+};
+window.clearInterval = id => { timers.delete(id); stop(id); };
+window.hurry = () => [...timers.keys()].forEach(id => start(() => timers.get(id)?.(), 5));
 """
 LATE_TIMERS_END = 1200
-"""Milliseconds, and three times the lag."""
+"""Milliseconds, and four times the lag."""
 # Presses the button as soon as it is there, while the rest of the page is still being made.
 HASTY = """label => new MutationObserver((_, observer) => {
     const button = [...document.querySelectorAll('button')].find(one => one.textContent.includes(label));
@@ -33,7 +41,14 @@ HASTY = """label => new MutationObserver((_, observer) => {
 }).observe(document.body, {childList: true, subtree: true})"""
 
 
-def with_a_lagging_connection(page):
+def on_estimate(visit, seed):
+    """Visitors share the results for one simulation, so each test needs its own seed."""
+    page = visit(f"build?system={encode_recipe(Recipe(hvcore.worked_example(), 700, seed))}")
+    click(page, "Choose a method myself")
+    return page
+
+
+def let_it_lag(page):
     with page.add_init_script(LAGGING):
         page.reload()
     settle(page)
@@ -50,8 +65,7 @@ def choose_method(page, method):
 
 
 def test_settings_outlive_cancel_an_error_a_page_switch_and_a_reload(visit, paused):
-    page = visit(f"build?system={encode_recipe(Recipe(hvcore.worked_example(), 700, seed=13))}")
-    click(page, "Choose a method myself")
+    page = on_estimate(visit, seed=13)
     choose_method(page, "Algorithm 1")
     page.get_by_text("Settings", exact=True).click()
     page.get_by_label("Starts", exact=True).fill("60")
@@ -89,11 +103,12 @@ def test_settings_outlive_cancel_an_error_a_page_switch_and_a_reload(visit, paus
 
 
 def test_compare_is_never_left_blank_by_a_late_timer(visit, paused):
-    page = visit("estimate")
+    page = on_estimate(visit, seed=14)
     choose_method(page, "Algorithm 2")
-    with_a_lagging_connection(page)
+    let_it_lag(page)
     with paused():
         run(page)
+        page.evaluate("hurry()")
     page.wait_for_url("**/compare")
     page.wait_for_timeout(LATE_TIMERS_END)
     heatmaps = page.locator(".js-plotly-plot:has(.hm) .gtitle")
@@ -102,14 +117,16 @@ def test_compare_is_never_left_blank_by_a_late_timer(visit, paused):
 
 
 def test_a_page_switch_during_a_run_is_not_undone_by_a_late_timer(visit, paused):
-    page = visit("estimate")
-    with_a_lagging_connection(page)
+    page = on_estimate(visit, seed=15)
+    let_it_lag(page)
     with paused():
         run(page)
-        open_page(page, "Lessons")
-        page.wait_for_timeout(LATE_TIMERS_END)
-        expect(main(page)).to_contain_text(["Predict first"], timeout=15_000)
+        settle(page)
+        page.evaluate("hurry()")
         open_page(page, "Build")
+        page.wait_for_timeout(LATE_TIMERS_END)
+        expect(main(page)).to_contain_text(["Clear the graph"], timeout=15_000)
+        page.evaluate("hurry()")
         page.get_by_role("button", name="Choose a method myself").click()
         page.wait_for_timeout(LATE_TIMERS_END)
         expect(main(page)).to_contain_text(["It grades every link"], timeout=15_000)

@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 import streamlit
 from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 import hvcore
 from benchmarks.cases import TRUTH
@@ -30,7 +31,7 @@ from hvcore.workspace.sharing import encode_recipe
 from pages.parts.builder import NOISES
 from pages.server import memory
 from pages.server.jobs import Queue
-from pages.ui import actions, terms, widgets
+from pages.ui import actions, stage, terms, widgets
 from pages.ui.text import escape
 from tests.pages.visiting import (
     FOLDER,
@@ -199,6 +200,20 @@ def test_a_run_that_was_replaced_leaves_the_sidebar_before_it_has_stopped(worksp
         workspace.start(slot, None)
     workspace.jobs["start"].cancel.set()
     assert len(opened("export").sidebar.get("progress")) == 1
+
+
+def test_a_pages_timers_are_unknown_to_the_server_from_the_moment_that_it_switches(workspace, monkeypatch):
+    """In the browser, a late timer hits that moment only now and then."""
+    workspace.queue, n_timers = Idle(), []
+    workspace.start("study", None)
+
+    def count_timers(*_):
+        n_timers.append(len(get_script_run_ctx().fragment_storage._fragments))
+
+    monkeypatch.setattr(stage, "editor", count_timers)  # Which comes before the button.
+    monkeypatch.setattr(streamlit, "switch_page", count_timers)
+    click(opened("build"), "Choose a method myself")
+    assert n_timers[-2:] == [1, 0]
 
 
 def test_settings_that_no_longer_fit_fall_back(workspace):
