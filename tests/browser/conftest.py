@@ -3,6 +3,7 @@ benchmarks.driver."""
 
 import os
 from contextlib import ExitStack, contextmanager, suppress
+from threading import Event, Thread
 
 import psutil
 import pytest
@@ -59,12 +60,20 @@ def paused(server):
             with suppress(psutil.NoSuchProcess):
                 order(helper)
 
+    def keep_halted(is_over):
+        """A run that finds all helpers busy starts another."""
+        while not is_over.wait(0.1):
+            tell_all(psutil.Process.suspend)
+
     @contextmanager
     def halting():
         tell_all(psutil.Process.suspend)
+        (guard := Thread(target=keep_halted, args=[is_over := Event()])).start()
         try:
             yield
         finally:
+            is_over.set()
+            guard.join()
             tell_all(psutil.Process.resume)
 
     return halting

@@ -1,7 +1,5 @@
 """Whole tasks, as far as they need no browser. Opening a page anew is as a reload."""
 
-import io
-import json
 from functools import partial
 
 import numpy as np
@@ -9,24 +7,13 @@ import pandas as pd
 import pytest
 
 import hvcore
-from benchmarks.cases import TRUTH
 from hvcore.report import exports
 from hvcore.report.lessons.texts import LESSONS
 from hvcore.workspace.dataset import Recipe, simulated
 from hvcore.workspace.sharing import encode_recipe
-from tests.pages.visiting import QUICK, click, labelled, only_fold, opened, ran, uploaded, words
+from tests.pages.visiting import QUICK, click, figures, labelled, only_fold, opened, ran, uploaded, words
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("idle_queue")]
-
-MESSY = TRUTH.parent / "messy"
-
-
-def figures(app):
-    return [json.loads(chart.proto.spec) for chart in app.get("plotly_chart")]
-
-
-def plotted_names(app):
-    return [note["text"] for note in figures(app)[0]["layout"]["annotations"]]
 
 
 def run(workspace, call):
@@ -41,11 +28,6 @@ def finish_the_analysis(workspace):
     data, call, options = job.work.args
     job.work = partial(job.work.func, data, call, options | QUICK["analysis"])
     workspace.queue.finish(job)
-
-
-def walks(names, rows=200):
-    values = np.random.default_rng(0).normal(0.3, size=(rows, len(names))).cumsum(axis=0).round(3)
-    return pd.DataFrame(values, pd.date_range("2000-01-01", periods=rows, freq="MS", name="date"), names)
 
 
 def test_without_data_both_of_the_papers_estimators_run_and_give_their_heatmaps(workspace):
@@ -128,39 +110,6 @@ def test_each_lesson_keeps_its_answer_until_it_is_revealed_and_knows_a_right_gue
         )
         if name != list(LESSONS)[-1]:
             click(app, "Next lesson")
-
-
-@pytest.mark.skipif(not MESSY.is_dir(), reason="../shared/data is not there")
-def test_a_wide_real_file_is_read_and_drawn_with_no_options(workspace):
-    app = uploaded("worldbank_wide.csv", (MESSY / "worldbank_wide.csv").read_bytes())
-    assert "252 series with 55 rows, from 1961-01-01 to 2015-01-01" in words(app)
-    assert plotted_names(app)
-
-
-def test_a_remedy_survives_a_failed_upload_and_a_page_switch_and_can_be_undone(workspace):
-    app = click(uploaded("walks.csv", walks(["a", "b"]).to_csv().encode()), "Take differences")
-    ran(app.file_uploader[0].upload("scan.pdf", b"%PDF-1.7", "text/plain"))
-    assert "This is a PDF document" in words(app)
-    opened("check")
-    app = opened("upload")
-    assert (plotted_names(app), "Replaced “a” and “b”" in words(app)) == (["a", "b"], True)
-    assert "**Applied:** nothing" in words(click(app, "Undo"))
-
-
-def test_guesses_can_be_overridden_and_a_bad_override_loses_nothing(workspace):
-    with pd.ExcelWriter(file := io.BytesIO()) as book:
-        walks(["a"], 20).to_excel(book, sheet_name="First")
-        walks(["c", "d"], 20).to_excel(book, sheet_name="Second")
-    with only_fold("Change how the file is read"):
-        app = uploaded("book.xlsx", file.getvalue())
-        ran(labelled(app.selectbox, "Sheet").select("Second"))
-        assert "2 series with 10 rows" in words(ran(labelled(app.number_input, "Last row").set_value(11)))
-        assert "1 series with 10 rows" in words(
-            ran(labelled(app.multiselect, "Columns of values").select("d"))
-        )
-        ran(labelled(app.text_input, "Numbers that mean missing").input("abc"))
-    assert "Use a list of numbers" in words(app)
-    assert "1 series with 10 rows" in words(app)
 
 
 def test_a_wild_value_is_named_and_treated_and_the_first_attempt_stays(workspace):

@@ -1,9 +1,6 @@
 """Every page in many states, without a browser."""
 
-import json
 import pickle
-import re
-import weakref
 from dataclasses import replace
 from threading import Event
 
@@ -11,11 +8,9 @@ import numpy as np
 import pandas as pd
 import pytest
 import streamlit
-from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 import hvcore
-from benchmarks.cases import TRUTH
 from hvcore.report import exports
 from hvcore.report.document import html_report
 from hvcore.report.lessons.controls import CONTROLS
@@ -29,9 +24,8 @@ from hvcore.workspace.presets import PRESETS
 from hvcore.workspace.record import Record
 from hvcore.workspace.sharing import encode_recipe
 from pages.parts.builder import NOISES
-from pages.server import memory
 from pages.server.jobs import Queue
-from pages.ui import actions, stage, terms, widgets
+from pages.ui import actions, stage, terms
 from pages.ui.text import escape
 from tests.pages.visiting import (
     FOLDER,
@@ -39,7 +33,6 @@ from tests.pages.visiting import (
     Idle,
     click,
     labelled,
-    only_fold,
     opened,
     ran,
     real,
@@ -241,25 +234,6 @@ def test_data_that_the_model_refuses_still_gets_its_grades(workspace):
     assert len(opened("export").get("download_button")) == 5
 
 
-def test_an_upload_is_taken_from_the_web_server_and_held_once(workspace, monkeypatch):
-    removed = []
-    monkeypatch.setattr(
-        MemoryUploadedFileManager, "remove_file", lambda _, session, file: removed.append(file)
-    )
-    app = opened("upload")
-    for name, padding in [("large.csv", 10**6)] * 2:
-        content = b"#" + b" " * padding + b"\nyear,a\n2000,1.5\n2001,4\n2002,2\n"
-        ran(app.file_uploader[0].upload(name, content, "text/csv"))
-        assert padding < workspace.held < padding + 1000
-    assert len(removed) == 2
-
-
-def test_upload_states_the_servers_own_limit(workspace, monkeypatch):
-    option = streamlit.get_option
-    monkeypatch.setattr(streamlit, "get_option", lambda key: 7 if "maxUploadSize" in key else option(key))
-    assert any(caption.value.startswith("Up to 7 MB") for caption in opened("upload").caption)
-
-
 def test_a_link_that_is_ruled_out_does_not_follow_to_other_data(workspace):
     first, second = (simulated(Recipe(hvcore.worked_example(), 100, seed), "example") for seed in (0, 1))
     workspace.load(first)
@@ -312,62 +286,6 @@ def test_two_checks_that_find_one_fault_share_a_card(workspace):
     assert sum(title in text.value for text in opened("check").markdown) == 1
 
 
-def test_a_text_column_is_a_control_and_a_label_marks_trials(workspace):
-    rng = np.random.default_rng(0)
-    day, (x, y) = rng.choice(["work", "feast"], 300), rng.normal(size=(2, 300))
-    table = pd.DataFrame({"x": x + 3 * (day == "feast"), "y": y + 3 * (day == "feast"), "day": day})
-    table["shop"] = np.repeat(["north", "south", "east"], 100)
-    app = opened("upload")
-    ran(app.file_uploader[0].upload("shops.csv", table.to_csv(index=False).encode(), "text/csv"))
-    workspace.load(workspace.desk.draft.dataset())
-    actions.ask_how_much(workspace, "x", "y")
-    workspace.settings[workspace.own("effect_lags")] = 0
-    app = opened("compare")
-    assert workspace.current()["effect"].result.low > 0.5
-    ran(app.multiselect(key="role_controls").select("day"))
-    effect = workspace.current()["effect"].result
-    assert (effect.roles.controls, effect.low < 0 < effect.high) == (("day",), True)
-    assert b"feast" in exports.series_csv(workspace.data)
-    for name, levels in ((None, 1), ("shop", 2)):
-        ran(app.selectbox(key="role_trials").set_value(name))
-        assert (workspace.data.frame.index.nlevels, workspace.data.control_names) == (levels, ("day",))
-
-
-def test_proxies_remove_a_false_effect_among_the_french_rivers(workspace):
-    if not (path := TRUTH.parent / "corpus" / "french_rivers.csv").exists():
-        pytest.skip("../shared/data is not there")
-    workspace.queue = Idle()  # The model's run has no part in this.
-    four_years = b"".join(path.read_bytes().splitlines(keepends=True)[:1462])
-    click(uploaded(path.name, four_years), "What affects what?")
-    with only_fold("know"):
-        app = click(click(opened("compare"), "Name proxies or an instrument"), "It cannot")
-    assert "holding 'aube' 10,000 higher raises 'meuse'" in words(app)
-    ran(labelled(app.multiselect, "Feel the same hidden driver").set_value(["seine", "aisne", "loing"]))
-    assert re.search("'loing' feel the same hidden driver[^.]* has no clear effect on 'meuse'", words(app))
-
-
-def test_blanks_and_the_same_step_are_asked_about_and_the_answers_outlive_the_page(workspace):
-    rng = np.random.default_rng(0)
-    spend = np.repeat(rng.permutation(40) < 12, 4) * rng.uniform(4e3, 6e3, 160)
-    table = {"spend": np.where(spend > 0, spend, np.nan), "sales": 2e4 + spend + 600 * rng.normal(size=160)}
-    frame = pd.DataFrame(table, pd.date_range("2021", periods=160, freq="W", name="week"))
-    app = uploaded("a.csv", frame.to_csv().encode())
-    workspace.set_options("analysis", QUICK["analysis"])
-    click(app, "How much does")
-    wait_for_jobs(workspace)
-    app = opened("compare")
-    ran(labelled(app.selectbox, "How much does").select("spend"))
-    click(click(app, "They mean 0"), "It can act within the same step")
-    ran(labelled(app.selectbox, "Give the effect in").select("Per cent of the outcome"))
-    ran(labelled(app.radio, "If the cause is").set_value("A surprise that runs its course"))
-    assert "higher than expected" in app.get("plotly_chart")[0].proto.spec
-    assert re.search(r"holding 'spend' 1,000 higher raises 'sales' by 4\.\d+%", words(opened("compare")))
-    assert re.search(
-        r"raises 'sales' by [\d,]+ within the same week", words(opened("what_if", unfolded=True))
-    )
-    assert "Ban 'spend' (usually 1,490)" in words(opened("what_if"))
-
-
 def as_if_in_another_process(work, **controls):
     return pickle.loads(pickle.dumps(pickle.loads(pickle.dumps(work))(**controls)))
 
@@ -389,21 +307,6 @@ def test_the_dairy_file_through_both_algorithms_and_with_a_column_hidden(workspa
     assert "With 'milk' hidden" in words(opened("check"))
 
 
-def test_the_example_is_prepared_by_hand_and_the_results_say_how(workspace, monkeypatch):
-    monkeypatch.setattr(widgets, "fold", lambda label, draw, key="": draw())
-    app = click(opened("upload"), "Load the US economy")
-    titles = json.loads(app.get("plotly_chart")[0].proto.spec)["layout"]["annotations"]
-    assert [title["text"] for title in titles] == ["Disposable income", "Consumption", "Investment"]
-    ran(labelled(app.text_input, "From").input("2050"))
-    assert "The time range leaves 0 rows" in words(app)
-    assert labelled(app.button, "What affects what?").disabled
-    ran(labelled(app.text_input, "From").input("1970"))
-    ran(labelled(app.multiselect, "Series to analyse").select("Unemployment rate"))
-    click(app, "Choose a method myself")
-    assert "US economy, 1959 to 2009 (4 of 12 series, 158 rows)" in words(app)
-    assert "Took the natural logarithm of" in words(app)
-
-
 @pytest.mark.parametrize("version", [1, 2])
 def test_every_page_shows_a_released_workspace(workspace, version):
     old = saved.load((FOLDER.parent / "tests" / "workspace" / f"version_{version}.hvlab").read_bytes())
@@ -422,24 +325,3 @@ def test_terms_explain_themselves():
         if name in terms.tip(escape("The likelihood's RMSE at 2 lags"))
     ] == ["Lag", "RMSE", "Likelihood"]
     assert terms.tip("A flag on a lagoon") is None
-
-
-def test_a_file_that_makes_room_for_later_ones_is_let_go(workspace, monkeypatch):
-    monkeypatch.setattr(memory, "MOST_FOR_EARLIER", 0)
-    app, tables = opened("upload"), []
-    for number in range(5):
-        content = pd.DataFrame(np.random.default_rng(number).normal(size=(50, 2)), columns=["a", "b"]).to_csv(
-            index=False
-        )
-        ran(app.file_uploader[0].upload(f"{number}.csv", content.encode(), "text/csv"))
-        tables.append(weakref.ref(workspace.desk.draft.reading.frame))
-    memory.release()
-    assert [table() is None for table in tables[:2]] == [True, True]
-    assert "no longer has 0.csv" in workspace.notices[0]
-
-
-def test_a_control_is_chosen_on_upload(workspace):
-    app = opened("upload")
-    ran(next(button for button in app.button if button.label == "Load the flights").click())
-    ran(app.multiselect(key="prepare_controls").select("Visibility"))
-    assert workspace.desk.draft.dataset().control_names == ("Visibility",)

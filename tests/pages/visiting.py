@@ -1,5 +1,6 @@
 """Open pages without a browser, and read them."""
 
+import json
 import re
 from contextlib import nullcontext
 from pathlib import Path
@@ -88,3 +89,7 @@ def wait_for_jobs(workspace):
 
 def real(frame):
     return Dataset("file", frame, origin=Origin("file.csv", frame))
+
+
+def figures(app):
+    return [json.loads(chart.proto.spec) for chart in app.get("plotly_chart")]
