@@ -10,7 +10,7 @@ CLOCK = (
     r"^(?P<date>|.*?[^\d:]|.*\d{4}:)(?P<hour>\d{1,3}):(?P<minute>[0-5]\d)(?::(?P<second>[0-6]\d))?"
     r"(?P<fraction>(?:[.,:]\d+)?)\s*(?P<half>(?:[aApP]\.? ?[mM]\.?)?)"
     r"(?:(?: ?(?:- |–|to|bis) ?| -)\d\d?:\d\d(?::\d\d)? ?[aApP.mM]*|-\d\d?:\d\d(?::\d\d| ?[aApP][mM]))??"
-    r"\s*(?:Uhr|h|\(?[A-Z]{1,4}\)?)?\s*"
+    r"\s*(?P<zone>(?:Uhr|h|\(?[A-Z]{1,4}\)?)?)\s*"
     r"(?P<offset>(?:[-+]\d\d?(?::?\d\d)?)?)(?: [A-Z]{3,4})?(?P<year>(?: \d{4})?)$"
 )
 """A time of day with what stands around it, for both Python's and Arrow's regular expressions. A range is

@@ -95,7 +95,10 @@ def as_duration(seconds: Floats) -> NDArray[np.timedelta64]:
 
 def with_clock(days: Stamps, parts: pa.StructArray, log: Log) -> Stamps:
     seconds = np.nan_to_num(clock_seconds(parts))
-    codes, offsets = distinct(pc.struct_field(parts, "offset").fill_null(""))
+    zone, offset = (pc.struct_field(parts, name).fill_null("") for name in ("zone", "offset"))
+    # London's times end in Z in winter, and in +01:00 in summer.
+    is_zulu = pc.and_(pc.equal(zone, "Z"), pc.equal(offset, ""))
+    codes, offsets = distinct(pc.if_else(is_zulu, "+00:00", offset))
     return _without_offsets(days + as_duration(seconds), seconds, codes, offsets, log)
 
 
