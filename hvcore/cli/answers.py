@@ -14,4 +14,8 @@ def answer_lines(result: Effect | EventEffect, in_detail: bool) -> list[str]:
     more += [f"Note: {note}" for note in result.notes if note] + (
         [f"Methods: {result.methods}"] if in_detail else []
     )
-    return [as_text(view_of(result)), "", *(textwrap.fill(line, WIDTH) for line in more)]
+    return [
+        as_text(view_of(result)),
+        "",
+        *(textwrap.fill(line, WIDTH, break_on_hyphens=False) for line in more),
+    ]

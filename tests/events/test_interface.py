@@ -129,3 +129,11 @@ def test_the_command_gives_the_calls_answer_for_wide_and_long_files(tmp_path, mo
     assert (found["outcome"], found["percent"], len(found["curve"])) == ("log sales", None, 48)
     assert main(["event", "wide.csv", "--start", START]) == 2
     assert "--outcome" in capsys.readouterr().err
+
+
+def test_the_command_takes_an_on_off_column_and_names_its_own_flags(tmp_path, capsys):
+    FRAME.assign(on=1 * (FRAME.index >= START)).to_csv(path := tmp_path / "wide.csv")
+    assert main(["event", str(path), "--outcome", "ours", "--start", "on"]) == 0
+    printed = " ".join(capsys.readouterr().out.split())
+    assert hvcore.estimate_event(FRAME, "ours", START).sentence in printed
+    assert "(--proxies, or --all-others)" in printed

@@ -63,7 +63,10 @@ def _table_lines(table: pd.DataFrame, most_rows: int) -> list[str]:
 
 
 def _paragraph(text: str, most_lines: int | None) -> list[str]:
-    return textwrap.wrap(printable(text), WIDTH, max_lines=most_lines, placeholder=" …")
+    """A flag or a date stays in one piece."""
+    return textwrap.wrap(
+        printable(text), WIDTH, max_lines=most_lines, placeholder=" …", break_on_hyphens=False
+    )
 
 
 def _left_out(count: int, noun: str) -> list[str]:
