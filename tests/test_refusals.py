@@ -9,6 +9,7 @@ from hvcore import InputError, Noise, System
 
 X = hvcore.simulate(hvcore.worked_example(), 60).x
 FRAME = pd.DataFrame(X, columns=["a", "b"])
+DAYS = pd.date_range("2020", periods=60)
 HALF = np.eye(2) / 2
 REFUSALS = {
     "scale has the shape": lambda: Noise(scale=np.ones((2, 2))),
@@ -30,6 +31,33 @@ REFUSALS = {
     "Rescale it": lambda: hvcore.fit_granger(X * 1e120),
     "Two columns are named 'b'": lambda: hvcore.estimate_effect(FRAME[["a", "b", "b"]], "a", "b"),
     "Too few rows": lambda: hvcore.estimate_effect(FRAME[:2], "a", "b"),
+    "outages is 'no'": lambda: hvcore.estimate_effect(FRAME, "a", "b", outages="no"),
+    "'b' has the text": lambda: hvcore.estimate_effect(FRAME.assign(b=["low", "high"] * 30), "a", "b"),
+    "'b' holds times": lambda: hvcore.estimate_effect(
+        FRAME.assign(b=pd.to_timedelta(X[:, 1], "s")), "a", "b"
+    ),
+    "no ensemble called 'odd'": lambda: hvcore.random_system(2, 1, ensemble="odd"),
+    "share of missing cells is 1": lambda: hvcore.simulate(HALF, 9, 2, missing=1),
+    "complex entries": lambda: System(HALF * 1j, 2),
+    "Use a number above 0": lambda: hvcore.fit_vem(X, tolerance=0),
+    "Give four square matrices": lambda: hvcore.fit_autocovariances([HALF, HALF]),
+    "No process with noise": lambda: hvcore.fit_autocovariances([HALF, 4 * HALF, HALF, HALF]),
+    "two K by K matrices": lambda: hvcore.generalized_residual(X, HALF, np.eye(3)),
+    "'b' is constant wherever": lambda: hvcore.fit_granger(
+        FRAME.assign(a=FRAME["a"][:50], b=FRAME["b"].where(FRAME.index >= 50, 1))
+    ),
+    "at most 300 can be weighed": lambda: hvcore.weigh_links(
+        np.random.default_rng(0).normal(size=(400, 301))
+    ),
+    "controls' times do not match": lambda: hvcore.weigh_links(
+        FRAME.set_axis(DAYS), pd.Series(X[:, 0] ** 2, DAYS.shift(99))
+    ),
+    "times are missing": lambda: hvcore.prepare(
+        FRAME.set_axis(DAYS.where(DAYS.day != 9)), hvcore.Preparation()
+    ),
+    "Too few rows are left to allow for the controls": lambda: hvcore.analyze(
+        FRAME[:20], controls=np.random.default_rng(0).normal(size=(20, 12))
+    ),
     "its blanks cannot mean 0": lambda: hvcore.estimate_effect(
         FRAME.assign(sky=["sun", "rain", None] * 20), "a", "b", controls="sky", blanks={"sky": "zero"}
     ),

@@ -1,6 +1,7 @@
 """`analyze` joins the weighed links with the model, and takes controls and zeros."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ from scipy.signal import lfilter
 
 import hvcore
 from hvcore.analysis.analyze import with_joined_levels
-from hvcore.analysis.pairs import join_levels
+from hvcore.analysis.pairs import doubt_by_delay, join_levels
 from tests.fits import worked_analysis
 
 pytestmark = pytest.mark.slow
@@ -98,3 +99,25 @@ def test_true_zeros_are_kept_and_false_ones_rejected():
     assert "you ruled this link out" in wrong.pairs["reason"][0]
     with pytest.raises(hvcore.InputError, match="no series 'x3'"):
         hvcore.analyze(simulated(), zeros=[("x3", "x1")])
+
+
+@pytest.mark.parametrize(
+    ("inputs", "low", "grade"), [((), -0.1, "doubtful"), ((), 0.5, "likely"), ("x1", -0.1, "likely")]
+)
+def test_neither_a_hidden_nor_a_delayed_driver_explains_away_an_inputs_link_or_one_that_it_needs(
+    inputs, low, grade
+):
+    a, b = np.random.default_rng(0).normal(size=(2, 300))
+    weighing = hvcore.weigh_links(np.c_[a, b + np.roll(a, 1)], inputs=inputs)
+    link = {
+        "from": "x1",
+        "to": "x2",
+        "lag": 1,
+        "estimate": low + 0.1,
+        "low": low,
+        "high": low + 0.2,
+        "status": "unclear",
+    }
+    intervals = SimpleNamespace(low=np.full((2, 2, 2), low), high=np.full((2, 2, 2), low + 0.2))
+    assert join_levels(weighing, pd.DataFrame([link]), 1).pairs["grade"][0] == grade
+    assert doubt_by_delay(weighing, [intervals], weighing.names).pairs["grade"][0] == grade

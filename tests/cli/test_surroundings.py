@@ -3,15 +3,18 @@
 import os
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import redirect_stdout
 from dataclasses import replace
 from pathlib import Path
+from unittest.mock import Mock
 
 import psutil
 import pytest
 
 import hvcore
 from hvcore.cli import main
+from hvcore.cli.plots import save_plot
 from hvcore.studies.journal import Journal
 from hvcore.studies.presets import PRESETS
 from tests.processes import survivors, wait_until
@@ -108,3 +111,29 @@ def test_a_study_on_dask_says_how_to_install_it(capsys, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert main([*STUDY, "--dask", "unused"]) == 2
     assert "Dask is not installed" in capsys.readouterr().err
+
+
+def test_ctrl_c_ends_a_command_without_a_word(capsys, monkeypatch):
+    monkeypatch.setattr("hvcore.cli.study.run_design", Mock(side_effect=KeyboardInterrupt))
+    assert (main(STUDY), capsys.readouterr().err) == (130, "")
+
+
+def test_a_study_runs_on_a_thread_that_cannot_hear_signals(capsys):
+    with ThreadPoolExecutor(1) as pool:
+        assert pool.submit(main, [*STUDY, "--runs", "2", "--jobs", "1"]).result() == 0
+    assert "granger" in capsys.readouterr().out
+
+
+def test_a_picture_without_chrome_says_what_it_needs(tmp_path):
+    with pytest.raises(hvcore.InputError, match="kaleido needs Chrome"):
+        save_plot(Mock(write_image=Mock(side_effect=RuntimeError)), tmp_path / "a.png")
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_file_that_is_write_protected_is_not_replaced(rivers, capsys, monkeypatch):
+    Path("r.html").write_text("mine")
+    monkeypatch.setattr(
+        os, "access", lambda path, _: Path(path).name != "r.html"
+    )  # An administrator may write anything.
+    assert main(["analyze", "rivers.csv", "--grades-only", "--report", "r.html"]) == 2
+    assert ("Permission denied" in capsys.readouterr().err, Path("r.html").read_text()) == (True, "mine")

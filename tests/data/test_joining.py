@@ -1,5 +1,7 @@
 """Several files on their common times."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -142,3 +144,60 @@ def test_a_diary_with_skipped_days_is_not_pooled_across_people():
     diary = diary[np.random.default_rng(0).random(600) < 0.6].assign(mood=2.5)
     frame = join_series([diary.to_csv().encode(), table("x", "2024", 30)]).frame
     assert frame["Total minutes"].dropna().tolist() == diary["Total minutes"].tolist()
+
+
+def in_shops(name, shops):
+    return pd.concat({shop: table(name, "2024", 9) for shop in shops}, names=["shop"])
+
+
+@pytest.mark.parametrize(
+    ("sources", "cause"),
+    [
+        ("sales.csv", "takes a list"),
+        ([table("a", "2024", 9)], "nothing to join"),
+        ([in_shops("a", "xy"), in_shops("b", "uv")], "no trial in common"),
+        (
+            [b"day,a\n01/02/2020,1\n03/04/2020,5\n05/07/2020,2\n06/11/2020,3", table("b", "2020", 99)],
+            "more than one way",
+        ),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_what_cannot_be_joined(sources, cause):
+    with pytest.raises(InputError, match=cause):
+        join_series(sources)
+
+
+def test_hours_without_a_zone_are_joined_with_a_note():
+    reading = join_series([table("a", "2024", 30, "h"), table("bb", "2024", 30, "h")])
+    assert (len(reading.frame), "in one time zone" in " ".join(reading.notes)) == (30, True)
+
+
+def test_periods_join_with_dates():
+    a, b = table("a", "2024", 9, "MS"), table("bb", "2024", 9, "MS")
+    assert join_series([a.to_period("M"), b]).frame.to_dict() == a.join(b).to_dict()
+
+
+def test_numbers_as_times_are_joined_at_the_longer_step():
+    fine, coarse = (
+        pd.DataFrame({name: np.arange(0, 20, step) ** 2.0}, pd.Index(np.arange(0, 20, step), name="t"))
+        for name, step in (("level", 0.5), ("depth", 2.0))
+    )
+    frame = join_series([fine, coarse]).frame
+    np.testing.assert_allclose(frame["level"], fine["level"].groupby(fine.index // 2).mean())
+
+
+def test_the_command_marks_trials_in_each_file_that_has_them_and_names_a_file_that_fails(
+    tmp_path, monkeypatch, capsys
+):
+    monkeypatch.chdir(tmp_path)
+    x, noise = np.random.default_rng(0).normal(size=(2, 120))
+    index = pd.MultiIndex.from_product([["north", "south", "east"], pd.date_range("2024", periods=40)])
+    for name, values in (("price", x), ("sales", 2 * x + 0.1 * noise)):
+        pd.DataFrame({name: values}, index.set_names(["shop", "date"])).to_csv(f"{name}.csv")
+    question = ["--cause", "price", "--outcome", "sales", "--trials", "shop", "--lags", "0", "--json"]
+    assert main(["effect", "sales.csv", "--join", "price.csv", *question]) == 0
+    assert json.loads(capsys.readouterr().out)["total"] == pytest.approx(2, abs=0.05)
+    (tmp_path / "empty.csv").touch()
+    assert main(["effect", "sales.csv", "--join", "empty.csv", *question]) == 2
+    assert "In “empty.csv”" in capsys.readouterr().err

@@ -48,6 +48,16 @@ def told(course, column):
     return resemblance_sentence(SharedCourse(("a", "b"), course, False), "x", resemblance(course, column))
 
 
+def test_a_match_of_the_sudden_moves_alone_or_with_one_of_its_own_series_is_called_that():
+    jolts, steps = RNG(0).normal(size=(2, 300))
+    course = pd.Series(jolts)
+    assert "follows only the sudden moves of 'x'" in told(
+        course, course + 0.3 * steps.cumsum() + np.arange(300) % 150 / 5
+    )
+    own = resemblance_sentence(SharedCourse(("a", "b"), course, False), "a", resemblance(course, course))
+    assert "says nothing new" in own
+
+
 def test_a_column_that_comes_earlier_is_found_and_a_constant_one_is_refused():
     column = pd.Series(RNG(0).normal(size=300))
     course = RNG(1).normal(size=300) / 2 - column.shift(2)

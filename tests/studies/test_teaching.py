@@ -98,3 +98,10 @@ def test_it_says_so_when_granger_wins():
         "milk", ("a",), np.zeros((1, 1)), ("granger", "vem"), (np.full((1, 1), 0.1), np.ones((1, 1))), ()
     )
     assert "plain Granger stays closest" in hidden_column_sentence(result)
+
+
+def test_a_method_that_refuses_the_rest_of_the_columns_says_why():
+    frame = pd.DataFrame(np.random.default_rng(0).laplace(size=(12, 3)), columns=list("abc"))
+    result = hvcore.hide_column(frame, "a")
+    assert ("granger" in result.rmse, len(result.rmse) + len(result.notes)) == (True, 4)
+    assert "Too few rows" in result.notes[0]

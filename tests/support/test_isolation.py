@@ -76,3 +76,15 @@ def test_a_helper_outlives_its_works_errors_and_one_that_died_idle_is_replaced()
     helper.kill()
     helper.wait()
     assert isolation.run_apart(os.getpid) != helper.pid
+
+
+def test_a_helper_reads_for_itself():
+    assert isolation.run_apart(partial(isolation.run_apart, os.getpid)) == isolation.run_apart(os.getpid)
+
+
+@pytest.mark.parametrize("limit", ["IDLE_MEMORY", "_IDLE_SECONDS"])
+def test_a_helper_that_has_grown_or_has_long_been_idle_is_ended(monkeypatch, limit):
+    monkeypatch.setattr(processes, limit, 0)
+    with processes.Pool().lend() as helper:
+        assert helper.ask(os.getpid) == (helper.process.pid, None)
+    assert survivors([psutil.Process(pid) for pid in [helper.process.pid] if psutil.pid_exists(pid)]) == []

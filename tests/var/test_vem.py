@@ -138,3 +138,8 @@ def test_running_out_of_rounds_is_not_convergence():
 def test_gaussian_noise_gets_a_warning():
     fit = hvcore.fit_vem(hvcore.simulate(hvcore.worked_example("gaussian"), 500).x)
     assert "bell curve" in fit.warnings[0]
+
+
+def test_an_unstable_fit_gets_a_warning():
+    x = 1.03 ** np.arange(200) + np.random.default_rng(0).laplace(size=200)
+    assert "unstable" in " ".join(hvcore.fit_vem(x, 0).warnings)

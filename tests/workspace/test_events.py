@@ -54,6 +54,16 @@ def test_a_preparation_that_takes_the_effect_away_gets_a_warning(path):
     assert "had its trend removed" in event.warnings[0]
 
 
+def test_the_script_names_a_prepared_series_as_the_answer_does(path, monkeypatch):
+    data, options = dataset(path, hvcore.Preparation(log=["shop 0"])), {"outcome": "shop 0", "start": START}
+    monkeypatch.chdir(path.parent)
+    exec(
+        script(data, None, (), [Record(data, "event", options, event := run_event(data, options))]),
+        names := {},
+    )
+    assert (names["event_1"].outcome, names["event_1"].average) == ("log shop 0", event.average)
+
+
 def test_all_the_others_of_a_stacked_file_are_the_same_measure():
     frame = pd.DataFrame(columns=["A · sales", "A · price", "B · sales", "B · price"])
     assert all_the_others(frame, ["A · sales"]) == ["B · sales"]
@@ -103,3 +113,11 @@ def test_the_lesson_shows_donors_that_help_and_then_stop():
     for shared in (100, 0):
         truth, _, ours = donors(shared)["pictures"][1]["marks"]
         assert ours["low"][0] < truth["y"][0] < ours["high"][0]
+
+
+def test_a_long_tables_picture_is_of_one_unit_or_of_the_mean():
+    wide = shops(n_donors=2)
+    frame = wide.rename_axis(columns="shop").unstack().to_frame("sales")
+    data = from_origin("", Origin("", frame), hvcore.prepare(frame, hvcore.Preparation()))
+    for unit, expected in (("ours", wide["ours"]), (None, wide.mean(axis=1))):
+        assert series_of(data, "sales", unit)[0].tolist() == pytest.approx(expected.tolist())

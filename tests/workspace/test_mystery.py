@@ -87,3 +87,12 @@ def test_a_ready_mystery_is_dealt_anew_and_keeps_its_difficulty(level):
 @pytest.mark.parametrize("sent", [None, "a", [[1]], [[1, 2], [3]]])
 def test_anything_else_from_the_browser_is_no_guess(sent):
     assert mystery.as_guess(sent, 2) is None
+
+
+def test_a_newer_link_too_many_experiments_and_an_unstable_system_are_refused():
+    with pytest.raises(hvcore.InputError, match="newer Hidden VAR Lab"):
+        mystery.unseal(f"2{LINK[1:]}")
+    with pytest.raises(hvcore.InputError, match="damaged"):
+        mystery.unseal(mystery.seal(mystery.Mystery(mystery.unseal(LINK).recipe, 999)))
+    with pytest.raises(hvcore.InputError, match="needs a stable system"):
+        mystery.make_mystery(Recipe(hvcore.System(2 * np.eye(2), 2), 100), 1)

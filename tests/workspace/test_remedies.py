@@ -15,7 +15,7 @@ from hvcore.workspace.advising import readiness
 from hvcore.workspace.advising.history import attempts, data_for, plan_of
 from hvcore.workspace.advising.problems import check_title, for_a_verdict, problems_of
 from hvcore.workspace.advising.remedies import Remedies, Remedy
-from hvcore.workspace.dataset import Origin, Recipe, from_origin, simulated
+from hvcore.workspace.dataset import Origin, Recipe, first_of_joined, from_origin, simulated
 from hvcore.workspace.outcome import run_method
 from hvcore.workspace.record import Record
 from pages.server.jobs import Queue
@@ -214,3 +214,19 @@ def test_periods_are_halved_like_dates(outcome):
     data = loaded(dated(flawed("wander", rows=600)).to_period("D"))
     halves = [data_for(remedy.plan, data).frame for remedy in offers(data, outcome, "halves")]
     pd.testing.assert_frame_equal(pd.concat(halves), data.frame)
+
+
+def test_a_step_that_fails_says_why_and_a_larger_model_can_be_made_smaller(outcome):
+    frame = dated(flawed("wander", rows=600)).assign(c=np.arange(600.0))
+    (reason,) = Remedies(loaded(frame), outcome, ())._prepared("Take logarithms", Preparation(log=["c"]))
+    assert reason.startswith("“Take logarithms” is not possible: ")
+    fit = replace(outcome.result.fit, B_lags=np.zeros((2, 2, 2)))
+    larger = replace(outcome, options={}, result=replace(outcome.result, fit=fit))
+    (remedy,) = offers(loaded(frame), larger, "smaller_model")
+    assert remedy.plan.options == SMALL
+
+
+def test_of_wide_joined_files_the_most_varied_series_of_each_come_first():
+    frame = pd.DataFrame({f"s{n}": np.arange(50) % (n + 2) for n in range(14)})
+    chosen = first_of_joined(frame, [12, 2]).columns
+    assert ({"s11", "s12", "s13"} <= set(chosen), "s0" in chosen) == (True, False)

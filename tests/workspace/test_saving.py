@@ -147,6 +147,7 @@ def pickled(manifest, members):
         (lambda: rewritten(lambda manifest, _: manifest.update(version=saved.VERSION + 1)), "newer"),
         (lambda: rewritten(lambda manifest, _: manifest.update(data=None)), "damaged"),
         (lambda: rewritten(lambda manifest, _: manifest["data"].update(type="os.system")), "damaged"),
+        (lambda: rewritten(lambda manifest, _: manifest.update(format="another")), "not a Hidden VAR Lab"),
         (lambda: rewritten(pickled), "damaged"),
     ],
 )
@@ -209,9 +210,13 @@ def packed(content):
             packed(json.dumps(sharing.recipe_as_plain(Recipe(hvcore.worked_example(), 10**9)))),
             "length is 1000000000",
         ),
+        (
+            packed(json.dumps(sharing.recipe_as_plain(Recipe(hvcore.worked_example(), 99, missing=0.9)))),
+            "share of missing cells is 0.9",
+        ),
         ("2.abc", "newer"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_oversized_and_foreign_links(link, message):
     with pytest.raises(InputError, match=message):
@@ -228,12 +233,34 @@ def test_oversized_and_foreign_links(link, message):
             {"vem": fits["vem"]},
         ),
         lambda data, fits: (data, {"vem": fits["covariance"]}),
+        lambda data, fits: (data, {"effect": fits["vem"]}),
+        lambda data, fits: (data, {"grades": replace(fits["analysis"].analysis.weighing, names=("a", "b"))}),
         lambda data, fits: (None, {"vem": fits["vem"]}),
     ],
-    ids=["no source", "an unknown example", "other series", "another method", "no data"],
+    ids=[
+        "no source",
+        "an unknown example",
+        "other series",
+        "another method",
+        "another kind",
+        "other grades",
+        "no data",
+    ],
 )
 def test_parts_that_do_not_belong_together_are_refused(upload, outcomes, spoil):
     data, results = spoil(upload[0], outcomes)
     content = saved.save(saved.Saved(data, {}, results))
     with pytest.raises(InputError, match="damaged"):
         saved.load(content)
+
+
+def test_a_version_1_file_keeps_the_candidate_that_was_chosen():
+    content = rewritten(lambda manifest, _: manifest["settings"]["items"].update(candidate=1))
+    assert saved.load(content).results["covariance"].candidate == 1
+
+
+def test_a_version_1_file_without_data_keeps_its_system():
+    content = rewritten(
+        lambda manifest, _: manifest.update(data=None, results={"type": "mapping", "items": {}})
+    )
+    assert sharing.recipe_from_plain(saved.load(content).settings["build"]).length == 300

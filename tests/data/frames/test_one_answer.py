@@ -186,3 +186,16 @@ def test_an_arrow_stream_and_a_dataset_with_dates_beside_its_dimension():
         fit = hvcore.fit_granger(table)
         assert fit.names == NAMES
         np.testing.assert_allclose(fit.B, granger_by_hand(X, slice(None)), atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        pd.DataFrame(X.astype(str)),
+        pd.DataFrame(X, pd.CategoricalIndex(DAYS))[::-1],
+        pd.DataFrame(X, pd.MultiIndex.from_arrays([["a"] * 120, pd.array(DAYS, "timestamp[us][pyarrow]")])),
+    ],
+    ids=["numbers as text", "dates as categories", "one level on Arrow"],
+)
+def test_a_rare_type_gives_the_same_answer(table):
+    np.testing.assert_allclose(hvcore.fit_granger(table).B, granger_by_hand(X, slice(None)), atol=1e-9)

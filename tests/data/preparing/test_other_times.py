@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from hvcore import InputError, Preparation, prepare
+from hvcore.data import advise
 
 
 def counting(index):
@@ -86,3 +87,23 @@ def test_a_refusal_names_its_cause(frame, steps, message):
 def test_steps_must_come_as_a_preparation():
     with pytest.raises(InputError, match="preparation is a dict"):
         prepare(counting(MONTHS), {"log": ["a"]})
+
+
+@pytest.mark.parametrize(
+    ("index", "remedy", "shape"),
+    [
+        (pd.period_range("2000", periods=120, freq="M"), "Keep only the longest complete stretch", (109, 2)),
+        (
+            pd.Index([f"sample {n:b}".replace("0", "o").replace("1", "i") for n in range(120)]),
+            "Leave out “b”",
+            (120, 1),
+        ),
+    ],
+    ids=["periods", "labels"],
+)
+def test_the_remedy_for_a_gap_suits_the_index(index, remedy, shape):
+    frame = pd.DataFrame(np.random.default_rng(0).normal(size=(120, 2)), index, ["a", "b"])
+    frame.iloc[10, 1] = np.nan
+    (advice,) = advise(frame)
+    assert advice.remedy.startswith(remedy)
+    assert prepare(frame, advice.apply(Preparation())).frame.shape == shape

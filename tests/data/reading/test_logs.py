@@ -350,3 +350,27 @@ def test_a_shuffled_log_with_a_spreadsheets_day_numbers():
     )
     shuffled["dropoff"] = shuffled["pickup"] + 1 / 24
     np.testing.assert_allclose(of(shuffled, totals="day").frame, of(table, totals="day").frame)
+
+
+def test_weekly_rows_count_for_the_month_of_their_date():
+    weeks = pd.DataFrame(
+        {"Week": pd.date_range("2024-01-01", periods=26, freq="W-MON").repeat(2), "Amount": 1.5}
+    )
+    reading = of(weeks.assign(Amount=np.arange(52) % 7 + 0.5), totals="month")
+    assert reading.frame[ROWS].tolist()[:3] == [10, 8, 8]
+    assert said(reading, "some months have four and others five")
+
+
+def test_a_share_is_averaged_and_an_empty_column_left_out():
+    table = sales().assign(Refund=np.nan)
+    shares = np.arange(len(table)) * 7 % 30
+    frame = of(table.assign(Off=[f"{share}%" for share in shares]), totals="day").frame
+    (name,) = frame.filter(like="Off")
+    np.testing.assert_allclose(frame[name], pd.Series(shares).groupby(table["Placed"].dt.date).mean())
+    assert frame.filter(like="Refund").empty
+
+
+def test_a_table_by_campaign_is_a_log_however_regular():
+    days = pd.date_range("2024", periods=30).repeat(3)
+    table = pd.DataFrame({"Date": days, "Campaign": ["a", "b", "c"] * 30, "Spend": sales(90)["Amount"]})
+    assert first_answer(table)["totals"] == "day"

@@ -1,5 +1,6 @@
 """The likelihood's filter, against statsmodels, enumeration and finite differences."""
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -16,8 +17,9 @@ from hvcore.data.sample import Sample
 from hvcore.support.words import default_names
 from hvcore.var.likelihood.lanes import relay
 from hvcore.var.likelihood.objective import Objective
-from hvcore.var.likelihood.search.bfgs import inverse_of
+from hvcore.var.likelihood.search.bfgs import inverse_of, line_search, stable_start
 from hvcore.var.likelihood.specification import specify
+from hvcore.var.likelihood.state_space.objective import near_exact
 from hvcore.var.mixtures import Mixtures
 
 # Observed series, hidden series, lags, same-step effects, share of missing cells.
@@ -188,3 +190,21 @@ def test_an_unstable_system_has_no_likelihood():
 def test_the_curvature_is_inverted_whichever_side_is_longer(rows):
     R, diagonal = np.random.default_rng(0).standard_normal((rows, 8)), np.arange(1.0, 9)
     np.testing.assert_allclose(inverse_of(R, diagonal) @ (R.T @ R + np.diag(diagonal)), np.eye(8), atol=1e-12)
+
+
+@pytest.mark.parametrize("is_near_exact", [False, True])
+def test_where_the_numbers_overflow_there_is_no_point_and_no_start(is_near_exact):
+    objective, theta = random_case(MODELS[0], 2)
+    wild = objective_for(1e200 * objective.sample.values, 1)
+    if is_near_exact:
+        objective, wild = (near_exact(each, theta) for each in (objective, wild))
+    assert (objective.at(np.r_[theta[:-1], 1000]), wild.at(theta)) == (None, None)
+    with pytest.raises(FloatingPointError, match="not finite even without any effects"):
+        stable_start(wild, theta)
+
+
+def test_a_line_search_that_finds_no_gain_says_so():
+    objective, theta = random_case(MODELS[0], 2)
+    point = objective.at(theta)
+    assert line_search(objective, point, point.gradient).value > point.value
+    assert line_search(objective, replace(point, value=point.value + 1e6), point.gradient) is None

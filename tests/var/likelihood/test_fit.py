@@ -330,3 +330,11 @@ def test_other_orders_get_few_steps_when_the_model_is_far_from_its_goal(monkeypa
     monkeypatch.setattr(Objective, "at", lambda own, *rest: passes.append(own) or at(own, *rest))
     search.run(1, 0, Monitor(), effort=Effort(50, 0.05, goal=1e9))
     assert max(Counter(passes).values()) < 20
+
+
+def test_a_series_that_stands_still_at_first_does_not_mislead_the_starts():
+    system = System([[0.6, 0], [0.4, 0.3]], 2)
+    x = hvcore.simulate(system, 12_000).x.copy()
+    x[:5000, 0] = 0
+    search = Model(0).search(make_sample(x), Workers(1, monitor := Monitor()))
+    assert search.run(1, 0, monitor)[0].observed_effects[1, 0, 0] == pytest.approx(0.6, abs=0.05)

@@ -207,3 +207,17 @@ def test_huge_links_behind_noisy_sensors_are_no_estimate(link, is_imitation):
     problem, vector = random_point(ModelForm(n_hidden=0, sensor_noise=True), 0)
     vector[2] = link
     assert imitates_a_driver(VolatilityFit(problem, evaluate(problem, vector), True)) == is_imitation
+
+
+@pytest.mark.parametrize("same_step", [True, ["x2", "x1"]])
+def test_a_same_step_effect_is_fitted_in_the_order_that_is_found_or_given(same_step):
+    system = hvcore.System(np.eye(2) / 2, 2, "gaussian", same_step=[[0, 0.6], [0, 0]])
+    x = hvcore.simulate(system, 1000, fault="stormy").x
+    fit = hvcore.fit_likelihood(x, 0, volatility=True, same_step=same_step)
+    assert (fit.same_step_order, fit.B_same_step[0, 1]) == (("x2", "x1"), pytest.approx(0.6, abs=0.1))
+
+
+def test_sensor_noise_that_is_asked_for_no_longer_shrinks_the_memory():
+    x = hvcore.simulate(hvcore.System([[0.8]], 1), 1000, fault="noisy").x
+    fit = hvcore.fit_likelihood(x, 0, volatility=True, sensor_noise=True, n_starts=1)
+    assert hvcore.fit_granger(x).B.item() < 0.72 < fit.B.item() < 0.88

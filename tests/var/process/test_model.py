@@ -147,3 +147,9 @@ def test_random_systems_are_stable_and_can_be_rescaled(observed, lags, seed):
 def test_bad_input_names_the_cause(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def test_g2_fails_where_lemma_2_has_no_solution():
+    """Both hidden series act alike, but fade differently."""
+    A = [[0.5, 0, 0.4, 0.4], [0, 0.2, 0.3, 0.3], [0, 0, 0.8, 0], [0, 0, 0, 0.1]]
+    assert not hvcore.check_assumptions(System(A, 2)).G2.holds
