@@ -47,9 +47,10 @@ def test_a_spelling_of_time(cells, expected):
 
 @pytest.mark.parametrize("start", ["2024-03-30", "2024-10-26"])
 @pytest.mark.parametrize("step", ["h", "6h"])
-def test_z_beside_another_offset_is_one_of_zero(start, step):
+@pytest.mark.parametrize(("winter", "summer"), [("Z", "+01:00"), (" GMT", " GMT+01:00"), (" UTC", " UTC+1")])
+def test_a_name_of_utc_beside_another_offset_is_one_of_zero(start, step, winter, summer):
     times = pd.date_range(start, periods=60, freq=step, tz="Europe/London")
-    reading = timed([time.isoformat().replace("+00:00", "Z") for time in times])
+    reading = timed([f"{time:%Y-%m-%d %H:%M:%S}{summer if time.dst() else winter}" for time in times])
     assert reading.frame.index.tolist() == times.tz_convert(None).tolist()
 
 

@@ -97,8 +97,8 @@ def with_clock(days: Stamps, parts: pa.StructArray, log: Log) -> Stamps:
     seconds = np.nan_to_num(clock_seconds(parts))
     zone, offset = (pc.struct_field(parts, name).fill_null("") for name in ("zone", "offset"))
     # London's times end in Z in winter, and in +01:00 in summer.
-    is_zulu = pc.and_(pc.equal(zone, "Z"), pc.equal(offset, ""))
-    codes, offsets = distinct(pc.if_else(is_zulu, "+00:00", offset))
+    is_universal = pc.and_(pc.is_in(zone, pa.array(["Z", "UTC", "GMT"])), pc.equal(offset, ""))
+    codes, offsets = distinct(pc.if_else(is_universal, "+00:00", offset))
     return _without_offsets(days + as_duration(seconds), seconds, codes, offsets, log)
 
 
