@@ -6,7 +6,7 @@ from hvcore.effects import timing
 from hvcore.effects.responses import GuardedResponses
 from hvcore.effects.safeguards import apply_safeguards
 from hvcore.effects.setting import Setting
-from hvcore.effects.strategies import Strategy, least_squares_among, ranked
+from hvcore.effects.strategies import Strategy, least_squares_among, ranked, refusing_too_few_rows
 from hvcore.regression.ardl.responses.shock import CauseDynamics, cause_dynamics
 
 
@@ -58,7 +58,8 @@ def make_answer(setting: Setting, strategies: list[Strategy], seed: int, horizon
     layout = setting.layout
     least_squares = least_squares_among(strategies).regression
     assert least_squares is not None
-    dynamics = cause_dynamics(layout, least_squares, setting.question.is_input, seed)
+    with refusing_too_few_rows(setting):
+        dynamics = cause_dynamics(layout, least_squares, setting.question.is_input, seed)
     strategies = ranked(strategies)
     best = strategies[0]
     if horizon is not None or layout.lags == 0:

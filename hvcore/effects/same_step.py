@@ -35,9 +35,9 @@ def answer_with_same_step(answer: Answer, seed: int, monitor: Monitor) -> Answer
         strategies = [fit_strategy(key, allowing, seed, monitor)]
         if key != "regression":
             strategies.append(fit_strategy("regression", allowing, seed, monitor))
+        with_same_step = make_answer(allowing, strategies, seed, question.horizon)
     except InputError:  # The cause's lag 0 costs rows that the data may not have.
         return None
-    with_same_step = make_answer(allowing, strategies, seed, question.horizon)
     return with_same_step if _differs(answer, with_same_step) else None
 
 

@@ -1,6 +1,7 @@
 """Identification strategies: the routes to a causal effect that the roles allow, and their order of trust."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 from hvcore.analysis.result import Analysis
@@ -77,14 +78,12 @@ def fit_regression_strategies(setting: Setting, seed: int, monitor: Monitor) -> 
 
 def fit_strategy(key: str, setting: Setting, seed: int, monitor: Monitor) -> Strategy:
     """Fit "instruments", "proxies", "input" or "regression". The model and Granger have their own modules."""
-    try:
+    with refusing_too_few_rows(setting):
         if key == "instruments":
             return _by_instruments(setting, seed, monitor)
         if key == "proxies":
             return _by_proxies(setting, seed, monitor)
         return _by_least_squares(key, setting, seed, monitor)
-    except TooFewRows as shortage:
-        raise InputError(_too_few_rows_message(setting, shortage)) from None
 
 
 def _by_instruments(setting: Setting, seed: int, monitor: Monitor) -> Strategy:
@@ -129,6 +128,14 @@ def _on_callers_scale(standardised: Responder, setting: Setting) -> Responder:
         return standardised(horizon).mapped(lambda curves: curves * setting.unit_factor)
 
     return respond
+
+
+@contextmanager
+def refusing_too_few_rows(setting: Setting) -> Iterator[None]:
+    try:
+        yield
+    except TooFewRows as shortage:
+        raise InputError(_too_few_rows_message(setting, shortage)) from None
 
 
 def _too_few_rows_message(setting: Setting, shortage: TooFewRows) -> str:

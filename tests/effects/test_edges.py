@@ -56,6 +56,27 @@ def test_few_short_trials_get_an_interval_or_are_called_too_few(n_trials, rows, 
     assert_finite_or_too_few(frame, trials=np.arange(len(a)) // rows, **options)
 
 
+def test_a_panel_that_gaps_reduce_to_one_trial_gets_an_interval(rng):
+    x, noise = rng.normal(size=(2, 36))
+    frame = {"x": x, "y": np.where(np.arange(36) < 18, np.nan, 2 * x + 0.1 * noise)}
+    effect = effect_of(frame, trials=np.arange(36) // 18, lags=0)
+    assert (effect.low, effect.high) == pytest.approx((2, 2), abs=0.2)
+
+
+def test_the_causes_feedback_may_need_the_equation_of_a_series_with_too_few_rows(rng):
+    other, own, noise = rng.normal(size=(3, 12))
+    other[:5] = np.nan
+    assert_finite_or_too_few({"x": np.nan_to_num(delayed(other)) + 0.05 * own, "y": noise, "other": other})
+
+
+def test_a_cause_whose_own_lags_explode_by_alternating_can_still_be_instrumented(rng):
+    z, own, noise = rng.normal(size=(3, 1000))
+    x = z + own
+    y = 2 * x + noise
+    x[-1] = -3e4 * x[-2]
+    assert_finite_or_too_few({"x": x, "y": y, "z": z}, instruments="z", lags=1, horizon=0)
+
+
 def test_an_instrument_and_proxies_that_agree_are_said_to(rng):
     z, u, *e = rng.normal(size=(6, 1000))
     x = z + u + e[0]

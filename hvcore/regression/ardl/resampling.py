@@ -105,16 +105,16 @@ def partitions(moments: Moments, residuals: Floats, rng: np.random.Generator) ->
     """Blocks of time, unless there are trials that are too short; and then the trials, if there are
     several."""
     record = moments.source.record
+    first_steps = moments.rows[moments.trial_starts]
+    trials = record.trials[first_steps]  # Gaps may have left some without a row.
     found = []
 
     n_steps = len(np.unique(record.time[moments.kept]))
     has_shared_shocks_left = record.shares_shocks and record.periods is None
     fewest_steps = _FEWEST_BLOCKS if has_shared_shocks_left else _FEWEST_STEPS_IN_A_PANEL
-    if record.n_trials == 1 or n_steps >= fewest_steps:
+    if len(trials) == 1 or n_steps >= fewest_steps:
         found.append(_blocks_of_time(moments, residuals, n_steps, rng))
 
-    first_steps = moments.rows[moments.trial_starts]
-    trials = record.trials[first_steps]
     if len(trials) > 1:
         n_clusters = min(len(trials), _MOST_CLUSTERS)
         labels = np.searchsorted(trials, record.trials[record.rows]) % n_clusters
