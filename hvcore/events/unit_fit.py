@@ -83,8 +83,16 @@ class UnitFit:
         """Before the start, the band shows how closely the outcome was followed."""
         unit = self.unit
         misfit = np.sqrt(np.mean(self.errors[unit.before] ** 2))
-        widths = np.concatenate([np.full(unit.start, 2 * misfit), self.half_widths])
+        widths = np.concatenate([np.full(unit.start, 2 * misfit), self.half_widths + self._shortfall()])
         return self._band(unit.values, self.counterfactual, widths)
+
+    def _shortfall(self) -> Floats:
+        """A mean cannot be less sure than its rows are on average. What only the mean's interval allows for,
+        such as a trend that bends, is shared out over the rows as an error that grows with time."""
+        affected = self.unit.affected - self.unit.start
+        missing = max(self.half_width_by_source.values()) - self.half_widths[affected].mean()
+        growth = 1 + np.minimum(np.arange(len(self.half_widths)), affected[-1])
+        return max(missing, 0) * growth / growth[affected].mean()
 
     @cached_property
     def errors(self) -> Floats:

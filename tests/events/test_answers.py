@@ -271,3 +271,12 @@ def test_the_published_events_fall_within_their_ranges():
             published.name
         )
         assert published.measure != "rate_ratio" or event.rate_ratio_high < 1
+
+
+@pytest.mark.parametrize("has_donors", [False, True])
+def test_the_rows_band_is_on_average_no_narrower_than_the_means_interval(has_donors):
+    for seed in range(3):
+        frame = pd.DataFrame(np.random.default_rng(seed).normal(size=(100, 3)), columns=["y", "a", "b"])
+        event = hvcore.estimate_event(frame, "y", 28, proxies=["a", "b"] if has_donors else ())
+        band = event.curve.iloc[28:].eval("high - low").mean()
+        assert band >= (event.high - event.low) * (1 - 1e-9)

@@ -148,3 +148,10 @@ def test_five_rows_suffice_to_shrink_larger_donors():
     frame = shops(n_rows=10, effect=0).add(5 * np.arange(10), axis=0)
     frame[others(frame)] *= 30
     assert abs(hvcore.estimate_event(frame, "ours", "2015-06", proxies=others(frame)).average) < 10
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_donors_that_hardly_ever_moved_can_jump_without_an_overflow():
+    frame = shops(n_donors=0).assign(a=1.0 * (np.arange(60) >= 50), b=1.0 * (np.arange(60) >= 55))
+    frame.loc[frame.index[0], ["a", "b"]] = 1, 2
+    assert np.isfinite(hvcore.estimate_event(frame, "ours", START, proxies=["a", "b"]).high)

@@ -14,7 +14,7 @@ from hvcore.events.unit_fit import donor_shares
 from hvcore.events.units import TreatedUnit
 from hvcore.events.wording.phrases import amount
 from hvcore.support.arrays import Floats
-from hvcore.support.numerical import TINY
+from hvcore.support.numerical import NEGLIGIBLE, TINY
 from hvcore.support.words import listing, quoted
 
 _JUMP_ROWS = 3
@@ -76,11 +76,12 @@ def _jumps(unit: TreatedUnit) -> dict[int, int]:
     steps = _steps(unit.donors.values[: unit.stop], width)
     usual = slice(width, unit.start - width + 1)
     steps -= np.median(steps[usual], axis=0)
-    steps /= typical_size(steps[usual]) + TINY
+    # A donor that never moved before has no usual size.
+    steps /= np.maximum(typical_size(steps[usual]), NEGLIGIBLE * np.abs(steps).max(axis=0)) + TINY
     own = _beyond_the_others(steps, usual)
     spreads = typical_size(own[usual])
     expected = np.hypot(np.maximum(spreads, np.median(spreads)), _UNEVEN_SHARE * (steps - own))
-    sizes = np.abs(own) / (expected * (1 + _FEW_ROWS / len(steps[usual])) + TINY)
+    sizes = np.abs(own) / (expected * (1 + _FEW_ROWS / len(steps[usual])) + NEGLIGIBLE)
     # A donor that stays put while the others move is not the one that jumped.
     sizes[np.abs(steps) < np.abs(own) / 2] = 0
 
