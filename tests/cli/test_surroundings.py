@@ -23,12 +23,13 @@ pytestmark = pytest.mark.slow
 
 COMMAND = [sys.executable, "-m", "hvcore"]
 STUDY = ["study", "--methods", "granger", "--lengths", "50"]
+REPORT = ["analyze", "rivers.csv", "--grades-only", "--report", "r.html"]
 CUT_SHORT = "hvcore: The output was cut short, because its reader closed the pipe.\n"
 
 
 @pytest.mark.skipif(os.name != "posix", reason="only there can SIGTERM be handled")
 def test_a_studys_workers_import_nothing_of_the_users_give_the_same_numbers_and_end_on_sigterm(own_modules):
-    out, methods = own_modules / "runs.jsonl", ["granger", "likelihood", "covariance"]
+    out, methods = own_modules / "runs.jsonl", ["granger", "likelihood", "covariance", "covariance_nearest"]
     options = ["--lengths", "100", "--methods", *methods, "--runs", "100000", "--jobs", "2", "--out", out]
     study = psutil.Popen([*COMMAND, "study", *options], cwd=own_modules)
     wait_until(lambda: study.poll() is not None or (out.exists() and out.read_bytes().count(b"\n") > 2))
@@ -51,17 +52,15 @@ def closed_pipe():
         yield pipe
 
 
-@pytest.mark.parametrize("form", [[], ["--json"]])
-def test_a_pipe_that_closes_keeps_the_report(rivers, closed_pipe, capsys, form):
+def test_a_pipe_that_closes_gives_one_line_and_keeps_the_report(rivers, closed_pipe):
+    ended = subprocess.run([*COMMAND, *REPORT], stdout=closed_pipe, stderr=subprocess.PIPE, text=True)
+    assert (ended.returncode, Path("r.html").exists(), ended.stderr) == (141, True, CUT_SHORT)
+
+
+def test_a_pipe_that_closes_on_json_does_the_same(rivers, closed_pipe, capsys):
     with redirect_stdout(closed_pipe):
-        status = main(["analyze", "rivers.csv", "--grades-only", "--report", "r.html", *form])
+        status = main([*REPORT, "--json"])
     assert (status, Path("r.html").exists(), capsys.readouterr().err) == (141, True, CUT_SHORT)
-
-
-def test_a_pipe_that_closes_gives_one_line_and_none_at_pythons_exit(closed_pipe, monkeypatch):
-    monkeypatch.delenv("PYTHONUNBUFFERED", raising=False)
-    ended = subprocess.run([*COMMAND, "--help"], stdout=closed_pipe, stderr=subprocess.PIPE, text=True)
-    assert (ended.returncode, ended.stderr) == (141, CUT_SHORT)
 
 
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="this system has no device that is always full")
@@ -135,5 +134,5 @@ def test_a_file_that_is_write_protected_is_not_replaced(rivers, capsys, monkeypa
     monkeypatch.setattr(
         os, "access", lambda path, _: Path(path).name != "r.html"
     )  # An administrator may write anything.
-    assert main(["analyze", "rivers.csv", "--grades-only", "--report", "r.html"]) == 2
+    assert main(REPORT) == 2
     assert ("Permission denied" in capsys.readouterr().err, Path("r.html").read_text()) == (True, "mine")

@@ -14,9 +14,9 @@ from tests.pages.visiting import (
     Idle,
     click,
     labelled,
-    only_fold,
     opened,
     ran,
+    unfold,
     uploaded,
     wait_for_jobs,
     words,
@@ -52,8 +52,8 @@ def test_proxies_remove_a_false_effect_among_the_french_rivers(workspace):
     workspace.queue = Idle()  # The model's run has no part in this.
     four_years = b"".join(path.read_bytes().splitlines(keepends=True)[:1462])
     click(uploaded(path.name, four_years), "What affects what?")
-    with only_fold("know"):
-        app = click(click(opened("compare"), "Name proxies or an instrument"), "It cannot")
+    app = unfold(opened("compare"), "What do you know?")
+    click(click(app, "Name proxies or an instrument"), "It cannot")
     assert "holding 'aube' 10,000 higher raises 'meuse'" in words(app)
     ran(labelled(app.multiselect, "Feel the same hidden driver").set_value(["seine", "aisne", "loing"]))
     assert re.search("'loing' feel the same hidden driver[^.]* has no clear effect on 'meuse'", words(app))

@@ -9,9 +9,21 @@ import pytest
 import hvcore
 from hvcore.report import exports
 from hvcore.report.lessons.texts import LESSONS
+from hvcore.workspace import saved
 from hvcore.workspace.dataset import Recipe, simulated
 from hvcore.workspace.sharing import encode_recipe
-from tests.pages.visiting import QUICK, click, figures, labelled, only_fold, opened, ran, uploaded, words
+from tests.pages.visiting import (
+    QUICK,
+    all_text,
+    click,
+    figures,
+    labelled,
+    opened,
+    ran,
+    unfold,
+    uploaded,
+    words,
+)
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("idle_queue")]
 
@@ -45,18 +57,17 @@ def test_start_leads_to_an_example_whose_grades_stand_though_the_model_is_reject
     click(opened("start"), "Try real data")
     finish_the_analysis(workspace)
     app = opened("compare")
-    assert "Rejected" not in words(app)
+    assert "Rejected" not in all_text(app)
     assert "'Rain' likely drives 'Delay'" in words(app)
-    assert any("model does not describe this data" in fold.label for fold in app.expander)
+    assert "The hidden-series model does not describe this data" in words(app)
 
-    with only_fold("Look closer at a link"):
-        app = ran(labelled(opened("compare").selectbox, "Link").select("from Delay to Rain"))
-        (strength,) = (
-            one.proto.spec for one in app.get("plotly_chart") if "Strength after" in one.proto.spec
-        )
-        assert "fails" in strength
-        assert "'Delay' predicts 'Rain', but 'Rain' predicts 'Delay' more" in words(opened("compare"))
+    ran(labelled(unfold(app, "Look closer at a link").selectbox, "Link").select("from Delay to Rain"))
+    (strength,) = (one.proto.spec for one in app.get("plotly_chart") if "Strength after" in one.proto.spec)
+    assert "fails" in strength
+    app = unfold(opened("compare"), "Look closer at a link")
+    assert "'Delay' predicts 'Rain', but 'Rain' predicts 'Delay' more" in words(app)
     assert "✗ failed" in words(opened("check"))
+    assert "Links (CSV)" in [button.proto.label for button in opened("export").get("download_button")]
     assert b'"rejected","likely"' in exports.links_csv(workspace.data, workspace.shown().result)
 
 
@@ -75,12 +86,11 @@ def test_old_results_stay_with_their_data(workspace):
     uploaded("private.csv", pd.DataFrame(x, columns=["salary", "bonus"]).to_csv(index=False).encode())
     run(workspace, "covariance")
     click(opened("build"), "Choose a method myself")
-    with only_fold("All your results"):
-        app = opened("compare")
-        assert "Algorithm 2" not in words(app)
-        shelf = labelled(app.selectbox, "Go back to a result")
-        (entry,) = (one for one in shelf.options if "private.csv · Correlation fit (Algorithm 2)" in one)
-        charts = ran(shelf.select(entry)).get("plotly_chart")
+    app = opened("compare")
+    assert "Algorithm 2" not in all_text(app)
+    shelf = labelled(unfold(app, "All your results").selectbox, "Go back to a result")
+    (entry,) = (one for one in shelf.options if "private.csv · Correlation fit (Algorithm 2)" in one)
+    charts = ran(shelf.select(entry)).get("plotly_chart")
     assert any("Algorithm 2" in chart.proto.spec and "salary" in chart.proto.spec for chart in charts)
 
 
@@ -121,10 +131,11 @@ def test_a_wild_value_is_named_and_treated_and_the_first_attempt_stays(workspace
     workspace.set_options("analysis", QUICK["analysis"])
     click(app, "What affects what?")
     workspace.queue.finish(workspace.jobs["analysis"])
-    with only_fold("The answer above does not rest on it"):
-        assert "A wild value sways the fit" in words(opened("compare"))
-    checks = words(app := opened("check"))
-    assert ("'价格' in row 401 (2021-02-04)" in checks, "not linear" in checks) == (True, False)
+    app = unfold(opened("compare"), "The answer above does not rest on it")
+    assert "A wild value sways the fit" in words(app)
+    app = opened("check")
+    assert "'价格' in row 401 (2021-02-04)" in words(app)
+    assert "not linear" not in all_text(app)
 
     click(app, "Treat wild values as missing")
     workspace.queue.finish(workspace.jobs["analysis"])
@@ -132,10 +143,12 @@ def test_a_wild_value_is_named_and_treated_and_the_first_attempt_stays(workspace
     app = opened("compare")
     assert "Supported:" in words(app)
     click(app, "Go back to attempt 1")
-    assert any("The answer above does not rest on it" in fold.label for fold in opened("compare").expander)
+    assert "The answer above does not rest on it" in words(opened("compare"))
     assert "“Treat wild values as missing” leads back to attempt 2" in words(opened("check"))
 
 
-def test_a_report_is_not_taken_for_a_workspace(workspace):
+def test_a_report_is_not_taken_for_a_workspace_and_the_next_file_opens(workspace):
     app = ran(opened("export").file_uploader[0].upload("report.html", b"<!doctype html>", "text/html"))
     assert "not a Hidden VAR Lab workspace" in words(app)
+    ran(app.file_uploader[0].upload("mine.hvlab", saved.save(workspace.saved()), "application/zip"))
+    assert ("The workspace is open" in words(app), len(app.error)) == (True, 0)

@@ -16,9 +16,9 @@ from tests.pages.visiting import (
     click,
     figures,
     labelled,
-    only_fold,
     opened,
     ran,
+    unfold,
     uploaded,
     words,
 )
@@ -58,14 +58,13 @@ def test_guesses_can_be_overridden_and_a_bad_override_loses_nothing(workspace):
     with pd.ExcelWriter(file := io.BytesIO()) as book:
         walks(["a"], 20).to_excel(book, sheet_name="First")
         walks(["c", "d"], 20).to_excel(book, sheet_name="Second")
-    with only_fold("Change how the file is read"):
-        app = uploaded("book.xlsx", file.getvalue())
-        ran(labelled(app.selectbox, "Sheet").select("Second"))
-        assert "2 series with 10 rows" in words(ran(labelled(app.number_input, "Last row").set_value(11)))
-        assert "1 series with 10 rows" in words(
-            ran(labelled(app.multiselect, "Columns of values").select("d"))
-        )
-        ran(labelled(app.text_input, "Numbers that mean missing").input("abc"))
+    app = unfold(uploaded("book.xlsx", file.getvalue()), "Change how the file is read")
+    ran(labelled(app.selectbox, "Sheet").select("Second"))
+    ran(labelled(app.number_input, "Last row").set_value(11))
+    assert "2 series with 10 rows" in words(app)
+    ran(labelled(app.multiselect, "Columns of values").select("d"))
+    assert "1 series with 10 rows" in words(app)
+    ran(labelled(app.text_input, "Numbers that mean missing").input("abc"))
     assert "Use a list of numbers" in words(app)
     assert "1 series with 10 rows" in words(app)
 

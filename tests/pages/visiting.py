@@ -2,7 +2,6 @@
 
 import json
 import re
-from contextlib import nullcontext
 from pathlib import Path
 from unittest.mock import patch
 
@@ -48,16 +47,11 @@ def ran(app):
     return app
 
 
-def only_fold(words):
-    """Within this context, the folds whose labels hold these words are open, and no others are drawn."""
-    return patch.object(widgets, "fold", lambda label, draw, key="": words in label and draw())
-
-
 def opened(stem, unfolded=False, **query):
     app = AppTest.from_file(Path(__file__).with_name("entry.py"), default_timeout=120)
     app.switch_page(str(FOLDER / f"{stem}.py"))
     app.query_params.update(query)
-    with only_fold("") if unfolded else nullcontext():
+    with patch.object(widgets, "fold", (lambda label, draw, key="": draw()) if unfolded else widgets.fold):
         return ran(app)
 
 
@@ -73,9 +67,22 @@ def click(app, label):
     return ran(next(button for button in app.button if unescaped(button.label).startswith(label)).click())
 
 
+def unfold(app, label):
+    fold = next(fold for fold in app.expander if label in fold.label)
+    app.session_state[fold.key] = True
+    return ran(app)
+
+
 def words(app):
     parts = [*app.markdown, *app.caption, *app.subheader, *app.info, *app.success, *app.warning, *app.error]
-    return unescaped(" ".join(part.value for part in parts))
+    return unescaped(" ".join([*(part.value for part in parts), *(fold.label for fold in app.expander)]))
+
+
+def all_text(app):
+    """To show that something is not said anywhere."""
+    choices = [text for one in (*app.radio, *app.selectbox) for text in (one.label, *one.options)]
+    charts = [chart.proto.spec for chart in app.get("plotly_chart")]
+    return " ".join([words(app), *(unescaped(button.label) for button in app.button), *choices, *charts])
 
 
 def uploaded(name, content):
