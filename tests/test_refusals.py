@@ -31,6 +31,7 @@ REFUSALS = {
     "Rescale it": lambda: hvcore.fit_granger(X * 1e120),
     "Two columns are named 'b'": lambda: hvcore.estimate_effect(FRAME[["a", "b", "b"]], "a", "b"),
     "Too few rows": lambda: hvcore.estimate_effect(FRAME[:2], "a", "b"),
+    "follows? exactly": lambda: hvcore.fit_granger(FRAME.assign(b=np.r_[X[:1, 0], X[:-1, 0]]), 2),
     "outages is 'no'": lambda: hvcore.estimate_effect(FRAME, "a", "b", outages="no"),
     "'b' has the text": lambda: hvcore.estimate_effect(FRAME.assign(b=["low", "high"] * 30), "a", "b"),
     "'b' holds times": lambda: hvcore.estimate_effect(

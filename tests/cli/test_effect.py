@@ -106,3 +106,15 @@ def test_a_picture_needs_kaleido_and_says_so(shops, capsys, monkeypatch):
     monkeypatch.setitem(sys.modules, "kaleido", None)
     assert main(["effect", "shops.csv", "--cause", "price", "--outcome", "sales", "--plot", "a.png"]) == 2
     assert "pip install kaleido" in capsys.readouterr().err
+
+
+def test_the_column_that_was_taken_for_the_time_can_be_the_cause(tmp_path, capsys):
+    days = np.tile(np.arange(10), 12)
+    table = {
+        "Subject": np.arange(120) // 10,
+        "Days": days,
+        "y": 10 * days + np.random.default_rng(0).normal(size=120),
+    }
+    pd.DataFrame(table).to_csv(path := tmp_path / "sleep.csv", index=False)
+    assert main(["effect", str(path), "--cause", "Days", "--outcome", "y", "--lags", "0", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["total"] == pytest.approx(10, abs=0.2)

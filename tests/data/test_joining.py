@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from hvcore import InputError, join_series, read_series
 from hvcore.cli import main
+from hvcore.data import Doubt
 
 
 def table(name, start, periods, freq="D", time="date"):
@@ -201,3 +202,9 @@ def test_the_command_marks_trials_in_each_file_that_has_them_and_names_a_file_th
     (tmp_path / "empty.csv").touch()
     assert main(["effect", "sales.csv", "--join", "empty.csv", *question]) == 2
     assert "In “empty.csv”" in capsys.readouterr().err
+
+
+def test_a_files_doubt_is_passed_on_with_its_name():
+    repeated = pd.concat([table("a", "2024", 30), table("a", "2024-02-01", 30)]).to_csv() + "2042-03-02,5\n"
+    with pytest.warns(Doubt, match="In “table 1”"):
+        join_series([repeated.encode(), table("bb", "2024", 60)])

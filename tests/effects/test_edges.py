@@ -160,3 +160,19 @@ def test_more_categories_than_an_effect_takes_are_refused(rng, monkeypatch):
 def test_the_question_about_blanks_passes_between_processes():
     again = pickle.loads(pickle.dumps(asked := UnclearBlanks("spend", "Do they mean 0?")))
     assert (again.column, str(again)) == ("spend", str(asked))
+
+
+def test_a_model_that_finds_an_effect_within_the_step_is_not_used_where_that_is_ruled_out():
+    x = hvcore.simulate(hvcore.System(np.eye(2) / 2, 2, same_step=[[0, 0], [0.6, 0]]), 600).x
+    analysis = hvcore.analyze(x, max_hidden=1, max_lags=1)
+    effect = hvcore.estimate_effect(x, "x1", "x2", same_step=False, horizon=1, model=analysis)
+    assert (effect.way, "it finds an effect within a step" in told(effect)) == ("regression", True)
+
+
+def test_a_bend_in_a_control_is_found_within_trials_that_have_levels_of_their_own(rng):
+    w, own, noise = rng.normal(size=(3, 600))
+    felt = 6.0 * (w > 0.3) + np.repeat(5 * rng.normal(size=6), 100)
+    effect = effect_of(
+        {"x": felt + own, "y": felt + noise, "w": w}, controls="w", trials=np.arange(600) // 100, lags=0
+    )
+    assert (effect.total, "as a curve" in told(effect)) == (pytest.approx(0, abs=0.2), True)

@@ -119,3 +119,8 @@ def test_a_table_beyond_a_limit_is_refused(monkeypatch, module, limit, cause):
     monkeypatch.setattr(module, limit, 3)
     with pytest.raises(InputError, match=cause):
         long(start=FIRST)
+
+
+def test_years_that_were_given_as_numbers_stay_numbers():
+    event = wide(WIDE.assign(year=range(1990, 2014)).reset_index(drop=True), 2008)
+    assert event.curve["time"].tolist() == list(range(1990, 2014))

@@ -1,6 +1,7 @@
 """An event in the workspace: its data, the saved file, the report, the tables and the script."""
 
 import io
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -121,3 +122,10 @@ def test_a_long_tables_picture_is_of_one_unit_or_of_the_mean():
     data = from_origin("", Origin("", frame), hvcore.prepare(frame, hvcore.Preparation()))
     for unit, expected in (("ours", wide["ours"]), (None, wide.mean(axis=1))):
         assert series_of(data, "sales", unit)[0].tolist() == pytest.approx(expected.tolist())
+
+
+def test_a_workspace_without_its_models_keeps_the_event_and_one_with_a_false_range_is_refused(record):
+    assert saved.without_models(saved.Saved(record.data, {}, {}, (record,))).records == (record,)
+    spoiled = replace(record, result=replace(record.result, affected=(45, 999)))
+    with pytest.raises(hvcore.InputError, match="damaged"):
+        saved.load(saved.save(saved.Saved(record.data, {}, {}, (spoiled,))))

@@ -84,11 +84,12 @@ def test_of_months_and_quarters_in_one_column_either_can_be_kept():
     assert (len(months.frame), months.guesses["frequency"], len(quarters.frame)) == (24, "month", 8)
 
 
-def test_a_markdown_table():
-    reading = read(
-        "| year | a | b |", "|---|--:|---|", "| 2000 | 1.5 | 4 |", "| 2001 | 7 | 2 |", "| 2002 | 3 | 9 |"
-    )
+@pytest.mark.parametrize("line", ["| {} |", "{}"])
+def test_a_markdown_tables_rule_is_no_row(line):
+    rows = ["year | a | b", "--- | --: | :---", "2000 | 1.5 | 4", "2001 | 7 | 2", "2002 | 3 | 9"]
+    reading = read(*map(line.format, rows))
     assert reading.frame.to_dict("list") == {"a": [1.5, 7, 3], "b": [4, 2, 9]}
+    assert not said(reading, "---")
 
 
 @pytest.mark.parametrize(
