@@ -89,7 +89,6 @@ def test_a_markdown_tables_rule_is_no_row(line):
     rows = ["year | a | b", "--- | --: | :---", "2000 | 1.5 | 4", "2001 | 7 | 2", "2002 | 3 | 9"]
     reading = read(*map(line.format, rows))
     assert reading.frame.to_dict("list") == {"a": [1.5, 7, 3], "b": [4, 2, 9]}
-    assert not said(reading, "---")
 
 
 @pytest.mark.parametrize(

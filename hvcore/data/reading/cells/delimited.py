@@ -55,8 +55,6 @@ def split_text(text: bytes, log: Log) -> Table:
             log.note(f"Skipped {counted(int(is_comment.sum()), 'comment line')}.")
     if not any(line.strip() for line in sample):
         raise InputError("The file has only comments. Choose a file that holds a table.")
-    if separator == "|" and (rule := matches(lines, r"^\s*\|?[-:| ]*---[-:|\s]*$")).any():
-        lines, numbers = lines.filter(~rule), numbers[~rule]  # the rule under a Markdown table's names
     columns, widths, lines, numbers = cut_lines(lines, numbers, separator)
     return Table(columns, numbers, separator, widths, lines, remarks, tuple((comments + 1).tolist()))
 
