@@ -53,16 +53,13 @@ def test_odd_names_then_save_open_and_the_report_offline(visit, browser, tmp_pat
     shows(page, END_OF_COMPARE)
     settle(page)
     before = main(page).inner_text()
-    for title in ("Check the model", "Answers", "Build", "What if"):
-        if title == "Answers":
-            page.go_back()
-            shows(page, END_OF_COMPARE)
-            settle(page)
-        else:
-            open_page(page, title)
+    for title in ("Build", "What if", "Answers", "Check the model"):
+        open_page(page, title)
         text = main(page).text_content().replace("\u2060", "")
         assert all(name in text for name in (NAMES[:3:2] if title == "What if" else NAMES[:3])), title
         assert main(page).locator("img, .katex").count() == 0
+    page.go_back()
+    shows(page, END_OF_COMPARE)
 
     open_page(page, "Save and export")
     download(page, "Save the workspace").save_as(workspace := tmp_path / "workspace.hvlab")
