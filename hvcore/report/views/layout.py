@@ -62,11 +62,13 @@ def _table_lines(table: pd.DataFrame, most_rows: int) -> list[str]:
     return [line.rstrip() for line in lines]
 
 
-def _paragraph(text: str, most_lines: int | None) -> list[str]:
+def wrapped(text: str, most_lines: int | None = None) -> list[str]:
     """A flag or a date stays in one piece."""
-    return textwrap.wrap(
-        printable(text), WIDTH, max_lines=most_lines, placeholder=" …", break_on_hyphens=False
-    )
+    return textwrap.wrap(text, WIDTH, max_lines=most_lines, placeholder=" …", break_on_hyphens=False)
+
+
+def _paragraph(text: str, most_lines: int | None) -> list[str]:
+    return wrapped(printable(text), most_lines)
 
 
 def _left_out(count: int, noun: str) -> list[str]:
