@@ -1,13 +1,12 @@
 """The Upload page, used as an analyst uses it."""
 
-import numpy as np
-import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
 from benchmarks.driver import click, settle
 from tests.browser import screen
 from tests.browser.screen import main, says
+from tests.walks import walks
 
 pytestmark = pytest.mark.slow
 
@@ -23,11 +22,6 @@ def plotted(page):
     chart = page.locator(".js-plotly-plot").first
     chart.wait_for()
     return chart.locator(".annotation-text").all_text_contents()
-
-
-def walks(names, rows=200):
-    values = np.random.default_rng(0).normal(0.3, size=(rows, len(names))).cumsum(axis=0).round(3)
-    return pd.DataFrame(values, pd.date_range("2000-01-01", periods=rows, freq="MS", name="date"), names)
 
 
 def test_odd_names_stay_text_in_the_chart_and_in_a_remedys_note(visit):

@@ -30,8 +30,7 @@ def test_a_text_column_is_a_control_and_a_label_marks_trials(workspace):
     day, (x, y) = rng.choice(["work", "feast"], 300), rng.normal(size=(2, 300))
     table = pd.DataFrame({"x": x + 3 * (day == "feast"), "y": y + 3 * (day == "feast"), "day": day})
     table["shop"] = np.repeat(["north", "south", "east"], 100)
-    app = opened("upload")
-    ran(app.file_uploader[0].upload("shops.csv", table.to_csv(index=False).encode(), "text/csv"))
+    uploaded("shops.csv", table.to_csv(index=False).encode())
     workspace.load(workspace.desk.draft.dataset())
     actions.ask_how_much(workspace, "x", "y")
     workspace.settings[workspace.own("effect_lags")] = 0

@@ -12,16 +12,8 @@ from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileMan
 from benchmarks.cases import TRUTH
 from pages.server import memory
 from pages.ui import widgets
-from tests.pages.visiting import (
-    click,
-    figures,
-    labelled,
-    opened,
-    ran,
-    unfold,
-    uploaded,
-    words,
-)
+from tests.pages.visiting import click, figures, labelled, opened, ran, unfold, uploaded, words
+from tests.walks import walks
 
 pytestmark = pytest.mark.slow
 
@@ -30,11 +22,6 @@ MESSY = TRUTH.parent / "messy"
 
 def plotted_names(app):
     return [note["text"] for note in figures(app)[0]["layout"]["annotations"]]
-
-
-def walks(names, rows=200):
-    values = np.random.default_rng(0).normal(0.3, size=(rows, len(names))).cumsum(axis=0).round(3)
-    return pd.DataFrame(values, pd.date_range("2000-01-01", periods=rows, freq="MS", name="date"), names)
 
 
 @pytest.mark.skipif(not MESSY.is_dir(), reason="../shared/data is not there")
@@ -117,7 +104,6 @@ def test_a_file_that_makes_room_for_later_ones_is_let_go(workspace, monkeypatch)
 
 
 def test_a_control_is_chosen_on_upload(workspace):
-    app = opened("upload")
-    ran(next(button for button in app.button if button.label == "Load the flights").click())
+    app = click(opened("upload"), "Load the flights")
     ran(app.multiselect(key="prepare_controls").select("Visibility"))
     assert workspace.desk.draft.dataset().control_names == ("Visibility",)

@@ -353,10 +353,8 @@ def test_a_shuffled_log_with_a_spreadsheets_day_numbers():
 
 
 def test_weekly_rows_count_for_the_month_of_their_date():
-    weeks = pd.DataFrame(
-        {"Week": pd.date_range("2024-01-01", periods=26, freq="W-MON").repeat(2), "Amount": 1.5}
-    )
-    reading = of(weeks.assign(Amount=np.arange(52) % 7 + 0.5), totals="month")
+    weeks = pd.date_range("2024-01-01", periods=26, freq="W-MON").repeat(2)
+    reading = of(pd.DataFrame({"Week": weeks, "Amount": np.arange(52) % 7 + 0.5}), totals="month")
     assert reading.frame[ROWS].tolist()[:3] == [10, 8, 8]
     assert said(reading, "some months have four and others five")
 
