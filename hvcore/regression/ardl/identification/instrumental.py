@@ -31,7 +31,7 @@ from hvcore.support.progress import Monitor
 _LONGEST_RESPONSE = 2000
 """Judgement: for how many steps the cause's response to an instrument is followed. It bounds the time."""
 _EXPLOSIVE = 1e6
-"""Numerical: a standardised response beyond this is that of own lags which explode by alternating."""
+"""Numerical: a response of more standard deviations than this has exploded."""
 _PREDETERMINED_LEVEL = 0.1
 """Judgement: the p-value above which the past counts as uncorrelated with the errors."""
 _PREDETERMINED_TEST_LAGS = 2
@@ -149,7 +149,9 @@ def _simulated_cause(layout: Layout, first_stage: Equation, instruments: tuple[i
     lag_polynomial = np.r_[1, -on_own_lags[1:] / max(1, on_own_lags.sum())]
     responses = signal.lfilter([1], lag_polynomial, on_instruments)
     if not (np.abs(responses) < _EXPLOSIVE).all():
-        responses = on_instruments  # Any function of the instruments is a valid one, if a weaker.
+        # Negative own lags can still explode, with alternating signs. The instruments' direct effects
+        # then serve alone: they make a weaker instrument, but a valid one.
+        responses = on_instruments
     filled = [carried(record.values[:, instrument]) for instrument in instruments]
     return signal.fftconvolve(filled, responses, axes=1).sum(axis=0)[: len(record.values)]
 
